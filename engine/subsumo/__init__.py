@@ -1,0 +1,45 @@
+"""Subsumo reasons over RDF data and over the queries asked of it."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from subsumo.model.errors import Error, Inconsistent, InputError, LimitError, Notice
+
+if TYPE_CHECKING:
+    from subsumo.api.entailment import entails
+    from subsumo.api.knowledge_base import KnowledgeBase
+    from subsumo.api.query import Query
+    from subsumo.api.results import Result
+    from subsumo.monitor import time_limit
+
+__all__ = [
+    "Error",
+    "Inconsistent",
+    "InputError",
+    "KnowledgeBase",
+    "LimitError",
+    "Notice",
+    "Query",
+    "Result",
+    "entails",
+    "time_limit",
+]
+
+# Imported on first use, so that `subsumo --help` loads no engine.
+_MODULES = {
+    "KnowledgeBase": "api.knowledge_base",
+    "Query": "api.query",
+    "Result": "api.results",
+    "entails": "api.entailment",
+    "time_limit": "monitor",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'subsumo' has no attribute {name!r}")
+        return getattr(import_module(f"subsumo.{_MODULES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

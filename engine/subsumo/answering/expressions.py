@@ -1,0 +1,155 @@
+"""Expressions as Python functions of a solution."""
+
+from __future__ import annotations
+
+import random
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import UTC, datetime
+from functools import partial
+from typing import TypeAlias
+
+from subsumo.answering.functions import FUNCTIONS, plain_of
+from subsumo.answering.operators import ExpressionError, boolean, equal, truth_of
+from subsumo.model.algebra import Call, Exists, Expression
+from subsumo.model.terms import Term, iri, is_constant, is_iri, literal
+from subsumo.model.values import DOUBLE, Number, number_term
+from subsumo.model.vocabulary import XSD
+from subsumo.syntax.sparql.tokens import resolve_iri
+
+Solution: TypeAlias = dict[Term, Term]
+_Strict: TypeAlias = Callable[[Solution], Term]  # raises ExpressionError
+
+_VOLATILE = ("RAND", "UUID", "STRUUID", "BNODE")
+
+
+def is_volatile(expression: Expression) -> bool:
+    """Whether equal solutions may give different values."""
+    return isinstance(expression, Call) and (
+        expression.function in _VOLATILE or any(map(is_volatile, expression.arguments))
+    )
+
+
+class Interpreter:
+    """Compiles the expressions of one query. The result of an EXISTS is read from `exists_variable`."""
+
+    def __init__(self, base: str | None, blank_nodes: Iterator[Term]) -> None:
+        self._base = base
+        self._blank_nodes = blank_nodes
+        self._now = literal(datetime.now(UTC).isoformat().replace("+00:00", "Z"), XSD.dateTime)
+        self._exists: dict[Exists, Term] = {}
+
+    def exists_variable(self, test: Exists) -> Term:
+        return self._exists.setdefault(test, f"_:.exists{len(self._exists)}")
+
+    def value(self, expression: Expression) -> Callable[[Solution], Term | None]:
+        """A function that gives the expression's value, and None for an error."""
+        if isinstance(expression, str) and not is_constant(expression):
+            return lambda solution: solution.get(expression)
+        compiled = self._compile(expression)
+
+        def lenient(solution: Solution) -> Term | None:
+            try:
+                return compiled(solution)
+            except ExpressionError:
+                return None
+
+        return lenient
+
+    def test(self, expression: Expression) -> Callable[[Solution], bool]:
+        compiled = self._compile(expression)
+
+        def holds(solution: Solution) -> bool:
+            try:
+                return truth_of(compiled(solution))
+            except ExpressionError:
+                return False
+
+        return holds
+
+    def _compile(self, expression: Expression) -> _Strict:
+        if isinstance(expression, Exists):
+            expression = self.exists_variable(expression)
+        if isinstance(expression, str):
+            return partial(_constant if is_constant(expression) else _variable, expression)
+        arguments = [self._compile(argument) for argument in expression.arguments]
+        match expression.function:
+            case "BOUND":
+                return lambda solution: boolean(expression.arguments[0] in solution)
+            case "||" | "&&" as connective:
+                decisive = connective == "||"
+                return lambda s: boolean(_any(lambda a: truth_of(a(s)) == decisive, arguments) == decisive)
+            case "IN":
+                return partial(_is_among, arguments[0], arguments[1:])
+            case "IF":
+                return lambda solution: arguments[1 if truth_of(arguments[0](solution)) else 2](solution)
+            case "COALESCE":
+                return partial(_coalesce, arguments)
+            case "BNODE":
+                return partial(self._blank_node, arguments)
+        function = self._function(expression.function)
+        return lambda solution: function(*[argument(solution) for argument in arguments])
+
+    def _function(self, name: str) -> Callable[..., Term]:
+        match name:
+            case "IRI" | "URI":
+                return self._iri
+            case "NOW":
+                return lambda: self._now
+            case "RAND":
+                return lambda: number_term(Number(DOUBLE, random.random()))
+            case "UUID":
+                return lambda: iri(uuid.uuid4().urn)
+            case "STRUUID":
+                return lambda: literal(str(uuid.uuid4()))
+        return FUNCTIONS[name]
+
+    def _iri(self, term: Term) -> Term:
+        try:
+            return term if is_iri(term) else resolve_iri(plain_of(term), self._base)
+        except ValueError:
+            raise ExpressionError from None
+
+    def _blank_node(self, arguments: Sequence[_Strict], solution: Solution) -> Term:
+        if not arguments:
+            return next(self._blank_nodes)
+        # One label means one node within a solution, so the solution remembers it.
+        key = f"_:.labelled {plain_of(arguments[0](solution))}"
+        return solution.get(key) or solution.setdefault(key, next(self._blank_nodes))
+
+
+def _constant(term: Term, _: Solution) -> Term:
+    return term
+
+
+def _variable(name: Term, solution: Solution) -> Term:
+    if name in solution:
+        return solution[name]
+    raise ExpressionError
+
+
+def _any(holds: Callable[[_Strict], bool], operands: Iterable[_Strict]) -> bool:
+    """Three-valued `any`: an error counts only if no operand decides the matter."""
+    failed = False
+    for operand in operands:
+        try:
+            if holds(operand):
+                return True
+        except ExpressionError:
+            failed = True
+    if failed:
+        raise ExpressionError
+    return False
+
+
+def _is_among(needle: _Strict, options: Sequence[_Strict], solution: Solution) -> Term:
+    return boolean(_any(lambda option: equal(needle(solution), option(solution)), options))
+
+
+def _coalesce(options: Sequence[_Strict], solution: Solution) -> Term:
+    for option in options:
+        try:
+            return option(solution)
+        except ExpressionError:
+            continue
+    raise ExpressionError

@@ -1,0 +1,75 @@
+"""Answering a whole query."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain, count
+
+from subsumo.answering.evaluation import Evaluator
+from subsumo.answering.expressions import Interpreter
+from subsumo.answering.hints import hint_at_nearest
+from subsumo.answering.matching import growing_batches
+from subsumo.answering.pushdown import Pushdown
+from subsumo.model.algebra import BGP, ParsedQuery, Repetition, walk
+from subsumo.model.terms import (
+    Term,
+    Triple,
+    is_blank,
+    is_constant,
+    is_iri,
+    is_variable,
+    is_well_formed,
+    substitute,
+    unknowns,
+)
+from subsumo.store.embedded import Session
+from subsumo.syntax.sparql.results import Rows
+
+
+def constants(query: ParsedQuery) -> list[Term]:
+    """The IRIs and literals that the query looks for in the data."""
+    terms: list[Term] = []
+    for pattern in walk(query.pattern):
+        if isinstance(pattern, BGP):
+            terms += chain.from_iterable(pattern.triples)
+        elif isinstance(pattern, Repetition):
+            terms += (pattern.subject, pattern.object)
+    return list(filter(is_constant, dict.fromkeys(terms)))
+
+
+def warn_of_absent_iris(session: Session, query: ParsedQuery) -> None:
+    iris = list(filter(is_iri, constants(query)))
+    known = session.ids(iris)
+    hint_at_nearest(session, [term for term in iris if term not in known])
+
+
+def answer(session: Session, query: ParsedQuery) -> Iterator[Rows]:
+    """Batches of rows: a SELECT's solutions, a CONSTRUCT's triples, or one empty row if an ASK holds."""
+    blank_nodes = _fresh_blank_nodes(session)
+    pushdown = Pushdown(session, session.ids(constants(query)))
+    evaluator = Evaluator(session, pushdown, Interpreter(query.base, blank_nodes))
+    if query.form == "SELECT":
+        yield from evaluator.rows(query.pattern, query.variables)
+    elif query.form == "CONSTRUCT":
+        yield from growing_batches(_construct(evaluator, query, blank_nodes))
+    elif any(evaluator.rows(query.pattern, (), duplicates=False)):
+        yield [()]
+
+
+def _construct(evaluator: Evaluator, query: ParsedQuery, blank_nodes: Iterator[Term]) -> Iterator[Triple]:
+    variables = list(filter(is_variable, unknowns(query.template)))
+    blanks = list(filter(is_blank, unknowns(query.template)))
+    seen: set[Triple] = set()
+    for row in chain.from_iterable(evaluator.rows(query.pattern, variables, duplicates=bool(blanks))):
+        bindings = {variable: term for variable, term in zip(variables, row, strict=True) if term}
+        bindings.update(zip(blanks, blank_nodes, strict=False))
+        for pattern in query.template:
+            triple = substitute(pattern, bindings)
+            if triple not in seen and is_well_formed(triple) and not any(map(is_variable, triple)):
+                seen.add(triple)
+                yield triple
+
+
+def _fresh_blank_nodes(session: Session) -> Iterator[Term]:
+    scope = next(scope for number in count(1) if not session.dictionary(scope := f"_:q{number}_", limit=1))
+    yield from (f"{scope}{number}" for number in count())

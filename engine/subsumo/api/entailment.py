@@ -1,0 +1,36 @@
+"""Graph entailment."""
+
+from __future__ import annotations
+
+from subsumo.api.knowledge_base import KnowledgeBase
+from subsumo.api.reasoning import RuleFiles
+from subsumo.entailment.graphs import embeds
+from subsumo.logic.plan import TRIPLES, well_formed
+from subsumo.model.terms import is_constant
+from subsumo.model.vocabulary import RDF
+from subsumo.syntax.rdf.reader import Data, Reader
+
+_FIRST_MEMBER = f"<{RDF.base}_1>"
+
+
+def entails(
+    a: Data,
+    b: Data,
+    ontology: Data = None,
+    reasoning: str = "auto",
+    rules: RuleFiles = (),
+    *,
+    lenient: bool = False,
+) -> bool:
+    """Whether the graph `a`, with the ontology, entails the graph `b`, whose blank nodes mean "something"."""
+    conclusion = Reader(lenient).triples(b)
+    with KnowledgeBase(a, ontology, reasoning, rules, lenient=lenient) as kb:
+        w3c = kb.reasoning == "rdfs-full"
+        if w3c:  # its axioms also speak of terms that only the conclusion names (RDF 1.1 Semantics, appendix A)
+            with kb._store.session() as session:
+                session.intern(
+                    [_FIRST_MEMBER, *(term for triple in conclusion for term in triple if is_constant(term))]
+                )
+        with kb._session() as session:
+            # There, too, a blank node in subject position may stand for a literal's value.
+            return embeds(session, conclusion, TRIPLES if w3c else well_formed(TRIPLES))

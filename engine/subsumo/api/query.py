@@ -1,0 +1,53 @@
+"""Queries as users hand them in."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeAlias
+
+from subsumo.model.algebra import ParsedQuery
+from subsumo.model.errors import InputError, Notice
+from subsumo.syntax.sparql.parser import parse_query
+from subsumo.syntax.text import read_text
+
+
+class Query:
+    """A query, from its text or from the `Path` of a file. `str()` gives the text."""
+
+    def __init__(self, query: QueryLike) -> None:
+        self._text: str
+        self._source = "<query>"
+        self._base: str | None = None
+        if isinstance(query, Query):
+            self._text, self._source, self._base = query._text, query._source, query._base
+        elif isinstance(query, os.PathLike):
+            path = Path(query)
+            self._text, self._source, self._base = read_text(path), str(path), path.resolve().as_uri()
+        elif isinstance(query, str):
+            self._text = query
+        else:
+            raise InputError(f"a query is text, a Path or a Query, not {type(query).__name__}")
+
+    def __str__(self) -> str:
+        return self._text
+
+    def __repr__(self) -> str:
+        return f"Query({self._text!r})"
+
+
+QueryLike: TypeAlias = str | os.PathLike[str] | Query
+
+
+def parse(query: QueryLike, outside: Callable[[str], str | None]) -> ParsedQuery:
+    """`outside` gives the namespace of a prefix that the query does not declare."""
+    query = Query(query)
+    return parse_query(query._text, query._source, outside, query._base)
+
+
+def check_syntax(query: QueryLike) -> ParsedQuery:
+    """Parse before the data has told its prefixes, so that a slip costs no loading time."""
+    with warnings.catch_warnings(action="ignore", category=Notice):
+        return parse(query, lambda _: "urn:x:")

@@ -1,0 +1,40 @@
+"""The command line. Commands import the engine only when they run, so that `--help` is instant."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from subsumo.cli import data
+
+app = typer.Typer(
+    name="subsumo",
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog='Exit status: 0 done, 1 "no", 2 bad input, 3 a limit was reached.',
+)
+for command in (data.query, data.saturate, data.entails):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"subsumo {version('subsumo')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _subsumo(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Reason over RDF data and over the queries asked of it."""
+
+
+def main() -> None:
+    app(prog_name="subsumo")

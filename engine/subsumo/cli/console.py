@@ -1,0 +1,145 @@
+"""What every command does alike: messages, progress, limits, output and exit status."""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from subsumo.model.errors import Error, InputError, LimitError, Notice
+from subsumo.monitor import Advance, reporter, time_limit
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+    from subsumo.api.query import Query
+
+_INTERRUPTED = 130
+_BROKEN_PIPE = 141
+_QUIET_SECONDS = 0.5
+
+
+class _Bars:
+    """Progress bars on stderr, which appear once the work has lasted a moment."""
+
+    def __init__(self) -> None:
+        from rich import console, progress
+
+        columns = (
+            progress.TextColumn("{task.description}", markup=False),
+            progress.BarColumn(),
+            progress.TimeElapsedColumn(),
+        )
+        self._display: Progress = progress.Progress(
+            *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
+        )
+        self._timer = threading.Timer(_QUIET_SECONDS, self._display.start)
+        self._timer.daemon = True
+        self._timer.start()
+
+    @contextmanager
+    def task(self, description: str, total: int | None) -> Iterator[Advance]:
+        task = self._display.add_task(description, total=total)
+        try:
+            yield lambda done: self._display.update(task, completed=done)
+        finally:
+            self._display.remove_task(task)
+
+    def stop(self) -> None:
+        self._timer.cancel()
+        self._timer.join()
+        if self._display.live.is_started:
+            self._display.stop()
+
+
+_bars: list[_Bars] = []
+
+
+def say(kind: str, message: object) -> None:
+    print(f"{kind}: {message}", file=sys.stderr)
+
+
+@contextmanager
+def running(timeout: float | None) -> Iterator[None]:
+    """Run a command's body, turning whatever goes wrong into one message and an exit status."""
+    if sys.stderr.isatty():
+        _bars.append(_Bars())
+    token = reporter.set(_bars[0].task if _bars else None)
+    try:
+        with warnings.catch_warnings(action="always", category=Notice), time_limit(timeout):
+            warnings.showwarning = lambda message, *_: say("warning", message)
+            try:
+                yield
+            except MemoryError:
+                raise LimitError("out of memory", hint="narrow the query, or use less data") from None
+            finally:
+                _stop_bars()
+    except Error as error:
+        say("error", error)
+        raise typer.Exit(error.exit_status) from None
+    except KeyboardInterrupt:
+        raise typer.Exit(_INTERRUPTED) from None
+    finally:
+        reporter.reset(token)
+
+
+def _stop_bars() -> None:
+    while _bars:
+        _bars.pop().stop()
+
+
+def emit(chunks: Iterable[bytes], output: Path | None) -> None:
+    """Write a result to its file, or to stdout."""
+    from subsumo.syntax.text import file_error, write_file
+
+    if output is not None and str(output) != "-":
+        write_file(output, chunks)
+        return
+    for chunk in chunks:
+        if sys.stdout.isatty():
+            _stop_bars()
+        try:
+            sys.stdout.buffer.write(chunk)
+            sys.stdout.buffer.flush()
+        except OSError as error:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails too
+            if isinstance(error, BrokenPipeError):
+                raise typer.Exit(_BROKEN_PIPE) from None
+            raise file_error("write", "<stdout>", error) from None
+
+
+def query_argument(argument: str) -> Query:
+    """A query given as text, as the path of a file, or as - for stdin."""
+    from subsumo.api.query import Query
+    from subsumo.syntax.text import decode
+
+    if argument == "-":
+        return Query(decode(sys.stdin.buffer.read(), "<stdin>"))
+    # os.path, unlike Path, takes a query that is too long for a file name.
+    is_path = os.path.exists(argument) or (len(argument.split()) == 1 and "{" not in argument)  # noqa: PTH110
+    return Query(Path(argument) if is_path else argument)
+
+
+def read_stdin_once(*arguments: str) -> None:
+    if arguments.count("-") > 1:
+        raise InputError("stdin can be read only once", hint="give the other input as a file")
+
+
+def choice(name: str | None, choices: tuple[str, ...], what: str = "format") -> str:
+    """One of the choices, by default the first."""
+    chosen = (name or choices[0]).lower()
+    if chosen not in choices:
+        raise InputError(f"the {what} {name!r} is unknown here", hint=f"use {', '.join(choices)}")
+    return chosen
+
+
+def announce(asked: str, chosen: str) -> None:
+    if asked.lower() == "auto":
+        say("reasoning", f"{chosen} (chosen by auto)")

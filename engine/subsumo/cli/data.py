@@ -1,0 +1,91 @@
+"""The commands that reason over data."""
+
+import json
+from typing import Annotated
+
+import typer
+
+import subsumo
+from subsumo.cli import options
+from subsumo.cli.console import announce, choice, emit, query_argument, read_stdin_once, running, say
+from subsumo.cli.options import format_option
+from subsumo.model.errors import InputError
+from subsumo.monitor import progress
+
+
+def query(
+    query: Annotated[str, typer.Argument(metavar="QUERY", help="SPARQL text, or the path of a file.")],
+    data: options.Data = None,
+    ontology: options.Ontology = None,
+    reasoning: options.Reasoning = "auto",
+    rules: options.Rules = None,
+    format: Annotated[
+        str | None, format_option("table, csv, tsv, json or xml; for CONSTRUCT, the formats of saturate.")
+    ] = None,
+    output: options.Output = None,
+    timeout: options.Timeout = None,
+    lenient: options.Lenient = False,
+) -> None:
+    """Answer a SPARQL query with everything that follows."""
+    with running(timeout):
+        from subsumo.api.query import check_syntax
+        from subsumo.api.results import result_format, serialize
+
+        read_stdin_once(query, *{*(data or ()), *(ontology or ())})
+        question = query_argument(query)
+        syntax = result_format(check_syntax(question), format, output)
+        if not (data or ontology or rules):
+            say("warning", "the graph is empty; give data with -d FILE")
+        kb = subsumo.KnowledgeBase(data, ontology, reasoning, rules, lenient=lenient)
+        announce(reasoning, kb.reasoning)
+        result = kb.query(question)
+        with progress("Answering"):
+            emit(serialize(result, syntax), output)
+
+
+def saturate(
+    data: options.Data = None,
+    ontology: options.Ontology = None,
+    reasoning: options.Reasoning = "auto",
+    rules: options.Rules = None,
+    inferred_only: Annotated[bool, typer.Option("--inferred-only", help="Leave out the asserted triples.")] = False,
+    format: Annotated[str | None, format_option("ntriples, turtle, rdfxml or jsonld.")] = None,
+    output: options.Output = None,
+    timeout: options.Timeout = None,
+    lenient: options.Lenient = False,
+) -> None:
+    """Write the data with every triple that follows from it."""
+    with running(timeout):
+        from subsumo.syntax.rdf.formats import Format
+        from subsumo.syntax.rdf.writer import graph_format
+
+        syntax = graph_format(format, output, Format.N_TRIPLES)
+        if not (data or ontology or rules):
+            raise InputError("there is nothing to saturate", hint="give data with -d FILE")
+        kb = subsumo.KnowledgeBase(data, ontology, reasoning, rules, lenient=lenient)
+        announce(reasoning, kb.reasoning)
+        emit(kb._serialize(syntax, inferred_only), output)
+
+
+def entails(
+    a: Annotated[str, typer.Argument(metavar="A", help="The graph that is given.")],
+    b: Annotated[str, typer.Argument(metavar="B", help="The graph that may follow from it.")],
+    ontology: options.Ontology = None,
+    reasoning: options.Reasoning = "auto",
+    rules: options.Rules = None,
+    format: Annotated[str | None, format_option("text or json.")] = None,
+    output: options.Output = None,
+    timeout: options.Timeout = None,
+    lenient: options.Lenient = False,
+) -> None:
+    """Say whether graph A entails graph B. The exit status is 1 if not."""
+    with running(timeout):
+        from subsumo.api.reasoning import choose_reasoning
+
+        read_stdin_once(a, b, *(ontology or ()))
+        as_json = choice(format, ("text", "json")) == "json"
+        announce(reasoning, choose_reasoning(reasoning))
+        holds = subsumo.entails(a, b, ontology, reasoning, rules, lenient=lenient)
+        verdict = json.dumps({"entailed": holds}) if as_json else "entailed" if holds else "not entailed"
+        emit([f"{verdict}\n".encode()], output)
+    raise typer.Exit(0 if holds else 1)

@@ -1,0 +1,36 @@
+"""The options that commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+Data = Annotated[
+    list[str] | None,
+    Option(
+        "--data",
+        "-d",
+        metavar="SOURCE",
+        help="RDF data: a file, a folder, a URL, or - for stdin. Repeatable.",
+    ),
+]
+Ontology = Annotated[
+    list[str] | None,
+    Option("--ontology", "-o", metavar="SOURCE", help="An ontology, given like data. Repeatable."),
+]
+Reasoning = Annotated[str, Option("--reasoning", "-r", metavar="NAME", help="auto, none, rdfs or rdfs-full.")]
+Rules = Annotated[
+    list[Path] | None,
+    Option(
+        "--rules",
+        metavar="FILE.lp",
+        help="A rule file to add; it replaces a shipped one of its name. Repeatable.",
+    ),
+]
+Output = Annotated[Path | None, Option("--output", metavar="FILE", help="Write here and not to stdout.")]
+Timeout = Annotated[float | None, Option("--timeout", metavar="SECONDS", help="Give up after this long.")]
+Lenient = Annotated[bool, Option("--lenient", help="Skip and count bad lines in N-Triples, N-Quads, Turtle and TriG.")]
+
+
+def format_option(choices: str) -> object:
+    return Option("--format", "-f", metavar="NAME", help=choices)

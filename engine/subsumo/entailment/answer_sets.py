@@ -1,0 +1,68 @@
+"""Any rule file on clingo: the triples that hold in every stable model."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from subsumo.entailment.built_ins import built_in_relations, ids_in_order, term_of_symbol
+from subsumo.entailment.fixpoint import add_new
+from subsumo.logic import solver
+from subsumo.logic.datalog import DISPLAY_STATEMENTS
+from subsumo.logic.plan import TRIPLES, project
+from subsumo.logic.rule_files import TRIPLE, RuleSet, Statement
+from subsumo.model.errors import Inconsistent
+from subsumo.model.terms import Term
+from subsumo.monitor import checkpoint
+from subsumo.store.embedded import Session
+
+_SHOWN = re.compile(r"\btriple\((\S+)\)")
+_FACTS_AT_A_TIME = 100_000
+
+
+def saturate_on_clingo(session: Session, rules: RuleSet) -> None:
+    ids = session.intern(rules.terms)
+    relations = built_in_relations(session, rules.reads)
+    relations[TRIPLE] = session.fetch(project(TRIPLES, "spo")).columns
+    # A term is a string of digits: it sorts as the term does and stays apart from the rules' own numbers.
+    ordered = ids_in_order(session)
+    width = len(str(len(ordered)))
+    names = {id_: f'"{place:0{width}}"' for place, id_ in enumerate(ordered)}
+
+    def program() -> Iterator[str]:
+        for statement in rules.statements:
+            if statement.tree.ast_type not in DISPLAY_STATEMENTS:
+                yield _spelled(statement, ids, names) + "\n"
+        for predicate, columns in relations.items():
+            for start in range(0, len(columns[0]), _FACTS_AT_A_TIME):
+                checkpoint()
+                some = (map(names.get, column[start : start + _FACTS_AT_A_TIME].to_pylist()) for column in columns)
+                yield solver.facts(predicate.name, zip(*some, strict=True))
+        yield f"#show {TRIPLE}.\n"
+
+    output = solver.cautious_consequences(program())
+    if output is None:
+        sources = ", ".join(file.path.name for file in rules.files)
+        hint = "a constraint (a rule without a head) is violated, or negation contradicts itself"
+        raise Inconsistent(f"the data and the rules ({sources}) have no stable model", hint=hint)
+    rows = [_arguments(match[1]) for match in _SHOWN.finditer(output)]
+    by_name = {name: id_ for id_, name in names.items()}
+    by_name |= _computed_ids(session, (value for row in rows for value in row if value not in by_name))
+    derived = {column: [by_name[row[index]] for row in rows] for index, column in enumerate("spo")}
+    add_new(session, TRIPLES, session.upload(derived), 1)
+
+
+def _spelled(statement: Statement, ids: Mapping[Term, int], names: Mapping[int, str]) -> str:
+    return re.sub(r'"(\d+)"', lambda match: names[ids[statement.terms[int(match[1])]]], str(statement.tree))
+
+
+def _arguments(text: str) -> Sequence[str]:
+    if "(" in text:
+        term_of_symbol("a function term or a tuple")
+    return text.split(",")
+
+
+def _computed_ids(session: Session, values: Iterable[str]) -> dict[str, int]:
+    terms = {text: term_of_symbol(int(text) if text.lstrip("-").isdigit() else text) for text in sorted(set(values))}
+    ids = session.intern(terms.values())
+    return {text: ids[term] for text, term in terms.items()}

@@ -1,0 +1,124 @@
+"""Stratified Datalog in the store, round after round until nothing is new."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from subsumo.entailment.built_ins import built_in_relations, ids_in_order, term_of_symbol
+from subsumo.logic.datalog import Argument, Atom, Rule, Stratum, Symbol, is_rule_variable
+from subsumo.logic.plan import (
+    ROUND,
+    TRIPLES,
+    Compare,
+    Distinct,
+    Plan,
+    Project,
+    SemiJoin,
+    Table,
+    Union,
+    select,
+)
+from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
+from subsumo.logic.seminaive import RANK, Compiler, RulePlan, compares_order
+from subsumo.store.embedded import Session
+from subsumo.store.joins import conjoin
+
+
+def saturate_in_store(session: Session, rule_set: RuleSet, strata: Sequence[Stratum]) -> None:
+    rules = [rule for stratum in strata for rule in stratum]
+    # Symbols get negative ids, in clingo's order: numbers, then names, then (as strings) the RDF terms.
+    found = {argument for rule in rules for argument in rule.arguments() if isinstance(argument, Symbol)}
+    symbols = sorted(found, key=lambda symbol: (isinstance(symbol.value, str), symbol.value))
+    symbol_ids = dict(zip(symbols, range(-len(symbols), 0), strict=True))
+    ids: dict[Argument, int] = {}
+    ids.update(session.intern(rule_set.terms).items())
+    ids.update(symbol_ids.items())
+
+    tables = {TRIPLE: TRIPLES}
+    for predicate, columns in built_in_relations(session, rule_set.reads).items():
+        tables[predicate] = session.upload(dict(zip(_columns(predicate), columns, strict=True)))
+    if any(map(compares_order, rules)):
+        ordered = [*symbol_ids.values(), *ids_in_order(session)]
+        tables[RANK] = session.upload({"term": ordered, "place": range(len(ordered))})
+    for predicate in sorted({*rule_set.reads, *(rule.head.predicate for rule in rules)} - tables.keys()):
+        tables[predicate] = session.create((*_columns(predicate), ROUND))
+
+    fixpoint = _Fixpoint(session, Compiler(tables, ids))
+    for stratum in strata:
+        fixpoint.run(stratum)
+    if symbols:
+        _replace_symbols(session, {id_: symbol for symbol, id_ in symbol_ids.items()}, fixpoint.round)
+
+
+def _columns(predicate: Predicate) -> list[str]:
+    return [f"c{index}" for index in range(predicate.arity)]
+
+
+def add_new(session: Session, table: Table, facts: Plan, round_: int) -> int:
+    """Store those facts that the table lacks, as derived in that round. Returns their number."""
+    new = SemiJoin(Distinct(facts, facts.columns), table, negated=True)
+    return session.insert(table, Project(new, (*((column, column) for column in new.columns), (ROUND, round_))))
+
+
+class _Fixpoint:
+    def __init__(self, session: Session, compiler: Compiler) -> None:
+        self.round = 0
+        self._session = session
+        self._compiler = compiler
+
+    def run(self, stratum: Stratum) -> None:
+        heads = list(dict.fromkeys(rule.head.predicate for rule in stratum))
+        rules = [rule for rule in stratum if not _is_fact(rule)]
+        work: dict[Predicate, list[Plan]] = {head: self._facts(head, stratum) for head in heads}
+        for rule in rules:
+            work[rule.head.predicate].append(self._plan(self._compiler.first_round(rule)))
+        while grown := self._derive(work):
+            properties = self._new_properties() if TRIPLE in grown else set()
+            work = {head: [] for head in heads}
+            for rule in rules:
+                for atom, plan in self._compiler.later_round(rule, heads, self.round):
+                    if atom.predicate in grown and self._may_match(atom, properties):
+                        work[rule.head.predicate].append(self._plan(plan))
+
+    def _facts(self, predicate: Predicate, stratum: Stratum) -> list[Plan]:
+        rows = [rule.head.arguments for rule in stratum if _is_fact(rule) and rule.head.predicate == predicate]
+        if not rows:
+            return []
+        columns = zip(self._compiler.tables[predicate].columns, zip(*rows, strict=True), strict=False)
+        return [self._session.upload({name: [self._compiler.ids[a] for a in values] for name, values in columns})]
+
+    def _plan(self, rule: RulePlan) -> Plan:
+        return rule.finish(conjoin(self._session, rule.atoms, rule.needed, counting=False))
+
+    def _derive(self, work: Mapping[Predicate, list[Plan]]) -> set[Predicate]:
+        self.round += 1
+        tables = self._compiler.tables
+        return {
+            head
+            for head, plans in work.items()
+            if plans and add_new(self._session, tables[head], Union(tuple(plans)), self.round)
+        }
+
+    def _new_properties(self) -> set[int]:
+        last_round = select(TRIPLES, Compare(ROUND, "=", self.round))
+        return set(self._session.fetch(Distinct(last_round, ("p",)))["p"].to_pylist())
+
+    def _may_match(self, atom: Atom, new_properties: set[int]) -> bool:
+        if atom.predicate != TRIPLE or is_rule_variable(atom.arguments[1]):
+            return True
+        return self._compiler.ids[atom.arguments[1]] in new_properties
+
+
+def _is_fact(rule: Rule) -> bool:
+    return bool(rule.head.arguments) and not (rule.positive or rule.negative or rule.comparisons)
+
+
+def _replace_symbols(session: Session, symbols: Mapping[int, Symbol], round_: int) -> None:
+    """Turn symbols that helper predicates passed into triples into RDF terms."""
+    leaked = Union(tuple(select(TRIPLES, Compare(column, "<", 0)) for column in "spo"))
+    rows = session.fetch(Distinct(leaked, ("s", "p", "o"))).to_pydict()
+    terms = {id_: term_of_symbol(symbols[id_].value) for column in rows.values() for id_ in column if id_ < 0}
+    ids = session.intern(terms.values())
+    session.delete(leaked)
+    mended = {name: [ids[terms[id_]] if id_ < 0 else id_ for id_ in column] for name, column in rows.items()}
+    add_new(session, TRIPLES, session.upload(mended), round_)

@@ -1,0 +1,37 @@
+"""OWL axioms that the rules in force make no use of. They are counted, so that none is dropped in silence."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from subsumo.logic.plan import ROUND, TRIPLES, WEIGHT, Compare, Count, SemiJoin, Union, scan, select
+from subsumo.model.terms import Term, iri, split_iri
+from subsumo.model.vocabulary import OWL, RDF
+from subsumo.store.embedded import Session
+
+_PROPERTIES = """equivalentClass equivalentProperty inverseOf disjointWith propertyDisjointWith disjointUnionOf
+    complementOf intersectionOf unionOf oneOf someValuesFrom allValuesFrom hasValue hasSelf hasKey cardinality
+    minCardinality maxCardinality qualifiedCardinality minQualifiedCardinality maxQualifiedCardinality
+    propertyChainAxiom sameAs differentFrom withRestrictions datatypeComplementOf"""
+_CLASSES = """TransitiveProperty SymmetricProperty AsymmetricProperty ReflexiveProperty IrreflexiveProperty
+    FunctionalProperty InverseFunctionalProperty AllDisjointClasses AllDisjointProperties AllDifferent
+    NegativePropertyAssertion"""
+
+
+def count_owl_axioms(session: Session, handled: Collection[Term]) -> dict[str, int]:
+    """How often each OWL construct is asserted, apart from those among the `handled` terms."""
+    properties, classes = ({iri(OWL.base + name) for name in names.split()} for names in (_PROPERTIES, _CLASSES))
+    ids = session.ids({RDF.type, *(properties | classes).difference(handled)})
+    names = {id_: "owl:" + split_iri(term)[1] for term, id_ in ids.items() if term != RDF.type}
+    if not names:
+        return {}
+    asserted = select(TRIPLES, Compare(ROUND, "=", 0))
+    uses = (
+        SemiJoin(scan(asserted, pattern), session.upload({"kind": [ids[term] for term in terms if term in ids]}))
+        for pattern, terms in (
+            (("s", "kind", "o"), properties),
+            (("s", ids.get(RDF.type, 0), "kind"), classes),
+        )
+    )
+    counts = session.fetch(Count(Union(tuple(uses)), ("kind",))).to_pydict()
+    return dict(sorted((names[kind], int(n)) for kind, n in zip(counts["kind"], counts[WEIGHT], strict=True)))

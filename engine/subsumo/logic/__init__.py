@@ -1,0 +1,1 @@
+"""Rule files, their compilation to relational plans, clingo, and homomorphisms."""

@@ -1,0 +1,219 @@
+"""Finding, reading and checking rule files."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from clingo import SymbolType, ast
+
+from subsumo.logic import solver
+from subsumo.model.errors import InputError, LimitError, Position, notify
+from subsumo.model.terms import Term
+from subsumo.model.vocabulary import USUAL_PREFIXES
+from subsumo.syntax.sparql.tokens import MAX_NESTING, parse_term
+from subsumo.syntax.text import read_text
+
+
+class Predicate(NamedTuple):
+    name: str
+    arity: int
+
+    def __str__(self) -> str:
+        return f"{self.name}/{self.arity}"
+
+
+TRIPLE = Predicate("triple", 3)
+IRI, BLANK, LITERAL = Predicate("iri", 1), Predicate("blank", 1), Predicate("literal", 1)
+DATATYPE, CONTAINER_PROPERTY = Predicate("datatype", 2), Predicate("container_property", 1)
+BUILT_IN = (IRI, BLANK, LITERAL, DATATYPE, CONTAINER_PROPERTY)
+
+_LEXEME = re.compile(
+    r"""(?P<block>%\*.*?\*%) | (?P<comment>%(?!\*)[^\n]*) | (?P<string>"(?:[^"\\\n]|\\.)*+")
+    | (?P<refused>\#\s*(?:include|script)|@[a-z_]\w*\s*\() | (?P<bracket>[()]) | (?P<stray>[^\t\n\ -~]|"|%)""",
+    re.VERBOSE | re.DOTALL,
+)
+_PREFIX = re.compile(r"%@prefix\s+([\w.-]*):\s*<([^<>\s]*)>\s*\.?\s*(%.*)?")
+_RULE_NAME = re.compile(r"%@rule\s+(\S.*?)\s*")
+_TERM_HINT = r'''write an IRI as "ex:name" or "<http://...>", and a literal as "\"text\"@en" or "42"'''
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A clingo statement in which each RDF term is a string holding its index in `terms`."""
+
+    tree: ast.AST
+    terms: Sequence[Term]
+    position: Position
+    name: str | None  # from %@rule
+    derives: frozenset[Predicate]
+    reads: frozenset[Predicate]
+
+
+@dataclass(frozen=True, eq=False)
+class RuleFile:
+    path: Path
+    statements: tuple[Statement, ...]
+    terms: tuple[Term, ...]
+    declared: frozenset[Predicate]  # by #defined
+
+
+@dataclass(frozen=True)
+class RuleSet:
+    """The rule files that run together."""
+
+    files: tuple[RuleFile, ...]
+
+    @property
+    def statements(self) -> list[Statement]:
+        return [statement for file in self.files for statement in file.statements]
+
+    @property
+    def terms(self) -> list[Term]:
+        return list(dict.fromkeys(term for file in self.files for term in file.terms))
+
+    @property
+    def reads(self) -> set[Predicate]:
+        return {predicate for statement in self.statements for predicate in statement.reads}
+
+
+def shipped_path(name: str) -> Path:
+    """A file of `rules/`: in the installed package, or at the top of a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return (package / "rules" if (package / "rules").is_dir() else package.parents[1] / "rules") / name
+
+
+def program_text(name: str, replacements: Iterable[Path] = ()) -> str:
+    """A shipped program that holds no RDF term, or the user's file of that name."""
+    path = next((path for path in replacements if path.name == name), None)
+    if path is None:
+        return read_text(shipped_path(name))
+    return "\n".join(str(statement.tree) for statement in read_rule_file(path).statements)
+
+
+def load_rules(shipped: Sequence[str], added: Sequence[Path] = ()) -> RuleSet:
+    """The shipped files with those names and the user's files, which replace shipped ones of their name."""
+    replaced = {path.name for path in added}
+    paths = [*(shipped_path(name) for name in shipped if name not in replaced), *dict.fromkeys(added)]
+    rules = RuleSet(tuple(map(read_rule_file, paths)))
+    _warn_of_undefined(rules)
+    return rules
+
+
+def read_rule_file(path: Path) -> RuleFile:
+    return _parse(path, read_text(path))
+
+
+@lru_cache(maxsize=64)
+def _parse(path: Path, text: str) -> RuleFile:
+    source = str(path)
+    masked, terms, names = _mask(text, source)
+    statements, declared = [], set()
+    for tree in solver.parse(masked, source):
+        begin = tree.location.begin
+        position = Position(source, begin.line, begin.column)
+        if tree.ast_type == ast.ASTType.Defined:
+            declared.add(Predicate(tree.name, tree.arity))
+        elif tree.ast_type == ast.ASTType.Program:
+            if tree.name != "base":
+                raise InputError("only the base program is ever run", position, "remove the #program line")
+        else:
+            name = None
+            while names and names[0][0] <= begin.line:
+                name = names.pop(0)[1]
+            is_rule = tree.ast_type == ast.ASTType.Rule
+            derives = frozenset(_predicates(tree.head, position, in_head=True) if is_rule else ())
+            reads = frozenset(_predicates(tree, position, in_head=False))
+            if built_in := derives.intersection(BUILT_IN):
+                raise InputError(f"{min(built_in)} is built in", position, "give your predicate another name")
+            statements.append(Statement(tree, terms, position, name, derives, reads))
+    return RuleFile(path, tuple(statements), terms, frozenset(declared))
+
+
+def _mask(text: str, source: str) -> tuple[str, tuple[Term, ...], list[tuple[int, str]]]:
+    """The text without comments and with numbered strings; the strings' terms; the rule names by line."""
+    prefixes = dict(USUAL_PREFIXES)
+    terms: dict[Term, int] = {}
+    names: list[tuple[int, str]] = []
+    depth = 0
+
+    def replace(match: re.Match[str]) -> str:
+        nonlocal depth
+        found = match[0]
+
+        def here() -> Position:
+            return Position.at(source, text, match.start())
+
+        if match.lastgroup == "bracket":
+            depth += 1 if found == "(" else -1
+            if depth > MAX_NESTING:
+                raise LimitError(f"brackets nest more than {MAX_NESTING} levels deep", here())
+            return found
+        if match.lastgroup == "string":
+            spelled = re.sub(r'\\(["\\n])', lambda escape: r"\n" if escape[1] == "n" else escape[1], found[1:-1])
+            try:
+                term = parse_term(spelled, source, prefixes.get)
+            except InputError as error:
+                hint = "declare it: %@prefix ex: <http://...>" if "declared" in error.message else _TERM_HINT
+                raise InputError(f"{found} is not an RDF term: {error.message}", here(), hint) from None
+            return f'"{terms.setdefault(term, len(terms))}"'.ljust(len(found))
+        if match.lastgroup == "refused":
+            message = f"{found.rstrip('( ')} is not allowed: a rule file can neither run code nor open files"
+            raise InputError(message, here(), "give each file with its own --rules")
+        if match.lastgroup == "stray" and not found.isspace():
+            unclosed = {'"': "the string is not closed on its line", "%": "the comment is not closed by *%"}
+            hint = "outside strings and comments a rule file is ASCII, with straight quotes"
+            raise InputError(unclosed.get(found, f"unexpected character {found!r}"), here(), hint)
+        if prefix := _PREFIX.fullmatch(found):
+            prefixes[prefix[1]] = prefix[2]
+        elif name := _RULE_NAME.fullmatch(found):
+            names.append((text.count("\n", 0, match.start()) + 1, name[1]))
+        elif found.startswith("%@"):
+            hint = "the directives are `%@prefix ex: <http://...>` and `%@rule name`"
+            raise InputError("this directive cannot be read", here(), hint)
+        return re.sub(r"[^\n]", " ", found)
+
+    masked = _LEXEME.sub(replace, text)
+    return masked.rstrip(), tuple(terms), names
+
+
+def _predicates(tree: ast.AST, position: Position, in_head: bool) -> Iterator[Predicate]:
+    """The predicates that a head derives, or that a statement reads."""
+    if tree.ast_type == ast.ASTType.SymbolicAtom:
+        for atom in tree.symbol.unpool():
+            function = atom.argument if atom.ast_type == ast.ASTType.UnaryOperation else atom
+            predicate = Predicate(function.name, len(function.arguments))
+            if predicate.name == TRIPLE.name:
+                _check_triple(function, position)
+            yield predicate
+        return
+    for key in tree.child_keys:
+        if key == ("condition" if in_head else "head") and (in_head or tree.head.ast_type == ast.ASTType.Literal):
+            continue
+        child = getattr(tree, key)
+        for inner in (child,) if isinstance(child, ast.AST) else child or ():
+            yield from _predicates(inner, position, in_head)
+
+
+def _check_triple(atom: ast.AST, position: Position) -> None:
+    if len(atom.arguments) != TRIPLE.arity:
+        message = f"triple takes 3 arguments, not {len(atom.arguments)}"
+        raise InputError(message, position, "write triple(Subject, Property, Object)")
+    for argument in atom.arguments:
+        if argument.ast_type == ast.ASTType.SymbolicTerm and argument.symbol.type == SymbolType.Number:
+            raise InputError(f"{argument} is not an RDF term", position, _TERM_HINT)
+
+
+def _warn_of_undefined(rules: RuleSet) -> None:
+    known = {TRIPLE, *BUILT_IN}.union(*(s.derives for s in rules.statements), *(f.declared for f in rules.files))
+    for statement in rules.statements:
+        for predicate in sorted(statement.reads - known):
+            near = get_close_matches(str(predicate), sorted(map(str, known)), 1)
+            advice = f" Did you mean {near[0]}?" if near else ""
+            notify(f"{statement.position}: no rule derives {predicate}, so it never holds.{advice}")
+            known.add(predicate)

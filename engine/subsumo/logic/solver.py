@@ -1,0 +1,106 @@
+"""The one adapter to clingo."""
+
+from __future__ import annotations
+
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import clingo
+from clingo import ast
+
+from subsumo.model.errors import InputError, LimitError, Position
+from subsumo.monitor import checkpoint
+
+_POLL_SECONDS = 0.02
+_MESSAGE = re.compile(r"<\w+>:(\d+):(\d+)[-\d:]*: error: (.*)")
+_UNSAFE = re.compile(r"note: '([^']+)' is unsafe")
+
+
+def parse(text: str, source: str) -> list[ast.AST]:
+    """The statements of an ASCII program, once clingo has found no fault in them."""
+    statements: list[ast.AST] = []
+    messages: list[str] = []
+    try:
+        ast.parse_string(text, statements.append, logger=lambda _, message: messages.append(message))
+        control = clingo.Control(logger=lambda _, message: messages.append(message))
+        control.add(text)
+        control.ground([])  # checks safety and grounds nothing
+    except RuntimeError as error:
+        raise _fault(messages or [str(error)], source) from None
+    return statements
+
+
+def _fault(messages: list[str], source: str) -> InputError:
+    for message in messages:
+        if match := _MESSAGE.search(message):
+            position = Position(source, int(match[1]), int(match[2]))
+            if unsafe := _UNSAFE.findall(message):
+                names = ", ".join("_" if name.startswith("#") else name for name in unsafe)
+                hint = "every variable must occur in an atom of the body that is not negated"
+                return InputError(f"unsafe variable {names}", position, hint)
+            hint = 'a rule reads `head :- atom, atom.` and an RDF term is a string, such as "ex:name"'
+            return InputError(match[3].replace("<", "").replace(">", ""), position, hint)
+    return InputError(" ".join(messages[0].split()), Position(source))
+
+
+def facts(predicate: str, rows: Iterable[Sequence[object]]) -> str:
+    """Facts as text, which clingo reads far faster than it takes symbols. Arguments are ids, never users' text."""
+    return "".join(f"{predicate}({','.join(map(str, row))})." for row in rows) + "\n"
+
+
+def models(program: str, *options: str) -> Iterator[Sequence[clingo.Symbol]]:
+    """The shown atoms of each stable model. Only for programs whose grounding is known to end."""
+    control = clingo.Control(["--warn=none", "--models=0", *options])
+    checkpoint()
+    control.add(program)
+    control.ground([("base", [])])
+    with control.solve(yield_=True, async_=True) as handle:
+        while True:
+            handle.resume()
+            while not handle.wait(_POLL_SECONDS):
+                checkpoint()
+            if (model := handle.model()) is None:
+                return
+            yield model.symbols(shown=True)
+
+
+def cautious_consequences(program: Iterable[str]) -> str | None:
+    """The shown atoms that every stable model has, as clingo prints them; None if there is no model.
+
+    Grounding cannot be interrupted and users' rules may never end, so this runs in a child process.
+    """
+    with tempfile.TemporaryDirectory(prefix="subsumo-") as folder:
+        source, output = Path(folder, "program.lp"), Path(folder, "output")
+        with source.open("w", encoding="ascii") as file:
+            file.writelines(program)
+        options = [
+            "--enum-mode=cautious",
+            "--opt-mode=optN",
+            "--models=0",
+            "--quiet=1,2",
+            "-V0",
+            "--warn=none",
+        ]
+        command = [sys.executable, "-P", str(Path(__file__).with_name("child.py")), str(source), *options]
+        with output.open("wb") as sink:
+            child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=sink, stderr=sink, start_new_session=True)
+        with child:
+            try:
+                while child.poll() is None:
+                    checkpoint()
+                    with suppress(subprocess.TimeoutExpired):
+                        child.wait(_POLL_SECONDS)
+            finally:
+                child.kill()
+        lines = output.read_text(errors="replace").splitlines()
+    if "UNSATISFIABLE" in lines:
+        return None
+    if "SATISFIABLE" in lines or "OPTIMUM FOUND" in lines:
+        return "\n".join(lines)
+    cause = next((line for line in lines if "error" in line.lower()), f"status {child.returncode}")
+    raise LimitError(f"clingo stopped without a result: {cause}", hint="it may have run out of memory")

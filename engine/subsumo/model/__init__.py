@@ -1,0 +1,1 @@
+"""Terms, queries and errors: immutable data that every other layer shares."""

@@ -1,0 +1,1 @@
+"""Relational plans at work. No other package holds SQL."""

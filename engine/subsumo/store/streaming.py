@@ -1,0 +1,112 @@
+"""A plan's rows as a stream, always in the same order.
+
+Engines return rows in whatever order their threads finish, and sorting a result means computing all of it.
+So a large result is cut into ranges of ids, each small enough to fetch and sort.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import pyarrow as pa
+
+from subsumo.logic.plan import WEIGHT, Compare, Count, Distinct, Plan, Project, select
+from subsumo.model.terms import Triple
+from subsumo.store.embedded import Session
+
+RANGE_ROWS = 1 << 19
+_FIRST_BATCH_ROWS = 1 << 10
+_BATCH_ROWS = 1 << 16
+
+
+def stream_terms(session: Session, plan: Plan, limit: int | None = None) -> Iterator[tuple[int, list[pa.Array]]]:
+    """The first `limit` rows as batches: a row count and the columns of terms. Weighted rows are repeated."""
+    wanted = float("inf") if limit is None else limit
+    for ids in _ranges(session, plan) if wanted else ():
+        if limit is not None:
+            ids = ids.slice(0, int(wanted))
+        terms = session.spell([ids[column].combine_chunks() for column in plan.columns])
+        for rows in _repeated(ids[WEIGHT].to_pylist()) if plan.weighted else _consecutive(len(ids)):
+            rows = rows[: int(min(wanted, len(rows)))]
+            yield len(rows), [column.take(rows) for column in terms]
+            wanted -= len(rows)
+            if not wanted:
+                return
+
+
+def stream_triples(session: Session, plan: Plan) -> Iterator[Triple]:
+    for _, (subjects, predicates, objects) in stream_terms(session, plan):
+        yield from zip(subjects.to_pylist(), predicates.to_pylist(), objects.to_pylist(), strict=True)
+
+
+def _ranges(session: Session, plan: Plan) -> Iterator[pa.Table]:
+    # A range, as the conditions that bound it and the index of the first column that they leave open.
+    pending: list[tuple[tuple[Compare, ...], int]] = [((), 0)]
+    while pending:
+        bounds, open_column = pending.pop()
+        part = select(plan, *bounds)
+        if open_column == len(plan.columns):  # one row, perhaps many times over
+            yield from _repeats(session, part)
+            continue
+        rows = session.fetch(part, RANGE_ROWS + 1)
+        if len(rows) <= RANGE_ROWS:
+            yield rows
+            continue
+        if not bounds and _blocks(plan):
+            plan = session.materialize(plan)
+        name = plan.columns[open_column]
+        pending += reversed(list(_split(bounds, open_column, name, rows[name])))
+
+
+def _split(
+    bounds: tuple[Compare, ...], index: int, name: str, sample: pa.ChunkedArray
+) -> Iterator[tuple[tuple[Compare, ...], int]]:
+    def within(*limits: Compare) -> tuple[Compare, ...]:
+        # Each new limit is tighter than an older one in the same direction.
+        replaced = {(name, limit.operator[0]) for limit in limits}
+        return (*(bound for bound in bounds if (bound.left, bound.operator[0]) not in replaced), *limits)
+
+    low, middle, high = (sample[position].as_py() for position in (0, len(sample) // 2, -1))
+    if low == middle:
+        yield within(Compare(name, "<", low)), index
+        yield within(Compare(name, "=", low)), index + 1
+        yield within(Compare(name, ">", low)), index
+    else:
+        yield within(Compare(name, "<", middle)), index
+        if middle < high:
+            yield within(Compare(name, ">=", middle), Compare(name, "<", high)), index
+        yield within(Compare(name, ">=", high)), index
+
+
+def _repeats(session: Session, plan: Plan) -> Iterator[pa.Table]:
+    row = session.fetch(Count(plan, plan.columns))
+    if plan.weighted:
+        yield row
+    else:
+        yield from (row.take(rows) for rows in _repeated(row[WEIGHT].to_pylist()))
+
+
+def _blocks(plan: Plan) -> bool:
+    """Whether the plan computes all its rows before it gives one, so that running it again is a waste."""
+    return _blocks(plan.input) if isinstance(plan, Project) else isinstance(plan, Distinct | Count)
+
+
+def _consecutive(total: int) -> Iterator[pa.Array]:
+    start, size = 0, _FIRST_BATCH_ROWS
+    while start < total:
+        yield pa.arange(start, min(start + size, total))
+        start, size = start + size, _BATCH_ROWS
+
+
+def _repeated(weights: Sequence[int]) -> Iterator[pa.Array]:
+    rows: list[int] = []
+    for row, weight in enumerate(map(int, weights)):
+        while weight:
+            times = min(weight, _BATCH_ROWS - len(rows))
+            rows += [row] * times
+            weight -= times
+            if len(rows) == _BATCH_ROWS:
+                yield pa.array(rows)
+                rows = []
+    if rows:
+        yield pa.array(rows)

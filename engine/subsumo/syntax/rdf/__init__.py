@@ -1,0 +1,1 @@
+"""RDF documents: finding, decoding, parsing and writing them."""

@@ -1,0 +1,140 @@
+"""N-Triples and N-Quads, a block of lines at a time.
+
+The fast path splits lines at their first two spaces and validates each distinct term once. It accepts
+only lines that are valid and already in canonical spelling; all others go to the full parser.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyoxigraph
+
+from subsumo.model.terms import LANG_STRING, XSD_STRING, Triple
+from subsumo.model.vocabulary import RDF
+from subsumo.monitor import checkpoint
+from subsumo.syntax.rdf.batch import Batch, batches_of
+from subsumo.syntax.rdf.documents import Document
+from subsumo.syntax.rdf.faults import Faults
+from subsumo.syntax.rdf.formats import Format
+from subsumo.syntax.rdf.quads import library_format, triple_of
+
+_BLOCK_BYTES = 1 << 22
+_WORKERS = 2
+
+# A subset of RFC 3987, in the syntax of RE2.
+_PLAIN = r"A-Za-z0-9\-._~!$&'()*+,;=\x{A0}-\x{D7FF}"
+_SEGMENT = rf"(?:[{_PLAIN}:@]|%[0-9A-Fa-f]{{2}})"
+_PATH = rf"(?://[{_PLAIN}]*(?::[0-9]*)?|{_SEGMENT}+)(?:/{_SEGMENT}*)*"
+_IRI = rf"<[A-Za-z][A-Za-z0-9+.\-]*:{_PATH}(?:\?(?:{_SEGMENT}|[/?])*)?(?:#(?:{_SEGMENT}|[/?])*)?>"
+_NODE = rf"{_IRI}|_:[A-Za-z0-9_][A-Za-z0-9_\-]*"
+_STRING = r'"(?:[^"\\\x00-\x1F\x7F\x{FFFE}\x{FFFF}]|\\["\\nrtbf])*"'
+_LITERAL = rf"{_STRING}(?:@[a-z]{{2,3}}(?:-[a-z]{{2}})?|\^\^{_IRI})?"
+_FIELD = rf"^(?:{_NODE}|(?:{_NODE}|{_LITERAL}) \.)$"
+_SPECIAL_DATATYPES = (XSD_STRING, LANG_STRING, RDF.dirLangString)
+
+
+@dataclass(frozen=True)
+class _Block:
+    line_count: int
+    usual: Batch | None
+    unusual: list[bytes]
+    unusual_offsets: list[int]
+
+
+def read_lines(document: Document, scope: str, lenient: bool) -> Iterator[Batch]:
+    """The document's triples, with `scope` in place of the `_:` of each blank node."""
+    hint = "mend the line, or skip bad lines with --lenient; a file in Turtle needs the extension .ttl"
+    faults = Faults(document.name, lenient, hint)
+    first_line = 1
+    for block in _split_ahead(document):
+        parsed = batches_of(_parse(block, first_line, document.format, faults))
+        for batch in (block.usual, *parsed):
+            if batch and pc.any(pc.starts_with(batch.terms, "_")).as_py():
+                yield Batch(pc.replace_substring_regex(batch.terms, "^_:", scope), batch.positions)
+            elif batch:
+                yield batch
+        first_line += block.line_count
+    faults.summarize()
+
+
+def _split_ahead(document: Document) -> Iterator[_Block]:
+    with ThreadPoolExecutor(_WORKERS) as pool:
+        pending: deque[Future[_Block]] = deque()
+        for text in _whole_lines(document.chunks):
+            pending.append(pool.submit(_split, text))
+            if len(pending) > _WORKERS:
+                yield pending.popleft().result()
+        for future in pending:
+            yield future.result()
+
+
+def _whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    held: list[bytes] = []
+    size = 0
+    for chunk in chunks:
+        size += len(chunk)
+        # A carriage return at the very end may be half of a CRLF.
+        if size >= _BLOCK_BYTES and (cut := chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r", 0, -1) + 1):
+            yield b"".join((*held, chunk[:cut]))
+            held, size = [chunk[cut:]], len(chunk) - cut
+        else:
+            held.append(chunk)
+    yield b"".join(held)
+
+
+def _split(text: bytes) -> _Block:
+    if b"\r" in text:
+        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    bounds = pa.array([0, len(text) - text.endswith(b"\n")], pa.int64()).buffers()[1]
+    whole = pa.Array.from_buffers(pa.large_binary(), 1, [None, bounds, pa.py_buffer(text)])
+    lines = pc.split_pattern(whole, "\n").values
+    fields = pc.split_pattern(lines, " ", max_splits=2)
+    encoded = pc.dictionary_encode(fields.values)
+    try:
+        terms = encoded.dictionary.cast(pa.large_string())
+    except pa.ArrowInvalid:  # not UTF-8
+        return _Block(len(lines), None, lines.to_pylist(), list(range(len(lines))))
+
+    valid = pc.match_substring_regex(terms, _FIELD)
+    for datatype in _SPECIAL_DATATYPES:
+        valid = pc.and_not(valid, pc.ends_with(terms, f"^^{datatype} ."))
+    is_last = pc.ends_with(terms, " .")
+    # The first two fields hold no space, so only the third can be `is_last`.
+    fits = (valid, pc.and_(valid, pc.starts_with(terms, "<")), pc.and_(valid, is_last))
+
+    starts, ends = fields.offsets[:-1], fields.offsets[1:]
+    last = pc.subtract(ends, 1)
+    columns = [encoded.indices.take(pc.min_element_wise(pc.add(starts, i), last)) for i in range(3)]
+    usual = pc.equal(pc.subtract(ends, starts), 3)
+    for column, fit in zip(columns, fits, strict=True):
+        usual = pc.and_(usual, fit.take(column))
+
+    used = pc.dictionary_encode(pa.concat_arrays([column.filter(usual) for column in columns]))
+    batch = Batch(pc.ascii_rtrim(terms.take(used.dictionary), " ."), used.indices)
+    offsets = pc.indices_nonzero(pc.invert(usual))
+    return _Block(len(lines), batch, lines.take(offsets).to_pylist(), offsets.to_pylist())
+
+
+def _parse(block: _Block, first_line: int, syntax: Format, faults: Faults) -> list[Triple]:
+    def triples_in(text: bytes) -> list[Triple]:
+        return list(map(triple_of, pyoxigraph.parse(text, library_format(syntax))))
+
+    try:
+        return triples_in(b"\n".join(block.unusual))
+    except SyntaxError:
+        pass
+    # Line by line, since the parser's own recovery can yield a triple from a bad line.
+    triples = []
+    for offset, line in zip(block.unusual_offsets, block.unusual, strict=True):
+        checkpoint()
+        try:
+            triples += triples_in(line)
+        except SyntaxError as error:
+            faults.report(error, first_line + offset, error.offset)
+    return triples

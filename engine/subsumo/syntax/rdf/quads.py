@@ -1,0 +1,72 @@
+"""The full parser, pyoxigraph, for every syntax."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import IO, cast
+
+import pyoxigraph
+
+from subsumo.model.errors import InputError, Position
+from subsumo.model.terms import Term, Triple
+from subsumo.syntax.prefixes import Prefixes
+from subsumo.syntax.rdf.documents import ChunkReader, Document
+from subsumo.syntax.rdf.faults import Faults
+from subsumo.syntax.rdf.formats import Format
+from subsumo.syntax.rdf.json_ld import shallow_json
+from subsumo.syntax.rdf.xml import PlainXml
+
+
+def library_format(syntax: Format) -> pyoxigraph.RdfFormat:
+    return cast(pyoxigraph.RdfFormat, pyoxigraph.RdfFormat.from_media_type(syntax.value))
+
+
+def triple_of(quad: pyoxigraph.Quad) -> Triple:
+    """The quad without its graph. pyoxigraph prints terms in our canonical spelling."""
+    object_ = quad.object
+    if type(object_) is pyoxigraph.Triple:
+        raise SyntaxError("triple terms (RDF 1.2, RDF-star) are not supported")
+    spelled = str(object_)
+    if spelled.endswith(("--ltr", "--rtl")) and spelled[0] == '"':
+        raise SyntaxError("literals with a base direction (RDF 1.2) are not supported")
+    return str(quad.subject), str(quad.predicate), spelled
+
+
+def read_statements(document: Document, scope: str, prefixes: Prefixes, lenient: bool) -> Iterator[Triple]:
+    """The triples of a document that is not line-based. Its blank nodes are numbered after `scope`."""
+    chunks = document.chunks
+    line: Callable[[], int | None] = lambda: None  # noqa: E731
+    if document.format is Format.RDF_XML:
+        xml = PlainXml(document.name, prefixes)
+        chunks, line = xml.pieces(chunks), lambda: xml.line
+    elif document.format is Format.JSON_LD:
+        chunks = shallow_json(chunks, document.name)
+    if document.format is Format.TRIG:
+        faults = Faults(document.name, lenient, "mend the statement, or skip bad ones with --lenient")
+    else:  # these parsers cannot find their place again after a fault
+        faults = Faults(document.name, False, "mend the file there")
+    try:
+        source = cast(IO[bytes], ChunkReader(chunks))
+        parser = pyoxigraph.parse(source, library_format(document.format), base_iri=document.base)
+    except ValueError as error:
+        raise InputError(str(error), Position(document.name)) from None
+
+    # The parser names anonymous nodes at random; numbering them makes the output repeatable.
+    labels: dict[Term, Term] = {}
+    while True:
+        try:
+            for quad in parser:
+                subject, predicate, object_ = triple_of(quad)
+                if subject[0] == "_":
+                    subject = labels.setdefault(subject, f"{scope}{len(labels)}")
+                if object_[0] == "_":
+                    object_ = labels.setdefault(object_, f"{scope}{len(labels)}")
+                yield subject, predicate, object_
+            break
+        except SyntaxError as error:
+            faults.report(error, error.lineno or line(), error.offset)
+        except MemoryError as error:
+            raise InputError(f"a single term is too large: {error}", Position(document.name)) from None
+    if document.format is not Format.RDF_XML:
+        prefixes.declare(parser.prefixes)
+    faults.summarize()

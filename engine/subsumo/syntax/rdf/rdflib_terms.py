@@ -1,0 +1,87 @@
+"""To and from rdflib's terms and graphs. Importing rdflib is slow, so import this module late."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+
+import pyoxigraph
+import rdflib
+from rdflib.term import Identifier, Node
+
+from subsumo.model.errors import InputError
+from subsumo.model.terms import (
+    XSD_STRING,
+    Term,
+    Triple,
+    is_iri,
+    is_literal,
+    is_well_formed,
+    literal,
+    literal_parts,
+)
+from subsumo.syntax.rdf.faults import Faults
+
+_LABEL = re.compile(r"\w([\w.-]*[\w-])?", re.ASCII)
+
+
+@lru_cache(maxsize=1 << 16)
+def to_rdflib(term: Term) -> Identifier:
+    if is_iri(term):
+        return rdflib.URIRef(term[1:-1])
+    if not is_literal(term):
+        return rdflib.Variable(term[1:]) if term[0] == "?" else rdflib.BNode(term[2:])
+    lexical, datatype, language = literal_parts(term)
+    if language or datatype == XSD_STRING:
+        return rdflib.Literal(lexical, lang=language or None)
+    return rdflib.Literal(lexical, datatype=datatype[1:-1], normalize=False)
+
+
+def from_rdflib(node: Node) -> Term:
+    try:
+        if isinstance(node, rdflib.URIRef):
+            return str(pyoxigraph.NamedNode(node))
+        if isinstance(node, rdflib.BNode):
+            return f"_:{node}" if _LABEL.fullmatch(node) else f"_:x{node.encode().hex()}"
+        if isinstance(node, rdflib.Literal):
+            datatype = from_rdflib(node.datatype) if node.datatype else XSD_STRING
+            return literal(node.encode().decode(), datatype, node.language or "")
+    except ValueError as error:
+        raise InputError(f"{str(node)!r} is not a valid RDF term: {error}") from None
+    raise InputError(f"{node!r} is not an IRI, a blank node or a literal")
+
+
+def graph_triples(graph: rdflib.Graph, lenient: bool) -> list[Triple]:
+    """The triples of a graph, or of all graphs of a dataset, sorted so that no hash seed shows."""
+    faults = Faults("<rdflib graph>", lenient, "mend the triple, or skip bad ones with lenient=True")
+    found = set()
+    for statement in graph.quads() if isinstance(graph, rdflib.ConjunctiveGraph) else graph:
+        try:
+            triple = (from_rdflib(statement[0]), from_rdflib(statement[1]), from_rdflib(statement[2]))
+            if not is_well_formed(triple):
+                raise InputError(f"RDF does not allow the triple {' '.join(triple)}")
+            found.add(triple)
+        except InputError as error:
+            faults.report(SyntaxError(error.message), None)
+    faults.summarize()
+    return sorted(found)
+
+
+def graph_prefixes(graph: rdflib.Graph) -> dict[str, str]:
+    """The prefixes that were bound to the graph, without the many that rdflib binds to every graph."""
+    return {prefix: str(namespace) for prefix, namespace in set(graph.namespaces()) - _stock_prefixes()}
+
+
+@lru_cache(maxsize=1)
+def _stock_prefixes() -> frozenset[tuple[str, rdflib.URIRef]]:
+    return frozenset(rdflib.Graph().namespaces())
+
+
+def to_graph(triples: Iterable[Triple], prefixes: Mapping[str, str]) -> rdflib.Graph:
+    graph = rdflib.Graph()
+    for prefix, namespace in prefixes.items():
+        graph.bind(prefix, namespace, replace=True)
+    for subject, predicate, object_ in triples:
+        graph.add((to_rdflib(subject), to_rdflib(predicate), to_rdflib(object_)))
+    return graph

@@ -1,0 +1,91 @@
+"""Writing triples as a stream of bytes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
+from operator import itemgetter
+from pathlib import Path
+from typing import IO, cast
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyoxigraph
+
+from subsumo.model.errors import InputError
+from subsumo.model.terms import Triple
+from subsumo.model.vocabulary import RDF, RDFS, XSD
+from subsumo.syntax.prefixes import Shortener
+from subsumo.syntax.rdf.documents import ChunkReader
+from subsumo.syntax.rdf.formats import FORMAT_BY_SUFFIX, Format
+from subsumo.syntax.rdf.quads import library_format
+from subsumo.syntax.text import format_suffix
+
+GRAPH_FORMATS = {
+    **dict.fromkeys(("turtle", "ttl"), Format.TURTLE),
+    **dict.fromkeys(("ntriples", "n-triples", "nt"), Format.N_TRIPLES),
+    **dict.fromkeys(("rdfxml", "xml"), Format.RDF_XML),
+    **dict.fromkeys(("jsonld", "json-ld", "json"), Format.JSON_LD),
+}
+
+
+def graph_format(name: str | None, output: Path | None, default: Format) -> Format:
+    """The format with that name, else the one that the output's extension suggests."""
+    if name is None:
+        return FORMAT_BY_SUFFIX.get(format_suffix(output.name), default) if output else default
+    if name.lower() not in GRAPH_FORMATS:
+        raise InputError(f"a graph cannot be written as {name}", hint="use turtle, ntriples, rdfxml or jsonld")
+    return GRAPH_FORMATS[name.lower()]
+
+
+def write_graph(batches: Iterable[Sequence[pa.Array]], syntax: Format, prefixes: Mapping[str, str]) -> Iterator[bytes]:
+    """Serialize batches of subject, predicate and object columns."""
+    if syntax in (Format.N_TRIPLES, Format.N_QUADS):
+        yield from map(_n_triples, batches)
+    elif syntax in (Format.TURTLE, Format.TRIG):
+        prefixes = {**prefixes, **{k: v for k, v in _CORE.items() if k not in prefixes}}
+        shorten = Shortener(prefixes)
+        declared: set[str] = set()
+        for columns in batches:
+            body = turtle_statements(zip(*(column.to_pylist() for column in columns), strict=True), shorten)
+            fresh = sorted(shorten.used.keys() - declared)
+            declared.update(fresh)
+            yield ("".join(f"@prefix {name}: <{prefixes[name]}> .\n" for name in fresh) + body).encode()
+    else:
+        yield from _through_library(map(_n_triples, batches), syntax)
+
+
+_CORE = {"rdf": RDF.base, "rdfs": RDFS.base, "xsd": XSD.base}
+
+
+def turtle_statements(triples: Iterable[Triple], shorten: Shortener) -> str:
+    """Turtle in which neighbouring triples share their subject and predicate."""
+    statements = []
+    for subject, about in groupby(triples, itemgetter(0)):
+        pairs = (
+            f"{'a' if predicate == RDF.type else shorten(predicate)} "
+            + ", ".join(shorten(object_) for _, _, object_ in same)
+            for predicate, same in groupby(about, itemgetter(1))
+        )
+        statements.append(f"\n{shorten(subject)} " + " ;\n    ".join(pairs) + " .\n")
+    return "".join(statements)
+
+
+def _n_triples(columns: Sequence[pa.Array]) -> bytes:
+    end, space = pa.scalar(".\n", pa.large_string()), pa.scalar(" ", pa.large_string())
+    lines = pc.binary_join_element_wise(*columns, end, space)
+    return bytes(lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()]) if len(lines) else b""
+
+
+def _through_library(n_triples: Iterator[bytes], syntax: Format) -> Iterator[bytes]:
+    import tempfile
+
+    quads = pyoxigraph.parse(cast(IO[bytes], ChunkReader(n_triples)), pyoxigraph.RdfFormat.N_TRIPLES)
+    with tempfile.TemporaryFile() as spool:
+        try:
+            pyoxigraph.serialize(quads, spool, library_format(syntax))
+        except (OSError, ValueError) as error:
+            raise InputError(f"the graph cannot be written so: {error}", hint="use turtle") from None
+        spool.seek(0)
+        yield from iter(lambda: spool.read(1 << 20), b"")
+    yield b"\n"
