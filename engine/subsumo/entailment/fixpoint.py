@@ -56,8 +56,12 @@ def _columns(predicate: Predicate) -> list[str]:
 
 def add_new(session: Session, table: Table, facts: Plan, round_: int) -> int:
     """Store those facts that the table lacks, as derived in that round. Returns their number."""
-    new = SemiJoin(Distinct(facts, facts.columns), table, negated=True)
-    return session.insert(table, Project(new, (*((column, column) for column in new.columns), (ROUND, round_))))
+    # Once the engine knows how few the candidates are, it hashes them and not the whole table.
+    candidates = session.materialize(Distinct(facts, facts.columns))
+    new = SemiJoin(candidates, table, negated=True)
+    added = session.insert(table, Project(new, (*((column, column) for column in new.columns), (ROUND, round_))))
+    session.drop(candidates)
+    return added
 
 
 class _Fixpoint:

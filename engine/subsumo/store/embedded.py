@@ -25,6 +25,7 @@ from subsumo.syntax.rdf.batch import Batch
 _INITIALS = pa.array(list(KIND_BY_INITIAL), pa.large_string())
 _KINDS = pa.array([kind.value for kind in KIND_BY_INITIAL.values()], pa.int64())
 _STAGED_ROWS = 250_000
+_PORTION_ROWS = 2_000_000
 
 
 class Store:
@@ -183,7 +184,7 @@ class Session:
         for terms, triples in _staged(batches, self._next_number()):
             self._run("INSERT INTO staged_terms FROM given", terms)
             self._run("INSERT INTO staged_triples FROM given", triples)
-        with progress("Indexing"), self.transaction():
+        with progress("Indexing"):
             # Each batch numbered its terms on its own; a term's first number becomes its id.
             self._run(
                 """CREATE TEMP TABLE renumbered AS
@@ -194,14 +195,23 @@ class Session:
             )
             self._run("INSERT INTO terms FROM staged_terms ANTI JOIN renumbered ON id = old")
             self._run("DROP TABLE staged_terms")
-            self._run(
-                f"""INSERT INTO {TRIPLES.name} SELECT s, p, o, 0 FROM (
-                    SELECT DISTINCT COALESCE(a.new, s) AS s, COALESCE(b.new, p) AS p, COALESCE(c.new, o) AS o
-                    FROM staged_triples LEFT JOIN renumbered a ON a.old = s
-                    LEFT JOIN renumbered b ON b.old = p LEFT JOIN renumbered c ON c.old = o
-                ) ANTI JOIN {TRIPLES.name} USING (s, p, o)"""
+            size = self._run(
+                """CREATE TEMP TABLE encoded AS
+                SELECT COALESCE(a.new, s) AS s, COALESCE(b.new, p) AS p, COALESCE(c.new, o) AS o
+                FROM staged_triples LEFT JOIN renumbered a ON a.old = s
+                LEFT JOIN renumbered b ON b.old = p LEFT JOIN renumbered c ON c.old = o"""
             )
-        self._run("DROP TABLE staged_triples; DROP TABLE renumbered")
+            self._run("DROP TABLE staged_triples; DROP TABLE renumbered")
+            # A range of subjects at a time, since finding duplicates takes several times the triples' memory.
+            end = self._next_number() * 4
+            step = end // (size // _PORTION_ROWS + 1) + 1
+            for start in range(0, end, step):
+                within = f"s >= {start} AND s < {start + step}"
+                self._run(
+                    f"""INSERT INTO triples SELECT s, p, o, 0 FROM (SELECT DISTINCT * FROM encoded WHERE {within})
+                    ANTI JOIN (FROM triples WHERE {within}) USING (s, p, o)"""
+                )
+            self._run("DROP TABLE encoded")
 
     def delete(self, plan: Plan) -> None:
         """Remove the triples that the plan gives."""
