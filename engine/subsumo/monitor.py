@@ -42,7 +42,7 @@ reporter: ContextVar[Reporter | None] = ContextVar("reporter", default=None)
 def time_limit(seconds: float | None) -> Iterator[None]:
     """Make the work done in the block raise `LimitError` once `seconds` have passed. None sets no limit."""
     if seconds is not None and not seconds > 0:
-        raise InputError(f"a time limit is a positive number of seconds, not {seconds}")
+        raise InputError(f"{seconds:g} is no time limit", hint="give a positive number of seconds")
     left = time_left()
     if seconds is None or (left is not None and left <= seconds):
         yield

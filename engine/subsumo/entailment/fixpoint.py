@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from subsumo.entailment.built_ins import built_in_relations, ids_in_order, term_of_symbol
-from subsumo.logic.datalog import Argument, Atom, Rule, Stratum, Symbol, is_rule_variable
+from subsumo.logic.datalog import Argument, Atom, NotDatalog, Rule, Stratum, Symbol, is_rule_variable
 from subsumo.logic.plan import (
     ROUND,
     TRIPLES,
@@ -22,6 +23,8 @@ from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
 from subsumo.logic.seminaive import RANK, Compiler, RulePlan, compares_order
 from subsumo.store.embedded import Session
 from subsumo.store.joins import conjoin
+
+_MAX_ALTERNATIONS = 32
 
 
 def saturate_in_store(session: Session, rule_set: RuleSet, strata: Sequence[Stratum]) -> None:
@@ -69,12 +72,49 @@ class _Fixpoint:
         self.round = 0
         self._session = session
         self._compiler = compiler
+        self._frozen: dict[Plan, Table] = {}  # what negated atoms read in place of the growing tables
 
     def run(self, stratum: Stratum) -> None:
         heads = list(dict.fromkeys(rule.head.predicate for rule in stratum))
         rules = [rule for rule in stratum if not _is_fact(rule)]
-        work: dict[Predicate, list[Plan]] = {head: self._facts(head, stratum) for head in heads}
-        for rule in rules:
+        negating = [rule for rule in rules if any(atom.predicate in heads for atom in rule.negative)]
+        monotone = [rule for rule in rules if rule not in negating]
+        self._close(monotone, monotone, {head: self._facts(head, stratum) for head in heads})
+        if negating:
+            self._alternate(rules, negating, heads)
+
+    def _alternate(self, rules: Sequence[Rule], negating: Sequence[Rule], heads: Sequence[Predicate]) -> None:
+        """Negation within a stratum, by Van Gelder's alternating fixpoint.
+
+        All triples share one predicate, so a rule that derives a triple from the absence of another seems to
+        negate itself. Whether it does depends on the data. Negating against what is certain gives all that is
+        possible; negating against that gives more that is certain. When the two meet, that is the one stable model.
+        """
+        scans = list(dict.fromkeys(plan for rule in negating for plan in self._compiler.first_round(rule).negated))
+
+        def snapshot() -> list[int | None]:
+            self._frozen = {plan: self._session.materialize(Distinct(plan, plan.columns)) for plan in scans}
+            return [table.size for table in self._frozen.values()]
+
+        certain = snapshot()
+        for _ in range(_MAX_ALTERNATIONS):
+            last_certain_round = self.round
+            self._close(rules, negating, {head: [] for head in heads})
+            if snapshot() == certain:
+                self._frozen = {}
+                return
+            for head in heads:
+                self._session.delete(self._compiler.tables[head], Compare(ROUND, ">", last_certain_round))
+            self._close(rules, negating, {head: [] for head in heads})
+            certain, before = snapshot(), certain
+            if certain == before:
+                break
+        raise NotDatalog("negation that depends on its own result", negating[0].position)
+
+    def _close(self, rules: Sequence[Rule], starting: Sequence[Rule], work: dict[Predicate, list[Plan]]) -> None:
+        """Derive all that follows, given that only `work` and the `starting` rules can begin anything new."""
+        heads = list(work)
+        for rule in starting:
             work[rule.head.predicate].append(self._plan(self._compiler.first_round(rule)))
         while grown := self._derive(work):
             properties = self._new_properties() if TRIPLE in grown else set()
@@ -92,6 +132,7 @@ class _Fixpoint:
         return [self._session.upload({name: [self._compiler.ids[a] for a in values] for name, values in columns})]
 
     def _plan(self, rule: RulePlan) -> Plan:
+        rule = replace(rule, negated=tuple(self._frozen.get(plan, plan) for plan in rule.negated))
         return rule.finish(conjoin(self._session, rule.atoms, rule.needed, counting=False))
 
     def _derive(self, work: Mapping[Predicate, list[Plan]]) -> set[Predicate]:
@@ -123,6 +164,7 @@ def _replace_symbols(session: Session, symbols: Mapping[int, Symbol], round_: in
     rows = session.fetch(Distinct(leaked, ("s", "p", "o"))).to_pydict()
     terms = {id_: term_of_symbol(symbols[id_].value) for column in rows.values() for id_ in column if id_ < 0}
     ids = session.intern(terms.values())
-    session.delete(leaked)
+    for column in "spo":
+        session.delete(TRIPLES, Compare(column, "<", 0))
     mended = {name: [ids[terms[id_]] if id_ < 0 else id_ for id_ in column] for name, column in rows.items()}
     add_new(session, TRIPLES, session.upload(mended), round_)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from subsumo.entailment.answer_sets import saturate_on_clingo
 from subsumo.entailment.fixpoint import saturate_in_store
-from subsumo.logic.datalog import NotDatalog, Stratum, stratify
+from subsumo.logic.datalog import NotDatalog, stratify
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
 from subsumo.monitor import progress
@@ -15,13 +15,12 @@ def saturate(session: Session, rules: RuleSet) -> None:
     """Run the rules as plans in the store if they are stratified Datalog, else on clingo. All or nothing."""
     if not rules.statements:
         return
-    strata: tuple[Stratum, ...] | None = None
-    try:
-        strata = stratify(rules)
-    except NotDatalog as obstacle:
-        notify(f"{obstacle}, which is not stratified Datalog: the rules run on clingo, slower on large data")
-    with progress("Reasoning"), session.transaction():
-        if strata is None:
+    with progress("Reasoning"):
+        try:
+            with session.transaction():
+                saturate_in_store(session, rules, stratify(rules))
+            return
+        except NotDatalog as obstacle:
+            notify(f"{obstacle}, which is not stratified Datalog: the rules run on clingo, slower on large data")
+        with session.transaction():
             saturate_on_clingo(session, rules)
-        else:
-            saturate_in_store(session, rules, strata)

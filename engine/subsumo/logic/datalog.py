@@ -57,7 +57,7 @@ class Rule:
             yield from (comparison.left, comparison.right)
 
 
-# Rules whose heads depend on one another. They negate only what earlier strata derive.
+# Rules whose heads depend on one another. They read only themselves and earlier strata.
 Stratum: TypeAlias = tuple[Rule, ...]
 
 
@@ -112,10 +112,6 @@ def stratify(rule_set: RuleSet) -> tuple[Stratum, ...]:
             if middle in reached:
                 reached |= reach[middle]
     leader = {head: min(other for other in reach[head] if head in reach[other]) for head in reach}
-    for rule in rules:
-        for atom in rule.negative:
-            if leader.get(atom.predicate) == leader[rule.head.predicate]:
-                raise NotDatalog(f"negation inside the recursion of {atom.predicate}", rule.position)
     order = TopologicalSorter(
         {leader[head]: sorted({leader[p] for p in reach[head]} - {leader[head]}) for head in reach}
     )

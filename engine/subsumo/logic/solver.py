@@ -31,14 +31,16 @@ def parse(text: str, source: str) -> list[ast.AST]:
         control.add(text)
         control.ground([])  # checks safety and grounds nothing
     except RuntimeError as error:
-        raise _fault(messages or [str(error)], source) from None
+        raise _fault(messages or [str(error)], text, source) from None
     return statements
 
 
-def _fault(messages: list[str], source: str) -> InputError:
+def _fault(messages: list[str], text: str, source: str) -> InputError:
     for message in messages:
         if match := _MESSAGE.search(message):
             position = Position(source, int(match[1]), int(match[2]))
+            if "EOF" in match[3]:
+                return InputError("syntax error at the end", Position.at(source, text, len(text)), "end it with a dot")
             if unsafe := _UNSAFE.findall(message):
                 names = ", ".join("_" if name.startswith("#") else name for name in unsafe)
                 hint = "every variable must occur in an atom of the body that is not negated"

@@ -15,11 +15,11 @@ import duckdb
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from subsumo.logic.plan import ROUND, TRIPLES, UNBOUND, Plan, Table
+from subsumo.logic.plan import ROUND, UNBOUND, Condition, Empty, Plan, Table
 from subsumo.model.errors import InputError, LimitError
 from subsumo.model.terms import KIND_BY_INITIAL, Term
 from subsumo.monitor import interruptible, out_of_time, progress
-from subsumo.store.sql import stored_columns, to_sql
+from subsumo.store.sql import condition_sql, stored_columns, to_sql
 from subsumo.syntax.rdf.batch import Batch
 
 _INITIALS = pa.array(list(KIND_BY_INITIAL), pa.large_string())
@@ -87,11 +87,12 @@ class Session:
             raise LimitError("the store ran out of memory and of room to spill", hint="narrow the query") from None
         except (duckdb.OutOfRangeException, duckdb.ConversionException):
             raise LimitError("the query has more than 10^38 solutions", hint="use SELECT DISTINCT") from None
-        except (RuntimeError, duckdb.Error) as error:
-            if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
-                self._connection.interrupt()
-                raise KeyboardInterrupt from None
-            raise
+        except RuntimeError as error:
+            if str(error) != "Query interrupted":
+                raise
+            # So DuckDB reports Ctrl-C. Its other threads work on until they are told too.
+            self._connection.interrupt()
+            raise KeyboardInterrupt from None
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -112,9 +113,13 @@ class Session:
         return Table(name, plan.columns, plan.weighted, self._run(f"CREATE TEMP TABLE {name} AS {to_sql(plan)}"))
 
     def upload(self, columns: Mapping[str, pa.Array | Sequence[int]]) -> Table:
+        rows = pa.table({column: pa.array(values, pa.int64()) for column, values in columns.items()})
+        return self.keep(rows, Empty(tuple(columns)))
+
+    def keep(self, rows: pa.Table, source: Plan) -> Table:
+        """A table of rows that were fetched from `source`."""
         name = next(self._names)
-        given = pa.table({column: pa.array(values, pa.int64()) for column, values in columns.items()})
-        return Table(name, tuple(columns), size=self._run(f"CREATE TEMP TABLE {name} AS FROM given", given))
+        return Table(name, source.columns, source.weighted, self._run(f"CREATE TEMP TABLE {name} AS FROM given", rows))
 
     def create(self, columns: tuple[str, ...]) -> Table:
         """An empty temporary table that `insert` fills."""
@@ -213,9 +218,8 @@ class Session:
                 )
             self._run("DROP TABLE encoded")
 
-    def delete(self, plan: Plan) -> None:
-        """Remove the triples that the plan gives."""
-        self._run(f"DELETE FROM {TRIPLES.name} t USING ({to_sql(plan)}) u WHERE (t.s, t.p, t.o) = (u.s, u.p, u.o)")
+    def delete(self, table: Table, condition: Condition) -> None:
+        self._run(f"DELETE FROM {table.name} WHERE {condition_sql(condition)}")
 
 
 def _numbered(terms: pa.Array, first: int) -> pa.Array:

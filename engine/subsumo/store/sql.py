@@ -39,7 +39,7 @@ def to_sql(plan: Plan) -> str:
         case Empty(columns):
             return f"SELECT {_list((column, UNBOUND) for column in columns)} WHERE 1 = 0"
         case Select(inner, conditions):
-            return f"SELECT * FROM ({to_sql(inner)}) t WHERE {' AND '.join(map(_condition, conditions))}"
+            return f"SELECT * FROM ({to_sql(inner)}) t WHERE {' AND '.join(map(condition_sql, conditions))}"
         case SemiJoin(inner, other, negated):
             agree = " AND ".join(f"t.{c} = u.{c}" for c in inner.columns if c in other.columns) or "1 = 1"
             exists = f"{'NOT ' if negated else ''}EXISTS (SELECT 1 FROM ({to_sql(other)}) u WHERE {agree})"
@@ -70,7 +70,7 @@ def _list(outputs: Iterable[tuple[str, Operand]], table: str = "") -> str:
     return ", ".join(items) or f"1 AS {FILLER}"
 
 
-def _condition(condition: Condition) -> str:
+def condition_sql(condition: Condition) -> str:
     if isinstance(condition, Compare):
         return f"{condition.left} {condition.operator} {condition.right}"
     return f"({condition.column} & 3) {'<>' if condition.negated else '='} {condition.kind.value}"

@@ -1,20 +1,24 @@
 """A plan's rows as a stream, always in the same order.
 
 Engines return rows in whatever order their threads finish, and sorting a result means computing all of it.
-So a large result is cut into ranges of ids, each small enough to fetch and sort.
+So a large result is cut into ranges of ids, each small enough to fetch and sort, and a vast join is
+enumerated depth first, a few partial rows at a time.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
 import pyarrow as pa
 
-from subsumo.logic.plan import WEIGHT, Compare, Count, Distinct, Plan, Project, select
+from subsumo.logic.plan import UNBOUND, WEIGHT, Compare, Count, Distinct, Join, Plan, Project, select
 from subsumo.model.terms import Triple
 from subsumo.store.embedded import Session
+from subsumo.store.joins import conjoin
 
 RANGE_ROWS = 1 << 19
+_VAST = 16  # ranges
 _FIRST_BATCH_ROWS = 1 << 10
 _BATCH_ROWS = 1 << 16
 
@@ -22,7 +26,7 @@ _BATCH_ROWS = 1 << 16
 def stream_terms(session: Session, plan: Plan, limit: int | None = None) -> Iterator[tuple[int, list[pa.Array]]]:
     """The first `limit` rows as batches: a row count and the columns of terms. Weighted rows are repeated."""
     wanted = float("inf") if limit is None else limit
-    for ids in _ranges(session, plan) if wanted else ():
+    for ids in _in_order(session, plan) if wanted else ():
         if limit is not None:
             ids = ids.slice(0, int(wanted))
         terms = session.spell([ids[column].combine_chunks() for column in plan.columns])
@@ -37,6 +41,46 @@ def stream_terms(session: Session, plan: Plan, limit: int | None = None) -> Iter
 def stream_triples(session: Session, plan: Plan) -> Iterator[Triple]:
     for _, (subjects, predicates, objects) in stream_terms(session, plan):
         yield from zip(subjects.to_pylist(), predicates.to_pylist(), objects.to_pylist(), strict=True)
+
+
+def _in_order(session: Session, plan: Plan) -> Iterator[pa.Table]:
+    join = plan
+    while isinstance(join, Project) and all(value in (name, UNBOUND) for name, value in join.outputs):
+        join = join.input
+    if not (isinstance(join, Join) and len(join.inputs) > 3 and _is_vast(session, join)):
+        yield from _ranges(session, plan)
+        return
+    for rows in _depth_first(session, join.inputs):
+        for column in set(plan.columns).difference(join.columns):
+            rows = rows.append_column(column, pa.repeat(UNBOUND, len(rows)))
+        yield rows
+
+
+def _is_vast(session: Session, join: Join) -> bool:
+    """An engine may join half of such a join's inputs in full before it gives the first row."""
+    if math.prod(session.sizes(join.inputs)) <= _VAST * RANGE_ROWS:
+        return False
+    unweighted = [Distinct(plan, plan.columns) if plan.weighted else plan for plan in join.inputs]
+    total = session.fetch(Count(conjoin(session, unweighted, (), counting=True), ()))
+    return bool(sum(total[WEIGHT].to_pylist()) > _VAST * RANGE_ROWS)
+
+
+def _depth_first(session: Session, relations: Sequence[Plan]) -> Iterator[pa.Table]:
+    step = _FIRST_BATCH_ROWS
+
+    def extend(partial: Plan, depth: int) -> Iterator[pa.Table]:
+        nonlocal step
+        for rows in _ranges(session, partial):
+            if depth == len(relations):
+                yield rows
+                continue
+            while len(rows):
+                some, rows = session.keep(rows[:step], partial), rows[step:]
+                yield from extend(Join((some, relations[depth])), depth + 1)
+                session.drop(some)
+                step = min(2 * step, _BATCH_ROWS)
+
+    return extend(relations[0], 1)
 
 
 def _ranges(session: Session, plan: Plan) -> Iterator[pa.Table]:

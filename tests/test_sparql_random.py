@@ -1,0 +1,120 @@
+"""Random queries, against pyoxigraph on the saturated graph."""
+
+from collections import Counter
+
+import pyoxigraph
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import subsumo
+from subsumo.model.values import integer_term
+from subsumo.store import streaming
+from tests.support import graph, naive, quiet, spelled
+from tests.support.strategies import NAMES, PROPERTIES, graphs
+
+pytestmark = quiet
+NUMBERS = [integer_term(1), integer_term(2)]
+VARIABLES = ["?a", "?b", "?c", "?d"]
+one_of = st.sampled_from
+
+data = st.builds(
+    list.__add__,
+    graphs(NAMES, [*PROPERTIES, naive.TYPE], NAMES + NUMBERS, 14, 8),
+    graphs(PROPERTIES + NAMES[:1], [naive.SP, naive.SC, naive.DOMAIN], PROPERTIES + NAMES[:2], 2),
+)
+
+
+def text(template, *parts):
+    return st.builds(template.format, *parts)
+
+
+def joined(part, low, high, separator=" "):
+    return st.lists(part, min_size=low, max_size=high).map(separator.join)
+
+
+variable = one_of(VARIABLES)
+node = one_of(VARIABLES * 3 + NAMES[:1])
+triple = text("{} {} {} .", node, one_of([*PROPERTIES * 3, "a", "?p"]), one_of(VARIABLES * 4 + NAMES[:1] + NUMBERS[:1]))
+# Alternatives and negated sets are left out: pyoxigraph drops their duplicates.
+path = one_of(["{0}+", "{0}*", "{0}?", "^{0}/{1}", "({0}|^{1})+", "({0}/{1})*"]).map(lambda p: p.format(*PROPERTIES))
+condition = st.one_of(
+    text("{} {} {}", variable, one_of(["=", "!="]), one_of(VARIABLES + NAMES[:1] + NUMBERS)),
+    text("{}({})", one_of(["BOUND", "!BOUND", "isIRI", "isLiteral"]), variable),
+    text("{} + 1 > 2 || !BOUND({})", variable, variable),
+)
+values = text("VALUES {} {{ {} }}", variable, joined(one_of([*NAMES, "UNDEF"]), 1, 3))
+
+
+def groups(inner):
+    element = st.one_of(
+        triple,
+        text("OPTIONAL {{ {} }}", inner),
+        text("OPTIONAL {{ {} FILTER({}) }}", triple, condition),
+        text("{{ {} }} UNION {{ {} }}", inner, inner),
+        text("MINUS {{ {} }}", inner),
+        text("FILTER({})", condition),
+        text("FILTER {} {{ {} }}", one_of(["EXISTS", "NOT EXISTS"]), basic),
+        text("FILTER {} {{ {} FILTER({}) }}", one_of(["EXISTS", "NOT EXISTS"]), triple, condition),
+        text("{{ SELECT {} ?a ?b {{ {} }} }}", one_of(["", "DISTINCT"]), inner),
+        text("{} {} {} .", one_of(["?a", "?b"]), path, one_of(["?a", "?c"])),
+        values,
+    )
+    return text("{} {}", triple, joined(element, 1, 3))
+
+
+basic = joined(triple, 1, 2)
+patterns = st.one_of(groups(basic), groups(groups(basic)))
+forms = one_of(
+    [
+        "SELECT * {{ {} }}",
+        "SELECT ?a {{ {} }}",
+        "SELECT DISTINCT ?a ?c {{ {} }}",
+        "SELECT (COUNT(*) AS ?n) {{ {} }}",
+        "SELECT ?a (COUNT(DISTINCT ?b) AS ?n) (COUNT(?c) AS ?m) {{ {} }} GROUP BY ?a",
+        "SELECT ?a ?v {{ {} BIND(COALESCE(?d, ?b) AS ?v) }}",
+        "CONSTRUCT {{ ?b <urn:to> ?a }} {{ {} }}",
+        "ASK {{ {} }}",
+    ]
+)
+
+
+def assert_agrees(triples, query):
+    oracle = pyoxigraph.Store()
+    oracle.load("".join(f"{s} {p} {o} .\n" for s, p, o in naive.saturation(triples)), pyoxigraph.RdfFormat.N_TRIPLES)
+    expected, result = oracle.query(query), subsumo.KnowledgeBase(graph(triples)).query(query)
+    if query.startswith("ASK"):
+        assert bool(result) == bool(expected)
+        return
+    if query.startswith("SELECT"):
+        assert set(result.variables) == {variable.value for variable in expected.variables}
+        expected = ([row[name] for name in result.variables] for row in expected)
+    assert Counter(spelled(result)) == Counter(tuple(term and str(term) for term in row) for row in expected)
+
+
+@settings(max_examples=settings().max_examples * 4)
+@given(data, forms, patterns)
+def test_whole_queries(triples, form, pattern):
+    assert_agrees(triples, form.format(pattern))
+
+
+wide = one_of([*VARIABLES, "?e", "?f", "_:g"])
+
+
+@settings(max_examples=settings().max_examples * 2)
+@given(data, forms, joined(text("{} {} {} .", wide, one_of([*PROPERTIES * 2, "?p"]), wide), 3, 7))
+def test_long_basic_graph_patterns(triples, form, pattern):
+    assert_agrees(triples, form.format(pattern))
+
+
+@given(data, one_of(["*", "?a", "?z ?a ?b ?c", "DISTINCT ?a ?b"]), joined(triple, 1, 5), st.integers(0, 9))
+def test_a_result_cut_into_ranges_is_the_same_result(triples, head, pattern, offset):
+    kb, query = subsumo.KnowledgeBase(graph(triples)), f"SELECT {head} {{ {pattern} }}"
+    expected = Counter(kb.query(query))
+    assume(expected.total() < 300)
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in (("RANGE_ROWS", 5), ("_VAST", 1), ("_FIRST_BATCH_ROWS", 2)):
+            patch.setattr(streaming, name, value)
+        whole = list(kb.query(query))
+        assert Counter(whole) == expected
+        assert list(kb.query(f"{query} OFFSET {offset} LIMIT 4")) == whole[offset : offset + 4]
