@@ -5,6 +5,7 @@ import pty
 import signal
 import subprocess
 import sys
+import threading
 from contextlib import suppress
 
 import pytest
@@ -95,7 +96,7 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_stops_the_store(write):
     rules = write("slow.lp", "p(A) :- triple(A,B,C), triple(D,E,F), triple(G,H,I), triple(J,K,L), triple(M,N,O), "
                   "A!=D, B!=E, C!=F, D!=G, E!=H, F!=I, G!=J, H!=K, I!=L, J!=M, K!=N, L!=O.")  # fmt: skip
     screen, terminal = pty.openpty()
-    arguments = command("saturate", "-d", MUSEUM, "--rules", rules, "--timeout", 60)
+    arguments = command("saturate", "-d", MUSEUM, "--rules", rules, "--timeout", 600)
     with subprocess.Popen(
         arguments, stdout=subprocess.DEVNULL, stderr=terminal, env={**os.environ, "TERM": "xterm"}
     ) as running:
@@ -104,9 +105,12 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_stops_the_store(write):
         while shown.count(b"Reasoning") < 5:
             shown += os.read(screen, 4096)
         running.send_signal(signal.SIGINT)
+        watchdog = threading.Timer(30, running.kill)
+        watchdog.start()
         with suppress(OSError):
             while chunk := os.read(screen, 4096):
                 shown += chunk
+    watchdog.cancel()
     os.close(screen)
     assert running.returncode == 130
     assert b"Traceback" not in shown

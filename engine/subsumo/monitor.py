@@ -5,33 +5,23 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from subsumo.model.errors import InputError, TimeLimitError
 
 Advance: TypeAlias = Callable[[int], None]
 Reporter: TypeAlias = Callable[[str, int | None], AbstractContextManager[Advance]]
 
-_RETRY_SECONDS = 0.02
+Outcome = TypeVar("Outcome")
+
+POLL_SECONDS = 0.02
 
 
-class _Deadline:
-    def __init__(self, seconds: float) -> None:
-        self.seconds = seconds
-        self.end = time.monotonic() + seconds
-        self.interrupts: list[Callable[[], object]] = []
-        self.over = threading.Event()
-
-    def watch(self) -> None:
-        # An interrupt sent just before the engine starts its work is lost, so keep sending.
-        wait = min(self.seconds, threading.TIMEOUT_MAX)
-        while not self.over.wait(wait):
-            for interrupt in tuple(self.interrupts):
-                with suppress(Exception):  # the engine may have closed meanwhile
-                    interrupt()
-            wait = _RETRY_SECONDS
+class _Deadline(NamedTuple):
+    seconds: float
+    end: float
 
 
 _deadline: ContextVar[_Deadline | None] = ContextVar("deadline", default=None)
@@ -47,20 +37,7 @@ def time_limit(seconds: float | None) -> Iterator[None]:
     if seconds is None or (left is not None and left <= seconds):
         yield
         return
-    deadline = _Deadline(seconds)
-    token = _deadline.set(deadline)
-    threading.Thread(target=deadline.watch, daemon=True).start()
-    try:
-        yield
-    finally:
-        deadline.over.set()
-        _deadline.reset(token)
-
-
-@contextmanager
-def no_time_limit() -> Iterator[None]:
-    """For the clean-up that must still run after the time is up."""
-    token = _deadline.set(None)
+    token = _deadline.set(_Deadline(seconds, time.monotonic() + seconds))
     try:
         yield
     finally:
@@ -85,17 +62,32 @@ def out_of_time() -> TimeLimitError:
     return TimeLimitError(f"the time limit{limit} was reached", hint="allow more with --timeout")
 
 
-@contextmanager
-def interruptible(interrupt: Callable[[], object]) -> Iterator[None]:
-    """Have `interrupt` called from another thread if the time runs out during the block."""
+def interruptibly(work: Callable[[], Outcome], interrupt: Callable[[], object]) -> Outcome:
+    """Run an engine's call on another thread, so that this one notices Ctrl-C and the time limit at once."""
     checkpoint()
-    deadline = _deadline.get()
-    interrupts = deadline.interrupts if deadline else []
-    interrupts.append(interrupt)
+    outcome: list[Outcome] = []
+    failure: list[BaseException] = []
+    done = threading.Event()
+
+    def run() -> None:
+        try:
+            outcome.append(work())
+        except BaseException as error:
+            failure.append(error)
+        done.set()
+
+    threading.Thread(target=run, daemon=True).start()
     try:
-        yield
+        while not done.wait(POLL_SECONDS):
+            checkpoint()
     finally:
-        interrupts.remove(interrupt)
+        # An interrupt sent just before the engine starts is lost, so keep sending.
+        while not done.is_set():
+            interrupt()
+            done.wait(POLL_SECONDS)
+    if failure:
+        raise failure.pop()
+    return outcome.pop()
 
 
 def progress(description: str, total: int | None = None) -> AbstractContextManager[Advance]:

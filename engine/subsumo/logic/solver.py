@@ -14,9 +14,8 @@ import clingo
 from clingo import ast
 
 from subsumo.model.errors import InputError, LimitError, Position
-from subsumo.monitor import checkpoint
+from subsumo.monitor import POLL_SECONDS, checkpoint
 
-_POLL_SECONDS = 0.02
 _MESSAGE = re.compile(r"<\w+>:(\d+):(\d+)[-\d:]*: error: (.*)")
 _UNSAFE = re.compile(r"note: '([^']+)' is unsafe")
 
@@ -64,7 +63,7 @@ def models(program: str, *options: str) -> Iterator[Sequence[clingo.Symbol]]:
     with control.solve(yield_=True, async_=True) as handle:
         while True:
             handle.resume()
-            while not handle.wait(_POLL_SECONDS):
+            while not handle.wait(POLL_SECONDS):
                 checkpoint()
             if (model := handle.model()) is None:
                 return
@@ -96,7 +95,7 @@ def cautious_consequences(program: Iterable[str]) -> str | None:
                 while child.poll() is None:
                     checkpoint()
                     with suppress(subprocess.TimeoutExpired):
-                        child.wait(_POLL_SECONDS)
+                        child.wait(POLL_SECONDS)
             finally:
                 child.kill()
         lines = output.read_text(errors="replace").splitlines()

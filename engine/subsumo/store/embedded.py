@@ -6,7 +6,7 @@ import os
 import shutil
 import tempfile
 import weakref
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
@@ -18,7 +18,7 @@ import pyarrow.compute as pc
 from subsumo.logic.plan import ROUND, UNBOUND, Condition, Empty, Plan, Table
 from subsumo.model.errors import InputError, LimitError
 from subsumo.model.terms import KIND_BY_INITIAL, Term
-from subsumo.monitor import interruptible, out_of_time, progress
+from subsumo.monitor import Outcome, interruptibly, progress
 from subsumo.store.sql import condition_sql, stored_columns, to_sql
 from subsumo.syntax.rdf.batch import Batch
 
@@ -66,33 +66,21 @@ class Session:
 
     def _run(self, sql: str, given: pa.Table | None = None) -> int:
         """Run a statement, which may read the table `given`. Returns the number that it gives, if any."""
-        with self._guarded(given):
-            rows = self._connection.execute(sql).fetchall()
+        rows = self._guarded(lambda: self._connection.execute(sql).fetchall(), given)
         return int(rows[0][0]) if rows else 0
 
     def _table(self, sql: str, given: pa.Table | None = None) -> pa.Table:
-        with self._guarded(given):
-            return self._connection.sql(sql).to_arrow_table()
+        return self._guarded(lambda: self._connection.sql(sql).to_arrow_table(), given)
 
-    @contextmanager
-    def _guarded(self, given: pa.Table | None) -> Iterator[None]:
+    def _guarded(self, statement: Callable[[], Outcome], given: pa.Table | None) -> Outcome:
+        if given is not None:
+            self._connection.register("given", given)
         try:
-            with interruptible(self._connection.interrupt):
-                if given is not None:
-                    self._connection.register("given", given)
-                yield
-        except duckdb.InterruptException:
-            raise out_of_time() from None
+            return interruptibly(statement, self._connection.interrupt)
         except duckdb.OutOfMemoryException:
             raise LimitError("the store ran out of memory and of room to spill", hint="narrow the query") from None
         except (duckdb.OutOfRangeException, duckdb.ConversionException):
             raise LimitError("the query has more than 10^38 solutions", hint="use SELECT DISTINCT") from None
-        except RuntimeError as error:
-            if str(error) != "Query interrupted":
-                raise
-            # So DuckDB reports Ctrl-C. Its other threads work on until they are told too.
-            self._connection.interrupt()
-            raise KeyboardInterrupt from None
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

@@ -1,0 +1,27 @@
+import argparse
+import importlib
+import sys
+import warnings
+
+import subsumo
+from benchmarks.harness import Report
+
+BENCHMARKS = ("saturation",)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Measure Subsumo beside its peers.")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}; by default all")
+    parser.add_argument("--quick", action="store_true", help="small inputs, to see that it runs; judges no target")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"there is no benchmark {min(unknown)}")
+    warnings.simplefilter("ignore", subsumo.Notice)
+    report = Report(arguments.quick)
+    for name in arguments.names or BENCHMARKS:
+        report.begin(name)
+        importlib.import_module(f"benchmarks.{name}").run(report)
+    return 1 if report.missed else 0
+
+
+sys.exit(main())

@@ -1,0 +1,77 @@
+"""Timing, inputs and reporting for all benchmarks."""
+
+from __future__ import annotations
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from statistics import median
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = Path(os.environ.get("SUBSUMO_BENCH_DATA", ROOT / "benchmarks" / "data"))
+SUITES = Path(os.environ.get("SUBSUMO_SUITES", ROOT.parent / "shared" / "suites"))
+SUBSUMO = str(Path(sys.executable).with_name("subsumo"))
+
+
+def public_file(name: str) -> Path:
+    if not (SUITES / name).exists():
+        sys.exit(f"{name} is not in SUBSUMO_SUITES; docs/development.md says where it is published")
+    return SUITES / name
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def whole_process(command: Sequence[object], repeat: int = 1) -> Run:
+    """The median wall time and the highest peak memory of a command, start-up included."""
+    runs = []
+    for _ in range(repeat):
+        with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+            start = time.perf_counter()
+            child = subprocess.Popen(list(map(str, command)), stdout=output, stderr=errors, cwd=ROOT)
+            _, child.returncode, usage = os.wait4(child.pid, 0)
+            seconds = time.perf_counter() - start
+            output.seek(0)
+            errors.seek(0)
+            if child.returncode:
+                sys.exit(f"{command} failed:\n{errors.read()}")
+            peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+            runs.append(Run(seconds, peak / 1e6, output.read()))
+    return Run(median(run.seconds for run in runs), max(run.megabytes for run in runs), runs[-1].output)
+
+
+def require_equal(what: str, *answers: object) -> None:
+    if any(answer != answers[0] for answer in answers):
+        sys.exit(f"the answers differ: {what}: {str(answers)[:500]}")
+
+
+class Report:
+    def __init__(self, quick: bool) -> None:
+        self.quick = quick
+        self.missed = False
+        versions = ", ".join(f"{name} {version(name)}" for name in ("subsumo", "duckdb", "clingo"))
+        print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {versions}")
+
+    def begin(self, name: str) -> None:
+        print(f"\n== {name} ==", flush=True)
+
+    def row(self, case: str, **figures: object) -> None:
+        shown = (
+            f"{name} {value:.4g}" if isinstance(value, float) else f"{name} {value}" for name, value in figures.items()
+        )
+        print(f"{case:<44}", ", ".join(shown), flush=True)
+
+    def target(self, goal: str, figure: float, met: bool) -> None:
+        self.missed |= not (met or self.quick)
+        print(f"{'not judged' if self.quick else 'met' if met else 'MISSED'}: {goal} ({figure:.4g})", flush=True)
