@@ -38,8 +38,10 @@ def beside_examples(tmp_path, monkeypatch):
 @pages_with("console")
 def test_commands(page, beside_examples):
     for block in blocks(page, "console"):
-        for line, shown in re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
-            run = subprocess.run(line, shell=True, capture_output=True, text=True, timeout=120, check=False)
+        for line, shown in re.findall(r"^\$ ((?:.*\\\n)*.*(?:\n> .*)*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
+            run = subprocess.run(
+                line.replace("\n> ", "\n"), shell=True, capture_output=True, text=True, timeout=120, check=False
+            )
             assert run.returncode in (0, 1), run.stderr
             assert doctest.OutputChecker().check_output(shown, run.stdout, doctest.ELLIPSIS), f"{line}\n{run.stdout}"
 

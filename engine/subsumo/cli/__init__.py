@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from typing import Annotated
 
 import typer
@@ -37,4 +38,5 @@ def _subsumo(
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # collecting as often as the default does costs a tenth of a short run
     app(prog_name="subsumo")
