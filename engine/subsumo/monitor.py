@@ -44,6 +44,16 @@ def time_limit(seconds: float | None) -> Iterator[None]:
         _deadline.reset(token)
 
 
+@contextmanager
+def no_time_limit() -> Iterator[None]:
+    """For the bounded work that turns what was found in time into a result."""
+    token = _deadline.set(None)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
 def time_left() -> float | None:
     deadline = _deadline.get()
     return None if deadline is None else max(0.0, deadline.end - time.monotonic())

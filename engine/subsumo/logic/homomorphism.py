@@ -12,10 +12,14 @@ from typing import TypeAlias
 
 from subsumo.logic import solver
 from subsumo.logic.rule_files import program_text
+from subsumo.model.errors import LimitError
 from subsumo.model.terms import Term, Triple, is_constant
 from subsumo.monitor import checkpoint
 
 Homomorphism: TypeAlias = dict[Term, Term]
+
+_MAX_IMAGES = 300_000
+_MAX_CONFLICTS = 50_000
 
 
 class TripleIndex:
@@ -37,7 +41,7 @@ class TripleIndex:
         for index, term in zip(self._by_term, triple, strict=True):
             del index[term][triple]
 
-    def __contains__(self, triple: Triple) -> bool:
+    def __contains__(self, triple: object) -> bool:
         return triple in self._all
 
     def __iter__(self) -> Iterator[Triple]:
@@ -49,6 +53,13 @@ class TripleIndex:
     def having(self, place: int, term: Term) -> Collection[Triple]:
         """The triples with the term as subject (0), predicate (1) or object (2)."""
         return self._by_term[place].get(term, ())
+
+    def degree(self, term: Term) -> int:
+        return sum(len(index.get(term, ())) for index in self._by_term)
+
+    def around(self, term: Term) -> list[Triple]:
+        """The triples that hold the term."""
+        return list(dict.fromkeys(triple for index in self._by_term for triple in index.get(term, ())))
 
     def matching(self, allowed: Sequence[Collection[Term] | None]) -> list[Triple]:
         """The triples whose term in each place is among those allowed there; None allows all."""
@@ -71,19 +82,30 @@ class TripleIndex:
 
 
 def find_homomorphism(
-    source: Iterable[Triple], target: TripleIndex, fixed: Mapping[Term, Term] | None = None
+    source: Iterable[Triple], target: TripleIndex, fixed: Mapping[Term, Term] | None = None, *, bounded: bool = False
 ) -> Homomorphism | None:
     """A map of the source's variables and blank nodes that extends `fixed` and sends it into the target.
+
+    A `bounded` search raises LimitError past a fixed effort, the same on every machine.
 
     >>> find_homomorphism([("?x", "<p>", "?y")], TripleIndex([("<a>", "<p>", "<b>")]))
     {'?x': '<a>', '?y': '<b>'}
     """
     found = dict(fixed or {})
     for component in components(source, found):
-        if (part := _Search(component, target, found).run()) is None:
+        if (part := _Search(component, target, found).run(bounded)) is None:
             return None
         found.update(part)
     return found
+
+
+def possible_images(
+    component: list[Triple], target: TripleIndex, fixed: Mapping[Term, Term]
+) -> Mapping[Term, Collection[Term]]:
+    """For each unknown of a component that has a homomorphism, a superset of the terms that it can map to."""
+    search = _Search(component, target, fixed)
+    search.start()
+    return search.domains()
 
 
 def components(triples: Iterable[Triple], fixed: Collection[Term] = ()) -> list[list[Triple]]:
@@ -125,15 +147,21 @@ class _Search:
                 else:
                     self._around[term].append(triple)
 
-    def run(self) -> Homomorphism | None:
-        if not self._propagate([min(self._triples, key=self._estimate)]):
+    def start(self) -> bool:
+        return self._propagate([min(self._triples, key=self._estimate)])
+
+    def domains(self) -> dict[Term, Collection[Term]]:
+        return {unknown: self._domains[unknown] for unknown in self._around}
+
+    def run(self, bounded: bool) -> Homomorphism | None:
+        if not self.start():
             return None
         images = dict(self._images)
         for unknown, triples in self._around.items():
             if len(domain := self._domains[unknown]) > 1:
-                self._domains[unknown] = (unknown if unknown in domain else next(iter(domain)),)
+                self._domains[unknown] = (max(domain, key=self._target.degree),)  # hubs make for a small image
                 if not self._propagate(triples):
-                    return self._solve(images)
+                    return self._solve(images, bounded)
         return {unknown: next(iter(self._domains[unknown])) for unknown in self._around}
 
     def _estimate(self, triple: Triple) -> int:
@@ -168,7 +196,9 @@ class _Search:
         self._images[triple] = images
         return images
 
-    def _solve(self, images: Mapping[Triple, list[Triple]]) -> Homomorphism | None:
+    def _solve(self, images: Mapping[Triple, list[Triple]], bounded: bool) -> Homomorphism | None:
+        if bounded and sum(map(len, images.values())) > _MAX_IMAGES:
+            raise LimitError("the search is too large to ground")
         numbers: dict[Term, int] = {}
         options, implied = [], []
         for source, (triple, candidates) in enumerate(images.items()):
@@ -183,6 +213,6 @@ class _Search:
                         implied.append((source, option, *pair))
         program = program_text("homomorphism.lp") + solver.facts("image", options) + solver.facts("implies", implied)
         terms = list(numbers)
-        for atoms in solver.models(program):
+        for atoms in solver.models(program, *([f"--solve-limit={_MAX_CONFLICTS}"] if bounded else [])):
             return {terms[atom.arguments[0].number]: terms[atom.arguments[1].number] for atom in atoms}
         return None

@@ -66,6 +66,8 @@ def models(program: str, *options: str) -> Iterator[Sequence[clingo.Symbol]]:
             while not handle.wait(POLL_SECONDS):
                 checkpoint()
             if (model := handle.model()) is None:
+                if handle.get().unknown:
+                    raise LimitError("the search reached its limit of effort")
                 return
             yield model.symbols(shown=True)
 

@@ -13,9 +13,9 @@ import pyarrow.compute as pc
 import pyoxigraph
 
 from subsumo.model.errors import InputError
-from subsumo.model.terms import Triple
+from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import RDF, RDFS, XSD
-from subsumo.syntax.prefixes import Shortener
+from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.rdf.documents import ChunkReader
 from subsumo.syntax.rdf.formats import FORMAT_BY_SUFFIX, Format
 from subsumo.syntax.rdf.quads import library_format
@@ -56,6 +56,28 @@ def write_graph(batches: Iterable[Sequence[pa.Array]], syntax: Format, prefixes:
 
 
 _CORE = {"rdf": RDF.base, "rdfs": RDFS.base, "xsd": XSD.base}
+
+
+def tidy_turtle(triples: Iterable[Triple], prefixes: Mapping[str, str]) -> str:
+    """A small graph for people to read: grouped by subject, with only the prefixes that it needs."""
+    shorten = Shortener(Prefixes(prefixes).known())
+    body = turtle_statements(grouped(triples), shorten)
+    return ("".join(f"@prefix {name}: <{iri}> .\n" for name, iri in sorted(shorten.used.items())) + body).lstrip()
+
+
+def grouped(triples: Iterable[Triple], first: Iterable[Term] = ()) -> list[Triple]:
+    """The triples by subject, each subject after the one that leads to it, with types before other properties."""
+    about: dict[Term, list[Triple]] = {}
+    for triple in sorted(triples, key=lambda triple: (triple[1] != RDF.type, triple[1])):
+        about.setdefault(triple[0], []).append(triple)
+    led_to = {triple[2] for some in about.values() for triple in some}
+    pending = [*first, *sorted(about, key=led_to.__contains__)][::-1]
+    ordered = []
+    while pending:
+        some = about.pop(pending.pop(), [])
+        ordered += some
+        pending += (object_ for _, _, object_ in reversed(some))
+    return ordered
 
 
 def turtle_statements(triples: Iterable[Triple], shorten: Shortener) -> str:

@@ -1,0 +1,1 @@
+"""What graphs, queries and resources have in common."""

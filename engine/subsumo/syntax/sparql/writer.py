@@ -1,0 +1,50 @@
+"""Writing basic graph patterns as tidy SPARQL."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from textwrap import indent
+
+from subsumo.model.terms import Term, Triple, is_blank, substitute, unknowns
+from subsumo.syntax.prefixes import Prefixes, Shortener
+from subsumo.syntax.rdf.writer import grouped, turtle_statements
+
+
+def write_select(head: Sequence[Term], triples: Iterable[Triple], prefixes: Mapping[str, str]) -> str:
+    """A SELECT DISTINCT query, or an ASK if there is no answer variable. Blank nodes become variables."""
+    shorten = Shortener(Prefixes(prefixes).known())
+    body = list(triples)
+    names = variables_for_blank_nodes(unknowns(body), head)
+    head = [names.get(term, term) for term in head]
+    where = write_triples([substitute(triple, names) for triple in body], shorten, head)
+    form = f"SELECT DISTINCT {' '.join(head)} WHERE" if head else "ASK"
+    return f"{prologue(shorten.used)}{form} {{\n{indent(where, '  ')}}}\n"
+
+
+def prologue(prefixes: Mapping[str, str]) -> str:
+    return "".join(f"PREFIX {name}: <{namespace}>\n" for name, namespace in sorted(prefixes.items()))
+
+
+def write_triples(triples: Iterable[Triple], shorten: Shortener, first: Iterable[Term] = ()) -> str:
+    return turtle_statements(grouped(triples, first), shorten).replace("\n\n", "\n").lstrip()
+
+
+def variables_for_blank_nodes(terms: Sequence[Term], taken: Iterable[Term] = ()) -> dict[Term, Term]:
+    names = Names((*terms, *taken))
+    return {term: names.fresh("?v") for term in terms if is_blank(term)}
+
+
+class Names:
+    """Hands out short names that are not taken: `?v`, `?v2`, `?v3`."""
+
+    def __init__(self, taken: Iterable[Term] = ()) -> None:
+        self._taken = set(taken)
+        self._last: dict[Term, int] = {}
+
+    def fresh(self, stem: Term) -> Term:
+        name = stem
+        while name in self._taken:
+            self._last[stem] = self._last.get(stem, 1) + 1
+            name = f"{stem}{self._last[stem]}"
+        self._taken.add(name)
+        return name
