@@ -6,7 +6,7 @@ import warnings
 import subsumo
 from benchmarks.harness import Report
 
-BENCHMARKS = ("saturation",)
+BENCHMARKS = ("saturation", "generalization")
 
 
 def main() -> int:

@@ -8,11 +8,12 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("SUBSUMO_BENCH_DATA", ROOT / "benchmarks" / "data"))
@@ -49,6 +50,16 @@ def whole_process(command: Sequence[object], repeat: int = 1) -> Run:
             peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
             runs.append(Run(seconds, peak / 1e6, output.read()))
     return Run(median(run.seconds for run in runs), max(run.megabytes for run in runs), runs[-1].output)
+
+
+def timed(work: Callable[[], Any], repeat: int = 1) -> tuple[float, Any]:
+    """The median seconds of a call in this process, and its result."""
+    seconds = []
+    for _ in range(repeat):
+        start = time.perf_counter()
+        result = work()
+        seconds.append(time.perf_counter() - start)
+    return median(seconds), result
 
 
 def require_equal(what: str, *answers: object) -> None:

@@ -2,12 +2,12 @@
 % It recognizes the two datatypes that every RDFS reasoner must, xsd:string and rdf:langString.
 %
 % Input:  triple(Subject, Property, Object), the asserted triples.
-%         iri(Term), blank(Term), literal(Term): the terms in use, by kind.
+%         iri(Term): the IRIs in use.
 %         datatype(Literal, Datatype).
 %         container_property(Term): those of rdf:_1, rdf:_2, ... that are in use.
 % Output: triple(Subject, Property, Object), with all that follows.
 
-#defined triple/3. #defined iri/1. #defined blank/1. #defined literal/1.
+#defined triple/3. #defined iri/1.
 #defined datatype/2. #defined container_property/1.
 
 % ---- Axiomatic triples ----
@@ -69,9 +69,9 @@ triple(Datatype, "rdfs:subClassOf", "rdfs:Literal") :- triple(Datatype, "rdf:typ
 %@rule rdfs4
 triple(Term, "rdf:type", "rdfs:Resource") :- iri(Term).
 %@rule rdfs4
-triple(Term, "rdf:type", "rdfs:Resource") :- blank(Term).
+triple(Term, "rdf:type", "rdfs:Resource") :- triple(Term, _, _).
 %@rule rdfs4
-triple(Term, "rdf:type", "rdfs:Resource") :- literal(Term).
+triple(Term, "rdf:type", "rdfs:Resource") :- triple(_, _, Term).
 
 % ---- Properties ----
 

@@ -3,11 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from subsumo.model.errors import Error, Inconsistent, InputError, LimitError, Notice
+from subsumo.model.errors import Error, Inconsistent, InputError, LimitError, NoGeneralization, Notice
 
 if TYPE_CHECKING:
     from subsumo.api.entailment import entails
+    from subsumo.api.generalize import generalize_queries, saturate
+    from subsumo.api.generalize_graphs import generalize_graphs
     from subsumo.api.knowledge_base import KnowledgeBase
+    from subsumo.api.ontology import Ontology
     from subsumo.api.query import Query
     from subsumo.api.results import Result
     from subsumo.monitor import time_limit
@@ -18,19 +21,28 @@ __all__ = [
     "InputError",
     "KnowledgeBase",
     "LimitError",
+    "NoGeneralization",
     "Notice",
+    "Ontology",
     "Query",
     "Result",
     "entails",
+    "generalize_graphs",
+    "generalize_queries",
+    "saturate",
     "time_limit",
 ]
 
 # Imported on first use, so that `subsumo --help` loads no engine.
 _MODULES = {
     "KnowledgeBase": "api.knowledge_base",
+    "Ontology": "api.ontology",
     "Query": "api.query",
     "Result": "api.results",
     "entails": "api.entailment",
+    "generalize_graphs": "api.generalize_graphs",
+    "generalize_queries": "api.generalize",
+    "saturate": "api.generalize",
     "time_limit": "monitor",
 }
 

@@ -41,10 +41,16 @@ class Query:
 QueryLike: TypeAlias = str | os.PathLike[str] | Query
 
 
-def parse(query: QueryLike, outside: Callable[[str], str | None]) -> ParsedQuery:
+def parse(query: QueryLike, outside: Callable[[str], str | None], source: str | None = None) -> ParsedQuery:
     """`outside` gives the namespace of a prefix that the query does not declare."""
     query = Query(query)
-    return parse_query(query._text, query._source, outside, query._base)
+    return parse_query(query._text, source or query._source, outside, query._base)
+
+
+def source_of(query: QueryLike, number: int | None = None) -> str:
+    """What messages call the query: its file, or its number among several."""
+    source = Query(query)._source
+    return f"<query {number}>" if number and source == "<query>" else source
 
 
 def check_syntax(query: QueryLike) -> ParsedQuery:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from subsumo.cli import data
+from subsumo.cli import data, generalize
 
 app = typer.Typer(
     name="subsumo",
@@ -18,7 +18,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog='Exit status: 0 done, 1 "no", 2 bad input, 3 a limit was reached.',
 )
-for command in (data.query, data.saturate, data.entails):
+for command in (data.query, data.saturate, data.entails, generalize.generalize):
     app.command()(command)
 
 

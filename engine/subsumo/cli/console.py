@@ -7,7 +7,8 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -71,10 +72,11 @@ def running(timeout: float | None) -> Iterator[None]:
     """Run a command's body, turning whatever goes wrong into one message and an exit status."""
     if sys.stderr.isatty():
         _bars.append(_Bars())
+    warn_once = cache(partial(say, "warning"))
     token = reporter.set(_bars[0].task if _bars else None)
     try:
         with warnings.catch_warnings(action="always", category=Notice), time_limit(timeout):
-            warnings.showwarning = lambda message, *_: say("warning", message)
+            warnings.showwarning = lambda message, *_: warn_once(str(message))
             try:
                 yield
             except MemoryError:
@@ -127,16 +129,33 @@ def query_argument(argument: str) -> Query:
     return Query(Path(argument) if is_path else argument)
 
 
+def is_query(argument: str) -> bool:
+    """Whether an argument that may be a query or a graph is a query."""
+    from subsumo.syntax.rdf.documents import is_url
+    from subsumo.syntax.sparql.parser import begins_as_query
+    from subsumo.syntax.text import marked_encoding
+
+    if not os.path.isfile(argument):  # noqa: PTH113
+        return not (is_url(argument) or os.path.exists(argument)) and begins_as_query(argument)  # noqa: PTH110
+    if argument.lower().endswith((".rq", ".sparql")):
+        return True
+    with suppress(OSError), Path(argument).open("rb") as file:
+        head = file.read(1 << 16)
+        return begins_as_query(head.decode(marked_encoding(head) or "utf-8", "replace"))
+    return False
+
+
 def read_stdin_once(*arguments: str) -> None:
     if arguments.count("-") > 1:
         raise InputError("stdin can be read only once", hint="give the other input as a file")
 
 
-def choice(name: str | None, choices: tuple[str, ...], what: str = "format") -> str:
-    """One of the choices, by default the first."""
-    chosen = (name or choices[0]).lower()
+def choice(name: str | None, choices: tuple[str, ...], output: Path | None = None) -> str:
+    """The format of that name, else the one that the output's extension names, else the first."""
+    suffix = output.suffix.lower()[1:] if output else ""
+    chosen = (name or (suffix if suffix in choices else choices[0])).lower()
     if chosen not in choices:
-        raise InputError(f"the {what} {name!r} is unknown here", hint=f"use {', '.join(choices)}")
+        raise InputError(f"the format {name!r} is unknown here", hint=f"use {', '.join(choices)}")
     return chosen
 
 

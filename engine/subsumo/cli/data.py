@@ -7,7 +7,7 @@ import typer
 
 import subsumo
 from subsumo.cli import options
-from subsumo.cli.console import announce, choice, emit, query_argument, read_stdin_once, running, say
+from subsumo.cli.console import announce, choice, emit, is_query, query_argument, read_stdin_once, running, say
 from subsumo.cli.options import format_option
 from subsumo.model.errors import InputError
 from subsumo.monitor import progress
@@ -44,6 +44,9 @@ def query(
 
 
 def saturate(
+    query: Annotated[
+        str | None, typer.Argument(metavar="[QUERY]", help="A basic graph pattern query to saturate instead.")
+    ] = None,
     data: options.Data = None,
     ontology: options.Ontology = None,
     reasoning: options.Reasoning = "auto",
@@ -54,8 +57,18 @@ def saturate(
     timeout: options.Timeout = None,
     lenient: options.Lenient = False,
 ) -> None:
-    """Write the data with every triple that follows from it."""
+    """Write the data with every triple that follows from it; or a query, with every pattern that follows."""
     with running(timeout):
+        if query is not None:
+            if not is_query(query) and query != "-":
+                raise InputError(f"{query} is not a query", hint=f"to saturate data, write -d {query}")
+            if inferred_only:
+                raise InputError("--inferred-only is for data, not for a query", hint="leave it out")
+            as_json = choice(format, ("sparql", "json"), output) == "json"
+            known = subsumo.Ontology([data, ontology], lenient=lenient)
+            text = str(subsumo.saturate(query_argument(query), known, reasoning, rules))
+            emit([(json.dumps({"query": text}) + "\n" if as_json else text).encode()], output)
+            return
         from subsumo.syntax.rdf.formats import Format
         from subsumo.syntax.rdf.writer import graph_format
 
@@ -83,7 +96,7 @@ def entails(
         from subsumo.api.reasoning import choose_reasoning
 
         read_stdin_once(a, b, *(ontology or ()))
-        as_json = choice(format, ("text", "json")) == "json"
+        as_json = choice(format, ("text", "json"), output) == "json"
         announce(reasoning, choose_reasoning(reasoning))
         holds = subsumo.entails(a, b, ontology, reasoning, rules, lenient=lenient)
         verdict = json.dumps({"entailed": holds}) if as_json else "entailed" if holds else "not entailed"

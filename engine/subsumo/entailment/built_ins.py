@@ -12,14 +12,14 @@ from subsumo.logic.rule_files import BLANK, CONTAINER_PROPERTY, DATATYPE, IRI, L
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Term, literal_parts
 from subsumo.model.values import integer_term, order_key
-from subsumo.model.vocabulary import RDF
+from subsumo.model.vocabulary import CONTAINER_PROPERTY_PATTERN
 from subsumo.store.embedded import Session
 
 _PATTERNS = {
     IRI: "^<",
     BLANK: "^_",
     LITERAL: '^"',
-    CONTAINER_PROPERTY: "^<" + RDF.base.replace(".", r"\.") + "_[1-9][0-9]*>$",
+    CONTAINER_PROPERTY: CONTAINER_PROPERTY_PATTERN,
 }
 
 

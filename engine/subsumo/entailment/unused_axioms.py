@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
 
 from subsumo.logic.plan import ROUND, TRIPLES, WEIGHT, Compare, Count, SemiJoin, Union, scan, select
-from subsumo.model.terms import Term, iri, split_iri
+from subsumo.model.errors import notify
+from subsumo.model.terms import Term, Triple, iri, split_iri
 from subsumo.model.vocabulary import OWL, RDF
 from subsumo.store.embedded import Session
 
@@ -16,12 +18,25 @@ _PROPERTIES = """equivalentClass equivalentProperty inverseOf disjointWith prope
 _CLASSES = """TransitiveProperty SymmetricProperty AsymmetricProperty ReflexiveProperty IrreflexiveProperty
     FunctionalProperty InverseFunctionalProperty AllDisjointClasses AllDisjointProperties AllDifferent
     NegativePropertyAssertion"""
+_OWL_PROPERTIES, _OWL_CLASSES = ({iri(OWL.base + name) for name in names.split()} for names in (_PROPERTIES, _CLASSES))
+
+
+def warn_of_unused(reasoning: str, counts: Mapping[str, int]) -> None:
+    if counts and reasoning != "none":
+        kinds = ", ".join(f"{kind} ({number:,})" for kind, number in sorted(counts.items()))
+        notify(f"{reasoning} reasoning does not use these OWL axioms: {kinds}")
+
+
+def count_owl_triples(triples: Iterable[Triple], handled: Collection[Term]) -> dict[str, int]:
+    """As `count_owl_axioms`, for triples in memory."""
+    kinds = (o if p == RDF.type and o in _OWL_CLASSES else p for _, p, o in triples)
+    wanted = (_OWL_PROPERTIES | _OWL_CLASSES).difference(handled)
+    return Counter("owl:" + split_iri(kind)[1] for kind in kinds if kind in wanted)
 
 
 def count_owl_axioms(session: Session, handled: Collection[Term]) -> dict[str, int]:
     """How often each OWL construct is asserted, apart from those among the `handled` terms."""
-    properties, classes = ({iri(OWL.base + name) for name in names.split()} for names in (_PROPERTIES, _CLASSES))
-    ids = session.ids({RDF.type, *(properties | classes).difference(handled)})
+    ids = session.ids({RDF.type, *(_OWL_PROPERTIES | _OWL_CLASSES).difference(handled)})
     names = {id_: "owl:" + split_iri(term)[1] for term, id_ in ids.items() if term != RDF.type}
     if not names:
         return {}
@@ -29,8 +44,8 @@ def count_owl_axioms(session: Session, handled: Collection[Term]) -> dict[str, i
     uses = (
         SemiJoin(scan(asserted, pattern), session.upload({"kind": [ids[term] for term in terms if term in ids]}))
         for pattern, terms in (
-            (("s", "kind", "o"), properties),
-            (("s", ids.get(RDF.type, 0), "kind"), classes),
+            (("s", "kind", "o"), _OWL_PROPERTIES),
+            (("s", ids.get(RDF.type, 0), "kind"), _OWL_CLASSES),
         )
     )
     counts = session.fetch(Count(Union(tuple(uses)), ("kind",))).to_pydict()

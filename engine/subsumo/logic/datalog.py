@@ -95,15 +95,16 @@ def is_rule_variable(argument: Argument) -> bool:
     return isinstance(argument, str) and argument[0] == "?"
 
 
+def read_rules(statement: Statement) -> list[Rule]:
+    """The Datalog rules that a statement stands for. Raises NotDatalog."""
+    trees = () if statement.tree.ast_type in DISPLAY_STATEMENTS else statement.tree.unpool()
+    return [_RuleReader(statement).rule(tree) for tree in trees]
+
+
 @lru_cache(maxsize=32)
 def stratify(rule_set: RuleSet) -> tuple[Stratum, ...]:
     """The rules in the order in which they run. Raises NotDatalog, naming the first obstacle."""
-    rules = [
-        _RuleReader(statement).rule(tree)
-        for statement in rule_set.statements
-        if statement.tree.ast_type not in DISPLAY_STATEMENTS
-        for tree in statement.tree.unpool()
-    ]
+    rules = [rule for statement in rule_set.statements for rule in read_rules(statement)]
     reach: dict[Predicate, set[Predicate]] = {rule.head.predicate: {rule.head.predicate} for rule in rules}
     for rule in rules:
         reach[rule.head.predicate].update(a.predicate for a in (*rule.positive, *rule.negative) if a.predicate in reach)

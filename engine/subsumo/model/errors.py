@@ -58,6 +58,12 @@ class Inconsistent(Error):
     exit_status = 1
 
 
+class NoGeneralization(Error):
+    """No query contains all the given ones."""
+
+    exit_status = 1
+
+
 class Notice(UserWarning):
     """Something the user should know, though the work goes on."""
 

@@ -24,6 +24,8 @@ RDFS = Namespace("http://www.w3.org/2000/01/rdf-schema#")
 OWL = Namespace("http://www.w3.org/2002/07/owl#")
 XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
 
+CONTAINER_PROPERTY_PATTERN = "^<" + RDF.base.replace(".", r"\.") + "_[1-9][0-9]*>$"
+
 USUAL_PREFIXES = {
     "rdf": RDF.base,
     "rdfs": RDFS.base,

@@ -26,7 +26,7 @@ _BATCH_ROWS = 1 << 16
 def stream_terms(session: Session, plan: Plan, limit: int | None = None) -> Iterator[tuple[int, list[pa.Array]]]:
     """The first `limit` rows as batches: a row count and the columns of terms. Weighted rows are repeated."""
     wanted = float("inf") if limit is None else limit
-    for ids in _in_order(session, plan) if wanted else ():
+    for ids in stream_ids(session, plan) if wanted else ():
         if limit is not None:
             ids = ids.slice(0, int(wanted))
         terms = session.spell([ids[column].combine_chunks() for column in plan.columns])
@@ -43,7 +43,7 @@ def stream_triples(session: Session, plan: Plan) -> Iterator[Triple]:
         yield from zip(subjects.to_pylist(), predicates.to_pylist(), objects.to_pylist(), strict=True)
 
 
-def _in_order(session: Session, plan: Plan) -> Iterator[pa.Table]:
+def stream_ids(session: Session, plan: Plan) -> Iterator[pa.Table]:
     join = plan
     while isinstance(join, Project) and all(value in (name, UNBOUND) for name, value in join.outputs):
         join = join.input

@@ -78,8 +78,8 @@ def _stock_prefixes() -> frozenset[tuple[str, rdflib.URIRef]]:
     return frozenset(rdflib.Graph().namespaces())
 
 
-def to_graph(triples: Iterable[Triple], prefixes: Mapping[str, str]) -> rdflib.Graph:
-    graph = rdflib.Graph()
+def to_graph(triples: Iterable[Triple], prefixes: Mapping[str, str], into: rdflib.Graph | None = None) -> rdflib.Graph:
+    graph = rdflib.Graph() if into is None else into
     for prefix, namespace in prefixes.items():
         graph.bind(prefix, namespace, replace=True)
     for subject, predicate, object_ in triples:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, TypeGuard
 
 from subsumo.model.errors import InputError, Position
-from subsumo.model.terms import Triple
+from subsumo.model.terms import Triple, substitute, unknowns
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.batch import Batch, batches_of
 from subsumo.syntax.rdf.documents import is_url, open_document
@@ -23,7 +24,16 @@ from subsumo.syntax.text import format_suffix
 if TYPE_CHECKING:
     import rdflib
 
-Source: TypeAlias = "str | os.PathLike[str] | rdflib.Graph"
+
+class Parsed:
+    """A source that was read earlier."""
+
+    def __init__(self, triples: list[Triple], prefixes: Prefixes) -> None:
+        self._triples = triples
+        self._prefixes = prefixes
+
+
+Source: TypeAlias = "str | os.PathLike[str] | rdflib.Graph | Parsed"
 Data: TypeAlias = "Source | Iterable[Data] | None"
 
 
@@ -32,6 +42,7 @@ class Reader:
 
     def __init__(self, lenient: bool = False) -> None:
         self.prefixes = Prefixes()
+        self.followed_imports = False
         self._lenient = lenient
         self._seen: set[str] = set()
         self._taken_scopes: set[str] = set()
@@ -41,19 +52,40 @@ class Reader:
         """The triples of the data and of the local files that it imports."""
         sources = list(_sources(data))
         # Graphs go first: their blank nodes keep their labels, which files must then avoid.
-        for source in sorted(sources, key=lambda source: isinstance(source, str)):
+        for source in sorted(sources, key=lambda source: isinstance(source, str | Parsed)):
             yield from self._read(source)
         while (location := self._imports.next_location()) is not None:
+            self.followed_imports = True
             yield from self._read(location)
         self._imports.report_missing()
+
+    def batches_again(self, data: Data) -> Iterator[Batch]:
+        """As `batches`, for a graph of its own: a file counts though it was read before."""
+        self._seen.clear()
+        yield from self.batches(data)
 
     def triples(self, data: Data) -> list[Triple]:
         return list(dict.fromkeys(triple for batch in self.batches(data) for triple in batch.triples()))
 
-    def _read(self, source: str | rdflib.Graph) -> Iterator[Batch]:
-        for batch in self._read_document(source) if isinstance(source, str) else self._read_graph(source):
+    def _read(self, source: str | rdflib.Graph | Parsed) -> Iterator[Batch]:
+        if isinstance(source, str):
+            batches = self._read_document(source)
+        else:
+            batches = self._read_parsed(source) if isinstance(source, Parsed) else self._read_graph(source)
+        for batch in batches:
             self._imports.scan(batch)
             yield batch
+
+    def _new_scope(self) -> str:
+        scope = next(scope for number in count(1) if (scope := f"_:f{number}_") not in self._taken_scopes)
+        self._taken_scopes.add(scope)
+        return scope
+
+    def _read_parsed(self, source: Parsed) -> Iterator[Batch]:
+        self.prefixes.declare(source._prefixes.declared)
+        scope = self._new_scope() if source._triples else ""
+        labels = {term: f"{scope}{number}" for number, term in enumerate(unknowns(source._triples))}
+        return batches_of(substitute(triple, labels) for triple in source._triples)
 
     def _read_graph(self, graph: rdflib.Graph) -> Iterator[Batch]:
         from subsumo.syntax.rdf.rdflib_terms import graph_prefixes, graph_triples
@@ -74,8 +106,7 @@ class Reader:
         if local and is_catalog(Path(location)):
             self._imports.read_catalog(Path(location))
             return
-        scope = next(scope for number in count(1) if (scope := f"_:f{number}_") not in self._taken_scopes)
-        self._taken_scopes.add(scope)
+        scope = self._new_scope()
         with open_document(location) as document:
             self._imports.add_document(document.base, Path(location).parent if local else None)
             if document.format in (Format.N_TRIPLES, Format.N_QUADS):
@@ -84,14 +115,38 @@ class Reader:
                 yield from batches_of(read_statements(document, scope, self.prefixes, self._lenient))
 
 
-def _sources(data: Data) -> Iterator[str | rdflib.Graph]:
+def is_one_source(data: object) -> bool:
+    return isinstance(data, str | os.PathLike | Parsed) or _is_graph(data)
+
+
+def fingerprint(data: Data) -> Hashable | None:
+    """A value that is equal for equal content; None where that cannot be told without using the source up."""
+    parts: list[Hashable] = []
+    for source in _sources(data):
+        if isinstance(source, Parsed):
+            parts.append(source)
+        elif not isinstance(source, str):
+            parts.append((frozenset(source), frozenset(source.namespaces())))
+        elif os.path.isfile(source) and os.access(source, os.R_OK):  # noqa: PTH113
+            with Path(source).open("rb") as file:
+                parts.append((os.path.realpath(source), hashlib.file_digest(file, "sha256").digest()))
+        else:
+            return None
+    return tuple(parts)
+
+
+def _is_graph(data: object) -> TypeGuard[rdflib.Graph]:
+    return "rdflib" in sys.modules and isinstance(data, sys.modules["rdflib"].Graph)
+
+
+def _sources(data: Data) -> Iterator[str | rdflib.Graph | Parsed]:
     if isinstance(data, str | os.PathLike):
         location = os.fspath(data)
         if "\n" in location or "\0" in location or not location:
             hint = "to read RDF from a string, pass rdflib.Graph().parse(data=...)"
             raise InputError(f"{location[:40]!r} is not a path", hint=hint)
         yield from _files_in(Path(location)) if os.path.isdir(location) else (location,)  # noqa: PTH112
-    elif "rdflib" in sys.modules and isinstance(data, sys.modules["rdflib"].Graph):
+    elif isinstance(data, Parsed) or _is_graph(data):
         yield data
     elif isinstance(data, Iterable) and not isinstance(data, bytes):
         for item in data:

@@ -11,7 +11,7 @@ from subsumo.model.algebra import BGP, Call, Expression, GraphPattern, ParsedQue
 from subsumo.model.errors import InputError, LimitError, Position, notify
 from subsumo.model.terms import Term, is_blank, is_variable
 from subsumo.syntax.sparql.expressions import ExpressionParser
-from subsumo.syntax.sparql.tokens import Token
+from subsumo.syntax.sparql.tokens import Token, tokenize
 from subsumo.syntax.sparql.triples import EMPTY, join, union
 
 MAX_DEPTH = 200
@@ -37,6 +37,13 @@ def parse_query(text: str, source: str, outside: Callable[[str], str | None], ba
         pass
     message = f"the query chains more than {MAX_DEPTH} operators (OPTIONAL, BIND, +, ...)"
     raise LimitError(message, Position(source), "split it into smaller queries")
+
+
+def begins_as_query(text: str) -> bool:
+    words = (
+        token for token in tokenize(text) if token.kind not in ("iri", "name") and token.key not in ("PREFIX", "BASE")
+    )
+    return next(words).key in ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
 
 
 def _depth(node: GraphPattern | Expression) -> int:

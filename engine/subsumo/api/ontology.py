@@ -1,0 +1,99 @@
+"""An ontology that is read, and reasoned over, once."""
+
+from __future__ import annotations
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from subsumo.entailment.background import Background
+from subsumo.entailment.unused_axioms import count_owl_triples, warn_of_unused
+from subsumo.logic.forward_chaining import Program
+from subsumo.logic.plan import TRIPLES, SemiJoin, project, well_formed
+from subsumo.logic.rule_files import RuleSet
+from subsumo.model.errors import notify
+from subsumo.model.terms import Triple
+from subsumo.model.vocabulary import RDFS
+from subsumo.monitor import progress
+from subsumo.store.streaming import stream_triples
+from subsumo.syntax.prefixes import Prefixes
+from subsumo.syntax.rdf.reader import Data, Parsed, Reader, fingerprint
+
+if TYPE_CHECKING:
+    from subsumo.api.knowledge_base import KnowledgeBase
+
+Derived = TypeVar("Derived")
+
+_REMEMBERED = 4
+
+
+class Ontology(Parsed):
+    """Pass one as `ontology=` to any function, to have its files read and its closure computed only once.
+
+    Files and graphs given directly are remembered too, but must be compared with what they were on every call.
+    """
+
+    def __init__(self, data: Data = None, *, lenient: bool = False) -> None:
+        reader = Reader(lenient)
+        super().__init__(reader.triples(data), reader.prefixes)
+        self._self_contained = not reader.followed_imports
+        self._derived: dict[Hashable, Any] = {}
+        self._lock = threading.RLock()
+
+    def __repr__(self) -> str:
+        return f"<Ontology of {len(self._triples):,} triples>"
+
+
+_recent: OrderedDict[Hashable, Ontology] = OrderedDict()
+_recent_lock = threading.Lock()
+
+
+def as_ontology(data: Data, lenient: bool = False) -> Ontology:
+    if isinstance(data, Ontology):
+        return data
+    data = list(data) if isinstance(data, Iterator) else data
+    key = None if lenient else fingerprint(data)
+    with _recent_lock:
+        ontology = _recent.pop(key, None)
+    if ontology is None:
+        ontology = Ontology(data, lenient=lenient)
+    if key is not None and ontology._self_contained:
+        with _recent_lock:
+            _recent[key] = ontology
+            if len(_recent) > _REMEMBERED:
+                _recent.popitem(last=False)
+    return ontology
+
+
+def schema_of(kb: KnowledgeBase) -> Parsed:
+    """The RDFS statements that hold in a knowledge base."""
+    with kb._session() as session:
+        ids = session.ids((RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range))
+        schema = SemiJoin(project(well_formed(TRIPLES), "spo"), session.upload({"p": list(ids.values())}))
+        return Parsed(list(stream_triples(session, schema)), kb._reader.prefixes)
+
+
+def prefixes_of(ontology: Ontology) -> Prefixes:
+    return ontology._prefixes
+
+
+def derived(ontology: Ontology, key: Hashable, compute: Callable[[Sequence[Triple]], Derived]) -> Derived:
+    """Something that follows from the ontology's triples, computed on first use."""
+    with ontology._lock:
+        if key not in ontology._derived:
+            with progress("Reasoning over the ontology"):
+                ontology._derived[key] = compute(ontology._triples)
+        result: Derived = ontology._derived[key]
+    return result
+
+
+def background(ontology: Ontology, reasoning: str, rules: RuleSet) -> Background:
+    def compute(triples: Sequence[Triple]) -> Background:
+        program = Program(rules)
+        for obstacle in program.left_out:
+            notify(f"{obstacle}; such a rule need not hold where terms are unknown, so it is not applied to them")
+        warn_of_unused(reasoning, count_owl_triples(triples, rules.terms))
+        return Background(triples, program)
+
+    return derived(ontology, rules, compute)

@@ -1,0 +1,94 @@
+"""The command `generalize`."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import subsumo
+from subsumo.cli import options
+from subsumo.cli.console import announce, choice, emit, is_query, query_argument, read_stdin_once, running
+from subsumo.cli.options import format_option
+from subsumo.model.errors import InputError, plural
+
+if TYPE_CHECKING:
+    from subsumo.api.generalize import GeneralizedQuery, Precision
+
+
+def generalize(
+    inputs: Annotated[list[str], typer.Argument(metavar="A B ...", help="Two or more graphs, or queries.")],
+    form: Annotated[str, typer.Option("--form", metavar="NAME", help="minimal, core or cover.")] = "minimal",
+    trace: Annotated[bool, typer.Option("--trace", help="Say which input terms each unknown stands for.")] = False,
+    max_size: Annotated[
+        int, typer.Option("--max-size", min=0, metavar="TRIPLES", help="Refuse a larger cover; 0 for no limit.")
+    ] = 1_000_000,
+    data: options.Data = None,
+    ontology: options.Ontology = None,
+    reasoning: options.Reasoning = "auto",
+    rules: options.Rules = None,
+    format: Annotated[str | None, format_option("sparql or json; for graphs, the formats of saturate.")] = None,
+    output: options.Output = None,
+    timeout: options.Timeout = None,
+    lenient: options.Lenient = False,
+) -> None:
+    """Find the most specific graph or query above several.
+
+    With --data, also count a generalized query's answers with and without the ontology.
+    """
+    with running(timeout):
+        from subsumo.api.generalize_graphs import generalization_of_graphs
+        from subsumo.api.ontology import schema_of
+        from subsumo.api.reasoning import choose_reasoning
+        from subsumo.syntax.rdf.formats import Format
+        from subsumo.syntax.rdf.writer import graph_format, write_graph
+
+        read_stdin_once(*inputs, *(data or ()), *(ontology or ()))
+        kinds = {is_query(argument) for argument in inputs if argument != "-"}
+        if len(kinds) > 1:
+            raise InputError("some inputs are queries and some are graphs", hint="give queries only, or graphs only")
+        announce(reasoning, choose_reasoning(reasoning))
+        known = subsumo.Ontology(ontology, lenient=lenient)
+        if kinds == {True}:
+            as_json = choice(format, ("sparql", "json"), output) == "json"
+            kb = subsumo.KnowledgeBase(data, known, reasoning, rules, lenient=lenient) if data else None
+            if kb:  # schema triples count wherever they stand
+                known = subsumo.Ontology([known, schema_of(kb)])
+            queries = map(query_argument, inputs)
+            result = subsumo.generalize_queries(queries, form, known, reasoning, rules, max_size=max_size)
+            emit(_query_report(result, result.precision(kb) if kb else None, trace, as_json), output)
+            return
+        if data:
+            raise InputError("--data counts the answers of queries, and these are graphs", hint="leave it out")
+        syntax = graph_format(format, output, Format.TURTLE)
+        if trace and syntax in (Format.RDF_XML, Format.JSON_LD):
+            raise InputError("--trace writes comments, which this format lacks", hint="use turtle or ntriples")
+        with generalization_of_graphs(inputs, form, known, reasoning, rules, max_size, lenient, trace) as graph:
+
+            def chunks() -> Iterator[bytes]:
+                yield from write_graph(graph.batches, syntax, graph.prefixes)
+                yield _comments(graph.trace if trace else {}, graph.prefixes).encode()
+
+            emit(chunks(), output)
+
+
+def _query_report(result: "GeneralizedQuery", precision: "Precision | None", trace: bool, as_json: bool) -> list[bytes]:
+    origins = result._result.trace
+    if as_json:
+        counts = {"answers": {**asdict(precision), "gain": precision.gain}} if precision else {}
+        report = {"query": str(result), "complete": result.complete, "trace": origins, **counts}
+        return [json.dumps(report, ensure_ascii=False, indent=2).encode(), b"\n"]
+    text = str(result) + _comments(origins if trace else {}, result._prefixes)
+    if precision:
+        without = "no generalization" if precision.without_ontology is None else f"{precision.without_ontology:,}"
+        text += f"# {plural(precision.with_ontology, 'answer')} with the ontology, {without} without"
+        text += "\n" if precision.gain is None else f": a gain in precision of {precision.gain:.1%}\n"
+    return [text.encode()]
+
+
+def _comments(trace: Mapping[str, tuple[str, ...]], prefixes: Mapping[str, str]) -> str:
+    from subsumo.syntax.prefixes import Prefixes, Shortener
+
+    shorten = Shortener(Prefixes(prefixes).known())
+    return "".join(f"# {unknown} stands for {' | '.join(map(shorten, terms))}\n" for unknown, terms in trace.items())

@@ -1,0 +1,122 @@
+"""An ontology as background knowledge for reasoning about queries and small graphs."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
+
+from subsumo.logic.forward_chaining import Closure, Fact, Program
+from subsumo.logic.rule_files import TRIPLE
+from subsumo.model.terms import Term, Triple, is_constant, is_well_formed, substitute, unknowns
+from subsumo.model.vocabulary import OWL, RDF, RDFS, XSD
+from subsumo.monitor import checkpoint
+
+_DATATYPES = (
+    RDFS.Literal,
+    RDF.langString,
+    RDF.PlainLiteral,
+    RDF.XMLLiteral,
+    RDF.HTML,
+    RDF.JSON,
+    OWL.real,
+    OWL.rational,
+)
+
+
+class Background:
+    """The closure of an ontology under some rules, computed once."""
+
+    def __init__(self, triples: Sequence[Triple], program: Program) -> None:
+        self.program = program
+        # No query or graph can spell such a label, so none shares a blank node with the ontology by chance.
+        own = {term: f"_:.ontology {term}" for term in unknowns(triples)}
+        self._own_blank_nodes = frozenset(own.values())
+        self.closure = Closure(program, (substitute(triple, own) for triple in triples), self.axioms)
+
+    @cached_property
+    def axioms(self) -> Closure:
+        """What the rules derive from nothing."""
+        return Closure(self.program, ())
+
+    def saturate_query(self, body: Sequence[Triple]) -> list[Triple]:
+        """The body with what follows from it, but not what follows from the ontology alone.
+
+        Definition 3 and Algorithm 6 of El Hassad, Goasdoué and Jaudoin. The ontology's anonymous classes are left out.
+        """
+        with_ontology = Closure(self.program, body, self.closure)
+        derived = dict.fromkeys((*body, *Closure(self.program, body, self.axioms).triples(), *with_ontology.triples()))
+        return [t for t in self.matchable(derived, body) if self._own_blank_nodes.isdisjoint(t)]
+
+    def matchable(self, derived: Collection[Triple], body: Sequence[Triple]) -> list[Triple]:
+        """Those derived triples that match wherever the body does. None whose subject may be a literal would."""
+        values = set(unknowns(body)).difference(*(triple[:2] for triple in body))
+        classes: defaultdict[Term, set[Term]] = defaultdict(set)
+        literals = set()
+        for subject, property_, object_ in derived:
+            if subject in values and property_ == RDF.type:
+                classes[subject].add(object_)
+            if object_ in values and self._holds((property_, RDF.type, OWL.DatatypeProperty)):
+                literals.add(object_)
+        for value, types in classes.items():
+            if types == {RDFS.Resource} or any(map(self._is_datatype, types)):
+                literals.add(value)
+        stated = set(body)
+        return [t for t in derived if t in stated or (is_well_formed(t) and t[0] not in literals)]
+
+    def _holds(self, triple: Triple) -> bool:
+        return (TRIPLE, triple) in self.closure
+
+    def _is_datatype(self, term: Term) -> bool:
+        declared = ((term, RDF.type, RDFS.Datatype), (term, RDF.type, OWL.DataRange))
+        return term in XSD or term in _DATATYPES or any(map(self._holds, declared))
+
+    def without_implied(self, triples: Sequence[Triple], keep: Iterable[Term] = ()) -> list[Triple]:
+        """A subset from which the rest follows, and in which no triple follows from the others.
+
+        The terms to `keep` stay mentioned, as answer variables must.
+        """
+        closure = Closure(self.program, triples, self.closure, traced=True)
+        kept = {(TRIPLE, triple): None for triple in triples if not self._holds(triple)}
+        mentions = {term: sum(term in triple for _, triple in kept) for term in keep}
+        # Of two triples that imply each other, the one with more constants says it better.
+        for fact in sorted(kept, key=lambda fact: sum(map(is_constant, fact[1]))):
+            checkpoint()
+            triple = fact[1]
+            if closure.derivations[fact] and all(mentions.get(term) != 1 for term in triple):
+                del kept[fact]
+                if not _follows(fact, kept, closure):
+                    kept[fact] = None
+                    continue
+                for term in mentions.keys() & set(triple):
+                    mentions[term] -= 1
+        return [triple for triple in triples if (TRIPLE, triple) in kept]
+
+
+def _follows(goal: Fact, given: Collection[Fact], closure: Closure) -> bool:
+    """Whether the recorded derivations lead from the given facts to the goal."""
+
+    def is_open(fact: Fact) -> bool:
+        built_in = fact[0] != TRIPLE and not closure.derivations.get(fact)
+        return fact in closure.derivations and fact not in given and not built_in
+
+    waiting: defaultdict[Fact, list[tuple[Fact, set[Fact]]]] = defaultdict(list)
+    proven, relevant, seen = [], [goal], {goal}
+    for fact in relevant:
+        for derivation in closure.derivations[fact]:
+            missing = set(filter(is_open, derivation.premises))
+            if not missing:
+                proven.append(fact)
+                break
+            for premise in missing:
+                waiting[premise].append((fact, missing))
+            relevant += missing - seen
+            seen |= missing
+    for fact in proven:
+        if fact == goal:
+            return True
+        for conclusion, missing in waiting.pop(fact, ()):
+            missing.discard(fact)
+            if not missing:
+                proven.append(conclusion)
+    return False

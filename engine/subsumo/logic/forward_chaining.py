@@ -1,0 +1,204 @@
+"""Rule files applied to a few triples at a time, on top of a closure that was computed once.
+
+A query's saturation is a handful of triples beyond its ontology's. Grounding or loading the ontology again for each
+query would cost a thousand times more than following the rules from the query's own triples, as is done here.
+
+Variables and blank nodes stand for unknown terms, so only what holds for every such term is derived: a comparison
+or a test such as iri/1 needs constants, and a rule with negation is not applied.
+"""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
+
+from subsumo.logic.datalog import Argument, Atom, NotDatalog, Rule, Symbol, is_rule_variable, read_rules
+from subsumo.logic.rule_files import BUILT_IN, CONTAINER_PROPERTY, DATATYPE, IRI, LITERAL, TRIPLE, Predicate, RuleSet
+from subsumo.model.terms import Term, Triple, is_constant, is_iri, literal_parts
+from subsumo.model.values import order_key
+from subsumo.model.vocabulary import CONTAINER_PROPERTY_PATTERN
+from subsumo.monitor import checkpoint
+
+Row: TypeAlias = tuple[Any, ...]
+Fact: TypeAlias = tuple[Predicate, Row]
+
+_COMPARE: dict[str, Callable[[Any, Any], bool]] = {
+    "=": operator.eq,
+    "<>": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+class Derivation(NamedTuple):
+    rule: Rule
+    premises: tuple[Fact, ...]
+
+
+@dataclass(frozen=True)
+class _Lookup:
+    """An atom of a rule, to be matched once the arguments at `places` are known."""
+
+    atom: Atom
+    places: tuple[int, ...]
+
+
+class Program:
+    """The monotone Datalog of a rule set, indexed by the facts that set each rule off."""
+
+    def __init__(self, rule_set: RuleSet) -> None:
+        self.left_out: list[str] = []
+        self.rules: list[Rule] = []
+        self.terms = rule_set.terms
+        for statement in rule_set.statements:
+            try:
+                rules = read_rules(statement)
+                if any(atom.predicate not in BUILT_IN for rule in rules for atom in rule.negative):
+                    raise NotDatalog("negation", statement.position)
+                self.rules += rules
+            except NotDatalog as obstacle:
+                self.left_out.append(str(obstacle))
+        self.reads_terms = not rule_set.reads.isdisjoint(BUILT_IN)
+        self.indexed: defaultdict[Predicate, set[tuple[int, ...]]] = defaultdict(set)
+        self.triggers: defaultdict[tuple[Predicate, Argument | None], list[tuple[Rule, Atom, list[_Lookup]]]]
+        self.triggers = defaultdict(list)
+        for rule in self.rules:
+            for index, atom in enumerate(rule.positive):
+                known_property = atom.predicate == TRIPLE and not is_rule_variable(atom.arguments[1])
+                others = self._lookups(atom, [*rule.positive[:index], *rule.positive[index + 1 :]])
+                self.triggers[atom.predicate, atom.arguments[1] if known_property else None].append(
+                    (rule, atom, others)
+                )
+
+    def _lookups(self, first: Atom, others: list[Atom]) -> list[_Lookup]:
+        bound = set(first.arguments)
+        lookups = []
+        while others:
+            atom = max(others, key=lambda atom: sum(is_rule_variable(a) and a in bound for a in atom.arguments))
+            others.remove(atom)
+            places = tuple(i for i, a in enumerate(atom.arguments) if a in bound or not is_rule_variable(a))
+            self.indexed[atom.predicate].add(places)
+            lookups.append(_Lookup(atom, places))
+            bound.update(atom.arguments)
+        return lookups
+
+
+class Closure:
+    """Some triples with all that follows from them and from `base`, which is shared and never changed.
+
+    `derivations` has every fact that the base lacks, with each way in which it follows; none if it is only given.
+    """
+
+    def __init__(
+        self, program: Program, triples: Iterable[Triple], base: Closure | None = None, *, traced: bool = False
+    ) -> None:
+        self.program = program
+        self.base = base
+        self.derivations: dict[Fact, list[Derivation]] = {}
+        self._traced = traced
+        self._layers: tuple[Closure, ...] = (*base._layers, self) if base else (self,)
+        self._index: defaultdict[tuple[Predicate, tuple[int, ...], Row], list[Row]] = defaultdict(list)
+        self._pending: deque[Fact] = deque()
+        given = list(triples)
+        for triple in given:
+            self._add((TRIPLE, triple))
+        if program.reads_terms:
+            for term in (*program.terms, *(term for triple in given for term in triple)):
+                for fact in _built_in_facts(term):
+                    self._add(fact)
+        for rule in program.rules if base is None else ():
+            if not rule.positive:
+                self._conclude(rule, {}, ())
+        while self._pending:
+            checkpoint()
+            self._process(self._pending.popleft())
+
+    def __contains__(self, fact: Fact) -> bool:
+        return any(fact in layer.derivations for layer in self._layers)
+
+    def triples(self) -> list[Triple]:
+        """Those that the base lacks, in the order of their derivation."""
+        return [row for predicate, row in self.derivations if predicate == TRIPLE]
+
+    def _add(self, fact: Fact, derivation: Derivation | None = None) -> None:
+        if fact not in self.derivations:
+            if self.base is not None and fact in self.base:
+                return
+            self.derivations[fact] = []
+            self._pending.append(fact)
+        if derivation and self._traced:
+            self.derivations[fact].append(derivation)
+
+    def _process(self, fact: Fact) -> None:
+        """Index the fact and apply the rules to it. So a rule fires when the last of its premises comes up."""
+        predicate, row = fact
+        for places in self.program.indexed.get(predicate, ()):
+            self._index[predicate, places, tuple([row[place] for place in places])].append(row)
+        for key in (None, row[1]) if predicate == TRIPLE else (None,):
+            for rule, atom, lookups in self.program.triggers.get((predicate, key), ()):
+                if (bindings := _matched(atom, row, {})) is not None:
+                    self._join(rule, lookups, bindings, (fact,))
+
+    def _join(
+        self, rule: Rule, lookups: Sequence[_Lookup], bindings: dict[Any, Any], premises: tuple[Fact, ...]
+    ) -> None:
+        if len(premises) > len(lookups):
+            self._conclude(rule, bindings, premises)
+            return
+        lookup = lookups[len(premises) - 1]
+        predicate, arguments = lookup.atom.predicate, lookup.atom.arguments
+        key = (predicate, lookup.places, tuple([bindings.get(arguments[i], arguments[i]) for i in lookup.places]))
+        for layer in self._layers:
+            for row in layer._index.get(key, ()):
+                if (extended := _matched(lookup.atom, row, dict(bindings))) is not None:
+                    self._join(rule, lookups, extended, (*premises, (predicate, row)))
+
+    def _conclude(self, rule: Rule, bindings: dict[Any, Any], premises: tuple[Fact, ...]) -> None:
+        for comparison in rule.comparisons:
+            left, right = (bindings.get(side, side) for side in (comparison.left, comparison.right))
+            decided = left == right or (_is_known(left) and _is_known(right))
+            if not (decided and _COMPARE[comparison.operator](_rank(left), _rank(right))):
+                return
+        for atom in rule.negative:
+            term = bindings.get(atom.arguments[0], atom.arguments[0])
+            if not _is_known(term) or any(
+                predicate == atom.predicate and _matched(atom, row, dict(bindings)) is not None
+                for predicate, row in _built_in_facts(term)
+            ):
+                return
+        head = tuple([bindings.get(argument, argument) for argument in rule.head.arguments])
+        if rule.head.predicate != TRIPLE or not any(isinstance(value, Symbol) for value in head):
+            self._add((rule.head.predicate, head), Derivation(rule, premises))
+
+
+def _matched(atom: Atom, row: Row, bindings: dict[Any, Any]) -> dict[Any, Any] | None:
+    for argument, value in zip(atom.arguments, row, strict=True):
+        if (bindings.setdefault(argument, value) if is_rule_variable(argument) else argument) != value:
+            return None
+    return bindings
+
+
+def _is_known(value: Argument) -> bool:
+    return isinstance(value, Symbol) or is_constant(value)
+
+
+def _rank(value: Argument) -> tuple[Any, ...]:
+    return (0, isinstance(value.value, str), value.value) if isinstance(value, Symbol) else (1, order_key(value), value)
+
+
+def _built_in_facts(term: Term | Symbol) -> Iterator[Fact]:
+    if isinstance(term, Symbol) or not is_constant(term):
+        return
+    if is_iri(term):
+        yield IRI, (term,)
+        if re.match(CONTAINER_PROPERTY_PATTERN, term):
+            yield CONTAINER_PROPERTY, (term,)
+    else:
+        yield LITERAL, (term,)
+        yield DATATYPE, (term, literal_parts(term).datatype)

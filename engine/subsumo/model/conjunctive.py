@@ -1,0 +1,95 @@
+"""Conjunctive queries, and unions of them: the fragment of SPARQL that can be compared and generalized."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain, product
+from math import prod
+
+from subsumo.model import algebra
+from subsumo.model.algebra import GraphPattern, ParsedQuery
+from subsumo.model.errors import InputError, LimitError, Position
+from subsumo.model.terms import Term, Triple, substitute, unknowns
+
+MAX_DISJUNCTS = 4096
+
+_CONSTRUCTS: dict[type, str] = {
+    algebra.Extend: "BIND or an expression in SELECT",
+    algebra.Filter: "FILTER or a negated property set",
+    algebra.Group: "an aggregate",
+    algebra.LeftJoin: "OPTIONAL",
+    algebra.Minus: "MINUS",
+    algebra.Repetition: "a path with *, + or ?",
+    algebra.Slice: "LIMIT or OFFSET",
+    algebra.Values: "VALUES",
+}
+
+
+@dataclass(frozen=True)
+class ConjunctiveQuery:
+    """A basic graph pattern with answer variables. One that the body lacks is unbound in every answer."""
+
+    head: tuple[Term, ...]
+    body: tuple[Triple, ...]
+
+
+def disjuncts(query: ParsedQuery, source: str) -> list[ConjunctiveQuery]:
+    """The query as a union of conjunctive queries. Raises, naming the construct, if it is none."""
+    hint = "this works on triple patterns, with projection and the paths / and ^"
+    if query.form == "CONSTRUCT":
+        raise InputError("a CONSTRUCT query has no answer variables", Position(source), "use SELECT or ASK")
+    found = {type(pattern) for pattern in algebra.walk(query.pattern)}
+    if algebra.Group in found:  # its values are bound and filtered too, which is not what the user wrote
+        found -= {algebra.Extend, algebra.Filter}
+    if names := [name for kind, name in _CONSTRUCTS.items() if kind in found]:
+        raise InputError(f"the query uses {' and '.join(names)}, so it is not conjunctive", Position(source), hint)
+    return [ConjunctiveQuery(query.variables, body) for body in _Unfolding(source).bodies(query.pattern, top=True)]
+
+
+class _Unfolding:
+    def __init__(self, source: str) -> None:
+        self._source = source
+        self._subqueries = 0
+
+    def bodies(self, pattern: GraphPattern, top: bool = False) -> list[tuple[Triple, ...]]:
+        match pattern:
+            case algebra.BGP(triples):
+                return [triples]
+            case algebra.Union(parts):
+                branches = [self.bodies(part) for part in parts]
+                self._check_size(sum(map(len, branches)))
+                return list(chain.from_iterable(branches))
+            case algebra.Join(parts):
+                factors = [self.bodies(part) for part in parts]
+                self._check_size(prod(map(len, factors)))
+                return [tuple(dict.fromkeys(chain(*choice))) for choice in product(*factors)]
+            case algebra.Project(inner, selected) if not top:
+                self._subqueries += 1
+                scope = f"_:.{self._subqueries}"
+                return [_hide(body, selected, scope) for body in self.bodies(inner)]
+            case algebra.Project(inner):
+                return self.bodies(inner)
+        return self.bodies(algebra.children(pattern)[0], top)
+
+    def _check_size(self, size: int) -> None:
+        if size > MAX_DISJUNCTS:
+            message = f"the query unfolds into {size:,} conjunctive queries; the limit is {MAX_DISJUNCTS:,}"
+            raise LimitError(message, Position(self._source), "use fewer UNIONs and alternative paths")
+
+
+def _hide(body: tuple[Triple, ...], selected: Sequence[Term], scope: str) -> tuple[Triple, ...]:
+    local = {term: scope + term for term in unknowns(body) if term not in selected}
+    return tuple(substitute(triple, local) for triple in body)
+
+
+def paired_heads(heads: Sequence[Sequence[Term]], sources: Sequence[str]) -> list[tuple[Term, ...]]:
+    """The heads in corresponding order: by name if all select the same names, otherwise by position."""
+    for head, source in zip(heads, sources, strict=True):
+        if len(head) != len(heads[0]):
+            message = (
+                f"the queries differ in arity: this one selects {len(head)} variable(s), the first {len(heads[0])}"
+            )
+            raise InputError(message, Position(source), "select as many variables in each")
+    by_name = all(set(head) == set(heads[0]) for head in heads)
+    return [tuple(heads[0] if by_name else head) for head in heads]
