@@ -250,3 +250,9 @@ def test_only_a_url_that_the_user_names_is_fetched(write):
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")  # rdflib's own
 def test_an_rdflib_dataset_is_merged():
     assert read(rdflib.Dataset().parse(data=DOCUMENTS["trig"], format="trig")) == TRIPLES
+
+
+def test_an_empty_xml_language_cancels_the_inherited_one(write):
+    text = f"""<rdf:RDF xmlns:rdf="{rdflib.RDF}" xmlns="{EX}" xml:lang="en">
+      <rdf:Description rdf:about="{EX}a"><p xml:lang="">none</p><p>inherited</p></rdf:Description></rdf:RDF>"""
+    assert {object_ for _, _, object_ in read(write("a.rdf", text))} == {'"none"', '"inherited"@en'}

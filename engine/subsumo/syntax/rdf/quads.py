@@ -14,7 +14,7 @@ from subsumo.syntax.rdf.documents import ChunkReader, Document
 from subsumo.syntax.rdf.faults import Faults
 from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.json_ld import shallow_json
-from subsumo.syntax.rdf.xml import PlainXml
+from subsumo.syntax.rdf.xml import NO_LANGUAGE, PlainXml
 
 
 def library_format(syntax: Format) -> pyoxigraph.RdfFormat:
@@ -53,6 +53,7 @@ def read_statements(document: Document, scope: str, prefixes: Prefixes, lenient:
 
     # The parser names anonymous nodes at random; numbering them makes the output repeatable.
     labels: dict[Term, Term] = {}
+    untagged = f"@{NO_LANGUAGE}" if document.format is Format.RDF_XML else ""
     while True:
         try:
             for quad in parser:
@@ -61,7 +62,7 @@ def read_statements(document: Document, scope: str, prefixes: Prefixes, lenient:
                     subject = labels.setdefault(subject, f"{scope}{len(labels)}")
                 if object_[0] == "_":
                     object_ = labels.setdefault(object_, f"{scope}{len(labels)}")
-                yield subject, predicate, object_
+                yield subject, predicate, object_.removesuffix(untagged)
             break
         except SyntaxError as error:
             faults.report(error, error.lineno or line(), error.offset)

@@ -21,6 +21,9 @@ MAX_ENTITY_LENGTH = 1 << 16
 MAX_EXPANSION = 20  # times the size of the input, after the first FREE_EXPANSION characters
 FREE_EXPANSION = 1 << 22
 
+# xml:lang="" cancels an inherited language, but the RDF parser refuses it. This tag stands in for it.
+NO_LANGUAGE = "x-subsumo-none"
+
 _REFERENCE = re.compile(r"&([^;&#\s]+);")
 _DECLARATION = re.compile(rb"^\s+(?=<\?xml)")
 # RDF/XML 1.0 allowed these without a namespace, and its successors ask parsers to accept them.
@@ -93,6 +96,8 @@ class PlainXml:
         if self._literal_depth is None and not _UNQUALIFIED.isdisjoint(attributes):
             attributes = {f"rdf.1:{k}" if k in _UNQUALIFIED else k: v for k, v in attributes.items()}
             attributes = {"xmlns:rdf.1": RDF.base, **attributes}
+        if self._literal_depth is None and attributes.get("xml:lang") == "":
+            attributes["xml:lang"] = NO_LANGUAGE
         if "xmlns" in attributes:
             self._default_depth = self._default_depth or self._depth
         elif ":" not in name and not (self._default_depth or self._literal_depth) and self._base:
