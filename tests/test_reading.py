@@ -256,3 +256,13 @@ def test_an_empty_xml_language_cancels_the_inherited_one(write):
     text = f"""<rdf:RDF xmlns:rdf="{rdflib.RDF}" xmlns="{EX}" xml:lang="en">
       <rdf:Description rdf:about="{EX}a"><p xml:lang="">none</p><p>inherited</p></rdf:Description></rdf:RDF>"""
     assert {object_ for _, _, object_ in read(write("a.rdf", text))} == {'"none"', '"inherited"@en'}
+
+
+@pytest.mark.filterwarnings("error")
+def test_odd_literals_reach_rdflib_unchanged_and_in_silence(write, caplog):
+    odd = '"x"^^xsd:integer, "-0044-03-15"^^xsd:date, "yes"^^xsd:boolean, " a  b"^^xsd:token, "a b"^^xsd:token'
+    path = write("odd.ttl", f"{PREFIXES} :a :p {odd} .")
+    assert set(spelled(subsumo.KnowledgeBase(path).saturate())) == read(path)
+    assert not caplog.records
+    rdflib.Literal("x", datatype=rdflib.XSD.integer)
+    assert caplog.records, "the user's own use of rdflib still logs"

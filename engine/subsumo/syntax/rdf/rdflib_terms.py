@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import logging
 import re
 from collections.abc import Iterable, Mapping
+from contextvars import ContextVar
 from functools import lru_cache
 
 import pyoxigraph
@@ -21,9 +23,15 @@ from subsumo.model.terms import (
     literal,
     literal_parts,
 )
+from subsumo.model.values import value_of
+from subsumo.model.vocabulary import XSD
 from subsumo.syntax.rdf.faults import Faults
 
 _LABEL = re.compile(r"\w([\w.-]*[\w-])?", re.ASCII)
+
+# rdflib logs a traceback for each literal that has no Python value, even a valid date before year 1.
+_converting = ContextVar("converting", default=False)
+logging.getLogger("rdflib.term").addFilter(lambda _: not _converting.get())
 
 
 @lru_cache(maxsize=1 << 16)
@@ -35,7 +43,23 @@ def to_rdflib(term: Term) -> Identifier:
     lexical, datatype, language = literal_parts(term)
     if language or datatype == XSD_STRING:
         return rdflib.Literal(lexical, lang=language or None)
-    return rdflib.Literal(lexical, datatype=datatype[1:-1], normalize=False)
+    return _typed_literal(term, lexical, datatype)
+
+
+def _typed_literal(term: Term, lexical: str, datatype: Term) -> rdflib.Literal:
+    bad_boolean = datatype == XSD.boolean and value_of(term) is None
+    if bad_boolean or datatype in (XSD.token, XSD.normalizedString):
+        # The constructor would warn and read the first as false, and change the white space of the others.
+        node = rdflib.Literal(lexical)
+        node._datatype = rdflib.URIRef(datatype[1:-1])
+        if bad_boolean:
+            node._value, node._ill_typed = None, True
+        return node
+    token = _converting.set(True)
+    try:
+        return rdflib.Literal(lexical, datatype=datatype[1:-1], normalize=False)
+    finally:
+        _converting.reset(token)
 
 
 def from_rdflib(node: Node) -> Term:
