@@ -225,3 +225,11 @@ def test_csv_holds_plain_values(write):
     output = cli("query", "SELECT ?o { ?s ?p ?o }", "-d", write("a.ttl", PREFIXES + AWKWARD), "-f", "csv").stdout_bytes
     rows = list(csv.reader(io.StringIO(output.decode(), newline="")))
     assert rows == [["o"], ['quote " comma, <b>&amp;\t\r\n é'], ["'); DROP TABLE terms; --"], ["01"], ["_:f1_0"]]
+
+
+def test_closing_under_a_half_read_result_is_explained():
+    with subsumo.KnowledgeBase(MUSEUM) as kb:
+        rows = iter(kb.query("SELECT * { ?a ?b ?c . ?d ?e ?f OPTIONAL { ?d ?e ?g } }"))
+        next(rows)
+    with pytest.raises(subsumo.InputError, match="closed"):
+        list(rows)

@@ -48,10 +48,14 @@ class Store:
     def session(self) -> Iterator[Session]:
         """A connection for one thread. Its temporary tables end with it."""
         if not self.close.alive:
-            raise InputError("the knowledge base is closed", hint="read a result before closing its knowledge base")
+            raise _closed()
         with self._database.cursor() as connection:
             connection.execute("SET enable_progress_bar = false").fetchall()
             yield Session(connection)
+
+
+def _closed() -> InputError:
+    return InputError("the knowledge base is closed", hint="read a result before closing its knowledge base")
 
 
 def _close(database: duckdb.DuckDBPyConnection, spill: Path) -> None:
@@ -73,10 +77,12 @@ class Session:
         return self._guarded(lambda: self._connection.sql(sql).to_arrow_table(), given)
 
     def _guarded(self, statement: Callable[[], Outcome], given: pa.Table | None) -> Outcome:
-        if given is not None:
-            self._connection.register("given", given)
         try:
+            if given is not None:
+                self._connection.register("given", given)
             return interruptibly(statement, self._connection.interrupt)
+        except duckdb.ConnectionException:
+            raise _closed() from None
         except duckdb.OutOfMemoryException:
             raise LimitError("the store ran out of memory and of room to spill", hint="narrow the query") from None
         except (duckdb.OutOfRangeException, duckdb.ConversionException):
