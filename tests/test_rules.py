@@ -81,6 +81,7 @@ def test_random_programs_give_the_same_on_both_engines(tmp_path_factory, program
         ("é(X) :- triple(X, _, _).", "unexpected character"),
         ('p(":a).', "not closed"),
         ("%@prefix ex <http://example.org/>", "directive"),
+        ("%* open %* inner *%", "comment is not closed"),
         ("#program later.", "base program"),
     ],
 )
@@ -125,3 +126,9 @@ def test_rule_files_as_windows_saves_them(write, encoding):
     text = (HEADER + 'triple(":a", ":p", "\'é\'@fr").\n').replace("\n", "\r\n")
     kb = subsumo.KnowledgeBase([], rules=write("RULES.LP", text.encode(encoding)))
     assert set(kb.saturate()) == set(turtle(':a :p "é"@fr .'))
+
+
+def test_block_comments_nest_as_in_clingo(write):
+    text = '%* off: %* why *%\ntriple(":a", ":p", ":off"). *% triple(":a", ":p", ":on").'
+    kb = subsumo.KnowledgeBase([], rules=write("nested.lp", HEADER + text))
+    assert set(kb.saturate()) == set(turtle(":a :p :on ."))

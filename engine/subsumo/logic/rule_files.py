@@ -34,10 +34,11 @@ DATATYPE, CONTAINER_PROPERTY = Predicate("datatype", 2), Predicate("container_pr
 BUILT_IN = (IRI, BLANK, LITERAL, DATATYPE, CONTAINER_PROPERTY)
 
 _LEXEME = re.compile(
-    r"""(?P<block>%\*.*?\*%) | (?P<comment>%(?!\*)[^\n]*) | (?P<string>"(?:[^"\\\n]|\\.)*+")
-    | (?P<refused>\#\s*(?:include|script)|@[a-z_]\w*\s*\() | (?P<bracket>[()]) | (?P<stray>[^\t\n\ -~]|"|%)""",
+    r"""(?P<block>%\*) | (?P<comment>%(?!\*)[^\n]*) | (?P<string>"(?:[^"\\\n]|\\.)*+")
+    | (?P<refused>\#\s*(?:include|script)|@[a-z_]\w*\s*\() | (?P<bracket>[()]) | (?P<stray>[^\t\n\ -~]|")""",
     re.VERBOSE | re.DOTALL,
 )
+_BLOCK_MARK = re.compile(r"%\*|\*%")
 _PREFIX = re.compile(r"%@prefix\s+([\w.-]*):\s*<([^<>\s]*)>\s*\.?\s*(%.*)?")
 _RULE_NAME = re.compile(r"%@rule\s+(\S.*?)\s*")
 _TERM_HINT = r'''write an IRI as "ex:name" or "<http://...>", and a literal as "\"text\"@en" or "42"'''
@@ -149,6 +150,8 @@ def _mask(text: str, source: str) -> tuple[str, tuple[Term, ...], list[tuple[int
         def here() -> Position:
             return Position.at(source, text, match.start())
 
+        if match.lastgroup == "block":
+            found = text[match.start() : _block_end(text, match.start(), source)]
         if match.lastgroup == "bracket":
             depth += 1 if found == "(" else -1
             if depth > MAX_NESTING:
@@ -166,9 +169,9 @@ def _mask(text: str, source: str) -> tuple[str, tuple[Term, ...], list[tuple[int
             message = f"{found.rstrip('( ')} is not allowed: a rule file can neither run code nor open files"
             raise InputError(message, here(), "give each file with its own --rules")
         if match.lastgroup == "stray" and not found.isspace():
-            unclosed = {'"': "the string is not closed on its line", "%": "the comment is not closed by *%"}
+            message = "the string is not closed on its line" if found == '"' else f"unexpected character {found!r}"
             hint = "outside strings and comments a rule file is ASCII, with straight quotes"
-            raise InputError(unclosed.get(found, f"unexpected character {found!r}"), here(), hint)
+            raise InputError(message, here(), hint)
         if prefix := _PREFIX.fullmatch(found):
             prefixes[prefix[1]] = prefix[2]
         elif name := _RULE_NAME.fullmatch(found):
@@ -178,8 +181,21 @@ def _mask(text: str, source: str) -> tuple[str, tuple[Term, ...], list[tuple[int
             raise InputError("this directive cannot be read", here(), hint)
         return re.sub(r"[^\n]", " ", found)
 
-    masked = _LEXEME.sub(replace, text)
-    return masked.rstrip(), tuple(terms), names
+    pieces, done = [], 0
+    while match := _LEXEME.search(text, done):
+        pieces += [text[done : match.start()], replace(match)]
+        done = match.start() + len(pieces[-1]) if match.lastgroup == "block" else match.end()
+    return "".join((*pieces, text[done:])).rstrip(), tuple(terms), names
+
+
+def _block_end(text: str, start: int, source: str) -> int:
+    """Where the block comment ends. As in clingo, they nest."""
+    depth = 0
+    for mark in _BLOCK_MARK.finditer(text, start):
+        depth += 1 if mark[0] == "%*" else -1
+        if not depth:
+            return mark.end()
+    raise InputError("the comment is not closed by *%", Position.at(source, text, start), "each %* needs its own *%")
 
 
 def _predicates(tree: ast.AST, position: Position, in_head: bool) -> Iterator[Predicate]:
