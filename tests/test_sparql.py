@@ -233,3 +233,19 @@ def test_closing_under_a_half_read_result_is_explained():
         next(rows)
     with pytest.raises(subsumo.InputError, match="closed"):
         list(rows)
+
+
+@pytest.mark.parametrize("shape", ["{0} {1}", "{0} OPTIONAL {{ ?x :q ?z }} {1}", "?x :p :a OPTIONAL {{ {0} {1} }}"])
+def test_a_filter_on_one_variable_is_applied_before_the_join(shape):
+    kb = subsumo.KnowledgeBase(graph([(ex("z"), ex("q"), ex("a")), *((ex(i), ex("p"), ex("a")) for i in range(8000))]))
+    pattern = shape.format("?x :p ?d . ?y :p ?d", 'FILTER(STRENDS(STR(?y), "/77"))')
+    with subsumo.time_limit(20):  # listing all 64 million pairs takes minutes
+        assert len(list(kb.query(f"SELECT ?x {{ {pattern} }}"))) == 8000
+
+
+@pytest.mark.parametrize(
+    ("condition", "rows"), [('"a" = ?o', 1), ('?o IN ("a"@en, "a")', 2), ("?o = 1", 2), ("?o != :a && ?o = :a", 0)]
+)
+def test_filters_that_name_their_terms(condition, rows):
+    kb = subsumo.KnowledgeBase(turtle(':a :p "a", "a"@en, "a"^^:t, 1, 1.0, :a .'))
+    assert len(list(kb.query(f"SELECT * {{ ?s ?p ?o FILTER({condition}) }}"))) == rows

@@ -15,6 +15,7 @@ from typing import Any
 from subsumo.answering.aggregates import count_in_store, demand_of_group, group_in_memory, only_counts
 from subsumo.answering.correlation import correlate
 from subsumo.answering.expressions import Interpreter, Solution, is_volatile
+from subsumo.answering.filters import conjunction, conjuncts, decided_by, on_one_variable, pinned_terms, sink
 from subsumo.answering.matching import SolutionIndex, growing_batches, join_order
 from subsumo.answering.operators import boolean
 from subsumo.answering.paths import Steps
@@ -25,7 +26,6 @@ from subsumo.model.algebra import (
     BGP,
     STEP_END,
     STEP_START,
-    Call,
     Exists,
     Expression,
     GraphPattern,
@@ -33,7 +33,7 @@ from subsumo.model.algebra import (
     mentioned,
     operands,
 )
-from subsumo.model.terms import Term, is_constant, is_iri, is_variable
+from subsumo.model.terms import Term, is_constant, is_variable
 from subsumo.model.values import integer_term, order_key
 from subsumo.monitor import checkpoint
 from subsumo.store.embedded import Session
@@ -92,9 +92,8 @@ class Evaluator:
                 return self._left_join(pattern, demand)
             case algebra.Minus():
                 return self._minus(pattern, demand)
-            case algebra.Filter(inner, condition):
-                demand = replace(demand, candidates={**demand.candidates, **_pinned_iris(condition)})
-                return filter(self._interpreter.test(condition), self._input(inner, [condition], demand))
+            case algebra.Filter():
+                return self._filter(pattern, demand)
             case algebra.Extend():
                 return self._extend(pattern, demand)
             case algebra.Group():
@@ -140,11 +139,13 @@ class Evaluator:
         return joined
 
     def _left_join(self, pattern: algebra.LeftJoin, demand: Demand) -> Iterator[Solution]:
-        conditions = algebra.expressions(pattern)
+        own, rest = decided_by(pattern.right, [c for whole in algebra.expressions(pattern) for c in conjuncts(whole)])
+        optional = algebra.Filter(pattern.right, conjunction(own)) if own else pattern.right
+        conditions = [conjunction(rest)] if rest else []
         shared = sorted(shared_variables((pattern.left, pattern.right)))
         demand = _reading(conditions, demand).also(shared)
         right_demand = replace(demand, candidates={})
-        pairs = self._partners(self.solutions(pattern.left, demand), pattern.right, shared, right_demand)
+        pairs = self._partners(self.solutions(pattern.left, demand), optional, shared, right_demand)
         lefts, ahead = tee(pairs)
         merged = self._with_exists((left | right for left, rights in ahead for right in rights), conditions)
         holds = self._interpreter.test(conditions[0]) if conditions else None
@@ -160,6 +161,20 @@ class Evaluator:
                 yield solution
 
     # Operators with expressions
+
+    def _filter(self, pattern: algebra.Filter, demand: Demand) -> Iterator[Solution]:
+        inner, conditions = sink(pattern.pattern, conjuncts(pattern.condition))
+        candidates = dict(demand.candidates)
+        for variable, terms in pinned_terms(pattern.condition).items():
+            candidates[variable] = terms.intersection(candidates.get(variable, terms))
+        by_variable, conditions = on_one_variable(inner, conditions)
+        for variable, tests in by_variable.items():
+            # The store keeps to candidates exactly, so it may then eliminate the variable like any other.
+            values = self.solutions(inner, Demand(frozenset((variable,)), False, candidates))
+            passing = filter(self._interpreter.test(conjunction(tests)), values)
+            candidates[variable] = {solution[variable] for solution in passing}
+        solutions = self._input(inner, conditions, replace(demand, candidates=candidates))
+        return filter(self._interpreter.test(conjunction(conditions)), solutions) if conditions else solutions
 
     def _input(self, pattern: GraphPattern, expressions: Sequence[Expression], demand: Demand) -> Iterator[Solution]:
         """The pattern's solutions, with all that the expressions read."""
@@ -255,14 +270,3 @@ def _as_solutions(variables: Sequence[Term], rows: Iterable[Sequence[Term | None
 def _reading(expressions: Sequence[Expression], demand: Demand) -> Demand:
     demand = demand.also(*map(mentioned, expressions))
     return replace(demand, duplicates=True) if any(map(is_volatile, expressions)) else demand
-
-
-def _pinned_iris(condition: Expression) -> dict[Term, set[Term]]:
-    """The variables that the condition confines to certain IRIs, as in `?x = ex:a`."""
-    match condition:
-        case Call("&&", conditions):
-            return {variable: terms for part in conditions for variable, terms in _pinned_iris(part).items()}
-        case Call("=" | "SAMETERM" | "IN", (str(variable), *options)) if is_variable(variable):
-            terms = {option for option in options if isinstance(option, str) and is_iri(option)}
-            return {variable: terms} if terms.issuperset(options) else {}
-    return {}
