@@ -249,3 +249,9 @@ def test_a_filter_on_one_variable_is_applied_before_the_join(shape):
 def test_filters_that_name_their_terms(condition, rows):
     kb = subsumo.KnowledgeBase(turtle(':a :p "a", "a"@en, "a"^^:t, 1, 1.0, :a .'))
     assert len(list(kb.query(f"SELECT * {{ ?s ?p ?o FILTER({condition}) }}"))) == rows
+
+
+@quiet
+@pytest.mark.parametrize(("path", "rows"), [("(:p?)+", 1), ("(:p|:p*)+", 1), ("(:p+)+", 0)])
+def test_an_empty_path_starts_from_any_given_term(path, rows):
+    assert len(list(subsumo.KnowledgeBase(turtle(":a :p :b .")).query(f"SELECT * {{ :c {path} ?x }}"))) == rows

@@ -18,7 +18,7 @@ from subsumo.answering.expressions import Interpreter, Solution, is_volatile
 from subsumo.answering.filters import conjunction, conjuncts, decided_by, on_one_variable, pinned_terms, sink
 from subsumo.answering.matching import SolutionIndex, growing_batches, join_order
 from subsumo.answering.operators import boolean
-from subsumo.answering.paths import Steps
+from subsumo.answering.paths import Steps, allows_no_step
 from subsumo.answering.pushdown import Demand, Pushdown, runs_in_store, shared_variables
 from subsumo.logic import plan as plans
 from subsumo.model import algebra
@@ -251,6 +251,8 @@ class Evaluator:
         starts: Iterable[Term]
         if is_constant(origin):
             starts = (origin,)
+            if origin not in steps.successors and path.modifier == "+" and allows_no_step(path.step):
+                steps = Steps([(origin, origin)])  # as in `(:p?)+`, even from a term that the data lacks
         else:
             wanted = {_NODE: demand.candidates[origin]} if origin in demand.candidates else {}
             if path.modifier == "+":

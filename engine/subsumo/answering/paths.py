@@ -4,8 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from subsumo.model.algebra import GraphPattern, Repetition, Union
 from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint
+
+
+def allows_no_step(path: GraphPattern) -> bool:
+    """Whether the path leads from any given term to itself."""
+    if isinstance(path, Repetition):
+        return path.modifier != "+" or allows_no_step(path.step)
+    return isinstance(path, Union) and any(map(allows_no_step, path.parts))
 
 
 class Steps:
