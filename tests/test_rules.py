@@ -132,3 +132,9 @@ def test_block_comments_nest_as_in_clingo(write):
     text = '%* off: %* why *%\ntriple(":a", ":p", ":off"). *% triple(":a", ":p", ":on").'
     kb = subsumo.KnowledgeBase([], rules=write("nested.lp", HEADER + text))
     assert set(kb.saturate()) == set(turtle(":a :p :on ."))
+
+
+def test_double_negation_is_named(write):
+    path = write("twice.lp", HEADER + 'triple(X, ":q", X) :- triple(X, ":p", _), not not iri(X).')
+    with pytest.warns(subsumo.Notice, match="uses double negation"):
+        subsumo.KnowledgeBase(turtle(":a :p :b ."), rules=path).saturate()

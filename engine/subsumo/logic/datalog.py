@@ -125,7 +125,7 @@ class _RuleReader:
         self._anonymous = count()
 
     def _refuse(self, tree: ast.AST) -> NotDatalog:
-        return NotDatalog(_CONSTRUCTS.get(tree.ast_type, "a construct beyond Datalog"), self._statement.position)
+        return NotDatalog(_CONSTRUCTS.get(tree.ast_type, "a special construct"), self._statement.position)
 
     def rule(self, tree: ast.AST) -> Rule:
         if tree.ast_type != ast.ASTType.Rule:
@@ -137,8 +137,10 @@ class _RuleReader:
         negative: list[Atom] = []
         comparisons: list[Comparison] = []
         for literal in tree.body:
-            if literal.ast_type != ast.ASTType.Literal or literal.sign == ast.Sign.DoubleNegation:
+            if literal.ast_type != ast.ASTType.Literal:
                 raise self._refuse(literal)
+            if literal.sign == ast.Sign.DoubleNegation:
+                raise NotDatalog("double negation", self._statement.position)
             negated = literal.sign == ast.Sign.Negation
             if literal.atom.ast_type != ast.ASTType.Comparison:
                 (negative if negated else positive).append(self._atom(literal.atom))
