@@ -6,7 +6,7 @@ import warnings
 import subsumo
 from benchmarks.harness import Report
 
-BENCHMARKS = ("saturation", "generalization")
+BENCHMARKS = ("saturation", "generalization", "common")
 
 
 def main() -> int:

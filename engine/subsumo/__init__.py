@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from subsumo.model.errors import Error, Inconsistent, InputError, LimitError, NoGeneralization, Notice
 
 if TYPE_CHECKING:
+    from subsumo.api.endpoint import Endpoint
     from subsumo.api.entailment import entails
     from subsumo.api.generalize import generalize_queries, saturate
     from subsumo.api.generalize_graphs import generalize_graphs
@@ -13,9 +14,12 @@ if TYPE_CHECKING:
     from subsumo.api.ontology import Ontology
     from subsumo.api.query import Query
     from subsumo.api.results import Result
+    from subsumo.api.rooted_graphs import CommonSubsumer, RootedGraph
     from subsumo.monitor import time_limit
 
 __all__ = [
+    "CommonSubsumer",
+    "Endpoint",
     "Error",
     "Inconsistent",
     "InputError",
@@ -26,6 +30,7 @@ __all__ = [
     "Ontology",
     "Query",
     "Result",
+    "RootedGraph",
     "entails",
     "generalize_graphs",
     "generalize_queries",
@@ -35,10 +40,13 @@ __all__ = [
 
 # Imported on first use, so that `subsumo --help` loads no engine.
 _MODULES = {
+    "CommonSubsumer": "api.rooted_graphs",
+    "Endpoint": "api.endpoint",
     "KnowledgeBase": "api.knowledge_base",
     "Ontology": "api.ontology",
     "Query": "api.query",
     "Result": "api.results",
+    "RootedGraph": "api.rooted_graphs",
     "entails": "api.entailment",
     "generalize_graphs": "api.generalize_graphs",
     "generalize_queries": "api.generalize",

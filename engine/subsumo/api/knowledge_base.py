@@ -10,16 +10,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from subsumo.answering.queries import warn_of_absent_iris
-from subsumo.api.query import QueryLike, parse
+from subsumo.api.query import Query, QueryLike, parse
 from subsumo.api.reasoning import RuleFiles, choose_reasoning, rule_set
+from subsumo.api.resources import ResourceComparison
 from subsumo.api.results import Result
+from subsumo.commonality.descriptions import Source
+from subsumo.commonality.store_source import StoreSource
 from subsumo.entailment.saturation import saturate
 from subsumo.entailment.unused_axioms import count_owl_axioms
 from subsumo.logic.plan import ROUND, TRIPLES, Compare, Plan, project, select, well_formed
+from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError, notify
+from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint, progress
 from subsumo.store.embedded import Session, Store
 from subsumo.store.streaming import stream_terms, stream_triples
+from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.reader import Data, Reader
 from subsumo.syntax.rdf.writer import graph_format, write_graph
@@ -30,7 +36,7 @@ if TYPE_CHECKING:
     import rdflib
 
 
-class KnowledgeBase:
+class KnowledgeBase(ResourceComparison):
     """The data and the ontology are read at once, and saturated when an answer is first needed.
 
     Each is a path (a file or a folder), a URL, an `rdflib.Graph`, or a list of them. `rules` are clingo files
@@ -105,6 +111,18 @@ class KnowledgeBase:
                     self._saturated = True
         with self._store.session() as session:
             yield session
+
+    @property
+    def _prefixes(self) -> Prefixes:
+        return self._reader.prefixes
+
+    @contextmanager
+    def _source(self) -> Iterator[Source]:
+        with self._session() as session:
+            yield StoreSource(session)
+
+    def _first_column(self, query: Query, parsed: ParsedQuery) -> list[Term | None]:
+        return [row[0] for rows in self.query(query)._batches() for row in rows]
 
     def _serialize(self, syntax: Format, inferred_only: bool) -> Iterator[bytes]:
         def batches(session: Session, plan: Plan) -> Iterator[list[pa.Array]]:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from subsumo.cli import data, generalize
+from subsumo.cli import data, generalize, resources
 
 app = typer.Typer(
     name="subsumo",
@@ -20,6 +20,8 @@ app = typer.Typer(
 )
 for command in (data.query, data.saturate, data.entails, generalize.generalize):
     app.command()(command)
+for comparison in (resources.common, resources.similar, resources.cluster, resources.disambiguate):
+    app.command()(comparison)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,0 +1,39 @@
+"""Resources behind a SPARQL endpoint."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
+
+from subsumo.api.query import Query
+from subsumo.api.resource_arguments import resource_term
+from subsumo.api.resources import ResourceComparison
+from subsumo.commonality.descriptions import Source
+from subsumo.commonality.endpoint_source import EndpointSource
+from subsumo.model.algebra import ParsedQuery
+from subsumo.model.terms import Term, is_iri, plain_text
+from subsumo.syntax.prefixes import Prefixes
+from subsumo.syntax.sparql.protocol import Client
+
+
+class Endpoint(ResourceComparison):
+    """A SPARQL endpoint whose resources can be compared. Its triples are taken as it gives them, with no reasoning.
+
+    `graphs` names the graphs to read in place of its default graph.
+    """
+
+    def __init__(self, url: str, *, graphs: str | Iterable[str] = ()) -> None:
+        names = [graphs] if isinstance(graphs, str) else graphs
+        self._client = Client(url, [plain_text(resource_term(name, self._prefixes)) for name in names])
+
+    @property
+    def _prefixes(self) -> Prefixes:
+        return Prefixes()
+
+    def _source(self) -> AbstractContextManager[Source]:
+        return nullcontext(EndpointSource(self._client))
+
+    def _first_column(self, query: Query, parsed: ParsedQuery) -> Iterable[Term | None]:
+        prologue = "".join(f"PREFIX {prefix}: <{namespace}>\n" for prefix, namespace in parsed.prefixes.items())
+        rows = self._client.select(f"{prologue}{query}", [parsed.variables[0][1:]])
+        return [row[0] for row in rows if row and is_iri(row[0])]

@@ -1,0 +1,79 @@
+"""Resources, depths and stop patterns as users hand them in."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from subsumo import commonality
+from subsumo.model.errors import InputError, plural
+from subsumo.model.terms import Term, Triple, is_literal
+from subsumo.syntax.prefixes import Prefixes
+from subsumo.syntax.sparql.tokens import resolve_iri
+from subsumo.syntax.stop_patterns import parse_stop_patterns, stop_filter
+from subsumo.syntax.text import read_text
+
+if TYPE_CHECKING:
+    from rdflib.term import Identifier
+
+Resource: TypeAlias = "Identifier | str"
+StopTest: TypeAlias = "Callable[[Identifier, Identifier, Identifier], object]"
+Stop: TypeAlias = "str | os.PathLike[str] | StopTest | Iterable[Stop] | None"
+
+DEFAULT_STOP_PATTERNS = Path(commonality.__file__).with_name("stop-patterns.txt")
+RESOURCE_HINT = "give a full IRI, or prefix:name with a prefix that the data declares"
+
+
+def resource_term(resource: object, prefixes: Prefixes) -> Term:
+    """An rdflib IRI or blank node, or text: an IRI with or without brackets, or a prefixed name."""
+    if not isinstance(resource, str):
+        raise InputError(f"a resource is an IRI, not {type(resource).__name__}", hint=RESOURCE_HINT)
+    if hasattr(resource, "n3"):
+        from subsumo.syntax.rdf.rdflib_terms import from_rdflib
+
+        if is_literal(term := from_rdflib(resource)):  # type: ignore[arg-type]
+            raise InputError(f"{term} is a literal, not a resource", hint=RESOURCE_HINT)
+        return term
+    text = resource.strip()
+    prefix, colon, local = text.partition(":")
+    if text.startswith("<") and text.endswith(">"):
+        text = text[1:-1]
+    elif colon and not local.startswith("//") and (namespace := prefixes.namespace(prefix)) is not None:
+        text = namespace + local.replace("\\", "")
+    try:
+        return resolve_iri(text, None)
+    except ValueError:
+        raise InputError(f"{resource!r} is not an IRI or a known prefixed name", hint=RESOURCE_HINT) from None
+
+
+def positive(number: object, what: str) -> int:
+    if not isinstance(number, int) or number < 1:
+        raise InputError(f"{what} cannot be {number!r}", hint="give a whole number, 1 or more")
+    return number
+
+
+def depths_of(depth: int | Sequence[int], count: int) -> list[int]:
+    depths = list(depth) if isinstance(depth, list | tuple) else [depth] * count
+    if len(depths) != count:
+        hint = "give one depth for all, or one for each"
+        raise InputError(f"{plural(len(depths), 'depth')} cannot serve {plural(count, 'resource')}", hint=hint)
+    return [positive(each, "the depth") for each in depths]
+
+
+def stop_test(stop: Stop, prefixes: Prefixes) -> Callable[[Triple], bool]:
+    """Whether to leave a triple out."""
+    if stop is None or stop == "none":
+        return lambda _: False
+    if isinstance(stop, str | os.PathLike):
+        path = DEFAULT_STOP_PATTERNS if stop == "default" else Path(stop)
+        return stop_filter(parse_stop_patterns(read_text(path), str(path), prefixes.namespace))
+    if callable(stop):
+        from subsumo.syntax.rdf.rdflib_terms import to_rdflib
+
+        return lambda triple: bool(stop(*map(to_rdflib, triple)))
+    if not isinstance(stop, Iterable):
+        raise InputError(f"`stop` is a path, 'default', a function or a list of them, not {type(stop).__name__}")
+    tests = [stop_test(each, prefixes) for each in stop]
+    return lambda triple: any(test(triple) for test in tests)

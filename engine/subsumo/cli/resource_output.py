@@ -1,0 +1,117 @@
+"""What the commands that compare resources print."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from textwrap import fill
+from typing import TYPE_CHECKING
+
+import pyarrow as pa
+
+from subsumo.api.rooted_graphs import Cluster, CommonSubsumer, Disambiguation, Similar
+from subsumo.cli.console import choice, say
+from subsumo.commonality.rooted import connected
+from subsumo.model.errors import plural
+from subsumo.model.terms import is_iri, plain_text
+from subsumo.syntax.prefixes import Shortener
+from subsumo.syntax.rdf.formats import FORMAT_BY_SUFFIX, Format
+from subsumo.syntax.rdf.writer import GRAPH_FORMATS, tidy_turtle, write_graph
+from subsumo.syntax.text import format_suffix
+
+if TYPE_CHECKING:
+    from rdflib.term import Identifier
+
+_FORMATS = ("outline", "sparql", "dot", "json", "turtle", "ntriples", "rdfxml", "jsonld")
+_BY_SUFFIX = {".rq": "sparql", ".sparql": "sparql", ".dot": "dot", ".gv": "dot", ".json": "json"}
+
+
+def subsumer_format(name: str | None, output: Path | None) -> str | Format:
+    """The format with that name, else the one that the output's extension suggests."""
+    if name is None:
+        suffix = format_suffix(output.name) if output else ""
+        return _BY_SUFFIX.get(suffix) or FORMAT_BY_SUFFIX.get(suffix, "outline")
+    return GRAPH_FORMATS[name.lower()] if name.lower() in GRAPH_FORMATS.keys() - {"json"} else choice(name, _FORMATS)
+
+
+def write_subsumer(subsumer: CommonSubsumer, syntax: str | Format) -> Iterable[bytes]:
+    if isinstance(syntax, Format):
+        return _rdf(subsumer, syntax)
+    if syntax == "json":
+        return _json(_record(subsumer))
+    if syntax == "outline":
+        return _text([str(subsumer).partition("\n")[0], *_outline(subsumer)])
+    return _text([subsumer.to_dot().rstrip() if syntax == "dot" else str(subsumer.query).rstrip()])
+
+
+def write_ranking(ranking: Sequence[Similar], as_json: bool) -> Iterable[bytes]:
+    if as_json:
+        return _json([{"resource": _full(e.resource), "score": e.score, "common": _record(e.common)} for e in ranking])
+    if not ranking:
+        say("warning", "there is no candidate to rank")
+    return _text(
+        line for e in ranking for line in (f"{e.score:.3f} {_short(e.resource, e.common)}", *_outline(e.common))
+    )
+
+
+def write_clusters(clusters: Sequence[Cluster], as_json: bool) -> Iterable[bytes]:
+    if as_json:
+        return _json([{"members": list(map(_full, each.members)), "common": _record(each.common)} for each in clusters])
+    lines = []
+    for each in clusters:
+        names = " ".join(_short(member, each.common) for member in each.members)
+        heading = f"{plural(len(each.members), 'member')}: {names}"
+        lines += [fill(heading, 120, break_long_words=False, break_on_hyphens=False), *_outline(each.common)]
+    return _text(lines)
+
+
+def write_disambiguation(result: Disambiguation, as_json: bool) -> Iterable[bytes]:
+    if as_json:
+        choices = {mention: _full(resource) for mention, resource in result.choices.items()}
+        return _json({"choices": choices, "score": result.score, "common": _record(result.common)})
+    lines = [f"{mention} = {_short(resource, result.common)}" for mention, resource in result.choices.items()]
+    return _text([*lines, f"{result.score:.3f} alike, sharing", *_outline(result.common)])
+
+
+def _rdf(subsumer: CommonSubsumer, syntax: Format) -> Iterator[bytes]:
+    root, everything = subsumer._rooted
+    triples = connected(root, (triple for triple in everything if is_iri(triple[1]))).triples
+    if lost := len(everything) - len(triples):
+        say("warning", f"RDF has no blank predicates: {plural(lost, 'triple')} left out. -f sparql shows all")
+    if syntax == Format.TURTLE:
+        yield tidy_turtle(triples, subsumer._prefixes).encode()
+    else:
+        columns = [pa.array([triple[place] for triple in triples], pa.large_string()) for place in range(3)]
+        yield from write_graph([columns], syntax, subsumer._prefixes)
+
+
+def _outline(subsumer: CommonSubsumer) -> list[str]:
+    return str(subsumer).split("\n")[1:] or ["  (nothing)" if subsumer.least else "  (nothing so far)"]
+
+
+def _record(subsumer: CommonSubsumer) -> dict[str, object]:
+    root, triples = subsumer._rooted
+    return {"root": root, "triples": triples, "query": str(subsumer.query), "least": subsumer.least}
+
+
+def _term(resource: Identifier) -> str:
+    from subsumo.syntax.rdf.rdflib_terms import from_rdflib
+
+    return from_rdflib(resource)
+
+
+def _full(resource: Identifier) -> str:
+    return plain_text(_term(resource))
+
+
+def _short(resource: Identifier, subsumer: CommonSubsumer) -> str:
+    return Shortener(subsumer._prefixes)(_term(resource))
+
+
+def _text(lines: Iterable[str]) -> list[bytes]:
+    return ["".join(f"{line}\n" for line in lines).encode(errors="backslashreplace")]
+
+
+def _json(value: object) -> list[bytes]:
+    return _text([json.dumps(value, ensure_ascii=False)])

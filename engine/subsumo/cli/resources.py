@@ -1,0 +1,208 @@
+"""The commands that compare resources."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+import subsumo
+from subsumo.cli import options
+from subsumo.cli.console import announce, choice, emit, query_argument, read_stdin_once, running
+from subsumo.cli.options import format_option
+from subsumo.model.errors import InputError, LimitError
+
+if TYPE_CHECKING:
+    from subsumo.api.resources import ResourceComparison, Resources
+
+Depth = Annotated[int, Option("--depth", metavar="N", help="How far to follow triples; 1 is a resource's own.")]
+Stop = Annotated[
+    list[str] | None,
+    Option(
+        "--stop", metavar="FILE", help="Stop patterns in place of the shipped list; or default, or none. Repeatable."
+    ),
+]
+Endpoint = Annotated[str | None, Option("--endpoint", metavar="URL", help="A SPARQL endpoint to read in place of -d.")]
+Graphs = Annotated[list[str] | None, Option("--graph", metavar="IRI", help="A graph of the endpoint. Repeatable.")]
+Select = Annotated[
+    str | None, Option("--select", metavar="QUERY", help="A SPARQL query, or its file, that finds the resources.")
+]
+Report = Annotated[str | None, format_option("text or json.")]
+
+
+def common(
+    resources: Annotated[list[str], Argument(metavar="IRI IRI...", help="Full IRIs or prefixed names.")],
+    data: options.Data = None,
+    ontology: options.Ontology = None,
+    reasoning: options.Reasoning = "auto",
+    rules: options.Rules = None,
+    endpoint: Endpoint = None,
+    graph: Graphs = None,
+    depth: Annotated[
+        list[int] | None,
+        Option("--depth", metavar="N", help="How far to follow triples, by default 1. Once, or once for each IRI."),
+    ] = None,
+    stop: Stop = None,
+    uninformative: Annotated[bool, Option("--uninformative", help="Keep the triples that name nothing.")] = False,
+    format: Annotated[
+        str | None, format_option("outline, sparql, dot, json, turtle, ntriples, rdfxml or jsonld.")
+    ] = None,
+    output: options.Output = None,
+    timeout: options.Timeout = None,
+    lenient: options.Lenient = False,
+) -> None:
+    """Show what resources have in common. At a limit, show what is known so far and exit with 3."""
+    with running(timeout):
+        from subsumo.cli.resource_output import subsumer_format, write_subsumer
+
+        syntax = subsumer_format(format, output)
+        depths = depth if depth and depth[1:] else (depth or [1])[0]
+        source = _open(data, ontology, reasoning, rules, lenient, endpoint, graph)
+        result = source.common(*resources, depth=depths, informative=not uninformative, stop=stop or "default")
+        emit(write_subsumer(result, syntax), output)
+    _finish([result])
+
+
+def similar(
+    resource: Annotated[str, Argument(metavar="IRI", help="A full IRI or a prefixed name.")],
+    candidates: Annotated[
+        list[str] | None, Argument(metavar="[CANDIDATE...]", help="By default, all that share a property and value.")
+    ] = None,
+    select: Select = None,
+    data: options.Data = None,
+    ontology: options.Ontology = None,
+    reasoning: options.Reasoning = "auto",
+    rules: options.Rules = None,
+    endpoint: Endpoint = None,
+    graph: Graphs = None,
+    depth: Depth = 1,
+    stop: Stop = None,
+    limit: Annotated[int, Option("--limit", metavar="N", help="How many to show.")] = 10,
+    format: Report = None,
+    output: options.Output = None,
+    timeout: options.Timeout = None,
+    lenient: options.Lenient = False,
+) -> None:
+    """Rank candidates by their likeness to a resource, and show what each shares with it."""
+    with running(timeout):
+        from subsumo.cli.resource_output import write_ranking
+
+        as_json = _as_json(format, output)
+        read_stdin_once(select or "", *{*(data or ()), *(ontology or ())})
+        others = _resources(candidates, select)
+        source = _open(data, ontology, reasoning, rules, lenient, endpoint, graph)
+        ranking = source.similar(resource, others, limit=limit, depth=depth, stop=stop or "default")
+        emit(write_ranking(ranking, as_json), output)
+    _finish(entry.common for entry in ranking)
+
+
+def cluster(
+    resources: Annotated[list[str] | None, Argument(metavar="[IRI...]", help="Full IRIs or prefixed names.")] = None,
+    select: Select = None,
+    data: options.Data = None,
+    ontology: options.Ontology = None,
+    reasoning: options.Reasoning = "auto",
+    rules: options.Rules = None,
+    endpoint: Endpoint = None,
+    graph: Graphs = None,
+    depth: Depth = 1,
+    stop: Stop = None,
+    seed: Annotated[int, Option("--seed", metavar="N", help="The seed of the random choices.")] = 0,
+    tries: Annotated[int, Option("--tries", metavar="N", help="How many clusterings to take the best of.")] = 10,
+    format: Report = None,
+    output: options.Output = None,
+    timeout: options.Timeout = None,
+    lenient: options.Lenient = False,
+) -> None:
+    """Group resources, and show what each group has in common."""
+    with running(timeout):
+        from subsumo.cli.resource_output import write_clusters
+
+        as_json = _as_json(format, output)
+        read_stdin_once(select or "", *{*(data or ()), *(ontology or ())})
+        if (members := _resources(resources, select)) is None:
+            raise InputError("there is nothing to cluster", hint="list IRIs, or use --select 'SELECT ?x { ?x a ... }'")
+        source = _open(data, ontology, reasoning, rules, lenient, endpoint, graph)
+        clusters = source.cluster(members, seed=seed, tries=tries, depth=depth, stop=stop or "default")
+        emit(write_clusters(clusters, as_json), output)
+    _finish(each.common for each in clusters)
+
+
+def disambiguate(
+    mentions: Annotated[
+        list[str], Argument(metavar="MENTION...", help="'NAME=IRI IRI ...', or NAME= and a SPARQL query or its file.")
+    ],
+    data: options.Data = None,
+    ontology: options.Ontology = None,
+    reasoning: options.Reasoning = "auto",
+    rules: options.Rules = None,
+    endpoint: Endpoint = None,
+    graph: Graphs = None,
+    depth: Depth = 1,
+    stop: Stop = None,
+    format: Report = None,
+    output: options.Output = None,
+    timeout: options.Timeout = None,
+    lenient: options.Lenient = False,
+) -> None:
+    """Pick one candidate for each mention, so that the chosen ones are most alike."""
+    with running(timeout):
+        from subsumo.cli.resource_output import write_disambiguation
+
+        as_json = _as_json(format, output)
+        candidates: dict[str, Resources] = {}
+        for mention in mentions:
+            name, equals, listed = (part.strip() for part in mention.partition("="))
+            if not (name and equals):
+                raise InputError(f"{mention!r} is not a mention", hint="write it in quotes, as 'NAME=IRI IRI ...'")
+            if name in candidates:
+                raise InputError(f"the mention {name!r} is given twice", hint="give each mention its own name")
+            is_query = "{" in listed or os.path.isfile(listed)  # noqa: PTH113
+            candidates[name] = query_argument(listed) if is_query else listed.split()
+        source = _open(data, ontology, reasoning, rules, lenient, endpoint, graph)
+        result = source.disambiguate(candidates, depth=depth, stop=stop or "default")
+        emit(write_disambiguation(result, as_json), output)
+    _finish([result.common])
+
+
+def _open(
+    data: list[str] | None,
+    ontology: list[str] | None,
+    reasoning: str,
+    rules: list[Path] | None,
+    lenient: bool,
+    endpoint: str | None,
+    graphs: list[str] | None,
+) -> ResourceComparison:
+    if endpoint is not None:
+        if data or ontology or rules or reasoning.lower() not in ("auto", "none"):
+            hint = "leave out -d, -o, -r and --rules, or download the data"
+            raise InputError("an endpoint's triples are taken as they are, with no other data or reasoning", hint=hint)
+        return subsumo.Endpoint(endpoint, graphs=graphs or ())
+    if graphs:
+        raise InputError("--graph names a graph of an endpoint", hint="add --endpoint URL")
+    if not (data or ontology or rules):
+        raise InputError("there is no data", hint="give it with -d FILE or --endpoint URL")
+    kb = subsumo.KnowledgeBase(data, ontology, reasoning, rules, lenient=lenient)
+    announce(reasoning, kb.reasoning)
+    return kb
+
+
+def _resources(listed: list[str] | None, select: str | None) -> Resources | None:
+    if listed and select is not None:
+        raise InputError("the resources are given twice", hint="list them or use --select, not both")
+    return listed or None if select is None else query_argument(select)
+
+
+def _as_json(name: str | None, output: Path | None) -> bool:
+    suggested = "json" if output and output.suffix.lower() == ".json" else None
+    return choice(name or suggested, ("text", "json")) == "json"
+
+
+def _finish(subsumers: Iterable[subsumo.CommonSubsumer]) -> None:
+    if not all(subsumer.least for subsumer in subsumers):
+        raise typer.Exit(LimitError.exit_status)
