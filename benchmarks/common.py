@@ -13,8 +13,9 @@ from typing import TypeVar
 import subsumo
 from benchmarks.harness import Report, public_file, require_equal
 from subsumo.commonality.rooted import Rooted, entails
-from subsumo.model.terms import Triple
-from subsumo.syntax.rdf.rdflib_terms import to_graph
+from subsumo.logic.homomorphism import TripleIndex, find_homomorphism
+from subsumo.model.terms import Triple, iri
+from subsumo.syntax.rdf.rdflib_terms import graph_triples, to_graph
 from tests.support import subsumers as paper
 from tests.support.family import examples
 
@@ -104,12 +105,14 @@ def _clusters(report: Report) -> None:
 def _family(report: Report) -> None:
     folder = public_file("family")
     with subsumo.KnowledgeBase(folder / "family-benchmark.owl") as kb:
+        data = TripleIndex(graph_triples(kb.saturate(), lenient=False))
         for problem in sorted(folder.glob("*.conf"))[: 2 if report.quick else None]:
             positive, negative = examples(problem)
             figures: dict[str, object] = {"positive": len(positive), "negative": len(negative)}
             for depth in (1, 2):
                 seconds, learned = _timed(lambda: kb.common(*positive, depth=depth))  # noqa: B023
-                answers = {str(answer) for (answer,) in kb.query(learned.query)}
+                root, triples = learned._rooted
+                answers = {x for x in positive + negative if find_homomorphism(triples, data, {root: iri(x)})}
                 require_equal(f"{problem.stem}: the positive examples", set(positive), answers & set(positive))
                 figures |= {f"admitted at {depth}": len(answers & set(negative)), f"seconds at {depth}": seconds}
             report.row(problem.stem, **figures, least=learned.least)

@@ -200,6 +200,6 @@ def test_the_learned_query_returns_all_positive_examples():
     kb = KnowledgeBase(suite("family") / "family-benchmark.owl")
     problems = sorted(suite("family").glob("*.conf"))
     assert len(problems) == 18
-    for problem, depth in [*((problem, 1) for problem in problems), (suite("family") / "Grandgrandfather.conf", 2)]:
+    for problem, depth in [*((problem, 1) for problem in problems), (suite("family") / "Aunt.conf", 2)]:
         positive, _ = examples(problem)
         assert set(map(str, answers(kb, kb.common(*positive, depth=depth)))) >= set(positive)

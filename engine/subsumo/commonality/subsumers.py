@@ -41,8 +41,10 @@ def least_common_subsumer(graphs: Sequence[Rooted], informative: bool = False) -
         products = [rooted_product(result.graph, other.graph, informative) for other in others[:_CHOICES]]
         chosen = min(range(len(products)), key=lambda index: len(products[index].triples))
         del others[chosen]
-        result = _reduce(products[chosen], informative)
-        if others and len(result.graph.triples) > allowed:
+        hopeless = others and len(products[chosen].triples) > 20 * allowed
+        if not hopeless:
+            result = _reduce(products[chosen], informative)
+        if hopeless or (others and len(result.graph.triples) > allowed):
             raise LimitError(f"it grew past {allowed:,} triples with resources still to compare")
     return result
 
@@ -57,14 +59,19 @@ def anytime_subsumer(stages: Iterable[Sequence[Rooted]], informative: bool) -> S
         for graphs in stages:
             if not best.graph.triples:
                 best = Subsumer(_shared_statements(graphs, informative))
-            if len(graphs) > 2:  # where cycles make the result explode, that of trees stays small
-                shared = _shared_terms(graphs)
-                trees = [unravel(_anonymous(graph, shared)) for graph in graphs]
-                best = least_common_subsumer(trees, informative)
+            if len(graphs) > 2:
+                best = _shared_tree(graphs, informative)
             best = least_common_subsumer(graphs, informative)
     except LimitError as error:
         return best._replace(shortfall=error.message)
     return best
+
+
+def _shared_tree(graphs: Sequence[Rooted], informative: bool) -> Subsumer:
+    """A common subsumer that stays small where cycles and blank predicates make the least one explode."""
+    shared = _shared_terms(graphs)
+    trees = [unravel(_anonymous(graph, shared)) for graph in graphs]
+    return _reduce(unravel(least_common_subsumer(trees, informative).graph), informative)
 
 
 def _shared_terms(graphs: Sequence[Rooted]) -> set[Term]:
