@@ -129,6 +129,8 @@ def test_stop_patterns_and_functions(paper, write):
     )
     assert kept(patterns) == {"location", "title"}
     assert kept([patterns, "default", lambda s, p, o: o == EX.Paris]) == {"title"}
+    with pytest.warns(Notice, match="holds no stop pattern"):
+        assert kept(write("empty.txt", "")) == kept(None)
 
 
 @pytest.mark.parametrize(

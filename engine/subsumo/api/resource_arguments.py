@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from subsumo import commonality
-from subsumo.model.errors import InputError, plural
+from subsumo.model.errors import InputError, notify, plural
 from subsumo.model.terms import Term, Triple, is_literal
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.sparql.tokens import resolve_iri
@@ -68,7 +68,9 @@ def stop_test(stop: Stop, prefixes: Prefixes) -> Callable[[Triple], bool]:
         return lambda _: False
     if isinstance(stop, str | os.PathLike):
         path = DEFAULT_STOP_PATTERNS if stop == "default" else Path(stop)
-        return stop_filter(parse_stop_patterns(read_text(path), str(path), prefixes.namespace))
+        if not (patterns := parse_stop_patterns(read_text(path), str(path), prefixes.namespace)):
+            notify(f"{path} holds no stop pattern")
+        return stop_filter(patterns)
     if callable(stop):
         from subsumo.syntax.rdf.rdflib_terms import to_rdflib
 
