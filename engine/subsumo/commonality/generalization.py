@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from subsumo.commonality.cores import core
 from subsumo.commonality.covers import AntiUnifier, cover_body, cover_graph, cover_graph_size
@@ -46,9 +46,15 @@ def generalize_conjunctive(
 def generalize_saturated(
     graphs: Sequence[Sequence[Triple]], background: Background, form: str, max_size: int | None
 ) -> Generalized:
-    """The cover graph of saturated graphs (Theorem 3)."""
-    inputs = [ConjunctiveQuery((), tuple(graph)) for graph in graphs]
-    return _named(_reduce(_fold(inputs, form, max_size, are_queries=False), background, form))
+    """The core or minimal form of the cover of saturated graphs (Theorem 3)."""
+    # A node that some input lacks becomes blank in any case. Blanking it first lets each input shrink to its core.
+    shared = set.intersection(*({term for triple in graph for term in triple} for graph in graphs))
+    blanks = {term: f"_:.{term}" for graph in graphs for s, _, o in graph for term in (s, o) if term not in shared}
+    blanked = ([(blanks.get(s, s), p, blanks.get(o, o)) for s, p, o in graph] for graph in graphs)
+    inputs = [ConjunctiveQuery((), tuple(core(graph).triples)) for graph in blanked]
+    result = _named(_reduce(_fold(inputs, form, max_size, are_queries=False), background, form))
+    trace = {node: tuple(term.removeprefix("_:.") for term in terms) for node, terms in result.trace.items()}
+    return replace(result, trace=trace)
 
 
 def _fold(inputs: Sequence[ConjunctiveQuery], form: str, max_size: int | None, are_queries: bool) -> Generalized:

@@ -18,7 +18,7 @@ from subsumo.monitor import checkpoint
 
 Homomorphism: TypeAlias = dict[Term, Term]
 
-_MAX_IMAGES = 300_000
+_MAX_IMAGES = 100_000
 _MAX_CONFLICTS = 50_000
 
 
@@ -173,9 +173,9 @@ class _Search:
         """Reach arc consistency: every term left in a domain has a supporting image in every triple."""
         pending = dict.fromkeys(changed)
         while pending:
-            checkpoint()
             current, pending = pending, {}
             for triple in current:
+                checkpoint()
                 pending.pop(triple, None)
                 if not (images := self._revise(triple)):
                     return False

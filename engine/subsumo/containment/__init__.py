@@ -1,0 +1,1 @@
+"""Containment and minimization of queries, by chase and backchase."""

@@ -1,0 +1,48 @@
+"""What a containment test shows, whichever logic it runs under."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from subsumo.model.conjunctive import ConjunctiveQuery
+from subsumo.model.terms import Term, Triple
+
+
+@dataclass(frozen=True)
+class ContainmentMapping:
+    disjunct: int  # which disjunct of the broader query maps
+    terms: Mapping[Term, Term]  # its variables, to terms of the narrower query's chase
+
+
+@dataclass(frozen=True)
+class Contained:
+    """One mapping, or one for each case if the chase branches. None at all if the query is unsatisfiable."""
+
+    mappings: tuple[ContainmentMapping, ...]
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """A ground graph on which, with the ontology, the narrower query has an answer that the broader lacks."""
+
+    triples: tuple[Triple, ...]
+    answer: tuple[Term | None, ...]
+
+
+class Prover(Protocol):
+    """Containment of triple pattern queries under one ontology and one kind of reasoning.
+
+    Heads correspond by position. A head variable that its body lacks is unbound, and equals only another such.
+    """
+
+    def prove(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> Contained | Counterexample: ...
+
+    def contains(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> bool:
+        """As `prove`, without the evidence."""
+        ...
+
+    def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Sequence[Triple]:
+        """Triples of the ontology that a containment rests on, for a message. May be empty."""
+        ...
