@@ -1,0 +1,155 @@
+"""Reading RDF triples as an SWLF schema."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+
+from subsumo.model.errors import InputError
+from subsumo.model.swlf import Schema
+from subsumo.model.terms import Term, Triple, is_iri
+from subsumo.model.vocabulary import OWL, RDF, RDFS, USUAL_PREFIXES
+from subsumo.syntax.prefixes import Shortener
+
+SCHEMA_PROPERTIES = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
+
+_CLASS_KINDS = (RDFS.Class, RDFS.Datatype, OWL.Class)
+_PROPERTY_KINDS = (
+    RDF.Property,
+    OWL.ObjectProperty,
+    OWL.DatatypeProperty,
+    OWL.AnnotationProperty,
+    OWL.FunctionalProperty,
+    OWL.InverseFunctionalProperty,
+    OWL.SymmetricProperty,
+    OWL.TransitiveProperty,
+)
+_TOP = RDFS.Resource
+
+_Links = dict[Term, list[Term]]
+_Closure = Mapping[Term, tuple[Term, ...]]
+
+
+def read_schema(triples: Iterable[Triple]) -> Schema:
+    """The named classes and properties, and how they relate. Raises, naming the triples, if they break δ_Mod.
+
+    A property without a domain or range has that of its superproperties, or else rdfs:Resource, which then
+    stands above every class.
+
+    >>> read_schema([("<a:p>", RDFS.domain, "<a:C>"), ("<a:p>", RDFS.range, "<a:D>"),
+    ...              ("<a:q>", RDFS.subPropertyOf, "<a:p>")]).signatures["<a:q>"]
+    ('<a:C>', '<a:D>')
+    """
+    stated: dict[Term, set[tuple[Term, Term]]] = {predicate: set() for predicate in (*SCHEMA_PROPERTIES, RDF.type)}
+    for subject, predicate, object_ in triples:
+        if predicate in stated:
+            stated[predicate].add((subject, object_))
+    classes, properties = _vocabulary(stated)
+    parents = _links(classes, stated[RDFS.subClassOf], reflexive=False)
+    property_parents = _links(properties, stated[RDFS.subPropertyOf], reflexive=False)
+    superproperties = _closure(property_parents, RDFS.subPropertyOf)
+    ends = {end: _links(properties, stated[end], reflexive=True) for end in (RDFS.domain, RDFS.range)}
+
+    lacking = any(not any(own[p] for p in above) for own in ends.values() for above in superproperties.values())
+    if lacking:
+        if parents.setdefault(_TOP, []):
+            raise _broken("the top class has a superclass", [(_TOP, RDFS.subClassOf, parents[_TOP][0])])
+        parents = {class_: above or [_TOP] * (class_ != _TOP) for class_, above in sorted(parents.items())}
+    superclasses = _closure(parents, RDFS.subClassOf)
+
+    domains, ranges = (_ends(end, own, property_parents, superproperties, superclasses) for end, own in ends.items())
+    signatures = {property_: (domains[property_], ranges[property_]) for property_ in properties}
+    return Schema(superclasses, superproperties, signatures, _TOP if lacking else None)
+
+
+def declaring_types(subclass_pairs: Iterable[tuple[Term, Term]]) -> tuple[set[Term], set[Term]]:
+    """The types that declare a class, and those that declare a property: the standard ones and their subclasses."""
+    children: _Links = {}
+    for lower, upper in subclass_pairs:
+        children.setdefault(upper, []).append(lower)
+
+    def below(roots: Iterable[Term]) -> set[Term]:
+        found, pending = set(roots), list(roots)
+        while pending:
+            new = set(children.get(pending.pop(), ())) - found
+            found |= new
+            pending += new
+        return found
+
+    return below(_CLASS_KINDS), below(_PROPERTY_KINDS)
+
+
+def _vocabulary(stated: Mapping[Term, set[tuple[Term, Term]]]) -> tuple[list[Term], list[Term]]:
+    class_kinds, property_kinds = declaring_types(stated[RDFS.subClassOf])
+    classes = {subject for subject, kind in stated[RDF.type] if kind in class_kinds}.union(*stated[RDFS.subClassOf])
+    properties = {subject for subject, kind in stated[RDF.type] if kind in property_kinds}
+    properties.update(*stated[RDFS.subPropertyOf])
+    for property_, class_ in stated[RDFS.domain] | stated[RDFS.range]:
+        properties.add(property_)
+        classes.add(class_)
+    return sorted(filter(is_iri, classes)), sorted(filter(is_iri, properties))
+
+
+def _links(subjects: Iterable[Term], pairs: Iterable[tuple[Term, Term]], reflexive: bool) -> _Links:
+    links: _Links = {subject: [] for subject in subjects}
+    for subject, object_ in sorted(pairs):
+        if subject in links and is_iri(object_) and (reflexive or subject != object_):
+            links[subject].append(object_)
+    return links
+
+
+def _closure(parents: _Links, predicate: Term) -> dict[Term, tuple[Term, ...]]:
+    above: dict[Term, tuple[Term, ...]] = {}
+    try:
+        for term in TopologicalSorter(parents).static_order():
+            above[term] = tuple(dict.fromkeys((term, *(other for parent in parents[term] for other in above[parent]))))
+    except CycleError as error:
+        cycle = [(lower, predicate, upper) for lower, upper in pairwise(reversed(error.args[1]))]
+        raise _broken(
+            f"the {'classes' if predicate == RDFS.subClassOf else 'properties'} form a cycle", cycle
+        ) from None
+    return {term: above[term] for term in parents}
+
+
+def _ends(
+    end: Term, own: _Links, parents: _Links, superproperties: _Closure, superclasses: _Closure
+) -> dict[Term, Term]:
+    """Each property's domain, or each one's range."""
+    noun = "domain" if end == RDFS.domain else "range"
+    for property_, classes in own.items():
+        if len(classes) > 1:
+            raise _broken(f"a property has more than one {noun}", [(property_, end, class_) for class_ in classes])
+
+    def inheritance(lower: Term, upper: Term) -> list[Triple]:
+        steps = []
+        while lower != upper:
+            parent = next(parent for parent in parents[lower] if upper in superproperties[parent])
+            steps.append((lower, RDFS.subPropertyOf, parent))
+            lower = parent
+        return [*steps, (upper, end, own[upper][0])]
+
+    chosen = {}
+    for property_, above in superproperties.items():
+        bounds = {other: own[other][0] for other in above if own[other]}
+        if not bounds:
+            chosen[property_] = _TOP
+            continue
+        # If any bound is below all the others, it is the one with the most superclasses.
+        source = property_ if property_ in bounds else max(bounds, key=lambda p: len(superclasses[bounds[p]]))
+        chosen[property_] = bounds[source]
+        for other, bound in bounds.items():
+            if bound not in superclasses[bounds[source]]:
+                fault = f"a subproperty's {noun} is not a subclass of its superproperty's"
+                if source != property_:
+                    fault = f"a property inherits more than one {noun}"
+                raise _broken(fault, [*inheritance(property_, source), *inheritance(property_, other)])
+    return chosen
+
+
+def _broken(fault: str, triples: Iterable[Triple]) -> InputError:
+    short = Shortener(USUAL_PREFIXES)
+    lines = "".join(f"\n  {' '.join(map(short, triple))} ." for triple in dict.fromkeys(triples))
+    return InputError(
+        f"the schema is not valid in SWLF, because {fault}:{lines}", hint="use -r rdfs, which allows this"
+    )

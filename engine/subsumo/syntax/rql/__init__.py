@@ -1,0 +1,1 @@
+"""RQL text to SWLF and back."""
