@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
 from subsumo.logic.forward_chaining import Closure, Fact, Program
+from subsumo.logic.homomorphism import TripleIndex
 from subsumo.logic.rule_files import TRIPLE
 from subsumo.model.terms import Term, Triple, is_constant, is_well_formed, substitute, unknowns
 from subsumo.model.vocabulary import OWL, RDF, RDFS, XSD
@@ -39,6 +40,11 @@ class Background:
         """What the rules derive from nothing."""
         return Closure(self.program, ())
 
+    @cached_property
+    def index(self) -> TripleIndex:
+        """The triples of the closure that a query can match. Shared, so never to be changed."""
+        return TripleIndex(filter(is_well_formed, (*self.closure.triples(), *self.axioms.triples())))
+
     def saturate_query(self, body: Sequence[Triple]) -> list[Triple]:
         """The body with what follows from it, but not what follows from the ontology alone.
 
@@ -50,19 +56,25 @@ class Background:
 
     def matchable(self, derived: Collection[Triple], body: Sequence[Triple]) -> list[Triple]:
         """Those derived triples that match wherever the body does. None whose subject may be a literal would."""
+        literals, stated = self.literals(derived, body), set(body)
+        return [t for t in derived if t in stated or (is_well_formed(t) and t[0] not in literals)]
+
+    def literals(self, derived: Collection[Triple], body: Sequence[Triple]) -> dict[Term, list[Term]]:
+        """The unknowns of the body that may well stand for literals, each with the datatypes that it is given."""
         values = set(unknowns(body)).difference(*(triple[:2] for triple in body))
-        classes: defaultdict[Term, set[Term]] = defaultdict(set)
-        literals = set()
+        classes: defaultdict[Term, list[Term]] = defaultdict(list)
+        literals: dict[Term, list[Term]] = {}
         for subject, property_, object_ in derived:
             if subject in values and property_ == RDF.type:
-                classes[subject].add(object_)
+                classes[subject].append(object_)
             if object_ in values and self._holds((property_, RDF.type, OWL.DatatypeProperty)):
-                literals.add(object_)
+                literals[object_] = [RDFS.Literal]
         for value, types in classes.items():
-            if types == {RDFS.Resource} or any(map(self._is_datatype, types)):
-                literals.add(value)
-        stated = set(body)
-        return [t for t in derived if t in stated or (is_well_formed(t) and t[0] not in literals)]
+            if datatypes := list(filter(self._is_datatype, types)):
+                literals[value] = datatypes
+            elif set(types) == {RDFS.Resource}:
+                literals.setdefault(value, [])
+        return literals
 
     def _holds(self, triple: Triple) -> bool:
         return (TRIPLE, triple) in self.closure

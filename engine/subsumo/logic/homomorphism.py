@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import TypeAlias
 
 from subsumo.logic import solver
@@ -79,6 +80,46 @@ class TripleIndex:
             and (predicates is None or triple[1] in predicates)
             and (objects is None or triple[2] in objects)
         ]
+
+
+class LayeredIndex(TripleIndex):
+    """Some triples on top of `base`, which is only read, so that many indexes and threads can share it."""
+
+    def __init__(self, triples: Iterable[Triple], base: TripleIndex) -> None:
+        self._base = base
+        self._own = TripleIndex()
+        for triple in triples:
+            self.add(triple)
+
+    def add(self, triple: Triple) -> None:
+        if triple not in self._base:
+            self._own.add(triple)
+
+    def remove(self, triple: Triple) -> None:
+        self._own.remove(triple)
+
+    def __contains__(self, triple: object) -> bool:
+        return triple in self._own or triple in self._base
+
+    def __iter__(self) -> Iterator[Triple]:
+        return chain(self._own, self._base)
+
+    def __len__(self) -> int:
+        return len(self._own) + len(self._base)
+
+    def having(self, place: int, term: Term) -> Collection[Triple]:
+        own, shared = self._own.having(place, term), self._base.having(place, term)
+        return [*own, *shared] if own else shared
+
+    def degree(self, term: Term) -> int:
+        """Among the own triples only, so that a search prefers their terms to the hubs of the base."""
+        return self._own.degree(term)
+
+    def around(self, term: Term) -> list[Triple]:
+        return self._own.around(term) + self._base.around(term)
+
+    def matching(self, allowed: Sequence[Collection[Term] | None]) -> list[Triple]:
+        return self._own.matching(allowed) + self._base.matching(allowed)
 
 
 def find_homomorphism(

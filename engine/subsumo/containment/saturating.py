@@ -1,0 +1,156 @@
+"""Containment under Datalog rules: the broader query maps into the saturation of the narrower one and the ontology.
+
+Such rules neither branch nor invent terms, so a query is contained in a union only if it is in one of its disjuncts.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from subsumo.containment.evidence import Contained, ContainmentMapping, Counterexample
+from subsumo.containment.freezing import freeze, frozen_iri
+from subsumo.entailment.background import Background
+from subsumo.logic.forward_chaining import Closure
+from subsumo.logic.homomorphism import LayeredIndex, TripleIndex, find_homomorphism
+from subsumo.logic.rule_files import TRIPLE
+from subsumo.model.conjunctive import ConjunctiveQuery
+from subsumo.model.errors import LimitError
+from subsumo.model.terms import Term, Triple, is_blank, is_constant, is_literal, is_well_formed, substitute, unknowns
+from subsumo.monitor import checkpoint
+
+__all__ = ["SaturatingProver", "frozen_iri"]
+
+
+class SaturatingProver:
+    """A `Prover` for `none`, `rdfs`, `rdfs-full` and users' Datalog. It keeps no state, so threads can share it."""
+
+    def __init__(self, background: Background) -> None:
+        self._background = background
+
+    def prove(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> Contained | Counterexample:
+        if _never_matches(narrow.body):
+            return Contained(())
+        saturation = _Saturation(self._background, narrow.body)
+        if mapping := _mapping(_answer(narrow), broad, saturation.index):
+            return Contained((mapping,))
+        return self._counterexample(narrow, broad, saturation)
+
+    def contains(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> bool:
+        if _never_matches(narrow.body):
+            return True
+        return _mapping(_answer(narrow), broad, _Saturation(self._background, narrow.body).index) is not None
+
+    def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Sequence[Triple]:
+        """Triples of the ontology's closure, so that a chain of subclasses counts as one."""
+        saturation = _Saturation(self._background, narrow.body, traced=True)
+        answer = _answer(narrow)
+        mapping = _mapping(answer, [broad], TripleIndex(narrow.body)) or _mapping(answer, [broad], saturation.index)
+        if mapping is None:
+            return []
+        given = {(TRIPLE, triple) for triple in saturation.body}
+        images = (substitute(substitute(triple, mapping.terms), saturation.variables) for triple in broad.body)
+        needed = list(dict.fromkeys((TRIPLE, image) for image in images))
+        for fact in needed:
+            if fact not in given and (derivations := saturation.closure.derivations.get(fact)):
+                needed += [premise for premise in dict.fromkeys(derivations[0].premises) if premise not in needed]
+        return [f[1] for f in needed if f[0] == TRIPLE and f not in given and f in self._background.closure]
+
+    def relevant_ontology(self, body: Sequence[Triple], queries: Sequence[ConjunctiveQuery]) -> list[Triple]:
+        """The triples of the ontology's closure that a derivation from the body uses, or a query's pattern may match.
+
+        A premise may have a literal as its subject. The ontology's blank nodes are not variables.
+        """
+        known = self._background.closure
+        derivations = Closure(self._background.program, body, known, traced=True).derivations
+        premises = (premise for ways in derivations.values() for way in ways for premise in way.premises)
+        relevant = [fact[1] for fact in premises if fact[0] == TRIPLE and fact in known]
+        shapes = (tuple((t,) if is_constant(t) else None for t in triple) for query in queries for triple in query.body)
+        for shape in dict.fromkeys(shapes):
+            relevant += self._background.index.matching(shape)
+        return list(dict.fromkeys(relevant))
+
+    def _counterexample(
+        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], saturation: _Saturation
+    ) -> Counterexample:
+        """The frozen body. It is checked, since a rule that tests or compares terms can fire on constants alone."""
+        background = self._background
+        for frozen in self._freezings(narrow, broad, saturation):
+            checkpoint()
+            graph = list(dict.fromkeys(substitute(triple, frozen) for triple in narrow.body))
+            answer = tuple(term and frozen.get(term, term) for term in _answer(narrow))
+            derived = Closure(background.program, graph, background.closure).triples()
+            index = LayeredIndex(filter(is_well_formed, derived), background.index)
+            if all(map(is_well_formed, graph)) and _mapping(answer, broad, index) is None:
+                # A rule may ask which terms are in use, and then no triple can be spared.
+                small = graph if background.program.reads_terms else background.without_implied(graph)
+                return Counterexample(tuple(small), answer)
+        raise LimitError(
+            "the containment is neither proved nor refuted: it depends on a rule that tests or compares terms",
+            hint="such a rule is not applied to variables; leave it out, or name the terms in the query",
+        )
+
+    def _freezings(
+        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], saturation: _Saturation
+    ) -> Iterator[dict[Term, Term]]:
+        """Ways to ground the body, the most natural first."""
+        mentioned = {term for query in (narrow, *broad) for part in (query.head, *query.body) for term in part}
+        mentioned.update(self._background.program.terms)
+
+        def in_use(term: Term) -> bool:
+            return term in mentioned or self._background.index.degree(term) > 0
+
+        terms, literals = unknowns(narrow.body), saturation.literals()
+        natural = freeze(terms, {term: datatypes for term, datatypes in literals.items() if datatypes}, in_use)
+        yield natural
+        inner = {term for triple in narrow.body for term in triple[:2]}
+        yield freeze(terms, literals, in_use)
+        yield freeze(terms, {term: literals.get(term, []) for term in terms if term not in inner}, in_use)
+        constants = dict.fromkeys(term for triple in narrow.body for term in triple if is_constant(term))
+        for first, second in combinations((*terms, *constants), 2):
+            if first in natural:
+                yield natural | {first: natural.get(second, second)}
+
+
+class _Saturation:
+    """What a query matches wherever the body does."""
+
+    def __init__(self, background: Background, body: Sequence[Triple], *, traced: bool = False) -> None:
+        self._background = background
+        # A blank node of a query is a variable, and may stand for a property. One of the ontology may not.
+        self.variables = {term: f"?{term}" for term in unknowns(body) if is_blank(term)}
+        self._blank_nodes = {variable: term for term, variable in self.variables.items()}
+        self.body = [substitute(triple, self.variables) for triple in body]
+        self.closure = Closure(background.program, self.body, background.closure, traced=traced)
+        matchable = background.matchable(self.closure.triples(), self.body)
+        self.index = LayeredIndex((substitute(triple, self._blank_nodes) for triple in matchable), background.index)
+
+    def literals(self) -> dict[Term, list[Term]]:
+        found = self._background.literals(self.closure.triples(), self.body)
+        return {self._blank_nodes.get(term, term): datatypes for term, datatypes in found.items()}
+
+
+def _never_matches(body: Sequence[Triple]) -> bool:
+    """A datatype range does not count: nothing in RDFS keeps data from giving such a property an IRI as its value."""
+    return any(is_literal(subject) or is_literal(predicate) for subject, predicate, _ in body)
+
+
+def _answer(query: ConjunctiveQuery) -> tuple[Term | None, ...]:
+    bound = set(unknowns(query.body))
+    return tuple(term if is_constant(term) or term in bound else None for term in query.head)
+
+
+def _mapping(
+    answer: Sequence[Term | None], broad: Sequence[ConjunctiveQuery], target: TripleIndex
+) -> ContainmentMapping | None:
+    for number, query in enumerate(broad):
+        fixed: dict[Term, Term] = {}
+        for term, image in zip(_answer(query), answer, strict=True):
+            if term is not None and image is not None and not is_constant(term):
+                term = fixed.setdefault(term, image)
+            if term != image:
+                break
+        else:
+            if (terms := find_homomorphism(query.body, target, fixed)) is not None:
+                return ContainmentMapping(number, terms)
+    return None
