@@ -12,7 +12,7 @@ from subsumo.model.errors import InputError, LimitError, Position, notify
 from subsumo.model.terms import Term, is_blank, is_variable
 from subsumo.syntax.sparql.expressions import ExpressionParser
 from subsumo.syntax.sparql.tokens import Token, tokenize
-from subsumo.syntax.sparql.triples import EMPTY, join, union
+from subsumo.syntax.sparql.triples import EMPTY, union
 
 MAX_DEPTH = 200
 
@@ -182,7 +182,7 @@ class QueryParser(ExpressionParser):
         if (condition := _conjunction(having)) is not None:
             pattern = algebra.Filter(pattern, condition)
         if self.accept("VALUES"):
-            pattern = join((pattern, self._values()))
+            pattern = self._join((pattern, self._values()))
         for item in selected or ():
             if item.expression is not None:
                 pattern = self._extend(pattern, item.variable, item.expression, item.token)
@@ -276,7 +276,7 @@ class QueryParser(ExpressionParser):
     def _elements(self, opening: Token, filters: list[Expression]) -> GraphPattern:
         pattern: GraphPattern = EMPTY
         while True:
-            pattern = join((pattern, self._block(opening)))
+            pattern = self._join((pattern, self._block(opening)))
             self._refuse_unsupported()
             if self.accept("FILTER"):
                 filters.append(self.constraint())
@@ -285,7 +285,7 @@ class QueryParser(ExpressionParser):
             elif self.accept("MINUS"):
                 pattern = algebra.Minus(pattern, self.group())
             elif self.accept("VALUES"):
-                pattern = join((pattern, self._values()))
+                pattern = self._join((pattern, self._values()))
             elif self.accept("BIND"):
                 if self.token.key != "(":
                     self.unexpected("'('")
@@ -293,13 +293,16 @@ class QueryParser(ExpressionParser):
                 assert bound.expression is not None
                 pattern = self._extend(pattern, bound.variable, bound.expression, bound.token)
             elif self.token.key == "{":
-                branches = [self.group()]
-                while self.accept("UNION"):
-                    branches.append(self.group())
-                pattern = join((pattern, union(branches)))
+                pattern = self._join((pattern, self._union()))
             else:
                 return pattern
             self.accept(".")
+
+    def _union(self) -> GraphPattern:
+        branches = [self.group()]
+        while self.accept("UNION"):
+            branches.append(self.group())
+        return union(branches)
 
     def _block(self, opening: Token) -> GraphPattern:
         start = self.token

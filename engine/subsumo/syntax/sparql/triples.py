@@ -56,21 +56,32 @@ class TriplesParser(TermParser):
         self._numbers = self._numbers or count(1)
         return f"_:.{next(self._numbers)}"
 
+    def _join(self, parts: Iterable[GraphPattern]) -> GraphPattern:
+        return join(parts)
+
     def at_triples(self) -> bool:
         return self.token.kind in ("variable", "blank") or self.token.key in ("[", "(") or self.at_constant()
 
     def triples_block(self) -> GraphPattern:
         found: list[GraphPattern] = []
         while self.at_triples():
-            before = len(found)
-            subject = self._node(found)
-            if len(found) == before or self._at_verb():
-                self._properties(subject, found)
+            found += self._sentence()
             if not self.accept("."):
                 if self.at_triples():
                     self.unexpected("'.', ';' or '}'", "end each triple pattern with a dot")
                 break
-        return join(found)
+        return self._join(found)
+
+    def _sentence(self) -> list[GraphPattern]:
+        """A subject with its properties, up to the dot."""
+        found: list[GraphPattern] = []
+        subject = self._node(found)
+        if not found or self._at_verb():
+            self._properties(subject, found)
+        return found
+
+    def _verb(self) -> Path:
+        return _link(self.variable()) if self.token.kind == "variable" else self._alternatives()
 
     def _at_verb(self) -> bool:
         token = self.token
@@ -80,7 +91,7 @@ class TriplesParser(TermParser):
         while True:
             if not self._at_verb():
                 self.unexpected("a property", "a triple pattern has a subject, a property and an object")
-            path = _link(self.variable()) if self.token.kind == "variable" else self._alternatives()
+            path = self._verb()
             while True:
                 inner: list[GraphPattern] = []
                 found += [path(subject, self._node(inner)), *inner]
@@ -118,7 +129,7 @@ class TriplesParser(TermParser):
             items.append(self._node(found))
         cells = [*(self.fresh() for _ in items), RDF.nil]
         for cell, item, rest in zip(cells, items, cells[1:], strict=False):
-            found.append(BGP(((cell, RDF.first, item), (cell, RDF.rest, rest))))
+            found += [_link(RDF.first)(cell, item), _link(RDF.rest)(cell, rest)]
         return cells[0]
 
     def _alternatives(self) -> Path:
@@ -134,7 +145,7 @@ class TriplesParser(TermParser):
 
         def pattern(start: Term, end: Term) -> GraphPattern:
             stops = [start, *(self.fresh() for _ in steps[1:]), end]
-            return join(step(stops[i], stops[i + 1]) for i, step in enumerate(steps))
+            return self._join(step(stops[i], stops[i + 1]) for i, step in enumerate(steps))
 
         return pattern
 

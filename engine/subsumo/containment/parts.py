@@ -1,0 +1,171 @@
+"""The parts of a query that are unions of conjunctive queries, each with what the rest of the query sees of it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from itertools import chain, product
+from math import prod
+from typing import TypeAlias
+
+from subsumo.model import algebra
+from subsumo.model.algebra import BGP, Call, Exists, Expression, GraphPattern, Join, ParsedQuery, Union, in_scope
+from subsumo.model.conjunctive import ConjunctiveQuery
+from subsumo.model.errors import notify
+from subsumo.model.terms import Term, is_blank, is_variable, unknowns
+from subsumo.syntax.sparql.editing import is_positive
+from subsumo.syntax.sparql.spans import Statement
+
+# The triple patterns of one conjunctive query, each as it stands in the text.
+Disjunct: TypeAlias = tuple[BGP, ...]
+
+MAX_UNFOLDING = 256
+
+_COUNTING = ("COUNT", "SUM", "AVG", "GROUP_CONCAT")
+_NEW_FOR_EACH_ROW = ("RAND", "UUID", "STRUUID", "BNODE")
+
+
+class Duplicates(Enum):
+    IGNORED = auto()
+    SHOWN = auto()  # they reach the output, but decide nothing else
+    KEPT = auto()
+
+
+@dataclass(frozen=True)
+class Part:
+    pattern: GraphPattern
+    fixed: tuple[Term, ...]  # its variables that are used outside it
+    duplicates: Duplicates
+
+
+@dataclass(frozen=True)
+class _Context:
+    used: frozenset[Term]
+    duplicates: Duplicates
+    outer: frozenset[Term] = frozenset()  # under EXISTS: what the solution being tested may bind
+
+    def using(self, terms: Collection[Term]) -> _Context:
+        return replace(self, used=self.used.union(terms))
+
+
+def parts(query: ParsedQuery, keep_duplicates: bool) -> list[Part]:
+    """Replacing each by a pattern with the same answers for its fixed variables keeps the query's answers."""
+    if query.form == "SELECT":
+        duplicates = Duplicates.KEPT if keep_duplicates else Duplicates.SHOWN
+    else:  # a blank node of a template is made anew for each solution
+        duplicates = Duplicates.KEPT if any(map(is_blank, unknowns(query.template))) else Duplicates.IGNORED
+    return list(_parts(query.pattern, _Context(frozenset(filter(is_variable, unknowns(query.template))), duplicates)))
+
+
+def unfold(pattern: GraphPattern, dropped: Collection[int]) -> list[Disjunct]:
+    """The disjuncts, without the triple patterns and branches whose `id` is given."""
+    if isinstance(pattern, BGP):
+        return [() if id(pattern) in dropped else (pattern,)]
+    if isinstance(pattern, Union):
+        return [disjunct for part in pattern.parts if id(part) not in dropped for disjunct in unfold(part, dropped)]
+    return [tuple(chain(*choice)) for choice in product(*(unfold(p, dropped) for p in algebra.children(pattern)))]
+
+
+def as_query(head: Sequence[Term], disjunct: Disjunct) -> ConjunctiveQuery:
+    return ConjunctiveQuery(tuple(head), tuple(dict.fromkeys(leaf.triples[0] for leaf in disjunct)))
+
+
+def _parts(pattern: GraphPattern, context: _Context) -> Iterator[Part]:
+    if isinstance(pattern, Join | Union):
+        yield from _among_members(pattern, context)
+        return
+    children = algebra.children(pattern)
+    match pattern:
+        case algebra.Project(_, variables):
+            context = replace(context, used=frozenset(variables))
+        case algebra.Distinct():
+            context = replace(context, duplicates=Duplicates.IGNORED)
+        case algebra.Slice():
+            context = replace(context, duplicates=Duplicates.KEPT)
+        case algebra.Group(inner, keys, aggregates):
+            counts = any(a.function in _COUNTING and not a.distinct for _, a in aggregates)
+            whole_rows = any(a.argument is None and a.distinct for _, a in aggregates)
+            if whole_rows and any(
+                is_blank(t) for p in algebra.walk(inner) if isinstance(p, Union) for t in in_scope(p)
+            ):
+                return  # an edit may have to turn such a blank node into a variable, which COUNT(DISTINCT *) sees
+            used = frozenset(in_scope(inner) if whole_rows else ()).union(keys)
+            context = _Context(used, Duplicates.KEPT if counts else Duplicates.IGNORED, context.outer)
+    for expression in algebra.expressions(pattern):
+        context = context.using(algebra.mentioned(expression))
+        if _differs_by_row(expression):
+            context = replace(context, duplicates=Duplicates.KEPT)
+    match pattern:
+        case algebra.LeftJoin(left, right):
+            yield from _parts(left, context.using(in_scope(right)))
+            yield from _parts(right, context.using(in_scope(left)))
+        case algebra.Minus(left, right):
+            yield from _parts(left, context.using(in_scope(right)))
+            yield from _parts(right, _Context(frozenset(in_scope(left)), Duplicates.IGNORED, context.outer))
+        case _:
+            for child in children:
+                yield from _parts(child, context)
+    for leaf in chain.from_iterable(map(algebra.operands, algebra.expressions(pattern))):
+        if isinstance(leaf, Exists):
+            outer = context.outer.union(*map(in_scope, children))
+            yield from _parts(leaf.pattern, _Context(frozenset(), Duplicates.IGNORED, outer))
+
+
+def _among_members(pattern: Join | Union, context: _Context) -> Iterator[Part]:
+    """The positive members are one part. The others hold parts of their own."""
+    members = list(pattern.parts if isinstance(pattern, Union) else _conjuncts(pattern))
+    positive = tuple(filter(is_positive, members))
+    others = [member for member in members if not is_positive(member)]
+    together = Union(positive) if isinstance(pattern, Union) else Join(positive)
+    scopes = Counter(term for member in (together, *others) for term in in_scope(member))
+    if isinstance(pattern, Join):
+        context = context.using([term for term, number in scopes.items() if number > 1])
+    if positive:
+        yield from _within_limit(together, context)
+    for member in others:
+        if not isinstance(member, Statement):  # a path with *, +, ? or ! stays whole
+            yield from _parts(member, context)
+
+
+def _conjuncts(pattern: GraphPattern) -> Iterator[GraphPattern]:
+    if isinstance(pattern, Join) and (not isinstance(pattern, Statement) or is_positive(pattern)):
+        for part in pattern.parts:
+            yield from _conjuncts(part)
+    else:
+        yield pattern
+
+
+def _within_limit(pattern: GraphPattern, context: _Context) -> Iterator[Part]:
+    """A join of many unions has exponentially many disjuncts, so its unions are then taken one at a time."""
+    if _size(pattern) <= max(MAX_UNFOLDING, sum(1 for _ in algebra.walk(pattern))):
+        fixed = tuple(term for term in in_scope(pattern) if term in context.used or term in context.outer)
+        yield Part(pattern, fixed, context.duplicates)
+        return
+    notify(
+        f"a join of unions unfolds into over {MAX_UNFOLDING} conjunctive queries, so each union is minimized alone: "
+        "the result is equivalent, but may not be minimal"
+    )
+    pieces = list(algebra.children(pattern))
+    if isinstance(pattern, Join):
+        members = list(_conjuncts(pattern))
+        pieces = [Join(tuple(m for m in members if isinstance(m, BGP))), *(m for m in members if isinstance(m, Union))]
+        scopes = Counter(term for piece in pieces for term in in_scope(piece))
+        context = context.using([term for term, number in scopes.items() if number > 1])
+    for piece in pieces:
+        yield from _within_limit(piece, context)
+
+
+def _size(pattern: GraphPattern) -> int:
+    sizes = map(_size, algebra.children(pattern))
+    return sum(sizes) if isinstance(pattern, Union) else prod(sizes)
+
+
+def _differs_by_row(expression: Expression) -> bool:
+    """Whether two equal solutions can give it different values."""
+    if isinstance(expression, Exists):
+        return any(_differs_by_row(e) for inner in algebra.walk(expression.pattern) for e in algebra.expressions(inner))
+    return isinstance(expression, Call) and (
+        expression.function in _NEW_FOR_EACH_ROW or any(map(_differs_by_row, expression.arguments))
+    )

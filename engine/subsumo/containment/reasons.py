@@ -1,0 +1,102 @@
+"""Why a dropped triple pattern or branch was redundant, in terms of what remains."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+
+from subsumo.containment.evidence import Contained, Prover
+from subsumo.containment.parts import Disjunct, Part, as_query, unfold
+from subsumo.logic.homomorphism import components
+from subsumo.model.algebra import BGP, GraphPattern
+from subsumo.model.conjunctive import ConjunctiveQuery
+from subsumo.model.terms import Term, Triple, unknowns
+from subsumo.syntax.prefixes import Prefixes, Shortener
+from subsumo.syntax.sparql.editing import is_anonymous, spell_out
+
+_MAX_CASES = 4
+
+
+class Reasons:
+    def __init__(self, part: Part, dropped: Collection[int], prover: Prover, prefixes: Mapping[str, str]) -> None:
+        self._part = part
+        self._dropped = dropped
+        self._prover = prover
+        self._shorten = Shortener(Prefixes(prefixes).known())
+        self._remaining = unfold(part.pattern, dropped)
+
+    def text(self, pattern: GraphPattern) -> str:
+        text = spell_out(pattern, self._spell)
+        return text if isinstance(pattern, BGP) else f"{{ {text} }}" if text else "{ }"
+
+    def for_pattern(self, leaf: BGP, disjuncts: Iterable[Disjunct]) -> str:
+        """`disjuncts` are those that held the pattern and are still there, with all the patterns that they had."""
+        return _cases([self._follows(leaf.triples[0], disjunct) for disjunct in disjuncts])
+
+    def for_branch(self, disjuncts: Iterable[Disjunct]) -> str:
+        """`disjuncts` are those that went with the branch."""
+        return _cases([self._covered(disjunct) for disjunct in disjuncts])
+
+    def _follows(self, triple: Triple, disjunct: Disjunct) -> str:
+        before = as_query(self._part.fixed, disjunct)
+        after = as_query(self._part.fixed, tuple(leaf for leaf in disjunct if id(leaf) not in self._dropped))
+        if self._prover.contains(after, []):
+            return "the remaining patterns can never match"
+        held = set(unknowns(after.body))
+        lost = [triple, *(other for other in before.body if other not in after.body)]
+        group = components(lost, held)[0]
+        # The group follows as it stands, or else only once some of the remaining variables are mapped too.
+        for goal in (ConjunctiveQuery(tuple(t for t in unknowns(group) if t in held), tuple(group)), before):
+
+            def enough(body: Sequence[Triple], goal: ConjunctiveQuery = goal) -> bool:
+                return self._prover.contains(ConjunctiveQuery(goal.head, tuple(body)), [goal])
+
+            if enough(after.body):
+                support = _needed([], list(after.body), enough)
+                axioms = self._prover.axioms_behind(ConjunctiveQuery(goal.head, tuple(support)), goal)
+                if not support:
+                    return "follows from the ontology" + (f"'s {self._list(axioms)}" if axioms else "")
+                return f"follows from {self._list(support)}{self._given(axioms)}"
+        return f"without it, {self._list(after.body) or 'the branch'} adds only answers that other branches give"
+
+    def _covered(self, disjunct: Disjunct) -> str:
+        narrow = as_query(self._part.fixed, disjunct)
+        broad = [as_query(self._part.fixed, other) for other in self._remaining]
+        evidence = self._prover.prove(narrow, broad)
+        if not isinstance(evidence, Contained):
+            return "the remaining branches give its answers"
+        if not evidence.mappings:
+            return "it can never match"
+        numbers = list(dict.fromkeys(mapping.disjunct for mapping in evidence.mappings))
+        shared = set(map(id, disjunct))
+        own = [[leaf.triples[0] for leaf in self._remaining[n] if id(leaf) not in shared] for n in numbers]
+        givers = " or ".join(self._list(triples) or "the remaining patterns" for triples in own)
+        axioms = self._prover.axioms_behind(narrow, broad[numbers[0]]) if len(numbers) == 1 else ()
+        return f"its answers are among those of {givers}{self._given(axioms)}"
+
+    def _given(self, axioms: Sequence[Triple]) -> str:
+        return f", given {self._list(axioms)}" if axioms else ""
+
+    def _list(self, triples: Iterable[Triple]) -> str:
+        return " and ".join(spell_out(BGP((triple,)), self._spell) for triple in triples)
+
+    def _spell(self, term: Term) -> str:
+        if is_anonymous(term):  # the query's are numbered, and the ontology's have labels that no reader has seen
+            return f"_:node{term[3:]}" if term[3:].isdigit() else "[]"
+        return self._shorten(term)
+
+
+def _cases(reasons: Sequence[str]) -> str:
+    distinct = list(dict.fromkeys(reasons))
+    more = [f"and likewise in {len(distinct) - _MAX_CASES} more"] if len(distinct) > _MAX_CASES else []
+    return "; in another branch, ".join(distinct[:_MAX_CASES]) + "".join(f"; {text}" for text in more)
+
+
+def _needed(given: list[Triple], candidates: list[Triple], enough: Callable[[Sequence[Triple]], bool]) -> list[Triple]:
+    """A minimal subset of the candidates that is enough beside `given`, found by halving (Junker's QuickXplain)."""
+    if not candidates or enough(given):
+        return []
+    if len(candidates) == 1:
+        return candidates
+    half = len(candidates) // 2
+    late = _needed(given + candidates[:half], candidates[half:], enough)
+    return _needed(given + late, candidates[:half], enough) + late

@@ -1,0 +1,176 @@
+"""Dropping the redundant triple patterns and UNION branches of a SPARQL query."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from subsumo.containment.evidence import Prover
+from subsumo.containment.parts import Disjunct, Duplicates, Part, as_query, parts, unfold
+from subsumo.containment.reasons import Reasons
+from subsumo.model import algebra
+from subsumo.model.algebra import BGP, GraphPattern, Union
+from subsumo.model.conjunctive import ConjunctiveQuery
+from subsumo.model.terms import is_constant, substitute, unknowns
+from subsumo.monitor import checkpoint
+from subsumo.syntax.sparql.editing import edited, without
+from subsumo.syntax.sparql.parser import parse_query
+from subsumo.syntax.sparql.spans import SpannedQuery, parse_with_spans
+from subsumo.syntax.sparql.writer import prologue
+
+
+@dataclass(frozen=True)
+class Minimized:
+    text: str
+    dropped: list[tuple[str, str]]  # each pattern or branch, with the reason
+    as_set: bool  # whether an answer may now come a different number of times
+
+
+def minimize_sparql(
+    text: str,
+    source: str,
+    outside: Callable[[str], str | None],
+    base: str | None,
+    prover: Prover,
+    keep_duplicates: bool = False,
+) -> Minimized:
+    """An equivalent query from which no further triple pattern or branch can be dropped.
+
+    Each part made of joins and unions is minimized with the variables that the rest uses held fixed. Duplicates are
+    kept wherever they decide an answer, and with `keep_duplicates` also where they only repeat one.
+    """
+    parse_query(text, source, outside, base)  # for its limit on depth
+    current = parse_with_spans(text, source, outside, base)
+    borrowed = prologue(current.borrowed)
+    dropped: list[tuple[str, str]] = []
+    as_set = False
+    while True:
+        reductions = [_Reduction(part, prover) for part in parts(current.query, keep_duplicates)]
+        if not (gone := {identity for reduction in reductions for identity in reduction.run()}):
+            break
+        shorter = parse_with_spans(without(current, gone), source, outside, base)
+        if (result := _with_columns_of(current, shorter)) is None:
+            break
+        for reduction in reductions:
+            dropped += reduction.report(current.query.prefixes)
+            as_set |= reduction.as_set
+        current = parse_with_spans(result, source, outside, base)
+        if len(reductions) == 1:  # otherwise one part may have let go of a variable that held another fixed
+            break
+    return Minimized(borrowed + current.text, dropped, as_set)
+
+
+def _with_columns_of(old: SpannedQuery, new: SpannedQuery) -> str | None:
+    """The new text, with each `SELECT *` spelled out that would give other columns. None if SPARQL cannot say that."""
+    changed = [(span, was) for (_, was), (span, now) in zip(old.stars, new.stars, strict=True) if was != now]
+    if not all(variables for _, variables in changed):
+        return None
+    return edited(new.text, [(span, " ".join(variables)) for span, variables in changed])
+
+
+class _Reduction:
+    """The minimization of one part. Patterns and branches are known by `id`, since two may be equal."""
+
+    def __init__(self, part: Part, prover: Prover) -> None:
+        self._part = part
+        self._prover = prover
+        self._dropped: set[int] = set()
+        self._with_branch: dict[int, list[Disjunct]] = {}
+        self._disjuncts = unfold(part.pattern, ())
+        self.as_set = False
+
+    def run(self) -> set[int]:
+        while True:
+            before = len(self._dropped)
+            for union in [inner for inner in self._live(self._part.pattern) if isinstance(inner, Union)]:
+                for branch in reversed(union.parts):
+                    if id(branch) not in self._dropped and sum(id(p) not in self._dropped for p in union.parts) > 1:
+                        self._try_branch(branch)
+            leaves = [inner for inner in self._live(self._part.pattern) if isinstance(inner, BGP)]
+            # Of two patterns that imply each other, the one with more constants, or else the first, says it better.
+            for leaf in sorted(leaves[::-1], key=lambda leaf: sum(map(is_constant, leaf.triples[0]))):
+                self._try_pattern(leaf)
+            if len(self._dropped) == before or len(self._disjuncts) == 1:
+                return self._dropped
+
+    def report(self, prefixes: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+        reasons = Reasons(self._part, self._dropped, self._prover, prefixes)
+        whole = unfold(self._part.pattern, self._with_branch)
+        pending = [self._part.pattern]
+        while pending:
+            if id(pattern := pending.pop()) not in self._dropped:
+                pending += reversed(algebra.children(pattern))
+            elif isinstance(pattern, BGP):
+                yield reasons.text(pattern), reasons.for_pattern(pattern, _holding(pattern, whole))
+            else:
+                yield reasons.text(pattern), reasons.for_branch(self._with_branch[id(pattern)])
+
+    def _live(self, pattern: GraphPattern) -> Iterator[GraphPattern]:
+        if id(pattern) not in self._dropped:
+            yield pattern
+            for child in algebra.children(pattern):
+                yield from self._live(child)
+
+    def _try_branch(self, branch: GraphPattern) -> None:
+        rest = unfold(self._part.pattern, self._dropped | {id(branch)})
+        if len(rest) == len(self._disjuncts):  # it lies in a branch that is gone
+            return
+        siblings = (
+            part
+            for union in self._live(self._part.pattern)
+            if isinstance(union, Union) and any(inner is branch for inner in self._live(union))
+            for part in union.parts
+            if not any(inner is branch for inner in self._live(part))
+        )
+        lost = unfold(self._part.pattern, self._dropped.union(map(id, siblings)))
+        if self._allowed(lambda: self._within(lost, rest), lambda: self._within(lost, [])):
+            self._dropped.add(id(branch))
+            self._with_branch[id(branch)] = lost
+            self._disjuncts = rest
+
+    def _try_pattern(self, leaf: BGP) -> None:
+        old = _holding(leaf, self._disjuncts)
+        new = [tuple(other for other in disjunct if other is not leaf) for disjunct in old]
+
+        def same_answers() -> bool:
+            if not self._within(new, self._disjuncts):
+                return False
+            # A shorter disjunct contains the longer one, unless it leaves a fixed variable unbound.
+            fixed = set(self._part.fixed).intersection(leaf.triples[0])
+            unbinding = [o for o, n in zip(old, new, strict=True) if fixed.difference(*(b.triples[0] for b in n))]
+            return not unbinding or self._within(unbinding, unfold(self._part.pattern, self._dropped | {id(leaf)}))
+
+        if self._allowed(same_answers, lambda: all(map(self._same_counts, old, new))):
+            self._dropped.add(id(leaf))
+            self._disjuncts = unfold(self._part.pattern, self._dropped)
+
+    def _allowed(self, same_answers: Callable[[], bool], same_counts: Callable[[], bool]) -> bool:
+        checkpoint()
+        if self._part.duplicates is Duplicates.KEPT:
+            return same_counts() and same_answers()
+        if not same_answers():
+            return False
+        if self._part.duplicates is Duplicates.SHOWN and not self.as_set:
+            self.as_set = not same_counts()
+        return True
+
+    def _within(self, narrow: Sequence[Disjunct], broad: Sequence[Disjunct]) -> bool:
+        union = [as_query(self._part.fixed, disjunct) for disjunct in broad]
+        return all(self._prover.contains(as_query(self._part.fixed, disjunct), union) for disjunct in narrow)
+
+    def _same_counts(self, old: Disjunct, new: Disjunct) -> bool:
+        """Whether each solution of the shorter disjunct extends to exactly one of the longer."""
+        shorter = as_query((), new).body
+        held = tuple(unknowns(shorter))
+        longer = as_query(held, old)
+        if not self._prover.contains(ConjunctiveQuery(held, shorter), [longer]):
+            return False
+        # A variable that goes with the pattern must have one value only, as under a key.
+        twins = {term: f"{term}.twin" for term in unknowns(longer.body) if term not in held}
+        both = tuple(dict.fromkeys((*longer.body, *(substitute(triple, twins) for triple in longer.body))))
+        apart = ConjunctiveQuery((*twins, *twins.values()), both)
+        return not twins or self._prover.contains(apart, [ConjunctiveQuery((*twins, *twins), longer.body)])
+
+
+def _holding(leaf: BGP, disjuncts: Sequence[Disjunct]) -> list[Disjunct]:
+    return [disjunct for disjunct in disjuncts if any(other is leaf for other in disjunct)]

@@ -1,0 +1,200 @@
+"""Taking triple patterns and branches out of a query's text. What holds none of them stays as it was written."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from typing import TypeAlias
+
+from subsumo.model import algebra
+from subsumo.model.algebra import BGP, GraphPattern, Union
+from subsumo.model.terms import Term, is_blank
+from subsumo.model.vocabulary import RDF
+from subsumo.syntax.prefixes import Shortener
+from subsumo.syntax.sparql.spans import Branches, Sentence, Span, SpannedQuery, Statement
+from subsumo.syntax.sparql.tokens import tokenize
+from subsumo.syntax.sparql.writer import Names
+
+Edit: TypeAlias = tuple[Span, str]
+_Row: TypeAlias = tuple[Term, str, Term]  # a subject, the text of a property or path, and an object
+
+_LINE_REST = re.compile(r"[ \t]*(\r?\n)?")
+
+
+def without(spanned: SpannedQuery, dropped: Collection[int]) -> str:
+    """The text without the triple patterns and branches whose `id` is given. Each union must keep a branch."""
+    editor = _Editor(spanned, dropped)
+    text = edited(spanned.text, editor.edits(spanned.query.pattern))
+    renamed = (token for token in tokenize(text) if token.text in editor.named and token.offset >= spanned.body_start)
+    return edited(text, [(Span(t.offset, t.offset + len(t.text)), editor.named[t.text]) for t in renamed])
+
+
+def edited(text: str, edits: Iterable[Edit], within: Span | None = None) -> str:
+    """The text, or a span of it, with the edits made. A line that they empty goes altogether."""
+    position, limit = within or (0, len(text))
+    result = ""
+    for (start, end), replacement in sorted(edits):
+        result += text[position:start] + replacement
+        position = end
+        if not replacement and (rest := _LINE_REST.match(text, end, limit)):
+            trimmed = result.rstrip(" \t")
+            position = rest.end()
+            if rest[1]:
+                result = trimmed if trimmed.endswith("\n") else trimmed + rest[1]
+    return result + text[position:limit]
+
+
+def is_anonymous(term: Term) -> bool:
+    """Whether it is a blank node that has no label in the text."""
+    return term.startswith("_:.")
+
+
+def spell_out(pattern: GraphPattern, spell: Callable[[Term], str], dropped: Collection[int] = ()) -> str:
+    """Triple patterns and unions on one line, with no abbreviation but `a`."""
+    if isinstance(pattern, BGP):
+        [(subject, predicate, object_)] = pattern.triples
+        verb = "a" if predicate == RDF.type else spell(predicate)
+        return "" if id(pattern) in dropped else f"{spell(subject)} {verb} {spell(object_)}"
+    if isinstance(pattern, Union):
+        branches = [spell_out(part, spell, dropped) for part in pattern.parts if id(part) not in dropped]
+        return " UNION ".join(f"{{ {branch} }}" for branch in branches) if len(branches) > 1 else branches[0]
+    return " . ".join(filter(None, (spell_out(part, spell, dropped) for part in algebra.children(pattern))))
+
+
+class _Editor:
+    def __init__(self, spanned: SpannedQuery, dropped: Collection[int]) -> None:
+        self._text = spanned.text
+        self._spellings = spanned.spellings
+        self._dropped = dropped
+        self._shorten = Shortener(spanned.query.prefixes)
+        self._names = Names(token.text.replace("$", "?") for token in tokenize(spanned.text))
+        self.named: dict[Term, Term] = {}  # blank nodes that need a label, or to be variables
+
+    def edits(self, pattern: GraphPattern) -> Iterator[Edit]:
+        if isinstance(pattern, Sentence):
+            if self._changes(pattern):
+                yield pattern.span, self._sentence(pattern)
+        elif isinstance(pattern, Branches) and any(id(part) in self._dropped for part in pattern.parts):
+            yield from self._union(pattern)
+        else:
+            leaves = (leaf for expression in algebra.expressions(pattern) for leaf in algebra.operands(expression))
+            for inner in (*algebra.children(pattern), *(e.pattern for e in leaves if isinstance(e, algebra.Exists))):
+                yield from self.edits(inner)
+
+    def _changes(self, pattern: GraphPattern) -> bool:
+        return any(id(inner) in self._dropped for part in algebra.children(pattern) for inner in algebra.walk(part))
+
+    def _kept(self, union: Branches) -> list[tuple[GraphPattern, Span]]:
+        return [pair for pair in zip(union.parts, union.spans, strict=True) if id(pair[0]) not in self._dropped]
+
+    def _cuts(self, union: Branches) -> Iterator[Edit]:
+        """Each dropped branch goes with the separator before it; those at the start, with the one after."""
+        spans, first = union.spans, self._kept(union)[0][1]
+        if first != spans[0]:
+            yield Span(spans[0].start, first.start), ""
+        for part, span, previous in zip(union.parts[1:], spans[1:], spans, strict=False):
+            if id(part) in self._dropped and span > first:
+                yield Span(previous.end, span.end), ""
+
+    def _union(self, union: Branches) -> list[Edit]:
+        kept = self._kept(union)
+        inner = [edit for part, _ in kept for edit in self.edits(part)]
+        if len(kept) == 1 and is_positive(kept[0][0]):
+            span = kept[0][1]
+            content = edited(self._text, inner, Span(span.start + 1, span.end - 1)).strip()
+            tokens = list(tokenize(content))[:-1]
+            if not content:
+                return [(union.whole, "" if union.after_dot else "{ }")]
+            commented = not tokens or tokens[-1].offset + len(tokens[-1].text) < len(content)
+            if union.after_dot and not commented and "\n" not in content:
+                return [(union.whole, content if tokens[-1].key == "." else f"{content} .")]
+        whole = Span(union.spans[0].start, union.spans[-1].end)
+        return [(whole, edited(self._text, [*self._cuts(union), *inner], whole))]
+
+    def _sentence(self, sentence: Sentence) -> str:
+        rows: list[_Row] = []
+        unions: list[GraphPattern] = []
+        for statement in sentence.parts:
+            assert isinstance(statement, Statement)
+            if statement.verb and not any(id(step) in self._dropped for step in self._steps(statement)):
+                verb = edited(self._text, self._path_edits(statement), statement.verb)
+                rows.append((statement.subject, verb, statement.object))
+            else:
+                self._take_apart(statement, rows, unions)
+        # A blank node cannot join two groups.
+        for term in (term for union in unions for term in algebra.in_scope(union) if is_blank(term)):
+            if term not in self.named:
+                self.named[term] = self._names.fresh("?v")
+        start = sentence.span.start
+        margin = self._text[self._text.rfind("\n", 0, start) + 1 : start]
+        gap = " " if margin.strip() else f"\n{margin}"
+        one_line = margin.strip() or "\n" not in self._text[start : sentence.span.end]
+        written = self._rows(rows, " ; " if one_line else f" ;{gap}  ")
+        written += [spell_out(union, self._spell, self._dropped) for union in unions]
+        return gap.join(f"{text} ." for text in written)
+
+    def _steps(self, pattern: GraphPattern) -> Iterator[GraphPattern]:
+        """The triple patterns of a path, apart from those in dropped branches."""
+        if isinstance(pattern, BGP):
+            yield pattern
+        for part in algebra.children(pattern):
+            if isinstance(part, BGP) or id(part) not in self._dropped:
+                yield from self._steps(part)
+
+    def _path_edits(self, pattern: GraphPattern) -> Iterator[Edit]:
+        if not isinstance(pattern, Branches):
+            for part in algebra.children(pattern):
+                yield from self._path_edits(part)
+            return
+        kept = self._kept(pattern)
+        first = self._text[kept[0][1].start : kept[0][1].end]
+        if len(kept) == 1 and next(tokenize(first)).text == first:
+            yield pattern.whole, first
+        else:
+            yield from self._cuts(pattern)
+            for part, _ in kept:
+                yield from self._path_edits(part)
+
+    def _take_apart(self, pattern: GraphPattern, rows: list[_Row], unions: list[GraphPattern]) -> None:
+        """What is left of a path that has lost a step."""
+        parts = [part for part in algebra.children(pattern) if id(part) not in self._dropped]
+        if isinstance(pattern, BGP):
+            [(subject, predicate, object_)] = pattern.triples
+            rows.append((subject, "a" if predicate == RDF.type else self._spell(predicate), object_))
+        elif isinstance(pattern, Union) and len(parts) > 1:
+            unions.append(pattern)
+        else:
+            for part in parts:
+                self._take_apart(part, rows, unions)
+
+    def _rows(self, rows: Sequence[_Row], semicolon: str) -> list[str]:
+        """One text for each subject, with anonymous nodes in brackets where that can be done."""
+        properties: defaultdict[Term, defaultdict[str, list[Term]]] = defaultdict(lambda: defaultdict(list))
+        for subject, verb, object_ in rows:
+            properties[subject][verb].append(object_)
+        uses = Counter(object_ for _, _, object_ in rows)
+        for term, number in uses.items():
+            if is_anonymous(term) and term not in self.named and number > 1:
+                self.named[term] = self._names.fresh("_:b")
+
+        def bracketed(term: Term) -> bool:
+            return is_anonymous(term) and term not in self.named
+
+        def node(term: Term) -> str:
+            return f"[ {about(term, ' ; ')} ]" if bracketed(term) and term in properties else self._spell(term)
+
+        def about(term: Term, separator: str) -> str:
+            return separator.join(f"{verb} {', '.join(map(node, nodes))}" for verb, nodes in properties[term].items())
+
+        return [f"{self._spell(s)} {about(s, semicolon)}" for s in properties if not (bracketed(s) and uses[s])]
+
+    def _spell(self, term: Term) -> str:
+        if is_anonymous(term):
+            return self.named.get(term, "[]")
+        return self._spellings.get(term) or self._shorten(term)
+
+
+def is_positive(pattern: GraphPattern) -> bool:
+    """Whether it is made of triple patterns, joins and unions alone."""
+    return all(isinstance(inner, BGP | algebra.Join | Union) for inner in algebra.walk(pattern))

@@ -1,0 +1,152 @@
+"""A query's algebra with the place of each triple pattern and branch in its text, so that the text can be edited.
+
+Here every basic graph pattern holds one triple, and equal patterns at two places are two objects.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+from subsumo.model.algebra import BGP, GraphPattern, Join, ParsedQuery, Union
+from subsumo.model.terms import Term
+from subsumo.syntax.sparql.parser import QueryParser
+from subsumo.syntax.sparql.tokens import tokenize
+from subsumo.syntax.sparql.triples import EMPTY, Path
+
+Item = TypeVar("Item")
+
+
+class Span(NamedTuple):
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Statement(Join):
+    """A subject, a property or path, and an object. Its one part is what they mean."""
+
+    subject: Term
+    verb: Span | None  # None for the links of a collection
+    object: Term
+
+
+@dataclass(frozen=True)
+class Sentence(Join):
+    """The statements between two dots. The span includes the closing one, if it is there."""
+
+    span: Span
+
+
+@dataclass(frozen=True)
+class Branches(Union):
+    """Groups with UNION between them, or paths with `|`."""
+
+    spans: tuple[Span, ...]
+    whole: Span  # with the dot after groups, or the brackets around paths
+    after_dot: bool = False  # whether a triple pattern could stand in its place
+
+
+@dataclass(frozen=True)
+class SpannedQuery:
+    text: str
+    query: ParsedQuery
+    body_start: int  # after a CONSTRUCT's template
+    spellings: dict[Term, str]
+    borrowed: dict[str, str]  # the prefixes that the text uses but does not declare
+    stars: list[tuple[Span, tuple[Term, ...]]]  # each `*` of a SELECT, with the variables that it stands for
+
+
+def parse_with_spans(text: str, source: str, outside: Callable[[str], str | None], base: str | None) -> SpannedQuery:
+    parser = _SpanParser(text, source, outside, base)
+    query = parser.query()
+    return SpannedQuery(text, query, parser.body_start or len(text), parser.spellings, parser.borrowed, parser.stars)
+
+
+class _SpanParser(QueryParser):
+    def __init__(self, text: str, source: str, outside: Callable[[str], str | None], base: str | None) -> None:
+        super().__init__(text, source, outside, base)
+        self.body_start = 0  # while it is 0, a template is being read, which is never edited
+        self.spellings: dict[Term, str] = {}
+        self.borrowed: dict[str, str] = {}
+        self.stars: list[tuple[Span, tuple[Term, ...]]] = []
+
+    def _spanned(self, read: Callable[[], Item]) -> tuple[Item, Span]:
+        start = self.token.offset
+        return read(), Span(start, self.previous.offset + len(self.previous.text))
+
+    def _with_dot(self, span: Span) -> Span:
+        return Span(span.start, self.token.offset + 1) if self.token.key == "." else span
+
+    def _namespace(self, prefix: str) -> str:
+        if prefix not in self.prefixes:
+            self.borrowed[prefix] = super()._namespace(prefix)
+        return self.prefixes[prefix]
+
+    def _dataset(self) -> None:
+        """Without the notice: an edit keeps the clause."""
+        while self.accept("FROM"):
+            self.accept("NAMED")
+            self.iri()
+
+    def constant(self) -> Term:
+        term, span = self._spanned(super().constant)
+        self.spellings.setdefault(term, self.text[span.start : span.end])
+        return term
+
+    def _select(self) -> tuple[GraphPattern, tuple[Term, ...]]:
+        start = self.token.offset
+        first = next(t for t in tokenize(self.text[start:]) if t.key not in ("SELECT", "DISTINCT", "REDUCED"))
+        pattern, variables = super()._select()
+        if first.key == "*":
+            self.stars.append((Span(start + first.offset, start + first.offset + 1), variables))
+        return pattern, variables
+
+    def group(self) -> GraphPattern:
+        self.body_start = self.body_start or self.token.offset
+        return super().group()
+
+    def _join(self, parts: Iterable[GraphPattern]) -> GraphPattern:
+        if not self.body_start:
+            return super()._join(parts)
+        flat = [inner for part in parts for inner in (part.parts if type(part) is Join else (part,)) if inner != EMPTY]
+        return flat[0] if len(flat) == 1 and not isinstance(flat[0], BGP) else Join(tuple(flat))
+
+    def _sentence(self) -> list[GraphPattern]:
+        found, span = self._spanned(super()._sentence)
+        if not self.body_start:
+            return found
+        statements = (
+            Statement((part,), part.triples[0][0], None, part.triples[0][2]) if isinstance(part, BGP) else part
+            for part in found
+        )
+        return [Sentence(tuple(statements), self._with_dot(span))]
+
+    def _verb(self) -> Path:
+        path, span = self._spanned(super()._verb)
+        return (lambda start, end: Statement((path(start, end),), start, span, end)) if self.body_start else path
+
+    def _alternatives(self) -> Path:
+        before = self.previous
+        read = [self._spanned(self._sequence)]
+        while self.accept("|"):
+            read.append(self._spanned(self._sequence))
+        if len(read) == 1:
+            return read[0][0]
+        spans = tuple(span for _, span in read)
+        whole = Span(spans[0].start, spans[-1].end)
+        if before.key == "(" and self.token.key == ")":
+            whole = Span(before.offset, self.token.offset + 1)
+        return lambda start, end: Branches(tuple(path(start, end) for path, _ in read), spans, whole)
+
+    def _union(self) -> GraphPattern:
+        after_dot = self.previous.key in ("{", "}", ".")
+        read = [self._spanned(self.group)]
+        while self.accept("UNION"):
+            read.append(self._spanned(self.group))
+        if len(read) == 1:
+            return read[0][0]
+        spans = tuple(span for _, span in read)
+        whole = self._with_dot(Span(spans[0].start, spans[-1].end))
+        return Branches(tuple(group for group, _ in read), spans, whole, after_dot)
