@@ -88,7 +88,8 @@ class _Reduction:
                         self._try_branch(branch)
             leaves = [inner for inner in self._live(self._part.pattern) if isinstance(inner, BGP)]
             # Of two patterns that imply each other, the one with more constants, or else the first, says it better.
-            for leaf in sorted(leaves[::-1], key=lambda leaf: sum(map(is_constant, leaf.triples[0]))):
+            leaves.sort(key=lambda leaf: sum(not is_constant(term) for term in leaf.triples[0]))
+            for leaf in reversed(leaves):
                 self._try_pattern(leaf)
             if len(self._dropped) == before or len(self._disjuncts) == 1:
                 return self._dropped
@@ -111,18 +112,21 @@ class _Reduction:
             for child in algebra.children(pattern):
                 yield from self._live(child)
 
+    def _rivals(self, branch: GraphPattern, within: GraphPattern) -> set[int] | None:
+        """The branches that no disjunct takes together with this one. None if it lies in one that is gone."""
+        if within is branch:
+            return set()
+        children = algebra.children(within)
+        for child in children:
+            if id(child) not in self._dropped and (found := self._rivals(branch, child)) is not None:
+                return found.union(id(other) for other in children if isinstance(within, Union) and other is not child)
+        return None
+
     def _try_branch(self, branch: GraphPattern) -> None:
-        rest = unfold(self._part.pattern, self._dropped | {id(branch)})
-        if len(rest) == len(self._disjuncts):  # it lies in a branch that is gone
+        if (rivals := self._rivals(branch, self._part.pattern)) is None:
             return
-        siblings = (
-            part
-            for union in self._live(self._part.pattern)
-            if isinstance(union, Union) and any(inner is branch for inner in self._live(union))
-            for part in union.parts
-            if not any(inner is branch for inner in self._live(part))
-        )
-        lost = unfold(self._part.pattern, self._dropped.union(map(id, siblings)))
+        rest = unfold(self._part.pattern, self._dropped | {id(branch)})
+        lost = unfold(self._part.pattern, self._dropped | rivals)
         if self._allowed(lambda: self._within(lost, rest), lambda: self._within(lost, [])):
             self._dropped.add(id(branch))
             self._with_branch[id(branch)] = lost
