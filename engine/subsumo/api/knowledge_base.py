@@ -4,23 +4,28 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from subsumo.answering.queries import warn_of_absent_iris
-from subsumo.api.query import Query, QueryLike, parse
-from subsumo.api.reasoning import RuleFiles, choose_reasoning, rule_set
+from subsumo.answering.queries import answer, warn_of_absent_iris
+from subsumo.api import swlf_answers
+from subsumo.api.query import Query, QueryLike, in_rql, parse_any
+from subsumo.api.reasoning import SWLF, RuleFiles, choose_reasoning, rule_paths, rule_set, swlf_refused
 from subsumo.api.resources import ResourceComparison
 from subsumo.api.results import Result
 from subsumo.commonality.descriptions import Source
 from subsumo.commonality.store_source import StoreSource
+from subsumo.containment.description_base import DATA_RULES, DescriptionBase, schema_triples
+from subsumo.containment.schema import read_names
 from subsumo.entailment.saturation import saturate
 from subsumo.entailment.unused_axioms import count_owl_axioms
 from subsumo.logic.plan import ROUND, TRIPLES, Compare, Plan, project, select, well_formed
+from subsumo.logic.rule_files import load_rules
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError, notify
+from subsumo.model.swlf import RqlQuery, Schema
 from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint, progress
 from subsumo.store.embedded import Session, Store
@@ -29,6 +34,7 @@ from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.reader import Data, Reader
 from subsumo.syntax.rdf.writer import graph_format, write_graph
+from subsumo.syntax.sparql.results import Rows
 from subsumo.syntax.text import write_file
 
 if TYPE_CHECKING:
@@ -56,8 +62,14 @@ class KnowledgeBase(ResourceComparison):
     ) -> None:
         if store is not None:
             raise InputError("the only store is the one in memory", hint="leave out `store`")
-        self._reasoning = choose_reasoning(reasoning)
-        self._rules = rule_set(self._reasoning, rules)
+        self._reasoning = choose_reasoning(reasoning, swlf=True)
+        self._is_auto = str(reasoning).lower() == "auto"
+        paths = rule_paths(rules)
+        self._rules = rule_set(self._reasoning, [path for path in paths if path.name != DATA_RULES])
+        self._data_rules = [path for path in paths if path.name == DATA_RULES][-1:]
+        self._has_own_rules = len(paths) > len(self._data_rules)
+        self._base: DescriptionBase | None = None
+        self._names: Schema | None = None
         self._reader = Reader(lenient)
         self._store = Store()
         self._saturating = threading.Lock()
@@ -69,15 +81,27 @@ class KnowledgeBase(ResourceComparison):
 
     @property
     def reasoning(self) -> str:
-        """The reasoning in force; never `auto`."""
+        """The reasoning in force; never `auto`. Under `auto`, RQL is answered by SWLF all the same."""
         return self._reasoning
 
     def query(self, query: QueryLike) -> Result:
-        """Answer a SPARQL SELECT, ASK or CONSTRUCT query. It may use the inputs' prefixes undeclared."""
-        parsed = parse(query, self._reader.prefixes.namespace)
-        with self._session() as session:
-            warn_of_absent_iris(session, parsed)
-        return Result(parsed, self._session, self._reader.prefixes)
+        """Answer RQL, or a SPARQL SELECT, ASK or CONSTRUCT query. It may use the inputs' prefixes undeclared."""
+        query = Query(query)
+        by_swlf = self._reasoning in SWLF or (self._is_auto and in_rql(query))
+        parsed = parse_any(query, self._prefixes.namespace, lambda: self._rql_schema(by_swlf))
+        if by_swlf:
+            union = swlf_answers.over_swlf(parsed, query._source)
+        elif isinstance(parsed, RqlQuery):
+            union = swlf_answers.over_triples(parsed, query._source)
+        else:
+            with self._session() as session:
+                warn_of_absent_iris(session, parsed)
+            return self._result(parsed, self._session, lambda session: answer(session, parsed))
+        base = self._description_base() if by_swlf else None
+        open_session = self._store.session if base else self._session
+        with open_session() as session:
+            swlf_answers.warn_of_unknown_terms(session, union, base.schema if base else None)
+        return self._result(parsed, open_session, lambda session: swlf_answers.answers(session, union, base))
 
     def saturate(self, *, inferred_only: bool = False) -> rdflib.Graph:
         """The asserted triples and all that follows from them."""
@@ -101,16 +125,56 @@ class KnowledgeBase(ResourceComparison):
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    @contextmanager
-    def _session(self) -> Iterator[Session]:
-        """A session on the saturated store."""
+    def _result(
+        self,
+        query: ParsedQuery | RqlQuery,
+        open_session: Callable[[], AbstractContextManager[Session]],
+        run: Callable[[Session], Iterator[Rows]],
+    ) -> Result:
+        def batches() -> Iterator[Rows]:
+            with open_session() as session:
+                yield from run(session)
+
+        return Result(query, batches, self._prefixes)
+
+    def _saturate_once(self) -> None:
         if not self._saturated:
             with self._saturating, self._store.session() as session:
                 if not self._saturated:
                     saturate(session, self._rules)
                     self._saturated = True
+
+    @contextmanager
+    def _session(self) -> Iterator[Session]:
+        """A session on the saturated store."""
+        if self._reasoning in SWLF:
+            raise swlf_refused(self._reasoning)
+        self._saturate_once()
         with self._store.session() as session:
             yield session
+
+    def _description_base(self) -> DescriptionBase:
+        """Of the asserted triples, and under SWLF of those that the user's rules derive."""
+        if self._reasoning in SWLF:
+            self._saturate_once()
+        with self._saturating:
+            if self._base is None:
+                triples = well_formed(TRIPLES) if self._reasoning in SWLF else select(TRIPLES, Compare(ROUND, "=", 0))
+                if self._has_own_rules and self._reasoning not in SWLF:
+                    notify("under auto, RQL sees only the asserted triples; use -r swlf to apply the rule files")
+                with self._store.session() as session, progress("Reasoning"):
+                    rules = load_rules((DATA_RULES,), self._data_rules)
+                    self._base = DescriptionBase(session, project(triples, "spo"), rules)
+            return self._base
+
+    def _rql_schema(self, by_swlf: bool) -> Schema:
+        """What RQL's local names resolve against."""
+        if by_swlf:
+            return self._description_base().schema
+        if self._names is None:
+            with self._session() as session:
+                self._names = read_names(schema_triples(session, project(well_formed(TRIPLES), "spo")))
+        return self._names
 
     @property
     def _prefixes(self) -> Prefixes:

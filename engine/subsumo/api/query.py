@@ -9,13 +9,15 @@ from pathlib import Path
 from typing import TypeAlias
 
 from subsumo.model.algebra import ParsedQuery
-from subsumo.model.errors import InputError, Notice
+from subsumo.model.errors import InputError, Notice, Position
+from subsumo.model.swlf import RqlQuery, Schema
+from subsumo.syntax.rql.parser import is_rql, parse_rql
 from subsumo.syntax.sparql.parser import parse_query
 from subsumo.syntax.text import read_text
 
 
 class Query:
-    """A query, from its text or from the `Path` of a file. `str()` gives the text."""
+    """A SPARQL or RQL query, from its text or from the `Path` of a file. `str()` gives the text."""
 
     def __init__(self, query: QueryLike) -> None:
         self._text: str
@@ -44,7 +46,36 @@ QueryLike: TypeAlias = str | os.PathLike[str] | Query
 def parse(query: QueryLike, outside: Callable[[str], str | None], source: str | None = None) -> ParsedQuery:
     """`outside` gives the namespace of a prefix that the query does not declare."""
     query = Query(query)
+    if is_rql(query._text):
+        raise InputError("this is RQL, and only SPARQL will do here", Position(source or query._source), "use SPARQL")
     return parse_query(query._text, source or query._source, outside, query._base)
+
+
+def parse_any(
+    query: QueryLike,
+    outside: Callable[[str], str | None],
+    schema: Callable[[], Schema | None],
+    source: str | None = None,
+) -> ParsedQuery | RqlQuery:
+    """SPARQL or RQL. Only RQL asks for the `schema`, to resolve its local names."""
+    query = Query(query)
+    if in_rql(query):
+        return parse_rql(query._text, source or query._source, schema(), outside)
+    return parse(query, outside, source)
+
+
+def in_rql(query: Query) -> bool:
+    return is_rql(query._text, presumed=query._source.lower().endswith(".rql"))
+
+
+def check_form(query: Query) -> str:
+    """SELECT, ASK or CONSTRUCT, once the syntax of either language is checked."""
+    if not in_rql(query):
+        return check_syntax(query).form
+    from subsumo.syntax.rql.grammar import syntax_tree
+
+    syntax_tree(query._text, query._source)
+    return "SELECT"
 
 
 def source_of(query: QueryLike, number: int | None = None) -> str:

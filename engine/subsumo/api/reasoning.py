@@ -13,15 +13,33 @@ from subsumo.model.errors import InputError
 RuleFiles: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
 
 _SHIPPED = {"none": (), "rdfs": ("rdfs.lp",), "rdfs-full": ("rdfs-full.lp",)}
+SWLF = ("swlf", "swlf-closed")
 
 
-def choose_reasoning(name: str) -> str:
+def choose_reasoning(name: str, swlf: bool = False) -> str:
+    """`swlf` tells whether the operation has a meaning under SWLF."""
     chosen = "rdfs" if (lowered := str(name).lower()) == "auto" else lowered
-    if chosen not in _SHIPPED:
-        raise InputError(f"the reasoning {name!r} is unknown", hint=f"use one of auto, {', '.join(_SHIPPED)}")
+    if chosen in SWLF and not swlf:
+        raise swlf_refused(chosen)
+    if chosen not in (known := (*_SHIPPED, *(SWLF if swlf else ()))):
+        raise InputError(f"the reasoning {name!r} is unknown", hint=f"use one of auto, {', '.join(known)}")
     return chosen
 
 
+def reasoning_for_rql(name: str, is_core: bool) -> str:
+    if str(name).lower() == "auto":
+        return "swlf" if is_core else "swlf-closed"
+    return choose_reasoning(name, swlf=True)
+
+
+def swlf_refused(reasoning: str) -> InputError:
+    return InputError(f"{reasoning} reasoning only answers, compares and minimizes queries", hint="use -r rdfs")
+
+
+def rule_paths(files: RuleFiles) -> list[Path]:
+    return [Path(path) for path in ([files] if isinstance(files, str | os.PathLike) else files or ())]
+
+
 def rule_set(reasoning: str, files: RuleFiles) -> RuleSet:
-    paths = [files] if isinstance(files, str | os.PathLike) else files or ()
-    return load_rules(_SHIPPED[reasoning], [Path(path) for path in paths])
+    """The rules that derive triples. SWLF has none of its own."""
+    return load_rules(() if reasoning in SWLF else _SHIPPED[reasoning], rule_paths(files))

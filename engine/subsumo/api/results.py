@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager
+import re
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
-from subsumo.answering.queries import answer
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError
-from subsumo.model.terms import plain_text
-from subsumo.store.embedded import Session
+from subsumo.model.swlf import RqlQuery
+from subsumo.model.terms import Term, plain_text
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.writer import graph_format, write_graph
+from subsumo.syntax.rql.spelling import unused_name
 from subsumo.syntax.sparql.results import (
     RESULT_FORMAT_BY_SUFFIX,
     RESULT_FORMATS,
@@ -39,20 +39,22 @@ class Result:
 
     def __init__(
         self,
-        query: ParsedQuery,
-        open_session: Callable[[], AbstractContextManager[Session]],
+        query: ParsedQuery | RqlQuery,
+        batches: Callable[[], Iterator[Rows]],
         prefixes: Prefixes,
     ) -> None:
+        self._form = "SELECT" if isinstance(query, RqlQuery) else query.form
+        self._variables = _as_variables(query.names) if isinstance(query, RqlQuery) else query.variables
+        self._batches = batches
         self._query = query
-        self._open_session = open_session
         self._prefixes = {**prefixes.declared, **query.prefixes}
 
     @property
     def variables(self) -> list[str]:
         """The names of the columns."""
-        if self._query.form == "CONSTRUCT":
+        if self._form == "CONSTRUCT":
             return ["subject", "predicate", "object"]
-        return [variable[1:] for variable in self._query.variables]
+        return [variable[1:] for variable in self._variables]
 
     def __iter__(self) -> Iterator[tuple[Identifier | None, ...]]:
         from subsumo.syntax.rdf.rdflib_terms import to_rdflib
@@ -65,7 +67,7 @@ class Result:
         return any(self._batches())
 
     def __repr__(self) -> str:
-        return f"<Result of {' '.join((self._query.form, *self._query.variables))}>"
+        return f"<Result of {' '.join((self._form, *self._variables))}>"
 
     def to_arrow(self) -> pa.Table:
         """A table of strings, as in CSV results: IRIs, lexical forms, `_:labels`, and null for unbound."""
@@ -78,19 +80,24 @@ class Result:
         )
         return pa.Table.from_batches(batches, schema)
 
-    def _batches(self) -> Iterator[Rows]:
-        with self._open_session() as session:
-            yield from answer(session, self._query)
+
+def _as_variables(columns: Sequence[str]) -> tuple[Term, ...]:
+    """RQL's columns under distinct names that the W3C formats allow: `$C` is ?C, and `ns:Artist` is ?Artist."""
+    names: list[Term] = []
+    for column in columns:
+        last_word = ["value", *re.findall(r"\w+", column.replace("-", "_"))][-1]
+        names.append(unused_name([f"?{last_word}"], lambda name: name not in names))
+    return tuple(names)
 
 
-def result_format(query: ParsedQuery, name: str | None, output: Path | None) -> str | Format:
+def result_format(form: str, name: str | None, output: Path | None) -> str | Format:
     """The format with that name, else the one that the output's extension suggests."""
-    if query.form == "CONSTRUCT" and (name or "").lower() not in ("table", "csv", "tsv"):
+    if form == "CONSTRUCT" and (name or "").lower() not in ("table", "csv", "tsv"):
         return graph_format(name, output, Format.TURTLE)
     if name is None:
         return RESULT_FORMAT_BY_SUFFIX.get(format_suffix(output.name), "table") if output else "table"
     if name.lower() not in RESULT_FORMATS:
-        raise InputError(f"{query.form} results cannot be written as {name}", hint=f"use {', '.join(RESULT_FORMATS)}")
+        raise InputError(f"{form} results cannot be written as {name}", hint=f"use {', '.join(RESULT_FORMATS)}")
     return name.lower()
 
 
@@ -98,7 +105,7 @@ def serialize(result: Result, syntax: str | Format) -> Iterator[bytes]:
     if isinstance(syntax, Format):
         columns = ([pa.array(c, pa.large_string()) for c in zip(*rows, strict=True)] for rows in result._batches())
         yield from write_graph(columns, syntax, result._prefixes)
-    elif result._query.form == "ASK":
+    elif result._form == "ASK":
         yield write_boolean(bool(result), syntax)
     else:
         prefixes = Prefixes(result._prefixes).known()

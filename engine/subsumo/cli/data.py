@@ -10,11 +10,12 @@ from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, is_query, query_argument, read_stdin_once, running, say
 from subsumo.cli.options import format_option
 from subsumo.model.errors import InputError
+from subsumo.model.swlf import RqlQuery
 from subsumo.monitor import progress
 
 
 def query(
-    query: Annotated[str, typer.Argument(metavar="QUERY", help="SPARQL text, or the path of a file.")],
+    query: Annotated[str, typer.Argument(metavar="QUERY", help="SPARQL or RQL text, or the path of a file.")],
     data: options.Data = None,
     ontology: options.Ontology = None,
     reasoning: options.Reasoning = "auto",
@@ -26,19 +27,25 @@ def query(
     timeout: options.Timeout = None,
     lenient: options.Lenient = False,
 ) -> None:
-    """Answer a SPARQL query with everything that follows."""
+    """Answer a SPARQL or RQL query with everything that follows."""
     with running(timeout):
-        from subsumo.api.query import check_syntax
+        from subsumo.api.query import check_form, in_rql
+        from subsumo.api.reasoning import reasoning_for_rql
         from subsumo.api.results import result_format, serialize
 
         read_stdin_once(query, *{*(data or ()), *(ontology or ())})
         question = query_argument(query)
-        syntax = result_format(check_syntax(question), format, output)
+        syntax = result_format(check_form(question), format, output)
         if not (data or ontology or rules):
             say("warning", "the graph is empty; give data with -d FILE")
-        kb = subsumo.KnowledgeBase(data, ontology, reasoning, rules, lenient=lenient)
-        announce(reasoning, kb.reasoning)
+        # The two kinds of SWLF read data alike, so the choice between them can wait for the parsed query.
+        kind = reasoning_for_rql(reasoning, is_core=True) if in_rql(question) else reasoning
+        kb = subsumo.KnowledgeBase(data, ontology, kind, rules, lenient=lenient)
         result = kb.query(question)
+        parsed = result._query
+        announce(
+            reasoning, reasoning_for_rql(reasoning, parsed.is_core) if isinstance(parsed, RqlQuery) else kb.reasoning
+        )
         with progress("Answering"):
             emit(serialize(result, syntax), output)
 

@@ -18,7 +18,12 @@ Ontology = Annotated[
     list[str] | None,
     Option("--ontology", "-o", metavar="SOURCE", help="An ontology, given like data. Repeatable."),
 ]
-Reasoning = Annotated[str, Option("--reasoning", "-r", metavar="NAME", help="auto, none, rdfs or rdfs-full.")]
+Reasoning = Annotated[
+    str,
+    Option(
+        "--reasoning", "-r", metavar="NAME", help="auto, none, rdfs or rdfs-full; for queries also swlf or swlf-closed."
+    ),
+]
 Rules = Annotated[
     list[Path] | None,
     Option(

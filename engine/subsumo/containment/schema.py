@@ -41,10 +41,7 @@ def read_schema(triples: Iterable[Triple]) -> Schema:
     ...              ("<a:q>", RDFS.subPropertyOf, "<a:p>")]).signatures["<a:q>"]
     ('<a:C>', '<a:D>')
     """
-    stated: dict[Term, set[tuple[Term, Term]]] = {predicate: set() for predicate in (*SCHEMA_PROPERTIES, RDF.type)}
-    for subject, predicate, object_ in triples:
-        if predicate in stated:
-            stated[predicate].add((subject, object_))
+    stated = _stated(triples)
     classes, properties = _vocabulary(stated)
     parents = _links(classes, stated[RDFS.subClassOf], reflexive=False)
     property_parents = _links(properties, stated[RDFS.subPropertyOf], reflexive=False)
@@ -61,6 +58,21 @@ def read_schema(triples: Iterable[Triple]) -> Schema:
     domains, ranges = (_ends(end, own, property_parents, superproperties, superclasses) for end, own in ends.items())
     signatures = {property_: (domains[property_], ranges[property_]) for property_ in properties}
     return Schema(superclasses, superproperties, signatures, _TOP if lacking else None)
+
+
+def read_names(triples: Iterable[Triple]) -> Schema:
+    """Just the classes and properties, unrelated. It never fails, so RQL's names resolve under RDFS too."""
+    classes, properties = _vocabulary(_stated(triples))
+    superclasses = {class_: tuple(dict.fromkeys((class_, _TOP))) for class_ in (*classes, _TOP)}
+    return Schema(superclasses, {p: (p,) for p in properties}, dict.fromkeys(properties, (_TOP, _TOP)), _TOP)
+
+
+def _stated(triples: Iterable[Triple]) -> dict[Term, set[tuple[Term, Term]]]:
+    stated: dict[Term, set[tuple[Term, Term]]] = {predicate: set() for predicate in (*SCHEMA_PROPERTIES, RDF.type)}
+    for subject, predicate, object_ in triples:
+        if predicate in stated:
+            stated[predicate].add((subject, object_))
+    return stated
 
 
 def declaring_types(subclass_pairs: Iterable[tuple[Term, Term]]) -> tuple[set[Term], set[Term]]:

@@ -27,7 +27,10 @@ from subsumo.store.joins import conjoin
 _MAX_ALTERNATIONS = 32
 
 
-def saturate_in_store(session: Session, rule_set: RuleSet, strata: Sequence[Stratum]) -> None:
+def saturate_in_store(
+    session: Session, rule_set: RuleSet, strata: Sequence[Stratum], given: Mapping[Predicate, Table] | None = None
+) -> dict[Predicate, Table]:
+    """Returns each predicate's table. The `given` ones are only read."""
     rules = [rule for stratum in strata for rule in stratum]
     # Symbols get negative ids, in clingo's order: numbers, then names, then (as strings) the RDF terms.
     found = {argument for rule in rules for argument in rule.arguments() if isinstance(argument, Symbol)}
@@ -37,7 +40,7 @@ def saturate_in_store(session: Session, rule_set: RuleSet, strata: Sequence[Stra
     ids.update(session.intern(rule_set.terms).items())
     ids.update(symbol_ids.items())
 
-    tables = {TRIPLE: TRIPLES}
+    tables = {TRIPLE: TRIPLES, **(given or {})}
     for predicate, columns in built_in_relations(session, rule_set.reads).items():
         tables[predicate] = session.upload(dict(zip(_columns(predicate), columns, strict=True)))
     if any(map(compares_order, rules)):
@@ -51,6 +54,7 @@ def saturate_in_store(session: Session, rule_set: RuleSet, strata: Sequence[Stra
         fixpoint.run(stratum)
     if symbols:
         _replace_symbols(session, {id_: symbol for symbol, id_ in symbol_ids.items()}, fixpoint.round)
+    return tables
 
 
 def _columns(predicate: Predicate) -> list[str]:

@@ -38,7 +38,7 @@ def syntax_tree(text: str, source: str) -> Tree[Token]:
         offset = len(text.rstrip()) if at_end else error.pos_in_stream or 0
         found = re.match(r"[$@]?\w{1,40}|.?", text[offset:].rstrip())
         word = found[0] if found else ""
-        wanted = _describe(error.interactive_parser.accepts())  # type: ignore[attr-defined]
+        wanted = _describe(error.interactive_parser.accepts())  # type: ignore[no-untyped-call]
         message = f"expected {wanted}, found {repr(word) if word else 'the end of the text'}"
         raise InputError(message, Position.at(source, text, offset), _HINTS.get(word.upper(), _EXAMPLE)) from None
 

@@ -23,14 +23,18 @@ _ONLY_RQL = re.compile(
 )
 
 
-def is_rql(text: str) -> bool:
+def is_rql(text: str, presumed: bool = False) -> bool:
     """Whether the text is meant as RQL. It need not be valid, and what could be broken SPARQL is not.
+
+    If it is `presumed` to be RQL, as in a .rql file, only signs of SPARQL speak against that.
 
     >>> is_rql("select $C from $C{X}"), is_rql("select $c from <a:graph> {$x a $c}")
     (True, False)
     """
     masked = _OPAQUE.sub(lambda match: _MASKS.get(match[0][0], '""'), text)
-    return bool(_SELECT.match(masked) and not _ONLY_SPARQL.search(masked) and _ONLY_RQL.search(masked))
+    if _ONLY_SPARQL.search(masked):
+        return False
+    return presumed or bool(_SELECT.match(masked) and _ONLY_RQL.search(masked))
 
 
 def parse_rql(text: str, source: str, schema: Schema | None, outside: Callable[[str], str | None]) -> RqlQuery:

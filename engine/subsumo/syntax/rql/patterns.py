@@ -37,10 +37,7 @@ def translate(text: str, source: str, schema: Schema | None, outside: Callable[[
             constants.declare(*member.children)
     # Where the schema does not tell, `p{Y}` is a property if the query uses p as one.
     properties = {
-        constants.term(step.children[1], "p")
-        for path in tree.iter_subtrees_topdown()
-        if path.data == "path"
-        for step in _property_steps(path)
+        constants.term(step.children[1], "p") for path in tree.find_data("path") for step in _property_steps(path)
     }
     selects = [_Select(member, constants, properties) for member in members if member.data == "select"]
     for select in selects:
@@ -82,6 +79,7 @@ class _Select:
         self._fresh = (f"_:{number}" for number in count(1))
         self._labels: list[Term] = []  # all that is written where a class or property stands
         self._signatures: dict[Term, Atom] = {}  # behind domain() and range()
+        self._defined: set[Term] = set()  # compared with those
         self._equal: dict[Term, Term] = {}
         self._selected = [f"?{token}" for token in head.children]
         self._body = _tokens(paths) + _tokens(conditions)
@@ -157,7 +155,7 @@ class _Select:
         return self._variables() if head.children == ["*"] else list(head.children)
 
     def _check_bound(self, tokens: list[Token], atoms: list[Atom]) -> None:
-        bound = {term for atom in atoms for term in atom.terms}
+        bound = self._defined.union(*(atom.terms for atom in atoms))
         aliases = {term for term in self._selected if is_constant(self._find(term))}
         aliases.update(term for term in self._selected if self._find(term) in map(self._find, bound))
         for token in tokens:
@@ -251,6 +249,8 @@ class _Select:
                 terms.append(signature.terms[0 if function.lower() == "domain" else 2])
             else:
                 terms.append(self._free_term(side) if sort == "r" else self._label(side, sort))
+        if isinstance(left, Tree) or isinstance(right, Tree):
+            self._defined.update(terms)
         if operator == "<=":
             yield Atom(C_SUB if sort == "c" else P_SUB, tuple(terms))
             return

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import TypeAlias
 
 from subsumo.model.swlf import C_EXT, C_SUB, CLASS, P_EXT, P_SUB, PROP, Atom, Disjunct
@@ -98,12 +99,14 @@ class Recognition:
         for link in filter(None, links):
             del self._parts[link]
         self._parts[atom] = PropertyPattern(End(class_=left), property_, End(class_=right))
-        for key, edge in self._parts.items() if left or right else ():
+        edges = list(self._parts.items()) if left or right else []
+        # An edge whose end is in the class takes precedence over one whose end is idle.
+        for idle_ends, (key, edge) in product((False, True), edges):
             if not isinstance(edge, PropertyPattern) or edge.property_ != property_:
                 continue
             if edge.left.class_ or edge.right.class_ or not edge.left.resource:
                 continue
-            start, finish = self._typed(edge.left, left), self._typed(edge.right, right)
+            start, finish = self._typed(edge.left, left, idle_ends), self._typed(edge.right, right, idle_ends)
             if start and finish and (start[1].resource or finish[1].resource):
                 self._parts[key] = replace(edge, left=start[1], right=finish[1])
                 for merged in {atom, start[0], finish[0]}:
@@ -111,10 +114,12 @@ class Recognition:
                         del self._parts[merged]
                 return
 
-    def _typed(self, end: End, class_: Term | None) -> tuple[Atom | None, End] | None:
+    def _typed(self, end: End, class_: Term | None, idle: bool) -> tuple[Atom | None, End] | None:
         if class_ is None:
             return None, end
-        return (None, End(class_=class_)) if self.is_private(end.resource, 1) else self._instance(class_, end.resource)
+        if idle and self.is_private(end.resource, 1):
+            return None, End(class_=class_)
+        return self._instance(class_, end.resource)
 
     def _hierarchy(self, atom: Atom) -> None:
         """`$C` and `$C{$D}`, the latter merged with a `$D{X}`."""

@@ -121,7 +121,7 @@ class _Select:
         if sort == "r":
             return self._spelling.full(term)
         self._labels.add(term)
-        return self._local(term, "cp") or self._spelling.full(term)
+        return (self._local(term, sort) and self._local(term, "cp")) or self._spelling.full(term)
 
     def _local(self, term: Term, sorts: str) -> str | None:
         name = self._spelling.local(term, sorts)
