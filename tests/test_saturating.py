@@ -58,9 +58,9 @@ def test_verdicts_and_evidence_agree_with_a_naive_chase(ontology, body, head, re
         [mapping] = evidence.mappings
         chosen = broad[mapping.disjunct]
         assert {substitute(substitute(triple, mapping.terms), frozen) for triple in chosen.body} <= chased
-        for enough in (prover.axioms_behind(narrow, chosen), prover.relevant_ontology(body, [chosen])):
-            assert set(enough) <= naive.closure(ontology, rules)
-            assert saturating(enough, reasoning).contains(narrow, [chosen])
+        enough = prover.axioms_behind(narrow, chosen)
+        assert set(enough) <= naive.closure(ontology, rules)
+        assert saturating(enough, reasoning).contains(narrow, [chosen])
     else:
         assert all(is_well_formed(triple) and not unknowns([triple]) for triple in evidence.triples)
         saturated = naive.saturation([*ontology, *evidence.triples], rules)
@@ -74,7 +74,7 @@ def test_the_broader_query_may_match_the_ontology_itself():
     broad = query("SELECT ?x { ?x a ?c . ?c rdfs:subClassOf :Publication }")
     assert prover.prove(narrow, [broad]).mappings[0].terms == {"?x": "?x", "?c": ex("ConfPaper")}
     axiom = (ex("ConfPaper"), SC, ex("Publication"))
-    assert prover.axioms_behind(narrow, broad) == prover.relevant_ontology(narrow.body, [broad]) == [axiom]
+    assert prover.axioms_behind(narrow, broad) == [axiom]
     x, c = frozen_iri("?x"), frozen_iri("?c")
     assert prover.prove(broad, [narrow]) == Counterexample(((x, TYPE, c), (c, SC, ex("Publication"))), (x,))
 

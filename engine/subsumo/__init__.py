@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING
 from subsumo.model.errors import Error, Inconsistent, InputError, LimitError, NoGeneralization, Notice
 
 if TYPE_CHECKING:
+    from subsumo.api.compare import compare
     from subsumo.api.endpoint import Endpoint
     from subsumo.api.entailment import entails
     from subsumo.api.generalize import generalize_queries, saturate
     from subsumo.api.generalize_graphs import generalize_graphs
     from subsumo.api.knowledge_base import KnowledgeBase
+    from subsumo.api.minimize import minimize, minimize_all, universal_plan
     from subsumo.api.ontology import Ontology
     from subsumo.api.query import Query
     from subsumo.api.results import Result
@@ -31,11 +33,15 @@ __all__ = [
     "Query",
     "Result",
     "RootedGraph",
+    "compare",
     "entails",
     "generalize_graphs",
     "generalize_queries",
+    "minimize",
+    "minimize_all",
     "saturate",
     "time_limit",
+    "universal_plan",
 ]
 
 # Imported on first use, so that `subsumo --help` loads no engine.
@@ -47,6 +53,10 @@ _MODULES = {
     "Query": "api.query",
     "Result": "api.results",
     "RootedGraph": "api.rooted_graphs",
+    "compare": "api.compare",
+    "minimize": "api.minimize",
+    "minimize_all": "api.minimize",
+    "universal_plan": "api.minimize",
     "entails": "api.entailment",
     "generalize_graphs": "api.generalize_graphs",
     "generalize_queries": "api.generalize",

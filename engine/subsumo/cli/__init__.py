@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import gc
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
-from subsumo.cli import data, generalize, resources
+from subsumo.cli import containment, data, generalize, resources
 
 app = typer.Typer(
     name="subsumo",
@@ -18,10 +19,13 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog='Exit status: 0 done, 1 "no", 2 bad input, 3 a limit was reached.',
 )
-for command in (data.query, data.saturate, data.entails, generalize.generalize):
+_COMMANDS: tuple[Callable[..., None], ...] = (
+    *(data.query, data.saturate, data.entails),
+    *(containment.compare, containment.minimize),
+    *(generalize.generalize, resources.common, resources.similar, resources.cluster, resources.disambiguate),
+)
+for command in _COMMANDS:
     app.command()(command)
-for comparison in (resources.common, resources.similar, resources.cluster, resources.disambiguate):
-    app.command()(comparison)
 
 
 def _show_version(wanted: bool) -> None:

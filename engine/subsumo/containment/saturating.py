@@ -56,20 +56,6 @@ class SaturatingProver:
                 needed += [premise for premise in dict.fromkeys(derivations[0].premises) if premise not in needed]
         return [f[1] for f in needed if f[0] == TRIPLE and f not in given and f in self._background.closure]
 
-    def relevant_ontology(self, body: Sequence[Triple], queries: Sequence[ConjunctiveQuery]) -> list[Triple]:
-        """The triples of the ontology's closure that a derivation from the body uses, or a query's pattern may match.
-
-        A premise may have a literal as its subject. The ontology's blank nodes are not variables.
-        """
-        known = self._background.closure
-        derivations = Closure(self._background.program, body, known, traced=True).derivations
-        premises = (premise for ways in derivations.values() for way in ways for premise in way.premises)
-        relevant = [fact[1] for fact in premises if fact[0] == TRIPLE and fact in known]
-        shapes = (tuple((t,) if is_constant(t) else None for t in triple) for query in queries for triple in query.body)
-        for shape in dict.fromkeys(shapes):
-            relevant += self._background.index.matching(shape)
-        return list(dict.fromkeys(relevant))
-
     def _counterexample(
         self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], saturation: _Saturation
     ) -> Counterexample:

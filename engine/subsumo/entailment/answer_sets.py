@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from subsumo.entailment.built_ins import built_in_relations, ids_in_order, term_of_symbol
 from subsumo.entailment.fixpoint import add_new
 from subsumo.logic import solver
 from subsumo.logic.datalog import DISPLAY_STATEMENTS
 from subsumo.logic.plan import TRIPLES, project
-from subsumo.logic.rule_files import TRIPLE, RuleSet, Statement
+from subsumo.logic.rule_files import TRIPLE, RuleSet
 from subsumo.model.errors import Inconsistent
-from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint
 from subsumo.store.embedded import Session
 
@@ -32,7 +31,7 @@ def saturate_on_clingo(session: Session, rules: RuleSet) -> None:
     def program() -> Iterator[str]:
         for statement in rules.statements:
             if statement.tree.ast_type not in DISPLAY_STATEMENTS:
-                yield _spelled(statement, ids, names) + "\n"
+                yield statement.text(lambda term: names[ids[term]]) + "\n"
         for predicate, columns in relations.items():
             for start in range(0, len(columns[0]), _FACTS_AT_A_TIME):
                 checkpoint()
@@ -50,10 +49,6 @@ def saturate_on_clingo(session: Session, rules: RuleSet) -> None:
     by_name |= _computed_ids(session, (value for row in rows for value in row if value not in by_name))
     derived = {column: [by_name[row[index]] for row in rows] for index, column in enumerate("spo")}
     add_new(session, TRIPLES, session.upload(derived), 1)
-
-
-def _spelled(statement: Statement, ids: Mapping[Term, int], names: Mapping[int, str]) -> str:
-    return re.sub(r'"(\d+)"', lambda match: names[ids[statement.terms[int(match[1])]]], str(statement.tree))
 
 
 def _arguments(text: str) -> Sequence[str]:

@@ -110,7 +110,7 @@ class Closure:
             self._add((TRIPLE, triple))
         if program.reads_terms:
             for term in (*program.terms, *(term for triple in given for term in triple)):
-                for fact in _built_in_facts(term):
+                for fact in built_in_facts(term):
                     self._add(fact)
         for rule in program.rules if base is None else ():
             if not rule.positive:
@@ -169,7 +169,7 @@ class Closure:
             term = bindings.get(atom.arguments[0], atom.arguments[0])
             if not _is_known(term) or any(
                 predicate == atom.predicate and _matched(atom, row, dict(bindings)) is not None
-                for predicate, row in _built_in_facts(term)
+                for predicate, row in built_in_facts(term)
             ):
                 return
         head = tuple([bindings.get(argument, argument) for argument in rule.head.arguments])
@@ -192,7 +192,7 @@ def _rank(value: Argument) -> tuple[Any, ...]:
     return (0, isinstance(value.value, str), value.value) if isinstance(value, Symbol) else (1, order_key(value), value)
 
 
-def _built_in_facts(term: Term | Symbol) -> Iterator[Fact]:
+def built_in_facts(term: Term | Symbol) -> Iterator[Fact]:
     if isinstance(term, Symbol) or not is_constant(term):
         return
     if is_iri(term):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
@@ -14,6 +14,7 @@ from clingo import SymbolType, ast
 
 from subsumo.logic import solver
 from subsumo.model.errors import InputError, LimitError, Position, notify
+from subsumo.model.swlf import SORTS
 from subsumo.model.terms import Term
 from subsumo.model.vocabulary import USUAL_PREFIXES
 from subsumo.syntax.sparql.tokens import MAX_NESTING, parse_term
@@ -32,6 +33,9 @@ TRIPLE = Predicate("triple", 3)
 IRI, BLANK, LITERAL = Predicate("iri", 1), Predicate("blank", 1), Predicate("literal", 1)
 DATATYPE, CONTAINER_PROPERTY = Predicate("datatype", 2), Predicate("container_property", 1)
 BUILT_IN = (IRI, BLANK, LITERAL, DATATYPE, CONTAINER_PROPERTY)
+# What a dependency of the chase concludes, and the predicates that only the chase provides.
+MUST = Predicate("must", 1)
+CHASED = frozenset(Predicate(name, len(sorts)) for name, sorts in SORTS.items())
 
 _LEXEME = re.compile(
     r"""(?P<block>%\*) | (?P<comment>%(?!\*)[^\n]*) | (?P<string>"(?:[^"\\\n]|\\.)*+")
@@ -55,6 +59,10 @@ class Statement:
     derives: frozenset[Predicate]
     reads: frozenset[Predicate]
 
+    def text(self, name: Callable[[Term], object]) -> str:
+        """For clingo, with each RDF term as its name."""
+        return re.sub(r'"(\d+)"', lambda match: str(name(self.terms[int(match[1])])), str(self.tree))
+
 
 @dataclass(frozen=True, eq=False)
 class RuleFile:
@@ -72,7 +80,12 @@ class RuleSet:
 
     @property
     def statements(self) -> list[Statement]:
-        return [statement for file in self.files for statement in file.statements]
+        """Those that derive from data. Dependencies only promise something about it, and are left out."""
+        return [statement for file in self.files for statement in file.statements if MUST not in statement.derives]
+
+    @property
+    def has_dependencies(self) -> bool:
+        return any(MUST in statement.derives for file in self.files for statement in file.statements)
 
     @property
     def terms(self) -> list[Term]:
@@ -226,8 +239,11 @@ def _check_triple(atom: ast.AST, position: Position) -> None:
 
 
 def _warn_of_undefined(rules: RuleSet) -> None:
-    known = {TRIPLE, *BUILT_IN}.union(*(s.derives for s in rules.statements), *(f.declared for f in rules.files))
-    for statement in rules.statements:
+    statements = [statement for file in rules.files for statement in file.statements]
+    known = {TRIPLE, MUST, *BUILT_IN, *CHASED}.union(
+        *(s.derives for s in rules.statements), *(f.declared for f in rules.files)
+    )
+    for statement in statements:
         for predicate in sorted(statement.reads - known):
             near = get_close_matches(str(predicate), sorted(map(str, known)), 1)
             advice = f" Did you mean {near[0]}?" if near else ""

@@ -6,16 +6,18 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import clingo
 from clingo import ast
 
-from subsumo.model.errors import InputError, LimitError, Position
+from subsumo.model.errors import Error, InputError, LimitError, Position
 from subsumo.monitor import POLL_SECONDS, checkpoint
 
+_CONFLICTS_AT_A_TIME = 20_000
 _MESSAGE = re.compile(r"<\w+>:(\d+):(\d+)[-\d:]*: error: (.*)")
 _UNSAFE = re.compile(r"note: '([^']+)' is unsafe")
 
@@ -70,6 +72,43 @@ def models(program: str, *options: str) -> Iterator[Sequence[clingo.Symbol]]:
                     raise LimitError("the search reached its limit of effort")
                 return
             yield model.symbols(shown=True)
+
+
+class Grounded:
+    """A program that is grounded once and then solved under many assumptions. Its grounding must be known to end."""
+
+    def __init__(self, program: str, functions: object = None) -> None:
+        self._control = clingo.Control(["--warn=none", f"--solve-limit={_CONFLICTS_AT_A_TIME}"])
+        self._configuration: Any = self._control.configuration.solve
+        checkpoint()
+        self._control.add(program)
+        try:
+            self._control.ground([("base", [])], functions)
+        except Error as error:  # clingo wraps what a function raises in a second error of its class
+            raise error.args[0] from None
+
+    def literal(self, predicate: str, number: int) -> int | None:
+        """What stands for the atom in an assumption; None if it can never hold."""
+        atom = self._control.symbolic_atoms[clingo.Function(predicate, [clingo.Number(number)])]
+        return atom.literal if atom else None
+
+    def is_satisfiable(self, assumptions: Sequence[int]) -> bool:
+        return self._solve(assumptions, "auto", None)
+
+    def shown(self, assumptions: Sequence[int], mode: str = "auto") -> Sequence[clingo.Symbol] | None:
+        """The shown atoms of a model; of all models if `cautious`, of any if `brave`. None if there is no model."""
+        last: list[Sequence[clingo.Symbol]] = [()]
+        found = self._solve(assumptions, mode, lambda model: last.__setitem__(0, model.symbols(shown=True)))
+        return last[0] if found else None
+
+    def _solve(self, assumptions: Sequence[int], mode: str, on_model: Callable[[clingo.Model], None] | None) -> bool:
+        self._configuration.enum_mode = mode
+        self._configuration.models = 1 if mode == "auto" else 0
+        while True:  # in short runs that keep what they learnt, so that the time limit is noticed
+            checkpoint()
+            result = self._control.solve(assumptions, on_model=on_model)
+            if result.exhausted or (result.satisfiable and mode == "auto") or result.unsatisfiable:
+                return bool(result.satisfiable)
 
 
 def cautious_consequences(program: Iterable[str]) -> str | None:

@@ -12,11 +12,17 @@ from subsumo.syntax.rdf.writer import grouped, turtle_statements
 
 def write_select(head: Sequence[Term], triples: Iterable[Triple], prefixes: Mapping[str, str]) -> str:
     """A SELECT DISTINCT query, or an ASK if there is no answer variable. Blank nodes become variables."""
-    shorten = Shortener(Prefixes(prefixes).known())
     body = list(triples)
     names = variables_for_blank_nodes(unknowns(body), head)
-    head = [names.get(term, term) for term in head]
-    where = write_triples([substitute(triple, names) for triple in body], shorten, head)
+    return write_union([names.get(term, term) for term in head], [[substitute(t, names) for t in body]], prefixes)
+
+
+def write_union(head: Sequence[Term], bodies: Sequence[Sequence[Triple]], prefixes: Mapping[str, str]) -> str:
+    """As `write_select`, for the union of several bodies."""
+    shorten = Shortener(Prefixes(prefixes).known())
+    names = variables_for_blank_nodes(unknowns(triple for body in bodies for triple in body), head)
+    blocks = [write_triples([substitute(triple, names) for triple in body], shorten, head) for body in bodies]
+    where = blocks[0] if len(blocks) == 1 else " UNION ".join(f"{{\n{indent(block, '  ')}}}" for block in blocks) + "\n"
     form = f"SELECT DISTINCT {' '.join(head)} WHERE" if head else "ASK"
     return f"{prologue(shorten.used)}{form} {{\n{indent(where, '  ')}}}\n"
 

@@ -1,0 +1,121 @@
+"""Minimizing a query."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from subsumo.api.logics import Logic
+from subsumo.api.query import Query, QueryLike
+from subsumo.api.reasoning import RuleFiles
+from subsumo.containment import swlf_minimization
+from subsumo.containment.backchase import backchase_triples
+from subsumo.containment.sparql_minimization import minimize_sparql
+from subsumo.model.algebra import Distinct, walk
+from subsumo.model.conjunctive import ConjunctiveQuery
+from subsumo.model.errors import InputError, Position, notify
+from subsumo.model.swlf import RqlQuery
+from subsumo.syntax.rdf.reader import Data
+from subsumo.syntax.rql.writer import write_rql, write_swlf
+from subsumo.syntax.sparql.writer import write_union
+
+_AS_SET = "the result is equivalent as a set: without DISTINCT, it may repeat an answer less often"
+
+
+class MinimizedQuery(Query):
+    """A minimal equivalent. `dropped` pairs each pattern that went with the reason.
+
+    `as_set` is True if it may give an answer another number of times than the original did.
+    """
+
+    def __init__(self, text: str, dropped: Sequence[tuple[str, str]], as_set: bool, reasoning: str) -> None:
+        super().__init__(text)
+        self.dropped = list(dropped)
+        self.as_set = as_set
+        self.reasoning = reasoning
+
+
+def minimize(
+    query: QueryLike,
+    ontology: Data = None,
+    reasoning: str = "auto",
+    rules: RuleFiles = (),
+    *,
+    keep_duplicates: bool = False,
+) -> MinimizedQuery:
+    """An equivalent query, in the same language, from which no pattern can be removed."""
+    logic = Logic([query], ontology, reasoning, rules)
+    [parsed], query = logic.queries, Query(query)
+    if not isinstance(parsed, RqlQuery):
+        found = minimize_sparql(
+            str(query), logic.sources[0], logic.namespace, query._base, logic.prover, keep_duplicates
+        )
+        if found.as_set:
+            notify(f"{_AS_SET}. Add DISTINCT, or use --keep-duplicates.")
+        return MinimizedQuery(found.text, found.dropped, found.as_set, logic.reasoning)
+    minimal = _minimal_rql(logic, parsed)
+    text = write_rql(minimal.disjuncts, logic.schema, logic.prefixes) if minimal.disjuncts else str(query)
+    return MinimizedQuery(text, minimal.dropped if minimal.disjuncts else (), False, logic.reasoning)
+
+
+def minimize_all(
+    query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()
+) -> list[Query]:
+    """Every minimal equivalent of a union of conjunctive queries, the smallest first. None if it is unsatisfiable."""
+    return all_minimal(Logic([query], ontology, reasoning, rules))
+
+
+def universal_plan(query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()) -> str:
+    """The chased query, whose parts the backchase tries: in SPARQL, or for RQL as rules over the SWLF predicates."""
+    return plan_text(Logic([query], ontology, reasoning, rules))
+
+
+def all_minimal(logic: Logic) -> list[Query]:
+    [parsed] = logic.queries
+    if isinstance(parsed, RqlQuery):
+        union = _minimal_rql(logic, parsed).disjuncts
+        found = swlf_minimization.backchase_swlf(logic.theory(), logic.theory(closed=False), union) if union else []
+        return [Query(write_rql(disjuncts, logic.schema, logic.prefixes)) for disjuncts in found]
+    queries = _satisfiable(logic)
+    if parsed.form == "SELECT" and not any(isinstance(pattern, Distinct) for pattern in walk(parsed.pattern)):
+        notify(_AS_SET.replace("the result is", "each result is"))
+    unions = backchase_triples(queries, logic.prover, logic.universal_plan) if queries else []
+    return [Query(write_union(parsed.variables, [query.body for query in found], logic.prefixes)) for found in unions]
+
+
+def plan_text(logic: Logic) -> str:
+    [parsed] = logic.queries
+    if not isinstance(parsed, RqlQuery):
+        return write_union(
+            parsed.variables, [logic.universal_plan(query) for query in logic.conjunctive(0)], logic.prefixes
+        )
+    _require_swlf(logic)
+    theories = logic.theory(), logic.theory(closed=False)
+    plans = [plan for disjunct in parsed.disjuncts if (plan := swlf_minimization.universal_plan(*theories, disjunct))]
+    if not plans:
+        _unsatisfiable(logic)
+    return write_swlf(plans, logic.schema, logic.prefixes) if plans else ""
+
+
+def _minimal_rql(logic: Logic, query: RqlQuery) -> swlf_minimization.Minimal:
+    _require_swlf(logic)
+    minimal = swlf_minimization.minimize_swlf(logic.theory(), query)
+    if not minimal.disjuncts:
+        _unsatisfiable(logic)
+    return minimal
+
+
+def _satisfiable(logic: Logic) -> list[ConjunctiveQuery]:
+    queries = [query for query in logic.conjunctive(0) if not logic.prover.contains(query, [])]
+    if not queries:
+        _unsatisfiable(logic)
+    return queries
+
+
+def _require_swlf(logic: Logic) -> None:
+    if not logic.is_swlf:
+        message = f"RQL is minimized under swlf or swlf-closed, not {logic.reasoning}"
+        raise InputError(message, Position(logic.sources[0]), "leave out --reasoning, or write the query in SPARQL")
+
+
+def _unsatisfiable(logic: Logic) -> None:
+    notify(f"{logic.sources[0]} is unsatisfiable: no valid graph gives it an answer")

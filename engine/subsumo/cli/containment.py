@@ -1,0 +1,147 @@
+"""The commands `compare` and `minimize`."""
+
+import json
+from collections.abc import Iterator
+from textwrap import indent
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import subsumo
+from subsumo.cli import options
+from subsumo.cli.console import announce, choice, emit, query_argument, read_stdin_once, running, say
+from subsumo.cli.options import format_option
+from subsumo.model.errors import InputError
+
+if TYPE_CHECKING:
+    from subsumo.api.compare import Containment
+
+_MEANINGS = {
+    "equivalent": "they always have the same answers",
+    "narrower": "every answer of Q1 is an answer of Q2, but not the other way round",
+    "broader": "every answer of Q2 is an answer of Q1, but not the other way round",
+    "incomparable": "each can have an answer that the other lacks",
+}
+_QUERY_HELP = "SPARQL or RQL text, or the path of a file."
+
+
+def compare(
+    q1: Annotated[str, typer.Argument(metavar="Q1", help=_QUERY_HELP)],
+    q2: Annotated[str, typer.Argument(metavar="Q2", help=_QUERY_HELP)],
+    expect: Annotated[
+        str | None,
+        typer.Option("--expect", metavar="RELATION", help=f"Exit with 1 unless it is this: {', '.join(_MEANINGS)}."),
+    ] = None,
+    ontology: options.Ontology = None,
+    reasoning: options.Reasoning = "auto",
+    rules: options.Rules = None,
+    format: Annotated[str | None, format_option("text or json.")] = None,
+    output: options.Output = None,
+    timeout: options.Timeout = None,
+    lenient: options.Lenient = False,
+) -> None:
+    """Say whether one query contains another, with a mapping or a counterexample."""
+    with running(timeout):
+        read_stdin_once(q1, q2, *(ontology or ()))
+        as_json = choice(format, ("text", "json"), output) == "json"
+        if expect is not None and expect.lower() not in _MEANINGS:
+            raise InputError(f"the relation {expect!r} is unknown", hint=f"use {', '.join(_MEANINGS)}")
+        known = subsumo.Ontology(ontology, lenient=lenient)
+        result = subsumo.compare(query_argument(q1), query_argument(q2), known, reasoning, rules)
+        announce(reasoning, result.reasoning)
+        forward, backward = _evidence(result.first_in_second), _evidence(result.second_in_first)
+        if as_json:
+            report = {"relation": result.relation, "first_in_second": forward, "second_in_first": backward}
+            text = json.dumps({**report, "reasoning": result.reasoning}, ensure_ascii=False, indent=2) + "\n"
+        else:
+            lines = (*_described(forward, "Q1", "Q2"), *_described(backward, "Q2", "Q1"))
+            text = f"{result.relation}: {_MEANINGS[result.relation]}\n" + "".join(lines)
+        emit([text.encode()], output)
+    raise typer.Exit(int(expect is not None and expect.lower() != result.relation))
+
+
+def _evidence(containment: "Containment") -> dict[str, Any]:
+    from subsumo.syntax.rdf.writer import tidy_turtle
+
+    shorten = containment._logic.shorten
+    if example := containment._counterexample:
+        answer = {
+            name: term and shorten(term) for name, term in zip(containment._columns, example.answer, strict=False)
+        }
+        graph = tidy_turtle(example.triples, containment._logic.prefixes)
+        return {"holds": False, "counterexample": graph, "answer": answer}
+    mappings = [
+        {
+            "narrower_disjunct": number + 1,
+            "broader_disjunct": mapping.disjunct + 1,
+            "terms": {_shown(name): _shown(shorten(term)) for name, term in mapping.terms.items()},
+        }
+        for number, mapping in containment._mappings
+    ]
+    return {"holds": True, "mappings": mappings}
+
+
+def _shown(term: str) -> str:
+    """RQL's variables as RQL has them, and unnamed ones as blank nodes."""
+    return term[1:] if term.startswith(("?$", "?@")) else term.replace("_:.", "_:b")
+
+
+def _described(evidence: dict[str, Any], narrow: str, broad: str) -> Iterator[str]:
+    if not evidence["holds"]:
+        answer = ", ".join(f"{name} = {term or 'unbound'}" for name, term in evidence["answer"].items())
+        verdict = f"{narrow} has the answer {answer} and {broad} does not" if answer else f"only {narrow} holds"
+        yield f"\n{narrow} is not in {broad}. On this graph, with the ontology, {verdict}:\n"
+        yield indent(evidence["counterexample"] or "(the empty graph)\n", "  ")
+    elif not (mappings := evidence["mappings"]):
+        yield f"\n{narrow} is in {broad}, since it is unsatisfiable.\n"
+    else:
+        yield f"\n{narrow} is in {broad}, by mapping {broad} into what follows from {narrow}:\n"
+        for mapping in mappings:
+            pairs = ", ".join(f"{name} -> {term}" for name, term in mapping["terms"].items()) or "(no variables)"
+            case = f"disjunct {mapping['broader_disjunct']} into {mapping['narrower_disjunct']}: "
+            yield f"  {case if len(mappings) > 1 or mapping['broader_disjunct'] > 1 else ''}{pairs}\n"
+
+
+def minimize(
+    query: Annotated[str, typer.Argument(metavar="QUERY", help=_QUERY_HELP)],
+    all_: Annotated[bool, typer.Option("--all", help="Give every minimal equivalent, by backchase.")] = False,
+    plan: Annotated[bool, typer.Option("--universal-plan", help="Print the chased query instead.")] = False,
+    keep_duplicates: Annotated[
+        bool, typer.Option("--keep-duplicates", help="Make no change that alters how often an answer comes.")
+    ] = False,
+    ontology: options.Ontology = None,
+    reasoning: options.Reasoning = "auto",
+    rules: options.Rules = None,
+    format: Annotated[str | None, format_option("text or json.")] = None,
+    output: options.Output = None,
+    timeout: options.Timeout = None,
+    lenient: options.Lenient = False,
+) -> None:
+    """Write an equivalent query from which nothing can be removed. The reasons go to stderr."""
+    with running(timeout):
+        from subsumo.api.logics import Logic
+        from subsumo.api.minimize import all_minimal, plan_text
+
+        read_stdin_once(query, *(ontology or ()))
+        as_json = choice(format, ("text", "json"), output) == "json"
+        if all_ + plan + keep_duplicates > 1:
+            raise InputError("--all, --universal-plan and --keep-duplicates exclude each other", hint="give one")
+        question, known = query_argument(query), subsumo.Ontology(ontology, lenient=lenient)
+        logic = Logic([question], known, reasoning, rules)
+        announce(reasoning, logic.reasoning)
+        report: dict[str, object]
+        if plan:
+            text = plan_text(logic)
+            report = {"universal_plan": text}
+        elif all_:
+            found = [str(minimal).rstrip() + "\n" for minimal in all_minimal(logic)]
+            text = "\n".join(f"# {number} of {len(found)}\n{each}" for number, each in enumerate(found, 1))
+            report = {"queries": found}
+        else:
+            result = subsumo.minimize(question, known, reasoning, rules, keep_duplicates=keep_duplicates)
+            dropped = [{"pattern": pattern, "reason": reason} for pattern, reason in result.dropped]
+            text, report = str(result), {"query": str(result), "dropped": dropped, "as_set": result.as_set}
+            for pattern, reason in () if as_json else result.dropped:
+                say("dropped", f"{pattern}: {reason}")
+        text = json.dumps(report, ensure_ascii=False, indent=2) if as_json else text
+        emit([(text.rstrip() + "\n").lstrip().encode()], output)

@@ -1,0 +1,187 @@
+"""The chase of a query on clingo, with disjunction, existential variables and equalities.
+
+A query is contained in a union exactly when every branch of its chase matches one of the union's disjuncts. So we
+ask clingo for a branch that matches none: there is no such branch, or it is a counterexample.
+"""
+
+from __future__ import annotations
+
+from collections import ChainMap
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, islice
+
+import clingo
+
+from subsumo.containment.dependencies import TRIPLE
+from subsumo.logic import solver
+from subsumo.logic.forward_chaining import built_in_facts
+from subsumo.model.errors import LimitError
+from subsumo.model.swlf import EQUAL, Atom, Disjunct
+from subsumo.model.terms import Term, is_constant
+from subsumo.monitor import checkpoint
+
+MAX_DEPTH = 8  # of existential values that rest on one another
+
+
+class Numbering:
+    """Terms as the integers that clingo sees. A copy goes on from the original without changing it."""
+
+    def __init__(self, original: Numbering | None = None) -> None:
+        self.terms: list[Term] = list(original.terms) if original else []
+        self._numbers: ChainMap[Term, int] = original._numbers.new_child() if original else ChainMap()
+
+    def __call__(self, term: Term) -> int:
+        if term not in self._numbers:
+            self._numbers[term] = len(self.terms)
+            self.terms.append(term)
+        return self._numbers[term]
+
+    def atom(self, atom: Atom) -> str:
+        return f"{atom.predicate}({','.join(str(self(term)) for term in atom.terms)})"
+
+    def declarations(self, start: int, unknown: str) -> str:
+        """Facts that say what the terms from that number on are. `unknown` names those that are no constants."""
+        lines = []
+        for term in islice(self.terms, start, None):  # which grows, since a literal brings its datatype
+            lines.append(f"{'constant' if is_constant(term) else unknown}({self(term)}).")
+            lines += (self.atom(Atom(predicate.name, row)) + "." for predicate, row in built_in_facts(term))
+        return "".join(lines) + "\n"
+
+
+@dataclass(frozen=True)
+class Theory:
+    """A program of dependencies and ontology facts, ready for queries to be added."""
+
+    program: str
+    numbering: Numbering
+    facts: Sequence[Atom]
+    is_closed: bool = False
+    invents_freely: bool = False  # a user's dependency has an existential variable
+
+
+@dataclass(frozen=True)
+class Branch:
+    """What holds beyond the ontology, with one representative for each set of equal terms."""
+
+    atoms: list[Atom]
+    representatives: dict[Term, Term]
+
+    def of(self, term: Term) -> Term:
+        return self.representatives.get(term, term)
+
+
+class Chase:
+    """The branches of a query's chase, and which of the `broader` disjuncts each matches.
+
+    Any subset of the `optional` atoms can be switched on without grounding again.
+    """
+
+    def __init__(
+        self,
+        theory: Theory,
+        query: Disjunct,
+        broader: Sequence[Disjunct] = (),
+        optional: Sequence[Sequence[Atom]] = (),
+        literals: Collection[Term] = (),
+    ) -> None:
+        numbering = self._numbering = Numbering(theory.numbering)
+        lines = [f"must({numbering.atom(atom)})." for atom in query.atoms]
+        for index, atoms in enumerate(optional):
+            lines += [f"{{on({index})}}.", *(f"must({numbering.atom(atom)}):-on({index})." for atom in atoms)]
+        lines += [f"literal({numbering(term)})." for term in literals]
+        for index, disjunct in enumerate(broader):
+            lines += _matching(index, disjunct, query.head, numbering)
+        if theory.invents_freely:  # equalities can defeat the termination test
+            lines.append("term(T):-term(T),@shallow(T)=1.")
+        lines.append(numbering.declarations(len(theory.numbering.terms), "variable"))
+        self._grounded = solver.Grounded(theory.program + "\n".join(lines), _Guard)
+        self._switches = [self._grounded.literal("on", index) for index in range(len(optional))]
+        self._matches = [self._grounded.literal("matches", index) for index in range(len(broader))]
+        self._invented: dict[clingo.Symbol, Term] = {}
+
+    def is_possible(self, on: Collection[int] = (), avoiding: Iterable[int] = ()) -> bool:
+        """Whether some branch matches none of the broader disjuncts to be avoided."""
+        return self._grounded.is_satisfiable(self._assumptions(on, avoiding))
+
+    def branch(self, avoiding: Iterable[int] = ()) -> Branch | None:
+        return self._read(self._grounded.shown(self._assumptions((), avoiding)))
+
+    def certain(self) -> Branch | None:
+        """What all branches share; None if there is no branch, and the query is unsatisfiable."""
+        return self._read(self._grounded.shown(self._assumptions((), ()), "cautious"))
+
+    def possible_values(self) -> list[tuple[Term, Term]]:
+        """Each term with each constant that it is in some branch."""
+        shown = sorted(self._grounded.shown(self._assumptions((), ()), "brave") or ())
+        pairs = (tuple(map(self._term, symbol.arguments)) for symbol in shown if symbol.name == "alias")
+        return [(term, value) for term, value in pairs if is_constant(value)]
+
+    def _assumptions(self, on: Collection[int], avoiding: Iterable[int]) -> list[int]:
+        switches = [literal if index in on else -literal for index, literal in enumerate(self._switches) if literal]
+        return [*switches, *(-literal for index in avoiding if (literal := self._matches[index]))]
+
+    def _term(self, symbol: clingo.Symbol) -> Term:
+        if symbol.type == clingo.SymbolType.Number:
+            return self._numbering.terms[symbol.number]
+        return self._invented.setdefault(symbol, f"_:{symbol.name}_{len(self._invented) + 1}")
+
+    def _read(self, shown: Sequence[clingo.Symbol] | None) -> Branch | None:
+        if shown is None:
+            return None
+        atoms, representatives = [], dict[Term, Term]()
+
+        def rank(term: Term) -> tuple[int, int]:
+            return "<?_".index(term[0].replace('"', "<")), self._numbering(term)
+
+        for symbol in sorted(shown):
+            if symbol.name != "found":
+                pair = sorted((representatives.get(term, term) for term in map(self._term, symbol.arguments)), key=rank)
+                representatives = {term: pair[0] if old == pair[1] else old for term, old in representatives.items()}
+                representatives[pair[1]] = pair[0]
+            elif (atom := symbol.arguments[0]).name != EQUAL:
+                atoms.append(Atom(atom.name, tuple(map(self._term, atom.arguments))))
+        merged = dict.fromkeys(atom.substituted(representatives) for atom in atoms)
+        return Branch(list(merged), {term: other for term, other in representatives.items() if term != other})
+
+
+class _Guard:
+    @staticmethod
+    def shallow(term: clingo.Symbol) -> clingo.Symbol:
+        checkpoint()
+        level = [term]
+        for _ in range(MAX_DEPTH):
+            level = [inner for outer in level if outer.type == clingo.SymbolType.Function for inner in outer.arguments]
+        if any(inner.type == clingo.SymbolType.Function for inner in level):
+            message = f"the chase made values {MAX_DEPTH} levels deep and may never end"
+            raise LimitError(
+                message, hint="an equality or the query's own schema triples close a cycle of dependencies"
+            )
+        return clingo.Number(1)
+
+
+def _matching(index: int, disjunct: Disjunct, head: Sequence[Term], numbering: Numbering) -> Iterator[str]:
+    """Rules that derive matches(index). They drop one variable at a time, or grounding would list every match."""
+    names = {variable: f"V{number}" for number, variable in enumerate(disjunct.variables())}
+
+    def part(predicate: str, *terms: Term, given: Term | None = None) -> tuple[str, set[str]]:
+        arguments = [names.get(term) or str(numbering(term)) for term in terms]
+        first = [] if given is None else [str(numbering(given))]
+        return f"{predicate}({','.join((*first, *arguments))})", set(arguments) & set(names.values())
+
+    renamed = {TRIPLE: "matchable", EQUAL: "same"}
+    parts = [part(renamed.get(atom.predicate, atom.predicate), *atom.terms) for atom in disjunct.atoms]
+    parts += [part("value", term, given=wanted) for wanted, term in zip(head, disjunct.head, strict=True)]
+    for step in count():
+        reach: dict[str, set[str]] = {}
+        for _, variables in parts:
+            for variable in sorted(variables):
+                reach.setdefault(variable, set()).update(variables)
+        if not reach:
+            break
+        variable = min(reach, key=lambda name: len(reach[name]))
+        kept = reach[variable] - {variable}
+        atom = f"partial({','.join((str(index), str(step), *sorted(kept)))})"
+        yield f"{atom}:-{','.join(text for text, variables in parts if variables and variables <= reach[variable])}."
+        parts = [*(entry for entry in parts if not (entry[1] and entry[1] <= reach[variable])), (atom, kept)]
+    yield f"matches({index}):-{','.join(text for text, _ in parts)}."

@@ -1,0 +1,145 @@
+"""Containment by the chase, with evidence: for SWLF, and for triples under a user's dependencies."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+
+from subsumo.containment.chase import Branch, Chase, Theory
+from subsumo.containment.dependencies import TRIPLE
+from subsumo.containment.evidence import Contained, ContainmentMapping, Counterexample
+from subsumo.containment.saturating import frozen_iri
+from subsumo.containment.theories import schema_triples
+from subsumo.containment.translation import to_swlf
+from subsumo.entailment.background import Background
+from subsumo.logic.forward_chaining import Closure
+from subsumo.logic.homomorphism import TripleIndex, find_homomorphism
+from subsumo.model.conjunctive import ConjunctiveQuery
+from subsumo.model.swlf import C_EXT, CLASS, EQUAL, P_EXT, PROP, SORTS, Atom, Disjunct
+from subsumo.model.terms import Term, Triple, is_constant, literal, substitute, unknowns
+from subsumo.model.vocabulary import RDF, RDFS
+
+
+def declared(atoms: Sequence[Atom], theory: Theory) -> tuple[Atom, ...]:
+    """The atoms, and for each class or property that stands only in extents, one that places it in a closed schema."""
+    placed = {term for atom in atoms if atom.predicate not in (C_EXT, P_EXT, EQUAL) for term in atom.terms}
+    extra = []
+    for predicate, terms in atoms if theory.is_closed else ():
+        if predicate == C_EXT and terms[0] not in placed:
+            extra.append(Atom(CLASS, terms[:1]))
+        elif predicate == P_EXT and terms[1] not in placed:
+            extra.append(Atom(PROP, (f"_:.domain {terms[1]}", terms[1], f"_:.range {terms[1]}")))
+    return (*atoms, *extra)
+
+
+def chase_of(
+    theory: Theory, query: Disjunct, broader: Sequence[Disjunct] = (), literals: Collection[Term] = ()
+) -> Chase:
+    return Chase(theory, Disjunct(query.head, declared(query.atoms, theory)), broader, literals=literals)
+
+
+def prove(
+    theory: Theory, narrow: Disjunct, broad: Sequence[Disjunct], literals: Collection[Term] = ()
+) -> Contained | Counterexample:
+    chase = chase_of(theory, narrow, broad, literals)
+    if branch := chase.branch(avoiding=range(len(broad))):
+        return _counterexample(theory, narrow, branch, literals)
+    # Each round shows one more disjunct that some branch needs.
+    mappings: list[ContainmentMapping] = []
+    while branch := chase.branch(avoiding=[mapping.disjunct for mapping in mappings]):
+        target = TripleIndex(as_triples((*theory.facts, *branch.atoms)))
+        head = [branch.of(term) for term in narrow.head]
+        found = ((index, map_into(disjunct, head, target)) for index, disjunct in enumerate(broad))
+        mappings.append(next(ContainmentMapping(index, terms) for index, terms in found if terms is not None))
+    return Contained(tuple(mappings))
+
+
+def map_into(query: Disjunct, head: Sequence[Term], target: TripleIndex) -> dict[Term, Term] | None:
+    """A homomorphism of the query into atoms, given `as_triples`, that sends its head to `head`."""
+    fixed: dict[Term, Term] = {}
+    for own, wanted in zip(query.head, head, strict=True):
+        if (own if is_constant(own) else fixed.setdefault(own, wanted)) != wanted:
+            return None
+    return find_homomorphism(as_triples(query.atoms), target, fixed)
+
+
+def as_triples(atoms: Iterable[Atom]) -> Iterator[Triple]:
+    """An encoding that homomorphisms respect. A property has one signature, so prop can be split in two."""
+    for predicate, terms in atoms:
+        if predicate == PROP:
+            yield from ((terms[1], "<:domain>", terms[0]), (terms[1], "<:range>", terms[2]))
+        elif len(terms) < 3:
+            yield terms[0], f"<:{predicate}>", terms[-1]
+        else:
+            yield terms[0], terms[1], terms[2]
+            if predicate == P_EXT:  # or a property variable would match the tags above
+                yield terms[1], "<:in use>", terms[1]
+
+
+def _counterexample(theory: Theory, query: Disjunct, branch: Branch, literals: Collection[Term]) -> Counterexample:
+    stated = set(theory.facts)
+    atoms = [atom for atom in branch.atoms if atom not in stated]
+    if any(atom.predicate in SORTS for atom in atoms):
+        atoms = [atom for atom in atoms if atom.predicate != TRIPLE]
+    triples = list(schema_triples(atoms))
+    placed = {term for triple in triples for term in triple}
+    for predicate, terms in atoms:
+        if predicate == CLASS and terms[0] not in placed:
+            triples.append((terms[0], RDF.type, RDFS.Class))
+        elif predicate == C_EXT:
+            triples.append((terms[1], RDF.type, terms[0]))
+        elif predicate in (P_EXT, TRIPLE):
+            triples.append((terms[0], terms[1], terms[2]))
+    head = [branch.of(term) for term in query.head]
+    names = {term: literal(term.lstrip("?_:")) if term in literals else frozen_iri(term) for term in unknowns(triples)}
+    ground = tuple(substitute(triple, names) for triple in triples if triple[0][0] != '"')
+    return Counterexample(ground, tuple(names.get(term, term) for term in head))
+
+
+class ChasingProver:
+    """A `Prover` on the chase. With a background, triple patterns are triples; without, they are read as SWLF."""
+
+    def __init__(self, theory: Theory, background: Background | None = None) -> None:
+        self._theory = theory
+        self._background = background
+
+    def prove(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> Contained | Counterexample:
+        alike = [index for index, query in enumerate(broad) if _bound(query) == _bound(narrow)]
+        others = [self._disjunct(broad[index]) for index in alike]
+        evidence = prove(self._theory, self._disjunct(narrow), others, self._literals(narrow))
+        if isinstance(evidence, Contained):
+            return Contained(tuple(ContainmentMapping(alike[m.disjunct], m.terms) for m in evidence.mappings))
+        values = iter(evidence.answer)
+        return Counterexample(evidence.triples, tuple(next(values) if bound else None for bound in _bound(narrow)))
+
+    def contains(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> bool:
+        others = [self._disjunct(query) for query in broad if _bound(query) == _bound(narrow)]
+        chase = chase_of(self._theory, self._disjunct(narrow), others, self._literals(narrow))
+        return not chase.is_possible(avoiding=range(len(others)))
+
+    def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Sequence[Triple]:
+        return ()
+
+    def implied(self, query: ConjunctiveQuery) -> list[Triple]:
+        """Triple patterns that hold in every branch of the chase, the query's own first."""
+        branch = chase_of(self._theory, self._disjunct(query), (), self._literals(query)).certain()
+        found = [atom.terms for atom in branch.atoms if atom.predicate == TRIPLE] if branch else []
+        return list(dict.fromkeys((*query.body, *((s, p, o) for s, p, o in found))))
+
+    def _disjunct(self, query: ConjunctiveQuery) -> Disjunct:
+        head = tuple(term for term, bound in zip(query.head, _bound(query), strict=True) if bound)
+        if self._background is None:
+            return to_swlf(ConjunctiveQuery(head, query.body))
+        return Disjunct(head, tuple(Atom(TRIPLE, triple) for triple in query.body))
+
+    def _literals(self, query: ConjunctiveQuery) -> Collection[Term]:
+        """The variables that the ontology knows to stand for literals."""
+        if self._background is None:
+            return ()
+        derived = Closure(self._background.program, query.body, self._background.closure).triples()
+        hidden = {triple[0] for triple in derived} - {t[0] for t in self._background.matchable(derived, query.body)}
+        return [term for term in unknowns(query.body) if term in hidden]
+
+
+def _bound(query: ConjunctiveQuery) -> list[bool]:
+    variables = unknowns(query.body)
+    return [is_constant(term) or term in variables for term in query.head]
