@@ -6,7 +6,7 @@ import warnings
 import subsumo
 from benchmarks.harness import Report
 
-BENCHMARKS = ("saturation", "generalization", "common", "backchase")
+BENCHMARKS = ("saturation", "generalization", "common", "containment", "backchase")
 
 
 def main() -> int:
