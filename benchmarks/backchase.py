@@ -61,7 +61,7 @@ def run(report: Report) -> None:
         slowest = max(slowest, seconds)
 
     small = hierarchy(7, 2, 3)
-    for body in ("C0{X}", "{X}p1{Y}, C3{X}", "{X}p1{Y}, {Y}p2{Z}")[: 1 if report.quick else None]:
+    for body in ("C1{X}", "C1{X}, C2{X}", "{X}p1{Y}")[: 1 if report.quick else None]:
         logic = Logic([f"SELECT X FROM {body}"], small, "swlf-closed", ())
         work = partial(backchase_swlf, logic.theory(), logic.theory(closed=False), logic.in_swlf(0))
         (ours, found), (plain, expected) = timed(partial(work, minimal_sets), 3), timed(partial(work, every_subset))

@@ -5,10 +5,11 @@
 % Input:  must(Atom): the query's atoms, and whatever dependencies conclude. must(false) closes a branch.
 %         schema(Atom): what the ontology states.
 %         constant(Term), variable(Term): the IRIs and literals, and the query's variables.
+%         matches(Number): derived by the caller's rules when that query matches.
 % Output: triple/3; value(Term, Value), what a term stands for; identical(Variable, Variable);
 %         found(Atom), all that holds beyond the ontology.
 
-#defined must/1. #defined schema/1. #defined constant/1. #defined variable/1. #defined literal/1.
+#defined must/1. #defined schema/1. #defined constant/1. #defined variable/1. #defined literal/1. #defined matches/1.
 
 term(Term) :- constant(Term).
 term(Term) :- variable(Term).
@@ -37,5 +38,5 @@ matchable(Subject, Property, Object) :- triple(Subject, Property, Object), not i
 identical(One, Other) :- variable(One), variable(Other), One < Other, value(One, Value), value(Other, Value).
 found(triple(S, P, O)) :- matchable(S, P, O), not schema(triple(S, P, O)).
 
-#show found/1. #show identical/2.
+#show found/1. #show identical/2. #show matches/1.
 #show alias(Term, Value) : value(Term, Value), Term != Value.

@@ -82,6 +82,12 @@ def test_the_three_minimal_equivalents(query):
     assert found == [{f"SELECT Artist, X FROM {name}{{X}}" for name in names} for names in THREE]
 
 
+def test_under_a_single_root_the_proper_extents_are_minimal_too():
+    schema = turtle(":B rdfs:subClassOf :A .")
+    found = subsumo.minimize_all("SELECT X FROM A{X}", schema, "swlf-closed")
+    assert [flat(query).count("UNION") for query in found] == [0, 1]
+
+
 def test_the_universal_plan_is_printed_as_in_the_slides():
     assert "C_SUB(e, Artist)" in subsumo.universal_plan("SELECT X FROM Painter{X}", SCHEMA)
 

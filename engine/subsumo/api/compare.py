@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from subsumo.api.logics import Logic
@@ -102,9 +103,11 @@ def compare(
             raise InputError(message, Position(logic.sources[1]), "select as many in each")
         notify(f"{message}; they pair by name, and one that a query lacks counts as unbound there")
     if logic.is_swlf and in_rql:
-        directions = _directions(logic, logic.in_swlf, lambda narrow, broad: prove(logic.theory(), narrow, broad))
+        directions = _directions(logic, logic.in_swlf, partial(prove, logic.theory()))
     else:
-        directions = _directions(logic, logic.conjunctive, logic.prover.prove)
+        directions = _directions(
+            logic, logic.conjunctive, lambda own, other: (logic.prover.prove(q, other) for q in own)
+        )
     for source, direction in zip(logic.sources, directions, strict=True):
         if direction and not direction._mappings:
             notify(f"{source} is unsatisfiable: no valid graph gives it an answer, so every query contains it")
@@ -114,7 +117,7 @@ def compare(
 def _directions(
     logic: Logic,
     union_of: Callable[[int], list[Conjunct]],
-    prover: Callable[[Conjunct, Sequence[Conjunct]], Contained | Counterexample],
+    prover: Callable[[Sequence[Conjunct], Sequence[Conjunct]], Iterable[Contained | Counterexample]],
 ) -> list[Containment]:
     unions = [union_of(0), union_of(1)]
     columns: list[list[str]] = [logic.columns(0), logic.columns(1)]
@@ -130,7 +133,6 @@ def _directions(
 
     def direction(own: int, other: int) -> Containment:
         order = list(dict.fromkeys((*columns[own], *columns[other])))
-        broad = arranged(other, order)
-        return Containment((prover(query, broad) for query in arranged(own, order)), logic, columns[own])
+        return Containment(prover(arranged(own, order), arranged(other, order)), logic, columns[own])
 
     return [direction(0, 1), direction(1, 0)]

@@ -12,7 +12,7 @@ from subsumo.containment.chase import Theory
 from subsumo.containment.chasing import ChasingProver
 from subsumo.containment.evidence import Prover
 from subsumo.containment.saturating import SaturatingProver
-from subsumo.containment.schema import read_schema
+from subsumo.containment.schema import read_names, read_schema
 from subsumo.containment.theories import swlf_theory, triple_theory
 from subsumo.containment.translation import to_swlf, to_triples
 from subsumo.entailment.background import Background
@@ -33,8 +33,14 @@ class Logic:
         self.prefixes: dict[str, str] = {}
         self.sources = [source_of(query, n if len(queries) > 1 else None) for n, query in enumerate(queries, 1)]
         self.queries: list[ParsedQuery | RqlQuery] = []
+
+        def names() -> Schema | None:
+            if reasoning.lower() in ("auto", *SWLF):
+                return self.schema
+            return derived(self.ontology, "names", lambda triples: read_names(triples) if triples else None)
+
         for query, source in zip(queries, self.sources, strict=True):
-            self.queries.append(parse_any(query, self.namespace, lambda: self.schema, source))
+            self.queries.append(parse_any(query, self.namespace, names, source))
             self.prefixes = {**self.queries[-1].prefixes, **self.prefixes}
         self.prefixes |= {k: v for k, v in prefixes_of(self.ontology).declared.items() if k not in self.prefixes}
         in_rql = [query for query in self.queries if isinstance(query, RqlQuery)]

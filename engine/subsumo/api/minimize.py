@@ -27,8 +27,11 @@ class MinimizedQuery(Query):
     `as_set` is True if it may give an answer another number of times than the original did.
     """
 
-    def __init__(self, text: str, dropped: Sequence[tuple[str, str]], as_set: bool, reasoning: str) -> None:
+    def __init__(
+        self, text: str, dropped: Sequence[tuple[str, str]], as_set: bool, reasoning: str, base: str | None = None
+    ) -> None:
         super().__init__(text)
+        self._base = base
         self.dropped = list(dropped)
         self.as_set = as_set
         self.reasoning = reasoning
@@ -51,7 +54,7 @@ def minimize(
         )
         if found.as_set:
             notify(f"{_AS_SET}. Add DISTINCT, or use --keep-duplicates.")
-        return MinimizedQuery(found.text, found.dropped, found.as_set, logic.reasoning)
+        return MinimizedQuery(found.text, found.dropped, found.as_set, logic.reasoning, query._base)
     minimal = _minimal_rql(logic, parsed)
     text = write_rql(minimal.disjuncts, logic.schema, logic.prefixes) if minimal.disjuncts else str(query)
     return MinimizedQuery(text, minimal.dropped if minimal.disjuncts else (), False, logic.reasoning)

@@ -36,6 +36,9 @@ def minimal_sets(
     >>> sorted(minimal_sets(3, lambda chosen: 0 in chosen or chosen >= {1, 2}))
     [(0,), (1, 2)]
     """
+    if size == 0:
+        yield from [()] if passes(frozenset()) else []
+        return
     facts = [program_text("backchase.lp"), solver.facts("element", zip(range(size)))]
     facts += (solver.facts("rival", ((number, element) for element in group)) for number, group in enumerate(rivals))
     failed: list[frozenset[int]] = []
@@ -47,10 +50,7 @@ def minimal_sets(
             if any(chosen <= known for known in failed):
                 continue
             if found == MAX_SETS or len(failed) == _MAX_FAILURES:
-                message = (
-                    f"the backchase passed its limit of {MAX_SETS:,} minimal queries or {_MAX_FAILURES:,} dead ends"
-                )
-                raise LimitError(message, hint="ask for one minimal query, without --all")
+                raise too_many()
             if passes(chosen):
                 yield tuple(sorted(chosen))
                 if not chosen:
@@ -61,6 +61,11 @@ def minimal_sets(
                 failed.append(_grown(chosen, [element for element in range(size) if element not in chosen], passes))
                 lacking = ((len(failed), element) for element in range(size) if element not in failed[-1])
                 facts += (solver.facts("failed", [[len(failed)]]), solver.facts("lacks", lacking))
+
+
+def too_many() -> LimitError:
+    message = f"the backchase passed its limit of {MAX_SETS:,} minimal queries or {_MAX_FAILURES:,} dead ends"
+    return LimitError(message, hint="ask for one minimal query, without --all")
 
 
 def _grown(failing: frozenset[int], others: Sequence[int], passes: Callable[[frozenset[int]], bool]) -> frozenset[int]:

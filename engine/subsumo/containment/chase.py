@@ -7,7 +7,7 @@ ask clingo for a branch that matches none: there is no such branch, or it is a c
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count, islice
 
@@ -66,6 +66,11 @@ class Branch:
 
     atoms: list[Atom]
     representatives: dict[Term, Term]
+    matches: list[int]  # the broader disjuncts that map into it
+
+    def renamed(self, names: Mapping[Term, Term]) -> Branch:
+        merged = {names.get(term, term): names.get(other, other) for term, other in self.representatives.items()}
+        return Branch([atom.substituted(names) for atom in self.atoms], merged, self.matches)
 
     def of(self, term: Term) -> Term:
         return self.representatives.get(term, term)
@@ -94,7 +99,7 @@ class Chase:
             lines += _matching(index, disjunct, query.head, numbering)
         if theory.invents_freely:  # equalities can defeat the termination test
             lines.append("term(T):-term(T),@shallow(T)=1.")
-        lines.append(numbering.declarations(len(theory.numbering.terms), "variable"))
+        lines.append(numbering.declarations(len(theory.numbering.terms), "term" if broader else "variable"))
         self._grounded = solver.Grounded(theory.program + "\n".join(lines), _Guard)
         self._switches = [self._grounded.literal("on", index) for index in range(len(optional))]
         self._matches = [self._grounded.literal("matches", index) for index in range(len(broader))]
@@ -104,8 +109,8 @@ class Chase:
         """Whether some branch matches none of the broader disjuncts to be avoided."""
         return self._grounded.is_satisfiable(self._assumptions(on, avoiding))
 
-    def branch(self, avoiding: Iterable[int] = ()) -> Branch | None:
-        return self._read(self._grounded.shown(self._assumptions((), avoiding)))
+    def branch(self, on: Collection[int], avoiding: Iterable[int]) -> Branch | None:
+        return self._read(self._grounded.shown(self._assumptions(on, avoiding)))
 
     def certain(self) -> Branch | None:
         """What all branches share; None if there is no branch, and the query is unsatisfiable."""
@@ -129,20 +134,22 @@ class Chase:
     def _read(self, shown: Sequence[clingo.Symbol] | None) -> Branch | None:
         if shown is None:
             return None
-        atoms, representatives = [], dict[Term, Term]()
+        atoms, matches, representatives = [], [], dict[Term, Term]()
 
         def rank(term: Term) -> tuple[int, int]:
             return "<?_".index(term[0].replace('"', "<")), self._numbering(term)
 
         for symbol in sorted(shown):
-            if symbol.name != "found":
+            if symbol.name == "matches":
+                matches.append(symbol.arguments[0].number)
+            elif symbol.name != "found":
                 pair = sorted((representatives.get(term, term) for term in map(self._term, symbol.arguments)), key=rank)
                 representatives = {term: pair[0] if old == pair[1] else old for term, old in representatives.items()}
                 representatives[pair[1]] = pair[0]
             elif (atom := symbol.arguments[0]).name != EQUAL:
                 atoms.append(Atom(atom.name, tuple(map(self._term, atom.arguments))))
         merged = dict.fromkeys(atom.substituted(representatives) for atom in atoms)
-        return Branch(list(merged), {term: other for term, other in representatives.items() if term != other})
+        return Branch(list(merged), {term: other for term, other in representatives.items() if term != other}, matches)
 
 
 class _Guard:

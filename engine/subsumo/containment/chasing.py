@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import groupby
 
 from subsumo.containment.chase import Branch, Chase, Theory
 from subsumo.containment.dependencies import TRIPLE
@@ -12,11 +13,13 @@ from subsumo.containment.theories import schema_triples
 from subsumo.containment.translation import to_swlf
 from subsumo.entailment.background import Background
 from subsumo.logic.forward_chaining import Closure
-from subsumo.logic.homomorphism import TripleIndex, find_homomorphism
+from subsumo.logic.homomorphism import LayeredIndex, TripleIndex, find_homomorphism
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.swlf import C_EXT, CLASS, EQUAL, P_EXT, PROP, SORTS, Atom, Disjunct
 from subsumo.model.terms import Term, Triple, is_constant, literal, substitute, unknowns
 from subsumo.model.vocabulary import RDF, RDFS
+
+MAX_CASES = 20  # shown as evidence; the verdict covers them all
 
 
 def declared(atoms: Sequence[Atom], theory: Theory) -> tuple[Atom, ...]:
@@ -38,19 +41,37 @@ def chase_of(
 
 
 def prove(
-    theory: Theory, narrow: Disjunct, broad: Sequence[Disjunct], literals: Collection[Term] = ()
-) -> Contained | Counterexample:
-    chase = chase_of(theory, narrow, broad, literals)
-    if branch := chase.branch(avoiding=range(len(broad))):
-        return _counterexample(theory, narrow, branch, literals)
-    # Each round shows one more disjunct that some branch needs.
-    mappings: list[ContainmentMapping] = []
-    while branch := chase.branch(avoiding=[mapping.disjunct for mapping in mappings]):
-        target = TripleIndex(as_triples((*theory.facts, *branch.atoms)))
-        head = [branch.of(term) for term in narrow.head]
-        found = ((index, map_into(disjunct, head, target)) for index, disjunct in enumerate(broad))
-        mappings.append(next(ContainmentMapping(index, terms) for index, terms in found if terms is not None))
-    return Contained(tuple(mappings))
+    theory: Theory, narrow: Sequence[Disjunct], broad: Sequence[Disjunct], literals: Collection[Term] = ()
+) -> Iterator[Contained | Counterexample]:
+    """The evidence for each disjunct of `narrow`. Neighbours with heads of one shape share one grounding."""
+    stated = TripleIndex(as_triples(theory.facts))
+
+    def shape(query: Disjunct) -> tuple[Term, ...]:
+        return tuple(term if is_constant(term) else f"?{query.head.index(term)}" for term in query.head)
+
+    for head, alike in groupby(narrow, shape):
+        group = list(alike)
+        renamings = [
+            {v: f"{v} {number}" for v in query.variables()} | dict(zip(query.head, head, strict=True))
+            for number, query in enumerate(group)
+        ]
+        bodies = [declared(query.substituted(new).atoms, theory) for query, new in zip(group, renamings, strict=True)]
+        hidden = [renaming[term] for renaming in renamings for term in literals if term in renaming]
+        chase = Chase(theory, Disjunct(head, ()), broad, bodies, hidden)
+        for number, (query, renaming) in enumerate(zip(group, renamings, strict=True)):
+            back = {new: old for old, new in renaming.items()}
+            if branch := chase.branch([number], range(len(broad))):
+                yield _counterexample(theory, query, branch.renamed(back), literals)
+                continue
+            mappings: list[ContainmentMapping] = []
+            # Each round shows one more disjunct that some branch needs.
+            while len(mappings) < MAX_CASES and (branch := chase.branch([number], [m.disjunct for m in mappings])):
+                branch = branch.renamed(back)
+                target = LayeredIndex(as_triples(branch.atoms), stated)
+                terms = map_into(broad[branch.matches[0]], [branch.of(term) for term in query.head], target)
+                assert terms is not None
+                mappings.append(ContainmentMapping(branch.matches[0], terms))
+            yield Contained(tuple(mappings))
 
 
 def map_into(query: Disjunct, head: Sequence[Term], target: TripleIndex) -> dict[Term, Term] | None:
@@ -105,7 +126,7 @@ class ChasingProver:
     def prove(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> Contained | Counterexample:
         alike = [index for index, query in enumerate(broad) if _bound(query) == _bound(narrow)]
         others = [self._disjunct(broad[index]) for index in alike]
-        evidence = prove(self._theory, self._disjunct(narrow), others, self._literals(narrow))
+        [evidence] = prove(self._theory, [self._disjunct(narrow)], others, self._literals(narrow))
         if isinstance(evidence, Contained):
             return Contained(tuple(ContainmentMapping(alike[m.disjunct], m.terms) for m in evidence.mappings))
         values = iter(evidence.answer)

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 
-from subsumo.containment.backchase import distinct, minimal_sets
+from subsumo.containment.backchase import MAX_SETS, distinct, minimal_sets, too_many
 from subsumo.containment.chase import Chase, Theory
 from subsumo.containment.chasing import chase_of, declared
 from subsumo.model.swlf import C_EXT, C_SUB, EQUAL, P_EXT, P_SUB, SORTS, Atom, Disjunct, RqlQuery
@@ -149,7 +150,8 @@ def backchase_swlf(
             return
         elements, rivals = _with_choices(theory, plan, disjunct)
         parts = _Parts(theory, plan.head, [[atom] for atom in elements], union)
-        for chosen in filter(parts.are_satisfiable, search(len(elements), parts.suffice, rivals)):
+        minimal = search(len(elements), parts.suffice, rivals)
+        for chosen in filter(parts.are_satisfiable, _with_equalities(minimal, elements, rivals)):
             found = Disjunct(plan.head, tuple(elements[index] for index in chosen) or plan.atoms[:1])
             if any(atom.predicate != EQUAL for atom in found.atoms):
                 yield _fewest_atoms(theory, found.substituted(_equalities(theory, found)), union)
@@ -159,6 +161,24 @@ def backchase_swlf(
     covers = search(len(candidates), lambda chosen: not any(chase.is_possible(avoiding=chosen) for chase in chases))
     unions = [[candidates[index] for index in chosen] for chosen in covers]
     return sorted(unions, key=lambda found: (len(found), sum(len(disjunct.atoms) for disjunct in found)))
+
+
+def _with_equalities(
+    sets: Iterable[tuple[int, ...]], elements: Sequence[Atom], rivals: Sequence[Sequence[int]]
+) -> Iterator[tuple[int, ...]]:
+    """Each set, and the narrower ones that fix more of its variables. An equality is no atom, so they are minimal too."""
+    seen: set[frozenset[int]] = set()
+    for chosen in sets:
+        used = {term for index in chosen for term in elements[index].terms}
+        free = [
+            group for group in rivals if group and elements[group[0]].terms[0] in used and set(group).isdisjoint(chosen)
+        ]
+        for extra in product(*([None, *group] for group in free)):
+            if (narrower := frozenset(index for index in (*chosen, *extra) if index is not None)) not in seen:
+                seen.add(narrower)
+                if len(seen) > MAX_SETS:
+                    raise too_many()
+                yield tuple(sorted(narrower))
 
 
 def _with_choices(theory: Theory, plan: Disjunct, original: Disjunct) -> tuple[list[Atom], list[list[int]]]:

@@ -58,7 +58,7 @@ def facts(predicate: str, rows: Iterable[Sequence[object]]) -> str:
 
 def models(program: str, *options: str) -> Iterator[Sequence[clingo.Symbol]]:
     """The shown atoms of each stable model. Only for programs whose grounding is known to end."""
-    control = clingo.Control(["--warn=none", "--models=0", *options])
+    control = clingo.Control(["--warn=none", "--models=0", *options], logger=lambda *_: None)
     checkpoint()
     control.add(program)
     control.ground([("base", [])])
