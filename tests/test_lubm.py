@@ -7,6 +7,7 @@ pytestmark = quiet
 COUNTS = {
     "none": [4, 0, 6, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5916],
     "rdfs": [4, 0, 6, 34, 719, 5916, 59, 5916, 103, 0, 0, 0, 0, 5916],
+    "ql": [4, 0, 6, 34, 719, 5916, 59, 5916, 103, 0, 0, 0, 1, 5916],
 }
 
 
@@ -14,6 +15,13 @@ COUNTS = {
 @pytest.mark.parametrize("reasoning", COUNTS)
 def test_query(reasoning, number):
     lubm.assert_answers(lubm.knowledge_base(reasoning), number, COUNTS[reasoning][number - 1])
+
+
+@pytest.mark.parametrize(
+    ("number", "count"), [*enumerate([4, 0, 6, 34, 719, 7790, 67, 7790, 208, 4, 0, 0, 0, 5916], 1)]
+)
+def test_query_under_the_ql_ontology(number, count):
+    lubm.assert_answers(lubm.knowledge_base("ql", lubm.ONTOLOGY.with_name("univ-bench-ql.owl")), number, count)
 
 
 def test_saturation_size(tmp_path):

@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import pyoxigraph
 import pytest
 from hypothesis import given
@@ -13,10 +15,8 @@ from tests.support.strategies import BLANKS, LITERALS, NAMES, PROPERTIES, graphs
 
 def on_clingo(data, **options):
     kb = subsumo.KnowledgeBase(data, **options)
-    with kb._store.session() as session:
-        saturate_on_clingo(session, kb._rules)
-    kb._saturated = True
-    return kb.saturate()
+    with patch("subsumo.api.saturations.saturate", saturate_on_clingo):
+        return kb.saturate()
 
 
 @given(wild_graphs)

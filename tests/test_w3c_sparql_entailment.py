@@ -10,9 +10,18 @@ RDFS_ENTRIES = entries_naming(SD.entailmentRegime, "http://www.w3.org/ns/entailm
 
 
 def test_the_whole_suite_is_found():
-    assert len(RDFS_ENTRIES) == 36
+    assert (len(RDFS_ENTRIES), len(QL_ENTRIES)) == (36, 31)
 
 
 @pytest.mark.parametrize("entry", cases(RDFS_ENTRIES))
 def test_rdfs_regime(entry):
     assert_expected(entry, subsumo.KnowledgeBase(data_of(entry), reasoning="rdfs-full").query(query_of(entry)))
+
+
+QL_ENTRIES = entries_naming(SD.EntailmentProfile, "http://www.w3.org/ns/owl-profile/QL")
+
+
+@pytest.mark.parametrize("entry", cases(QL_ENTRIES))
+def test_ql_profile(entry):
+    kb = subsumo.KnowledgeBase(data_of(entry), reasoning="ql")
+    assert_expected(entry, kb.query(query_of(entry), named_only=True))

@@ -20,6 +20,7 @@ from subsumo.model.algebra import (
     always_bound,
     mentioned,
     operands,
+    walk,
 )
 from subsumo.model.terms import Term, is_constant, is_literal, is_variable
 
@@ -66,7 +67,7 @@ def on_one_variable(
     pattern: GraphPattern, conditions: Sequence[Expression]
 ) -> tuple[dict[Term, list[Expression]], list[Expression]]:
     """By variable, the conditions worth testing once for each term before the store joins; and the rest."""
-    if not runs_in_store(pattern) or (isinstance(pattern, BGP) and len(pattern.triples) < 2):
+    if not runs_in_store(pattern) or sum(len(part.triples) for part in walk(pattern) if isinstance(part, BGP)) < 2:
         return {}, list(conditions)
     settled, rest = decided_by(pattern, conditions)
     by_variable: dict[Term, list[Expression]] = {}

@@ -6,9 +6,11 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from subsumo.answering.certain_answers import Unnamed
 from subsumo.logic import plan as plans
 from subsumo.logic.plan import TRIPLES, Columns, Empty, HasKind, Plan, project, scan, select
 from subsumo.model.algebra import BGP, Distinct, GraphPattern, Join, Project, Union, always_bound, in_scope
+from subsumo.model.tbox import TBox
 from subsumo.model.terms import Kind, Term, Triple, is_constant, is_iri, is_literal, unknowns
 from subsumo.store.embedded import Session
 from subsumo.store.joins import conjoin
@@ -57,10 +59,14 @@ def runs_in_store(pattern: GraphPattern) -> bool:
 
 
 class Pushdown:
-    """Compiles patterns to plans. `ids` holds those constants of the query that the store knows."""
+    """Compiles patterns to plans. `ids` holds those constants of the query that the store knows.
 
-    def __init__(self, session: Session, ids: Mapping[Term, int]) -> None:
+    With a `tbox`, the store is saturated under `ql`, and patterns give their certain answers.
+    """
+
+    def __init__(self, session: Session, ids: Mapping[Term, int], tbox: TBox | None = None) -> None:
         self.columns = Columns()
+        self._unnamed = tbox and Unnamed(session, tbox, self.columns)
         self._session = session
         self._ids = ids
 
@@ -88,7 +94,8 @@ class Pushdown:
         matched: set[Term] = set()
         for part in parts:
             if isinstance(part, BGP):
-                yield from map(self._scan, part.triples)
+                scans = list(map(self._scan, part.triples))
+                yield from self._unnamed.extend(part, scans) if self._unnamed else scans
                 matched.update(unknowns(part.triples))
             else:
                 yield self.plan(part, inner_demand)

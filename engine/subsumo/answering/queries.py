@@ -11,6 +11,7 @@ from subsumo.answering.hints import hint_at_nearest
 from subsumo.answering.matching import growing_batches
 from subsumo.answering.pushdown import Pushdown
 from subsumo.model.algebra import BGP, ParsedQuery, Repetition, walk
+from subsumo.model.tbox import TBox
 from subsumo.model.terms import (
     Term,
     Triple,
@@ -43,10 +44,10 @@ def warn_of_absent_iris(session: Session, query: ParsedQuery) -> None:
     hint_at_nearest(session, [term for term in iris if term not in known])
 
 
-def answer(session: Session, query: ParsedQuery) -> Iterator[Rows]:
+def answer(session: Session, query: ParsedQuery, tbox: TBox | None = None) -> Iterator[Rows]:
     """Batches of rows: a SELECT's solutions, a CONSTRUCT's triples, or one empty row if an ASK holds."""
     blank_nodes = _fresh_blank_nodes(session)
-    pushdown = Pushdown(session, session.ids(constants(query)))
+    pushdown = Pushdown(session, session.ids(constants(query)), tbox)
     evaluator = Evaluator(session, pushdown, Interpreter(query.base, blank_nodes))
     if query.form == "SELECT":
         yield from evaluator.rows(query.pattern, query.variables)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from subsumo.answering.certain_answers import with_existentials
+from subsumo.answering.queries import answer
 from subsumo.api.knowledge_base import KnowledgeBase
-from subsumo.api.reasoning import RuleFiles
+from subsumo.api.reasoning import RuleFiles, choose_reasoning
 from subsumo.entailment.graphs import embeds
 from subsumo.logic.plan import TRIPLES, well_formed
+from subsumo.model.algebra import BGP, ParsedQuery
 from subsumo.model.terms import is_constant
 from subsumo.model.vocabulary import RDF
 from subsumo.syntax.rdf.reader import Data, Reader
@@ -24,7 +27,11 @@ def entails(
 ) -> bool:
     """Whether the graph `a`, with the ontology, entails the graph `b`, whose blank nodes mean "something"."""
     conclusion = Reader(lenient).triples(b)
-    with KnowledgeBase(a, ontology, reasoning, rules, lenient=lenient) as kb:
+    with KnowledgeBase(a, ontology, choose_reasoning(reasoning), rules, lenient=lenient) as kb:
+        if kb.reasoning == "ql":  # a blank node may stand for an unnamed individual
+            with kb._session() as session:
+                question = with_existentials(ParsedQuery("ASK", BGP(tuple(conclusion))), named_only=False)
+                return any(answer(session, question, kb._saturation("ql").tbox))
         w3c = kb.reasoning == "rdfs-full"
         if w3c:  # its axioms also speak of terms that only the conclusion names (RDF 1.1 Semantics, appendix A)
             with kb._store.session() as session:

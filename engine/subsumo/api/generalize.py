@@ -73,7 +73,7 @@ def generalize_queries(
     """The most specific basic graph pattern query that contains all the given ones. Raises `NoGeneralization`."""
     inputs = [queries] if isinstance(queries, str) or not isinstance(queries, Iterable) else list(queries)
     check_arguments(len(inputs), form)
-    reasoning, known = choose_reasoning(reasoning), as_ontology(ontology)
+    reasoning, known = choose_reasoning(reasoning, ql=False), as_ontology(ontology)
     conjunctive, prefixes = _basic_queries(inputs, known)
     chosen = rule_set(reasoning, rules)
 
@@ -85,7 +85,7 @@ def generalize_queries(
 
 def saturate(query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()) -> Query:
     """An equivalent query that spells out what the ontology implies about its variables."""
-    reasoning, known = choose_reasoning(reasoning), as_ontology(ontology)
+    reasoning, known = choose_reasoning(reasoning, ql=False), as_ontology(ontology)
     [basic], prefixes = _basic_queries([query], known)
     body = background(known, reasoning, rule_set(reasoning, rules)).saturate_query(basic.body)
     return Query(write_select(basic.head, body, prefixes))

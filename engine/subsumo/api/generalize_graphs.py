@@ -54,12 +54,12 @@ def generalization_of_graphs(
 ) -> Iterator[GraphStream]:
     inputs = [graphs] if is_one_source(graphs) else list(graphs)
     check_arguments(len(inputs), form)
-    reasoning, known, reader = choose_reasoning(reasoning), as_ontology(ontology, lenient), Reader(lenient)
+    reasoning, known, reader = choose_reasoning(reasoning, ql=False), as_ontology(ontology, lenient), Reader(lenient)
     chosen = rule_set(reasoning, rules)
     knowledge = background(known, reasoning, chosen)
     store = Store()
     try:
-        with store.session() as session:
+        with store.session(store.new_saturation()) as session:
             schema = list(reader.batches(known))
             tables = saturate_apart(session, map(reader.batches_again, inputs), schema, chosen)
             prefixes = {**prefixes_of(known).declared, **reader.prefixes.declared}

@@ -9,22 +9,23 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from subsumo.answering.certain_answers import with_existentials
 from subsumo.answering.queries import answer, warn_of_absent_iris
 from subsumo.api import swlf_answers
 from subsumo.api.query import Query, QueryLike, in_rql, parse_any
 from subsumo.api.reasoning import SWLF, RuleFiles, choose_reasoning, rule_paths, rule_set, swlf_refused
 from subsumo.api.resources import ResourceComparison
 from subsumo.api.results import Result
+from subsumo.api.saturations import Saturation
 from subsumo.commonality.descriptions import Source
 from subsumo.commonality.store_source import StoreSource
 from subsumo.containment.description_base import DATA_RULES, DescriptionBase, schema_triples
 from subsumo.containment.schema import read_names
-from subsumo.entailment.saturation import saturate
-from subsumo.entailment.unused_axioms import count_owl_axioms
+from subsumo.entailment.unused_axioms import has_ql_axioms
 from subsumo.logic.plan import ROUND, TRIPLES, Compare, Plan, project, select, well_formed
 from subsumo.logic.rule_files import load_rules
 from subsumo.model.algebra import ParsedQuery
-from subsumo.model.errors import InputError, notify
+from subsumo.model.errors import InputError
 from subsumo.model.swlf import RqlQuery, Schema
 from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint, progress
@@ -62,41 +63,42 @@ class KnowledgeBase(ResourceComparison):
     ) -> None:
         if store is not None:
             raise InputError("the only store is the one in memory", hint="leave out `store`")
-        self._reasoning = choose_reasoning(reasoning, swlf=True)
         self._is_auto = str(reasoning).lower() == "auto"
-        paths = rule_paths(rules)
-        self._rules = rule_set(self._reasoning, [path for path in paths if path.name != DATA_RULES])
-        self._data_rules = [path for path in paths if path.name == DATA_RULES][-1:]
-        self._has_own_rules = len(paths) > len(self._data_rules)
+        self._reasoning = choose_reasoning(reasoning, swlf=True)
+        self._rule_paths = rule_paths(rules)
+        rule_set(self._reasoning, self._rule_paths)  # so that a faulty rule costs no loading time
+        self._saturations: dict[str, Saturation] = {}
+        self._lock = threading.RLock()
         self._base: DescriptionBase | None = None
         self._names: Schema | None = None
         self._reader = Reader(lenient)
         self._store = Store()
-        self._saturating = threading.Lock()
-        self._saturated = False
         with self._store.session() as session:
             session.load(self._reader.batches([data, ontology]))
-            if self._reasoning != "none":
-                self._warn_of_unused_axioms(session)
+            self._for_sparql = "ql" if self._is_auto and has_ql_axioms(session) else self._reasoning
+        self._saturation(self._for_sparql)
 
     @property
     def reasoning(self) -> str:
-        """The reasoning in force; never `auto`. Under `auto`, RQL is answered by SWLF all the same."""
-        return self._reasoning
+        """The reasoning that answers SPARQL; never `auto`. Under `auto`, RQL gets SWLF and all else gets `rdfs`."""
+        return self._for_sparql
 
-    def query(self, query: QueryLike) -> Result:
-        """Answer RQL, or a SPARQL SELECT, ASK or CONSTRUCT query. It may use the inputs' prefixes undeclared."""
+    def query(self, query: QueryLike, *, named_only: bool = False) -> Result:
+        """Answer RQL, or a SPARQL SELECT, ASK or CONSTRUCT query. It may use the inputs' prefixes undeclared.
+
+        With `named_only`, no variable stands for an individual that only an OWL 2 QL ontology promises.
+        """
         query = Query(query)
         by_swlf = self._reasoning in SWLF or (self._is_auto and in_rql(query))
         parsed = parse_any(query, self._prefixes.namespace, lambda: self._rql_schema(by_swlf))
         if by_swlf:
             union = swlf_answers.over_swlf(parsed, query._source)
         elif isinstance(parsed, RqlQuery):
+            if self._reasoning == "ql":
+                raise InputError("RQL has no meaning under ql", hint="use -r swlf or -r rdfs, or write it in SPARQL")
             union = swlf_answers.over_triples(parsed, query._source)
         else:
-            with self._session() as session:
-                warn_of_absent_iris(session, parsed)
-            return self._result(parsed, self._session, lambda session: answer(session, parsed))
+            return self._answer(parsed, named_only)
         base = self._description_base() if by_swlf else None
         open_session = self._store.session if base else self._session
         with open_session() as session:
@@ -108,7 +110,7 @@ class KnowledgeBase(ResourceComparison):
         from subsumo.syntax.rdf.rdflib_terms import to_graph
 
         with self._session() as session:
-            return to_graph(stream_triples(session, _saturation(inferred_only)), self._reader.prefixes.declared)
+            return to_graph(stream_triples(session, _output(inferred_only)), self._reader.prefixes.declared)
 
     def export(self, path: str | os.PathLike[str], *, format: str | None = None, inferred_only: bool = False) -> None:
         """Stream the saturation to a file, in the named format or else the one that its extension tells."""
@@ -137,34 +139,34 @@ class KnowledgeBase(ResourceComparison):
 
         return Result(query, batches, self._prefixes)
 
-    def _saturate_once(self) -> None:
-        if not self._saturated:
-            with self._saturating, self._store.session() as session:
-                if not self._saturated:
-                    saturate(session, self._rules)
-                    self._saturated = True
+    def _answer(self, query: ParsedQuery, named_only: bool) -> Result:
+        saturation = self._saturation(self._for_sparql)
+        with saturation.session() as session:
+            warn_of_absent_iris(session, query)
+        if self._for_sparql != "ql":
+            return self._result(query, saturation.session, lambda session: answer(session, query))
+        marked, tbox = with_existentials(query, named_only), saturation.tbox
+        return self._result(query, saturation.session, lambda session: answer(session, marked, tbox))
 
-    @contextmanager
-    def _session(self) -> Iterator[Session]:
-        """A session on the saturated store."""
+    def _saturation(self, reasoning: str) -> Saturation:
+        with self._lock:
+            if reasoning not in self._saturations:
+                self._saturations[reasoning] = Saturation(self._store, reasoning, self._rule_paths, self._lock)
+            return self._saturations[reasoning]
+
+    def _session(self) -> AbstractContextManager[Session]:
+        """A session on the saturated store, for the operations that work on triples."""
         if self._reasoning in SWLF:
             raise swlf_refused(self._reasoning)
-        self._saturate_once()
-        with self._store.session() as session:
-            yield session
+        return self._saturation(self._reasoning).session()
 
     def _description_base(self) -> DescriptionBase:
-        """Of the asserted triples, and under SWLF of those that the user's rules derive."""
-        if self._reasoning in SWLF:
-            self._saturate_once()
-        with self._saturating:
+        """Of the asserted triples and those that the user's own rules derive."""
+        with self._lock:
             if self._base is None:
-                triples = well_formed(TRIPLES) if self._reasoning in SWLF else select(TRIPLES, Compare(ROUND, "=", 0))
-                if self._has_own_rules and self._reasoning not in SWLF:
-                    notify("under auto, RQL sees only the asserted triples; use -r swlf to apply the rule files")
-                with self._store.session() as session, progress("Reasoning"):
-                    rules = load_rules((DATA_RULES,), self._data_rules)
-                    self._base = DescriptionBase(session, project(triples, "spo"), rules)
+                with self._saturation("none").session() as session, progress("Reasoning"):
+                    rules = load_rules((DATA_RULES,), [path for path in self._rule_paths if path.name == DATA_RULES])
+                    self._base = DescriptionBase(session, project(well_formed(TRIPLES), "spo"), rules)
             return self._base
 
     def _rql_schema(self, by_swlf: bool) -> Schema:
@@ -198,13 +200,8 @@ class KnowledgeBase(ResourceComparison):
                     advance(done := done + size)
 
         with self._session() as session:
-            yield from write_graph(batches(session, _saturation(inferred_only)), syntax, self._reader.prefixes.declared)
-
-    def _warn_of_unused_axioms(self, session: Session) -> None:
-        if counts := count_owl_axioms(session, handled=self._rules.terms):
-            kinds = ", ".join(f"{kind} ({number:,})" for kind, number in counts.items())
-            notify(f"{self._reasoning} reasoning does not use these OWL axioms: {kinds}")
+            yield from write_graph(batches(session, _output(inferred_only)), syntax, self._reader.prefixes.declared)
 
 
-def _saturation(inferred_only: bool) -> Plan:
+def _output(inferred_only: bool) -> Plan:
     return project(well_formed(select(TRIPLES, Compare(ROUND, ">", 0)) if inferred_only else TRIPLES), "spo")

@@ -12,15 +12,19 @@ from subsumo.model.errors import InputError
 
 RuleFiles: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
 
-_SHIPPED = {"none": (), "rdfs": ("rdfs.lp",), "rdfs-full": ("rdfs-full.lp",)}
+_SHIPPED = {"none": (), "rdfs": ("rdfs.lp",), "rdfs-full": ("rdfs-full.lp",), "ql": ("rdfs.lp", "ql.lp")}
+# A user's file of one of these names replaces a program that runs on its own, and joins no other rules.
+_RUN_APART = ("swlf-data.lp", "ql-closure.lp", "ql-check.lp")
 SWLF = ("swlf", "swlf-closed")
 
 
-def choose_reasoning(name: str, swlf: bool = False) -> str:
-    """`swlf` tells whether the operation has a meaning under SWLF."""
+def choose_reasoning(name: str, swlf: bool = False, ql: bool = True) -> str:
+    """`swlf` and `ql` tell whether the operation has a meaning under those. Here `auto` is `rdfs`."""
     chosen = "rdfs" if (lowered := str(name).lower()) == "auto" else lowered
     if chosen in SWLF and not swlf:
         raise swlf_refused(chosen)
+    if chosen == "ql" and not ql:
+        raise InputError("under ql, a least general generalization need not exist", hint="use -r rdfs")
     if chosen not in (known := (*_SHIPPED, *(SWLF if swlf else ()))):
         raise InputError(f"the reasoning {name!r} is unknown", hint=f"use one of auto, {', '.join(known)}")
     return chosen
@@ -42,4 +46,5 @@ def rule_paths(files: RuleFiles) -> list[Path]:
 
 def rule_set(reasoning: str, files: RuleFiles) -> RuleSet:
     """The rules that derive triples. SWLF has none of its own."""
-    return load_rules(() if reasoning in SWLF else _SHIPPED[reasoning], rule_paths(files))
+    paths = [path for path in rule_paths(files) if path.name not in _RUN_APART]
+    return load_rules(() if reasoning in SWLF else _SHIPPED[reasoning], paths)

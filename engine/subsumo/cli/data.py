@@ -26,6 +26,9 @@ def query(
     output: options.Output = None,
     timeout: options.Timeout = None,
     lenient: options.Lenient = False,
+    named_only: Annotated[
+        bool, typer.Option("--named-only", help="Under ql, let no variable stand for an unnamed individual.")
+    ] = False,
 ) -> None:
     """Answer a SPARQL or RQL query with everything that follows."""
     with running(timeout):
@@ -41,7 +44,7 @@ def query(
         # The two kinds of SWLF read data alike, so the choice between them can wait for the parsed query.
         kind = reasoning_for_rql(reasoning, is_core=True) if in_rql(question) else reasoning
         kb = subsumo.KnowledgeBase(data, ontology, kind, rules, lenient=lenient)
-        result = kb.query(question)
+        result = kb.query(question, named_only=named_only)
         parsed = result._query
         announce(
             reasoning, reasoning_for_rql(reasoning, parsed.is_core) if isinstance(parsed, RqlQuery) else kb.reasoning
@@ -76,13 +79,14 @@ def saturate(
             text = str(subsumo.saturate(query_argument(query), known, reasoning, rules))
             emit([(json.dumps({"query": text}) + "\n" if as_json else text).encode()], output)
             return
+        from subsumo.api.reasoning import choose_reasoning
         from subsumo.syntax.rdf.formats import Format
         from subsumo.syntax.rdf.writer import graph_format
 
         syntax = graph_format(format, output, Format.N_TRIPLES)
         if not (data or ontology or rules):
             raise InputError("there is nothing to saturate", hint="give data with -d FILE")
-        kb = subsumo.KnowledgeBase(data, ontology, reasoning, rules, lenient=lenient)
+        kb = subsumo.KnowledgeBase(data, ontology, choose_reasoning(reasoning), rules, lenient=lenient)
         announce(reasoning, kb.reasoning)
         emit(kb._serialize(syntax, inferred_only), output)
 

@@ -52,7 +52,11 @@ def generalize(
         known = subsumo.Ontology(ontology, lenient=lenient)
         if kinds == {True}:
             as_json = choice(format, ("sparql", "json"), output) == "json"
-            kb = subsumo.KnowledgeBase(data, known, reasoning, rules, lenient=lenient) if data else None
+            kb = (
+                subsumo.KnowledgeBase(data, known, choose_reasoning(reasoning), rules, lenient=lenient)
+                if data
+                else None
+            )
             if kb:  # schema triples count wherever they stand
                 known = subsumo.Ontology([known, schema_of(kb)])
             queries = map(query_argument, inputs)

@@ -21,7 +21,10 @@ Ontology = Annotated[
 Reasoning = Annotated[
     str,
     Option(
-        "--reasoning", "-r", metavar="NAME", help="auto, none, rdfs or rdfs-full; for queries also swlf or swlf-closed."
+        "--reasoning",
+        "-r",
+        metavar="NAME",
+        help="auto, none, rdfs, rdfs-full or ql; for queries also swlf or swlf-closed.",
     ),
 ]
 Rules = Annotated[

@@ -187,7 +187,9 @@ def _open(
         raise InputError("--graph names a graph of an endpoint", hint="add --endpoint URL")
     if not (data or ontology or rules):
         raise InputError("there is no data", hint="give it with -d FILE or --endpoint URL")
-    kb = subsumo.KnowledgeBase(data, ontology, reasoning, rules, lenient=lenient)
+    from subsumo.api.reasoning import choose_reasoning
+
+    kb = subsumo.KnowledgeBase(data, ontology, choose_reasoning(reasoning), rules, lenient=lenient)
     announce(reasoning, kb.reasoning)
     return kb
 

@@ -46,7 +46,7 @@ def saturate_apart(
     background = saturated(ontology) if ontology else None
     tables = []
     for batches in graphs:
-        session.delete(TRIPLES, Compare(ROUND, ">=", 0))
+        session.retract_all()
         table = saturated(batches)
         if background is not None:
             added = SemiJoin(saturated(ontology), background, negated=True)

@@ -6,47 +6,21 @@ ask clingo for a branch that matches none: there is no such branch, or it is a c
 
 from __future__ import annotations
 
-from collections import ChainMap
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import count
 
 import clingo
 
 from subsumo.containment.dependencies import TRIPLE
 from subsumo.logic import solver
-from subsumo.logic.forward_chaining import built_in_facts
+from subsumo.logic.numbering import Numbering
 from subsumo.model.errors import LimitError
 from subsumo.model.swlf import EQUAL, Atom, Disjunct
 from subsumo.model.terms import Term, is_constant
 from subsumo.monitor import checkpoint
 
 MAX_DEPTH = 8  # of existential values that rest on one another
-
-
-class Numbering:
-    """Terms as the integers that clingo sees. A copy goes on from the original without changing it."""
-
-    def __init__(self, original: Numbering | None = None) -> None:
-        self.terms: list[Term] = list(original.terms) if original else []
-        self._numbers: ChainMap[Term, int] = original._numbers.new_child() if original else ChainMap()
-
-    def __call__(self, term: Term) -> int:
-        if term not in self._numbers:
-            self._numbers[term] = len(self.terms)
-            self.terms.append(term)
-        return self._numbers[term]
-
-    def atom(self, atom: Atom) -> str:
-        return f"{atom.predicate}({','.join(str(self(term)) for term in atom.terms)})"
-
-    def declarations(self, start: int, unknown: str) -> str:
-        """Facts that say what the terms from that number on are. `unknown` names those that are no constants."""
-        lines = []
-        for term in islice(self.terms, start, None):  # which grows, since a literal brings its datatype
-            lines.append(f"{'constant' if is_constant(term) else unknown}({self(term)}).")
-            lines += (self.atom(Atom(predicate.name, row)) + "." for predicate, row in built_in_facts(term))
-        return "".join(lines) + "\n"
 
 
 @dataclass(frozen=True)
@@ -91,9 +65,9 @@ class Chase:
         literals: Collection[Term] = (),
     ) -> None:
         numbering = self._numbering = Numbering(theory.numbering)
-        lines = [f"must({numbering.atom(atom)})." for atom in query.atoms]
+        lines = [f"must({numbering.atom(*atom)})." for atom in query.atoms]
         for index, atoms in enumerate(optional):
-            lines += [f"{{on({index})}}.", *(f"must({numbering.atom(atom)}):-on({index})." for atom in atoms)]
+            lines += [f"{{on({index})}}.", *(f"must({numbering.atom(*atom)}):-on({index})." for atom in atoms)]
         lines += [f"literal({numbering(term)})." for term in literals]
         for index, disjunct in enumerate(broader):
             lines += _matching(index, disjunct, query.head, numbering)

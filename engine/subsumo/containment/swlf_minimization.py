@@ -166,7 +166,7 @@ def backchase_swlf(
 def _with_equalities(
     sets: Iterable[tuple[int, ...]], elements: Sequence[Atom], rivals: Sequence[Sequence[int]]
 ) -> Iterator[tuple[int, ...]]:
-    """Each set, and the narrower ones that fix more of its variables. An equality is no atom, so they are minimal too."""
+    """Each set, and the narrower ones that fix more of its variables: an equality is no atom, so they are minimal."""
     seen: set[frozenset[int]] = set()
     for chosen in sets:
         used = {term for index in chosen for term in elements[index].terms}

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from subsumo.containment.chase import Numbering, Theory
+from subsumo.containment.chase import Theory
 from subsumo.containment.dependencies import TRIPLE, Dependency, Function, read_dependencies
 from subsumo.containment.termination import check_termination
+from subsumo.logic.numbering import Numbering
 from subsumo.logic.rule_files import RuleFile, RuleSet, read_rule_file, shipped_path
 from subsumo.model.swlf import Atom, Schema
 from subsumo.model.terms import Term, Triple
@@ -75,6 +76,6 @@ def _theory(
     numbering = Numbering()
     lines = [statement.text(numbering) + "\n" for file in machinery for statement in file.statements]
     lines += (rule.text(numbering) for rule in dependencies)
-    lines += (f"schema({numbering.atom(atom)})." for atom in facts)
+    lines += (f"schema({numbering.atom(*atom)})." for atom in facts)
     lines.append(numbering.declarations(0, "term"))
     return Theory("".join(lines), numbering, facts, closed, invents)

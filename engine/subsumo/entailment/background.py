@@ -10,19 +10,8 @@ from subsumo.logic.forward_chaining import Closure, Fact, Program
 from subsumo.logic.homomorphism import TripleIndex
 from subsumo.logic.rule_files import TRIPLE
 from subsumo.model.terms import Term, Triple, is_constant, is_well_formed, substitute, unknowns
-from subsumo.model.vocabulary import OWL, RDF, RDFS, XSD
+from subsumo.model.vocabulary import OWL, RDF, RDFS, is_datatype
 from subsumo.monitor import checkpoint
-
-_DATATYPES = (
-    RDFS.Literal,
-    RDF.langString,
-    RDF.PlainLiteral,
-    RDF.XMLLiteral,
-    RDF.HTML,
-    RDF.JSON,
-    OWL.real,
-    OWL.rational,
-)
 
 
 class Background:
@@ -81,7 +70,7 @@ class Background:
 
     def _is_datatype(self, term: Term) -> bool:
         declared = ((term, RDF.type, RDFS.Datatype), (term, RDF.type, OWL.DataRange))
-        return term in XSD or term in _DATATYPES or any(map(self._holds, declared))
+        return is_datatype(term) or any(map(self._holds, declared))
 
     def without_implied(self, triples: Sequence[Triple], keep: Iterable[Term] = ()) -> list[Triple]:
         """A subset from which the rest follows, and in which no triple follows from the others.

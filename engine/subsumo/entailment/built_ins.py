@@ -8,16 +8,17 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from subsumo.logic.rule_files import BLANK, CONTAINER_PROPERTY, DATATYPE, IRI, LITERAL, Predicate
+from subsumo.logic.rule_files import BLANK, CONTAINER_PROPERTY, DATATYPE, IRI, LITERAL, RESERVED, Predicate
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Term, literal_parts
 from subsumo.model.values import integer_term, order_key
-from subsumo.model.vocabulary import CONTAINER_PROPERTY_PATTERN
+from subsumo.model.vocabulary import CONTAINER_PROPERTY_PATTERN, RESERVED_PATTERN
 from subsumo.store.embedded import Session
 
 _PATTERNS = {
     IRI: "^<",
     BLANK: "^_",
+    RESERVED: RESERVED_PATTERN,
     LITERAL: '^"',
     CONTAINER_PROPERTY: CONTAINER_PROPERTY_PATTERN,
 }

@@ -19,6 +19,12 @@ _CLASSES = """TransitiveProperty SymmetricProperty AsymmetricProperty ReflexiveP
     FunctionalProperty InverseFunctionalProperty AllDisjointClasses AllDisjointProperties AllDifferent
     NegativePropertyAssertion"""
 _OWL_PROPERTIES, _OWL_CLASSES = ({iri(OWL.base + name) for name in names.split()} for names in (_PROPERTIES, _CLASSES))
+_QL_KINDS = {
+    f"owl:{name}"
+    for name in """equivalentClass equivalentProperty inverseOf disjointWith propertyDisjointWith complementOf
+    intersectionOf someValuesFrom SymmetricProperty AsymmetricProperty ReflexiveProperty IrreflexiveProperty
+    AllDisjointClasses AllDisjointProperties""".split()  # noqa: SIM905
+}
 
 
 def warn_of_unused(reasoning: str, counts: Mapping[str, int]) -> None:
@@ -50,3 +56,8 @@ def count_owl_axioms(session: Session, handled: Collection[Term]) -> dict[str, i
     )
     counts = session.fetch(Count(Union(tuple(uses)), ("kind",))).to_pydict()
     return dict(sorted((names[kind], int(n)) for kind, n in zip(counts["kind"], counts[WEIGHT], strict=True)))
+
+
+def has_ql_axioms(session: Session) -> bool:
+    """Whether OWL 2 QL can use something in the store that RDFS cannot."""
+    return not _QL_KINDS.isdisjoint(count_owl_axioms(session, ()))

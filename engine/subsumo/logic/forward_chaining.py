@@ -17,10 +17,20 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 from subsumo.logic.datalog import Argument, Atom, NotDatalog, Rule, Symbol, is_rule_variable, read_rules
-from subsumo.logic.rule_files import BUILT_IN, CONTAINER_PROPERTY, DATATYPE, IRI, LITERAL, TRIPLE, Predicate, RuleSet
+from subsumo.logic.rule_files import (
+    BUILT_IN,
+    CONTAINER_PROPERTY,
+    DATATYPE,
+    IRI,
+    LITERAL,
+    RESERVED,
+    TRIPLE,
+    Predicate,
+    RuleSet,
+)
 from subsumo.model.terms import Term, Triple, is_constant, is_iri, literal_parts
 from subsumo.model.values import order_key
-from subsumo.model.vocabulary import CONTAINER_PROPERTY_PATTERN
+from subsumo.model.vocabulary import CONTAINER_PROPERTY_PATTERN, RESERVED_PATTERN
 from subsumo.monitor import checkpoint
 
 Row: TypeAlias = tuple[Any, ...]
@@ -197,6 +207,8 @@ def built_in_facts(term: Term | Symbol) -> Iterator[Fact]:
         return
     if is_iri(term):
         yield IRI, (term,)
+        if re.match(RESERVED_PATTERN, term):
+            yield RESERVED, (term,)
         if re.match(CONTAINER_PROPERTY_PATTERN, term):
             yield CONTAINER_PROPERTY, (term,)
     else:

@@ -22,6 +22,17 @@ Operator: TypeAlias = Literal["=", "<>", "<", "<=", ">", ">="]
 
 
 @dataclass(frozen=True)
+class Tagged:
+    """An id of no term, made from a column's id and a number below TAGS. Equal pairs give equal ids."""
+
+    column: str
+    tag: int
+
+
+TAGS = 1024
+
+
+@dataclass(frozen=True)
 class Compare:
     left: Operand
     operator: Operator
@@ -83,7 +94,7 @@ class Project:
     """Keeps duplicates and weights."""
 
     input: Plan
-    outputs: tuple[tuple[str, Operand], ...]
+    outputs: tuple[tuple[str, Operand | Tagged], ...]
 
     @cached_property
     def columns(self) -> tuple[str, ...]:

@@ -32,7 +32,8 @@ class Predicate(NamedTuple):
 TRIPLE = Predicate("triple", 3)
 IRI, BLANK, LITERAL = Predicate("iri", 1), Predicate("blank", 1), Predicate("literal", 1)
 DATATYPE, CONTAINER_PROPERTY = Predicate("datatype", 2), Predicate("container_property", 1)
-BUILT_IN = (IRI, BLANK, LITERAL, DATATYPE, CONTAINER_PROPERTY)
+RESERVED = Predicate("reserved", 1)
+BUILT_IN = (IRI, BLANK, LITERAL, RESERVED, DATATYPE, CONTAINER_PROPERTY)
 # What a dependency of the chase concludes, and the predicates that only the chase provides.
 MUST = Predicate("must", 1)
 CHASED = frozenset(Predicate(name, len(sorts)) for name, sorts in SORTS.items())

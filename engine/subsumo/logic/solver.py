@@ -51,7 +51,7 @@ def _fault(messages: list[str], text: str, source: str) -> InputError:
     return InputError(" ".join(messages[0].split()), Position(source))
 
 
-def facts(predicate: str, rows: Iterable[Sequence[object]]) -> str:
+def facts(predicate: str, rows: Iterable[Iterable[object]]) -> str:
     """Facts as text, which clingo reads far faster than it takes symbols. Arguments are ids, never users' text."""
     return "".join(f"{predicate}({','.join(map(str, row))})." for row in rows) + "\n"
 

@@ -38,9 +38,10 @@ class Aggregate:
 
 @dataclass(frozen=True)
 class BGP:
-    """A basic graph pattern."""
+    """A basic graph pattern. Under OWL 2 QL, its `existential` variables may stand for unnamed individuals."""
 
     triples: tuple[Triple, ...]
+    existential: frozenset[Term] = frozenset()
 
 
 @dataclass(frozen=True)

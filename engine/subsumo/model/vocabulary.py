@@ -24,6 +24,8 @@ RDFS = Namespace("http://www.w3.org/2000/01/rdf-schema#")
 OWL = Namespace("http://www.w3.org/2002/07/owl#")
 XSD = Namespace("http://www.w3.org/2001/XMLSchema#")
 
+RESERVED_NAMESPACES = (RDF.base, RDFS.base, OWL.base, XSD.base)
+RESERVED_PATTERN = f"^<({'|'.join(RESERVED_NAMESPACES)})".replace(".", r"\.")
 CONTAINER_PROPERTY_PATTERN = "^<" + RDF.base.replace(".", r"\.") + "_[1-9][0-9]*>$"
 
 USUAL_PREFIXES = {
@@ -42,3 +44,20 @@ USUAL_PREFIXES = {
     "wd": "http://www.wikidata.org/entity/",
     "wdt": "http://www.wikidata.org/prop/direct/",
 }
+
+
+_DATATYPES = (
+    RDFS.Literal,
+    RDF.langString,
+    RDF.PlainLiteral,
+    RDF.XMLLiteral,
+    RDF.HTML,
+    RDF.JSON,
+    OWL.real,
+    OWL.rational,
+)
+
+
+def is_datatype(term: Term) -> bool:
+    """Whether the term is a built-in datatype."""
+    return term in XSD or term in _DATATYPES

@@ -15,7 +15,7 @@ import duckdb
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from subsumo.logic.plan import ROUND, UNBOUND, Condition, Empty, Plan, Table
+from subsumo.logic.plan import ROUND, TRIPLES, UNBOUND, Condition, Empty, Plan, Table
 from subsumo.model.errors import InputError, LimitError
 from subsumo.model.terms import KIND_BY_INITIAL, Term
 from subsumo.monitor import Outcome, interruptibly, progress
@@ -42,16 +42,29 @@ class Store:
         )
         self.close = weakref.finalize(self, _close, self._database, spill)
         self._database.execute("CREATE TABLE terms (id BIGINT, term VARCHAR)").fetchall()
-        self._database.execute(f"CREATE TABLE triples (s BIGINT, p BIGINT, o BIGINT, {ROUND} INTEGER)").fetchall()
+        self._database.execute("CREATE TABLE asserted (s BIGINT, p BIGINT, o BIGINT)").fetchall()
+        self._saturations = (f"derived{number}" for number in count())
+
+    def new_saturation(self) -> str:
+        """An empty table for derived triples. Each rule set has its own, so that several can be in use at once."""
+        name = next(self._saturations)
+        with self.session() as session:
+            session._run(f"CREATE TABLE {name} (s BIGINT, p BIGINT, o BIGINT, {ROUND} INTEGER)")
+        return name
 
     @contextmanager
-    def session(self) -> Iterator[Session]:
-        """A connection for one thread. Its temporary tables end with it."""
+    def session(self, saturation: str | None = None) -> Iterator[Session]:
+        """A connection for one thread. Its temporary tables end with it.
+
+        There, TRIPLES reads the asserted triples and those of the saturation, and writes to the latter.
+        """
         if not self.close.alive:
             raise _closed()
         with self._database.cursor() as connection:
             connection.execute("SET enable_progress_bar = false").fetchall()
-            yield Session(connection)
+            derived = f" UNION ALL FROM {saturation}" if saturation else ""
+            connection.execute(f"CREATE TEMP VIEW triples AS SELECT *, 0 AS {ROUND} FROM asserted{derived}").fetchall()
+            yield Session(connection, saturation)
 
 
 def _closed() -> InputError:
@@ -64,8 +77,9 @@ def _close(database: duckdb.DuckDBPyConnection, spill: Path) -> None:
 
 
 class Session:
-    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+    def __init__(self, connection: duckdb.DuckDBPyConnection, saturation: str | None) -> None:
         self._connection = connection
+        self._written = {TRIPLES.name: saturation}
         self._names = (f"work{number}" for number in count())
 
     def _run(self, sql: str, given: pa.Table | None = None) -> int:
@@ -122,7 +136,9 @@ class Session:
         return Table(name, columns)
 
     def insert(self, table: Table, plan: Plan) -> int:
-        return self._run(f"INSERT INTO {table.name} ({', '.join(plan.columns)}) {to_sql(plan)}")
+        return self._run(
+            f"INSERT INTO {self._written.get(table.name, table.name)} ({', '.join(plan.columns)}) {to_sql(plan)}"
+        )
 
     def drop(self, table: Table) -> None:
         self._run(f"DROP TABLE {table.name}")
@@ -207,13 +223,16 @@ class Session:
             for start in range(0, end, step):
                 within = f"s >= {start} AND s < {start + step}"
                 self._run(
-                    f"""INSERT INTO triples SELECT s, p, o, 0 FROM (SELECT DISTINCT * FROM encoded WHERE {within})
-                    ANTI JOIN (FROM triples WHERE {within}) USING (s, p, o)"""
+                    f"""INSERT INTO asserted SELECT s, p, o FROM (SELECT DISTINCT * FROM encoded WHERE {within})
+                    ANTI JOIN (FROM asserted WHERE {within}) USING (s, p, o)"""
                 )
             self._run("DROP TABLE encoded")
 
     def delete(self, table: Table, condition: Condition) -> None:
-        self._run(f"DELETE FROM {table.name} WHERE {condition_sql(condition)}")
+        self._run(f"DELETE FROM {self._written.get(table.name, table.name)} WHERE {condition_sql(condition)}")
+
+    def retract_all(self) -> None:
+        self._run("DELETE FROM asserted")
 
 
 def _numbered(terms: pa.Array, first: int) -> pa.Array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from subsumo.logic.plan import (
+    TAGS,
     UNBOUND,
     WEIGHT,
     Compare,
@@ -19,6 +20,7 @@ from subsumo.logic.plan import (
     Select,
     SemiJoin,
     Table,
+    Tagged,
     Union,
 )
 
@@ -62,12 +64,13 @@ def to_sql(plan: Plan) -> str:
     raise AssertionError(plan)
 
 
-def _list(outputs: Iterable[tuple[str, Operand]], table: str = "") -> str:
-    items = (
-        f"CAST({value} AS BIGINT) AS {name}" if isinstance(value, int) else f"{table}{value} AS {name}"
-        for name, value in outputs
-    )
-    return ", ".join(items) or f"1 AS {FILLER}"
+def _list(outputs: Iterable[tuple[str, Operand | Tagged]], table: str = "") -> str:
+    def expression(value: Operand | Tagged) -> str:
+        if isinstance(value, Tagged):
+            return f"-1 - {value.tag} - {table}{value.column} * {TAGS}"
+        return f"CAST({value} AS BIGINT)" if isinstance(value, int) else f"{table}{value}"
+
+    return ", ".join(f"{expression(value)} AS {name}" for name, value in outputs) or f"1 AS {FILLER}"
 
 
 def condition_sql(condition: Condition) -> str:

@@ -1,0 +1,103 @@
+"""GenOGP: one ontological graph pattern whose matches, on data without reasoning, are a query's certain answers.
+
+The algorithm printed by Lu et al. gives wrong answers and misses right ones. This keeps its shape, the query's own
+vertices and edges with conditions on them, but takes the omission conditions from tree witnesses.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from subsumo.answering.tree_witnesses import TreeWitness, tree_witnesses
+from subsumo.model.conjunctive import ConjunctiveQuery
+from subsumo.model.pattern import (
+    ALWAYS,
+    ANY,
+    SOMETHING,
+    Condition,
+    Edge,
+    Label,
+    Link,
+    Omitted,
+    OntologicalPattern,
+    Same,
+    Vertex,
+    all_of,
+    any_of,
+)
+from subsumo.model.tbox import Concept, Role, TBox
+from subsumo.model.terms import Term, is_constant, is_iri, unknowns
+from subsumo.model.vocabulary import OWL, RDF
+
+
+def gen_ogp(query: ConjunctiveQuery, tbox: TBox) -> OntologicalPattern:
+    """The query has variables, not blank nodes, and names all its classes and properties."""
+    variables = unknowns(query.body)
+    witnesses = tree_witnesses(query.body, set(variables) - set(query.head), tbox)
+    conditions: dict[Term, list[Condition]] = {variable: [] for variable in variables}
+    edges: list[Edge] = []
+    ground: list[Condition] = []
+    for subject, property_, object_ in query.body:
+        if property_ == RDF.type:
+            conditions.get(subject, ground).append(_member(subject, object_, tbox))
+        elif is_constant(subject) and is_constant(object_):
+            ground.append(_related(subject, property_, object_, tbox))
+        elif (condition := _related(subject, property_, object_, tbox)) == Link(property_, subject, object_):
+            edges.append(Edge(subject, property_, object_))
+        else:
+            edges.append(Edge(subject, None, object_, condition))
+
+    def vertex(name: Term) -> Vertex:
+        omission = any_of(_omission(name, witness, tbox) for witness in witnesses if name in witness.omitted)
+        condition = all_of(conditions[name])
+        if isinstance(condition, Label):
+            return Vertex(name, condition.label, ALWAYS, omission)
+        return Vertex(name, ANY, condition, omission)
+
+    return OntologicalPattern(query.head, tuple(map(vertex, variables)), tuple(edges), all_of(ground))
+
+
+def _member(node: Term, class_: Term, tbox: TBox) -> Condition:
+    return Label(OWL.Thing, node) if class_ in tbox.universal else any_of(_having(node, tbox.concepts_under(class_)))
+
+
+def _having(node: Term, concepts: Iterable[Concept]) -> Iterator[Condition]:
+    """Only names can be asked of other data, so the ontology's class expressions themselves are left out."""
+    for concept in concepts:
+        if isinstance(concept, Role):
+            yield from _links(node, SOMETHING, [concept])
+        elif is_iri(concept) and concept != OWL.Nothing:
+            yield Label(concept, node)
+
+
+def _links(source: Term, target: Term, roles: Iterable[Role]) -> Iterator[Link]:
+    for property_, inverse in roles:
+        if is_iri(property_):
+            yield Link(property_, target, source) if inverse else Link(property_, source, target)
+
+
+def _related(source: Term, property_: Term, target: Term, tbox: TBox) -> Condition:
+    loop = [all_of((Same(source, target), Label(OWL.Thing, source)))] if property_ in tbox.reflexive else []
+    return any_of((*_links(source, target, tbox.roles_under(property_)), *loop))
+
+
+def _omission(vertex: Term, witness: TreeWitness, tbox: TBox) -> Condition:
+    root = min(witness.roots, key=lambda term: not is_constant(term), default=SOMETHING)
+    if any(generator in tbox.universal for generator in witness.generators):
+        generated: Condition = Label(OWL.Thing, root)
+    else:
+        concepts = (concept for generator in witness.generators for concept in _promising(generator, root, tbox))
+        generated = any_of(_having(root, concepts))
+    together = (Omitted(other) for other in witness.omitted if other != vertex)
+    return all_of((generated, *(Same(root, other) for other in witness.roots if other != root), *together))
+
+
+def _promising(generator: Term, root: Term, tbox: TBox) -> Iterator[Concept]:
+    """What makes a member of the generator, apart from a real successor, which the ordinary edges match anyway."""
+    existential = tbox.existentials[generator]
+    for concept in tbox.concepts_under(generator):
+        if isinstance(concept, Role) and not existential.is_qualified and root != SOMETHING:
+            above = (Role(p, inverse != concept.inverse) for p, inverse in existential.roles)
+            if all(Role(concept.property, role.inverse) in tbox.roles_under(role.property) for role in above):
+                continue
+        yield concept

@@ -1,0 +1,123 @@
+"""Tree witnesses: the parts of a query that unnamed individuals can satisfy. rules/tree-witness.lp finds them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from subsumo.logic import solver
+from subsumo.logic.numbering import Numbering
+from subsumo.logic.rule_files import program_text
+from subsumo.model.errors import LimitError
+from subsumo.model.tbox import Existential, TBox
+from subsumo.model.terms import Term, Triple, is_constant, unknowns
+from subsumo.model.vocabulary import RDF
+
+MAX_TREE_WITNESSES = 1000
+
+
+@dataclass(frozen=True)
+class TreeWitness:
+    """If all `roots` are one member of one of the `generators`, the `atoms` hold without a match for the `omitted`.
+
+    With no roots, any member of a generator will do.
+    """
+
+    atoms: tuple[int, ...]
+    omitted: tuple[Term, ...]
+    roots: tuple[Term, ...]
+    generators: tuple[Term, ...]
+    bindings: tuple[tuple[Term, Term], ...]  # for variables in the place of a class or property
+
+
+def tree_witnesses(triples: Sequence[Triple], existential: Collection[Term], tbox: TBox) -> list[TreeWitness]:
+    hidden = [term for term in unknowns(triples) if term in existential]
+    generators = _relevant(triples, hidden, tbox)
+    if not generators:
+        return []
+    numbering = Numbering()
+    found: dict[tuple[tuple[int, ...], tuple[tuple[Term, Term], ...]], tuple[set[Term], set[Term]]] = {}
+    for atoms in solver.models(_program(triples, hidden, generators, tbox, numbering), "--project"):
+        shown: dict[str, list[list[int]]] = {"covers": [], "top": [], "bound": [], "root": []}
+        for atom in atoms:
+            shown[atom.name].append([argument.number for argument in atom.arguments])
+        covered = tuple(sorted(index for (index,) in shown["covers"]))
+        bindings = tuple(
+            (numbering.terms[variable], numbering.terms[term]) for variable, term in sorted(shown["bound"])
+        )
+        tops, roots = found.setdefault((covered, bindings), (set(), set()))
+        tops.add(numbering.terms[shown["top"][0][0]])
+        roots.update(numbering.terms[root] for (root,) in shown["root"])
+        if len(found) > MAX_TREE_WITNESSES:
+            message = f"the query has more than {MAX_TREE_WITNESSES:,} tree witnesses, so its rewriting is too large"
+            raise LimitError(message, hint="select more of its variables, or use --named-only")
+    return [_witness(triples, hidden, tbox, *key, *value) for key, value in sorted(found.items())]
+
+
+def _witness(
+    triples: Sequence[Triple],
+    hidden: Sequence[Term],
+    tbox: TBox,
+    covered: tuple[int, ...],
+    bindings: tuple[tuple[Term, Term], ...],
+    tops: set[Term],
+    at_root: set[Term],
+) -> TreeWitness:
+    # A variable that lands on the root but occurs nowhere else needs no match either. Counting it as omitted makes one
+    # tree witness of what would be one for each subset of such variables.
+    elsewhere = {term for index, triple in enumerate(triples) if index not in covered for term in triple}
+    terms = list(dict.fromkeys(term for index in covered for term in triples[index]))
+    omitted = tuple(t for t in terms if t in hidden and t not in elsewhere and t not in dict(bindings))
+    roots = tuple(term for term in terms if term in at_root and term not in omitted)
+    generators = tuple(generator for generator in tbox.existentials if generator in tops)
+    return TreeWitness(covered, omitted, roots, generators if roots else tuple(tbox.ancestors(generators)), bindings)
+
+
+def _relevant(triples: Sequence[Triple], hidden: Sequence[Term], tbox: TBox) -> list[Existential]:
+    """The generators whose witness some existential variable could be, going by its classes and one of its edges."""
+    relevant: dict[Term, Existential] = {}
+    for variable in hidden if tbox.existentials else ():
+        classes = {o for s, p, o in triples if s == variable and p == RDF.type and is_constant(o)}
+        # Its parent is the root or the image of a neighbour, unless it is the top of a part that has no root.
+        for node, existential in tbox.existentials.items():
+            if node not in relevant and classes.issubset(existential.classes):
+                offered = {(role.property, role.inverse) for role in existential.roles}
+                for child in existential.classes:
+                    if child in tbox.existentials:
+                        offered.update((role.property, not role.inverse) for role in tbox.existentials[child].roles)
+                edges = ((p, end == 0) for s, p, o in triples for end, term in enumerate((s, o)) if term == variable)
+                if all(
+                    e in offered or e[0] == RDF.type or e[0] in tbox.reflexive or not is_constant(e[0]) for e in edges
+                ):
+                    relevant[node] = existential
+    return list(relevant.values())
+
+
+def _program(
+    triples: Sequence[Triple],
+    hidden: Sequence[Term],
+    generators: Sequence[Existential],
+    tbox: TBox,
+    numbering: Numbering,
+) -> str:
+    lines = [
+        f"atom({index},{','.join(str(numbering(term)) for term in triple)})." for index, triple in enumerate(triples)
+    ]
+    lines += (
+        f"{'constant' if is_constant(term) else 'variable'}({number})." for number, term in enumerate(numbering.terms)
+    )
+    lines += (f"existential({numbering(variable)})." for variable in hidden)
+    lines.append(f"size({len(hidden)}).type({numbering(RDF.type)}).")
+    named = {term for triple in triples for term in triple} | {existential.restriction for existential in generators}
+    is_open = any(not is_constant(p) or (p == RDF.type and not is_constant(o)) for _, p, o in triples)
+    for existential in generators:
+        node = numbering(existential.restriction)
+        lines.append(f"generator({node})." + (f"literal_valued({node})." if existential.is_literal else ""))
+        lines += (f"has_class({node},{numbering(c)})." for c in existential.classes if is_open or c in named)
+        lines += (
+            f"role({node},{numbering(role.property)},{'backward' if role.inverse else 'forward'})."
+            for role in existential.roles
+            if role.property in named or (is_open and is_constant(role.property))
+        )
+    lines += (f"loop({numbering(property_)})." for property_ in tbox.reflexive if is_constant(property_))
+    return program_text("tree-witness.lp") + "".join(lines)

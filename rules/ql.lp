@@ -1,0 +1,77 @@
+% The `ql` reasoning, with rdfs.lp: what OWL 2 QL implies about named individuals. A class expression counts as a class
+% of its own, so that the RDFS rules carry membership through it. What only the ontology promises to exist is not made
+% here; ql-closure.lp describes it, and tree-witness.lp matches queries against that description.
+%
+% Input:  triple(Subject, Property, Object). iri/1. reserved(Term): an IRI of the RDF, RDFS, OWL or XSD vocabulary.
+% Output: triple(Subject, Property, Object). some(Restriction, Property, Filler). inverse(Property, Property).
+
+#defined triple/3. #defined reserved/1. #defined iri/1.
+
+% ---- Equivalence is inclusion both ways ----
+
+%@rule equivalent_class
+triple(One, "rdfs:subClassOf", Other; Other, "rdfs:subClassOf", One) :- triple(One, "owl:equivalentClass", Other).
+
+%@rule equivalent_property
+triple(One, "rdfs:subPropertyOf", Other; Other, "rdfs:subPropertyOf", One) :-
+    triple(One, "owl:equivalentProperty", Other).
+
+% A declared class includes itself, and the empty class.
+%@rule class_inclusion
+triple((Class; "owl:Nothing"), "rdfs:subClassOf", Class) :- triple(Class, "rdf:type", "owl:Class"), iri(Class).
+
+% ---- Inverses. A symmetric property is its own ----
+
+inverse(One, Other; Other, One) :- triple(One, "owl:inverseOf", Other).
+inverse(Property, Property) :- triple(Property, "rdf:type", "owl:SymmetricProperty").
+
+%@rule inverse
+triple(Object, Other, Subject) :- inverse(One, Other), triple(Subject, One, Object).
+
+%@rule inverse_domain
+triple(Other, "rdfs:range", Class) :- inverse(One, Other), triple(One, "rdfs:domain", Class).
+
+%@rule inverse_range
+triple(Other, "rdfs:domain", Class) :- inverse(One, Other), triple(One, "rdfs:range", Class).
+
+% ---- The halves of intersections and unions that QL can use ----
+
+ql_cell(Class, Kind, List) :- triple(Class, Kind, List), Kind = ("owl:intersectionOf"; "owl:unionOf").
+ql_cell(Class, Kind, Rest) :- ql_cell(Class, Kind, List), triple(List, "rdf:rest", Rest).
+
+%@rule intersection
+triple(Class, "rdfs:subClassOf", Part) :- ql_cell(Class, "owl:intersectionOf", List), triple(List, "rdf:first", Part).
+
+%@rule union
+triple(Part, "rdfs:subClassOf", Class) :- ql_cell(Class, "owl:unionOf", List), triple(List, "rdf:first", Part).
+
+% ---- Existential restrictions ----
+
+some(Restriction, Property, Filler) :-
+    triple(Restriction, "owl:someValuesFrom", Filler), triple(Restriction, "owl:onProperty", Property).
+
+% Whatever has the property belongs to a restriction that asks nothing of the value.
+%@rule unqualified_restriction
+triple(Property, "rdfs:domain", Restriction) :- some(Restriction, Property, ("owl:Thing"; "rdfs:Literal")).
+
+% A member of a restriction has the property, and so belongs to its domain.
+%@rule restriction_domain
+triple(Restriction, "rdfs:subClassOf", Class) :- some(Restriction, Property, _), triple(Property, "rdfs:domain", Class).
+
+% ---- Axioms about every individual. Individuals are listed only if there is such an axiom ----
+
+ql_universal :- triple(_, "rdf:type", "owl:ReflexiveProperty").
+ql_universal :- triple("owl:Thing", "rdfs:subClassOf", Class), not reserved(Class), iri(Class).
+ql_universal :- triple("owl:Thing", "rdfs:subClassOf", Restriction), some(Restriction, _, _).
+
+%@rule individual
+triple((Subject; Object), "rdf:type", "owl:Thing") :-
+    ql_universal, triple(Subject, Property, Object), not reserved(Property).
+%@rule individual
+triple(Member, "rdf:type", "owl:Thing") :- ql_universal, triple(Member, "rdf:type", Class), not reserved(Class).
+%@rule individual
+triple(Member, "rdf:type", "owl:Thing") :- ql_universal, triple(Member, "rdf:type", "owl:NamedIndividual").
+
+%@rule reflexive
+triple(Individual, Property, Individual) :-
+    triple(Property, "rdf:type", "owl:ReflexiveProperty"), triple(Individual, "rdf:type", "owl:Thing").

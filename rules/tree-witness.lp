@@ -1,0 +1,86 @@
+% Tree witnesses (Rodríguez-Muro, Kontchakov and Zakharyaschev): the connected parts of a query that fit into the tree
+% of unnamed individuals that one existential restriction, the generator, hangs under a named root.
+%
+% A node of that tree is a path of generators. Listing paths would be exponential, so each variable gets a depth and
+% one label for each level above it, and neighbours must agree on the labels that they share.
+%
+% Input:  atom(Number, Subject, Property, Object): the query. type(Term): the term that is rdf:type.
+%         constant(Term), variable(Term), existential(Term). size(Number): the count of existential variables.
+%         For each generator that could matter: generator/1, has_class/2, role(Generator, Property, Direction),
+%         literal_valued/1. loop(Property): it is reflexive.
+% Output: for each tree witness, covers(Number), top(Generator), bound(Variable, Term) for a variable in the place of a
+%         class or property. Enumerate with projection.
+
+#defined has_class/2. #defined role/3. #defined literal_valued/1. #defined loop/1. #defined constant/1.
+
+opposite(forward, backward; backward, forward).
+edge(Atom, Subject, Property, Object, forward) :- atom(Atom, Subject, Property, Object).
+edge(Atom, Object, Property, Subject, backward) :- atom(Atom, Subject, Property, Object).
+
+% A witness has a child for each restriction that it belongs to.
+child(Generator, Child) :- has_class(Generator, Child), generator(Child).
+
+% Most pairs fail on the variable's own atoms. Saying so first keeps the grounding small.
+unfit(Variable, Generator) :-
+    atom(_, Variable, Type, Class), type(Type), constant(Class), generator(Generator), not has_class(Generator, Class).
+unfit(Variable, Generator) :- atom(_, Variable, _, _), literal_valued(Generator).
+fit(Variable, Generator) :- existential(Variable), generator(Generator), not unfit(Variable, Generator).
+
+% A constant stands for itself, and a variable for whatever class or property a witness offers.
+offered(Term) :- role(_, Term, _).
+offered(Term) :- has_class(_, Term).
+offered(Term) :- loop(Term).
+offered(Term) :- type(Term).
+reads(Term, Term) :- constant(Term).
+reads(Variable, Term) :- atom(_, _, Variable, _), variable(Variable), offered(Term).
+reads(Variable, Term) :- atom(_, _, Property, Variable), type(Type), reads(Property, Type), variable(Variable), offered(Term).
+
+% One variable lies right under the root.
+{ start(Variable, Generator) : fit(Variable, Generator) } = 1.
+node(Variable, 1, Generator) :- start(Variable, Generator).
+top(Generator) :- start(_, Generator).
+
+% Each atom at an unnamed node is one of its classes, or leads down to a child, up to the parent, or round a loop.
+option(Atom, From, Generator, To, Property, typed(Class), Type) :-
+    fit(From, Generator), edge(Atom, From, Property, To, forward),
+    type(Type), reads(Property, Type), has_class(Generator, Class), reads(To, Class).
+option(Atom, From, Generator, To, Property, down(Child), Role) :-
+    fit(From, Generator), edge(Atom, From, Property, To, Direction),
+    child(Generator, Child), fit(To, Child), role(Child, Role, Direction), reads(Property, Role).
+option(Atom, From, Generator, To, Property, up, Role) :-
+    fit(From, Generator), edge(Atom, From, Property, To, Direction),
+    opposite(Direction, Reverse), role(Generator, Role, Reverse), reads(Property, Role).
+option(Atom, From, Generator, To, Property, stay, Role) :-
+    fit(From, Generator), edge(Atom, From, Property, To, _), fit(To, Generator), not literal_valued(Generator),
+    loop(Role), reads(Property, Role).
+
+under(Variable, Generator) :- node(Variable, _, Generator).
+{ takes(Atom, From, To, Property, Move, Role) : option(Atom, From, Generator, To, Property, Move, Role) } = 1 :-
+    under(From, Generator), edge(Atom, From, _, _, _).
+move(From, To, Move) :- takes(_, From, To, _, Move, _).
+covers(Atom) :- takes(Atom, _, _, _, _, _).
+
+node(To, Depth + 1, Child) :- move(From, To, down(Child)), node(From, Depth, _), size(Size), Depth <= Size.
+node(To, Depth, Generator) :- move(From, To, stay), node(From, Depth, Generator).
+node(To, Depth - 1, Generator) :- move(From, To, up), node(From, Depth, _), label(From, Depth - 1, Generator).
+root(To) :- move(From, To, up), node(From, 1, _).
+
+label(Variable, Depth, Generator) :- node(Variable, Depth, Generator).
+label(To, Level, Generator) :- move(From, To, (down(_); stay)), label(From, Level, Generator).
+label(To, Level, Generator) :- move(From, To, up), node(From, Depth, _), label(From, Level, Generator), Level < Depth.
+
+bound(Variable, Role) :- takes(_, _, _, Variable, _, Role), variable(Variable).
+bound(Variable, Class) :- move(_, Variable, typed(Class)), variable(Variable).
+
+% Every term is one thing.
+:- under(Variable, Generator), not fit(Variable, Generator).
+:- existential(Variable), #count { Depth, Generator : node(Variable, Depth, Generator) } > 1.
+:- existential(Variable), label(Variable, Level, _), #count { Generator : label(Variable, Level, Generator) } > 1.
+:- node(_, Depth, _), size(Size), Depth > Size.
+:- root(Term), under(Term, _).
+:- #count { Term : root(Term), constant(Term) } > 1.
+:- bound(Variable, _), under(Variable, _).
+:- variable(Variable), #count { Term : bound(Variable, Term) } > 1.
+
+#show covers/1. #show top/1. #show bound/2. #show root/1.
+#project covers/1. #project top/1. #project bound/2.
