@@ -1,9 +1,9 @@
 from hypothesis import given, settings
 
 import subsumo
-from subsumo.commonality.cores import core
 from subsumo.commonality.covers import AntiUnifier, cover_graph
 from subsumo.logic import homomorphism
+from subsumo.logic.cores import core
 from tests.support import naive
 from tests.support.strategies import NAMES, PROPERTIES, graphs
 from tests.test_homomorphism import clique, cycle

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, count, islice, repeat, tee
+from itertools import chain, count, islice, tee
 from typing import Any
 
 from subsumo.answering.aggregates import count_in_store, demand_of_group, group_in_memory, only_counts
@@ -38,7 +38,7 @@ from subsumo.model.values import integer_term, order_key
 from subsumo.monitor import checkpoint
 from subsumo.store.embedded import Session
 from subsumo.store.streaming import stream_terms
-from subsumo.syntax.sparql.results import Rows
+from subsumo.syntax.sparql.results import ColumnarRows, Rows
 
 _NODE = "_:.node"
 _NODES = algebra.Union((BGP(((_NODE, "_:.p", "_:.o"),)), BGP((("_:.s", "_:.p", _NODE),))))
@@ -70,8 +70,7 @@ class Evaluator:
         for size, columns in stream_terms(self._session, plan, end):
             checkpoint()
             if skip < size:
-                values = [column[skip:].to_pylist() for column in columns]
-                yield list(zip(*values, strict=True) if values else repeat((), size - skip))
+                yield ColumnarRows([column[skip:] for column in columns]) if columns else [()] * (size - skip)
             skip = max(0, skip - size)
 
     def solutions(self, pattern: GraphPattern, demand: Demand) -> Iterator[Solution]:

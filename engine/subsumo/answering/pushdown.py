@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from subsumo.answering.certain_answers import Unnamed
 from subsumo.logic import plan as plans
+from subsumo.logic.cores import fold
 from subsumo.logic.plan import TRIPLES, Columns, Empty, HasKind, Plan, project, scan, select
 from subsumo.model.algebra import BGP, Distinct, GraphPattern, Join, Project, Union, always_bound, in_scope
 from subsumo.model.tbox import TBox
@@ -58,6 +59,12 @@ def runs_in_store(pattern: GraphPattern) -> bool:
     return False
 
 
+def _lean(pattern: BGP, demand: Demand) -> BGP:
+    """Without the triples that map onto the others. Only the same set of answers is promised."""
+    free = pattern.existential or set(unknowns(pattern.triples)).difference(demand.variables, demand.candidates)
+    return replace(pattern, triples=tuple(fold(pattern.triples, set(unknowns(pattern.triples)) - free)))
+
+
 class Pushdown:
     """Compiles patterns to plans. `ids` holds those constants of the query that the store knows.
 
@@ -84,6 +91,8 @@ class Pushdown:
                 return self.plan(inner, demand)
             case Project(inner, variables):
                 return self.plan(inner, replace(demand, variables=demand.variables.intersection(variables)))
+        if isinstance(pattern, BGP) and not demand.duplicates and len(pattern.triples) > 2:
+            pattern = _lean(pattern, demand)
         relations = list(self._relations(pattern, demand))
         keep = {self.columns[variable] for variable in in_scope(pattern) if variable in demand.variables}
         return conjoin(self._session, relations, keep, demand.duplicates)

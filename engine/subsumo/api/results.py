@@ -12,7 +12,7 @@ import pyarrow as pa
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import RqlQuery
-from subsumo.model.terms import Term, plain_text
+from subsumo.model.terms import Term
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.writer import graph_format, write_graph
@@ -21,6 +21,7 @@ from subsumo.syntax.sparql.results import (
     RESULT_FORMAT_BY_SUFFIX,
     RESULT_FORMATS,
     Rows,
+    plain_columns,
     write_boolean,
     write_solutions,
 )
@@ -72,12 +73,7 @@ class Result:
     def to_arrow(self) -> pa.Table:
         """A table of strings, as in CSV results: IRIs, lexical forms, `_:labels`, and null for unbound."""
         schema = pa.schema((name, pa.string()) for name in self.variables)
-        batches = (
-            pa.record_batch(
-                [[term and plain_text(term) for term in column] for column in zip(*rows, strict=True)], schema
-            )
-            for rows in self._batches()
-        )
+        batches = (pa.record_batch(plain_columns(rows), schema) for rows in self._batches() if rows)
         return pa.Table.from_batches(batches, schema)
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from subsumo.commonality.cores import core
 from subsumo.commonality.covers import AntiUnifier, cover_body, cover_graph, cover_graph_size
 from subsumo.entailment.background import Background
+from subsumo.logic.cores import core
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.errors import LimitError, NoGeneralization
 from subsumo.model.terms import Term, Triple, is_variable, substitute, unknowns

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from subsumo.commonality.cores import core
 from subsumo.commonality.rooted import ROOT, Rooted, connected, entails, informative_part, tidy, unravel
 from subsumo.commonality.rooted_product import rooted_product
+from subsumo.logic.cores import core
 from subsumo.model.errors import LimitError
 from subsumo.model.terms import Term, is_constant, substitute
 from subsumo.monitor import checkpoint

@@ -25,6 +25,7 @@ from subsumo.syntax.rdf.batch import Batch
 _INITIALS = pa.array(list(KIND_BY_INITIAL), pa.large_string())
 _KINDS = pa.array([kind.value for kind in KIND_BY_INITIAL.values()], pa.int64())
 _STAGED_ROWS = 250_000
+_REMEMBERED_IDS = 20_000
 _PORTION_ROWS = 2_000_000
 
 
@@ -43,6 +44,7 @@ class Store:
         self.close = weakref.finalize(self, _close, self._database, spill)
         self._database.execute("CREATE TABLE terms (id BIGINT, term VARCHAR)").fetchall()
         self._database.execute("CREATE TABLE asserted (s BIGINT, p BIGINT, o BIGINT)").fetchall()
+        self._recent_ids: dict[Term, int] = {}
         self._saturations = (f"derived{number}" for number in count())
 
     def new_saturation(self) -> str:
@@ -64,7 +66,7 @@ class Store:
             connection.execute("SET enable_progress_bar = false").fetchall()
             derived = f" UNION ALL FROM {saturation}" if saturation else ""
             connection.execute(f"CREATE TEMP VIEW triples AS SELECT *, 0 AS {ROUND} FROM asserted{derived}").fetchall()
-            yield Session(connection, saturation)
+            yield Session(connection, saturation, self._recent_ids)
 
 
 def _closed() -> InputError:
@@ -77,8 +79,12 @@ def _close(database: duckdb.DuckDBPyConnection, spill: Path) -> None:
 
 
 class Session:
-    def __init__(self, connection: duckdb.DuckDBPyConnection, saturation: str | None) -> None:
+    def __init__(
+        self, connection: duckdb.DuckDBPyConnection, saturation: str | None, recent_ids: dict[Term, int]
+    ) -> None:
         self._connection = connection
+        self._recent_ids = recent_ids
+        self._in_transaction = False
         self._written = {TRIPLES.name: saturation}
         self._names = (f"work{number}" for number in count())
 
@@ -105,11 +111,14 @@ class Session:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         self._connection.begin()
+        self._in_transaction = True
         try:
             yield
         except BaseException:
             self._connection.rollback()
             raise
+        finally:
+            self._in_transaction = False
         self._connection.commit()
 
     # Plans
@@ -136,9 +145,9 @@ class Session:
         return Table(name, columns)
 
     def insert(self, table: Table, plan: Plan) -> int:
-        return self._run(
-            f"INSERT INTO {self._written.get(table.name, table.name)} ({', '.join(plan.columns)}) {to_sql(plan)}"
-        )
+        # Triples of one property stay together, so that a scan can skip most of the table.
+        rows = f"FROM ({to_sql(plan)}) ORDER BY p, o" if table == TRIPLES else to_sql(plan)
+        return self._run(f"INSERT INTO {self._written.get(table.name, table.name)} ({', '.join(plan.columns)}) {rows}")
 
     def drop(self, table: Table) -> None:
         self._run(f"DROP TABLE {table.name}")
@@ -157,9 +166,16 @@ class Session:
 
     def ids(self, terms: Iterable[Term]) -> dict[Term, int]:
         """The ids of those terms that the dictionary holds."""
-        given = pa.table({"term": pa.array(list(terms), pa.large_string())})
-        found = self._table("SELECT term, id FROM terms SEMI JOIN given USING (term)", given)
-        return dict(zip(found["term"].to_pylist(), found["id"].to_pylist(), strict=True))
+        known = {term: self._recent_ids.get(term, UNBOUND) for term in terms}
+        if missing := [term for term, id_ in known.items() if id_ == UNBOUND]:
+            given = pa.table({"term": pa.array(missing, pa.large_string())})
+            found = self._table("SELECT term, id FROM terms SEMI JOIN given USING (term)", given)
+            known.update(zip(found["term"].to_pylist(), found["id"].to_pylist(), strict=True))
+        ids = {term: id_ for term, id_ in known.items() if id_ != UNBOUND}
+        # A look-up scans the dictionary, and queries ask for the same few terms again and again.
+        if len(self._recent_ids) + len(ids) <= _REMEMBERED_IDS and not self._in_transaction:
+            self._recent_ids.update(ids)
+        return ids
 
     def intern(self, terms: Iterable[Term]) -> dict[Term, int]:
         """The ids of the terms, which are added to the dictionary if need be."""
@@ -224,7 +240,7 @@ class Session:
                 within = f"s >= {start} AND s < {start + step}"
                 self._run(
                     f"""INSERT INTO asserted SELECT s, p, o FROM (SELECT DISTINCT * FROM encoded WHERE {within})
-                    ANTI JOIN (FROM asserted WHERE {within}) USING (s, p, o)"""
+                    ANTI JOIN (FROM asserted WHERE {within}) USING (s, p, o) ORDER BY p"""
                 )
             self._run("DROP TABLE encoded")
 

@@ -10,13 +10,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property, reduce
 from itertools import combinations
 
-from subsumo.logic.plan import WEIGHT, Count, Distinct, Empty, Join, Plan, SemiJoin, Table, project
+from subsumo.logic.plan import WEIGHT, Count, Distinct, Empty, Join, Plan, Project, SemiJoin, Table, Union, project
 from subsumo.store.embedded import Session
 
 # A relation filters its neighbours early if they are this many times larger.
 _SELECTIVE = 8
+# Below this many rows, a statement costs more than filtering saves.
+_SMALL = 2000
 # Engines order a join of this many relations well.
 _MAX_JOINED = 8
 
@@ -26,9 +29,12 @@ class _Factor:
     plan: Plan
     size: int  # an upper bound
 
-    @property
+    @cached_property
     def variables(self) -> set[str]:
         return set(self.plan.columns)
+
+    def filters(self, other: _Factor) -> bool:
+        return other is not self and not self.variables.isdisjoint(other.variables)
 
 
 class _NoMatch(Exception):
@@ -78,7 +84,7 @@ class _Planner:
                 continue
             hidden = set().union(*(factor.variables for factor in self._factors)) - self._keep
             if len(self._factors) > 2 and not reduced and (hidden or len(self._factors) > 4):
-                self._reduce(0)
+                self._reduce(2 if hidden else 0)
                 reduced = True
             if not hidden:
                 break
@@ -98,7 +104,7 @@ class _Planner:
         self._own_tables.add(table)
         for factor in old:
             self._factors.remove(factor)
-            if isinstance(factor.plan, Table) and factor.plan in self._own_tables:
+            if isinstance(factor.plan, Table) and factor.plan in self._own_tables and factor.size > _SMALL:
                 self._session.drop(factor.plan)
         self._factors.append(_Factor(table, table.size))
         return self._factors[-1]
@@ -108,17 +114,19 @@ class _Planner:
         self._replace(factors, self._onto(Join(tuple(factor.plan for factor in factors)), needed))
 
     def _reduce(self, ratio: int) -> None:
-        """Spread selections by semi-joins: from each relation, smallest first, to those `ratio` times larger."""
-        pending = list(self._factors)
-        while pending:
-            source = min(pending, key=lambda factor: factor.size)
-            pending.remove(source)
-            for old in list(self._factors):
-                if old is source or old.size <= max(1, ratio * source.size) or not old.variables & source.variables:
-                    continue
-                new = self._replace([old], SemiJoin(old.plan, source.plan))
-                if old in pending or 2 * new.size <= old.size:
-                    pending = [*(factor for factor in pending if factor is not old), new]
+        """Spread selections outwards: filter each large relation, once, by its neighbours `ratio` times smaller."""
+        waiting = [factor for factor in self._factors if factor.size > _SMALL]
+        while True:
+            filters = {
+                target: sorted(sources, key=lambda factor: factor.size)[: _MAX_JOINED - 1]
+                for target in waiting
+                if (sources := [f for f in self._factors if f.filters(target) and ratio * f.size < target.size])
+            }
+            if not filters:
+                return
+            target = min(filters, key=lambda factor: (filters[factor][0].size, factor.size))
+            waiting.remove(target)
+            self._replace([target], reduce(SemiJoin, (source.plan for source in filters[target]), target.plan))
 
     def _absorb(self) -> bool:
         """Eliminate a variable whose relations all fit inside one of them: that join cannot grow."""
@@ -148,18 +156,23 @@ class _Planner:
             if (shared := first.variables & second.variables) & hidden or shared in (first.variables, second.variables)
             if shared
         ]
-        return pairs[0] if len(pairs) == 1 else min(pairs, key=self._join_size)
+        # One that lies inside the other only filters it.
+        if nested := [(a, b) for a, b in pairs if a.variables <= b.variables or b.variables <= a.variables]:
+            return min(nested, key=lambda pair: pair[0].size + pair[1].size)
+        if len(pairs) > 1:
+            self._measure([pair for pair in pairs if pair not in self._join_sizes])
+        return min(pairs, key=lambda pair: self._join_sizes.get(pair, 0))
 
-    def _join_size(self, pair: tuple[_Factor, _Factor]) -> int:
-        first, second = pair
-        shared = tuple(sorted(first.variables & second.variables))
-        if set(shared) in (first.variables, second.variables):
-            return 0  # it only filters
-        if pair not in self._join_sizes:
+    def _measure(self, pairs: Sequence[tuple[_Factor, _Factor]]) -> None:
+        """The exact size of each pair's join, from the degrees on either side, in one statement."""
+        totals: list[Plan] = []
+        for number, pair in enumerate(pairs):
+            shared = tuple(sorted(pair[0].variables & pair[1].variables))
             degrees = (Count(Distinct(f.plan, f.plan.columns) if f.plan.weighted else f.plan, shared) for f in pair)
-            total = self._session.fetch(Count(Join(tuple(degrees)), ()))[WEIGHT].to_pylist()
-            self._join_sizes[pair] = int(sum(total))
-        return self._join_sizes[pair]
+            totals.append(Project(Count(Join(tuple(degrees)), ()), (("pair", number),)))
+        found = self._session.fetch(Union(tuple(totals))).to_pydict() if totals else {"pair": [], WEIGHT: []}
+        self._join_sizes |= dict.fromkeys(pairs, 0)
+        self._join_sizes |= {pairs[number]: int(n) for number, n in zip(found["pair"], found[WEIGHT], strict=True)}
 
     def _final_join(self) -> Plan:
         """The remaining relations in an order without needless cross products, left to run as a stream."""

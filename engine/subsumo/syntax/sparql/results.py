@@ -10,13 +10,47 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 from itertools import chain
-from typing import TypeAlias
+from typing import Any, TypeAlias
+
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from subsumo.model.errors import InputError
 from subsumo.model.terms import XSD_STRING, Term, is_blank, is_iri, literal_parts, plain_text
 from subsumo.syntax.prefixes import Shortener
 
 Rows: TypeAlias = Sequence[tuple[Term | None, ...]]
+
+
+class ColumnarRows(Sequence[tuple[Term | None, ...]]):
+    """Rows from the store. They become Python objects only if someone looks at them one by one."""
+
+    def __init__(self, columns: Sequence[pa.Array]) -> None:
+        self.columns = columns
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def __iter__(self) -> Iterator[tuple[Term | None, ...]]:
+        return zip(*(column.to_pylist() for column in self.columns), strict=True)
+
+    def __getitem__(self, index: Any) -> Any:
+        return list(self)[index]
+
+
+def plain_columns(rows: Rows) -> list[pa.Array]:
+    """The columns as the CSV format has them."""
+    if isinstance(rows, ColumnarRows):
+        columns = rows.columns
+    else:
+        columns = [pa.array(column, pa.large_string()) for column in zip(*rows, strict=True)]
+    return [
+        pc.utf8_slice_codeunits(column, 1, -1).cast(pa.string())
+        if pc.all(pc.starts_with(column, "<")).as_py()
+        else pa.array([term and plain_text(term) for term in column.to_pylist()], pa.string())
+        for column in columns
+    ]
+
 
 RESULT_FORMATS = ("table", "csv", "tsv", "json", "xml")
 RESULT_FORMAT_BY_SUFFIX = {

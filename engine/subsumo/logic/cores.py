@@ -31,6 +31,13 @@ def core(triples: Iterable[Triple], fixed: Collection[Term] = ()) -> Reduced:
     return Reduced(list(retraction.graph), retraction.complete)
 
 
+def fold(triples: Iterable[Triple], fixed: Collection[Term] = ()) -> list[Triple]:
+    """The part of taking the core that needs no search."""
+    retraction = _Retraction(triples, fixed)
+    retraction.fold(unknowns(retraction.graph))
+    return list(retraction.graph)
+
+
 class _Retraction:
     """Shrinks `graph` step by step. After each step it is equivalent to what it was."""
 
@@ -40,7 +47,7 @@ class _Retraction:
         self._fixed = {term: term for term in fixed}
 
     def run(self) -> None:
-        self._fold(unknowns(self.graph))
+        self.fold(unknowns(self.graph))
         # A block is a set of triples joined by unknowns that may move. Each can be mapped on its own.
         blocks = components(self.graph, self._fixed)
         while blocks:
@@ -54,7 +61,7 @@ class _Retraction:
     def _movable(self, triples: Iterable[Triple]) -> list[Term]:
         return [term for term in unknowns(triples) if term not in self._fixed]
 
-    def _fold(self, candidates: Iterable[Term]) -> None:
+    def fold(self, candidates: Iterable[Term]) -> None:
         """Drop each unknown that is dominated: another term stands in all the places where it does."""
         pending = dict.fromkeys(sorted(candidates, key=self.graph.degree, reverse=True))
         later: dict[Term, None] = {}
@@ -115,7 +122,7 @@ class _Retraction:
         for triple in block:
             if triple not in image and triple in self.graph:
                 self.graph.remove(triple)
-        self._fold(movable)
+        self.fold(movable)
 
     def _fixed_in(self, block: list[Triple]) -> dict[Term, Term]:
         return {term: term for term in unknowns(block) if term in self._fixed}
