@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from subsumo.api.knowledge_base import KnowledgeBase
     from subsumo.api.minimize import minimize, minimize_all, universal_plan
     from subsumo.api.ontology import Ontology
+    from subsumo.api.pattern import Pattern
     from subsumo.api.query import Query
     from subsumo.api.results import Result
     from subsumo.api.rooted_graphs import CommonSubsumer, RootedGraph
@@ -30,6 +31,7 @@ __all__ = [
     "NoGeneralization",
     "Notice",
     "Ontology",
+    "Pattern",
     "Query",
     "Result",
     "RootedGraph",
@@ -50,6 +52,7 @@ _MODULES = {
     "Endpoint": "api.endpoint",
     "KnowledgeBase": "api.knowledge_base",
     "Ontology": "api.ontology",
+    "Pattern": "api.pattern",
     "Query": "api.query",
     "Result": "api.results",
     "RootedGraph": "api.rooted_graphs",

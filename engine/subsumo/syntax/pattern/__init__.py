@@ -1,0 +1,1 @@
+"""Ontological graph patterns as text, JSON and DOT."""
