@@ -145,12 +145,13 @@ class JsonParser:
                 return Same(self._part(one, node), self._part(other, node))
             case [("omitted", vertex)]:
                 return Omitted(self._part(vertex, PatternParser.variable))
-            case [("compare", [[one, attribute], operator, right])] if operator in OPERATORS:
+            case [("compare", [[one, attribute], symbol, right])] if symbol in OPERATORS:
+                operator = OPERATORS[OPERATORS.index(symbol)]
                 left = Attribute(self._part(one, node), self._part(attribute, iri))
                 if isinstance(right, list) and len(right) == 2:
                     return Comparison(left, operator, Attribute(self._part(right[0], node), self._part(right[1], iri)))
                 return Comparison(left, operator, self._part(right, PatternParser.constant))
-        self._expected("a condition", value)
+        return self._expected("a condition", value)
 
     def _namespace(self, prefix: str) -> str | None:
         if prefix not in self.prefixes and (namespace := self._outside(prefix)) is not None:

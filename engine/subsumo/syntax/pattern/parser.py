@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
-from typing import Any, cast
+from typing import Any, Literal
 
 from subsumo.model.errors import InputError, Position
 from subsumo.model.pattern import (
@@ -30,7 +30,7 @@ from subsumo.model.terms import Term, is_iri, is_variable
 from subsumo.model.vocabulary import RDF
 from subsumo.syntax.sparql.tokens import TermParser, Token
 
-OPERATORS = ("=", "!=", "<", "<=", ">", ">=")
+OPERATORS: tuple[Literal["=", "!=", "<", "<=", ">", ">="], ...] = ("=", "!=", "<", "<=", ">", ">=")
 
 _CONDITIONS = "a condition looks like :Class(?x), :property(?x, ?y), ?x.:attribute < 3, ?x = ?y or OMITTED(?x)"
 _STATEMENTS = "after its PREFIX lines, a pattern has lines such as VERTEX ?x :Class and EDGE ?x :property ?y"
@@ -169,7 +169,7 @@ class PatternParser(TermParser):
         return link
 
     def _comparison(self, left: Attribute) -> Comparison:
-        operator = cast(Any, self.accept(*OPERATORS) or self.unexpected(f"one of {' '.join(OPERATORS)}", _CONDITIONS))
+        operator: Any = self.accept(*OPERATORS) or self.unexpected(f"one of {' '.join(OPERATORS)}", _CONDITIONS)
         right = self.node()
         # A full stop may also end the statement, but then no IRI follows it.
         if self.accept(".") and self.token.kind in ("iri", "name"):

@@ -1,0 +1,50 @@
+"""Matching ontological graph patterns: set at a time in the store, or by OMatch."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Literal
+
+import pyarrow as pa
+
+from subsumo.answering.patterns.backtracking import Backtracking
+from subsumo.answering.patterns.candidates import build_candidate_space
+from subsumo.answering.patterns.conditions import folded
+from subsumo.answering.patterns.in_store import answer_plan, omission_groups
+from subsumo.answering.patterns.relations import Relations
+from subsumo.model.errors import InputError
+from subsumo.model.pattern import OntologicalPattern
+from subsumo.store.embedded import Session
+from subsumo.store.streaming import stream_terms
+from subsumo.syntax.sparql.results import Rows
+
+_LARGEST_BATCH = 1 << 16
+
+
+def match(
+    session: Session,
+    pattern: OntologicalPattern,
+    matcher: Literal["store", "omatch"] | None = None,
+    limit: int | None = None,
+) -> Iterator[Rows]:
+    """The answers, each once, in batches that are never empty. An omitted vertex is None."""
+    if limit == 0:
+        return
+    pattern = folded(pattern)
+    relations = Relations(session, pattern)
+    groups = None if matcher == "omatch" else omission_groups(pattern)
+    if groups is not None:
+        for size, columns in stream_terms(session, answer_plan(relations, pattern, groups), limit):
+            yield _rows(size, columns)
+    elif matcher == "store":
+        raise InputError("the store cannot match this pattern, since it has global conditions", hint="use OMatch")
+    elif space := build_candidate_space(relations, pattern):
+        answers, size = islice(Backtracking(space, pattern.answer).answers(), limit), 1
+        while batch := list(islice(answers, size)):
+            yield _rows(len(batch), session.spell([pa.array(ids, pa.int64()) for ids in zip(*batch, strict=True)]))
+            size = min(size * 16, _LARGEST_BATCH)
+
+
+def _rows(size: int, columns: list[pa.Array]) -> Rows:
+    return list(zip(*(column.to_pylist() for column in columns), strict=True)) if columns else [()] * size
