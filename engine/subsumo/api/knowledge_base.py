@@ -9,9 +9,11 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from subsumo.answering import patterns
 from subsumo.answering.certain_answers import with_existentials
 from subsumo.answering.queries import answer, warn_of_absent_iris
 from subsumo.api import swlf_answers
+from subsumo.api.pattern import Pattern, PatternLike
 from subsumo.api.query import Query, QueryLike, in_rql, parse_any
 from subsumo.api.reasoning import SWLF, RuleFiles, choose_reasoning, rule_paths, rule_set, swlf_refused
 from subsumo.api.resources import ResourceComparison
@@ -24,7 +26,7 @@ from subsumo.containment.schema import read_names
 from subsumo.entailment.unused_axioms import has_ql_axioms
 from subsumo.logic.plan import ROUND, TRIPLES, Compare, Plan, project, select, well_formed
 from subsumo.logic.rule_files import load_rules
-from subsumo.model.algebra import ParsedQuery
+from subsumo.model.algebra import BGP, ParsedQuery
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import RqlQuery, Schema
 from subsumo.model.terms import Term
@@ -105,6 +107,10 @@ class KnowledgeBase(ResourceComparison):
             swlf_answers.warn_of_unknown_terms(session, union, base.schema if base else None)
         return self._result(parsed, open_session, lambda session: swlf_answers.answers(session, union, base))
 
+    def match(self, pattern: PatternLike) -> Result:
+        """Match a pattern against the saturated triples. It may use the inputs' prefixes undeclared."""
+        return self._match(Pattern(pattern), None)
+
     def saturate(self, *, inferred_only: bool = False) -> rdflib.Graph:
         """The asserted triples and all that follows from them."""
         from subsumo.syntax.rdf.rdflib_terms import to_graph
@@ -147,6 +153,13 @@ class KnowledgeBase(ResourceComparison):
             return self._result(query, saturation.session, lambda session: answer(session, query))
         marked, tbox = with_existentials(query, named_only), saturation.tbox
         return self._result(query, saturation.session, lambda session: answer(session, marked, tbox))
+
+    def _match(self, pattern: Pattern, limit: int | None) -> Result:
+        model = pattern._model(self._prefixes.namespace)
+        with self._session() as session:
+            patterns.warn_of_absent_iris(session, model)
+        heading = ParsedQuery("SELECT" if model.answer else "ASK", BGP(()), model.answer, prefixes=pattern._declared)
+        return self._result(heading, self._session, lambda session: patterns.match(session, model, limit=limit))
 
     def _saturation(self, reasoning: str) -> Saturation:
         with self._lock:

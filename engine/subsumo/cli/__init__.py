@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from subsumo.cli import containment, data, generalize, resources
+from subsumo.cli import containment, data, generalize, match, resources
 
 app = typer.Typer(
     name="subsumo",
@@ -20,7 +20,7 @@ app = typer.Typer(
     epilog='Exit status: 0 done, 1 "no", 2 bad input, 3 a limit was reached.',
 )
 _COMMANDS: tuple[Callable[..., None], ...] = (
-    *(data.query, data.saturate, data.entails),
+    *(data.query, match.match, data.saturate, data.entails),
     *(containment.compare, containment.minimize),
     *(generalize.generalize, resources.common, resources.similar, resources.cluster, resources.disambiguate),
 )

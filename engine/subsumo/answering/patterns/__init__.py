@@ -8,13 +8,16 @@ from typing import Literal
 
 import pyarrow as pa
 
+from subsumo.answering.hints import hint_at_nearest
 from subsumo.answering.patterns.backtracking import Backtracking
 from subsumo.answering.patterns.candidates import build_candidate_space
-from subsumo.answering.patterns.conditions import folded
+from subsumo.answering.patterns.conditions import constants, folded
 from subsumo.answering.patterns.in_store import answer_plan, omission_groups
 from subsumo.answering.patterns.relations import Relations
 from subsumo.model.errors import InputError
 from subsumo.model.pattern import OntologicalPattern
+from subsumo.model.terms import is_iri
+from subsumo.model.vocabulary import OWL
 from subsumo.store.embedded import Session
 from subsumo.store.streaming import stream_terms
 from subsumo.syntax.sparql.results import Rows
@@ -44,6 +47,12 @@ def match(
         while batch := list(islice(answers, size)):
             yield _rows(len(batch), session.spell([pa.array(ids, pa.int64()) for ids in zip(*batch, strict=True)]))
             size = min(size * 16, _LARGEST_BATCH)
+
+
+def warn_of_absent_iris(session: Session, pattern: OntologicalPattern) -> None:
+    iris = [term for term in constants(pattern) if is_iri(term) and term != OWL.Thing]
+    known = session.ids(iris)
+    hint_at_nearest(session, [term for term in iris if term not in known])
 
 
 def _rows(size: int, columns: list[pa.Array]) -> Rows:

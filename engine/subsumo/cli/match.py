@@ -1,0 +1,56 @@
+"""The command that matches a graph pattern with conditions."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import subsumo
+from subsumo.cli import options
+from subsumo.cli.console import announce, emit, read_stdin_once, running, say
+from subsumo.cli.options import format_option
+from subsumo.model.errors import InputError
+from subsumo.monitor import progress
+
+
+def match(
+    pattern: Annotated[str, typer.Argument(metavar="PATTERN", help="A pattern's text or JSON, or the path of a file.")],
+    data: options.Data = None,
+    ontology: options.Ontology = None,
+    reasoning: options.Reasoning = "auto",
+    rules: options.Rules = None,
+    format: Annotated[str | None, format_option("table, csv, tsv, json or xml.")] = None,
+    output: options.Output = None,
+    timeout: options.Timeout = None,
+    lenient: options.Lenient = False,
+    limit: Annotated[int | None, typer.Option("--limit", metavar="N", help="Stop after this many answers.")] = None,
+) -> None:
+    """Match a graph pattern with conditions, whose vertices may be omitted."""
+    with running(timeout):
+        from subsumo.api.reasoning import choose_reasoning
+        from subsumo.api.results import result_format, serialize
+
+        if limit is not None and limit < 1:
+            raise InputError(f"{limit} is no limit on the answers", hint="give a positive number")
+        read_stdin_once(pattern, *{*(data or ()), *(ontology or ())})
+        question = subsumo.Pattern(_text_or_path(pattern))
+        syntax = result_format("match", format, output)
+        if not (data or ontology or rules):
+            say("warning", "the graph is empty; give data with -d FILE")
+        kb = subsumo.KnowledgeBase(data, ontology, choose_reasoning(reasoning), rules, lenient=lenient)
+        announce(reasoning, kb.reasoning)
+        result = kb._match(question, limit and min(limit, sys.maxsize))
+        with progress("Matching"):
+            emit(serialize(result, syntax), output)
+
+
+def _text_or_path(argument: str) -> str | Path:
+    from subsumo.syntax.text import decode
+
+    if argument == "-":
+        return decode(sys.stdin.buffer.read(), "<stdin>")
+    # os.path, unlike Path, takes a pattern that is too long for a file name.
+    is_path = os.path.exists(argument) or (len(argument.split()) == 1 and "{" not in argument)  # noqa: PTH110
+    return Path(argument) if is_path else argument
