@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from subsumo.api.ontology import Ontology, as_ontology, background, prefixes_of
-from subsumo.api.query import Query, QueryLike, parse, source_of
+from subsumo.api.query import Query, QueryLike
+from subsumo.api.query_operations import basic_queries
 from subsumo.api.reasoning import RuleFiles, choose_reasoning, rule_set
 from subsumo.commonality.generalization import FORMS, Generalized, generalize_conjunctive
-from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts, paired_heads
-from subsumo.model.errors import InputError, NoGeneralization, Position, notify
-from subsumo.model.terms import Term, unknowns
+from subsumo.model.errors import InputError, NoGeneralization, notify
+from subsumo.model.terms import Term
 from subsumo.syntax.rdf.reader import Data
 from subsumo.syntax.sparql.writer import write_select
 
@@ -74,7 +74,7 @@ def generalize_queries(
     inputs = [queries] if isinstance(queries, str) or not isinstance(queries, Iterable) else list(queries)
     check_arguments(len(inputs), form)
     reasoning, known = choose_reasoning(reasoning, ql=False), as_ontology(ontology)
-    conjunctive, prefixes = _basic_queries(inputs, known)
+    conjunctive, prefixes = basic_queries(inputs, prefixes_of(known), paired=True)
     chosen = rule_set(reasoning, rules)
 
     def under(knowledge: Ontology) -> Generalized:
@@ -86,7 +86,7 @@ def generalize_queries(
 def saturate(query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()) -> Query:
     """An equivalent query that spells out what the ontology implies about its variables."""
     reasoning, known = choose_reasoning(reasoning, ql=False), as_ontology(ontology)
-    [basic], prefixes = _basic_queries([query], known)
+    [basic], prefixes = basic_queries([query], prefixes_of(known))
     body = background(known, reasoning, rule_set(reasoning, rules)).saturate_query(basic.body)
     return Query(write_select(basic.head, body, prefixes))
 
@@ -108,32 +108,6 @@ def rdflib_trace(trace: Mapping[Term, tuple[Term, ...]]) -> dict[Identifier, tup
     from subsumo.syntax.rdf.rdflib_terms import to_rdflib
 
     return {to_rdflib(unknown): tuple(map(to_rdflib, terms)) for unknown, terms in trace.items()}
-
-
-def _basic_queries(queries: Sequence[QueryLike], ontology: Ontology) -> tuple[list[ConjunctiveQuery], dict[str, str]]:
-    """The queries with corresponding heads, and the prefixes for the output."""
-    prefixes: dict[str, str] = {}
-
-    def namespace(prefix: str) -> str | None:
-        return prefixes.get(prefix) or prefixes_of(ontology).namespace(prefix)
-
-    basic, sources = [], []
-    for number, query in enumerate(queries, 1):
-        sources.append(source_of(query, number if len(queries) > 1 else None))
-        parsed = parse(query, namespace, sources[-1])
-        prefixes = {**parsed.prefixes, **prefixes}
-        first, *others = disjuncts(parsed, sources[-1])
-        if others:
-            message = "the query uses UNION or an alternative path, so it is not a basic graph pattern"
-            raise InputError(message, Position(sources[-1]), "give each branch as a query of its own")
-        if unbound := [variable for variable in first.head if variable not in unknowns(first.body)]:
-            raise InputError(
-                f"{unbound[0]} is selected but in no triple pattern", Position(sources[-1]), "check its name"
-            )
-        basic.append(first)
-    heads = paired_heads([query.head for query in basic], sources)
-    prefixes |= {name: iri for name, iri in prefixes_of(ontology).declared.items() if name not in prefixes}
-    return [ConjunctiveQuery(head, query.body) for head, query in zip(heads, basic, strict=True)], prefixes
 
 
 def _count(kb: KnowledgeBase, query: Generalized) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -19,6 +19,8 @@ from subsumo.api.reasoning import SWLF, RuleFiles, choose_reasoning, rule_paths,
 from subsumo.api.resources import ResourceComparison
 from subsumo.api.results import Result
 from subsumo.api.saturations import Saturation
+from subsumo.api.space import MAX_NODES, QuerySpace
+from subsumo.api.space_building import Vocabulary, list_space, tree_space
 from subsumo.commonality.descriptions import Source
 from subsumo.commonality.store_source import StoreSource
 from subsumo.containment.description_base import DATA_RULES, DescriptionBase, schema_triples
@@ -122,6 +124,24 @@ class KnowledgeBase(ResourceComparison):
         """Stream the saturation to a file, in the named format or else the one that its extension tells."""
         target = Path(path)
         write_file(target, self._serialize(graph_format(format, target, Format.N_TRIPLES), inferred_only))
+
+    def query_space(
+        self,
+        variables: int = 2,
+        *,
+        min_answers: int = 1,
+        vocabulary: Vocabulary = None,
+        both_directions: bool = False,
+        max_nodes: int | None = MAX_NODES,
+        queries: Iterable[QueryLike] | None = None,
+    ) -> QuerySpace:
+        """The graph of the tree-shaped queries with that many variables at most, or else of the given `queries`.
+
+        `vocabulary` lists the classes, properties and namespaces to use, or is a test on their IRIs.
+        """
+        if queries is not None:
+            return list_space(self, queries, min_answers, max_nodes)
+        return tree_space(self, variables, min_answers, vocabulary, both_directions, max_nodes)
 
     def close(self) -> None:
         """Free the store now, without waiting for the garbage collector."""

@@ -1,0 +1,80 @@
+"""Building conjunctive queries from others. These go by their text alone, and use no ontology."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from subsumo.api.query import Query, QueryLike, parse, source_of
+from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts, paired_heads
+from subsumo.model.errors import InputError, Position
+from subsumo.model.terms import Term, unknowns
+from subsumo.space import operations
+from subsumo.syntax.prefixes import Prefixes
+from subsumo.syntax.sparql.writer import write_select
+
+
+def intersect(*queries: QueryLike) -> Query:
+    """The query whose answers are those that all the given ones share, condensed."""
+    if not queries:
+        raise InputError("there is nothing to intersect", hint="give one or more queries")
+    conjunctive, prefixes = basic_queries(queries, Prefixes(), paired=True)
+    return _written(operations.intersection(conjunctive), prefixes)
+
+
+def concatenate(first: QueryLike, second: QueryLike, on: Mapping[str, str] | None = None) -> Query:
+    """Both patterns under the first's head, condensed. `on` maps variables of the second to those of the first.
+
+    By default the second's answer variables join the first's variables of the same names.
+    """
+    (one, other), prefixes = basic_queries([first, second], Prefixes())
+    pairs = zip(other.head, other.head, strict=True) if on is None else on.items()
+    joins = {_variable(old, other): _variable(new, one) for old, new in pairs}
+    return _written(operations.concatenation(one, other, joins), prefixes)
+
+
+def project(query: QueryLike, variables: Iterable[str]) -> Query:
+    """The same pattern with these answer variables."""
+    [basic], prefixes = basic_queries([query], Prefixes())
+    head = (_variable(name, basic) for name in ([variables] if isinstance(variables, str) else variables))
+    return _written(ConjunctiveQuery(tuple(head), basic.body), prefixes)
+
+
+def condense(query: QueryLike) -> Query:
+    """Without the patterns that map onto the others."""
+    return intersect(query)
+
+
+def basic_queries(
+    queries: Sequence[QueryLike], outside: Prefixes, paired: bool = False
+) -> tuple[list[ConjunctiveQuery], dict[str, str]]:
+    """Each query as a single basic graph pattern, `paired` with corresponding heads; and the prefixes for output."""
+    prefixes: dict[str, str] = {}
+    basic, sources = [], []
+    for number, query in enumerate(queries, 1):
+        sources.append(source_of(query, number if len(queries) > 1 else None))
+        parsed = parse(query, lambda prefix: prefixes.get(prefix) or outside.namespace(prefix), sources[-1])
+        prefixes.update((name, iri) for name, iri in parsed.prefixes.items() if name not in prefixes)
+        first, *others = disjuncts(parsed, sources[-1])
+        if others:
+            message = "the query uses UNION or an alternative path, so it is not a basic graph pattern"
+            raise InputError(message, Position(sources[-1]), "give each branch as a query of its own")
+        if unbound := [variable for variable in first.head if variable not in unknowns(first.body)]:
+            raise InputError(
+                f"{unbound[0]} is selected but in no triple pattern", Position(sources[-1]), "check its name"
+            )
+        basic.append(first)
+    if paired:
+        heads = paired_heads([query.head for query in basic], sources)
+        basic = [ConjunctiveQuery(head, query.body) for head, query in zip(heads, basic, strict=True)]
+    return basic, prefixes | {name: iri for name, iri in outside.declared.items() if name not in prefixes}
+
+
+def _variable(name: str, query: ConjunctiveQuery) -> Term:
+    variable, known = "?" + str(name).lstrip("?$"), unknowns(query.body)
+    if variable not in known:
+        raise InputError(f"the query has no variable {variable}", hint=f"it has {', '.join(known) or 'none'}")
+    return variable
+
+
+def _written(query: ConjunctiveQuery, prefixes: Mapping[str, str]) -> Query:
+    return Query(write_select(query.head, query.body, prefixes))
