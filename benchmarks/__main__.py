@@ -6,7 +6,7 @@ import warnings
 import subsumo
 from benchmarks.harness import Report
 
-BENCHMARKS = ("saturation", "generalization", "common", "containment", "backchase", "ontology_queries")
+BENCHMARKS = ("saturation", "generalization", "common", "containment", "backchase", "ontology_queries", "space")
 
 
 def main() -> int:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from subsumo.api.ontology import Ontology
     from subsumo.api.pattern import Pattern
     from subsumo.api.query import Query
+    from subsumo.api.query_operations import concatenate, condense, intersect, project
     from subsumo.api.results import Result
     from subsumo.api.rooted_graphs import CommonSubsumer, RootedGraph
     from subsumo.monitor import time_limit
@@ -36,11 +37,15 @@ __all__ = [
     "Result",
     "RootedGraph",
     "compare",
+    "concatenate",
+    "condense",
     "entails",
     "generalize_graphs",
     "generalize_queries",
+    "intersect",
     "minimize",
     "minimize_all",
+    "project",
     "saturate",
     "time_limit",
     "universal_plan",
@@ -60,6 +65,7 @@ _MODULES = {
     "minimize": "api.minimize",
     "minimize_all": "api.minimize",
     "universal_plan": "api.minimize",
+    **dict.fromkeys(("concatenate", "condense", "intersect", "project"), "api.query_operations"),
     "entails": "api.entailment",
     "generalize_graphs": "api.generalize_graphs",
     "generalize_queries": "api.generalize",

@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from subsumo.api.query import Query, QueryLike
 from subsumo.api.query_operations import basic_queries
+from subsumo.api.space_output import FORMATS, write_space
+from subsumo.entailment.tbox import close, stored_axioms
 from subsumo.model.conjunctive import ConjunctiveQuery, paired_heads
 from subsumo.model.errors import InputError
+from subsumo.model.vocabulary import RDFS
 from subsumo.monitor import progress
 from subsumo.space.lattice import Extent
 from subsumo.space.operations import subsumes
+from subsumo.space.report import Report, report
 from subsumo.space.spaces import Space, TreeSpace
 from subsumo.space.wording import in_words
 from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.sparql.writer import write_select, write_triples
+from subsumo.syntax.text import format_suffix, write_file
 
 if TYPE_CHECKING:
     from subsumo.api.knowledge_base import KnowledgeBase
@@ -163,6 +170,24 @@ class QuerySpace:
         """The one node of the bottom cover, if there is just one. A query of the space has its anchor's answers."""
         bottom = self.covers(query).bottom
         return bottom[0] if len(bottom) == 1 else None
+
+    @cached_property
+    def report(self) -> Report | None:
+        """Coverage, unbalanced areas, and what holds in the data alone. None for a graph of given queries."""
+        if not isinstance(self._space, TreeSpace):
+            return None
+        with self._kb._saturation(self._kb.reasoning).session() as session:
+            axioms = stored_axioms(session)
+        if self._kb.reasoning != "ql":
+            axioms = [triple for triple in axioms if triple[1] in RDFS]
+        classes = (term for s, p, o in axioms if p == RDFS.subClassOf for term in (s, o))
+        declared = sorted(filter(self._space.in_vocabulary, set(classes)))
+        return report(self._space, close(axioms, hierarchy=True), declared)
+
+    def export(self, path: str | os.PathLike[str]) -> None:
+        """Write the graph and its report as .json, .dot or .html, or else as text."""
+        suffix = format_suffix(Path(path).name)[1:]
+        write_file(Path(path), write_space(self, suffix if suffix in FORMATS else "text"))
 
     def __repr__(self) -> str:
         return f"<QuerySpace of {len(self._space.lattice.attributes):,} generating queries>"

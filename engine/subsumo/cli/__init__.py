@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from subsumo.cli import containment, data, generalize, match, resources
+from subsumo.cli import containment, data, generalize, match, resources, space
 
 app = typer.Typer(
     name="subsumo",
@@ -23,6 +23,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     *(data.query, match.match, data.saturate, data.entails),
     *(containment.compare, containment.minimize),
     *(generalize.generalize, resources.common, resources.similar, resources.cluster, resources.disambiguate),
+    space.space,
 )
 for command in _COMMANDS:
     app.command()(command)

@@ -14,7 +14,7 @@ from typing import TypeAlias
 from pyroaring import BitMap, FrozenBitMap
 
 from subsumo.model.errors import LimitError
-from subsumo.model.tbox import Role
+from subsumo.model.tbox import Concept, Role
 from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint
 from subsumo.space.behaviours import Behaviours, Roles
@@ -76,6 +76,11 @@ class TreeQueries:
         )
         found = (*classes, *(self._branches(top, variables).items() if variables > 1 else ()))
         return self._forest((answers & self._named, trees) for answers, trees in found)
+
+    def concepts(self) -> list[Concept]:
+        """The classes and roles in use at the root."""
+        top = self._levels[-1]
+        return [*sorted(top.members), *sorted({role for roles in top.sources for role in roles})]
 
     def answers(self, tree: Tree) -> FrozenBitMap:
         return self._answers(tree, len(self._levels) - 1) & self._named

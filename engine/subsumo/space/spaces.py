@@ -61,6 +61,7 @@ class TreeSpace(Space):
         self.queries = TreeQueries(behaviours)
         self._members = dict(behaviours.members)
         self._spell = spell
+        self.in_vocabulary = behaviours.in_vocabulary
         forest = self.queries.generators(len(behaviours.levels))
         self.trees = list(forest.values())
         self.lattice = Lattice(list(forest), {group: len(ids) for group, ids in self._members.items()}, min_answers)

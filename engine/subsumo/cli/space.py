@@ -1,0 +1,83 @@
+"""The command `space`."""
+
+import json
+from typing import Annotated
+
+import typer
+
+import subsumo
+from subsumo.cli import options
+from subsumo.cli.console import announce, choice, emit, query_argument, read_stdin_once, running
+from subsumo.cli.options import format_option
+from subsumo.model.errors import InputError, plural
+
+
+def space(
+    variables: Annotated[
+        int, typer.Option("--variables", "-k", metavar="K", help="The most variables in a query.")
+    ] = 2,
+    min_answers: Annotated[int, typer.Option("--min-answers", min=1, metavar="N", help="Leave out smaller nodes.")] = 1,
+    vocabulary: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--vocabulary", metavar="IRI", help="Use only this class, property or namespace (ex:). Repeatable."
+        ),
+    ] = None,
+    both_directions: Annotated[
+        bool, typer.Option("--both-directions", help="Let edges point to the root too.")
+    ] = False,
+    max_nodes: Annotated[
+        int, typer.Option("--max-nodes", min=0, metavar="N", help="Refuse a larger graph; 0 for no limit.")
+    ] = 100_000,
+    node: Annotated[
+        str | None,
+        typer.Option("--node", metavar="ID", help="Show one node's neighbours, or with `top` the roots, only."),
+    ] = None,
+    queries: Annotated[
+        list[str] | None, typer.Option("--query", metavar="QUERY", help="Order these queries instead. Repeatable.")
+    ] = None,
+    data: options.Data = None,
+    ontology: options.Ontology = None,
+    reasoning: options.Reasoning = "auto",
+    rules: options.Rules = None,
+    format: Annotated[str | None, format_option("text, json, dot or html.")] = None,
+    output: options.Output = None,
+    timeout: options.Timeout = None,
+    lenient: options.Lenient = False,
+) -> None:
+    """Map the questions that the data can answer, and report on its coverage."""
+    with running(timeout):
+        from subsumo.api.space_output import FORMATS, describe, listed, write_space
+
+        read_stdin_once(*(queries or ()), *{*(data or ()), *(ontology or ())})
+        syntax = choice(format, FORMATS if node is None else FORMATS[:2], output)
+        if not (data or ontology):
+            raise InputError("there is no data to map", hint="give it with -d FILE")
+        kb = subsumo.KnowledgeBase(data, ontology, reasoning, rules, lenient=lenient)
+        announce(reasoning, kb.reasoning)
+        graph = kb.query_space(
+            variables,
+            min_answers=min_answers,
+            vocabulary=vocabulary or None,
+            both_directions=both_directions,
+            max_nodes=max_nodes,
+            queries=map(query_argument, queries) if queries else None,
+        )
+        if node is None:
+            emit(write_space(graph, syntax), output)
+            return
+        here = None if node == "top" else graph.node(node)
+        steps = {
+            "narrower": here.refinements() if here else graph.roots,
+            "broader": here.generalizations() if here else [],
+        }
+        if syntax == "json":
+            found = {
+                "node": here and describe(here),
+                **{name: list(map(describe, nodes)) for name, nodes in steps.items()},
+            }
+            lines = [json.dumps(found, ensure_ascii=False, indent=1)]
+        else:
+            lines = [f"{here.text}: {plural(here.count, 'answer')}\n\n{here.label}"] if here else []
+            lines += (line for name, nodes in steps.items() if nodes for line in (name.title(), *listed(nodes)))
+        emit([("\n".join(lines) + "\n").encode()], output)
