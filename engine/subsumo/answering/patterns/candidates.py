@@ -20,6 +20,7 @@ from subsumo.answering.patterns.diagram import (
     Equal,
     IsMapped,
     IsOmitted,
+    as_integers,
 )
 from subsumo.answering.patterns.relations import Relations
 from subsumo.logic.plan import Distinct, Join, Plan, SemiJoin, Table, Union, project
@@ -78,7 +79,7 @@ def build_candidate_space(relations: Relations, pattern: OntologicalPattern) -> 
     candidates: list[list[int]] = [[] for _ in dag]
     for vertex in pattern.vertices:
         number, table = numbers[vertex.name], refinement.tables[vertex.name]
-        found = relations.session.fetch(table)[table.columns[0]].to_pylist()
+        found = list(as_integers(relations.session.fetch(table)[0]))
         own = []
         if remaining := [part for part in conjuncts(vertex.condition) if not is_local(part, [vertex.name])]:
             own.append(entries.node(any_of((Omitted(vertex.name), all_of(remaining)))))
@@ -130,7 +131,7 @@ class _Refinement:
         condition = relaxed(vertex.condition, [name])
         if condition == ALWAYS:  # so as not to start from all nodes
             around = (any_of((edge.condition, self.omissions[other])) for other, edge in self._incident[name])
-            condition = relaxed(all_of(around), [name])
+            condition = next((c for part in around if (c := relaxed(part, [name])) != ALWAYS), ALWAYS)
         return self._relations.session.materialize(self._relations.of(condition, name))
 
     def refine(self, name: Term) -> bool:
@@ -190,7 +191,7 @@ class _Entries:
             return IsOmitted(vertices)
         if len(names) == 1:
             found = relations.session.fetch(relations.restrict(tables[0], condition))
-            return Among(vertices, set(found[tables[0].columns[0]].to_pylist())) if len(found) else None
+            return Among(vertices, set(as_integers(found[tables[0].columns[0]]))) if len(found) else None
         if isinstance(condition, Same):
             return Equal(vertices)
         if isinstance(condition, Comparison) and isinstance(condition.right, Attribute):

@@ -7,6 +7,7 @@ undecided test for true tells whether a partial mapping can still be completed.
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import TypeAlias
@@ -81,30 +82,44 @@ class Equal(_Binary):
         return None if image is None else {image}
 
 
+class _Neighbours(dict[int, Set[int]]):
+    """From one column of a table to the other. A search that stops early pays only for the nodes that it met."""
+
+    def __init__(self, pairs: pa.Table, side: int) -> None:
+        ordered = pairs.sort_by(pairs.column_names[side]) if side else pairs
+        self._keys, self._others = as_integers(ordered[side]), as_integers(ordered[1 - side])
+
+    def __missing__(self, node: int) -> Set[int]:
+        start = bisect_left(self._keys, node)
+        self[node] = found = set(self._others[start : bisect_right(self._keys, node, start)])
+        return found
+
+
 @dataclass(eq=False)
 class Adjacent(_Binary):
-    """The edges between two vertices' candidates. Each direction is indexed when the search first takes it."""
+    """The edges between two vertices' candidates."""
 
-    pairs: pa.Table
-    _indexes: dict[int, dict[int, set[int]]] = field(default_factory=dict)
+    pairs: pa.Table  # sorted
+    _indexes: dict[int, _Neighbours] = field(default_factory=dict)
 
     def _holds(self, one: int, other: int) -> bool:
-        if 1 in self._indexes:
-            return one in self._indexes[1].get(other, _NONE)
-        return other in self._index(0).get(one, _NONE)
+        return one in self._indexes[1][other] if 1 in self._indexes else other in self._index(0)[one]
 
     def allows(self, vertex: int, images: Images) -> Set[int] | None:
         known = int(vertex == self.vertices[0])
         image = images[self.vertices[known]]
-        return None if image is None else self._index(known).get(image, _NONE)
+        return None if image is None else self._index(known)[image]
 
-    def _index(self, side: int) -> dict[int, set[int]]:
+    def _index(self, side: int) -> _Neighbours:
         if side not in self._indexes:
-            keys, others = self.pairs.column_names[side], self.pairs.column_names[1 - side]
-            grouped = self.pairs.group_by(keys).aggregate([(others, "list")])
-            neighbours = map(set, grouped[f"{others}_list"].to_pylist())
-            self._indexes[side] = dict(zip(grouped[keys].to_pylist(), neighbours, strict=True))
+            self._indexes[side] = _Neighbours(self.pairs, side)
         return self._indexes[side]
+
+
+def as_integers(column: pa.ChunkedArray) -> Sequence[int]:
+    """A view of a column of ids, which saves making an object of each."""
+    ids = column.cast(pa.int64()).combine_chunks()
+    return memoryview(ids.buffers()[1]).cast("q")[ids.offset : ids.offset + len(ids)] if len(ids) else ()
 
 
 @dataclass(eq=False)

@@ -67,18 +67,18 @@ class Relations:
         self.session = session
         self.columns = Columns()
         self._ids = session.ids([RDF.type, *constants(pattern)])
-        self._known: dict[tuple[Condition, tuple[Term, ...]], Plan] = {}
+        self._known: dict[tuple[Condition, frozenset[Term]], Plan] = {}
 
     def of(self, condition: Condition, *vertices: Term) -> Plan:
         """The set of images of the vertices that meet a condition local to them."""
-        if (condition, vertices) not in self._known:
-            columns = tuple(self.columns[vertex] for vertex in vertices)
+        key, columns = (condition, frozenset(vertices)), tuple(self.columns[vertex] for vertex in vertices)
+        if key not in self._known:
             rows = self._covering(self.restrict(_UNIT, condition), vertices)
             if _is_one_scan(condition) and set(vertices_of(condition)) == set(vertices):
-                self._known[condition, vertices] = project(rows, columns)
+                self._known[key] = rows
             else:
-                self._known[condition, vertices] = self.session.materialize(Distinct(rows, columns))
-        return self._known[condition, vertices]
+                self._known[key] = self.session.materialize(Distinct(rows, columns))
+        return project(self._known[key], columns)
 
     def restrict(self, rows: Plan, condition: Condition) -> Plan:
         """The rows that meet the condition, extended by the vertices that they lack. Duplicates may appear."""
@@ -187,7 +187,6 @@ class Relations:
         """The store knows no values, so each distinct one, or pair of them, is compared here."""
         left, symbol, right = comparison.left, comparison.operator, comparison.right
         sides = {"one": left, "other": right} if isinstance(right, Attribute) else {"one": left}
-        constant = [] if isinstance(right, Attribute) else [right]
         valued = Join((rows, *(self.values(attribute, column) for column, attribute in sides.items())))
         passing: dict[str, list[int]] = {column: [] for column in sides}
         for batch in stream_ids(self.session, Distinct(valued, tuple(sides))):
@@ -195,8 +194,7 @@ class Relations:
             kept = []
             for terms in zip(*(column.to_pylist() for column in self.session.spell(ids)), strict=True):
                 checkpoint()
-                one, other = *terms, *constant
-                kept.append(compares(one, symbol, other))
+                kept.append(compares(terms[0], symbol, terms[1] if isinstance(right, Attribute) else right))
             for column, values in zip(sides, ids if kept else (), strict=False):
                 passing[column] += values.filter(kept).to_pylist()
         found = SemiJoin(valued, self.session.upload(passing))
