@@ -9,10 +9,10 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from subsumo.answering import patterns
 from subsumo.answering.certain_answers import with_existentials
 from subsumo.answering.queries import answer, warn_of_absent_iris
 from subsumo.api import swlf_answers
+from subsumo.api.matches import Matches
 from subsumo.api.pattern import Pattern, PatternLike
 from subsumo.api.query import Query, QueryLike, in_rql, parse_any
 from subsumo.api.reasoning import SWLF, RuleFiles, choose_reasoning, rule_paths, rule_set, swlf_refused
@@ -28,7 +28,7 @@ from subsumo.containment.schema import read_names
 from subsumo.entailment.unused_axioms import has_ql_axioms
 from subsumo.logic.plan import ROUND, TRIPLES, Compare, Plan, project, select, well_formed
 from subsumo.logic.rule_files import load_rules
-from subsumo.model.algebra import BGP, ParsedQuery
+from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import RqlQuery, Schema
 from subsumo.model.terms import Term
@@ -175,11 +175,7 @@ class KnowledgeBase(ResourceComparison):
         return self._result(query, saturation.session, lambda session: answer(session, marked, tbox))
 
     def _match(self, pattern: Pattern, limit: int | None) -> Result:
-        model = pattern._model(self._prefixes.namespace)
-        with self._session() as session:
-            patterns.warn_of_absent_iris(session, model)
-        heading = ParsedQuery("SELECT" if model.answer else "ASK", BGP(()), model.answer, prefixes=pattern._declared)
-        return self._result(heading, self._session, lambda session: patterns.match(session, model, limit=limit))
+        return Matches(pattern, limit, self._session, self._prefixes)
 
     def _saturation(self, reasoning: str) -> Saturation:
         with self._lock:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Literal
 
@@ -23,6 +24,7 @@ from subsumo.store.streaming import stream_terms
 from subsumo.syntax.sparql.results import Rows
 
 _LARGEST_BATCH = 1 << 16
+_FEW_ANSWERS = 10_000
 
 
 def match(
@@ -36,6 +38,9 @@ def match(
         return
     pattern = folded(pattern)
     relations = Relations(session, pattern)
+    # The store computes all answers before it gives one. With one column, that is still sooner than OMatch.
+    if matcher is None and limit is not None and limit <= _FEW_ANSWERS and len(pattern.answer) > 1:
+        matcher = "omatch"
     groups = None if matcher == "omatch" else omission_groups(pattern)
     if groups is not None:
         for size, columns in stream_terms(session, answer_plan(relations, pattern, groups), limit):
@@ -47,6 +52,10 @@ def match(
         while batch := list(islice(answers, size)):
             yield _rows(len(batch), session.spell([pa.array(ids, pa.int64()) for ids in zip(*batch, strict=True)]))
             size = min(size * 16, _LARGEST_BATCH)
+
+
+def has_match(session: Session, pattern: OntologicalPattern) -> bool:
+    return any(match(session, replace(pattern, answer=())))
 
 
 def warn_of_absent_iris(session: Session, pattern: OntologicalPattern) -> None:

@@ -145,9 +145,6 @@ class Diagram:
         self._nodes: dict[int, tuple[Entry, int, int]] = {}
         self._numbers: dict[tuple[Entry, int, int], int] = {}
 
-    def __len__(self) -> int:
-        return len(self._nodes)
-
     def node(self, entry: Entry, high: int, low: int) -> int:
         """`high` if the entry holds, else `low`."""
         if high == low:
