@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from subsumo.api.query import Query
     from subsumo.api.query_operations import concatenate, condense, intersect, project
     from subsumo.api.results import Result
+    from subsumo.api.rewrite import rewrite
     from subsumo.api.rooted_graphs import CommonSubsumer, RootedGraph
     from subsumo.monitor import time_limit
 
@@ -46,6 +47,7 @@ __all__ = [
     "minimize",
     "minimize_all",
     "project",
+    "rewrite",
     "saturate",
     "time_limit",
     "universal_plan",
@@ -69,6 +71,7 @@ _MODULES = {
     "entails": "api.entailment",
     "generalize_graphs": "api.generalize_graphs",
     "generalize_queries": "api.generalize",
+    "rewrite": "api.rewrite",
     "saturate": "api.generalize",
     "time_limit": "monitor",
 }

@@ -27,7 +27,7 @@ from subsumo.model.pattern import (
 )
 from subsumo.model.tbox import Concept, Role, TBox
 from subsumo.model.terms import Term, is_constant, is_iri, unknowns
-from subsumo.model.vocabulary import OWL, RDF
+from subsumo.model.vocabulary import OWL, RDF, is_datatype
 
 
 def gen_ogp(query: ConjunctiveQuery, tbox: TBox) -> OntologicalPattern:
@@ -58,16 +58,20 @@ def gen_ogp(query: ConjunctiveQuery, tbox: TBox) -> OntologicalPattern:
 
 
 def _member(node: Term, class_: Term, tbox: TBox) -> Condition:
-    return Label(OWL.Thing, node) if class_ in tbox.universal else any_of(_having(node, tbox.concepts_under(class_)))
+    if class_ in tbox.universal:
+        return Label(OWL.Thing, node)
+    # A datatype's range holds literals, which are never the subject of a match.
+    return any_of(_having(node, (class_,) if is_datatype(class_) else tbox.concepts_under(class_), tbox))
 
 
-def _having(node: Term, concepts: Iterable[Concept]) -> Iterator[Condition]:
+def _having(node: Term, concepts: Iterable[Concept], tbox: TBox) -> Iterator[Condition]:
     """Only names can be asked of other data, so the ontology's class expressions themselves are left out."""
     for concept in concepts:
         if isinstance(concept, Role):
             yield from _links(node, SOMETHING, [concept])
-        elif is_iri(concept) and concept != OWL.Nothing:
+        elif is_constant(concept) and concept != OWL.Nothing:
             yield Label(concept, node)
+            yield from _links(node, concept, tbox.subroles.get(RDF.type, ()))
 
 
 def _links(source: Term, target: Term, roles: Iterable[Role]) -> Iterator[Link]:
@@ -87,7 +91,7 @@ def _omission(vertex: Term, witness: TreeWitness, tbox: TBox) -> Condition:
         generated: Condition = Label(OWL.Thing, root)
     else:
         concepts = (concept for generator in witness.generators for concept in _promising(generator, root, tbox))
-        generated = any_of(_having(root, concepts))
+        generated = any_of(_having(root, concepts, tbox))
     together = (Omitted(other) for other in witness.omitted if other != vertex)
     return all_of((generated, *(Same(root, other) for other in witness.roots if other != root), *together))
 

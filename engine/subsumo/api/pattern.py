@@ -12,6 +12,7 @@ from typing import Self, TypeAlias, TypeVar
 from subsumo.model.errors import InputError, Position
 from subsumo.model.pattern import ALWAYS, NEVER, Condition, Edge, OntologicalPattern, Vertex, all_of
 from subsumo.model.terms import Term
+from subsumo.model.vocabulary import USUAL_PREFIXES
 from subsumo.syntax.pattern.json_form import JsonParser, write_json
 from subsumo.syntax.pattern.parser import PatternParser, check_vertices, with_ends
 from subsumo.syntax.pattern.writer import undeclared, write_pattern, write_pattern_dot
@@ -100,6 +101,22 @@ class Pattern:
 
     def to_dot(self) -> str:
         return write_pattern_dot(self._checked(), self._declared)
+
+    def to_sparql(self) -> str:
+        """A SPARQL 1.1 query with the same answers."""
+        from subsumo.answering.formulas import pattern_formula
+        from subsumo.syntax.sparql.formula_writer import write_formula
+
+        model = self._model(USUAL_PREFIXES.get)
+        return write_formula(model.answer, pattern_formula(model), self._declared)
+
+    def to_sql(self) -> str:
+        """An SQL query with the same answers, over a table `triples(s, p, o)` of terms as N-Triples spells them."""
+        from subsumo.answering.formulas import pattern_formula
+        from subsumo.store.portable_sql import write_sql
+
+        model = self._model(USUAL_PREFIXES.get)
+        return write_sql(model.answer, pattern_formula(model))
 
     def __str__(self) -> str:
         return write_pattern(self._checked(), self._declared)
