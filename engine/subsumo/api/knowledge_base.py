@@ -25,7 +25,7 @@ from subsumo.commonality.descriptions import Source
 from subsumo.commonality.store_source import StoreSource
 from subsumo.containment.description_base import DATA_RULES, DescriptionBase, schema_triples
 from subsumo.containment.schema import read_names
-from subsumo.entailment.unused_axioms import has_ql_axioms
+from subsumo.entailment.unused_axioms import asserted_axioms
 from subsumo.logic.plan import ROUND, TRIPLES, Compare, Plan, project, select, well_formed
 from subsumo.logic.rule_files import load_rules
 from subsumo.model.algebra import ParsedQuery
@@ -35,7 +35,7 @@ from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint, progress
 from subsumo.store.embedded import Session, Store
 from subsumo.store.streaming import stream_terms, stream_triples
-from subsumo.syntax.prefixes import Prefixes
+from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.reader import Data, Reader
 from subsumo.syntax.rdf.writer import graph_format, write_graph
@@ -45,6 +45,8 @@ from subsumo.syntax.text import write_file
 if TYPE_CHECKING:
     import pyarrow as pa
     import rdflib
+
+    from subsumo.api.check import Violations
 
 
 class KnowledgeBase(ResourceComparison):
@@ -79,7 +81,8 @@ class KnowledgeBase(ResourceComparison):
         self._store = Store()
         with self._store.session() as session:
             session.load(self._reader.batches([data, ontology]))
-            self._for_sparql = "ql" if self._is_auto and has_ql_axioms(session) else self._reasoning
+            self._axioms = asserted_axioms(session)
+        self._for_sparql = "ql" if self._is_auto and self._axioms.has_ql_axioms else self._reasoning
         self._saturation(self._for_sparql)
 
     @property
@@ -112,6 +115,12 @@ class KnowledgeBase(ResourceComparison):
     def match(self, pattern: PatternLike) -> Result:
         """Match a pattern against the saturated triples. It may use the inputs' prefixes undeclared."""
         return self._match(Pattern(pattern), None)
+
+    def check(self, *, limit: int = 100) -> Violations:
+        """The violations, of which at most `limit` are explained. The list is empty if there are none."""
+        from subsumo.api.check import check
+
+        return check(self._saturation(self._for_sparql), Shortener(self._prefixes.known()), limit)
 
     def saturate(self, *, inferred_only: bool = False) -> rdflib.Graph:
         """The asserted triples and all that follows from them."""
@@ -171,6 +180,7 @@ class KnowledgeBase(ResourceComparison):
             warn_of_absent_iris(session, query)
         if self._for_sparql != "ql":
             return self._result(query, saturation.session, lambda session: answer(session, query))
+        saturation.warn_if_inconsistent()
         marked, tbox = with_existentials(query, named_only), saturation.tbox
         return self._result(query, saturation.session, lambda session: answer(session, marked, tbox))
 
@@ -180,7 +190,9 @@ class KnowledgeBase(ResourceComparison):
     def _saturation(self, reasoning: str) -> Saturation:
         with self._lock:
             if reasoning not in self._saturations:
-                self._saturations[reasoning] = Saturation(self._store, reasoning, self._rule_paths, self._lock)
+                self._saturations[reasoning] = Saturation(
+                    self._store, reasoning, self._rule_paths, self._lock, self._axioms
+                )
             return self._saturations[reasoning]
 
     def _session(self) -> AbstractContextManager[Session]:

@@ -82,6 +82,11 @@ def all_minimal(logic: Logic) -> list[Query]:
     if parsed.form == "SELECT" and not any(isinstance(pattern, Distinct) for pattern in walk(parsed.pattern)):
         notify(_AS_SET.replace("the result is", "each result is"))
     unions = backchase_triples(queries, logic.prover, logic.universal_plan) if queries else []
+    if queries and not unions:
+        message = (
+            "under ql, no union of basic graph patterns equals the query: the variables its groups share need names"
+        )
+        raise InputError(message, Position(logic.sources[0]), "select those variables, or leave out --all")
     return [Query(write_union(parsed.variables, [query.body for query in found], logic.prefixes)) for found in unions]
 
 

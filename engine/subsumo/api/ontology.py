@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from subsumo.entailment.background import Background
-from subsumo.entailment.unused_axioms import count_owl_triples, warn_of_unused
+from subsumo.entailment.unused_axioms import Axioms, axioms_in
 from subsumo.logic.forward_chaining import Program
 from subsumo.logic.plan import TRIPLES, SemiJoin, project, well_formed
 from subsumo.logic.rule_files import RuleSet
@@ -88,12 +88,18 @@ def derived(ontology: Ontology, key: Hashable, compute: Callable[[Sequence[Tripl
     return result
 
 
-def background(ontology: Ontology, reasoning: str, rules: RuleSet) -> Background:
+def axioms_of(ontology: Ontology) -> Axioms:
+    return derived(ontology, "axioms", axioms_in)
+
+
+def background(ontology: Ontology, reasoning: str, rules: RuleSet, checks: RuleSet | None = None) -> Background:
+    """`checks` are rules that join in to find clashes."""
+
     def compute(triples: Sequence[Triple]) -> Background:
-        program = Program(rules)
+        program = Program(RuleSet((*rules.files, *checks.files)) if checks else rules)
         for obstacle in program.left_out:
             notify(f"{obstacle}; such a rule need not hold where terms are unknown, so it is not applied to them")
-        warn_of_unused(reasoning, count_owl_triples(triples, rules.terms))
+        axioms_of(ontology).warn_of_unused(reasoning, rules)
         return Background(triples, program)
 
-    return derived(ontology, rules, compute)
+    return derived(ontology, (reasoning == "ql", rules, checks), compute)

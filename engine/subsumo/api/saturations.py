@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from copy import copy
 from pathlib import Path
 
 from subsumo.api.reasoning import SWLF, rule_set
+from subsumo.entailment.clashes import Impossible, check_rules, has_negative_axioms, impossible, stored_clashes
 from subsumo.entailment.saturation import saturate
+from subsumo.entailment.schema_triples import SATURATED, schema_triples
 from subsumo.entailment.tbox import close, stored_axioms
-from subsumo.entailment.unused_axioms import count_owl_axioms, warn_of_unused
+from subsumo.entailment.unused_axioms import Axioms
+from subsumo.logic.rule_files import RuleSet
+from subsumo.model.errors import notify
 from subsumo.model.tbox import TBox
 from subsumo.store.embedded import Session, Store
 
@@ -18,7 +23,7 @@ class Saturation:
     """Computed when it is first needed. The saturations of a store share a `lock`, as they do its dictionary."""
 
     def __init__(
-        self, store: Store, reasoning: str, paths: Sequence[Path], lock: AbstractContextManager[object]
+        self, store: Store, reasoning: str, paths: Sequence[Path], lock: AbstractContextManager[object], axioms: Axioms
     ) -> None:
         self.reasoning = reasoning
         self.rules = rule_set(reasoning, paths)
@@ -27,9 +32,42 @@ class Saturation:
         self._lock = lock
         self._table: str | None = None
         self._tbox: TBox | None = None
-        if reasoning not in ("none", *SWLF):
-            with store.session() as session:
-                warn_of_unused(reasoning, count_owl_axioms(session, handled=self.rules.terms))
+        self._is_checked = False
+        if reasoning not in SWLF:
+            axioms.warn_of_unused(reasoning, self.rules)
+
+    def under(self, rules: RuleSet) -> Saturation:
+        """Of the same store, by other rules."""
+        other = copy(self)
+        other.rules, other._table, other._tbox = rules, None, None
+        return other
+
+    @contextmanager
+    def exclusive_session(self) -> Iterator[Session]:
+        """For work that runs further rules, and so may add to the dictionary."""
+        with self._lock, self.session() as session:
+            yield session
+
+    @property
+    def check_rules(self) -> RuleSet:
+        return check_rules(self._paths)
+
+    def impossible(self, session: Session, hierarchy: bool = False) -> Impossible:
+        return impossible(schema_triples(session, SATURATED), self._paths, hierarchy)
+
+    def warn_if_inconsistent(self) -> None:
+        """Under `ql`, and only the first time."""
+        if self._is_checked:
+            return
+        with self.exclusive_session() as session:
+            found = not self._is_checked and has_negative_axioms(session) and self._has_clash(session)
+            self._is_checked = True
+        if found:
+            notify("the data contradict the ontology, so the answers may mislead; `check` says why")
+
+    def _has_clash(self, session: Session) -> bool:
+        known = self.impossible(session)
+        return known.everything or any(session.sizes(stored_clashes(session, self.check_rules, known.restrictions)))
 
     @contextmanager
     def session(self) -> Iterator[Session]:

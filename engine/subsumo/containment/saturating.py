@@ -19,7 +19,7 @@ from subsumo.model.errors import LimitError
 from subsumo.model.terms import Term, Triple, is_blank, is_constant, is_literal, is_well_formed, substitute, unknowns
 from subsumo.monitor import checkpoint
 
-__all__ = ["SaturatingProver", "frozen_iri"]
+__all__ = ["SaturatingProver", "Saturation", "frozen_iri"]
 
 
 class SaturatingProver:
@@ -29,35 +29,49 @@ class SaturatingProver:
         self._background = background
 
     def prove(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> Contained | Counterexample:
-        if _never_matches(narrow.body):
+        saturation = Saturation(self._background, narrow.body)
+        if _never_matches(narrow.body) or self._clashes(saturation.closure):
             return Contained(())
-        saturation = _Saturation(self._background, narrow.body)
-        if mapping := _mapping(_answer(narrow), broad, saturation.index):
+        if mapping := self._mapping(_answer(narrow), broad, saturation.index):
             return Contained((mapping,))
         return self._counterexample(narrow, broad, saturation)
 
     def contains(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> bool:
-        if _never_matches(narrow.body):
+        saturation = Saturation(self._background, narrow.body)
+        if _never_matches(narrow.body) or self._clashes(saturation.closure):
             return True
-        return _mapping(_answer(narrow), broad, _Saturation(self._background, narrow.body).index) is not None
+        return self._mapping(_answer(narrow), broad, saturation.index) is not None
 
     def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Sequence[Triple]:
         """Triples of the ontology's closure, so that a chain of subclasses counts as one."""
-        saturation = _Saturation(self._background, narrow.body, traced=True)
+        saturation = Saturation(self._background, narrow.body, traced=True)
         answer = _answer(narrow)
-        mapping = _mapping(answer, [broad], TripleIndex(narrow.body)) or _mapping(answer, [broad], saturation.index)
+        mapping = _mapping(answer, [broad], TripleIndex(narrow.body)) or self._mapping(
+            answer, [broad], saturation.index
+        )
         if mapping is None:
             return []
         given = {(TRIPLE, triple) for triple in saturation.body}
         images = (substitute(substitute(triple, mapping.terms), saturation.variables) for triple in broad.body)
         needed = list(dict.fromkeys((TRIPLE, image) for image in images))
+        if any(fact not in saturation.closure for fact in needed):  # it rests on unnamed individuals too
+            return []
         for fact in needed:
             if fact not in given and (derivations := saturation.closure.derivations.get(fact)):
                 needed += [premise for premise in dict.fromkeys(derivations[0].premises) if premise not in needed]
         return [f[1] for f in needed if f[0] == TRIPLE and f not in given and f in self._background.closure]
 
+    def _clashes(self, closure: Closure) -> bool:
+        """Whether the closure breaks a negative axiom. These kinds of reasoning have none."""
+        return False
+
+    def _mapping(
+        self, answer: Sequence[Term | None], broad: Sequence[ConjunctiveQuery], target: TripleIndex
+    ) -> ContainmentMapping | None:
+        return _mapping(answer, broad, target)
+
     def _counterexample(
-        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], saturation: _Saturation
+        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], saturation: Saturation
     ) -> Counterexample:
         """The frozen body. It is checked, since a rule that tests or compares terms can fire on constants alone."""
         background = self._background
@@ -65,9 +79,11 @@ class SaturatingProver:
             checkpoint()
             graph = list(dict.fromkeys(substitute(triple, frozen) for triple in narrow.body))
             answer = tuple(term and frozen.get(term, term) for term in _answer(narrow))
-            derived = Closure(background.program, graph, background.closure).triples()
-            index = LayeredIndex(filter(is_well_formed, derived), background.index)
-            if all(map(is_well_formed, graph)) and _mapping(answer, broad, index) is None:
+            closure = Closure(background.program, graph, background.closure)
+            if self._clashes(closure):
+                continue
+            index = LayeredIndex(filter(is_well_formed, closure.triples()), background.index)
+            if all(map(is_well_formed, graph)) and self._mapping(answer, broad, index) is None:
                 # A rule may ask which terms are in use, and then no triple can be spared.
                 small = graph if background.program.reads_terms else background.without_implied(graph)
                 return Counterexample(tuple(small), answer)
@@ -77,7 +93,7 @@ class SaturatingProver:
         )
 
     def _freezings(
-        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], saturation: _Saturation
+        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], saturation: Saturation
     ) -> Iterator[dict[Term, Term]]:
         """Ways to ground the body, the most natural first."""
         mentioned = {term for query in (narrow, *broad) for part in (query.head, *query.body) for term in part}
@@ -98,7 +114,7 @@ class SaturatingProver:
                 yield natural | {first: natural.get(second, second)}
 
 
-class _Saturation:
+class Saturation:
     """What a query matches wherever the body does."""
 
     def __init__(self, background: Background, body: Sequence[Triple], *, traced: bool = False) -> None:

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from subsumo.containment.evidence import Prover
+from subsumo.containment.naming import Naming
 from subsumo.containment.parts import Disjunct, Duplicates, Part, as_query, parts, unfold
 from subsumo.containment.reasons import Reasons
+from subsumo.containment.unnamed import QlProver
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, GraphPattern, Union
 from subsumo.model.conjunctive import ConjunctiveQuery
@@ -44,8 +47,17 @@ def minimize_sparql(
     borrowed = prologue(current.borrowed)
     dropped: list[tuple[str, str]] = []
     as_set = False
+
+    def naming(query: SpannedQuery, gone: set[int]) -> Naming:
+        return Naming.of(parse_query(without(query, gone) if gone else query.text, source, outside, base))
+
     while True:
-        reductions = [_Reduction(part, prover) for part in parts(current.query, keep_duplicates)]
+        reductions = [
+            _QlReduction(part, prover, partial(naming, current))
+            if isinstance(prover, QlProver)
+            else _Reduction(part, prover)
+            for part in parts(current.query, keep_duplicates)
+        ]
         if not (gone := {identity for reduction in reductions for identity in reduction.run()}):
             break
         shorter = parse_with_spans(without(current, gone), source, outside, base)
@@ -127,7 +139,7 @@ class _Reduction:
             return
         rest = unfold(self._part.pattern, self._dropped | {id(branch)})
         lost = unfold(self._part.pattern, self._dropped | rivals)
-        if self._allowed(lambda: self._within(lost, rest), lambda: self._within(lost, [])):
+        if self._allowed(branch, lambda: self._within(lost, rest), lambda: self._within(lost, [])):
             self._dropped.add(id(branch))
             self._with_branch[id(branch)] = lost
             self._disjuncts = rest
@@ -144,11 +156,13 @@ class _Reduction:
             unbinding = [o for o, n in zip(old, new, strict=True) if fixed.difference(*(b.triples[0] for b in n))]
             return not unbinding or self._within(unbinding, unfold(self._part.pattern, self._dropped | {id(leaf)}))
 
-        if self._allowed(same_answers, lambda: all(map(self._same_counts, old, new))):
+        if self._allowed(leaf, same_answers, lambda: all(map(self._same_counts, old, new))):
             self._dropped.add(id(leaf))
             self._disjuncts = unfold(self._part.pattern, self._dropped)
 
-    def _allowed(self, same_answers: Callable[[], bool], same_counts: Callable[[], bool]) -> bool:
+    def _allowed(
+        self, dropped: GraphPattern, same_answers: Callable[[], bool], same_counts: Callable[[], bool]
+    ) -> bool:
         checkpoint()
         if self._part.duplicates is Duplicates.KEPT:
             return same_counts() and same_answers()
@@ -174,6 +188,33 @@ class _Reduction:
         both = tuple(dict.fromkeys((*longer.body, *(substitute(triple, twins) for triple in longer.body))))
         apart = ConjunctiveQuery((*twins, *twins.values()), both)
         return not twins or self._prover.contains(apart, [ConjunctiveQuery((*twins, *twins), longer.body)])
+
+
+class _QlReduction(_Reduction):
+    """Holds the named variables fixed, and lets a drop make one existential only where that adds no answers."""
+
+    def __init__(self, part: Part, prover: QlProver, naming: Callable[[set[int]], Naming]) -> None:
+        self._naming = naming
+        self._before = naming(set())
+        self._ql = prover
+        named = [term for term in algebra.in_scope(part.pattern) if term in self._before.named]
+        super().__init__(replace(part, fixed=tuple(dict.fromkeys((*part.fixed, *named)))), prover)
+
+    def _allowed(
+        self, dropped: GraphPattern, same_answers: Callable[[], bool], same_counts: Callable[[], bool]
+    ) -> bool:
+        if not same_answers():
+            return False
+        before, after = self._before, self._naming(self._dropped | {id(dropped)})
+        if not before.named.isdisjoint(after.unnamed(self._ql)):
+            return False
+        if not before.named.isdisjoint(before.existential) and not before.named.isdisjoint(before.unnamed(self._ql)):
+            return False  # held fixed, such a variable would pass for named in every branch
+        # Each pattern yields a set over its named variables, so dropping a triple changes no count while they stay.
+        released = before.named & after.existential
+        return super()._allowed(
+            dropped, lambda: True, lambda: not released and (isinstance(dropped, BGP) or same_counts())
+        )
 
 
 def _holding(leaf: BGP, disjuncts: Sequence[Disjunct]) -> list[Disjunct]:

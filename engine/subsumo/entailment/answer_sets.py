@@ -9,8 +9,8 @@ from subsumo.entailment.built_ins import built_in_relations, ids_in_order, term_
 from subsumo.entailment.fixpoint import add_new
 from subsumo.logic import solver
 from subsumo.logic.datalog import DISPLAY_STATEMENTS
-from subsumo.logic.plan import TRIPLES, project
-from subsumo.logic.rule_files import TRIPLE, RuleSet
+from subsumo.logic.plan import ROUND, TRIPLES, Compare, project, select
+from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
 from subsumo.model.errors import Inconsistent
 from subsumo.monitor import checkpoint
 from subsumo.store.embedded import Session
@@ -19,10 +19,11 @@ _SHOWN = re.compile(r"\btriple\((\S+)\)")
 _FACTS_AT_A_TIME = 100_000
 
 
-def saturate_on_clingo(session: Session, rules: RuleSet) -> None:
+def cautious_atoms(session: Session, rules: RuleSet, shown: Sequence[Predicate]) -> tuple[str, dict[str, int]]:
+    """The atoms of every stable model over the asserted triples, as clingo prints them, and the id for each name."""
     ids = session.intern(rules.terms)
     relations = built_in_relations(session, rules.reads)
-    relations[TRIPLE] = session.fetch(project(TRIPLES, "spo")).columns
+    relations[TRIPLE] = session.fetch(project(select(TRIPLES, Compare(ROUND, "=", 0)), "spo")).columns
     # A term is a string of digits: it sorts as the term does and stays apart from the rules' own numbers.
     ordered = ids_in_order(session)
     width = len(str(len(ordered)))
@@ -37,15 +38,19 @@ def saturate_on_clingo(session: Session, rules: RuleSet) -> None:
                 checkpoint()
                 some = (map(names.get, column[start : start + _FACTS_AT_A_TIME].to_pylist()) for column in columns)
                 yield solver.facts(predicate.name, zip(*some, strict=True))
-        yield f"#show {TRIPLE}.\n"
+        yield from (f"#show {predicate}.\n" for predicate in shown)
 
     output = solver.cautious_consequences(program())
     if output is None:
         sources = ", ".join(file.path.name for file in rules.files)
         hint = "a constraint (a rule without a head) is violated, or negation contradicts itself"
         raise Inconsistent(f"the data and the rules ({sources}) have no stable model", hint=hint)
+    return output, {name: id_ for id_, name in names.items()}
+
+
+def saturate_on_clingo(session: Session, rules: RuleSet) -> None:
+    output, by_name = cautious_atoms(session, rules, [TRIPLE])
     rows = [_arguments(match[1]) for match in _SHOWN.finditer(output)]
-    by_name = {name: id_ for id_, name in names.items()}
     by_name |= _computed_ids(session, (value for row in rows for value in row if value not in by_name))
     derived = {column: [by_name[row[index]] for row in rows] for index, column in enumerate("spo")}
     add_new(session, TRIPLES, session.upload(derived), 1)

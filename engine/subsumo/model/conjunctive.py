@@ -32,6 +32,7 @@ class ConjunctiveQuery:
 
     head: tuple[Term, ...]
     body: tuple[Triple, ...]
+    named: tuple[Term, ...] = ()  # under `ql`: the other variables that no unnamed individual may stand for
 
 
 def disjuncts(query: ParsedQuery, source: str) -> list[ConjunctiveQuery]:
@@ -44,10 +45,10 @@ def disjuncts(query: ParsedQuery, source: str) -> list[ConjunctiveQuery]:
         found -= {algebra.Extend, algebra.Filter}
     if names := [name for kind, name in _CONSTRUCTS.items() if kind in found]:
         raise InputError(f"the query uses {' and '.join(names)}, so it is not conjunctive", Position(source), hint)
-    return [ConjunctiveQuery(query.variables, body) for body in _Unfolding(source).bodies(query.pattern, top=True)]
+    return [ConjunctiveQuery(query.variables, body) for body in Unfolding(source).bodies(query.pattern, top=True)]
 
 
-class _Unfolding:
+class Unfolding:
     def __init__(self, source: str) -> None:
         self._source = source
         self._subqueries = 0

@@ -1,0 +1,81 @@
+"""The command `check`."""
+
+import json
+from collections.abc import Iterator
+from itertools import groupby
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import subsumo
+from subsumo.cli import options
+from subsumo.cli.console import announce, choice, emit, read_stdin_once, running
+from subsumo.cli.options import format_option
+from subsumo.model.errors import InputError, plural
+
+if TYPE_CHECKING:
+    from subsumo.api.check import Finding, Violations
+
+
+def check(
+    data: options.Data = None,
+    ontology: options.Ontology = None,
+    reasoning: options.Reasoning = "auto",
+    rules: options.Rules = None,
+    limit: Annotated[int, typer.Option("--limit", metavar="N", help="Explain at most so many violations.")] = 100,
+    format: Annotated[str | None, format_option("text or json.")] = None,
+    output: options.Output = None,
+    timeout: options.Timeout = None,
+    lenient: options.Lenient = False,
+) -> None:
+    """List violations, unsatisfiable classes and unused axioms. The exit status is 1 if there is a violation."""
+    with running(timeout):
+        read_stdin_once(*{*(data or ()), *(ontology or ())})
+        as_json = choice(format, ("text", "json"), output) == "json"
+        if not (data or ontology or rules):
+            raise InputError("there is nothing to check", hint="give data with -d FILE, or an ontology with -o FILE")
+        kb = subsumo.KnowledgeBase(data, ontology, reasoning, rules, lenient=lenient)
+        announce(reasoning, kb.reasoning)
+        found = kb.check(limit=limit)
+        if as_json:
+            report = {
+                "consistent": not found,
+                "reasoning": kb.reasoning,
+                "violations": list(map(_record, found)),
+                "more": found.more,
+                "unsatisfiable": list(map(_record, found.unsatisfiable)),
+                "unused_axioms": list(map(_record, found.unused_axioms)),
+            }
+            text = json.dumps(report, ensure_ascii=False, indent=2)
+        else:
+            text = "\n".join(_lines(found, kb.reasoning, limit))
+        emit([f"{text}\n".encode()], output)
+    raise typer.Exit(1 if found else 0)
+
+
+def _record(finding: "Finding") -> dict[str, Any]:
+    behind = {"terms": finding._terms, "triples": finding._cause.triples, "axioms": finding._cause.axioms}
+    return {"kind": finding.kind, "message": finding.message, **behind}
+
+
+def _lines(found: "Violations", reasoning: str, limit: int) -> Iterator[str]:
+    total = plural(len(found) + found.more, "violation")
+    yield f"inconsistent under {reasoning}: {total}" if found else f"consistent under {reasoning}"
+    for finding in found:
+        yield from _explained(finding)
+    if found.more:
+        yield f"\nand {found.more:,} more; --limit shows them"
+    for finding in found.unsatisfiable:
+        yield from _explained(finding)
+    for kind, group in groupby(found.unused_axioms, lambda finding: finding.kind):
+        axioms = list(group)
+        yield f"\nunused: {kind} ({len(axioms):,})"
+        yield from (f"  {axiom.message}" for axiom in axioms[:limit])
+        if len(axioms) > limit:
+            yield f"  and {len(axioms) - limit:,} more; --limit shows them"
+
+
+def _explained(finding: "Finding") -> Iterator[str]:
+    yield f"\n{finding.kind}: {finding.message}"
+    for label, triples in (("triple", finding._cause.triples), ("axiom ", finding._cause.axioms)):
+        yield from (f"  {label} {line}" for line in finding._writer.lines(triples))

@@ -1,0 +1,65 @@
+"""Which variables of a query must have names under `ql`: those that are used outside their basic graph pattern."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from subsumo.answering.certain_answers import with_existentials
+from subsumo.containment.unnamed import QlProver
+from subsumo.model import algebra
+from subsumo.model.algebra import BGP, Exists, GraphPattern, ParsedQuery
+from subsumo.model.conjunctive import ConjunctiveQuery, Unfolding, disjuncts
+from subsumo.model.terms import Term, Triple, unknowns
+
+_MARK = "<.named>"
+
+
+def named_disjuncts(query: ParsedQuery, source: str) -> list[ConjunctiveQuery]:
+    """As `disjuncts`, each with its `named` variables."""
+    disjuncts(query, source)  # for its refusals
+    found = []
+    for body in _Marking(source).bodies(with_existentials(query, named_only=False).pattern, top=True):
+        named = tuple(term for term, verb, _ in body if verb == _MARK and term not in query.variables)
+        found.append(ConjunctiveQuery(query.variables, tuple(t for t in body if t[1] != _MARK), named))
+    return found
+
+
+class _Marking(Unfolding):
+    def bodies(self, pattern: GraphPattern, top: bool = False) -> list[tuple[Triple, ...]]:
+        match pattern:
+            case algebra.Project(BGP(triples), visible):
+                return [(*triples, *((term, _MARK, _MARK) for term in visible))]
+        return super().bodies(pattern, top)
+
+
+@dataclass(frozen=True)
+class Naming:
+    """Of any query. A variable is both named and existential if it is so in different patterns."""
+
+    named: frozenset[Term]
+    existential: frozenset[Term]
+    patterns: tuple[BGP, ...]
+
+    @classmethod
+    def of(cls, query: ParsedQuery) -> Naming:
+        patterns = tuple(_patterns(with_existentials(query, named_only=False).pattern))
+        named = frozenset(term for bgp in patterns for term in unknowns(bgp.triples) if term not in bgp.existential)
+        return cls(named, frozenset(term for bgp in patterns for term in bgp.existential), patterns)
+
+    def unnamed(self, prover: QlProver) -> set[Term]:
+        """The existential variables that an unnamed individual can really stand for."""
+        heads = (tuple(t for t in unknowns(bgp.triples) if t not in bgp.existential) for bgp in self.patterns)
+        queries = (ConjunctiveQuery(head, bgp.triples) for head, bgp in zip(heads, self.patterns, strict=True))
+        return {term for query in queries for witness in prover.witnesses(query) for term in witness.omitted}
+
+
+def _patterns(pattern: GraphPattern) -> Iterator[BGP]:
+    if isinstance(pattern, BGP):
+        yield pattern
+    for child in algebra.children(pattern):
+        yield from _patterns(child)
+    for expression in algebra.expressions(pattern):
+        for leaf in algebra.operands(expression):
+            if isinstance(leaf, Exists):
+                yield from _patterns(leaf.pattern)

@@ -1,0 +1,197 @@
+"""Containment under OWL 2 QL: the broader query may also map to individuals that the ontology only promises."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import count, islice
+from pathlib import Path
+
+from subsumo.answering.tree_witnesses import TreeWitness, tree_witnesses
+from subsumo.containment.evidence import Contained, ContainmentMapping, Counterexample
+from subsumo.containment.saturating import SaturatingProver, Saturation
+from subsumo.entailment.background import Background
+from subsumo.entailment.clashes import CLASH, Impossible, impossible, is_negative
+from subsumo.entailment.tbox import close
+from subsumo.logic.forward_chaining import Closure, built_in_facts
+from subsumo.logic.homomorphism import LayeredIndex, TripleIndex, components
+from subsumo.logic.rule_files import RESERVED, TRIPLE
+from subsumo.model.conjunctive import MAX_DISJUNCTS, ConjunctiveQuery
+from subsumo.model.errors import Inconsistent, LimitError
+from subsumo.model.tbox import Role, TBox
+from subsumo.model.terms import Term, Triple, is_constant, is_iri, is_literal, substitute, unknowns
+from subsumo.model.vocabulary import OWL, RDF
+
+_NAMED = "<.named>"  # no IRI is relative, so no query can spell it
+
+
+class QlProver(SaturatingProver):
+    """A `Prover` for `ql`. The rules of its background must include those that find clashes."""
+
+    def __init__(self, background: Background, replacements: Sequence[Path] = ()) -> None:
+        super().__init__(background)
+        self._replacements = replacements
+        self._axioms = background.closure.triples()
+        self.tbox = close(self._axioms, hierarchy=False, replacements=replacements)
+        self._witnesses: dict[ConjunctiveQuery, list[TreeWitness]] = {}
+        schema = (triple for triple in self._axioms if _is_reserved(triple[1]))
+        self._impossible = impossible(schema, replacements) if any(map(is_negative, self._axioms)) else Impossible()
+        if self._impossible.everything or self._clashes(background.closure):
+            message = "the ontology is inconsistent, so under ql every query would contain every other"
+            raise Inconsistent(message, hint="`subsumo check` says why; -r rdfs ignores its negative axioms")
+
+    def prove(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> Contained | Counterexample:
+        mappings: list[ContainmentMapping] = []
+        for case in self._cases(narrow, broad):
+            if isinstance(evidence := super().prove(case, broad), Counterexample):
+                return evidence
+            mappings += (mapping for mapping in evidence.mappings if mapping not in mappings)
+        return Contained(tuple(mappings))
+
+    def contains(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> bool:
+        holds = super().contains
+        return all(holds(case, broad) for case in self._cases(narrow, broad))
+
+    def promised(self, query: ConjunctiveQuery) -> list[Triple]:
+        """The successors that the ontology promises the query's terms, as patterns for its universal plan.
+
+        One generation is all that can imply something about those terms. A part of the query without answer
+        variables may lie anywhere in the tree, so then each restriction further down is unfolded once.
+        """
+        existentials, closure = self.tbox.existentials, Saturation(self._background, query.body)
+        taken = {*query.head, *unknowns(query.body)}
+        fresh = (name for number in count(1) if (name := f"?some{number}") not in taken)
+        ends = dict.fromkeys(term for triple in query.body for term in triple[::2])
+        pending = [(end, node) for end in ends for node in existentials if (end, RDF.type, node) in closure.index]
+        floats = any(set(query.head).isdisjoint(unknowns(part)) for part in components(query.body, ()))
+        seen = {node for _, node in pending}
+        triples: list[Triple] = []
+        for parent, node in pending:
+            child, existential = next(fresh), existentials[node]
+            triples += (_edge(role, parent, child) for role in existential.roles if is_iri(role.property))
+            triples += ((child, RDF.type, c) for c in existential.classes if is_iri(c) and c != OWL.Thing)
+            if floats:
+                pending += ((child, c) for c in existential.classes if c in existentials and c not in seen)
+                seen.update(existential.classes)
+        return triples
+
+    def witnesses(self, query: ConjunctiveQuery) -> list[TreeWitness]:
+        if (found := self._witnesses.get(query)) is None:
+            if len(self._witnesses) > MAX_DISJUNCTS:
+                self._witnesses = {}
+            existential = set(unknowns(query.body)).difference(query.head, query.named)
+            self._witnesses[query] = found = tree_witnesses(query.body, existential, self.tbox)
+        return found
+
+    def _clashes(self, closure: Closure) -> bool:
+        doomed = self._impossible.restrictions
+        return any(
+            predicate == CLASH or (predicate == TRIPLE and row[1] == RDF.type and row[2] in doomed)
+            for predicate, row in closure.derivations
+        )
+
+    def _mapping(
+        self, answer: Sequence[Term | None], broad: Sequence[ConjunctiveQuery], target: TripleIndex
+    ) -> ContainmentMapping | None:
+        if mapping := super()._mapping(answer, broad, target):
+            return mapping
+        for number, query in enumerate(broad):
+            added = list(self._images(query, target))
+            if any(triple[2] == OWL.Thing for triple in query.body):
+                added += ((term, RDF.type, OWL.Thing) for term in _individuals(target))
+            if not added:
+                continue
+            if query.named:
+                added += ((term, _NAMED, _NAMED) for triple in target for term in triple)
+            held = replace(query, body=(*query.body, *((term, _NAMED, _NAMED) for term in query.named)))
+            # The marks must not match a pattern of the query, so each variable property has to be named as well.
+            verbs = [verb for verb in unknowns((triple[1],) * 3 for triple in query.body) if query.named]
+            held = replace(held, body=(*held.body, *((verb, _NAMED, _NAMED) for verb in verbs)))
+            if verbs:
+                added += ((term, _NAMED, _NAMED) for term in dict.fromkeys(t[1] for t in added) if term != _NAMED)
+            if mapping := super()._mapping(answer, [held], LayeredIndex(added, target)):
+                return replace(mapping, disjunct=number)
+        return None
+
+    def _images(self, query: ConjunctiveQuery, target: TripleIndex) -> Iterator[Triple]:
+        """Each tree witness's patterns at each member of its generators, with new terms for the omitted variables."""
+        numbers = count(1)
+        for witness in self.witnesses(query):
+            members = dict.fromkeys(t[0] for t in target.matching([None, [RDF.type], witness.generators]))
+            for member in members if witness.roots else islice(members, 1):
+                if all(root == member for root in witness.roots if is_constant(root)):
+                    image = {term: f"_:.unnamed{next(numbers)}" for term in witness.omitted}
+                    image |= dict.fromkeys(witness.roots, member)
+                    if all(image.setdefault(variable, value) == value for variable, value in witness.bindings):
+                        yield from (substitute(query.body[index], image) for index in witness.atoms)
+
+    def _cases(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> Iterator[ConjunctiveQuery]:
+        """The ways in which named terms alone can make the narrower query hold.
+
+        Its body is the only one that matters, unless the broader query wants a name where that body may lack one.
+        """
+        witnesses = self.witnesses(narrow) if any(query.named for query in broad) else []
+        for number, (covered, added, image) in enumerate(self._rewritings(witnesses, frozenset(), (), {})):
+            if number == MAX_DISJUNCTS:
+                message = f"the containment has more than {MAX_DISJUNCTS:,} cases of named and unnamed individuals"
+                raise LimitError(message, hint="select the variables that the query's groups share")
+            body = (*(triple for index, triple in enumerate(narrow.body) if index not in covered), *added)
+            head = tuple(image.get(term, term) for term in narrow.head)
+            yield ConjunctiveQuery(head, tuple(dict.fromkeys(substitute(triple, image) for triple in body)))
+
+    def _rewritings(
+        self,
+        witnesses: Sequence[TreeWitness],
+        covered: frozenset[int],
+        added: tuple[Triple, ...],
+        image: dict[Term, Term],
+    ) -> Iterator[tuple[frozenset[int], tuple[Triple, ...], dict[Term, Term]]]:
+        yield covered, added, image
+        for index, witness in enumerate(witnesses):
+            if not covered.isdisjoint(witness.atoms):
+                continue
+            root, value = f"_:.root{witness.atoms[0]}", f"_:.value{witness.atoms[0]}"
+            equations = [*((root, term) for term in witness.roots), *witness.bindings]
+            concepts = (c for node in witness.generators for c in self._hierarchy.concepts_under(node))
+            reasons: list[tuple[tuple[Triple, ...], list[tuple[Term, Term]]]] = [
+                ((_edge(c, root, value) if isinstance(c, Role) else (root, RDF.type, c),), [])
+                for c in dict.fromkeys(concepts)
+                if is_iri(c.property if isinstance(c, Role) else c)
+            ]
+            stated = self._background.index.matching([None, [RDF.type], witness.generators])
+            reasons += (((), [(root, member)]) for member, _, _ in stated if is_iri(member))
+            for triples, more in reasons:
+                if (merged := _unified(image, [*equations, *more])) is not None:
+                    rest = witnesses[index + 1 :]
+                    yield from self._rewritings(rest, covered.union(witness.atoms), (*added, *triples), merged)
+
+    @cached_property
+    def _hierarchy(self) -> TBox:
+        return close(self._axioms, hierarchy=True, replacements=self._replacements)
+
+
+def _unified(image: dict[Term, Term], equations: Sequence[tuple[Term, Term]]) -> dict[Term, Term] | None:
+    for pair in equations:
+        old, new = sorted((image.get(term, term) for term in pair), key=is_constant)
+        if old != new:
+            if is_constant(old):
+                return None
+            image = {term: new if value == old else value for term, value in image.items()} | {old: new}
+    return image
+
+
+def _edge(role: Role, parent: Term, child: Term) -> Triple:
+    return (child, role.property, parent) if role.inverse else (parent, role.property, child)
+
+
+def _is_reserved(term: Term) -> bool:
+    return (RESERVED, (term,)) in built_in_facts(term)
+
+
+def _individuals(triples: TripleIndex) -> Iterator[Term]:
+    for subject, property_, object_ in triples:
+        if is_iri(property_) and not _is_reserved(property_):
+            yield from (term for term in (subject, object_) if not is_literal(term))
+        elif property_ == RDF.type and (object_ == OWL.NamedIndividual or not _is_reserved(object_)):
+            yield subject

@@ -1,0 +1,199 @@
+"""The asserted triples behind a violation. The rules are run again, traced, on the axioms and the triples nearby."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from subsumo.entailment.clashes import CLASH
+from subsumo.entailment.schema_triples import ASSERTED, SATURATED, Schema, having, schema_triples, triples_of
+from subsumo.logic.forward_chaining import Closure, Fact, Program
+from subsumo.logic.plan import Compare, Plan, select
+from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
+from subsumo.model.terms import Term, Triple
+from subsumo.model.vocabulary import OWL, RDF
+from subsumo.store.embedded import Session
+
+_SOME = Predicate("some", 3)
+_MAX_RADIUS = 4
+_MAX_NEARBY = 20_000
+_HUB = 200  # triples of one term
+
+
+@dataclass(frozen=True)
+class Cause:
+    triples: tuple[Triple, ...] = ()
+    axioms: tuple[Triple, ...] = ()
+    chain: tuple[Term, ...] = ()  # the restrictions that lead down to the clash
+    clash: tuple[Term, ...] | None = None
+
+
+class Causes:
+    def __init__(self, session: Session, rules: RuleSet, doomed: Mapping[Term, int]) -> None:
+        self._session = session
+        self._rules = rules
+        self._doomed = doomed
+        self._nearby: dict[Term, list[Triple]] = {}
+
+    @cached_property
+    def schema(self) -> Schema:
+        return Schema(schema_triples(self._session, ASSERTED))
+
+    @cached_property
+    def _base(self) -> _Trace:
+        return _Trace(Closure(Program(self._rules), self.schema.triples, traced=True), self.schema.triples)
+
+    @cached_property
+    def _derived_axioms(self) -> list[Triple]:
+        return schema_triples(self._session, SATURATED)
+
+    def prepare(self, terms: Collection[Term]) -> None:
+        """Fetch the asserted triples of many terms at once."""
+        if new := [term for term in terms if term not in self._nearby]:
+            self._nearby |= self._around(ASSERTED, new)
+
+    def of_facts(self, facts: Sequence[Fact], terms: Sequence[Term]) -> Cause:
+        """`terms` are the individuals that the facts are about."""
+        return self._cause(self._proving(facts, terms), facts)
+
+    def of_doom(self, member: Term, restriction: Term) -> Cause:
+        membership = (TRIPLE, (member, RDF.type, restriction))
+        return self._descend(self._proving([membership], [member]), [membership[1]])
+
+    def of_supposing(self, triples: Sequence[Triple]) -> Cause:
+        """Why there can be no individuals with these triples."""
+        for known in (self._base, None):
+            trace = (known or self._base.extended(self._derived_axioms)).supposing(triples, ())
+            if clash := trace.clash():
+                return self._cause(trace, [clash], clash=clash[1])
+            if (cause := self._descend(trace, trace.closure.triples())).clash:
+                break
+        return cause
+
+    def _descend(self, trace: _Trace, triples: Sequence[Triple]) -> Cause:
+        """Make up one witness after another, on the shortest way from these triples to a clash."""
+        chain: list[Term] = []
+        steps: list[Fact] = []
+        while len(chain) <= len(self._doomed):
+            if not (ways := [t for t in triples if t[1] == RDF.type and t[2] in self._doomed]):
+                break
+            parent, _, restriction = way = min(ways, key=lambda way: self._doomed[way[2]])
+            witness = f"_:.witness {len(chain)}"
+            chain.append(restriction)
+            steps.append((TRIPLE, way))
+            for promise in trace.promises(restriction):
+                _, property_, filler = promise[1]
+                made = ((parent, property_, witness), (witness, RDF.type, filler), (witness, RDF.type, OWL.Thing))
+                trace = trace.supposing(made, ((TRIPLE, way), promise))
+                if clash := trace.clash(witness):
+                    return self._cause(trace, [clash], tuple(chain), clash[1])
+            triples = [triple for triple in trace.closure.triples() if triple[0] == witness]
+        return self._cause(trace, steps, tuple(chain))
+
+    def _proving(self, facts: Sequence[Fact], terms: Sequence[Term]) -> _Trace:
+        for triples in self._widening(terms):
+            trace = self._base.extended(triples)
+            if all(fact in trace.closure for fact in facts):
+                return trace
+        # Negation or clingo had a hand in it, so what they derived has to stand for itself.
+        stated = [row for predicate, row in facts if predicate == TRIPLE]
+        derived = [triple for some in self._around(SATURATED, terms).values() for triple in some]
+        for triples in (stated, derived, self._derived_axioms):
+            if not all(fact in trace.closure for fact in facts):
+                trace = trace.extended([triple for triple in triples if (TRIPLE, triple) not in trace.closure])
+        return trace
+
+    def _widening(self, terms: Sequence[Term]) -> Iterator[list[Triple]]:
+        """Ever more triples around the terms. The first are enough for the shipped rules."""
+        self.prepare(terms)
+        own = list(dict.fromkeys(triple for term in terms for triple in self._nearby[term]))
+        if len(own) > _HUB:  # one neighbour for each property and direction tells those rules as much as all
+            shapes = {
+                (s if s in terms else None, p, o if o in terms or p == RDF.type else None): (s, p, o)
+                for s, p, o in reversed(own)
+            }
+            yield list(shapes.values())
+        yield own
+        for _ in range(_MAX_RADIUS - 1):
+            reached = list(dict.fromkeys(t for s, p, o in own for t in ((s,) if p == RDF.type else (s, o))))
+            if len(own) > _MAX_NEARBY:
+                return
+            self.prepare(reached)
+            before, own = len(own), list(dict.fromkeys(triple for term in reached for triple in self._nearby[term]))
+            if len(own) == before or len(own) > _MAX_NEARBY:
+                return
+            yield own
+
+    def _around(self, source: Plan, terms: Sequence[Term]) -> dict[Term, list[Triple]]:
+        session = self._session
+        others = select(source, Compare("p", "<>", session.ids([RDF.type]).get(RDF.type, 0)))
+        found: defaultdict[Term, list[Triple]] = defaultdict(list)
+        for triple in triples_of(session, having(session, source, "s", terms), having(session, others, "o", terms)):
+            for term in {triple[0], triple[2]}:
+                found[term].append(triple)
+        return {term: found[term] for term in terms}
+
+    def _cause(
+        self, trace: _Trace, goals: Sequence[Fact], chain: tuple[Term, ...] = (), clash: tuple[Term, ...] | None = None
+    ) -> Cause:
+        leaves = trace.leaves(goals)
+        stated = self._base.given
+        axioms = self.schema.spelled_out(triple for triple in leaves if triple in stated)
+        return Cause(tuple(triple for triple in leaves if triple not in stated), tuple(axioms), chain, clash)
+
+
+class _Trace:
+    """A traced closure in layers. Each adds triples that are `given`, or supposed for some reasons."""
+
+    def __init__(
+        self,
+        closure: Closure,
+        given: Collection[Triple],
+        below: _Trace | None = None,
+        reasons: Sequence[Fact] | None = None,
+    ) -> None:
+        self.closure = closure
+        self.given = frozenset(given)
+        self._reasons = reasons
+        self._layers: tuple[_Trace, ...] = (self, *below._layers) if below else (self,)
+
+    def extended(self, triples: Sequence[Triple]) -> _Trace:
+        return _Trace(Closure(self.closure.program, triples, self.closure, traced=True), triples, self)
+
+    def supposing(self, triples: Sequence[Triple], reasons: Sequence[Fact]) -> _Trace:
+        return _Trace(Closure(self.closure.program, triples, self.closure, traced=True), triples, self, reasons)
+
+    def clash(self, term: Term | None = None) -> Fact | None:
+        """The first in the top layer, of those that involve the term."""
+        clashes = (fact for fact in self.closure.derivations if fact[0] == CLASH)
+        return next((fact for fact in clashes if term is None or term in fact[1]), None)
+
+    def promises(self, restriction: Term) -> list[Fact]:
+        return [fact for layer in self._layers for fact in layer._promises.get(restriction, ())]
+
+    @cached_property
+    def _promises(self) -> dict[Term, list[Fact]]:
+        found: dict[Term, list[Fact]] = {}
+        for fact in self.closure.derivations:
+            if fact[0] == _SOME:
+                found.setdefault(fact[1][0], []).append(fact)
+        return found
+
+    def leaves(self, goals: Sequence[Fact]) -> list[Triple]:
+        """The given triples of one proof. A fact's first derivation never goes round in a circle."""
+        leaves, seen, pending = [], set(), list(reversed(goals))
+        while pending:
+            fact = pending.pop()
+            layer = next((layer for layer in self._layers if fact in layer.closure.derivations), None)
+            if layer is None or fact in seen:
+                continue
+            seen.add(fact)
+            if fact[0] != TRIPLE or fact[1] not in layer.given:
+                pending += (p for first in layer.closure.derivations[fact][:1] for p in reversed(first.premises))
+            elif layer._reasons is None:
+                leaves.append(fact[1])
+            else:
+                pending += reversed(layer._reasons)
+        return leaves

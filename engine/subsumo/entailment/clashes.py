@@ -1,0 +1,127 @@
+"""What breaks the negative axioms of OWL 2 QL, as rules/ql-check.lp finds it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+
+import clingo
+
+from subsumo.entailment.fixpoint import saturate_in_store
+from subsumo.entailment.schema_triples import SATURATED, having, owl_terms
+from subsumo.logic import solver
+from subsumo.logic.datalog import NotDatalog, stratify
+from subsumo.logic.numbering import Numbering
+from subsumo.logic.plan import Compare, Plan, Project, SemiJoin, Union, project, select
+from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, load_rules
+from subsumo.logic.slices import needed_for
+from subsumo.model.errors import InputError
+from subsumo.model.terms import Term, Triple, is_iri
+from subsumo.model.vocabulary import OWL
+from subsumo.store.embedded import Session
+
+CLASH, DOOMS, _DOOMED = Predicate("clash", 5), Predicate("dooms", 2), Predicate("doomed", 1)
+
+_FILES = ("rdfs.lp", "ql.lp", "ql-closure.lp", "ql-check.lp")
+_BOTTOM = owl_terms("Nothing bottomObjectProperty bottomDataProperty")
+_NEGATIVE = frozenset(
+    (
+        *_BOTTOM,
+        *owl_terms("disjointWith complementOf disjointUnionOf propertyDisjointWith differentFrom"),
+        *owl_terms("AllDisjointClasses AllDisjointProperties AsymmetricProperty IrreflexiveProperty"),
+    )
+)
+
+
+@dataclass(frozen=True)
+class Impossible:
+    """What an ontology alone rules out."""
+
+    # The restrictions whose witness cannot exist, each with how many generations further down the nearest clash is.
+    restrictions: Mapping[Term, int] = field(default_factory=dict)
+    everything: bool = False
+    classes: Sequence[Term] = ()
+    properties: Sequence[Term] = ()
+
+
+def check_rules(replacements: Sequence[Path]) -> RuleSet:
+    return _load(("ql-check.lp",), replacements)
+
+
+@lru_cache(maxsize=8)
+def clash_rules(rules: RuleSet) -> RuleSet:
+    """Those of the `check_rules` that find clashes among given triples."""
+    return needed_for(rules, [CLASH])
+
+
+def _load(names: Sequence[str], replacements: Sequence[Path]) -> RuleSet:
+    return load_rules(names, [path for path in replacements if path.name in names])
+
+
+def is_negative(triple: Triple) -> bool:
+    """Whether a clash can rest on the triple. Without such a triple there is none."""
+    return triple[1] in _NEGATIVE or (triple[2] in _NEGATIVE and triple[0] != OWL.Nothing)
+
+
+def has_negative_axioms(session: Session) -> bool:
+    """As `is_negative`, for some triple of a saturation."""
+    ids = session.ids(_NEGATIVE)
+    tests = [(Compare("p", "=", id_),) for term, id_ in ids.items() if term != OWL.Nothing]
+    others = [(Compare("o", "=", id_), Compare("s", "<>", id_)) for id_ in ids.values()]
+    return bool(ids) and len(session.fetch(Union(tuple(select(SATURATED, *t) for t in (*tests, *others))), 1)) > 0
+
+
+def impossible(axioms: Iterable[Triple], replacements: Sequence[Path], hierarchy: bool = False) -> Impossible:
+    """Named classes and properties are tried only with `hierarchy`."""
+    numbering = Numbering()
+    program = [statement.text(numbering) + "\n" for statement in _load(_FILES, replacements).statements]
+    program.append(solver.facts("triple", (map(numbering, triple) for triple in axioms)))
+    program.append(numbering.declarations(0, "term", "term") + ("hierarchy." if hierarchy else ""))
+    rows: defaultdict[str, list[Sequence[clingo.Symbol]]] = defaultdict(list)
+    for atom in next(solver.models("".join(program))):
+        rows[atom.name].append(atom.arguments)
+
+    def term(symbol: clingo.Symbol) -> Term:
+        return numbering.terms[symbol.number]
+
+    made_up = [symbol for (symbol,) in rows["impossible"] if symbol.type == clingo.SymbolType.Function]
+
+    def named(*functions: str) -> list[Term]:
+        found = {term(symbol.arguments[0]) for symbol in made_up if symbol.name in functions}
+        return sorted(name for name in found if is_iri(name) and name not in _BOTTOM)
+
+    doomed = {node for (node,) in rows["doomed"]}
+    links = [(term(node), term(child)) for node, child in rows["witness_class"] if child in doomed] if doomed else []
+    distances = dict.fromkeys(sorted(term(node) for (node,) in rows["clashing_witness"]), 0)
+    while above := {node: distances[c] + 1 for node, c in sorted(links) if c in distances and node not in distances}:
+        distances |= above
+    everything = any(symbol.name == "anything" for symbol in made_up)
+    return Impossible(distances, everything, named("class"), named("subjects", "objects"))
+
+
+def stored_clashes(session: Session, rules: RuleSet, doomed: Iterable[Term]) -> tuple[Plan, Plan]:
+    """The rows of clash/5, without mirror images, and those of dooms/2."""
+    rules = needed_for(rules, [CLASH, DOOMS], [TRIPLE, _DOOMED])
+    given = {_DOOMED: session.upload({"c0": list(session.ids(doomed).values())})}
+    try:
+        tables = saturate_in_store(session, rules, stratify(rules), given)
+    except NotDatalog as obstacle:
+        raise InputError(f"{obstacle}, but clash/5 and dooms/2 must be stratified Datalog") from None
+    if not tables.keys() >= {CLASH, DOOMS}:
+        raise InputError("ql-check.lp must derive clash/5 and dooms/2", hint="start from the shipped file")
+    columns = tables[CLASH].columns[:5]
+    clashes = project(tables[CLASH], columns)
+    kind, subject, object_, one, other = columns
+
+    def mirrored(*tests: Compare, order: Sequence[str]) -> Plan:
+        return Project(select(clashes, *tests), tuple(zip(columns, order, strict=True)))
+
+    mirrors = (
+        mirrored(Compare(one, "<", other), order=(kind, subject, object_, other, one)),
+        mirrored(Compare(subject, "<", object_), order=(kind, object_, subject, one, other)),
+    )
+    repeated = Union((mirrors[0], having(session, mirrors[1], kind, [OWL.AsymmetricProperty])))
+    return SemiJoin(clashes, repeated, negated=True), project(tables[DOOMS], ("c0", "c1"))

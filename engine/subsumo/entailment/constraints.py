@@ -1,0 +1,178 @@
+"""Violations that users' rule files report: by deriving violation/1, /2 or /3, or by a rule without a head."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count, islice
+
+import clingo
+from clingo import ast
+
+from subsumo.entailment.answer_sets import cautious_atoms
+from subsumo.entailment.fixpoint import saturate_in_store
+from subsumo.logic.datalog import NotDatalog, Symbol, stratify
+from subsumo.logic.forward_chaining import Fact
+from subsumo.logic.plan import Distinct, Plan, SemiJoin, project
+from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, Statement
+from subsumo.logic.slices import keeping, needed_for
+from subsumo.model.errors import InputError
+from subsumo.model.terms import Term, literal
+from subsumo.model.values import integer_term
+from subsumo.store.embedded import Session
+
+_VIOLATION = "violation"
+_MAX_ARITY = 3
+_INSTANCE = re.compile(r"\bsubsumo_instance_\d+(?:\(\S*\))?")
+
+
+@dataclass(frozen=True)
+class Breach:
+    statement: Statement
+    terms: tuple[Term, ...]  # the arguments of `violation`, or the values of a constraint's variables
+    premises: tuple[Fact, ...]
+
+
+@dataclass(frozen=True)
+class _Probe:
+    """A rule whose head is replaced by one that holds the terms to report, then the arguments of each premise."""
+
+    statement: Statement
+    head: Predicate
+    reported: int
+    premises: tuple[Predicate, ...]
+
+    def breach(self, row: Sequence[Term]) -> Breach:
+        values = iter(row)
+        terms = tuple(islice(values, self.reported))
+        return Breach(self.statement, terms, tuple((p, tuple(islice(values, p.arity))) for p in self.premises))
+
+
+def is_constraint(statement: Statement) -> bool:
+    if statement.tree.ast_type != ast.ASTType.Rule or (head := statement.tree.head).ast_type != ast.ASTType.Literal:
+        return False
+    return bool(head.atom.ast_type == ast.ASTType.BooleanConstant and not head.atom.value)
+
+
+def without_constraints(rules: RuleSet) -> RuleSet:
+    return keeping(rules, lambda statement: not is_constraint(statement))
+
+
+def breaches(
+    session: Session, rules: RuleSet, constraints: Sequence[Statement], limit: int
+) -> tuple[list[Breach], int]:
+    """At most `limit`, and how many there are. The session is saturated under the `rules`."""
+    reporting = [s for s in rules.statements if any(predicate.name == _VIOLATION for predicate in s.derives)]
+    numbers = count()
+    probes = [probe for statement in (*constraints, *reporting) for probe in _probes(statement, numbers)]
+    if not probes:
+        return [], 0
+    extra = replace(rules.files[0], statements=tuple(probe.statement for probe in probes))
+    probing = RuleSet((*rules.files, extra))
+    try:
+        return _in_store(session, probing, probes, limit)
+    except NotDatalog:
+        found = _on_clingo(session, probing, probes)
+        return found[:limit], len(found)
+
+
+def _probes(statement: Statement, numbers: Iterator[int]) -> Iterator[_Probe]:
+    for tree in statement.tree.unpool():
+        naming = _Naming()
+        body = [naming.visit(part) if _is_atom(part) else part for part in tree.body]
+        atoms = [part.atom.symbol for part in body if _is_atom(part)]
+        if is_constraint(statement):
+            reported = list(naming.named.values())
+        elif _is_atom(tree.head) and 1 <= len(tree.head.atom.symbol.arguments) <= _MAX_ARITY:
+            reported = list(tree.head.atom.symbol.arguments)
+        else:
+            message = f"{_VIOLATION} must be the whole head of its rule, with 1 to {_MAX_ARITY} arguments"
+            raise InputError(message, statement.position, "write violation(Term) :- ...")
+        arguments = [*reported, *(argument for atom in atoms for argument in atom.arguments)]
+        head = Predicate(f"subsumo_instance_{next(numbers)}", len(arguments))
+        atom = ast.SymbolicAtom(ast.Function(tree.location, head.name, arguments, 0))
+        probe = tree.update(head=ast.Literal(tree.location, ast.Sign.NoSign, atom), body=body)
+        premises = tuple(Predicate(atom.name, len(atom.arguments)) for atom in atoms)
+        yield _Probe(replace(statement, tree=probe, derives=frozenset([head])), head, len(reported), premises)
+
+
+def _is_atom(part: ast.AST) -> bool:
+    if part.ast_type != ast.ASTType.Literal or part.sign != ast.Sign.NoSign:
+        return False
+    return bool(part.atom.ast_type == ast.ASTType.SymbolicAtom and part.atom.symbol.ast_type == ast.ASTType.Function)
+
+
+class _Naming(ast.Transformer):
+    """Names each `_`, and collects the other variables."""
+
+    def __init__(self) -> None:
+        self.named: dict[str, ast.AST] = {}
+        self._numbers = count()
+
+    def visit_Variable(self, variable: ast.AST) -> ast.AST:
+        if variable.name == "_":
+            return variable.update(name=f"Anonymous'{next(self._numbers)}")
+        return self.named.setdefault(variable.name, variable)
+
+
+def _in_store(session: Session, rules: RuleSet, probes: Sequence[_Probe], limit: int) -> tuple[list[Breach], int]:
+    stratify(rules)  # otherwise the saturation is only what several models share
+    rules = needed_for(rules, [probe.head for probe in probes])
+    strata = stratify(rules)
+    for rule in (rule for stratum in strata for rule in stratum):
+        if any(isinstance(argument, Symbol) for argument in rule.head.arguments):
+            raise NotDatalog("a symbol, which the dictionary cannot spell", rule.position)
+    tables = saturate_in_store(session, rules, strata)
+    found: list[Breach] = []
+    total = 0
+    for probe in probes:
+        instances = project(tables[probe.head], tables[probe.head].columns[:-1])
+        reported = Distinct(instances, instances.columns[: probe.reported])
+        total += (size := session.sizes([reported])[0])
+        if size and len(found) < limit:
+            if reported.columns:
+                first = session.keep(session.fetch(reported)[: limit - len(found)], reported)
+                instances = SemiJoin(instances, first)
+            found += _one_each(map(probe.breach, first_rows(session, instances)))
+    return found, total
+
+
+def first_rows(session: Session, plan: Plan, limit: int | None = None) -> list[tuple[Term, ...]]:
+    """The same rows on every run, as terms."""
+    rows = session.fetch(plan)[:limit]
+    columns = [column.to_pylist() for column in session.spell([rows[c].combine_chunks() for c in plan.columns])]
+    return list(zip(*columns, strict=True)) if columns else [()] * min(len(rows), 1)
+
+
+def _on_clingo(session: Session, rules: RuleSet, probes: Sequence[_Probe]) -> list[Breach]:
+    output, ids = cautious_atoms(session, rules, [probe.head for probe in probes])
+    atoms = sorted(clingo.parse_term(text) for text in _INSTANCE.findall(output))
+    names = sorted({str(value) for atom in atoms for value in atom.arguments} & ids.keys())
+    table = session.upload({"term": [ids[name] for name in names]})
+    spelled = zip(sorted(names, key=ids.__getitem__), first_rows(session, table), strict=True)
+    terms = {name: term for name, (term,) in spelled}
+
+    def term(value: clingo.Symbol) -> Term:
+        if value.type == clingo.SymbolType.Number:
+            return integer_term(value.number)
+        return terms.get(str(value)) or literal(str(value))
+
+    return [
+        breach
+        for probe in probes
+        for breach in _one_each(probe.breach([*map(term, a.arguments)]) for a in atoms if a.name == probe.head.name)
+    ]
+
+
+def _one_each(found: Iterator[Breach]) -> list[Breach]:
+    by_terms: dict[tuple[Term, ...], Breach] = {}
+    for breach in found:
+        by_terms.setdefault(breach.terms, breach)
+    return list(by_terms.values())
+
+
+def individuals(breach: Breach) -> list[Term]:
+    """The terms near which its premises' causes lie."""
+    ends = (row[::2] if predicate == TRIPLE else row for predicate, row in breach.premises)
+    return list(dict.fromkeys(term for terms in ends for term in terms))

@@ -1,0 +1,112 @@
+"""The triples that spell an ontology's axioms, picked out of a store without touching its data."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+
+from subsumo.logic.plan import ROUND, TRIPLES, Compare, Distinct, Plan, SemiJoin, Union, project, scan, select
+from subsumo.model.terms import Term, Triple, iri, is_blank
+from subsumo.model.vocabulary import OWL, RDF, RDFS
+from subsumo.store.embedded import Session
+from subsumo.store.streaming import stream_triples
+
+
+def owl_terms(names: str) -> tuple[Term, ...]:
+    return tuple(iri(OWL.base + name) for name in names.split())
+
+
+ASSERTED = project(select(TRIPLES, Compare(ROUND, "=", 0)), "spo")
+SATURATED = project(TRIPLES, "spo")
+
+RDFS_AXIOMS = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
+OWL_AXIOMS = owl_terms(
+    """equivalentClass equivalentProperty inverseOf disjointWith propertyDisjointWith disjointUnionOf hasKey
+    propertyChainAxiom"""
+)
+CONSTRUCTORS = owl_terms(
+    """complementOf intersectionOf unionOf oneOf someValuesFrom allValuesFrom hasValue hasSelf cardinality
+    minCardinality maxCardinality qualifiedCardinality minQualifiedCardinality maxQualifiedCardinality
+    withRestrictions datatypeComplementOf"""
+)
+OPERANDS = owl_terms("onProperty onClass onDataRange onDatatype members")
+QL_CHARACTERISTICS = owl_terms("SymmetricProperty AsymmetricProperty ReflexiveProperty IrreflexiveProperty")
+AXIOM_TYPES = (
+    *QL_CHARACTERISTICS,
+    *owl_terms("TransitiveProperty FunctionalProperty InverseFunctionalProperty"),
+    *owl_terms("AllDisjointClasses AllDisjointProperties"),
+)
+_WITH_LISTS = owl_terms("intersectionOf unionOf members disjointUnionOf")
+_FEW_CELLS = 20_000
+
+
+def having(session: Session, plan: Plan, column: str, terms: Collection[Term]) -> Plan:
+    """The rows that have one of the terms in the column."""
+    return SemiJoin(plan, session.upload({column: list(session.ids(terms).values())}))
+
+
+def triples_of(session: Session, *plans: Plan) -> list[Triple]:
+    return list(stream_triples(session, Distinct(Union(plans), ("s", "p", "o"))))
+
+
+def schema_triples(session: Session, source: Plan, inclusions: Plan | None = None) -> list[Triple]:
+    """The axioms about classes and properties. Of those in RDFS terms, only the `inclusions` if these are given."""
+    if inclusions is None:
+        inclusions = having(session, source, "p", RDFS_AXIOMS)
+    typings = having(session, having(session, source, "p", [RDF.type]), "o", AXIOM_TYPES)
+    stated = having(session, source, "p", (*OWL_AXIOMS, *CONSTRUCTORS, *OPERANDS))
+    triples = triples_of(session, inclusions, typings, stated)
+    typed = {s for s, p, _ in triples if p == RDF.type}  # not owl:AllDifferent, whose members are data
+    heads = [o for s, p, o in triples if p in _WITH_LISTS and (p != OWL.members or s in typed)]
+    return triples + _lists(session, source, heads) if heads else triples
+
+
+def _lists(session: Session, source: Plan, heads: Collection[Term]) -> list[Triple]:
+    """The cells of those lists, and of any others if there are few."""
+    cells = having(session, source, "p", (RDF.first, RDF.rest))
+    if session.sizes([cells])[0] <= _FEW_CELLS:
+        return triples_of(session, cells)
+    links = scan(having(session, source, "p", [RDF.rest]), ("previous", "p", "s"))
+    reached = session.create(("s",))
+    frontier = session.upload({"s": list(session.ids(heads).values())})
+    while session.insert(reached, frontier):
+        following = Distinct(SemiJoin(links, scan(frontier, ("previous",))), ("s",))
+        frontier = session.materialize(SemiJoin(following, reached, negated=True))
+    return triples_of(session, SemiJoin(cells, reached))
+
+
+class Schema:
+    """Triples by subject, for reading the expressions and lists that they spell."""
+
+    def __init__(self, triples: Iterable[Triple]) -> None:
+        self.triples = list(dict.fromkeys(triples))
+        self._by_subject: defaultdict[Term, list[Triple]] = defaultdict(list)
+        for triple in self.triples:
+            self._by_subject[triple[0]].append(triple)
+
+    def values(self, subject: Term, property_: Term) -> list[Term]:
+        return [o for _, p, o in self._by_subject.get(subject, ()) if p == property_]
+
+    def items(self, head: Term) -> list[Term]:
+        cells = [head]
+        seen = {head}
+        for cell in cells:
+            cells += (rest for rest in self.values(cell, RDF.rest) if rest not in seen)
+            seen.update(cells[len(seen) :])
+        return [item for cell in cells for item in self.values(cell, RDF.first)]
+
+    def parts(self, node: Term) -> list[Triple]:
+        """The triples that say which expression or list a blank node is."""
+        structural = (*CONSTRUCTORS, *OPERANDS, OWL.inverseOf, RDF.first, RDF.rest)
+        return [t for t in self._by_subject.get(node, ()) if t[1] in structural] if is_blank(node) else []
+
+    def spelled_out(self, triples: Iterable[Triple]) -> list[Triple]:
+        """The triples, with the expressions that they mention."""
+        found = dict.fromkeys(triples)
+        pending = list(found)
+        for subject, _, object_ in pending:
+            for part in (*self.parts(subject), *self.parts(object_)):
+                if part not in found:
+                    found[part] = None
+                    pending.append(part)
+        return list(found)
