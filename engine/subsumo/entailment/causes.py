@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from subsumo.entailment.clashes import CLASH
 from subsumo.entailment.schema_triples import ASSERTED, SATURATED, Schema, having, schema_triples, triples_of
 from subsumo.logic.forward_chaining import Closure, Fact, Program
 from subsumo.logic.plan import Compare, Plan, select
-from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
+from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, shipped_path
+from subsumo.logic.slices import keeping
 from subsumo.model.terms import Term, Triple
-from subsumo.model.vocabulary import OWL, RDF
+from subsumo.model.vocabulary import OWL, RDF, RDFS
 from subsumo.store.embedded import Session
 
 _SOME = Predicate("some", 3)
@@ -30,6 +31,17 @@ class Cause:
     clash: tuple[Term, ...] | None = None
 
 
+@lru_cache(maxsize=8)
+def _program(rules: RuleSet, is_universal: bool) -> Program:
+    """Closing the class hierarchy is most of the work, and membership passes up it a step at a time anyway.
+
+    Only axioms about every individual, and users' rules, read the closure itself.
+    """
+    if is_universal or any(file.path != shipped_path(file.path.name) for file in rules.files):
+        return Program(rules)
+    return Program(keeping(rules, lambda statement: statement.name not in ("rdfs11", "ext1", "ext2")))
+
+
 class Causes:
     def __init__(self, session: Session, rules: RuleSet, doomed: Mapping[Term, int]) -> None:
         self._session = session
@@ -43,7 +55,14 @@ class Causes:
 
     @cached_property
     def _base(self) -> _Trace:
-        return _Trace(Closure(Program(self._rules), self.schema.triples, traced=True), self.schema.triples)
+        triples = self.schema.triples
+        is_universal = any(
+            OWL.Thing in (s, o)
+            and p not in (OWL.someValuesFrom, RDFS.domain, RDFS.range)
+            and (p, o) != (RDFS.subClassOf, OWL.Thing)
+            for s, p, o in triples
+        )
+        return _Trace(Closure(_program(self._rules, is_universal), triples, traced=True), triples)
 
     @cached_property
     def _derived_axioms(self) -> list[Triple]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from pathlib import Path
 
 import clingo
@@ -51,10 +50,9 @@ def check_rules(replacements: Sequence[Path]) -> RuleSet:
     return _load(("ql-check.lp",), replacements)
 
 
-@lru_cache(maxsize=8)
 def clash_rules(rules: RuleSet) -> RuleSet:
     """Those of the `check_rules` that find clashes among given triples."""
-    return needed_for(rules, [CLASH])
+    return needed_for(rules, (CLASH,))
 
 
 def _load(names: Sequence[str], replacements: Sequence[Path]) -> RuleSet:
@@ -104,7 +102,7 @@ def impossible(axioms: Iterable[Triple], replacements: Sequence[Path], hierarchy
 
 def stored_clashes(session: Session, rules: RuleSet, doomed: Iterable[Term]) -> tuple[Plan, Plan]:
     """The rows of clash/5, without mirror images, and those of dooms/2."""
-    rules = needed_for(rules, [CLASH, DOOMS], [TRIPLE, _DOOMED])
+    rules = needed_for(rules, (CLASH, DOOMS), (TRIPLE, _DOOMED))
     given = {_DOOMED: session.upload({"c0": list(session.ids(doomed).values())})}
     try:
         tables = saturate_in_store(session, rules, stratify(rules), given)

@@ -118,7 +118,7 @@ class _Naming(ast.Transformer):
 
 def _in_store(session: Session, rules: RuleSet, probes: Sequence[_Probe], limit: int) -> tuple[list[Breach], int]:
     stratify(rules)  # otherwise the saturation is only what several models share
-    rules = needed_for(rules, [probe.head for probe in probes])
+    rules = needed_for(rules, tuple(probe.head for probe in probes))
     strata = stratify(rules)
     for rule in (rule for stratum in strata for rule in stratum):
         if any(isinstance(argument, Symbol) for argument in rule.head.arguments):
