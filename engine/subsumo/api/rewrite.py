@@ -15,7 +15,7 @@ from subsumo.api.pattern import Pattern
 from subsumo.api.query import Query, QueryLike, parse
 from subsumo.api.reasoning import RuleFiles, choose_reasoning, rule_paths, rule_set
 from subsumo.entailment.tbox import AXIOM_PROPERTIES, close
-from subsumo.entailment.unused_axioms import count_owl_triples, warn_of_unused
+from subsumo.entailment.unused_axioms import axioms_in
 from subsumo.model import algebra
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts
 from subsumo.model.errors import InputError, Position
@@ -153,7 +153,7 @@ class Rewriter:
 
     def _tbox(self) -> TBox:
         def compute(triples: Sequence[Triple]) -> TBox:
-            warn_of_unused(self.reasoning, count_owl_triples(triples, rule_set(self.reasoning, ()).terms))
+            axioms_in(triples).warn_of_unused(self.reasoning, rule_set(self.reasoning, ()))
             if self.reasoning == "ql":
                 return close(triples, hierarchy=True)
             used = [triple for triple in triples if triple[1] in _RDFS_PROPERTIES and self.reasoning == "rdfs"]
