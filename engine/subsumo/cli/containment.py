@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from textwrap import indent
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -12,9 +12,6 @@ from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, query_argument, read_stdin_once, running, say
 from subsumo.cli.options import format_option
 from subsumo.model.errors import InputError
-
-if TYPE_CHECKING:
-    from subsumo.api.compare import Containment
 
 _MEANINGS = {
     "equivalent": "they always have the same answers",
@@ -42,6 +39,8 @@ def compare(
 ) -> None:
     """Say whether one query contains another, with a mapping or a counterexample."""
     with running(timeout):
+        from subsumo.api.reports import comparison_report
+
         read_stdin_once(q1, q2, *(ontology or ()))
         as_json = choice(format, ("text", "json"), output) == "json"
         if expect is not None and expect.lower() not in _MEANINGS:
@@ -49,41 +48,15 @@ def compare(
         known = subsumo.Ontology(ontology, lenient=lenient)
         result = subsumo.compare(query_argument(q1), query_argument(q2), known, reasoning, rules)
         announce(reasoning, result.reasoning)
-        forward, backward = _evidence(result.first_in_second), _evidence(result.second_in_first)
+        report = comparison_report(result)
         if as_json:
-            report = {"relation": result.relation, "first_in_second": forward, "second_in_first": backward}
-            text = json.dumps({**report, "reasoning": result.reasoning}, ensure_ascii=False, indent=2) + "\n"
+            text = json.dumps(report, ensure_ascii=False, indent=2) + "\n"
         else:
+            forward, backward = report["first_in_second"], report["second_in_first"]
             lines = (*_described(forward, "Q1", "Q2"), *_described(backward, "Q2", "Q1"))
             text = f"{result.relation}: {_MEANINGS[result.relation]}\n" + "".join(lines)
         emit([text.encode()], output)
     raise typer.Exit(int(expect is not None and expect.lower() != result.relation))
-
-
-def _evidence(containment: "Containment") -> dict[str, Any]:
-    from subsumo.syntax.rdf.writer import tidy_turtle
-
-    shorten = containment._logic.shorten
-    if example := containment._counterexample:
-        answer = {
-            name: term and shorten(term) for name, term in zip(containment._columns, example.answer, strict=False)
-        }
-        graph = tidy_turtle(example.triples, containment._logic.prefixes)
-        return {"holds": False, "counterexample": graph, "answer": answer}
-    mappings = [
-        {
-            "narrower_disjunct": number + 1,
-            "broader_disjunct": mapping.disjunct + 1,
-            "terms": {_shown(name): _shown(shorten(term)) for name, term in mapping.terms.items()},
-        }
-        for number, mapping in containment._mappings
-    ]
-    return {"holds": True, "mappings": mappings}
-
-
-def _shown(term: str) -> str:
-    """RQL's variables as RQL has them, and unnamed ones as blank nodes."""
-    return term[1:] if term.startswith(("?$", "?@")) else term.replace("_:.", "_:b")
 
 
 def _described(evidence: dict[str, Any], narrow: str, broad: str) -> Iterator[str]:
@@ -121,6 +94,7 @@ def minimize(
     with running(timeout):
         from subsumo.api.logics import Logic
         from subsumo.api.minimize import all_minimal, plan_text
+        from subsumo.api.reports import minimization_report
 
         read_stdin_once(query, *(ontology or ()))
         as_json = choice(format, ("text", "json"), output) == "json"
@@ -139,8 +113,7 @@ def minimize(
             report = {"queries": found}
         else:
             result = subsumo.minimize(question, known, reasoning, rules, keep_duplicates=keep_duplicates)
-            dropped = [{"pattern": pattern, "reason": reason} for pattern, reason in result.dropped]
-            text, report = str(result), {"query": str(result), "dropped": dropped, "as_set": result.as_set}
+            text, report = str(result), minimization_report(result)
             for pattern, reason in () if as_json else result.dropped:
                 say("dropped", f"{pattern}: {reason}")
         text = json.dumps(report, ensure_ascii=False, indent=2) if as_json else text
