@@ -7,7 +7,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
-from typing import NamedTuple, TypeAlias, TypeVar
+from dataclasses import dataclass
+from typing import TypeAlias, TypeVar
 
 from subsumo.model.errors import InputError, TimeLimitError
 
@@ -19,7 +20,8 @@ Outcome = TypeVar("Outcome")
 POLL_SECONDS = 0.02
 
 
-class _Deadline(NamedTuple):
+@dataclass
+class _Deadline:
     seconds: float
     end: float
 
@@ -52,6 +54,17 @@ def no_time_limit() -> Iterator[None]:
         yield
     finally:
         _deadline.reset(token)
+
+
+def stopper() -> Callable[[], None]:
+    """A function with which any thread can make the time limit that is now in force run out."""
+    deadline = _deadline.get()
+
+    def stop() -> None:
+        if deadline is not None:
+            deadline.end = 0.0
+
+    return stop
 
 
 def time_left() -> float | None:
