@@ -187,6 +187,10 @@ class KnowledgeBase(ResourceComparison):
     def _match(self, pattern: Pattern, limit: int | None) -> Result:
         return Matches(pattern, limit, self._session, self._prefixes)
 
+    def _without_reasoning(self, query: ParsedQuery) -> Result:
+        """The answers on the asserted triples alone: no rule runs, the user's own included."""
+        return self._result(query, self._store.session, lambda session: answer(session, query))
+
     def _saturation(self, reasoning: str) -> Saturation:
         with self._lock:
             if reasoning not in self._saturations:

@@ -8,12 +8,14 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from subsumo.entailment.background import Background
+from subsumo.entailment.schema_triples import SATURATED, schema_triples
+from subsumo.entailment.tbox import stored_axioms
 from subsumo.entailment.unused_axioms import Axioms, axioms_in
 from subsumo.logic.forward_chaining import Program
 from subsumo.logic.plan import TRIPLES, SemiJoin, project, well_formed
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
-from subsumo.model.terms import Triple
+from subsumo.model.terms import Triple, is_well_formed
 from subsumo.model.vocabulary import RDFS
 from subsumo.monitor import progress
 from subsumo.store.streaming import stream_triples
@@ -72,6 +74,15 @@ def schema_of(kb: KnowledgeBase) -> Parsed:
         ids = session.ids((RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range))
         schema = SemiJoin(project(well_formed(TRIPLES), "spo"), session.upload({"p": list(ids.values())}))
         return Parsed(list(stream_triples(session, schema)), kb._reader.prefixes)
+
+
+def ontology_of(kb: KnowledgeBase) -> Ontology:
+    """The schema of a knowledge base, with its OWL axioms if it reasons with them."""
+    if kb.reasoning != "ql":
+        return Ontology(schema_of(kb))
+    with kb._saturation("ql").session() as session:
+        axioms = dict.fromkeys((*stored_axioms(session), *schema_triples(session, SATURATED)))
+    return Ontology(Parsed(list(filter(is_well_formed, axioms)), kb._reader.prefixes))
 
 
 def prefixes_of(ontology: Ontology) -> Prefixes:

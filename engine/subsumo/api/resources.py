@@ -203,16 +203,21 @@ def _require(source: Source, roots: Sequence[Term]) -> None:
 
 
 def _labels(source: Source, graphs: Iterable[Rooted]) -> dict[Term, str]:
-    """An English or untagged rdfs:label where there is one, unless the IRI ends in it anyway."""
+    """The labels of the graphs' IRIs, unless the IRI ends in its label anyway."""
     terms = sorted({term for graph in graphs for triple in graph.triples for term in triple if is_iri(term)})
+    best = best_labels(source, terms)
+    return {term: text for term, text in best.items() if not _letters(plain_text(term)).endswith(_letters(text))}
+
+
+def best_labels(source: Source, terms: Sequence[Term]) -> dict[Term, str]:
+    """An rdfs:label for each term that has one: English or untagged if possible."""
     ranked = []
     with suppress(TimeLimitError):  # the result stands without labels
         for subject, _, label in source.values(terms, RDFS.label):
             if is_literal(label):
                 text, _, language = literal_parts(label)
                 ranked.append((language.partition("-")[0] not in ("", "en"), text, subject))
-    best = {subject: text for _, text, subject in sorted(ranked, reverse=True)}
-    return {term: text for term, text in best.items() if not _letters(plain_text(term)).endswith(_letters(text))}
+    return {subject: text for _, text, subject in sorted(ranked, reverse=True)}
 
 
 def _letters(text: str) -> str:

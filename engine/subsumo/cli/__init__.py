@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from subsumo.cli import check, containment, data, generalize, match, resources, rewrite, space
+from subsumo.cli import check, containment, data, generalize, match, resources, rewrite, serve, space
 
 app = typer.Typer(
     name="subsumo",
@@ -24,7 +24,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     check.check,
     *(containment.compare, containment.minimize, rewrite.rewrite),
     *(generalize.generalize, resources.common, resources.similar, resources.cluster, resources.disambiguate),
-    space.space,
+    *(space.space, serve.serve),
 )
 for command in _COMMANDS:
     app.command()(command)

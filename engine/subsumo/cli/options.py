@@ -38,6 +38,13 @@ Rules = Annotated[
 Output = Annotated[Path | None, Option("--output", metavar="FILE", help="Write here and not to stdout.")]
 Timeout = Annotated[float | None, Option("--timeout", metavar="SECONDS", help="Give up after this long.")]
 Lenient = Annotated[bool, Option("--lenient", help="Skip and count bad lines in N-Triples, N-Quads, Turtle and TriG.")]
+Variables = Annotated[int, Option("--variables", "-k", metavar="K", help="The most variables in a query.")]
+MinAnswers = Annotated[int, Option("--min-answers", min=1, metavar="N", help="Leave out smaller nodes.")]
+Vocabulary = Annotated[
+    list[str] | None,
+    Option("--vocabulary", metavar="IRI", help="Use only this class, property or namespace (ex:). Repeatable."),
+]
+BothDirections = Annotated[bool, Option("--both-directions", help="Let edges point to the root too.")]
 
 
 def format_option(choices: str) -> object:

@@ -13,19 +13,10 @@ from subsumo.model.errors import InputError, plural
 
 
 def space(
-    variables: Annotated[
-        int, typer.Option("--variables", "-k", metavar="K", help="The most variables in a query.")
-    ] = 2,
-    min_answers: Annotated[int, typer.Option("--min-answers", min=1, metavar="N", help="Leave out smaller nodes.")] = 1,
-    vocabulary: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--vocabulary", metavar="IRI", help="Use only this class, property or namespace (ex:). Repeatable."
-        ),
-    ] = None,
-    both_directions: Annotated[
-        bool, typer.Option("--both-directions", help="Let edges point to the root too.")
-    ] = False,
+    variables: options.Variables = 2,
+    min_answers: options.MinAnswers = 1,
+    vocabulary: options.Vocabulary = None,
+    both_directions: options.BothDirections = False,
     max_nodes: Annotated[
         int, typer.Option("--max-nodes", min=0, metavar="N", help="Refuse a larger graph; 0 for no limit.")
     ] = 100_000,

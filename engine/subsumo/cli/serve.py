@@ -1,0 +1,57 @@
+"""The command `serve`."""
+
+from functools import partial
+from typing import Annotated
+
+import typer
+
+import subsumo
+from subsumo.cli import options
+from subsumo.cli.console import announce, emit, read_stdin_once, running, say
+from subsumo.model.errors import InputError
+from subsumo.monitor import time_limit
+
+
+def serve(
+    data: options.Data = None,
+    ontology: options.Ontology = None,
+    reasoning: options.Reasoning = "auto",
+    rules: options.Rules = None,
+    host: Annotated[str, typer.Option("--host", metavar="ADDRESS", help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option("--port", metavar="NUMBER", help="The port; 0 takes any free one.")] = 8000,
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option("--allow-host", metavar="NAME", help="Another name that clients call this server by. Repeatable."),
+    ] = None,
+    timeout: Annotated[float, typer.Option("--timeout", metavar="SECONDS", help="The limit for each request.")] = 30,
+    variables: options.Variables = 2,
+    min_answers: options.MinAnswers = 1,
+    vocabulary: options.Vocabulary = None,
+    both_directions: options.BothDirections = False,
+    lenient: options.Lenient = False,
+) -> None:
+    """Explore and query the data in a browser, and answer SPARQL over HTTP at /sparql."""
+    with running(None):
+        from subsumo.api.reasoning import choose_reasoning
+        from subsumo.web.server import Server, listen
+
+        read_stdin_once(*{*(data or ()), *(ontology or ())})
+        if not (data or ontology or rules):
+            raise InputError("there is nothing to serve", hint="give data with -d FILE")
+        with time_limit(timeout):  # refuses a faulty limit now, and not at each request
+            choose_reasoning(reasoning)
+        listener = listen(host, port)
+        kb = subsumo.KnowledgeBase(data, ontology, reasoning, rules, lenient=lenient)
+        announce(reasoning, kb.reasoning)
+        make_space = partial(
+            kb.query_space,
+            variables,
+            min_answers=min_answers,
+            vocabulary=vocabulary or None,
+            both_directions=both_directions,
+        )
+        server = Server(kb, make_space, listener, timeout, [host, *(allow_host or ())])
+    with running(None):  # apart, so that the progress bars of loading are gone
+        emit([f"{server.url}\n".encode()], None)
+        say("serving", f"the endpoint is {server.url}sparql; stop with Ctrl-C")
+        server.serve_until_stopped()

@@ -1,0 +1,79 @@
+"""Running a query for the page, and telling which rows reasoning added."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from itertools import islice
+
+from subsumo.api.knowledge_base import KnowledgeBase
+from subsumo.api.results import Result
+from subsumo.model.algebra import ParsedQuery, Slice
+from subsumo.model.errors import TimeLimitError, notify
+from subsumo.model.terms import Term
+from subsumo.monitor import checkpoint, no_time_limit
+from subsumo.web.arguments import Arguments, Report
+from subsumo.web.protocol import answer_text
+from subsumo.web.terms import shown
+
+SHOWN_ROWS = 500
+COUNTED_ROWS = 1_000_000
+
+Row = tuple[Term | None, ...]
+
+_MADE_BY_THE_QUERY = re.compile(r"_:q[0-9]+_[0-9]+")
+
+
+def run(kb: KnowledgeBase, arguments: Arguments) -> Report:
+    result = answer_text(kb, arguments.text("query"))
+    rows, count = _first_rows(result)
+    try:
+        added = _added(kb, result, rows)
+    except TimeLimitError:
+        notify("the time ran out before it was known which rows reasoning added")
+        added = None
+    with no_time_limit():
+        terms = shown(kb, (term for row in rows for term in row if term), result._prefixes)
+    return {
+        "form": result._form,
+        "variables": result.variables,
+        "count": min(count, COUNTED_ROWS),
+        "more": count > COUNTED_ROWS,
+        "compared": added is not None,
+        "rows": [
+            {"cells": [term and terms[term] for term in row], "added": _key(row) in (added or ())} for row in rows
+        ],
+    }
+
+
+def _first_rows(result: Result) -> tuple[list[Row], int]:
+    rows: list[Row] = []
+    count = 0
+    for batch in result._batches():
+        checkpoint()
+        if len(rows) < SHOWN_ROWS:
+            rows += islice(batch, SHOWN_ROWS - len(rows))
+        if (count := count + len(batch)) > COUNTED_ROWS:
+            break
+    return rows, count
+
+
+def _added(kb: KnowledgeBase, result: Result, rows: list[Row]) -> set[Row]:
+    """Those of the rows that the asserted triples alone do not give."""
+    query = result._query
+    assert isinstance(query, ParsedQuery)
+    if isinstance(query.pattern, Slice):  # or a stated row would count as added, for falling outside the LIMIT
+        query = replace(query, pattern=query.pattern.pattern)
+    added = set(map(_key, rows))
+    key = _key if any("_:" in row for row in added) else tuple
+    for batch in kb._without_reasoning(query)._batches() if added else ():
+        checkpoint()
+        added.difference_update(map(key, batch))
+        if not added:
+            break
+    return added
+
+
+def _key(row: Row) -> Row:
+    """The blank nodes that a query makes are numbered anew on each run."""
+    return tuple("_:" if term and _MADE_BY_THE_QUERY.fullmatch(term) else term for term in row)

@@ -1,0 +1,78 @@
+"""The Explore view: steps through the query space, which is built in the background."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+
+from subsumo.api.knowledge_base import KnowledgeBase
+from subsumo.api.space import Node, QuerySpace
+from subsumo.model.errors import Error, LimitError
+from subsumo.syntax.rdf.rdflib_terms import from_rdflib
+from subsumo.web.arguments import Arguments, Report
+from subsumo.web.terms import shown
+
+_MOST = 100_000
+_WAIT_SECONDS = 1
+
+
+class Explorer:
+    def __init__(self, kb: KnowledgeBase, make: Callable[[], QuerySpace]) -> None:
+        self._kb = kb
+        self._make = make
+        self._space: QuerySpace | None = None
+        self._settled = threading.Event()
+        self.failure: Error | None = None
+
+    def build(self) -> None:
+        try:
+            self._space = self._make()
+        except MemoryError:
+            self.failure = LimitError("the query space does not fit in memory", hint="lower --variables")
+        except Error as error:
+            self.failure = error
+        finally:
+            self._settled.set()
+
+    def node(self, arguments: Arguments) -> Report:
+        """A node and its neighbours; with no id, the roots."""
+        if (space := self._ready()) is None:
+            return {"building": True}
+        limit = arguments.number("steps", 30, _MOST)
+        if not (id_ := arguments.text("id")):
+            return {"below": _listed(space.roots, limit)}
+        node = space.node(id_)
+        sample = list(map(from_rdflib, node.sample(arguments.number("answers", 12, _MOST))))
+        terms = shown(self._kb, sample, self._kb._prefixes.declared)
+        return {
+            **_brief(node),
+            "sparql": str(node.label),
+            "sample": [terms[term] for term in sample],
+            "above": _listed(node.generalizations(), limit),
+            "below": _listed(node.refinements(), limit),
+        }
+
+    def representative(self, arguments: Arguments) -> Report:
+        """Apart from `node`, since condensing it can take long."""
+        if (space := self._ready()) is None:
+            return {"building": True}
+        return {"sparql": str(space.node(arguments.text("id")).query)}
+
+    def search(self, arguments: Arguments) -> Report:
+        if (space := self._ready()) is None:
+            return {"building": True}
+        return {"nodes": [_brief(node) for node in space.search(arguments.text("words"), 50)]}
+
+    def _ready(self) -> QuerySpace | None:
+        if self._settled.wait(_WAIT_SECONDS) and self._space is None:
+            failure = self.failure or Error("the query space could not be built")
+            raise LimitError(failure.message, hint=failure.hint)
+        return self._space
+
+
+def _brief(node: Node) -> Report:
+    return {"id": node.id, "text": node.text, "count": node.count}
+
+
+def _listed(nodes: list[Node], limit: int) -> Report:
+    return {"total": len(nodes), "nodes": [_brief(node) for node in nodes[:limit]]}

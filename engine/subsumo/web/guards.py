@@ -1,0 +1,94 @@
+"""What every request must pass, and what every response carries."""
+
+from __future__ import annotations
+
+import asyncio
+import ipaddress
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+
+from starlette.datastructures import Headers
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+MAX_BODY_BYTES = 1 << 20
+MAX_URL_BYTES = 1 << 16
+_UPLOAD_SECONDS = 30
+
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
+)
+_HEADERS = [
+    (b"content-security-policy", _POLICY.encode()),
+    (b"x-content-type-options", b"nosniff"),
+    (b"cross-origin-resource-policy", b"same-origin"),
+    (b"referrer-policy", b"same-origin"),
+    (b"cache-control", b"no-cache"),  # the next server on this port may hold other data
+]
+_HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::[0-9]{1,5})?")
+
+
+class Guard:
+    """Keeps other sites' pages out. One could reach this server under its own name (DNS rebinding), or post to it."""
+
+    def __init__(self, app: ASGIApp, names: Iterable[str], loopback_only: bool) -> None:
+        self._app = app
+        self._names = {"localhost", *(name.lower() for name in names)}
+        self._loopback_only = loopback_only
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_guarded(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message["headers"], *_HEADERS]
+            await send(message)
+
+        with suppress(ClientDisconnect):
+            await (self._refusal(scope) or self._app)(scope, receive, send_guarded)
+
+    def _refusal(self, scope: Scope) -> ASGIApp | None:
+        headers = Headers(scope=scope)
+        host = headers.get("host", "").lower()
+        if not self._is_ours(host):
+            return PlainTextResponse("this server does not go by that Host\nhint: add it with --allow-host\n", 400)
+        if headers.get("origin", f"http://{host}").lower() not in (f"http://{host}", f"https://{host}"):
+            return PlainTextResponse("requests from other sites' pages are refused\n", 403)
+        if len(scope["query_string"]) > MAX_URL_BYTES:
+            return PlainTextResponse(f"the URL has more than {MAX_URL_BYTES:,} bytes\nhint: use POST\n", 414)
+        return None
+
+    def _is_ours(self, host: str) -> bool:
+        if not (match := _HOST.fullmatch(host)):
+            return False
+        if (name := match[1] or match[2]) in self._names:
+            return True
+        try:
+            return ipaddress.ip_address(name).is_loopback or not self._loopback_only
+        except ValueError:
+            return False
+
+
+def content_type(request: Request) -> str:
+    media_type, *parameters = (part.strip() for part in request.headers.get("content-type", "").lower().split(";"))
+    if any(each.startswith("charset=") and each[8:].strip('"') not in ("utf-8", "utf8") for each in parameters):
+        raise HTTPException(415, "a request must be in UTF-8")
+    return media_type
+
+
+async def read_body(request: Request) -> bytes:
+    too_large = HTTPException(413, f"the request has more than {MAX_BODY_BYTES:,} bytes")
+    if int(request.headers.get("content-length", 0)) > MAX_BODY_BYTES:
+        raise too_large
+    body = bytearray()
+    try:
+        async with asyncio.timeout(_UPLOAD_SECONDS):
+            async for chunk in request.stream():
+                body += chunk
+                if len(body) > MAX_BODY_BYTES:
+                    raise too_large
+    except TimeoutError:
+        raise HTTPException(408, f"the request did not arrive within {_UPLOAD_SECONDS} s") from None
+    return bytes(body)

@@ -1,0 +1,74 @@
+"""The query operation of the SPARQL 1.1 Protocol."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from urllib.parse import parse_qsl
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+
+from subsumo.api.knowledge_base import KnowledgeBase
+from subsumo.api.query import Query, in_rql
+from subsumo.api.results import Result, serialize
+from subsumo.model.errors import InputError
+from subsumo.web.guards import content_type, read_body
+from subsumo.web.negotiation import negotiate
+from subsumo.web.responses import Computed, Head
+from subsumo.web.work import Workers
+
+_FORM = "application/x-www-form-urlencoded"
+_DIRECT = "application/sparql-query"
+_READ_ONLY = "this endpoint is read-only, so updates are refused"
+
+
+async def sparql(kb: KnowledgeBase, workers: Workers, request: Request) -> Response:
+    text = _query_of(await _parameters(request))
+    accept = ",".join(request.headers.getlist("accept"))
+
+    def produce(head: Head) -> Generator[bytes, None, None]:
+        result = answer_text(kb, text)
+        head.media_type, syntax = negotiate(result._form, accept)
+        yield from serialize(result, syntax)
+
+    return Computed(workers, produce)
+
+
+def answer_text(kb: KnowledgeBase, text: str) -> Result:
+    """A `str` is only ever a query's text: the API opens no file and fetches nothing for it."""
+    if in_rql(query := Query(text)):
+        raise InputError("this is RQL, and only SPARQL will do here", hint="answer it with `subsumo query`")
+    return kb.query(query)
+
+
+async def _parameters(request: Request) -> list[tuple[str, str]]:
+    try:
+        parameters = _decoded(request.scope["query_string"])
+        if request.method != "POST":
+            return parameters
+        media_type = content_type(request)
+        if media_type == "application/sparql-update":
+            raise HTTPException(403, _READ_ONLY)
+        if media_type not in (_FORM, _DIRECT):
+            raise HTTPException(415, f"post a query as {_DIRECT} or as {_FORM}")
+        body = await read_body(request)
+        return parameters + (_decoded(body) if media_type == _FORM else [("query", body.decode("utf-8-sig"))])
+    except UnicodeDecodeError:
+        raise InputError("the request is not valid UTF-8") from None
+
+
+def _decoded(form: bytes) -> list[tuple[str, str]]:
+    return parse_qsl(form.decode(), errors="strict")
+
+
+def _query_of(parameters: list[tuple[str, str]]) -> str:
+    names = [name for name, _ in parameters]
+    if "update" in names:
+        raise HTTPException(403, _READ_ONLY)
+    for name in ("default-graph-uri", "named-graph-uri"):
+        if name in names:
+            raise InputError(f"{name} cannot be honoured: all the data is in one unnamed graph", hint="leave it out")
+    if (count := names.count("query")) != 1:
+        raise InputError(f"a request needs one query, and this has {count}", hint="send /sparql?query=...")
+    return dict(parameters)["query"]

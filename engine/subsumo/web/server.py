@@ -1,0 +1,108 @@
+"""Listening, serving, and stopping cleanly."""
+
+from __future__ import annotations
+
+import ipaddress
+import logging
+import os
+import socket
+from collections.abc import Callable, Iterable
+
+import uvicorn
+
+from subsumo.api.knowledge_base import KnowledgeBase
+from subsumo.api.space import QuerySpace
+from subsumo.model.errors import InputError, notify
+from subsumo.web.application import application
+from subsumo.web.exploring import Explorer
+from subsumo.web.guards import MAX_BODY_BYTES, Guard
+from subsumo.web.work import Job, Workers, notices_by_job
+
+_FOREVER_SECONDS = 7 * 24 * 3600
+_FAREWELL_SECONDS = 2
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Done before the data is read, so that a port in use costs no loading time."""
+    if not 0 <= port <= 65535:
+        raise InputError(f"there is no port {port}", hint="give one up to 65535, or 0 for any free one")
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family)
+    except (OSError, TypeError) as error:
+        number = getattr(error, "errno", None) or 0
+        reason = os.strerror(number).lower() if number > 0 else "no such address"
+        hint = "choose another with --host or --port; port 0 takes any free one"
+        raise InputError(f"cannot listen on {host}, port {port}: {reason}", hint=hint) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each reply on a kept connection waits 40 ms
+    return listener
+
+
+class Server(uvicorn.Server):
+    """`names` are those that the Host header may give, besides the server's addresses."""
+
+    def __init__(
+        self,
+        kb: KnowledgeBase,
+        make_space: Callable[[], QuerySpace],
+        listener: socket.socket,
+        seconds: float,
+        names: Iterable[str] = (),
+    ) -> None:
+        host, port = listener.getsockname()[:2]
+        address = ipaddress.ip_address(host)
+        if not address.is_loopback:
+            notify(f"listening on {host}: whoever can reach this machine can read all the data")
+        shown = "localhost" if address.is_unspecified else f"[{host}]" if address.version == 6 else host
+        self.url = f"http://{shown}:{port}/"
+        self._listener = listener
+        self._explorer = Explorer(kb, make_space)
+        self._workers = Workers(min(seconds, _FOREVER_SECONDS))
+        # This saturates, which must not count against the first request's time.
+        app = Guard(application(kb, self._explorer, self._workers), names, address.is_loopback)
+        config = uvicorn.Config(
+            app,
+            http="h11",
+            ws="none",
+            lifespan="off",
+            log_config=None,
+            access_log=False,
+            proxy_headers=False,
+            server_header=False,
+            h11_max_incomplete_event_size=MAX_BODY_BYTES,
+            timeout_graceful_shutdown=_FAREWELL_SECONDS,
+        )
+        super().__init__(config)
+
+    def serve_until_stopped(self) -> None:
+        """Raises if the options of the query space turn out to be faulty."""
+        logging.getLogger("uvicorn.error").addFilter(_is_a_fault)
+        with notices_by_job():
+            building = Job(self._build, _FOREVER_SECONDS)
+            try:
+                self.run([self._listener])
+            finally:
+                self.should_exit = True
+                for job in (jobs := [building, *self._workers.jobs]):
+                    job.stop()
+                for job in jobs:  # the store must not close under a running statement
+                    job.join(_FAREWELL_SECONDS)
+        if isinstance(self._explorer.failure, InputError):
+            raise self._explorer.failure
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        for job in self._workers.jobs:
+            job.stop()
+        await super().shutdown(sockets)
+
+    def _build(self) -> None:
+        self._explorer.build()
+        if isinstance(failure := self._explorer.failure, InputError):
+            self.should_exit = True
+        elif failure and not self.should_exit:
+            notify(f"there is nothing to explore, though queries work: {failure}")
+
+
+def _is_a_fault(record: logging.LogRecord) -> bool:
+    """Of ours, that is. A client's bad request, a response broken off and a stop by Ctrl-C are not."""
+    return isinstance(record.exc_info, tuple) and isinstance(record.exc_info[1], Exception)

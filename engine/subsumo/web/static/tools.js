@@ -1,0 +1,91 @@
+// The tools of the Query view: what each asks for, what it sends, and how its result reads.
+
+import { card, code, html, muted, runnable } from "./dom.js";
+import { answers } from "./rows.js";
+
+const RELATIONS = {
+  equivalent: ["The queries are equivalent", "They have the same answers on any data with this ontology."],
+  narrower: ["The first is narrower", "Each of its answers is an answer of the second, but not the other way round."],
+  broader: ["The first is broader", "It has every answer of the second, and can have more."],
+  incomparable: ["The queries are incomparable", "Each can have an answer that the other lacks."],
+};
+const TWO = ["First query", "Second query"];
+
+export const TOOLS = {
+  run: {
+    name: "Run",
+    purpose: "Answer SPARQL with all that follows from the data. The data's prefixes need no declaration.",
+    fields: ["Query"],
+    send: ([query]) => ({ query }),
+    show: answers,
+  },
+  compare: {
+    name: "Compare",
+    purpose: "Whether one query's answers are always among another's, on any data with this ontology.",
+    fields: TWO,
+    send: (queries) => ({ queries }),
+    show: comparison,
+  },
+  minimize: {
+    name: "Minimize",
+    purpose: "Drop the patterns that the rest of the query and the ontology imply.",
+    fields: ["Query"],
+    send: ([query]) => ({ query }),
+    show: minimized,
+  },
+  generalize: {
+    name: "Generalize",
+    purpose: "The most specific query that contains both.",
+    fields: TWO,
+    send: (queries) => ({ queries }),
+    show: ({ query }) => card("Least general generalization", runnable(query)),
+  },
+  common: {
+    name: "In common",
+    action: "Find what they share",
+    purpose: "What some resources have in common. Tick answers anywhere, or list IRIs or prefixed names here.",
+    fields: ["Resources, one on each line"],
+    takesResources: true,
+    send: ([lines], depth) => ({ resources: lines.split(/\s+/).filter(Boolean), depth }),
+    show: ({ outline, query, empty }) =>
+      empty
+        ? card("Nothing in common", muted("No statement that says anything holds of them all."))
+        : html("div", { class: "columns" }, card("They share", code(outline)), card("All that fit", runnable(query))),
+  },
+};
+
+function comparison(report) {
+  const [verdict, meaning] = RELATIONS[report.relation];
+  return [
+    card("Result", html("p", { class: "verdict" }, verdict), muted(`${meaning} Reasoning: ${report.reasoning}.`)),
+    html(
+      "div",
+      { class: "columns" },
+      evidence(report.first_in_second, "first", "second"),
+      evidence(report.second_in_first, "second", "first"),
+    ),
+  ];
+}
+
+function evidence({ holds, mappings, counterexample, answer }, narrow, broad) {
+  const title = `The ${narrow} is ${holds ? "" : "not "}within the ${broad}`;
+  if (!holds) {
+    const values = Object.entries(answer).map(([name, term]) => `?${name} = ${term ?? "unbound"}`);
+    const claim = values.length ? `has the answer ${values.join(", ")}` : "holds";
+    return card(title, muted(`On this graph, only the ${narrow} ${claim}:`), code(counterexample || "(no triples)"));
+  }
+  if (!mappings.length) return card(title, muted(`The ${narrow} can have no answer.`));
+  const pairs = ({ terms }) => Object.entries(terms).map((pair) => pair.join(" → "));
+  return card(
+    title,
+    muted(`The ${broad} maps into what follows from the ${narrow}:`),
+    mappings.map((mapping) => code(pairs(mapping).join("\n") || "(no variables)")),
+  );
+}
+
+function minimized({ query, dropped }) {
+  if (!dropped.length) return card("Already minimal", muted("No pattern can go."), runnable(query));
+  const item = ({ pattern, reason }) => html("li", {}, html("code", {}, pattern), muted(reason));
+  const reasons = card("Dropped", html("ul", { class: "dropped" }, dropped.map(item)));
+  return html("div", { class: "columns" }, card("Minimal query", runnable(query)), reasons);
+}

@@ -1,0 +1,41 @@
+"""Comparing, minimizing and generalizing queries under the knowledge base's own axioms, and comparing answers."""
+
+from __future__ import annotations
+
+from subsumo.api.compare import compare
+from subsumo.api.generalize import generalize_queries
+from subsumo.api.knowledge_base import KnowledgeBase
+from subsumo.api.minimize import minimize
+from subsumo.api.ontology import ontology_of
+from subsumo.api.reports import comparison_report, minimization_report
+from subsumo.model.errors import InputError, notify
+from subsumo.web.arguments import Arguments, Report
+
+_MAX_DEPTH = 4
+
+
+class Tools:
+    def __init__(self, kb: KnowledgeBase) -> None:
+        self._kb = kb
+        self._ontology = ontology_of(kb)
+
+    def compare(self, arguments: Arguments) -> Report:
+        if len(queries := arguments.texts("queries")) != 2:
+            raise InputError("a comparison takes two queries")
+        first, second = queries
+        return comparison_report(compare(first, second, self._ontology, self._kb.reasoning, self._kb._rule_paths))
+
+    def minimize(self, arguments: Arguments) -> Report:
+        query = arguments.text("query")
+        return minimization_report(minimize(query, self._ontology, self._kb.reasoning, self._kb._rule_paths))
+
+    def generalize(self, arguments: Arguments) -> Report:
+        if (reasoning := self._kb.reasoning) == "ql":
+            notify("generalized under rdfs: under ql, a least general generalization need not exist")
+            reasoning = "rdfs"
+        queries = arguments.texts("queries")
+        return {"query": str(generalize_queries(queries, "minimal", self._ontology, reasoning, self._kb._rule_paths))}
+
+    def common(self, arguments: Arguments) -> Report:
+        found = self._kb.common(*arguments.texts("resources"), depth=arguments.number("depth", 1, _MAX_DEPTH))
+        return {"outline": str(found), "query": str(found.query), "empty": not found._rooted.triples}
