@@ -16,6 +16,7 @@ EXTRA = f"""@prefix : <http://example.org/museum/> .
 :Claudel rdfs:label "{MARKUP}" .
 :Rodin a :Sculptor .
 :createdBy owl:inverseOf :creates .
+:Cubist rdfs:subClassOf [ owl:onProperty :bornIn ; owl:someValuesFrom :City ] ; owl:disjointWith :City .
 """
 
 
@@ -142,6 +143,10 @@ def test_the_tools_use_the_ontology(page):
     use(page, "Compare", "SELECT ?x { ?x :paints ?y }", "SELECT ?x { ?y :createdBy ?x }")
     expect(page.locator(".verdict")).to_have_text("The first is narrower")
     expect(card(page, "The second is not within the first")).to_contain_text(":createdBy")
+    use(page, "Compare", "SELECT ?x { ?x :bornIn ?y }", "SELECT ?x { ?x a :Cubist }")
+    expect(page.locator(".verdict")).to_have_text("The first is broader")
+    use(page, "Compare", "SELECT ?x { ?x a :Cubist, :City }", "SELECT ?x { ?x a :Museum }")
+    expect(card(page, "The first is within the second")).to_contain_text("can have no answer")
     use(page, "Minimize", "SELECT DISTINCT ?x { ?x a :Artist . ?x :paints ?y }")
     expect(card(page, "Dropped")).to_contain_text(":Artist")
     expect(card(page, "Minimal query")).not_to_contain_text(":Artist")

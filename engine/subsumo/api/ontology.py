@@ -8,14 +8,14 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from subsumo.entailment.background import Background
-from subsumo.entailment.schema_triples import SATURATED, schema_triples
+from subsumo.entailment.schema_triples import ASSERTED, schema_triples
 from subsumo.entailment.tbox import stored_axioms
 from subsumo.entailment.unused_axioms import Axioms, axioms_in
 from subsumo.logic.forward_chaining import Program
 from subsumo.logic.plan import TRIPLES, SemiJoin, project, well_formed
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
-from subsumo.model.terms import Triple, is_well_formed
+from subsumo.model.terms import Triple, is_blank, is_well_formed
 from subsumo.model.vocabulary import RDFS
 from subsumo.monitor import progress
 from subsumo.store.streaming import stream_triples
@@ -81,7 +81,9 @@ def ontology_of(kb: KnowledgeBase) -> Ontology:
     if kb.reasoning != "ql":
         return Ontology(schema_of(kb))
     with kb._saturation("ql").session() as session:
-        axioms = dict.fromkeys((*stored_axioms(session), *schema_triples(session, SATURATED)))
+        # What was derived about class expressions would be counted in warnings, as axioms that nobody wrote.
+        named = [axiom for axiom in stored_axioms(session) if not any(map(is_blank, axiom))]
+        axioms = dict.fromkeys((*schema_triples(session, ASSERTED), *named))
     return Ontology(Parsed(list(filter(is_well_formed, axioms)), kb._reader.prefixes))
 
 
