@@ -114,7 +114,7 @@ def _condensed(body: Iterable[Triple], head: Sequence[Term]) -> tuple[Triple, ..
     weaker = {
         other
         for s, p, o in atoms
-        for other in ((_UNBOUND, p, o), (s, p, _UNBOUND), (_UNBOUND, p, _UNBOUND))
+        for other in ((_UNBOUND, p, o), (s, p, _UNBOUND), (_UNBOUND, p, _UNBOUND), (s, RDF.type, OWL.Thing))
         if other != (s, p, o)
     }
     return _condensed(atoms - weaker, head) if atoms & weaker else tuple(sorted(atoms))
