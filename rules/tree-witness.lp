@@ -5,7 +5,8 @@
 % one label for each level above it, and neighbours must agree on the labels that they share.
 %
 % Input:  atom(Number, Subject, Property, Object): the query. type(Term): the term that is rdf:type.
-%         constant(Term), variable(Term), existential(Term). size(Number): the count of existential variables.
+%         constant(Term), variable(Term), existential(Term). size(Number): how many of them could be unnamed.
+%         candidate(Variable, Generator): the pairs that are worth grounding.
 %         For each generator that could matter: generator/1, has_class/2, role(Generator, Property, Direction),
 %         literal_valued/1. loop(Property): it is reflexive.
 % Output: for each tree witness, covers(Number), top(Generator), bound(Variable, Term) for a variable in the place of a
@@ -20,11 +21,9 @@ edge(Atom, Object, Property, Subject, backward) :- atom(Atom, Subject, Property,
 % A witness has a child for each restriction that it belongs to.
 child(Generator, Child) :- has_class(Generator, Child), generator(Child).
 
-% Most pairs fail on the variable's own atoms. Saying so first keeps the grounding small.
-unfit(Variable, Generator) :-
-    atom(_, Variable, Type, Class), type(Type), constant(Class), generator(Generator), not has_class(Generator, Class).
-unfit(Variable, Generator) :- atom(_, Variable, _, _), literal_valued(Generator).
-fit(Variable, Generator) :- existential(Variable), generator(Generator), not unfit(Variable, Generator).
+% A literal is the subject of nothing.
+unfit(Variable, Generator) :- atom(_, Variable, _, _), literal_valued(Generator), candidate(Variable, Generator).
+fit(Variable, Generator) :- candidate(Variable, Generator), not unfit(Variable, Generator).
 
 % A constant stands for itself, and a variable for whatever class or property a witness offers.
 offered(Term) :- role(_, Term, _).
@@ -60,23 +59,27 @@ under(Variable, Generator) :- node(Variable, _, Generator).
 move(From, To, Move) :- takes(_, From, To, _, Move, _).
 covers(Atom) :- takes(Atom, _, _, _, _, _).
 
-node(To, Depth + 1, Child) :- move(From, To, down(Child)), node(From, Depth, _), size(Size), Depth <= Size.
+depth(Variable, Depth) :- node(Variable, Depth, _).
+node(To, Depth + 1, Child) :- move(From, To, down(Child)), depth(From, Depth), size(Size), Depth < Size.
+:- move(From, _, down(_)), depth(From, Size), size(Size).
 node(To, Depth, Generator) :- move(From, To, stay), node(From, Depth, Generator).
-node(To, Depth - 1, Generator) :- move(From, To, up), node(From, Depth, _), label(From, Depth - 1, Generator).
+node(To, Depth - 1, Generator) :-
+    move(From, To, up), depth(From, Depth), label(From, Depth - 1, Generator), fit(To, Generator).
+:- move(From, To, up), depth(From, Depth), Depth > 1, not depth(To, Depth - 1).
 root(To) :- move(From, To, up), node(From, 1, _).
 
 label(Variable, Depth, Generator) :- node(Variable, Depth, Generator).
-label(To, Level, Generator) :- move(From, To, (down(_); stay)), label(From, Level, Generator).
-label(To, Level, Generator) :- move(From, To, up), node(From, Depth, _), label(From, Level, Generator), Level < Depth.
+inherits(To, From) :- move(From, To, (down(_); stay)).
+deeper(Variable, Level) :- depth(Variable, Depth), Level = 1..Depth - 1.
+label(To, Level, Generator) :- inherits(To, From), label(From, Level, Generator).
+label(To, Level, Generator) :- move(From, To, up), fit(To, _), label(From, Level, Generator), deeper(From, Level).
 
 bound(Variable, Role) :- takes(_, _, _, Variable, _, Role), variable(Variable).
 bound(Variable, Class) :- move(_, Variable, typed(Class)), variable(Variable).
 
 % Every term is one thing.
-:- under(Variable, Generator), not fit(Variable, Generator).
-:- existential(Variable), #count { Depth, Generator : node(Variable, Depth, Generator) } > 1.
-:- existential(Variable), label(Variable, Level, _), #count { Generator : label(Variable, Level, Generator) } > 1.
-:- node(_, Depth, _), size(Size), Depth > Size.
+:- existential(Variable), #count { Depth : depth(Variable, Depth) } > 1.
+:- existential(Variable), size(Size), Level = 1..Size, #count { Generator : label(Variable, Level, Generator) } > 1.
 :- root(Term), under(Term, _).
 :- #count { Term : root(Term), constant(Term) } > 1.
 :- bound(Variable, _), under(Variable, _).

@@ -47,8 +47,14 @@ def gen_ogp(query: ConjunctiveQuery, tbox: TBox) -> OntologicalPattern:
         else:
             edges.append(Edge(subject, None, object_, condition))
 
+    generated = [_generated(witness, tbox) for witness in witnesses]
+
     def vertex(name: Term) -> Vertex:
-        omission = any_of(_omission(name, witness, tbox) for witness in witnesses if name in witness.omitted)
+        omission = any_of(
+            all_of((condition, *(Omitted(other) for other in witness.omitted if other != name)))
+            for witness, condition in zip(witnesses, generated, strict=True)
+            if name in witness.omitted
+        )
         condition = all_of(conditions[name])
         if isinstance(condition, Label):
             return Vertex(name, condition.label, ALWAYS, omission)
@@ -85,15 +91,14 @@ def _related(source: Term, property_: Term, target: Term, tbox: TBox) -> Conditi
     return any_of((*_links(source, target, tbox.roles_under(property_)), *loop))
 
 
-def _omission(vertex: Term, witness: TreeWitness, tbox: TBox) -> Condition:
+def _generated(witness: TreeWitness, tbox: TBox) -> Condition:
     root = min(witness.roots, key=lambda term: not is_constant(term), default=SOMETHING)
     if any(generator in tbox.universal for generator in witness.generators):
         generated: Condition = Label(OWL.Thing, root)
     else:
         concepts = (concept for generator in witness.generators for concept in _promising(generator, root, tbox))
-        generated = any_of(_having(root, concepts, tbox))
-    together = (Omitted(other) for other in witness.omitted if other != vertex)
-    return all_of((generated, *(Same(root, other) for other in witness.roots if other != root), *together))
+        generated = any_of(_having(root, dict.fromkeys(concepts), tbox))
+    return all_of((generated, *(Same(root, other) for other in witness.roots if other != root)))
 
 
 def _promising(generator: Term, root: Term, tbox: TBox) -> Iterator[Concept]:

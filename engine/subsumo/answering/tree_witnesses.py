@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+
+import clingo
 
 from subsumo.logic import solver
 from subsumo.logic.numbering import Numbering
 from subsumo.logic.rule_files import program_text
 from subsumo.model.errors import LimitError
-from subsumo.model.tbox import Existential, TBox
+from subsumo.model.tbox import Role, TBox
 from subsumo.model.terms import Term, Triple, is_constant, unknowns
 from subsumo.model.vocabulary import RDF
 
@@ -32,15 +34,19 @@ class TreeWitness:
 
 def tree_witnesses(triples: Sequence[Triple], existential: Collection[Term], tbox: TBox) -> list[TreeWitness]:
     hidden = [term for term in unknowns(triples) if term in existential]
-    generators = _relevant(triples, hidden, tbox)
-    if not generators:
+    candidates = _candidates(triples, hidden, tbox)
+    if not candidates:
         return []
     numbering = Numbering()
     found: dict[tuple[tuple[int, ...], tuple[tuple[Term, Term], ...]], tuple[set[Term], set[Term]]] = {}
-    for atoms in solver.models(_program(triples, hidden, generators, tbox, numbering), "--project"):
+    decoded: dict[clingo.Symbol, tuple[str, list[int]]] = {}
+
+    def take(atoms: Sequence[clingo.Symbol]) -> bool:
         shown: dict[str, list[list[int]]] = {"covers": [], "top": [], "bound": [], "root": []}
         for atom in atoms:
-            shown[atom.name].append([argument.number for argument in atom.arguments])
+            if (known := decoded.get(atom)) is None:
+                known = decoded[atom] = atom.name, [argument.number for argument in atom.arguments]
+            shown[known[0]].append(known[1])
         covered = tuple(sorted(index for (index,) in shown["covers"]))
         bindings = tuple(
             (numbering.terms[variable], numbering.terms[term]) for variable, term in sorted(shown["bound"])
@@ -48,9 +54,12 @@ def tree_witnesses(triples: Sequence[Triple], existential: Collection[Term], tbo
         tops, roots = found.setdefault((covered, bindings), (set(), set()))
         tops.add(numbering.terms[shown["top"][0][0]])
         roots.update(numbering.terms[root] for (root,) in shown["root"])
-        if len(found) > MAX_TREE_WITNESSES:
-            message = f"the query has more than {MAX_TREE_WITNESSES:,} tree witnesses, so its rewriting is too large"
-            raise LimitError(message, hint="select more of its variables, or use --named-only")
+        return len(found) <= MAX_TREE_WITNESSES
+
+    solver.each_model(_program(triples, hidden, candidates, tbox, numbering), take, "--project", "--eq=0")
+    if len(found) > MAX_TREE_WITNESSES:
+        message = f"the query has more than {MAX_TREE_WITNESSES:,} tree witnesses, so its rewriting is too large"
+        raise LimitError(message, hint="select more of its variables")
     return [_witness(triples, hidden, tbox, *key, *value) for key, value in sorted(found.items())]
 
 
@@ -73,30 +82,31 @@ def _witness(
     return TreeWitness(covered, omitted, roots, generators if roots else tuple(tbox.ancestors(generators)), bindings)
 
 
-def _relevant(triples: Sequence[Triple], hidden: Sequence[Term], tbox: TBox) -> list[Existential]:
-    """The generators whose witness some existential variable could be, going by its classes and one of its edges."""
-    relevant: dict[Term, Existential] = {}
-    for variable in hidden if tbox.existentials else ():
-        classes = {o for s, p, o in triples if s == variable and p == RDF.type and is_constant(o)}
-        # Its parent is the root or the image of a neighbour, unless it is the top of a part that has no root.
-        for node, existential in tbox.existentials.items():
-            if node not in relevant and classes.issubset(existential.classes):
-                offered = {(role.property, role.inverse) for role in existential.roles}
-                for child in existential.classes:
-                    if child in tbox.existentials:
-                        offered.update((role.property, not role.inverse) for role in tbox.existentials[child].roles)
-                edges = ((p, end == 0) for s, p, o in triples for end, term in enumerate((s, o)) if term == variable)
-                if all(
-                    e in offered or e[0] == RDF.type or e[0] in tbox.reflexive or not is_constant(e[0]) for e in edges
-                ):
-                    relevant[node] = existential
-    return list(relevant.values())
+def _candidates(triples: Sequence[Triple], hidden: Sequence[Term], tbox: TBox) -> dict[Term, set[Term]]:
+    """For each variable that could be unnamed, the generators whose witness it could be, and maybe more."""
+    having = tbox.generators_with
+    candidates = {variable: set(tbox.existentials) for variable in hidden}
+    edges: list[tuple[Term, Role, Term]] = []
+    for subject, property_, object_ in triples:
+        if property_ == RDF.type:
+            if subject in candidates and is_constant(object_):
+                candidates[subject] &= having.get(object_, set())
+        elif is_constant(property_) and property_ not in tbox.reflexive:
+            edges += ((subject, Role(property_), object_), (object_, Role(property_, True), subject))
+    size = None
+    while size != (size := sum(map(len, candidates.values()))):
+        for variable, role, neighbour in edges:
+            if candidates.get(variable):  # the neighbour is its parent, or one of its children
+                children = having.get(role, set()) & candidates.get(neighbour, set())
+                parents = (having.get(child, ()) for child in children)
+                candidates[variable] &= having.get(role.reversed(), set()).union(*parents)
+    return {variable: generators for variable, generators in candidates.items() if generators}
 
 
 def _program(
     triples: Sequence[Triple],
     hidden: Sequence[Term],
-    generators: Sequence[Existential],
+    candidates: Mapping[Term, set[Term]],
     tbox: TBox,
     numbering: Numbering,
 ) -> str:
@@ -107,7 +117,9 @@ def _program(
         f"{'constant' if is_constant(term) else 'variable'}({number})." for number, term in enumerate(numbering.terms)
     )
     lines += (f"existential({numbering(variable)})." for variable in hidden)
-    lines.append(f"size({len(hidden)}).type({numbering(RDF.type)}).")
+    generators = [tbox.existentials[node] for node in sorted(set().union(*candidates.values()))]
+    lines += (f"candidate({numbering(v)},{numbering(g)})." for v, nodes in candidates.items() for g in sorted(nodes))
+    lines.append(f"size({len(candidates)}).type({numbering(RDF.type)}).")
     named = {term for triple in triples for term in triple} | {existential.restriction for existential in generators}
     is_open = any(not is_constant(p) or (p == RDF.type and not is_constant(o)) for _, p, o in triples)
     for existential in generators:

@@ -74,6 +74,18 @@ def models(program: str, *options: str) -> Iterator[Sequence[clingo.Symbol]]:
             yield model.symbols(shown=True)
 
 
+def each_model(program: str, take: Callable[[Sequence[clingo.Symbol]], bool], *options: str) -> None:
+    """As `models`, but far faster for many small ones, since the search never waits. It ends if `take` is false."""
+    control = clingo.Control(["--warn=none", "--models=0", *options], logger=lambda *_: None)
+    checkpoint()
+    control.add(program)
+    control.ground([("base", [])])
+    with control.solve(on_model=lambda model: take(model.symbols(shown=True)), async_=True) as handle:
+        while not handle.wait(POLL_SECONDS):
+            checkpoint()
+        handle.get()
+
+
 class Grounded:
     """A program that is grounded once and then solved under many assumptions. Its grounding must be known to end."""
 

@@ -114,13 +114,13 @@ class OntologicalPattern:
 
 
 def all_of(parts: Iterable[Condition]) -> Condition:
-    flat = tuple(dict.fromkeys(inner for part in parts for inner in (part.parts if isinstance(part, And) else (part,))))
-    return NEVER if NEVER in flat else flat[0] if len(flat) == 1 else And(flat)
+    flat = dict.fromkeys(inner for part in parts for inner in (part.parts if isinstance(part, And) else (part,)))
+    return NEVER if NEVER in flat else next(iter(flat)) if len(flat) == 1 else And(tuple(flat))
 
 
 def any_of(parts: Iterable[Condition]) -> Condition:
-    flat = tuple(dict.fromkeys(inner for part in parts for inner in (part.parts if isinstance(part, Or) else (part,))))
-    return ALWAYS if ALWAYS in flat else flat[0] if len(flat) == 1 else Or(flat)
+    flat = dict.fromkeys(inner for part in parts for inner in (part.parts if isinstance(part, Or) else (part,)))
+    return ALWAYS if ALWAYS in flat else next(iter(flat)) if len(flat) == 1 else Or(tuple(flat))
 
 
 def atoms_of(condition: Condition) -> Iterator[Label | Link | Comparison | Same | Omitted]:

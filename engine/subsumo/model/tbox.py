@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from subsumo.model.terms import Term
@@ -47,9 +48,20 @@ class TBox:
     def roles_under(self, property_: Term) -> tuple[Role, ...]:
         return (Role(property_), *self.subroles.get(property_, ()))
 
+    @cached_property
+    def generators_with(self) -> Mapping[Concept, set[Term]]:
+        """Those whose witness is in a class, or is reached by a role. For a restriction, those are its parents."""
+        index: dict[Concept, set[Term]] = {}
+        for generator, existential in self.existentials.items():
+            for concept in (*existential.classes, *existential.roles):
+                index.setdefault(concept, set()).add(generator)
+        return index
+
     def ancestors(self, generators: tuple[Term, ...]) -> list[Term]:
         """The generators, and those whose witness has one of them somewhere below it."""
         found = list(generators)
+        seen = set(found)
         for generator in found:
-            found += (g for g, above in self.existentials.items() if generator in above.classes and g not in found)
+            found += sorted(above := self.generators_with.get(generator, set()) - seen)
+            seen |= above
         return found
