@@ -14,7 +14,7 @@ from subsumo.model.algebra import Aggregate, Group, always_bound, in_scope, ment
 from subsumo.model.terms import Term, is_blank, is_variable, literal, plain_text
 from subsumo.model.values import INTEGER, Number, integer_term, number_term, order_key
 from subsumo.monitor import checkpoint
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 
 Row: TypeAlias = tuple[Term | None, ...]
 

@@ -13,7 +13,7 @@ from subsumo.model.algebra import BGP, Call, Exists, Expression, GraphPattern, P
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, is_blank, is_constant, unknowns
 from subsumo.model.vocabulary import OWL, RDF
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 
 
 def with_existentials(query: ParsedQuery, named_only: bool) -> ParsedQuery:

@@ -36,7 +36,7 @@ from subsumo.model.algebra import (
 from subsumo.model.terms import Term, is_constant, is_variable
 from subsumo.model.values import integer_term, order_key
 from subsumo.monitor import checkpoint
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms
 from subsumo.syntax.sparql.results import ColumnarRows, Rows
 

@@ -9,7 +9,7 @@ from subsumo.logic.plan import TRIPLES, Distinct, Union, scan
 from subsumo.model.errors import notify, plural
 from subsumo.model.terms import Term, is_iri, split_iri
 from subsumo.model.vocabulary import RDF
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms
 
 _MAX_HINTS = 5

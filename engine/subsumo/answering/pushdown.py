@@ -13,8 +13,8 @@ from subsumo.logic.plan import TRIPLES, Columns, Empty, HasKind, Plan, project, 
 from subsumo.model.algebra import BGP, Distinct, GraphPattern, Join, Project, Union, always_bound, in_scope
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Kind, Term, Triple, is_constant, is_iri, is_literal, unknowns
-from subsumo.store.embedded import Session
 from subsumo.store.joins import conjoin
+from subsumo.store.session import Session
 
 
 @dataclass(frozen=True)

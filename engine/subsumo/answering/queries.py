@@ -23,7 +23,7 @@ from subsumo.model.terms import (
     substitute,
     unknowns,
 )
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 from subsumo.syntax.sparql.results import Rows
 
 

@@ -8,8 +8,8 @@ from subsumo.logic.plan import UNBOUND, Columns, Distinct, Plan, Project, Union,
 from subsumo.model.swlf import EQUAL, Disjunct
 from subsumo.model.terms import Term, is_constant
 from subsumo.monitor import checkpoint
-from subsumo.store.embedded import Session
 from subsumo.store.joins import conjoin
+from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms
 from subsumo.syntax.sparql.results import Rows
 

@@ -10,6 +10,8 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+import pyarrow.compute as pc
+
 from subsumo.logic.plan import (
     TRIPLES,
     Compare,
@@ -26,8 +28,8 @@ from subsumo.logic.plan import (
     well_formed,
 )
 from subsumo.model.terms import Kind, Term
-from subsumo.model.vocabulary import OWL, RDF, RESERVED_NAMESPACES
-from subsumo.store.embedded import Session
+from subsumo.model.vocabulary import OWL, RDF, RESERVED_PATTERN
+from subsumo.store.session import Session
 
 ROOT = "root"
 
@@ -61,7 +63,8 @@ def with_omissions(session: Session, relations: Sequence[Plan], omissions: Itera
 
 def individuals(session: Session, column: str = "individual") -> Plan:
     """The members of owl:Thing: what a class or property outside the built-in vocabularies is said of."""
-    reserved = [id_ for base in RESERVED_NAMESPACES for id_ in session.dictionary(f"<{base}")["id"].to_pylist()]
+    vocabulary = session.vocabulary()
+    reserved = vocabulary["id"].filter(pc.match_substring_regex(vocabulary["term"], RESERVED_PATTERN)).to_pylist()
     ids: Mapping[Term, int] = session.ids((RDF.type, OWL.Thing, OWL.NamedIndividual))
     triples = well_formed(TRIPLES)
     statements = SemiJoin(triples, session.upload({"p": reserved}), negated=True)

@@ -18,7 +18,7 @@ from subsumo.model.errors import Inconsistent, InputError
 from subsumo.model.terms import Term
 from subsumo.model.vocabulary import OWL, RDF
 from subsumo.monitor import checkpoint, progress
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 from subsumo.syntax.expressions import Expressions
 from subsumo.syntax.prefixes import Shortener
 
@@ -94,7 +94,7 @@ def check(saturation: Saturation, shorten: Shortener, limit: int) -> Violations:
         saturation = saturation.under(constraints.without_constraints(saturation.rules))
         if _failure(saturation):
             saturation, broken = saturation.under(RuleSet(())), []
-    with saturation.exclusive_session() as session, progress("Checking"):
+    with saturation.session() as session, progress("Checking"):
         checking = _Checking(session, saturation, shorten)
         found, total = checking.of_rules(broken, limit, failure)
         clashes, number = checking.of_ontology(limit - len(found))

@@ -34,7 +34,7 @@ def entails(
                 return any(answer(session, question, kb._saturation("ql").tbox))
         w3c = kb.reasoning == "rdfs-full"
         if w3c:  # its axioms also speak of terms that only the conclusion names (RDF 1.1 Semantics, appendix A)
-            with kb._store.session() as session:
+            with kb._store.extension() as session:
                 session.intern(
                     [_FIRST_MEMBER, *(term for triple in conclusion for term in triple if is_constant(term))]
                 )

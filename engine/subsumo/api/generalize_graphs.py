@@ -17,7 +17,7 @@ from subsumo.api.reasoning import RuleFiles, choose_reasoning, rule_set
 from subsumo.commonality.generalization import check_size, generalize_saturated
 from subsumo.commonality.graph_covers import cover_size, saturate_apart, shared_parts, stream_cover
 from subsumo.model.terms import Term, Triple
-from subsumo.store.embedded import Store
+from subsumo.store.opening import Location, scratch_store
 from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.reader import Data, Reader, is_one_source
 from subsumo.syntax.rdf.writer import graph_format, write_graph
@@ -51,15 +51,18 @@ def generalization_of_graphs(
     max_size: int | None,
     lenient: bool,
     traced: bool,
+    store: Location = None,
+    memory: str | int | None = None,
 ) -> Iterator[GraphStream]:
     inputs = [graphs] if is_one_source(graphs) else list(graphs)
     check_arguments(len(inputs), form)
     reasoning, known, reader = choose_reasoning(reasoning, ql=False), as_ontology(ontology, lenient), Reader(lenient)
     chosen = rule_set(reasoning, rules)
     knowledge = background(known, reasoning, chosen)
-    store = Store()
+    scratch = scratch_store(store, memory)
     try:
-        with store.session(store.new_saturation()) as session:
+        with scratch.change() as session:
+            session.new_saturation()
             schema = list(reader.batches(known))
             tables = saturate_apart(session, map(reader.batches_again, inputs), schema, chosen)
             prefixes = {**prefixes_of(known).declared, **reader.prefixes.declared}
@@ -72,7 +75,7 @@ def generalization_of_graphs(
                 return
             saturated = shared_parts(session, tables)
     finally:
-        store.close()
+        scratch.close()
     result = reported(generalize_saturated(saturated, knowledge, form, max_size), form)
     columns = [pa.array([triple[place] for triple in result.triples], pa.large_string()) for place in range(3)]
     yield GraphStream([columns], prefixes, dict(result.trace), result.complete)
@@ -88,6 +91,8 @@ def generalize_graphs(
     *,
     max_size: int | None = ...,
     lenient: bool = ...,
+    store: Location = ...,
+    memory: str | int | None = ...,
     output: None = ...,
 ) -> GeneralizedGraph: ...
 @overload
@@ -100,6 +105,8 @@ def generalize_graphs(
     *,
     max_size: int | None = ...,
     lenient: bool = ...,
+    store: Location = ...,
+    memory: str | int | None = ...,
     output: str | os.PathLike[str],
 ) -> None: ...
 def generalize_graphs(
@@ -111,11 +118,16 @@ def generalize_graphs(
     *,
     max_size: int | None = MAX_SIZE,
     lenient: bool = False,
+    store: Location = None,
+    memory: str | int | None = None,
     output: str | os.PathLike[str] | None = None,
 ) -> GeneralizedGraph | None:
-    """The most specific graph that each of the given ones entails. With `output` it streams to that file instead."""
+    """The most specific graph that each of the given ones entails. With `output` it streams to that file instead.
+
+    The work is done on the engine of `store`, whose data takes no part and stays as it is.
+    """
     with generalization_of_graphs(
-        graphs, form, ontology, reasoning, rules, max_size, lenient, output is None
+        graphs, form, ontology, reasoning, rules, max_size, lenient, output is None, store, memory
     ) as result:
         if output is not None:
             syntax = graph_format(None, Path(output), Format.TURTLE)

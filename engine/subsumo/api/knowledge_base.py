@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
+import weakref
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import TYPE_CHECKING, Self
 from subsumo.answering.certain_answers import with_existentials
 from subsumo.answering.queries import answer, warn_of_absent_iris
 from subsumo.api import swlf_answers
+from subsumo.api.changes import Change, change
 from subsumo.api.matches import Matches
 from subsumo.api.pattern import Pattern, PatternLike
 from subsumo.api.query import Query, QueryLike, in_rql, parse_any
@@ -21,23 +23,22 @@ from subsumo.api.results import Result
 from subsumo.api.saturations import Saturation
 from subsumo.api.space import MAX_NODES, QuerySpace
 from subsumo.api.space_building import Vocabulary, list_space, tree_space
+from subsumo.api.state import State
 from subsumo.commonality.descriptions import Source
 from subsumo.commonality.store_source import StoreSource
-from subsumo.containment.description_base import DATA_RULES, DescriptionBase, schema_triples
-from subsumo.containment.schema import read_names
-from subsumo.entailment.unused_axioms import asserted_axioms
 from subsumo.logic.plan import ROUND, TRIPLES, Compare, Plan, project, select, well_formed
-from subsumo.logic.rule_files import load_rules
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import RqlQuery, Schema
 from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint, progress
-from subsumo.store.embedded import Session, Store
+from subsumo.store.base import Store, closed
+from subsumo.store.opening import Location, open_store, release
+from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms, stream_triples
 from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.rdf.formats import Format
-from subsumo.syntax.rdf.reader import Data, Reader
+from subsumo.syntax.rdf.reader import Data
 from subsumo.syntax.rdf.writer import graph_format, write_graph
 from subsumo.syntax.sparql.results import Rows
 from subsumo.syntax.text import write_file
@@ -55,6 +56,9 @@ class KnowledgeBase(ResourceComparison):
     Each is a path (a file or a folder), a URL, an `rdflib.Graph`, or a list of them. `rules` are clingo files
     that join, or by their name replace, those of the `reasoning`. With `lenient`, bad lines are skipped and
     counted. Several threads may query one knowledge base.
+
+    `store` is where the triples are kept: a file, a `postgresql://` or `spark://` URL, or a SparkSession. The
+    data and the ontology join what it holds. `memory`, such as "2GB", makes the embedded engine spill to disk.
     """
 
     def __init__(
@@ -63,32 +67,42 @@ class KnowledgeBase(ResourceComparison):
         ontology: Data = None,
         reasoning: str = "auto",
         rules: RuleFiles = (),
-        store: None = None,
+        store: Location = None,
         *,
         lenient: bool = False,
+        memory: str | int | None = None,
     ) -> None:
-        if store is not None:
-            raise InputError("the only store is the one in memory", hint="leave out `store`")
         self._is_auto = str(reasoning).lower() == "auto"
         self._reasoning = choose_reasoning(reasoning, swlf=True)
         self._rule_paths = rule_paths(rules)
         rule_set(self._reasoning, self._rule_paths)  # so that a faulty rule costs no loading time
-        self._saturations: dict[str, Saturation] = {}
+        self._lenient = lenient
         self._lock = threading.RLock()
-        self._base: DescriptionBase | None = None
-        self._names: Schema | None = None
-        self._reader = Reader(lenient)
-        self._store = Store()
-        with self._store.session() as session:
-            session.load(self._reader.batches([data, ontology]))
-            self._axioms = asserted_axioms(session)
-        self._for_sparql = "ql" if self._is_auto and self._axioms.has_ql_axioms else self._reasoning
-        self._saturation(self._for_sparql)
+        self._known: State | None = None
+        self._store = open_store(store, memory)
+        self._release = weakref.finalize(self, release, self._store)
+        if data is None and ontology is None:
+            return
+        try:
+            self._change([data, ontology], None)
+        except BaseException:
+            self._release.detach()
+            release(self._store, discard=True)
+            raise
+        self._saturation(self.reasoning)  # which warns of the axioms that it cannot use
 
     @property
     def reasoning(self) -> str:
         """The reasoning that answers SPARQL; never `auto`. Under `auto`, RQL gets SWLF and all else gets `rdfs`."""
-        return self._for_sparql
+        return "ql" if self._is_auto and self._state().axioms.has_ql_axioms else self._reasoning
+
+    def add(self, data: Data) -> int:
+        """Assert more triples, all or none. Returns the number of new ones."""
+        return self._change([data], None).added
+
+    def remove(self, data: Data) -> int:
+        """Retract asserted triples, all or none, with whatever no longer follows. Returns their number."""
+        return self._change(None, [data]).removed
 
     def query(self, query: QueryLike, *, named_only: bool = False) -> Result:
         """Answer RQL, or a SPARQL SELECT, ASK or CONSTRUCT query. It may use the inputs' prefixes undeclared.
@@ -106,7 +120,7 @@ class KnowledgeBase(ResourceComparison):
             union = swlf_answers.over_triples(parsed, query._source)
         else:
             return self._answer(parsed, named_only)
-        base = self._description_base() if by_swlf else None
+        base = self._state().description_base() if by_swlf else None
         open_session = self._store.session if base else self._session
         with open_session() as session:
             swlf_answers.warn_of_unknown_terms(session, union, base.schema if base else None)
@@ -120,14 +134,14 @@ class KnowledgeBase(ResourceComparison):
         """The violations, of which at most `limit` are explained. The list is empty if there are none."""
         from subsumo.api.check import check
 
-        return check(self._saturation(self._for_sparql), Shortener(self._prefixes.known()), limit)
+        return check(self._saturation(self.reasoning), Shortener(self._prefixes.known()), limit)
 
     def saturate(self, *, inferred_only: bool = False) -> rdflib.Graph:
         """The asserted triples and all that follows from them."""
         from subsumo.syntax.rdf.rdflib_terms import to_graph
 
         with self._session() as session:
-            return to_graph(stream_triples(session, _output(inferred_only)), self._reader.prefixes.declared)
+            return to_graph(stream_triples(session, _output(inferred_only)), self._prefixes.declared)
 
     def export(self, path: str | os.PathLike[str], *, format: str | None = None, inferred_only: bool = False) -> None:
         """Stream the saturation to a file, in the named format or else the one that its extension tells."""
@@ -154,7 +168,7 @@ class KnowledgeBase(ResourceComparison):
 
     def close(self) -> None:
         """Free the store now, without waiting for the garbage collector."""
-        self._store.close()
+        self._release()
 
     def __enter__(self) -> Self:
         return self
@@ -175,10 +189,10 @@ class KnowledgeBase(ResourceComparison):
         return Result(query, batches, self._prefixes)
 
     def _answer(self, query: ParsedQuery, named_only: bool) -> Result:
-        saturation = self._saturation(self._for_sparql)
+        saturation = self._saturation(self.reasoning)
         with saturation.session() as session:
             warn_of_absent_iris(session, query)
-        if self._for_sparql != "ql":
+        if saturation.reasoning != "ql":
             return self._result(query, saturation.session, lambda session: answer(session, query))
         saturation.warn_if_inconsistent()
         marked, tbox = with_existentials(query, named_only), saturation.tbox
@@ -191,13 +205,25 @@ class KnowledgeBase(ResourceComparison):
         """The answers on the asserted triples alone: no rule runs, the user's own included."""
         return self._result(query, self._store.session, lambda session: answer(session, query))
 
-    def _saturation(self, reasoning: str) -> Saturation:
+    def _change(self, added: Data, removed: Data) -> Change:
+        reasoning = "auto" if self._is_auto else self._reasoning
+        return change(self._open_store, added, removed, reasoning, self._rule_paths, self._lenient)
+
+    @property
+    def _open_store(self) -> Store:
+        if not self._release.alive:  # though another knowledge base may still share the store
+            raise closed()
+        return self._store
+
+    def _state(self) -> State:
+        version = self._open_store.version()
         with self._lock:
-            if reasoning not in self._saturations:
-                self._saturations[reasoning] = Saturation(
-                    self._store, reasoning, self._rule_paths, self._lock, self._axioms
-                )
-            return self._saturations[reasoning]
+            if self._known is None or self._known.version != version:
+                self._known = State(self._store, self._rule_paths)
+            return self._known
+
+    def _saturation(self, reasoning: str) -> Saturation:
+        return self._state().saturation(reasoning)
 
     def _session(self) -> AbstractContextManager[Session]:
         """A session on the saturated store, for the operations that work on triples."""
@@ -205,27 +231,14 @@ class KnowledgeBase(ResourceComparison):
             raise swlf_refused(self._reasoning)
         return self._saturation(self._reasoning).session()
 
-    def _description_base(self) -> DescriptionBase:
-        """Of the asserted triples and those that the user's own rules derive."""
-        with self._lock:
-            if self._base is None:
-                with self._saturation("none").session() as session, progress("Reasoning"):
-                    rules = load_rules((DATA_RULES,), [path for path in self._rule_paths if path.name == DATA_RULES])
-                    self._base = DescriptionBase(session, project(well_formed(TRIPLES), "spo"), rules)
-            return self._base
-
     def _rql_schema(self, by_swlf: bool) -> Schema:
         """What RQL's local names resolve against."""
-        if by_swlf:
-            return self._description_base().schema
-        if self._names is None:
-            with self._session() as session:
-                self._names = read_names(schema_triples(session, project(well_formed(TRIPLES), "spo")))
-        return self._names
+        return self._state().description_base().schema if by_swlf else self._state().names(self._reasoning)
 
     @property
     def _prefixes(self) -> Prefixes:
-        return self._reader.prefixes
+        catalog = self._store.catalog()
+        return Prefixes(catalog.prefixes, catalog.rival_prefixes)
 
     @contextmanager
     def _source(self) -> Iterator[Source]:
@@ -245,7 +258,7 @@ class KnowledgeBase(ResourceComparison):
                     advance(done := done + size)
 
         with self._session() as session:
-            yield from write_graph(batches(session, _output(inferred_only)), syntax, self._reader.prefixes.declared)
+            yield from write_graph(batches(session, _output(inferred_only)), syntax, self._prefixes.declared)
 
 
 def _output(inferred_only: bool) -> Plan:

@@ -9,7 +9,7 @@ from subsumo.answering.patterns import has_match, match, warn_of_absent_iris
 from subsumo.api.pattern import Pattern
 from subsumo.api.results import Result
 from subsumo.model.algebra import BGP, ParsedQuery
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.sparql.results import Rows
 

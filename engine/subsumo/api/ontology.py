@@ -8,11 +8,11 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from subsumo.entailment.background import Background
-from subsumo.entailment.schema_triples import ASSERTED, schema_triples
+from subsumo.entailment.schema_triples import schema_triples
 from subsumo.entailment.tbox import stored_axioms
 from subsumo.entailment.unused_axioms import Axioms, axioms_in
 from subsumo.logic.forward_chaining import Program
-from subsumo.logic.plan import TRIPLES, SemiJoin, project, well_formed
+from subsumo.logic.plan import ASSERTED, TRIPLES, SemiJoin, project, well_formed
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
 from subsumo.model.terms import Triple, is_blank, is_well_formed
@@ -73,7 +73,7 @@ def schema_of(kb: KnowledgeBase) -> Parsed:
     with kb._session() as session:
         ids = session.ids((RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range))
         schema = SemiJoin(project(well_formed(TRIPLES), "spo"), session.upload({"p": list(ids.values())}))
-        return Parsed(list(stream_triples(session, schema)), kb._reader.prefixes)
+        return Parsed(list(stream_triples(session, schema)), kb._prefixes)
 
 
 def ontology_of(kb: KnowledgeBase) -> Ontology:
@@ -84,7 +84,7 @@ def ontology_of(kb: KnowledgeBase) -> Ontology:
         # What was derived about class expressions would be counted in warnings, as axioms that nobody wrote.
         named = [axiom for axiom in stored_axioms(session) if not any(map(is_blank, axiom))]
         axioms = dict.fromkeys((*schema_triples(session, ASSERTED), *named))
-    return Ontology(Parsed(list(filter(is_well_formed, axioms)), kb._reader.prefixes))
+    return Ontology(Parsed(list(filter(is_well_formed, axioms)), kb._prefixes))
 
 
 def prefixes_of(ontology: Ontology) -> Prefixes:

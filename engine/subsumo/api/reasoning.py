@@ -44,7 +44,11 @@ def rule_paths(files: RuleFiles) -> list[Path]:
     return [Path(path) for path in ([files] if isinstance(files, str | os.PathLike) else files or ())]
 
 
+def shipped_names(reasoning: str) -> tuple[str, ...]:
+    return _SHIPPED.get(reasoning, ())
+
+
 def rule_set(reasoning: str, files: RuleFiles) -> RuleSet:
     """The rules that derive triples. SWLF has none of its own."""
     paths = [path for path in rule_paths(files) if path.name not in _RUN_APART]
-    return load_rules(() if reasoning in SWLF else _SHIPPED[reasoning], paths)
+    return load_rules(shipped_names(reasoning), paths)

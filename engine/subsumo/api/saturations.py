@@ -2,35 +2,34 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from copy import copy
 from pathlib import Path
 
+from subsumo.api.changes import store_saturation
 from subsumo.api.reasoning import SWLF, rule_set
 from subsumo.entailment.clashes import Impossible, check_rules, has_negative_axioms, impossible, stored_clashes
-from subsumo.entailment.saturation import saturate
 from subsumo.entailment.schema_triples import SATURATED, schema_triples
 from subsumo.entailment.tbox import close, stored_axioms
 from subsumo.entailment.unused_axioms import Axioms
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
 from subsumo.model.tbox import TBox
-from subsumo.store.embedded import Session, Store
+from subsumo.store.base import Store
+from subsumo.store.session import Session
 
 
 class Saturation:
-    """Computed when it is first needed. The saturations of a store share a `lock`, as they do its dictionary."""
+    """Read from the store if it is there, and otherwise computed when it is first needed."""
 
-    def __init__(
-        self, store: Store, reasoning: str, paths: Sequence[Path], lock: AbstractContextManager[object], axioms: Axioms
-    ) -> None:
+    def __init__(self, store: Store, reasoning: str, paths: Sequence[Path], axioms: Axioms) -> None:
         self.reasoning = reasoning
         self.rules = rule_set(reasoning, paths)
         self._store = store
         self._paths = paths
-        self._lock = lock
-        self._table: str | None = None
+        self._lock = threading.RLock()
         self._tbox: TBox | None = None
         self._is_checked = False
         if reasoning not in SWLF:
@@ -39,14 +38,8 @@ class Saturation:
     def under(self, rules: RuleSet) -> Saturation:
         """Of the same store, by other rules."""
         other = copy(self)
-        other.rules, other._table, other._tbox = rules, None, None
+        other.rules, other._tbox = rules, None
         return other
-
-    @contextmanager
-    def exclusive_session(self) -> Iterator[Session]:
-        """For work that runs further rules, and so may add to the dictionary."""
-        with self._lock, self.session() as session:
-            yield session
 
     @property
     def check_rules(self) -> RuleSet:
@@ -59,7 +52,7 @@ class Saturation:
         """Under `ql`, and only the first time."""
         if self._is_checked:
             return
-        with self.exclusive_session() as session:
+        with self._lock, self.session() as session:
             found = not self._is_checked and has_negative_axioms(session) and self._has_clash(session)
             self._is_checked = True
         if found:
@@ -71,14 +64,24 @@ class Saturation:
 
     @contextmanager
     def session(self) -> Iterator[Session]:
-        if self._table is None:
-            with self._lock:
-                if self._table is None:
-                    table = self._store.new_saturation()
-                    with self._store.session(table) as session:
-                        saturate(session, self.rules)
-                    self._table = table
-        with self._store.session(self._table) as session:
+        if not self.rules.statements:
+            with self._store.session() as session:
+                yield session
+            return
+        while True:
+            with self._store.session() as session:
+                if stored := session.catalog.saturation(self.rules.fingerprint):
+                    session.use(stored.table)
+                    yield session
+                    return
+            with self.extension():
+                pass
+
+    @contextmanager
+    def extension(self) -> Iterator[Session]:
+        """A session whose new terms keep their ids until the store changes."""
+        with self._store.extension() as session:
+            session.use(store_saturation(session, self.reasoning, self.rules))
             yield session
 
     @property

@@ -16,7 +16,7 @@ from subsumo.model.conjunctive import disjuncts
 from subsumo.model.errors import InputError, Position, notify
 from subsumo.model.swlf import EQUAL, SORTS, Atom, Disjunct, RqlQuery, Schema
 from subsumo.model.terms import is_iri
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 from subsumo.syntax.rql.names import NOUNS
 from subsumo.syntax.sparql.results import Rows
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-import subsumo
 from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, read_stdin_once, running
 from subsumo.cli.options import format_option
+from subsumo.cli.sources import knowledge_base
 from subsumo.model.errors import InputError, plural
 
 if TYPE_CHECKING:
@@ -22,6 +22,8 @@ def check(
     ontology: options.Ontology = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
+    store: options.Store = None,
+    memory: options.Memory = None,
     limit: Annotated[int, typer.Option("--limit", metavar="N", help="Explain at most so many violations.")] = 100,
     format: Annotated[str | None, format_option("text or json.")] = None,
     output: options.Output = None,
@@ -32,9 +34,9 @@ def check(
     with running(timeout):
         read_stdin_once(*{*(data or ()), *(ontology or ())})
         as_json = choice(format, ("text", "json"), output) == "json"
-        if not (data or ontology or rules):
+        if not (data or ontology or rules or store):
             raise InputError("there is nothing to check", hint="give data with -d FILE, or an ontology with -o FILE")
-        kb = subsumo.KnowledgeBase(data, ontology, reasoning, rules, lenient=lenient)
+        kb = knowledge_base(data, ontology, reasoning, rules, lenient, store, memory)
         announce(reasoning, kb.reasoning)
         found = kb.check(limit=limit)
         if as_json:

@@ -9,6 +9,7 @@ import subsumo
 from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, is_query, query_argument, read_stdin_once, running, say
 from subsumo.cli.options import format_option
+from subsumo.cli.sources import knowledge_base
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import RqlQuery
 from subsumo.monitor import progress
@@ -20,6 +21,8 @@ def query(
     ontology: options.Ontology = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
+    store: options.Store = None,
+    memory: options.Memory = None,
     format: Annotated[
         str | None, format_option("table, csv, tsv, json or xml; for CONSTRUCT, the formats of saturate.")
     ] = None,
@@ -39,11 +42,11 @@ def query(
         read_stdin_once(query, *{*(data or ()), *(ontology or ())})
         question = query_argument(query)
         syntax = result_format(check_form(question), format, output)
-        if not (data or ontology or rules):
+        if not (data or ontology or rules or store):
             say("warning", "the graph is empty; give data with -d FILE")
         # The two kinds of SWLF read data alike, so the choice between them can wait for the parsed query.
         kind = reasoning_for_rql(reasoning, is_core=True) if in_rql(question) else reasoning
-        kb = subsumo.KnowledgeBase(data, ontology, kind, rules, lenient=lenient)
+        kb = knowledge_base(data, ontology, kind, rules, lenient, store, memory)
         result = kb.query(question, named_only=named_only)
         parsed = result._query
         announce(
@@ -61,6 +64,8 @@ def saturate(
     ontology: options.Ontology = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
+    store: options.Store = None,
+    memory: options.Memory = None,
     inferred_only: Annotated[bool, typer.Option("--inferred-only", help="Leave out the asserted triples.")] = False,
     format: Annotated[str | None, format_option("ntriples, turtle, rdfxml or jsonld.")] = None,
     output: options.Output = None,
@@ -76,6 +81,11 @@ def saturate(
                 raise InputError("--inferred-only is for data, not for a query", hint="leave it out")
             as_json = choice(format, ("sparql", "json"), output) == "json"
             known = subsumo.Ontology([data, ontology], lenient=lenient)
+            if store:
+                from subsumo.api.ontology import schema_of
+
+                stored = knowledge_base(None, None, "none", None, lenient, store, memory)
+                known = subsumo.Ontology([known, schema_of(stored)])
             text = str(subsumo.saturate(query_argument(query), known, reasoning, rules))
             emit([(json.dumps({"query": text}) + "\n" if as_json else text).encode()], output)
             return
@@ -84,9 +94,9 @@ def saturate(
         from subsumo.syntax.rdf.writer import graph_format
 
         syntax = graph_format(format, output, Format.N_TRIPLES)
-        if not (data or ontology or rules):
+        if not (data or ontology or rules or store):
             raise InputError("there is nothing to saturate", hint="give data with -d FILE")
-        kb = subsumo.KnowledgeBase(data, ontology, choose_reasoning(reasoning), rules, lenient=lenient)
+        kb = knowledge_base(data, ontology, choose_reasoning(reasoning), rules, lenient, store, memory)
         announce(reasoning, kb.reasoning)
         emit(kb._serialize(syntax, inferred_only), output)
 

@@ -11,6 +11,7 @@ import subsumo
 from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, is_query, query_argument, read_stdin_once, running
 from subsumo.cli.options import format_option
+from subsumo.cli.sources import knowledge_base
 from subsumo.model.errors import InputError, plural
 
 if TYPE_CHECKING:
@@ -28,6 +29,8 @@ def generalize(
     ontology: options.Ontology = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
+    store: options.Store = None,
+    memory: options.Memory = None,
     format: Annotated[str | None, format_option("sparql or json; for graphs, the formats of saturate.")] = None,
     output: options.Output = None,
     timeout: options.Timeout = None,
@@ -52,9 +55,10 @@ def generalize(
         known = subsumo.Ontology(ontology, lenient=lenient)
         if kinds == {True}:
             as_json = choice(format, ("sparql", "json"), output) == "json"
+            chosen = choose_reasoning(reasoning)
             kb = (
-                subsumo.KnowledgeBase(data, known, choose_reasoning(reasoning), rules, lenient=lenient)
-                if data
+                knowledge_base(data, ontology and known, chosen, rules, lenient, store, memory)
+                if data or store
                 else None
             )
             if kb:  # schema triples count wherever they stand
@@ -68,7 +72,9 @@ def generalize(
         syntax = graph_format(format, output, Format.TURTLE)
         if trace and syntax in (Format.RDF_XML, Format.JSON_LD):
             raise InputError("--trace writes comments, which this format lacks", hint="use turtle or ntriples")
-        with generalization_of_graphs(inputs, form, known, reasoning, rules, max_size, lenient, trace) as graph:
+        with generalization_of_graphs(
+            inputs, form, known, reasoning, rules, max_size, lenient, trace, store, memory
+        ) as graph:
 
             def chunks() -> Iterator[bytes]:
                 yield from write_graph(graph.batches, syntax, graph.prefixes)

@@ -11,6 +11,7 @@ import subsumo
 from subsumo.cli import options
 from subsumo.cli.console import announce, emit, read_stdin_once, running, say
 from subsumo.cli.options import format_option
+from subsumo.cli.sources import knowledge_base
 from subsumo.model.errors import InputError
 from subsumo.monitor import progress
 
@@ -21,6 +22,8 @@ def match(
     ontology: options.Ontology = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
+    store: options.Store = None,
+    memory: options.Memory = None,
     format: Annotated[str | None, format_option("table, csv, tsv, json or xml.")] = None,
     output: options.Output = None,
     timeout: options.Timeout = None,
@@ -37,9 +40,9 @@ def match(
         read_stdin_once(pattern, *{*(data or ()), *(ontology or ())})
         question = subsumo.Pattern(_text_or_path(pattern))
         syntax = result_format("match", format, output)
-        if not (data or ontology or rules):
+        if not (data or ontology or rules or store):
             say("warning", "the graph is empty; give data with -d FILE")
-        kb = subsumo.KnowledgeBase(data, ontology, choose_reasoning(reasoning), rules, lenient=lenient)
+        kb = knowledge_base(data, ontology, choose_reasoning(reasoning), rules, lenient, store, memory)
         announce(reasoning, kb.reasoning)
         result = kb._match(question, limit and min(limit, sys.maxsize))
         with progress("Matching"):

@@ -14,6 +14,7 @@ import subsumo
 from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, query_argument, read_stdin_once, running
 from subsumo.cli.options import format_option
+from subsumo.cli.sources import knowledge_base
 from subsumo.model.errors import InputError, LimitError
 
 if TYPE_CHECKING:
@@ -40,6 +41,8 @@ def common(
     ontology: options.Ontology = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
+    store: options.Store = None,
+    memory: options.Memory = None,
     endpoint: Endpoint = None,
     graph: Graphs = None,
     depth: Annotated[
@@ -61,7 +64,7 @@ def common(
 
         syntax = subsumer_format(format, output)
         depths = depth if depth and depth[1:] else (depth or [1])[0]
-        source = _open(data, ontology, reasoning, rules, lenient, endpoint, graph)
+        source = _open(data, ontology, reasoning, rules, lenient, store, memory, endpoint, graph)
         result = source.common(*resources, depth=depths, informative=not uninformative, stop=stop or "default")
         emit(write_subsumer(result, syntax), output)
     _finish([result])
@@ -77,6 +80,8 @@ def similar(
     ontology: options.Ontology = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
+    store: options.Store = None,
+    memory: options.Memory = None,
     endpoint: Endpoint = None,
     graph: Graphs = None,
     depth: Depth = 1,
@@ -94,7 +99,7 @@ def similar(
         as_json = _as_json(format, output)
         read_stdin_once(select or "", *{*(data or ()), *(ontology or ())})
         others = _resources(candidates, select)
-        source = _open(data, ontology, reasoning, rules, lenient, endpoint, graph)
+        source = _open(data, ontology, reasoning, rules, lenient, store, memory, endpoint, graph)
         ranking = source.similar(resource, others, limit=limit, depth=depth, stop=stop or "default")
         emit(write_ranking(ranking, as_json), output)
     _finish(entry.common for entry in ranking)
@@ -107,6 +112,8 @@ def cluster(
     ontology: options.Ontology = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
+    store: options.Store = None,
+    memory: options.Memory = None,
     endpoint: Endpoint = None,
     graph: Graphs = None,
     depth: Depth = 1,
@@ -126,7 +133,7 @@ def cluster(
         read_stdin_once(select or "", *{*(data or ()), *(ontology or ())})
         if (members := _resources(resources, select)) is None:
             raise InputError("there is nothing to cluster", hint="list IRIs, or use --select 'SELECT ?x { ?x a ... }'")
-        source = _open(data, ontology, reasoning, rules, lenient, endpoint, graph)
+        source = _open(data, ontology, reasoning, rules, lenient, store, memory, endpoint, graph)
         clusters = source.cluster(members, seed=seed, tries=tries, depth=depth, stop=stop or "default")
         emit(write_clusters(clusters, as_json), output)
     _finish(each.common for each in clusters)
@@ -140,6 +147,8 @@ def disambiguate(
     ontology: options.Ontology = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
+    store: options.Store = None,
+    memory: options.Memory = None,
     endpoint: Endpoint = None,
     graph: Graphs = None,
     depth: Depth = 1,
@@ -163,7 +172,7 @@ def disambiguate(
                 raise InputError(f"the mention {name!r} is given twice", hint="give each mention its own name")
             is_query = "{" in listed or os.path.isfile(listed)  # noqa: PTH113
             candidates[name] = query_argument(listed) if is_query else listed.split()
-        source = _open(data, ontology, reasoning, rules, lenient, endpoint, graph)
+        source = _open(data, ontology, reasoning, rules, lenient, store, memory, endpoint, graph)
         result = source.disambiguate(candidates, depth=depth, stop=stop or "default")
         emit(write_disambiguation(result, as_json), output)
     _finish([result.common])
@@ -175,21 +184,23 @@ def _open(
     reasoning: str,
     rules: list[Path] | None,
     lenient: bool,
+    store: str | None,
+    memory: str | None,
     endpoint: str | None,
     graphs: list[str] | None,
 ) -> ResourceComparison:
     if endpoint is not None:
-        if data or ontology or rules or reasoning.lower() not in ("auto", "none"):
-            hint = "leave out -d, -o, -r and --rules, or download the data"
+        if data or ontology or rules or store or reasoning.lower() not in ("auto", "none"):
+            hint = "leave out -d, -o, -r, --rules and --store, or download the data"
             raise InputError("an endpoint's triples are taken as they are, with no other data or reasoning", hint=hint)
         return subsumo.Endpoint(endpoint, graphs=graphs or ())
     if graphs:
         raise InputError("--graph names a graph of an endpoint", hint="add --endpoint URL")
-    if not (data or ontology or rules):
+    if not (data or ontology or rules or store):
         raise InputError("there is no data", hint="give it with -d FILE or --endpoint URL")
     from subsumo.api.reasoning import choose_reasoning
 
-    kb = subsumo.KnowledgeBase(data, ontology, choose_reasoning(reasoning), rules, lenient=lenient)
+    kb = knowledge_base(data, ontology, choose_reasoning(reasoning), rules, lenient, store, memory)
     announce(reasoning, kb.reasoning)
     return kb
 

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-import subsumo
 from subsumo.cli import options
 from subsumo.cli.console import announce, emit, read_stdin_once, running, say
+from subsumo.cli.sources import knowledge_base
 from subsumo.model.errors import InputError
 from subsumo.monitor import time_limit
 
@@ -17,6 +17,8 @@ def serve(
     ontology: options.Ontology = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
+    store: options.Store = None,
+    memory: options.Memory = None,
     host: Annotated[str, typer.Option("--host", metavar="ADDRESS", help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option("--port", metavar="NUMBER", help="The port; 0 takes any free one.")] = 8000,
     allow_host: Annotated[
@@ -36,12 +38,12 @@ def serve(
         from subsumo.web.server import Server, listen
 
         read_stdin_once(*{*(data or ()), *(ontology or ())})
-        if not (data or ontology or rules):
+        if not (data or ontology or rules or store):
             raise InputError("there is nothing to serve", hint="give data with -d FILE")
         with time_limit(timeout):  # refuses a faulty limit now, and not at each request
             choose_reasoning(reasoning)
         listener = listen(host, port)
-        kb = subsumo.KnowledgeBase(data, ontology, reasoning, rules, lenient=lenient)
+        kb = knowledge_base(data, ontology, reasoning, rules, lenient, store, memory)
         announce(reasoning, kb.reasoning)
         make_space = partial(
             kb.query_space,

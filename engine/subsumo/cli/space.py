@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-import subsumo
 from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, query_argument, read_stdin_once, running
 from subsumo.cli.options import format_option
+from subsumo.cli.sources import knowledge_base
 from subsumo.model.errors import InputError, plural
 
 
@@ -31,6 +31,8 @@ def space(
     ontology: options.Ontology = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
+    store: options.Store = None,
+    memory: options.Memory = None,
     format: Annotated[str | None, format_option("text, json, dot or html.")] = None,
     output: options.Output = None,
     timeout: options.Timeout = None,
@@ -44,7 +46,7 @@ def space(
         syntax = choice(format, FORMATS if node is None else FORMATS[:2], output)
         if not (data or ontology):
             raise InputError("there is no data to map", hint="give it with -d FILE")
-        kb = subsumo.KnowledgeBase(data, ontology, reasoning, rules, lenient=lenient)
+        kb = knowledge_base(data, ontology, reasoning, rules, lenient, store, memory)
         announce(reasoning, kb.reasoning)
         graph = kb.query_space(
             variables,

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from subsumo.entailment.saturation import saturate
 from subsumo.logic.plan import (
+    ASSERTED,
     ROUND,
     TRIPLES,
     WEIGHT,
@@ -27,7 +28,7 @@ from subsumo.logic.plan import (
 )
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.terms import Kind, Term, Triple
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 from subsumo.store.streaming import stream_ids, stream_triples
 from subsumo.syntax.rdf.batch import Batch
 
@@ -46,7 +47,7 @@ def saturate_apart(
     background = saturated(ontology) if ontology else None
     tables = []
     for batches in graphs:
-        session.retract_all()
+        session.delete(ASSERTED, Compare("s", ">", 0))
         table = saturated(batches)
         if background is not None:
             added = SemiJoin(saturated(ontology), background, negated=True)

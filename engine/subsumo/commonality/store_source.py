@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from subsumo.logic.plan import TRIPLES, WEIGHT, Count, HasKind, Plan, SemiJoin, project, select, well_formed
 from subsumo.model.terms import Kind, Term, Triple
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 from subsumo.store.streaming import stream_triples
 
 

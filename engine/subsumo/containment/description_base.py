@@ -13,7 +13,7 @@ from subsumo.model.errors import InputError, Position
 from subsumo.model.swlf import C_EXT, P_EXT, SORTS
 from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import OWL, RDF, RDFS
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms, stream_triples
 
 DATA_RULES = "swlf-data.lp"

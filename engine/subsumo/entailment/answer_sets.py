@@ -9,11 +9,11 @@ from subsumo.entailment.built_ins import built_in_relations, ids_in_order, term_
 from subsumo.entailment.fixpoint import add_new
 from subsumo.logic import solver
 from subsumo.logic.datalog import DISPLAY_STATEMENTS
-from subsumo.logic.plan import ROUND, TRIPLES, Compare, project, select
+from subsumo.logic.plan import ASSERTED, TRIPLES
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
 from subsumo.model.errors import Inconsistent
 from subsumo.monitor import checkpoint
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 
 _SHOWN = re.compile(r"\btriple\((\S+)\)")
 _FACTS_AT_A_TIME = 100_000
@@ -22,8 +22,8 @@ _FACTS_AT_A_TIME = 100_000
 def cautious_atoms(session: Session, rules: RuleSet, shown: Sequence[Predicate]) -> tuple[str, dict[str, int]]:
     """The atoms of every stable model over the asserted triples, as clingo prints them, and the id for each name."""
     ids = session.intern(rules.terms)
-    relations = built_in_relations(session, rules.reads)
-    relations[TRIPLE] = session.fetch(project(select(TRIPLES, Compare(ROUND, "=", 0)), "spo")).columns
+    inputs = {**built_in_relations(session, rules.reads), TRIPLE: ASSERTED}
+    relations = {predicate: session.fetch(plan).columns for predicate, plan in inputs.items()}
     # A term is a string of digits: it sorts as the term does and stays apart from the rules' own numbers.
     ordered = ids_in_order(session)
     width = len(str(len(ordered)))

@@ -5,39 +5,36 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import Any
 
-import pyarrow as pa
 import pyarrow.compute as pc
 
+from subsumo.logic.plan import TERMS, HasKind, Plan, select
 from subsumo.logic.rule_files import BLANK, CONTAINER_PROPERTY, DATATYPE, IRI, LITERAL, RESERVED, Predicate
 from subsumo.model.errors import InputError
-from subsumo.model.terms import Term, literal_parts
+from subsumo.model.terms import Kind, Term, literal_parts
 from subsumo.model.values import integer_term, order_key
 from subsumo.model.vocabulary import CONTAINER_PROPERTY_PATTERN, RESERVED_PATTERN
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 
-_PATTERNS = {
-    IRI: "^<",
-    BLANK: "^_",
-    RESERVED: RESERVED_PATTERN,
-    LITERAL: '^"',
-    CONTAINER_PROPERTY: CONTAINER_PROPERTY_PATTERN,
-}
+_KINDS = {IRI: Kind.IRI, BLANK: Kind.BLANK, LITERAL: Kind.LITERAL}
+_PATTERNS = {RESERVED: RESERVED_PATTERN, CONTAINER_PROPERTY: CONTAINER_PROPERTY_PATTERN}
 
 
-def built_in_relations(session: Session, wanted: Collection[Predicate]) -> dict[Predicate, list[pa.Array]]:
-    """Columns of ids for the wanted built-ins, over all the terms in the dictionary."""
-    relations = {}
+def built_in_relations(session: Session, wanted: Collection[Predicate]) -> dict[Predicate, Plan]:
+    """The wanted built-ins, over all the terms in the dictionary."""
+    relations: dict[Predicate, Plan] = {}
     if DATATYPE in wanted:  # first, since it brings in new IRIs
         literals = session.dictionary(containing='"')
         datatypes = [literal_parts(term).datatype for term in literals["term"].to_pylist()]
         ids = session.intern(datatypes)
-        relations[DATATYPE] = [literals["id"].combine_chunks(), pa.array(map(ids.get, datatypes), pa.int64())]
+        relations[DATATYPE] = session.upload({"c0": literals["id"].combine_chunks(), "c1": [ids[d] for d in datatypes]})
     if tests := [predicate for predicate in _PATTERNS if predicate in wanted]:
-        terms = session.dictionary()
+        terms = session.vocabulary()
         for predicate in tests:
             passing = pc.match_substring_regex(terms["term"], _PATTERNS[predicate])
-            relations[predicate] = [terms["id"].filter(passing).combine_chunks()]
-    return relations
+            relations[predicate] = session.upload({"c0": terms["id"].filter(passing).combine_chunks()})
+    for predicate in _KINDS.keys() & wanted:
+        relations[predicate] = select(TERMS, HasKind("id", _KINDS[predicate]))
+    return dict(sorted(relations.items()))
 
 
 def ids_in_order(session: Session) -> list[int]:

@@ -20,7 +20,7 @@ from subsumo.logic.slices import needed_for
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Term, Triple, is_iri
 from subsumo.model.vocabulary import OWL
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 
 CLASH, DOOMS, _DOOMED = Predicate("clash", 5), Predicate("dooms", 2), Predicate("doomed", 1)
 

@@ -20,7 +20,7 @@ from subsumo.logic.slices import keeping, needed_for
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Term, literal
 from subsumo.model.values import integer_term
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 
 _VIOLATION = "violation"
 _MAX_ARITY = 3

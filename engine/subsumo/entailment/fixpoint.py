@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -21,8 +22,8 @@ from subsumo.logic.plan import (
 )
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
 from subsumo.logic.seminaive import RANK, Compiler, RulePlan, compares_order
-from subsumo.store.embedded import Session
 from subsumo.store.joins import conjoin
+from subsumo.store.session import Session
 
 _MAX_ALTERNATIONS = 32
 
@@ -31,34 +32,16 @@ def saturate_in_store(
     session: Session, rule_set: RuleSet, strata: Sequence[Stratum], given: Mapping[Predicate, Table] | None = None
 ) -> dict[Predicate, Table]:
     """Returns each predicate's table. The `given` ones are only read."""
-    rules = [rule for stratum in strata for rule in stratum]
-    # Symbols get negative ids, in clingo's order: numbers, then names, then (as strings) the RDF terms.
-    found = {argument for rule in rules for argument in rule.arguments() if isinstance(argument, Symbol)}
-    symbols = sorted(found, key=lambda symbol: (isinstance(symbol.value, str), symbol.value))
-    symbol_ids = dict(zip(symbols, range(-len(symbols), 0), strict=True))
-    ids: dict[Argument, int] = {}
-    ids.update(session.intern(rule_set.terms).items())
-    ids.update(symbol_ids.items())
-
-    tables = {TRIPLE: TRIPLES, **(given or {})}
-    for predicate, columns in built_in_relations(session, rule_set.reads).items():
-        tables[predicate] = session.upload(dict(zip(_columns(predicate), columns, strict=True)))
-    if any(map(compares_order, rules)):
-        ordered = [*symbol_ids.values(), *ids_in_order(session)]
-        tables[RANK] = session.upload({"term": ordered, "place": range(len(ordered))})
-    for predicate in sorted({*rule_set.reads, *(rule.head.predicate for rule in rules)} - tables.keys()):
-        tables[predicate] = session.create((*_columns(predicate), ROUND))
-
-    fixpoint = _Fixpoint(session, Compiler(tables, ids))
+    fixpoint = Fixpoint(session, rule_set, [rule for stratum in strata for rule in stratum], given)
     for stratum in strata:
         fixpoint.run(stratum)
-    if symbols:
-        _replace_symbols(session, {id_: symbol for symbol, id_ in symbol_ids.items()}, fixpoint.round)
-    return tables
+    if fixpoint.symbols:
+        _replace_symbols(session, fixpoint.symbols, fixpoint.round)
+    return fixpoint.tables
 
 
-def _columns(predicate: Predicate) -> list[str]:
-    return [f"c{index}" for index in range(predicate.arity)]
+def helper_table(session: Session, predicate: Predicate) -> Table:
+    return session.create((*(f"c{index}" for index in range(predicate.arity)), ROUND))
 
 
 def add_new(session: Session, table: Table, facts: Plan, round_: int) -> int:
@@ -71,11 +54,35 @@ def add_new(session: Session, table: Table, facts: Plan, round_: int) -> int:
     return added
 
 
-class _Fixpoint:
-    def __init__(self, session: Session, compiler: Compiler) -> None:
-        self.round = 0
+class Fixpoint:
+    """The tables of a rule set's predicates, and the rounds that fill them."""
+
+    def __init__(
+        self,
+        session: Session,
+        rule_set: RuleSet,
+        rules: Sequence[Rule],
+        given: Mapping[Predicate, Table] | None = None,
+        last_round: int = 0,
+    ) -> None:
+        # Symbols get negative ids, in clingo's order: numbers, then names, then (as strings) the RDF terms.
+        found = {argument for rule in rules for argument in rule.arguments() if isinstance(argument, Symbol)}
+        symbols = sorted(found, key=lambda symbol: (isinstance(symbol.value, str), symbol.value))
+        self.symbols = dict(zip(range(-len(symbols), 0), symbols, strict=True))
+        ids: dict[Argument, int] = {symbol: id_ for id_, symbol in self.symbols.items()}
+        ids.update(session.intern(rule_set.terms).items())
+
+        self.tables = {TRIPLE: TRIPLES, **(given or {})}
+        inputs = built_in_relations(session, rule_set.reads)
+        if any(map(compares_order, rules)):
+            ordered = [*self.symbols, *ids_in_order(session)]
+            inputs[RANK] = session.upload({"term": ordered, "place": range(len(ordered))})
+        for predicate in sorted({*rule_set.reads, *(rule.head.predicate for rule in rules)} - {*self.tables, *inputs}):
+            self.tables[predicate] = helper_table(session, predicate)
+
+        self.round = last_round
         self._session = session
-        self._compiler = compiler
+        self._compiler = Compiler(ChainMap[Predicate, Plan](self.tables, inputs), ids)  # type: ignore[arg-type]
         self._frozen: dict[Plan, Table] = {}  # what negated atoms read in place of the growing tables
 
     def run(self, stratum: Stratum) -> None:
@@ -83,7 +90,7 @@ class _Fixpoint:
         rules = [rule for rule in stratum if not _is_fact(rule)]
         negating = [rule for rule in rules if any(atom.predicate in heads for atom in rule.negative)]
         monotone = [rule for rule in rules if rule not in negating]
-        self._close(monotone, monotone, {head: self._facts(head, stratum) for head in heads})
+        self.close(monotone, monotone, {head: self._facts(head, stratum) for head in heads})
         if negating:
             self._alternate(rules, negating, heads)
 
@@ -103,25 +110,26 @@ class _Fixpoint:
         certain = snapshot()
         for _ in range(_MAX_ALTERNATIONS):
             last_certain_round = self.round
-            self._close(rules, negating, {head: [] for head in heads})
+            self.close(rules, negating, {head: [] for head in heads})
             if snapshot() == certain:
                 self._frozen = {}
                 return
             for head in heads:
-                self._session.delete(self._compiler.tables[head], Compare(ROUND, ">", last_certain_round))
-            self._close(rules, negating, {head: [] for head in heads})
+                self._session.delete(self.tables[head], Compare(ROUND, ">", last_certain_round))
+            self.close(rules, negating, {head: [] for head in heads})
             certain, before = snapshot(), certain
             if certain == before:
                 break
         raise NotDatalog("negation that depends on its own result", negating[0].position)
 
-    def _close(self, rules: Sequence[Rule], starting: Sequence[Rule], work: dict[Predicate, list[Plan]]) -> None:
+    def close(self, rules: Sequence[Rule], starting: Sequence[Rule], work: dict[Predicate, list[Plan]]) -> None:
         """Derive all that follows, given that only `work` and the `starting` rules can begin anything new."""
-        heads = list(work)
+        heads = list(dict.fromkeys((*work, *(rule.head.predicate for rule in rules))))
+        work = {head: work.get(head, []) for head in heads}
         for rule in starting:
             work[rule.head.predicate].append(self._plan(self._compiler.first_round(rule)))
         while grown := self._derive(work):
-            properties = self._new_properties() if TRIPLE in grown else set()
+            properties = {head: self._new_properties(head) for head in grown if "p" in self.tables[head].columns}
             work = {head: [] for head in heads}
             for rule in rules:
                 for atom, plan in self._compiler.later_round(rule, heads, self.round):
@@ -132,7 +140,7 @@ class _Fixpoint:
         rows = [rule.head.arguments for rule in stratum if _is_fact(rule) and rule.head.predicate == predicate]
         if not rows:
             return []
-        columns = zip(self._compiler.tables[predicate].columns, zip(*rows, strict=True), strict=False)
+        columns = zip(self.tables[predicate].columns, zip(*rows, strict=True), strict=False)
         return [self._session.upload({name: [self._compiler.ids[a] for a in values] for name, values in columns})]
 
     def _plan(self, rule: RulePlan) -> Plan:
@@ -141,21 +149,21 @@ class _Fixpoint:
 
     def _derive(self, work: Mapping[Predicate, list[Plan]]) -> set[Predicate]:
         self.round += 1
-        tables = self._compiler.tables
+        tables = self.tables
         return {
             head
             for head, plans in work.items()
             if plans and add_new(self._session, tables[head], Union(tuple(plans)), self.round)
         }
 
-    def _new_properties(self) -> set[int]:
-        last_round = select(TRIPLES, Compare(ROUND, "=", self.round))
+    def _new_properties(self, predicate: Predicate) -> set[int]:
+        last_round = select(self.tables[predicate], Compare(ROUND, "=", self.round))
         return set(self._session.fetch(Distinct(last_round, ("p",)))["p"].to_pylist())
 
-    def _may_match(self, atom: Atom, new_properties: set[int]) -> bool:
-        if atom.predicate != TRIPLE or is_rule_variable(atom.arguments[1]):
+    def _may_match(self, atom: Atom, new_properties: Mapping[Predicate, set[int]]) -> bool:
+        if atom.predicate not in new_properties or is_rule_variable(atom.arguments[1]):
             return True
-        return self._compiler.ids[atom.arguments[1]] in new_properties
+        return self._compiler.ids[atom.arguments[1]] in new_properties[atom.predicate]
 
 
 def _is_fact(rule: Rule) -> bool:

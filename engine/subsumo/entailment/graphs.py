@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from subsumo.logic.homomorphism import TripleIndex, find_homomorphism
 from subsumo.logic.plan import TRIPLES, Distinct, Plan, SemiJoin, Union
 from subsumo.model.terms import Term, Triple, is_constant
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 from subsumo.store.streaming import stream_triples
 
 

@@ -5,22 +5,22 @@ from __future__ import annotations
 from subsumo.entailment.answer_sets import saturate_on_clingo
 from subsumo.entailment.fixpoint import saturate_in_store
 from subsumo.logic.datalog import NotDatalog, stratify
+from subsumo.logic.plan import ROUND, TRIPLES, Compare
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
 from subsumo.monitor import progress
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 
 
 def saturate(session: Session, rules: RuleSet) -> None:
-    """Run the rules as plans in the store if they are stratified Datalog, else on clingo. All or nothing."""
+    """Run the rules as plans in the store if they are stratified Datalog, else on clingo."""
     if not rules.statements:
         return
     with progress("Reasoning"):
         try:
-            with session.transaction():
-                saturate_in_store(session, rules, stratify(rules))
+            saturate_in_store(session, rules, stratify(rules))
             return
         except NotDatalog as obstacle:
             notify(f"{obstacle}, which is not stratified Datalog: the rules run on clingo, slower on large data")
-        with session.transaction():
-            saturate_on_clingo(session, rules)
+        session.delete(TRIPLES, Compare(ROUND, ">", 0))
+        saturate_on_clingo(session, rules)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from subsumo.logic.plan import ROUND, TRIPLES, Compare, Distinct, Plan, SemiJoin, Union, project, scan, select
+from subsumo.logic.plan import TRIPLES, Distinct, Plan, SemiJoin, Union, project, scan
 from subsumo.model.terms import Term, Triple, iri, is_blank
 from subsumo.model.vocabulary import OWL, RDF, RDFS
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 from subsumo.store.streaming import stream_triples
 
 
@@ -16,7 +16,6 @@ def owl_terms(names: str) -> tuple[Term, ...]:
     return tuple(iri(OWL.base + name) for name in names.split())
 
 
-ASSERTED = project(select(TRIPLES, Compare(ROUND, "=", 0)), "spo")
 SATURATED = project(TRIPLES, "spo")
 
 RDFS_AXIOMS = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)

@@ -16,7 +16,7 @@ from subsumo.logic.rule_files import load_rules
 from subsumo.model.tbox import Concept, Existential, Role, TBox
 from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import OWL, RDF, RDFS, is_datatype
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 from subsumo.store.streaming import stream_triples
 
 _FILES = ("rdfs.lp", "ql.lp", "ql-closure.lp")

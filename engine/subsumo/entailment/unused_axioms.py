@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from itertools import chain
 
 from subsumo.entailment.schema_triples import (
-    ASSERTED,
     AXIOM_TYPES,
     CONSTRUCTORS,
     OWL_AXIOMS,
@@ -20,12 +19,12 @@ from subsumo.entailment.schema_triples import (
     schema_triples,
     triples_of,
 )
-from subsumo.logic.plan import WEIGHT, Compare, Count, HasKind, Plan, Project, Union, select
+from subsumo.logic.plan import ASSERTED, WEIGHT, Compare, Count, HasKind, Plan, Project, Union, select
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
 from subsumo.model.terms import Kind, Term, Triple, is_blank, split_iri
 from subsumo.model.vocabulary import OWL, RDF, RDFS
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 
 # Axioms about individuals, of which there may be as many as there are data.
 _FACTS = owl_terms("sameAs differentFrom")

@@ -151,6 +151,8 @@ Plan: TypeAlias = Table | Empty | Select | SemiJoin | Project | Join | Union | D
 # Every stored fact has the round of reasoning that first derived it, and 0 if it is asserted.
 ROUND = "round"
 TRIPLES = Table("triples", ("s", "p", "o", ROUND))
+ASSERTED = Table("asserted", ("s", "p", "o"))
+TERMS = Table("terms", ("id",))
 
 
 def select(plan: Plan, *conditions: Condition) -> Plan:

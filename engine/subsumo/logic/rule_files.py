@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -71,6 +72,7 @@ class RuleFile:
     statements: tuple[Statement, ...]
     terms: tuple[Term, ...]
     declared: frozenset[Predicate]  # by #defined
+    text: str
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,11 @@ class RuleSet:
     def statements(self) -> list[Statement]:
         """Those that derive from data. Dependencies only promise something about it, and are left out."""
         return [statement for file in self.files for statement in file.statements if MUST not in statement.derives]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for rule sets that say the same, in any order and with any comments."""
+        return hashlib.sha256("\n".join(sorted(s.text(ascii) for s in self.statements)).encode()).hexdigest()
 
     @property
     def has_dependencies(self) -> bool:
@@ -121,11 +128,11 @@ def load_rules(shipped: Sequence[str], added: Sequence[Path] = ()) -> RuleSet:
 
 
 def read_rule_file(path: Path) -> RuleFile:
-    return _parse(path, read_text(path))
+    return parse_rule_file(path, read_text(path))
 
 
 @lru_cache(maxsize=64)
-def _parse(path: Path, text: str) -> RuleFile:
+def parse_rule_file(path: Path, text: str) -> RuleFile:
     source = str(path)
     masked, terms, names = _mask(text, source)
     statements, declared = [], set()
@@ -147,7 +154,7 @@ def _parse(path: Path, text: str) -> RuleFile:
             if built_in := derives.intersection(BUILT_IN):
                 raise InputError(f"{min(built_in)} is built in", position, "give your predicate another name")
             statements.append(Statement(tree, terms, position, name, derives, reads))
-    return RuleFile(path, tuple(statements), terms, frozenset(declared))
+    return RuleFile(path, tuple(statements), terms, frozenset(declared), text)
 
 
 def _mask(text: str, source: str) -> tuple[str, tuple[Term, ...], list[tuple[int, str]]]:

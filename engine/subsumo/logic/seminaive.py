@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from subsumo.logic.datalog import Argument, Atom, Rule, is_rule_variable
-from subsumo.logic.plan import ROUND, Columns, Compare, Operand, Plan, Project, SemiJoin, Table, scan, select
+from subsumo.logic.plan import ROUND, Columns, Compare, Operand, Plan, Project, SemiJoin, scan, select
 from subsumo.logic.rule_files import Predicate
 
 # The place of each constant in the order of terms, for `<` and its kin. No rule file can spell this name.
@@ -48,7 +48,7 @@ def compares_order(rule: Rule) -> bool:
 
 @dataclass(frozen=True)
 class Compiler:
-    tables: Mapping[Predicate, Table]
+    tables: Mapping[Predicate, Plan]
     ids: Mapping[Argument, int]
 
     def first_round(self, rule: Rule) -> RulePlan:

@@ -53,7 +53,8 @@ class TBox:
         """Those whose witness is in a class, or is reached by a role. For a restriction, those are its parents."""
         index: dict[Concept, set[Term]] = {}
         for generator, existential in self.existentials.items():
-            for concept in (*existential.classes, *existential.roles):
+            concepts: list[Concept] = [*existential.classes, *existential.roles]
+            for concept in concepts:
                 index.setdefault(concept, set()).add(generator)
         return index
 

@@ -16,7 +16,7 @@ from subsumo.model.tbox import Role, TBox
 from subsumo.model.terms import Term, is_iri
 from subsumo.model.vocabulary import RDF, RESERVED_NAMESPACES
 from subsumo.monitor import checkpoint
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 from subsumo.store.streaming import stream_ids, stream_terms
 
 Roles = frozenset[Role]

@@ -14,7 +14,7 @@ from functools import cached_property, reduce
 from itertools import combinations
 
 from subsumo.logic.plan import WEIGHT, Count, Distinct, Empty, Join, Plan, Project, SemiJoin, Table, Union, project
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 
 # A relation filters its neighbours early if they are this many times larger.
 _SELECTIVE = 8

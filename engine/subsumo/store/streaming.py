@@ -14,8 +14,8 @@ import pyarrow as pa
 
 from subsumo.logic.plan import UNBOUND, WEIGHT, Compare, Count, Distinct, Join, Plan, Project, select
 from subsumo.model.terms import Triple
-from subsumo.store.embedded import Session
 from subsumo.store.joins import conjoin
+from subsumo.store.session import Session
 
 RANGE_ROWS = 1 << 19
 _VAST = 16  # ranges

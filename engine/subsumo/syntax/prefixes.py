@@ -21,20 +21,25 @@ _BARE = {
 class Prefixes:
     """The prefixes of the inputs, then the usual ones. The first declaration of a prefix wins."""
 
-    def __init__(self, declared: Mapping[str, str] | None = None) -> None:
+    def __init__(self, declared: Mapping[str, str] | None = None, rivals: Mapping[str, str] | None = None) -> None:
         self.declared: dict[str, str] = {}
-        self._rivals: dict[str, str] = {}
+        self.rivals: dict[str, str] = {}
         self.declare(declared or {})
+        self.declare(rivals or {})
 
     def declare(self, prefixes: Mapping[str, str]) -> None:
         for prefix, namespace in sorted(prefixes.items()):
             if _PREFIX.fullmatch(prefix) and self.declared.setdefault(prefix, namespace) != namespace:
-                self._rivals.setdefault(prefix, namespace)
+                self.rivals.setdefault(prefix, namespace)
+
+    def include(self, other: Prefixes) -> None:
+        self.declare(other.declared)
+        self.declare(other.rivals)
 
     def namespace(self, prefix: str) -> str | None:
-        if prefix in self._rivals:
+        if prefix in self.rivals:
             notify(
-                f"the inputs bind {prefix}: to both <{self.declared[prefix]}> and <{self._rivals[prefix]}>; "
+                f"the inputs bind {prefix}: to both <{self.declared[prefix]}> and <{self.rivals[prefix]}>; "
                 "using the first. Declare the prefix to choose."
             )
         return self.declared.get(prefix, USUAL_PREFIXES.get(prefix))

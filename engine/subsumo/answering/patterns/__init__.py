@@ -19,7 +19,7 @@ from subsumo.model.errors import InputError
 from subsumo.model.pattern import OntologicalPattern
 from subsumo.model.terms import is_iri
 from subsumo.model.vocabulary import OWL
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms
 from subsumo.syntax.sparql.results import Rows
 

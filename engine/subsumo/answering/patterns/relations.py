@@ -45,7 +45,7 @@ from subsumo.model.pattern import (
 from subsumo.model.terms import Kind, Term, is_variable
 from subsumo.model.vocabulary import OWL, RDF
 from subsumo.monitor import checkpoint
-from subsumo.store.embedded import Session
+from subsumo.store.session import Session
 from subsumo.store.streaming import stream_ids
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 import sys
 from collections.abc import Hashable, Iterable, Iterator
-from itertools import count
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypeGuard
+
+import pyarrow.compute as pc
 
 from subsumo.model.errors import InputError, Position
 from subsumo.model.terms import Triple, substitute, unknowns
@@ -19,10 +22,13 @@ from subsumo.syntax.rdf.formats import FORMAT_BY_SUFFIX, UNSUPPORTED_SUFFIXES, F
 from subsumo.syntax.rdf.imports import Imports, is_catalog
 from subsumo.syntax.rdf.lines import read_lines
 from subsumo.syntax.rdf.quads import read_statements
+from subsumo.syntax.rdf.scopes import Scopes
 from subsumo.syntax.text import format_suffix
 
 if TYPE_CHECKING:
     import rdflib
+
+_SCOPE = re.compile(r"_:f\d+_")
 
 
 class Parsed:
@@ -40,20 +46,22 @@ Data: TypeAlias = "Source | Iterable[Data] | None"
 class Reader:
     """Reads each file once, keeps the blank nodes of files apart, and gathers their prefixes."""
 
-    def __init__(self, lenient: bool = False) -> None:
+    def __init__(self, lenient: bool = False, scopes: Scopes | None = None) -> None:
         self.prefixes = Prefixes()
+        self.scopes = scopes or Scopes()
         self.followed_imports = False
         self._lenient = lenient
         self._seen: set[str] = set()
-        self._taken_scopes: set[str] = set()
         self._imports = Imports()
 
-    def batches(self, data: Data) -> Iterator[Batch]:
+    def batches(self, data: Data, follow_imports: bool = True) -> Iterator[Batch]:
         """The triples of the data and of the local files that it imports."""
         sources = list(_sources(data))
         # Graphs go first: their blank nodes keep their labels, which files must then avoid.
         for source in sorted(sources, key=lambda source: isinstance(source, str | Parsed)):
             yield from self._read(source)
+        if not follow_imports:
+            return
         while (location := self._imports.next_location()) is not None:
             self.followed_imports = True
             yield from self._read(location)
@@ -76,24 +84,22 @@ class Reader:
             self._imports.scan(batch)
             yield batch
 
-    def _new_scope(self) -> str:
-        scope = next(scope for number in count(1) if (scope := f"_:f{number}_") not in self._taken_scopes)
-        self._taken_scopes.add(scope)
-        return scope
-
     def _read_parsed(self, source: Parsed) -> Iterator[Batch]:
         self.prefixes.declare(source._prefixes.declared)
-        scope = self._new_scope() if source._triples else ""
+        content = cache(lambda: _digest(ascii(source._triples).encode()))
+        scope = self.scopes.choose("", content) if source._triples else ""
         labels = {term: f"{scope}{number}" for number, term in enumerate(unknowns(source._triples))}
+        if labels:
+            self.scopes.record(scope, "", content)
         return batches_of(substitute(triple, labels) for triple in source._triples)
 
     def _read_graph(self, graph: rdflib.Graph) -> Iterator[Batch]:
         from subsumo.syntax.rdf.rdflib_terms import graph_prefixes, graph_triples
 
         triples = graph_triples(graph, self._lenient)
-        self._taken_scopes.update(
-            term[: term.find("_", 2) + 1] for triple in triples for term in triple if term.startswith("_:f")
-        )
+        taken = {match[0] for triple in triples for term in triple if term[0] == "_" and (match := _SCOPE.match(term))}
+        for scope in sorted(taken):
+            self.scopes.record(scope)
         self.prefixes.declare(graph_prefixes(graph))
         return batches_of(triples)
 
@@ -106,13 +112,32 @@ class Reader:
         if local and is_catalog(Path(location)):
             self._imports.read_catalog(Path(location))
             return
-        scope = self._new_scope()
+        place = _digest(os.fsencode(identity))
+        content = cache(lambda: _file_digest(location) if local else "")
+        scope, is_used = self.scopes.choose(place, content), False
         with open_document(location) as document:
             self._imports.add_document(document.base, Path(location).parent if local else None)
             if document.format in (Format.N_TRIPLES, Format.N_QUADS):
-                yield from read_lines(document, scope, self._lenient)
+                batches = read_lines(document, scope, self._lenient)
             else:
-                yield from batches_of(read_statements(document, scope, self.prefixes, self._lenient))
+                batches = batches_of(read_statements(document, scope, self.prefixes, self._lenient))
+            for batch in batches:
+                is_used = is_used or pc.any(pc.starts_with(batch.terms, "_")).as_py()
+                yield batch
+        if is_used:
+            self.scopes.record(scope, place, content)
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _file_digest(location: str) -> str:
+    """Empty for a pipe, which can be read only once, and for a file that cannot be read."""
+    if not (Path(location).is_file() and os.access(location, os.R_OK)):
+        return ""
+    with Path(location).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def is_one_source(data: object) -> bool:
@@ -127,9 +152,8 @@ def fingerprint(data: Data) -> Hashable | None:
             parts.append(source)
         elif not isinstance(source, str):
             parts.append((frozenset(source), frozenset(source.namespaces())))
-        elif os.path.isfile(source) and os.access(source, os.R_OK):  # noqa: PTH113
-            with Path(source).open("rb") as file:
-                parts.append((os.path.realpath(source), hashlib.file_digest(file, "sha256").digest()))
+        elif content := _file_digest(source):
+            parts.append((os.path.realpath(source), content))
         else:
             return None
     return tuple(parts)

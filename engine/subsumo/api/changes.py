@@ -1,0 +1,193 @@
+"""Adding and removing triples, with every stored saturation kept exact in the same transaction."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from subsumo.api.reasoning import choose_reasoning, rule_set, shipped_names
+from subsumo.entailment import maintenance
+from subsumo.entailment.saturation import saturate
+from subsumo.entailment.unused_axioms import asserted_axioms
+from subsumo.logic.plan import (
+    ASSERTED,
+    ROUND,
+    TRIPLES,
+    Compare,
+    Distinct,
+    Plan,
+    Project,
+    SemiJoin,
+    Table,
+    Union,
+    select,
+    well_formed,
+)
+from subsumo.logic.rule_files import RuleSet, parse_rule_file, read_rule_file, shipped_path
+from subsumo.model.errors import Error, Inconsistent, notify, plural
+from subsumo.monitor import progress
+from subsumo.store.base import Store
+from subsumo.store.catalog import StoredSaturation
+from subsumo.store.session import Session
+from subsumo.syntax.prefixes import Prefixes
+from subsumo.syntax.rdf.batch import Batch
+from subsumo.syntax.rdf.reader import Data, Reader
+from subsumo.syntax.rdf.scopes import Scopes
+
+_KEPT_SATURATIONS = 4
+# Past this share of a large store, starting again is faster than following the change.
+_LARGE_SHARE = 0.25
+_SMALL_CHANGE = 100_000
+
+
+class Change(NamedTuple):
+    added: int
+    removed: int
+
+
+def change(store: Store, added: Data, removed: Data, reasoning: str, paths: Sequence[Path], lenient: bool) -> Change:
+    """Remove, then add. A durable store is left with the saturations that the `reasoning`, perhaps auto, reads."""
+    with store.change() as session:
+        catalog = session.catalog
+        gone = 0
+        if removed is not None:
+            reader = Reader(lenient, Scopes(catalog.origins, anywhere=True))
+            gone = _remove(session, reader.batches(removed, follow_imports=False))
+        reader = Reader(lenient, Scopes(catalog.origins))
+        new = 0 if added is None else _add(session, reader.batches(added))
+        prefixes = Prefixes(catalog.prefixes, catalog.rival_prefixes)
+        prefixes.include(reader.prefixes)
+        catalog.prefixes, catalog.rival_prefixes = prefixes.declared, prefixes.rivals
+        catalog.origins = reader.scopes.origins
+        if store.is_durable:
+            _store_saturations(session, reasoning, paths)
+    return Change(new, gone)
+
+
+def sizes(session: Session) -> list[int]:
+    """The numbers of asserted and of derived triples."""
+    return session.sizes([ASSERTED, well_formed(select(TRIPLES, Compare(ROUND, ">", 0)))])
+
+
+def _store_saturations(session: Session, reasoning: str, paths: Sequence[Path]) -> None:
+    wanted = [choose_reasoning(reasoning, swlf=True)]
+    if reasoning == "auto" and asserted_axioms(session).has_ql_axioms:
+        wanted.append("ql")
+    saturations = session.catalog.saturations
+    fingerprints = [rule_set(name, paths).fingerprint for name in wanted]
+    saturations.sort(key=lambda stored: stored.fingerprint in fingerprints)
+    for name in wanted:
+        with suppress(Inconsistent):  # the triples are kept, so that `check` can say what is wrong with them
+            store_saturation(session, name, rule_set(name, paths))
+    _drop(session, saturations[:-_KEPT_SATURATIONS])
+
+
+def _add(session: Session, batches: Iterable[Batch]) -> int:
+    """Returns the number of new triples. Saturations that cannot follow the change are dropped."""
+    encoded = session.encode(batches)
+    if encoded.size == 0:
+        return 0
+    if not session.catalog.saturations or _is_large(session, encoded):
+        if added := session.assert_all(encoded):
+            _drop(session, session.catalog.saturations)
+        session.drop(encoded)
+        return added
+    distinct = session.materialize(Distinct(encoded, ASSERTED.columns))
+    new = session.materialize(SemiJoin(distinct, SemiJoin(ASSERTED, distinct), negated=True))
+    if not new.size:
+        return 0
+    with progress("Reasoning"):
+        for table, rules in _maintained(session, removing=False).items():
+            session.use(table)
+            maintenance.add(session, rules, new)
+    return session.insert(ASSERTED, new)
+
+
+def _remove(session: Session, batches: Iterable[Batch]) -> int:
+    """Returns the number of triples that were asserted. Saturations that cannot follow the change are dropped."""
+    given = session.materialize(Distinct(session.encode(batches), ASSERTED.columns))
+    removed = session.materialize(SemiJoin(ASSERTED, given))
+    if absent := (given.size or 0) - (removed.size or 0):
+        notify(f"nothing to remove for {plural(absent, 'triple')} that the knowledge base does not assert")
+    if _is_large(session, removed):
+        _drop(session, session.catalog.saturations)
+    maintained = _maintained(session, removing=True) if removed.size else {}
+    pending = {}
+    with progress("Reasoning"):
+        for table, rules in maintained.items():
+            session.use(table)
+            pending[table] = maintenance.doom(session, rules, removed)
+        session.subtract(ASSERTED, removed)
+        for table, rederivation in pending.items():
+            session.use(table)
+            rederivation.run()
+    _forget_unused(session, given)
+    return removed.size or 0
+
+
+def store_saturation(session: Session, reasoning: str, rules: RuleSet) -> str | None:
+    """The table of the saturation under those rules, computed unless the store has it. No rules need no table."""
+    if not rules.statements:
+        return None
+    saturations = session.catalog.saturations
+    if stored := session.catalog.saturation(rules.fingerprint):
+        return stored.table
+    table = session.new_saturation()
+    try:
+        saturate(session, rules)
+    except Inconsistent:
+        session.drop_saturation(table)
+        raise
+    added = [[file.path.name, file.text] for file in rules.files if file.path != shipped_path(file.path.name)]
+    saturations.append(StoredSaturation(table, rules.fingerprint, reasoning, added))
+    return table
+
+
+def _is_large(session: Session, change: Table) -> bool:
+    size = change.size or 0
+    return size > _SMALL_CHANGE and size > _LARGE_SHARE * session.sizes([ASSERTED])[0]
+
+
+def _maintained(session: Session, removing: bool) -> dict[str, RuleSet]:
+    kept = {}
+    for stored in list(session.catalog.saturations):
+        if (rules := _rules_of(stored)) and maintenance.can_maintain(rules, removing):
+            kept[stored.table] = rules
+        else:
+            _drop(session, [stored])
+    return kept
+
+
+def _rules_of(stored: StoredSaturation) -> RuleSet | None:
+    """None if this release's shipped rules are not those that made the saturation."""
+    with suppress(Error):
+        added = [parse_rule_file(Path(name), text) for name, text in stored.added_rules]
+        names = [name for name in shipped_names(stored.reasoning) if all(name != file.path.name for file in added)]
+        rules = RuleSet((*(read_rule_file(shipped_path(name)) for name in names), *added))
+        if rules.fingerprint == stored.fingerprint:
+            return rules
+    return None
+
+
+def _drop(session: Session, saturations: Iterable[StoredSaturation]) -> None:
+    for stored in list(saturations):
+        session.drop_saturation(stored.table)
+        session.catalog.saturations.remove(stored)
+
+
+def _forget_unused(session: Session, triples: Table) -> None:
+    """Rules such as `iri(X)` range over the dictionary, so a term must leave it with its last triple."""
+
+    def places(plan: Plan) -> list[Plan]:
+        return [Project(plan, (("id", column),)) for column in "spo"]
+
+    unused = session.materialize(Distinct(Union(tuple(places(triples))), ("id",)))
+    tables: list[str | None] = [stored.table for stored in session.catalog.saturations]
+    for table in tables or [None]:
+        session.use(table)
+        for place in places(TRIPLES):
+            used = session.materialize(Distinct(SemiJoin(place, unused), ("id",)))
+            unused = session.materialize(SemiJoin(unused, used, negated=True))
+    session.forget(unused)

@@ -1,0 +1,55 @@
+"""The command `load`."""
+
+import json
+from typing import Annotated
+
+import typer
+
+import subsumo
+from subsumo.cli import options
+from subsumo.cli.console import announce, choice, emit, read_stdin_once, running
+from subsumo.cli.options import format_option
+from subsumo.model.errors import InputError, plural
+
+
+def load(
+    files: Annotated[list[str] | None, typer.Argument(metavar="[SOURCE]...", help="The same as -d.")] = None,
+    store: options.Store = None,
+    data: options.Data = None,
+    ontology: options.Ontology = None,
+    remove: Annotated[
+        list[str] | None, typer.Option("--remove", metavar="SOURCE", help="Triples to take out first. Repeatable.")
+    ] = None,
+    reasoning: options.Reasoning = "auto",
+    rules: options.Rules = None,
+    memory: options.Memory = None,
+    format: Annotated[str | None, format_option("text or json.")] = None,
+    output: options.Output = None,
+    timeout: options.Timeout = None,
+    lenient: options.Lenient = False,
+) -> None:
+    """Add triples to a store, or remove some, and keep what follows from them. All of it happens, or nothing."""
+    with running(timeout):
+        from subsumo.api.changes import sizes
+        from subsumo.store.opening import open_store, release
+
+        if store is None:
+            raise InputError("there is no store to load into", hint="name one, such as --store kb.duckdb")
+        added = [*(files or ()), *(data or ()), *(ontology or ())]
+        read_stdin_once(*{*added}, *{*(remove or ())})
+        as_json = choice(format, ("text", "json"), output) == "json"
+        opened = open_store(store, memory, create=bool(added))
+        try:
+            kb = subsumo.KnowledgeBase(None, None, reasoning, rules, opened, lenient=lenient)
+            change = kb._change(added, remove)
+            announce(reasoning, kb.reasoning)
+            with kb._saturation(kb.reasoning).session() as session:
+                asserted, derived = sizes(session)
+        finally:
+            release(opened, discard=True)
+        if as_json:
+            text = json.dumps({**change._asdict(), "asserted": asserted, "derived": derived, "reasoning": kb.reasoning})
+        else:
+            done = f"added {plural(change.added, 'triple')}" + (f" and removed {change.removed:,}" if remove else "")
+            text = f"{done}; the store asserts {asserted:,}, and {derived:,} more follow"
+        emit([f"{text}\n".encode()], output)

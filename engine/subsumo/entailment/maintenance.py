@@ -1,0 +1,106 @@
+"""Keeping a saturation exact while asserted triples come and go.
+
+Adding continues the semi-naive rounds from the new triples. Removing is Gupta, Mumick and Subrahmanian's
+delete and rederive: doom whatever has a derivation through a removed triple, delete it, and derive again what
+has another. Both steps are Datalog rules made from the given ones, and run as any others do.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from subsumo.entailment.fixpoint import Fixpoint, helper_table
+from subsumo.logic.datalog import Atom, NotDatalog, Rule, Symbol, is_rule_variable, stratify
+from subsumo.logic.plan import ASSERTED, ROUND, TRIPLES, Compare, Distinct, Table, project, select
+from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
+from subsumo.store.session import Session
+
+_STATED = Predicate("#asserted", 3)
+
+
+def can_maintain(rule_set: RuleSet, removing: bool) -> bool:
+    """Whether more triples can only mean more consequences. Otherwise the store saturates anew."""
+    try:
+        rules = _rules(rule_set)
+    except NotDatalog:
+        return False
+    return not any(
+        any(atom.predicate not in BUILT_IN for atom in rule.negative)
+        # Symbols turn into terms only after the last round, so a further round would see other triples.
+        or any(isinstance(argument, Symbol) for argument in rule.arguments())
+        or (removing and _ranges_over_terms(rule))
+        for rule in rules
+    )
+
+
+def add(session: Session, rule_set: RuleSet, new: Table) -> None:
+    """Derive what follows once the `new` triples are asserted, which the caller does next."""
+    rules = _rules(rule_set)
+    fixpoint = _resumed(session, rule_set, rules)
+    fixpoint.close(rules, [rule for rule in rules if _ranges_over_terms(rule)], {TRIPLE: [new]})
+    session.subtract(TRIPLES, new)
+
+
+def doom(session: Session, rule_set: RuleSet, removed: Table) -> Rederivation:
+    """The first half of a removal, while the `removed` triples are still asserted."""
+    rules = _rules(rule_set)
+    fixpoint = _resumed(session, rule_set, rules)
+    tables = fixpoint.tables
+    heads = list(dict.fromkeys((TRIPLE, *(rule.head.predicate for rule in rules))))
+    tables[_STATED] = ASSERTED
+    for head in heads:
+        tables[_doomed(head)] = session.create(TRIPLES.columns) if head == TRIPLE else helper_table(session, head)
+    fixpoint.close(list(_dooming(rules, heads)), [], {_doomed(TRIPLE): [removed]})
+    for head in heads:
+        session.subtract(tables[head], project(tables[_doomed(head)], tables[head].columns[: head.arity]))
+    return Rederivation(fixpoint, rules)
+
+
+class Rederivation:
+    """The second half, once the triples are no longer asserted."""
+
+    def __init__(self, fixpoint: Fixpoint, rules: Sequence[Rule]) -> None:
+        self._fixpoint = fixpoint
+        self._rules = rules
+
+    def run(self) -> None:
+        restoring = [replace(rule, positive=(_doomed_atom(rule.head), *rule.positive)) for rule in self._rules]
+        self._fixpoint.close(self._rules, restoring, {})
+
+
+def _rules(rule_set: RuleSet) -> list[Rule]:
+    return [rule for stratum in stratify(rule_set) for rule in stratum]
+
+
+def _resumed(session: Session, rule_set: RuleSet, rules: Sequence[Rule]) -> Fixpoint:
+    """Only triples are stored, so the helper predicates are derived from them again."""
+    rounds = session.fetch(Distinct(select(TRIPLES, Compare(ROUND, ">", 0)), (ROUND,)))[ROUND].to_pylist()
+    fixpoint = Fixpoint(session, rule_set, rules, last_round=max(rounds, default=0))
+    fixpoint.run(tuple(rule for rule in rules if rule.head.predicate != TRIPLE))
+    return fixpoint
+
+
+def _ranges_over_terms(rule: Rule) -> bool:
+    """Whether a built-in lists the dictionary's terms, and does not only test those that another atom finds."""
+    bound = {argument for atom in rule.positive if atom.predicate not in BUILT_IN for argument in atom.arguments}
+    tested = (atom.arguments[0] for atom in rule.positive if atom.predicate in BUILT_IN)
+    return any(not is_rule_variable(argument) or argument not in bound for argument in tested)
+
+
+def _doomed(predicate: Predicate) -> Predicate:
+    return Predicate(f"#doomed {predicate.name}", predicate.arity)
+
+
+def _doomed_atom(atom: Atom) -> Atom:
+    return Atom(_doomed(atom.predicate), atom.arguments)
+
+
+def _dooming(rules: Sequence[Rule], heads: Sequence[Predicate]) -> Iterator[Rule]:
+    for rule in rules:
+        # A triple that stays asserted needs no derivation, so the damage stops there.
+        spared = (Atom(_STATED, rule.head.arguments),) if rule.head.predicate == TRIPLE else ()
+        for index, atom in enumerate(rule.positive):
+            if atom.predicate in heads:
+                body = (_doomed_atom(atom), *rule.positive[:index], *rule.positive[index + 1 :])
+                yield replace(rule, head=_doomed_atom(rule.head), positive=body, negative=(*rule.negative, *spared))

@@ -1,0 +1,59 @@
+"""What a store records beside its tables. With them, this is the format that docs/stores.md describes."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict, dataclass, field
+
+from subsumo.model.errors import InputError, Position
+from subsumo.syntax.rdf.scopes import Origin
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class StoredSaturation:
+    """A table of derived triples, with the rules that made it."""
+
+    table: str
+    fingerprint: str  # of the rules' text, shipped and added alike
+    reasoning: str
+    added_rules: list[list[str]]  # the name and the text of each of the user's files
+
+
+@dataclass
+class Catalog:
+    generation: int = 0  # how often the asserted triples have changed
+    prefixes: dict[str, str] = field(default_factory=dict)
+    rival_prefixes: dict[str, str] = field(default_factory=dict)  # bound otherwise by a later source
+    origins: list[Origin] = field(default_factory=list)
+    saturations: list[StoredSaturation] = field(default_factory=list)  # the oldest first
+    tables_made: int = 0
+
+    def saturation(self, fingerprint: str) -> StoredSaturation | None:
+        return next((stored for stored in self.saturations if stored.fingerprint == fingerprint), None)
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+    @classmethod
+    def from_json(cls, format_: int, text: str, store: str) -> Catalog:
+        if format_ > FORMAT:
+            message = f"the store has format {format_}, and this release reads up to format {FORMAT}"
+            raise InputError(message, Position(store), "upgrade Subsumo")
+        try:
+            fields = json.loads(text)
+            fields["origins"] = [Origin(**origin) for origin in fields["origins"]]
+            fields["saturations"] = [StoredSaturation(**stored) for stored in fields["saturations"]]
+            catalog = cls(**fields)
+            # Table names go into SQL.
+            if all(stored.table.removeprefix("derived").isdecimal() for stored in catalog.saturations):
+                return catalog
+        except (ValueError, TypeError, KeyError, AttributeError):
+            pass
+        raise foreign_store(store)
+
+
+def foreign_store(store: str) -> InputError:
+    hint = "RDF files go after -d; `subsumo load -d FILE --store NEW.duckdb` makes a store"
+    return InputError("this is not a Subsumo store, or it is damaged", Position(store), hint)

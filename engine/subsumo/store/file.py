@@ -1,0 +1,170 @@
+"""A store in a DuckDB file.
+
+It is open read-only, so that any number of processes share it, and is reopened for each change. What a reader
+adds (a saturation under other rules, and the terms that those name) stays in its own memory.
+"""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from copy import deepcopy
+from pathlib import Path
+
+import duckdb
+
+from subsumo.model.errors import Error, InputError, Position
+from subsumo.model.terms import Term
+from subsumo.monitor import checkpoint
+from subsumo.store.base import Store, closed
+from subsumo.store.catalog import FORMAT, Catalog, foreign_store
+from subsumo.store.embedded import TABLES, Database, EmbeddedSession, disk_error, transaction
+from subsumo.store.session import Session
+from subsumo.syntax.text import file_error
+
+_MAGIC = slice(8, 12)
+_LOCK_PATIENCE_SECONDS = 2
+
+
+class FileStore(Store):
+    def __init__(self, path: Path, memory: int | None) -> None:
+        super().__init__()
+        self._path = path.resolve()
+        self._position = Position(str(path))
+        self._memory = memory
+        self._is_closed = False
+        self._database: Database | None = None
+        self._catalog = Catalog()
+        self._recent_ids: dict[Term, int] = {}
+        try:
+            self._is_new = not self._path.exists() or self._path.stat().st_size == 0
+            if self._is_new:
+                self._create()
+            with self._path.open("rb") as file:
+                if file.read(_MAGIC.stop)[_MAGIC] != b"DUCK":
+                    raise foreign_store(str(path))
+        except OSError as error:
+            raise file_error("open", path, error) from None
+        self._reader()
+
+    def close(self, discard: bool = False) -> None:
+        self._is_closed = True
+        self._close_reader()
+        if discard and self._is_new:
+            self._path.unlink(missing_ok=True)
+            Path(f"{self._path}.wal").unlink(missing_ok=True)
+
+    def catalog(self) -> Catalog:
+        return self._catalog if self._database else super().catalog()
+
+    def _create(self) -> None:
+        partial = self._path.with_name(f".subsumo-{os.urandom(6).hex()}.partial")
+        partial.touch(exist_ok=False)  # for a plain message if the folder is missing or not writable
+        partial.unlink()
+        database = Database(None)
+        try:
+            with database.cursor() as cursor:
+                cursor.execute(f"ATTACH {_quoted(partial)} AS file (TYPE duckdb); USE file; {TABLES}")
+                cursor.execute("CREATE TABLE subsumo (format INTEGER, catalog VARCHAR)")
+                cursor.execute(f"INSERT INTO subsumo VALUES ({FORMAT}, {_quoted(Catalog().to_json())}); CHECKPOINT")
+            database.close()
+            if self._path.exists() and self._path.stat().st_size:  # another process was quicker
+                self._is_new = False
+            else:
+                Path(f"{self._path}.wal").unlink(missing_ok=True)  # of a store that was deleted
+                partial.replace(self._path)
+        except duckdb.Error as error:
+            raise disk_error(error) from None
+        finally:
+            database.close()
+            partial.unlink(missing_ok=True)
+            Path(f"{partial}.wal").unlink(missing_ok=True)
+
+    def _attached(self, writable: bool) -> tuple[Database, Catalog]:
+        if self._is_closed:
+            raise closed()
+        database = Database(self._memory)
+        try:
+            with database.cursor() as cursor:
+                self._attach(cursor, writable)
+                ((format_, text),) = cursor.execute("SELECT format, catalog FROM file.subsumo").fetchall()
+            return database, Catalog.from_json(format_, text, self._position.source)
+        except (duckdb.Error, ValueError, TypeError, Error) as error:
+            database.close()
+            raise error if isinstance(error, Error) else foreign_store(self._position.source) from None
+
+    def _attach(self, cursor: duckdb.DuckDBPyConnection, writable: bool) -> None:
+        end = time.monotonic() + _LOCK_PATIENCE_SECONDS
+        while True:
+            try:
+                cursor.execute(f"ATTACH {_quoted(self._path)} AS file (TYPE duckdb, READ_ONLY {not writable})")
+                return
+            except (duckdb.IOException, duckdb.BinderException) as error:
+                if "Permission denied" in str(error) or "Read-only file system" in str(error):
+                    raise InputError("the store cannot be written", self._position, "check its permissions") from None
+                if not any(sign in str(error) for sign in ("set lock", "handle conflict", "another process")):
+                    raise
+            if time.monotonic() > end:
+                message = f"another process is {'using' if writable else 'changing'} the store"
+                hint = "try again when it ends: a file takes many readers or one writer, and PostgreSQL takes both"
+                raise InputError(message, self._position, hint)
+            checkpoint()
+            time.sleep(0.05)
+
+    def _reader(self) -> Database:
+        if self._database is None:
+            database, self._catalog = self._attached(writable=False)
+            self._recent_ids = {}
+            with database.cursor() as cursor:
+                cursor.execute("CREATE TABLE new_terms (id BIGINT, term VARCHAR)")
+                cursor.execute("CREATE VIEW terms AS FROM file.terms UNION ALL FROM new_terms")
+                for table in ("asserted", *(stored.table for stored in self._catalog.saturations)):
+                    cursor.execute(f"CREATE VIEW {table} AS FROM file.{table}")
+            self._database = database
+        return self._database
+
+    def _close_reader(self) -> None:
+        if self._database:
+            self._database.close()
+        self._database = None
+
+    @contextmanager
+    def _reading(self) -> Iterator[Session]:
+        with self._reader().cursor() as cursor:
+            yield EmbeddedSession(cursor, self._catalog, self._recent_ids)
+
+    @contextmanager
+    def _extending(self) -> Iterator[Session]:
+        with self._gate:
+            database = self._reader()
+        recent_ids = dict(self._recent_ids)
+        with database.cursor() as cursor, transaction(cursor):
+            yield (session := EmbeddedSession(cursor, deepcopy(self._catalog), recent_ids, "new_terms"))
+        self._catalog, self._recent_ids = session.catalog, recent_ids
+
+    @contextmanager
+    def _changing(self) -> Iterator[Session]:
+        self._close_reader()
+        database, catalog = self._attached(writable=True)
+        try:
+            with database.cursor() as cursor:
+                cursor.execute("USE file")
+                with transaction(cursor):
+                    yield EmbeddedSession(cursor, catalog, {})
+                    cursor.execute(f"UPDATE subsumo SET format = {FORMAT}, catalog = {_quoted(catalog.to_json())}")
+                    # A checkpoint that fails during the commit would leave it unclear whether the change was made.
+                    cursor.execute("SET checkpoint_threshold = '1000TB'")
+                self._is_new = False
+                with suppress(duckdb.Error):  # the change is safe in the log, which the next writer merges
+                    cursor.execute("CHECKPOINT file")
+        except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+            raise disk_error(error) from None
+        finally:
+            database.close()
+
+
+def _quoted(text: object) -> str:
+    # ATTACH takes no parameters, and binding one elsewhere would import pandas.
+    return "'" + str(text).replace("'", "''") + "'"

@@ -1,0 +1,84 @@
+"""From what a user gives as a store to the store."""
+
+from __future__ import annotations
+
+import os
+import re
+import threading
+import weakref
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from subsumo.model.errors import InputError, Position
+from subsumo.store.base import Store
+from subsumo.store.embedded import MemoryStore
+from subsumo.store.file import FileStore
+
+# None, a path, a URL, or a SparkSession with or without its folder.
+Location: TypeAlias = str | os.PathLike[str] | Any | None
+
+_SCHEME = re.compile(r"([A-Za-z][\w+.-]+)://")
+_SIZE = re.compile(r"\s*(\d+(?:\.\d+)?)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
+_LEAST_MEMORY = 100_000_000
+
+# A process locks a file once, so its knowledge bases share the store. Each entry counts its users.
+_files: weakref.WeakValueDictionary[Path, FileStore] = weakref.WeakValueDictionary()
+_users: weakref.WeakKeyDictionary[Store, int] = weakref.WeakKeyDictionary()
+_lock = threading.RLock()
+
+
+def open_store(location: Location, memory: str | int | None = None, create: bool = True) -> Store:
+    """The store at a location. `release` it afterwards."""
+    cap = memory_in_bytes(memory)
+    if isinstance(location, Store):
+        return location
+    if location is None:
+        return MemoryStore(cap)
+    if not _is_file(location):
+        return _server_store(location, create, scratch=False)
+    path = Path(location)
+    if not (create or path.exists()):
+        raise InputError("there is no such store", Position(str(path)), f"make it: subsumo load -d FILE --store {path}")
+    with _lock:
+        store = _files.get(path.resolve()) if path.exists() else None
+        store = _files[path.resolve()] = store or FileStore(path, cap)
+        _users[store] = _users.get(store, 0) + 1
+        return store
+
+
+def scratch_store(location: Location, memory: str | int | None = None) -> Store:
+    """An empty store on the location's engine, which leaves the data there alone and is deleted when it closes."""
+    cap = memory_in_bytes(memory)
+    return MemoryStore(cap) if location is None or _is_file(location) else _server_store(location, True, scratch=True)
+
+
+def release(store: Store, discard: bool = False) -> None:
+    with _lock:
+        _users[store] = _users.get(store, 1) - 1
+        if _users[store] <= 0:
+            for path in [path for path, shared in _files.items() if shared is store]:
+                del _files[path]
+            store.close(discard)
+
+
+def _is_file(location: Location) -> bool:
+    return isinstance(location, os.PathLike) or (isinstance(location, str) and not _SCHEME.match(location.strip()))
+
+
+def _server_store(location: Location, create: bool, scratch: bool) -> Store:
+    scheme = _SCHEME.match(location.strip()) if isinstance(location, str) else None
+    kind = f"a {scheme[1]}:// URL" if scheme else type(location).__name__
+    hint = "give a file, a postgresql:// or spark:// URL, or a SparkSession"
+    raise InputError(f"{kind} is not a store", hint=hint)
+
+
+def memory_in_bytes(memory: str | int | None) -> int | None:
+    if memory is None:
+        return None
+    size = _SIZE.fullmatch(str(memory))
+    if size is None:
+        raise InputError(f"{memory!r} is not an amount of memory", hint="write it like 2GB or 800MB")
+    cap = int(float(size[1]) * (1024 if size[3] else 1000) ** " kmgt".index((size[2] or " ").lower()))
+    if cap < _LEAST_MEMORY:
+        raise InputError(f"{memory} is too little memory", hint="allow at least 100MB")
+    return cap

@@ -1,0 +1,12 @@
+import pytest
+
+
+@pytest.fixture
+def file_store(tmp_path):
+    return tmp_path / "kb.duckdb"
+
+
+@pytest.fixture(params=["file"])
+def store(request):
+    """An empty store of each kind. Those that need a server run only under `make test-all`."""
+    return request.getfixturevalue(f"{request.param}_store")

@@ -1,0 +1,92 @@
+"""What every store must do alike."""
+
+import random
+
+import pytest
+from rdflib.compare import isomorphic
+
+import subsumo
+from tests.support import EX, MUSEUM, PREFIXES, graph, lubm, naive, quiet, read, spelled, turtle
+from tests.support.strategies import NAMES, PROPERTIES
+from tests.test_lubm import COUNTS
+
+pytestmark = quiet
+
+
+def test_saturation_outlasts_its_knowledge_base(store):
+    subsumo.KnowledgeBase(MUSEUM, reasoning="rdfs", store=store).close()
+    with subsumo.KnowledgeBase(reasoning="rdfs", store=store) as kb:
+        assert set(spelled(kb.saturate())) == naive.saturation(read(MUSEUM))
+    with subsumo.KnowledgeBase(reasoning="none", store=store) as kb:
+        assert set(spelled(kb.saturate())) == read(MUSEUM)
+
+
+def test_a_recursive_rule_with_negation(store, write):
+    rules = write(
+        "own.lp",
+        """%@prefix : <http://example.org/>
+        reaches(X, Y) :- triple(X, ":next", Y).
+        reaches(X, Z) :- reaches(X, Y), reaches(Y, Z).
+        triple(X, "rdf:type", ":Cut") :- triple(X, ":next", _), not reaches(X, ":goal").""",
+    )
+    data = turtle(":a :next :b . :b :next :c . :c :next :goal . :d :next :e . :e :next :d .")
+    with subsumo.KnowledgeBase(data, rules=rules, store=store) as kb:
+        assert set(kb.query("SELECT ?x { ?x a :Cut }")) == {(EX.d,), (EX.e,)}
+        kb.add(turtle(":e :next :a ."))
+        assert not kb.query("ASK { ?x a :Cut }")
+
+
+def test_lubm(store):
+    subsumo.KnowledgeBase(lubm.LUBM / "data", lubm.ONTOLOGY, store=store).close()
+    for reasoning in ("rdfs", "ql"):
+        with subsumo.KnowledgeBase(reasoning=reasoning, store=store) as kb:
+            for number, count in enumerate(COUNTS[reasoning], 1):
+                lubm.assert_answers(kb, number, count)
+
+
+def test_a_cover_graph(store, write, tmp_path):
+    first = write("a.ttl", PREFIXES + ':a :p :b, "x" ; a :C . :C rdfs:subClassOf :E .')
+    second = write("b.nt", f"<{EX.a}> <{EX.p}> _:c .\n<{EX.d}> <{EX.p}> <{EX.b}> .\n<{EX.d}> {naive.TYPE} <{EX.E}> .\n")
+    expected = turtle(":a :p [], [] . _:ad :p :b, [] ; a :E, [] .")
+    assert isomorphic(subsumo.generalize_graphs([first, second], "cover", store=store), expected)
+    subsumo.generalize_graphs([first, second], "cover", store=store, output=tmp_path / "cover.nt")
+    assert isomorphic(graph(read(tmp_path / "cover.nt")), expected)
+
+
+def test_a_common_subsumer(store):
+    data = turtle(":a a :C ; :p :x . :b a :D ; :p :y . :C rdfs:subClassOf :E . :D rdfs:subClassOf :E . :c :p :x .")
+    with subsumo.KnowledgeBase(data, store=store) as kb:
+        common = kb.common(EX.a, EX.b)
+        assert str(common.query) == str(subsumo.KnowledgeBase(data).common(EX.a, EX.b).query)
+        assert set(kb.query(common.query)) == {(EX.a,), (EX.b,)}
+
+
+def test_random_additions_and_removals(store):
+    choose = random.Random(7)
+    nodes, properties = NAMES[:3] + PROPERTIES, [*PROPERTIES, naive.TYPE, naive.SC, naive.SP, naive.DOMAIN]
+    pool = sorted({(choose.choice(nodes), choose.choice(properties), choose.choice(nodes)) for _ in range(14)})
+    asserted = set(pool[::2])
+    with subsumo.KnowledgeBase(graph(asserted), store=store) as kb:
+        for removing in (False, True, True, False):
+            changed = set(choose.sample(pool, 4))
+            (kb.remove if removing else kb.add)(graph(changed))
+            asserted = asserted - changed if removing else asserted | changed
+            assert set(spelled(kb.saturate())) == naive.saturation(asserted)
+
+
+def test_terms_stay_as_they_are(store):
+    long = "".join(random.Random(1).choices("abcdefghijklmnopqrstuvwxyzé中", k=40_000))
+    texts = [long, long + "!", "'; DROP TABLE terms; --", r"\\N \t \" %s \u0000 😀", ""]
+    data = turtle(":a :p " + ", ".join(f'"{text}"' for text in texts) + ', "a"@en, "a" .')
+    with subsumo.KnowledgeBase(data, store=store) as kb:
+        assert set(kb.saturate()) == set(data)
+        assert [bool(kb.query(f'ASK {{ :a :p "{text}" }}')) for text in (*texts, long + "?")] == [*[True] * 5, False]
+
+
+def test_a_broken_last_file_leaves_the_old_state(store, write):
+    subsumo.KnowledgeBase(turtle(":a :p :b ."), store=store).close()
+    files = [write("good.nt", f"<{EX.c}> <{EX.p}> <{EX.d}> .\n"), write("bad.nt", f"\n<{EX.c}> <{EX.p}> .\n")]
+    with pytest.raises(subsumo.InputError, match=r"bad\.nt:2"):
+        subsumo.KnowledgeBase(files, store=store)
+    with subsumo.KnowledgeBase(store=store) as kb:
+        assert set(kb.saturate()) == {(EX.a, EX.p, EX.b)}
