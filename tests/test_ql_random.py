@@ -42,7 +42,7 @@ def test_sparql_rewritings(seed):
             assert run(write_formula(query.head, union_formula(query.head, union), {})) == expected, query
 
 
-@seeds(10_000, 12)
+@seeds(10_000, 8)
 def test_sql_and_both_matchers(seed):
     rng, ontology, data, chase = random_case(seed)
     tbox, run = close(ontology, hierarchy=True), sql_store(data)
@@ -56,7 +56,7 @@ def test_sql_and_both_matchers(seed):
                 assert found == expected, (matcher, query)
 
 
-@seeds(20_000, 15)
+@seeds(20_000, 10)
 def test_knowledge_base(seed):
     rng, ontology, data, chase = random_case(seed)
     with subsumo.KnowledgeBase(graph(data), graph(ontology), "ql") as kb:

@@ -192,7 +192,7 @@ def test_forbackbench(name):
 def test_classic_ontologies(name):
     ontology = suite("ql-rewriting") / "Ontologies" / f"{name}.owl"
     iris = {re.split("[#/]", term[:-1])[-1]: term for triple in sorted(read(ontology)) for term in triple}
-    iris["Time-Dependant-Relation"] = ex("absent")  # a query of V names it, but the ontology does not
+    iris["Time-Dependant-Relation"] = iris.get("Time-Dependent-Relation")  # as a query of V misspells it
 
     def in_sparql(path):
         (_, head), *atoms = re.findall(r"([\w-]+)\(([^)]*)\)", path.read_text())

@@ -39,7 +39,7 @@ class RandomOntology:
         self._rng, self._numbers = rng, count()
         kinds = [self._subclass] * 2 + [self._existential] * 5 + [self._subrole, self._end] * 2
         kinds += [self._equivalence, self._inverses, self._characteristic, self._attribute]
-        for _ in range(rng.randint(2, 8)):
+        for _ in range(rng.randint(4, 9)):
             rng.choice(kinds)()
 
     def _role(self):
@@ -224,11 +224,12 @@ class Chase:
 
         while len(body) < size:
             if not terms or rng.random() < 0.08:
-                term(rng.choice([n for n in rng.choice([self.named, self.tops]) if not self._is_value(n)]), 0)
+                starts = [n for n in rng.choice([self.named, self.named, self.tops]) if not self._is_value(n)]
+                term(max(rng.choices(starts, k=3), key=lambda n: len(self.concepts(n))), 0)
             name, node = terms[-1] if rng.random() < 0.6 else rng.choice(terms)
             classes = [concept for concept in self.concepts(node) if concept in CLASSES]
             if self.edges(node) and rng.random() < (0.7 if classes else 0.97):
-                (property_, is_inverse), other = rng.choice(self.edges(node))
+                (property_, is_inverse), other = rng.choice(self._leaning(rng, self.edges(node)))
                 ends = (name, term(other, 0.5))
                 body.append((ends[is_inverse], property_, ends[not is_inverse]))
             elif not self._is_value(node):
@@ -243,6 +244,11 @@ class Chase:
         images = dict(terms)
         chances = {v: 1 if v not in images else 0.5 if isinstance(images[v], str) else 0.05 for v in unknowns(body)}
         return ConjunctiveQuery(tuple(v for v in chances if rng.random() < chances[v]), tuple(dict.fromkeys(body)))
+
+    def _leaning(self, rng, edges):
+        """Mostly those that only the ontology promises."""
+        named = {role for role, other in edges if isinstance(other, str)}
+        return [edge for edge in edges if edge[0] not in named and rng.random() < 0.8] or edges
 
 
 def _connected(atoms, h):

@@ -59,7 +59,10 @@ class _Planner:
             else:
                 alike.setdefault(tuple(nodes_of(part)), []).append(part.label)
         scans = (Branch((_scan(nodes, tuple(labels)),)) for nodes, labels in alike.items())
-        return Formula(columns, (*scans, *others))
+        match branches := (*scans, *others):
+            case [Branch([Formula() as only], (), ())] if only.columns == columns:
+                return only
+        return Formula(columns, branches)
 
     def _branch(self, condition: Condition, columns: Sequence[Term]) -> Branch:
         checkpoint()
