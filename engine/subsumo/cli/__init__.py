@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import sys
 from collections.abc import Callable
 from typing import Annotated
 
@@ -47,4 +48,7 @@ def _subsumo(
 
 def main() -> None:
     gc.set_threshold(100_000)  # collecting as often as the default does costs a tenth of a short run
+    if not any("spark:" in argument for argument in sys.argv):
+        # Where these are installed, Arrow imports them unasked, which doubles the time of a short run.
+        sys.modules.update(dict.fromkeys({"numpy", "pandas"} - sys.modules.keys()))  # type: ignore[arg-type]
     app(prog_name="subsumo")
