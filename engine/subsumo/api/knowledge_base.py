@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import threading
-import weakref
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -80,13 +79,13 @@ class KnowledgeBase(ResourceComparison):
         self._lock = threading.RLock()
         self._known: State | None = None
         self._store = open_store(store, memory)
-        self._release = weakref.finalize(self, release, self._store)
+        self._store.users.add(self)
         if data is None and ontology is None:
             return
         try:
             self._change([data, ontology], None)
         except BaseException:
-            self._release.detach()
+            self._store.users.discard(self)
             release(self._store, discard=True)
             raise
         self._saturation(self.reasoning)  # which warns of the axioms that it cannot use
@@ -168,7 +167,9 @@ class KnowledgeBase(ResourceComparison):
 
     def close(self) -> None:
         """Free the store now, without waiting for the garbage collector."""
-        self._release()
+        if self in self._store.users:
+            self._store.users.discard(self)
+            release(self._store)
 
     def __enter__(self) -> Self:
         return self
@@ -211,7 +212,7 @@ class KnowledgeBase(ResourceComparison):
 
     @property
     def _open_store(self) -> Store:
-        if not self._release.alive:  # though another knowledge base may still share the store
+        if self not in self._store.users:  # though another knowledge base may still share the store
             raise closed()
         return self._store
 

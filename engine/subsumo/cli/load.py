@@ -31,7 +31,7 @@ def load(
     """Add triples to a store, or remove some, and keep what follows from them. All of it happens, or nothing."""
     with running(timeout):
         from subsumo.api.changes import sizes
-        from subsumo.store.opening import open_store, release
+        from subsumo.store.opening import open_store
 
         if store is None:
             raise InputError("there is no store to load into", hint="name one, such as --store kb.duckdb")
@@ -46,7 +46,7 @@ def load(
             with kb._saturation(kb.reasoning).session() as session:
                 asserted, derived = sizes(session)
         finally:
-            release(opened, discard=True)
+            opened.close(discard=True)
         if as_json:
             text = json.dumps({**change._asdict(), "asserted": asserted, "derived": derived, "reasoning": kb.reasoning})
         else:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -20,6 +21,7 @@ class Store(ABC):
     is_durable = True
 
     def __init__(self) -> None:
+        self.users: weakref.WeakSet[object] = weakref.WeakSet()
         self._writing = threading.RLock()
         self._gate = threading.Condition()
         self._readers: dict[Session, int] = {}  # with their threads

@@ -14,17 +14,18 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 
-from subsumo.logic.plan import ASSERTED, Table
+from subsumo.logic.plan import ASSERTED, UNBOUND, Table
 from subsumo.model.errors import LimitError
 from subsumo.model.terms import Term
 from subsumo.monitor import Outcome, interruptibly, progress
 from subsumo.store.base import Store, closed
 from subsumo.store.catalog import Catalog
-from subsumo.store.session import Session, staged
+from subsumo.store.session import REMEMBERED_IDS, VOCABULARY, Session, staged
 from subsumo.syntax.rdf.batch import Batch
 
 TABLES = "CREATE TABLE terms (id BIGINT, term VARCHAR); CREATE TABLE asserted (s BIGINT, p BIGINT, o BIGINT)"
 _PORTION_ROWS = 2_000_000
+_HAS_VOCABULARY = ""  # a key that is no term
 # What the process needs beside DuckDB's buffers: Python, the libraries, and the batches on their way in or out.
 _RESERVE_BYTES = 400_000_000
 _BUFFER_SHARE = 0.7
@@ -142,7 +143,30 @@ class EmbeddedSession(Session):
         except duckdb.IOException as error:
             raise disk_error(error) from None
 
+    # Each look-up scans the dictionary. No other process adds to it meanwhile, so absence is remembered too,
+    # and the first scan brings along the whole standard vocabulary, which most look-ups are for.
+
+    def _look_up(self, given: pa.Table) -> pa.Table:
+        wanted = given["term"].to_pylist()
+        if _HAS_VOCABULARY not in self._recent_ids:
+            where = f"term IN (SELECT term FROM given) OR starts_with(term, '{VOCABULARY}')"
+            found = self._table(f"SELECT term, id FROM terms WHERE {where}", given)
+            self._recent_ids.update(zip(found["term"].to_pylist(), found["id"].to_pylist(), strict=True))
+            self._recent_ids[_HAS_VOCABULARY] = UNBOUND
+        elif all(term.startswith(VOCABULARY) for term in wanted):
+            found = pa.table({"term": [], "id": []})
+        else:
+            found = super()._look_up(given)
+        if len(wanted) + len(self._recent_ids) < REMEMBERED_IDS:
+            self._recent_ids.update(dict.fromkeys(set(wanted).difference(found["term"].to_pylist()), UNBOUND))
+        return found
+
+    def _add_terms(self, given: pa.Table) -> None:
+        super()._add_terms(given)
+        self._recent_ids.update(zip(given["term"].to_pylist(), given["id"].to_pylist(), strict=True))
+
     def encode(self, batches: Iterable[Batch]) -> Table:
+        self._recent_ids.clear()
         first = self._next_number()
         self._run("CREATE TEMP TABLE staged_terms (id BIGINT, term VARCHAR)")
         self._run("CREATE TEMP TABLE staged_triples (s BIGINT, p BIGINT, o BIGINT)")

@@ -34,7 +34,7 @@ class FileStore(Store):
         self._path = path.resolve()
         self._position = Position(str(path))
         self._memory = memory
-        self._is_closed = False
+        self.is_closed = False
         self._database: Database | None = None
         self._catalog = Catalog()
         self._recent_ids: dict[Term, int] = {}
@@ -50,7 +50,7 @@ class FileStore(Store):
         self._reader()
 
     def close(self, discard: bool = False) -> None:
-        self._is_closed = True
+        self.is_closed = True
         self._close_reader()
         if discard and self._is_new:
             self._path.unlink(missing_ok=True)
@@ -83,7 +83,7 @@ class FileStore(Store):
             Path(f"{partial}.wal").unlink(missing_ok=True)
 
     def _attached(self, writable: bool) -> tuple[Database, Catalog]:
-        if self._is_closed:
+        if self.is_closed:
             raise closed()
         database = Database(self._memory)
         try:

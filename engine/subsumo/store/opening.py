@@ -21,9 +21,8 @@ _SCHEME = re.compile(r"([A-Za-z][\w+.-]+)://")
 _SIZE = re.compile(r"\s*(\d+(?:\.\d+)?)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
 _LEAST_MEMORY = 100_000_000
 
-# A process locks a file once, so its knowledge bases share the store. Each entry counts its users.
+# A process locks a file once, so its knowledge bases share the store.
 _files: weakref.WeakValueDictionary[Path, FileStore] = weakref.WeakValueDictionary()
-_users: weakref.WeakKeyDictionary[Store, int] = weakref.WeakKeyDictionary()
 _lock = threading.RLock()
 
 
@@ -41,8 +40,8 @@ def open_store(location: Location, memory: str | int | None = None, create: bool
         raise InputError("there is no such store", Position(str(path)), f"make it: subsumo load -d FILE --store {path}")
     with _lock:
         store = _files.get(path.resolve()) if path.exists() else None
-        store = _files[path.resolve()] = store or FileStore(path, cap)
-        _users[store] = _users.get(store, 0) + 1
+        if store is None or store.is_closed:
+            store = _files[path.resolve()] = FileStore(path, cap)
         return store
 
 
@@ -53,11 +52,9 @@ def scratch_store(location: Location, memory: str | int | None = None) -> Store:
 
 
 def release(store: Store, discard: bool = False) -> None:
+    """Close the store, unless a knowledge base still uses it."""
     with _lock:
-        _users[store] = _users.get(store, 1) - 1
-        if _users[store] <= 0:
-            for path in [path for path, shared in _files.items() if shared is store]:
-                del _files[path]
+        if not store.users:
             store.close(discard)
 
 

@@ -33,7 +33,8 @@ from subsumo.syntax.rdf.batch import Batch
 
 _INITIALS = pa.array(list(KIND_BY_INITIAL), pa.large_string())
 _KINDS = pa.array([kind.value for kind in KIND_BY_INITIAL.values()], pa.int64())
-_REMEMBERED_IDS = 20_000
+REMEMBERED_IDS = 20_000
+VOCABULARY = "<http://www.w3.org/"
 _STAGED_ROWS = 250_000
 _FIRST_OWN_NUMBER = 1 << 48  # beyond any stored term
 
@@ -152,9 +153,9 @@ class Session(ABC):
             found = self._look_up(pa.table({"term": pa.array(missing, pa.large_string())}))
             known.update(dict.fromkeys(missing, UNBOUND))
             known.update(zip(found["term"].to_pylist(), found["id"].to_pylist(), strict=True))
-        ids = {term: id_ for term, id_ in known.items() if id_}
         # A look-up may scan the dictionary, and queries ask for the same few terms again and again.
-        if len(self._recent_ids) + len(ids) <= _REMEMBERED_IDS:
+        ids = {term: id_ for term, id_ in known.items() if id_}
+        if len(self._recent_ids) + len(ids) <= REMEMBERED_IDS:
             self._recent_ids.update(ids)
         return ids
 
@@ -213,7 +214,7 @@ class Session(ABC):
 
     def vocabulary(self) -> pa.Table:
         """The columns `id` and `term` of the IRIs under the W3C's host, among them all reserved ones."""
-        return self._table("SELECT id, term FROM terms WHERE term LIKE '<http://www.w3.org/%' ORDER BY id")
+        return self._table(f"SELECT id, term FROM terms WHERE term LIKE '{VOCABULARY}%' ORDER BY id")
 
     # Triples
 
