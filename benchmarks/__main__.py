@@ -6,7 +6,16 @@ import warnings
 import subsumo
 from benchmarks.harness import Report
 
-BENCHMARKS = ("saturation", "generalization", "common", "containment", "backchase", "ontology_queries", "space")
+BENCHMARKS = (
+    "saturation",
+    "generalization",
+    "common",
+    "containment",
+    "backchase",
+    "ontology_queries",
+    "space",
+    "file_store",
+)
 
 
 def main() -> int:

@@ -7,20 +7,21 @@ from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, mean, median
 
-from subsumo.answering.perfect_ref import perfect_ref
-
 import subsumo
 from benchmarks.campus import campus
 from benchmarks.harness import DATA, ROOT, Report, public_file, require_equal, timed
 from benchmarks.ql_peers import digest
 from benchmarks.random_queries import Walker
+from subsumo.answering.formulas import union_formula
+from subsumo.answering.perfect_ref import perfect_ref
 from subsumo.entailment.tbox import close
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.tbox import Role, TBox
 from subsumo.model.terms import is_iri
 from subsumo.model.vocabulary import RDF
 from subsumo.syntax.rdf.reader import Reader
-from subsumo.syntax.sparql.writer import write_select, write_union
+from subsumo.syntax.sparql.formula_writer import write_formula
+from subsumo.syntax.sparql.writer import write_select
 
 SIZES = (4, 8, 12, 16)
 QUERIES = 10  # of each size
@@ -119,7 +120,7 @@ def _union(query: ConjunctiveQuery, tbox: TBox) -> str | None:
             union = perfect_ref(query, tbox)
     except subsumo.LimitError:
         return None
-    return write_union(query.head, [disjunct.body for disjunct in union], {})
+    return write_formula(query.head, union_formula(query.head, union), {})
 
 
 def _name(term: str) -> str:

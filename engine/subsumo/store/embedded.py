@@ -9,6 +9,7 @@ import weakref
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from copy import deepcopy
+from dataclasses import dataclass
 from pathlib import Path
 
 import duckdb
@@ -105,6 +106,16 @@ class MemoryStore(Store):
         self._catalog, self._recent_ids = session.catalog, recent_ids
 
 
+@dataclass
+class _Loan:
+    """A table for one statement. DuckDB holds on to whatever it was given until the transaction ends."""
+
+    table: pa.Table
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.table.__arrow_c_stream__(requested_schema)
+
+
 class EmbeddedSession(Session):
     _stored_terms = "memory.main.terms"
 
@@ -129,9 +140,10 @@ class EmbeddedSession(Session):
     def _guarded(self, statement: Callable[[], Outcome], given: pa.Table | None) -> Outcome:
         if self.ended:
             raise self.ended
+        loan = _Loan(given)
         try:
             if given is not None:
-                self._cursor.register("given", given)
+                self._cursor.register("given", loan)
             return interruptibly(statement, self._cursor.interrupt)
         except duckdb.ConnectionException:
             raise self.ended or closed() from None
@@ -142,6 +154,8 @@ class EmbeddedSession(Session):
             raise LimitError("the query has more than 10^38 solutions", hint="use SELECT DISTINCT") from None
         except duckdb.IOException as error:
             raise disk_error(error) from None
+        finally:
+            loan.table = None
 
     # Each look-up scans the dictionary. No other process adds to it meanwhile, so absence is remembered too,
     # and the first scan brings along the whole standard vocabulary, which most look-ups are for.
