@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel-check bench
+.PHONY: demo test test-all lint wheel-check bench
 
 demo: .venv/has-test
 	@$(BIN)/python examples/demo.py
 
 test: .venv/has-test
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -m 'not servers'
+
+test-all: test .venv/has-postgres .venv/has-spark
+	bash .ci/install-servers
+	$(BIN)/pytest -q -m servers
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

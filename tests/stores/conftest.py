@@ -1,12 +1,14 @@
 import pytest
 
+from tests.stores.postgres import postgres_store, postgres_url  # noqa: F401
+
 
 @pytest.fixture
 def file_store(tmp_path):
     return tmp_path / "kb.duckdb"
 
 
-@pytest.fixture(params=["file"])
+@pytest.fixture(params=["file", pytest.param("postgres", marks=pytest.mark.servers)])
 def store(request):
     """An empty store of each kind. Those that need a server run only under `make test-all`."""
     return request.getfixturevalue(f"{request.param}_store")

@@ -18,6 +18,8 @@ from subsumo.store.file import FileStore
 Location: TypeAlias = str | os.PathLike[str] | Any | None
 
 _SCHEME = re.compile(r"([A-Za-z][\w+.-]+)://")
+# Also what was meant as such a URL: taken for a file's name, it would show its password.
+_POSTGRES = re.compile(r"\s*(jdbc:)?postgres(ql)?(:|//)|(?![\w+.-]+://).*\bpassword\s*=", re.IGNORECASE)
 _SIZE = re.compile(r"\s*(\d+(?:\.\d+)?)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
 _LEAST_MEMORY = 100_000_000
 
@@ -59,14 +61,26 @@ def release(store: Store, discard: bool = False) -> None:
 
 
 def _is_file(location: Location) -> bool:
+    if isinstance(location, str) and _POSTGRES.match(location):
+        return False
     return isinstance(location, os.PathLike) or (isinstance(location, str) and not _SCHEME.match(location.strip()))
 
 
 def _server_store(location: Location, create: bool, scratch: bool) -> Store:
+    if isinstance(location, str) and _POSTGRES.match(location):
+        return _postgres_store(location, create, scratch)
     scheme = _SCHEME.match(location.strip()) if isinstance(location, str) else None
     kind = f"a {scheme[1]}:// URL" if scheme else type(location).__name__
     hint = "give a file, a postgresql:// or spark:// URL, or a SparkSession"
     raise InputError(f"{kind} is not a store", hint=hint)
+
+
+def _postgres_store(url: str, create: bool, scratch: bool) -> Store:
+    try:
+        from subsumo.store.postgres import PostgresStore
+    except ImportError:
+        raise InputError("a PostgreSQL store needs psycopg", hint="pip install 'subsumo[postgres]'") from None
+    return PostgresStore(url, create, scratch)
 
 
 def memory_in_bytes(memory: str | int | None) -> int | None:

@@ -7,7 +7,7 @@ saturation. The last two bits of an id tell the term's kind.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count
 
 import pyarrow as pa
@@ -143,6 +143,10 @@ class Session(ABC):
         """The rows, or any `limit` of them, sorted by their ids."""
         some = to_sql(plan) if limit is None else f"SELECT * FROM ({to_sql(plan)}) t LIMIT {limit}"
         return self._table(f"SELECT * FROM ({some}) t ORDER BY {', '.join(plan.columns) or stored_columns(plan)[0]}")
+
+    def scroll(self, plan: Plan) -> Iterator[pa.Table] | None:
+        """All the rows, sorted by their ids, if the engine can hold that many behind a cursor."""
+        return None
 
     # Terms
 

@@ -96,6 +96,9 @@ def _ranges(session: Session, plan: Plan) -> Iterator[pa.Table]:
         if len(rows) <= RANGE_ROWS:
             yield rows
             continue
+        if (cursor := session.scroll(part)) is not None:
+            yield from cursor
+            continue
         if not bounds and _blocks(plan):
             plan = session.materialize(plan)
         name = plan.columns[open_column]

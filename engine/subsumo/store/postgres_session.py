@@ -1,0 +1,277 @@
+"""Plans on PostgreSQL: its work tables, statistics, bulk loading and cursors."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+import pyarrow as pa
+
+from subsumo.logic.plan import ASSERTED, ROUND, TERMS, WEIGHT, Plan, Table
+from subsumo.model.errors import Error
+from subsumo.model.terms import Term
+from subsumo.monitor import progress
+from subsumo.store.catalog import Catalog
+from subsumo.store.postgres_connection import Connection, Reply
+from subsumo.store.session import Session, staged
+from subsumo.store.sql import stored_columns, to_sql
+from subsumo.syntax.rdf.batch import Batch
+
+DERIVED_COLUMNS = f"(s BIGINT, p BIGINT, o BIGINT, {ROUND} INTEGER)"
+_INLINE_ROWS = 100
+_SORTED_ROWS = 1 << 23  # what the server may sort before a cursor's first row
+_CURSOR_ROWS = 1 << 16
+_SIZES_AT_ONCE = 500  # a select list holds 1,664 entries
+# A B-tree entry holds under 3 kB, so the text gets a hash index.
+_TERM_INDEXES = """CREATE UNIQUE INDEX terms_id ON terms (id); CREATE INDEX terms_text ON terms USING hash (term);
+CREATE INDEX terms_w3c ON terms (id) WHERE term LIKE '<http://www.w3.org/%'"""
+
+
+def index_sql(table: str) -> str:
+    keys = {"spo": "s, p, o", "po": "p, o", "o": "o"} | ({} if table == ASSERTED.name else {ROUND: ROUND})
+    return "; ".join(f"CREATE INDEX {table}_{name} ON {table} ({columns})" for name, columns in keys.items())
+
+
+class PostgresSession(Session):
+    def __init__(self, connection: Connection, schema: str, catalog: Catalog, recent_ids: dict[Term, int]) -> None:
+        super().__init__(catalog, recent_ids)
+        self._connection = connection
+        self._stored_terms = f'"{schema}".terms'
+        self._slots: dict[str, tuple[str, tuple[str, ...]]] = {}  # for a work table, its real one and that one's types
+        self._free_slots: defaultdict[tuple[str, ...], list[str]] = defaultdict(list)
+        self._unanalyzed: Counter[str] = Counter()
+        self._analyzed: dict[str, int] = {}
+
+    # Statements
+
+    def _execute(self, sql: str, given: pa.Table | None = None) -> Reply:
+        if self.ended:
+            raise self.ended
+        if given is None:
+            return self._connection.execute(self._steered(sql))
+        arrays, values = zip(*(_array(column, number) for number, column in enumerate(given.columns, 1)), strict=True)
+        rows = f"SELECT * FROM unnest({', '.join(arrays)}) g ({', '.join(given.column_names)})"
+        self._connection.execute("SET LOCAL enable_nestloop = on")
+        return self._connection.execute(f"WITH given AS ({rows}) {sql}", values)
+
+    def _steered(self, sql: str) -> str:
+        """The planner compares all pairs of rows when it expects very few, and its guesses about triples are poor.
+
+        Nested loops are still what uses an index, so they are forbidden only where the plan has such a comparison.
+        """
+        if sql.count("SELECT") + sql.startswith("DELETE") < 2 or sql.startswith("CREATE OR"):
+            return sql
+        explained = self._connection.execute(f"SET LOCAL enable_nestloop = on; EXPLAIN (FORMAT JSON) {sql}")
+        is_risky = _compares_all_pairs(explained.rows[0][0][0]["Plan"])
+        return f"SET LOCAL enable_nestloop = off; {sql}" if is_risky else sql
+
+    def _run(self, sql: str, given: pa.Table | None = None) -> int:
+        reply = self._execute(sql, given)
+        return int(reply.rows[0][0]) if reply.rows else reply.written
+
+    def _table(self, sql: str, given: pa.Table | None = None) -> pa.Table:
+        return self._execute(sql, given).to_arrow()
+
+    def sizes(self, plans: Sequence[Plan]) -> list[int]:
+        count = super().sizes
+        return [n for i in range(0, len(plans), _SIZES_AT_ONCE) for n in count(plans[i : i + _SIZES_AT_ONCE])]
+
+    def scroll(self, plan: Plan) -> Iterator[pa.Table] | None:
+        size = self._run(f"SELECT COUNT(*) FROM (SELECT 1 FROM ({to_sql(plan)}) t LIMIT {_SORTED_ROWS + 1}) t")
+        return self._cursor(plan) if size <= _SORTED_ROWS else None
+
+    def _cursor(self, plan: Plan) -> Iterator[pa.Table]:
+        name = next(self._names)
+        self._run(f"DECLARE {name} CURSOR FOR SELECT * FROM ({to_sql(plan)}) t ORDER BY {', '.join(plan.columns)}")
+        try:
+            while len(rows := self._table(f"FETCH {_CURSOR_ROWS} FROM {name}")):
+                yield rows
+        finally:
+            with suppress(Error):  # then it closes with the transaction
+                self._run(f"CLOSE {name}")
+
+    # Work tables. A transaction keeps a lock on each table that it ever made, and the server has a few thousand.
+    # So real tables are reused under aliases, and a few rows are written out in place of a name.
+
+    def _temporary(self, sql: str, shape: Plan, given: pa.Table | None = None) -> Table:
+        slot = self._slot(shape)
+        size = self._run(f"INSERT INTO {slot} {sql}", given)
+        if size > _INLINE_ROWS:
+            return self._aliased(slot, shape, size)
+        rows = self._execute(f"TABLE {slot}").rows if size else []
+        self._free(slot, _types(shape))
+        return self._inline(rows, shape)
+
+    def keep(self, rows: pa.Table, source: Plan) -> Table:
+        if not rows.num_columns:
+            return self._inline([], source)
+        rows = rows.select(stored_columns(source))
+        if len(rows) <= _INLINE_ROWS:
+            return self._inline(list(zip(*rows.to_pydict().values(), strict=True)), source)
+        self._connection.copy_in(slot := self._slot(source), rows)
+        return self._aliased(slot, source, len(rows))
+
+    def drop(self, table: Table) -> None:
+        if table.name in self._slots:
+            self._free(*self._slots.pop(table.name))
+        elif table.size is None:
+            super().drop(table)
+
+    def _slot(self, shape: Plan) -> str:
+        if self.ended:
+            raise self.ended
+        if free := self._free_slots[_types(shape)]:
+            return free.pop()
+        name = next(self._names)
+        self._run(f"CREATE TEMP TABLE {name} ({', '.join(f'c{i} {type_}' for i, type_ in enumerate(_types(shape)))})")
+        return name
+
+    def _free(self, slot: str, types: tuple[str, ...]) -> None:
+        self._run(f"TRUNCATE {slot}")
+        self._free_slots[types].append(slot)
+
+    def _aliased(self, slot: str, shape: Plan, size: int) -> Table:
+        self._run(f"ANALYZE {slot}")
+        table = self._named(slot, shape, size)
+        self._slots[table.name] = slot, _types(shape)
+        return table
+
+    def _inline(self, rows: Sequence[Sequence[Any]], shape: Plan) -> Table:
+        types = _types(shape)
+        first = ", ".join(f"({int(rows[0][i]) if rows else 0})::{type_}" for i, type_ in enumerate(types))
+        others = "".join(f", ({', '.join(str(int(value)) for value in row)})" for row in rows[1:])
+        return self._named(f"(VALUES ({first}){others})" if rows else f"(SELECT {first} WHERE false)", shape, len(rows))
+
+    def _named(self, source: str, shape: Plan, size: int) -> Table:
+        name = f"{source} {next(self._names)} ({', '.join(stored_columns(shape))})"
+        return Table(name, shape.columns, shape.weighted, size)
+
+    # Growing tables
+
+    def insert(self, table: Table, plan: Plan) -> int:
+        added = super().insert(table, plan)
+        self._grown(self._target(table), added)
+        return added
+
+    def _grown(self, table: str, added: int) -> None:
+        """Autovacuum sees neither temporary tables nor uncommitted rows, so statistics are up to us."""
+        if table not in self._analyzed:
+            self._analyzed[table] = self._run(f"SELECT reltuples FROM pg_class WHERE oid = '{table}'::regclass")
+        self._unanalyzed[table] += added
+        if self._unanalyzed[table] > max(self._analyzed[table] // 5, _INLINE_ROWS):
+            self._run(f"ANALYZE {table}")
+            del self._analyzed[table], self._unanalyzed[table]
+
+    def _create_saturation(self, name: str) -> None:
+        self._run(f"CREATE TABLE {name} {DERIVED_COLUMNS}; {index_sql(name)}")
+
+    def drop_saturation(self, name: str) -> None:
+        """Readers of the old state still need the table. The store drops it once they are done."""
+        self.use(None)
+
+    # Terms
+
+    def _keep_own_terms(self) -> None:
+        if TERMS.name not in self._written:
+            super()._keep_own_terms()
+
+    def adopt(self, terms: pa.Table) -> None:
+        """Lay terms over the stored dictionary, for this session alone."""
+        self._keep_own_terms()
+        self._add_terms(terms)
+
+    def _look_up(self, given: pa.Table) -> pa.Table:
+        # Text in PostgreSQL holds no NUL, and neither does a stored term.
+        return super()._look_up(given.filter(pa.array("\0" not in term for term in given["term"].to_pylist())))
+
+    # Loading
+
+    def encode(self, batches: Iterable[Batch]) -> Table:
+        self._run('CREATE TEMP TABLE staged_terms (id BIGINT, term VARCHAR COLLATE "C")')
+        self._run("CREATE TEMP TABLE staged_triples (s BIGINT, p BIGINT, o BIGINT)")
+        for terms, triples in staged(batches, self._next_number()):
+            self._connection.copy_in("staged_terms", terms)
+            self._connection.copy_in("staged_triples", triples)
+        with progress("Indexing"):
+            self._run("ANALYZE staged_terms, staged_triples")
+            self._run(
+                """CREATE TEMP TABLE renumbered AS SELECT old, new FROM (
+                    SELECT given.id AS old, COALESCE(terms.id, MIN(given.id) OVER (PARTITION BY term)) AS new
+                    FROM staged_terms given LEFT JOIN terms USING (term)
+                ) t WHERE old <> new"""
+            )
+            self._run("ANALYZE renumbered")
+            added = self._run(
+                """INSERT INTO terms SELECT * FROM staged_terms
+                WHERE NOT EXISTS (SELECT 1 FROM renumbered WHERE old = id)"""
+            )
+            self._index("terms_id", _TERM_INDEXES)
+            self._grown(TERMS.name, added)
+            encoded = self._temporary(
+                """SELECT COALESCE(a.new, s), COALESCE(b.new, p), COALESCE(c.new, o)
+                FROM (SELECT * FROM staged_triples) t LEFT JOIN renumbered a ON a.old = s
+                LEFT JOIN renumbered b ON b.old = p LEFT JOIN renumbered c ON c.old = o""",
+                ASSERTED,
+            )
+            self._run("DROP TABLE staged_terms, staged_triples, renumbered")
+        return encoded
+
+    def assert_all(self, triples: Table) -> int:
+        with progress("Indexing"):
+            # Sorting takes in every row before the first is written, so the scan of `asserted` meets no new ones.
+            added = self._run(
+                f"""INSERT INTO asserted SELECT DISTINCT ON (p, o, s) s, p, o FROM ({to_sql(triples)}) t
+                WHERE NOT EXISTS (SELECT 1 FROM asserted u WHERE (t.s, t.p, t.o) = (u.s, u.p, u.o)) ORDER BY p, o, s"""
+            )
+            if added:
+                self._index("asserted_spo", index_sql(ASSERTED.name))
+            self._grown(ASSERTED.name, added)
+        return added
+
+    def complete_indexes(self) -> None:
+        """Make those that a change of a new store has not made on its way."""
+        self._index("terms_id", _TERM_INDEXES)
+        self._index("asserted_spo", index_sql(ASSERTED.name))
+
+    def _index(self, name: str, sql: str) -> None:
+        """Indexes are built after the first load, which is far faster than keeping them up during it."""
+        if not self._run(f"SELECT COUNT(to_regclass('{name}'))"):
+            self._run(sql)
+
+
+class PrivateSession(PostgresSession):
+    """An extension. It writes to temporary tables alone, so it needs no lock and no right to write."""
+
+    def new_saturation(self) -> str:
+        name = f"own{os.urandom(8).hex()}"
+        self._run(f"CREATE TEMP TABLE {name} {DERIVED_COLUMNS}; {index_sql(name)}")
+        self.use(name)
+        return name
+
+
+def _types(shape: Plan) -> tuple[str, ...]:
+    weight = WEIGHT if shape.weighted else None
+    return tuple("DECIMAL(38, 0)" if column == weight else "BIGINT" for column in stored_columns(shape))
+
+
+def _array(column: pa.ChunkedArray, number: int) -> tuple[str, object]:
+    """A parameter's place in SQL, and its value."""
+    if pa.types.is_integer(column.type):
+        return f"${number}::BIGINT[]", f"{{{','.join(map(str, column.to_pylist()))}}}"
+    return f"${number}::TEXT[]", column.to_pylist()
+
+
+def _compares_all_pairs(node: dict[str, Any]) -> bool:
+    inputs = node.get("Plans", ())
+    if node["Node Type"] == "Nested Loop" and " = " in node.get("Join Filter", "") and not any(map(_is_inline, inputs)):
+        return True
+    return any(map(_compares_all_pairs, inputs))
+
+
+def _is_inline(node: dict[str, Any]) -> bool:
+    """Whether the node's few rows are a fact and not a guess."""
+    inputs = node.get("Plans", ())
+    return _is_inline(inputs[0]) if len(inputs) == 1 else node["Node Type"] in ("Values Scan", "Result")
