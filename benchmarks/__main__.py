@@ -15,6 +15,7 @@ BENCHMARKS = (
     "ontology_queries",
     "space",
     "file_store",
+    "proofs",
 )
 
 

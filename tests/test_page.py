@@ -130,6 +130,19 @@ def test_the_rows_that_reasoning_added_are_marked(page):
     expect(card(page, "4 triples")).to_be_visible()
 
 
+def test_a_derived_answer_opens_its_proof(page):
+    use(page, "Run", "SELECT ?who { ?who a :Sculptor ; rdfs:label ?name }")
+    mark = page.locator("tr.added").filter(has_text=":Claudel").get_by_role("button", name="inferred")
+    mark.click()
+    expect(page.locator(".proof summary")).to_have_text(":Claudel a :Sculptor rdfs2")
+    expect(page.locator(".proof")).to_contain_text(":Claudel :sculpts :MatureAge asserted")
+    mark.click()
+    expect(page.locator(".proof")).to_have_count(0)
+    use(page, "Run", f'ASK {{ ?who a :Artist ; rdfs:label "{MARKUP}" }}')
+    page.get_by_role("button", name="inferred").click()
+    expect(page.locator(".proof")).to_contain_text(MARKUP)
+
+
 def test_mistakes_are_explained(page, url):
     use(page, "Run", "SELECT ?x { ?x")
     expect(page.get_by_role("alert")).to_contain_text("<query>:1:")

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from subsumo.api.minimize import minimize, minimize_all, universal_plan
     from subsumo.api.ontology import Ontology
     from subsumo.api.pattern import Pattern
+    from subsumo.api.proof import Proof
     from subsumo.api.query import Query
     from subsumo.api.query_operations import concatenate, condense, intersect, project
     from subsumo.api.results import Result
@@ -34,6 +35,7 @@ __all__ = [
     "Notice",
     "Ontology",
     "Pattern",
+    "Proof",
     "Query",
     "Result",
     "RootedGraph",
@@ -60,6 +62,7 @@ _MODULES = {
     "KnowledgeBase": "api.knowledge_base",
     "Ontology": "api.ontology",
     "Pattern": "api.pattern",
+    "Proof": "api.proof",
     "Query": "api.query",
     "Result": "api.results",
     "RootedGraph": "api.rooted_graphs",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -47,6 +47,8 @@ if TYPE_CHECKING:
     import rdflib
 
     from subsumo.api.check import Violations
+    from subsumo.api.explaining import Explained
+    from subsumo.api.proof import Proof
 
 
 class KnowledgeBase(ResourceComparison):
@@ -134,6 +136,30 @@ class KnowledgeBase(ResourceComparison):
         from subsumo.api.check import check
 
         return check(self._saturation(self.reasoning), Shortener(self._prefixes.known()), limit)
+
+    def explain(self, triple: Sequence[str]) -> Proof | None:
+        """A shortest proof, or None if the triple does not hold. Terms are rdflib's, or spelled as in Turtle."""
+        from subsumo.api.explaining import explain
+
+        return explain(self, triple)
+
+    def explain_all(self, triple: Sequence[str]) -> list[Proof]:
+        """At most 20 proofs, each from other asserted triples, the shortest first."""
+        from subsumo.api.explaining import explain_all
+
+        return explain_all(self, triple)
+
+    def nearest_miss(self, triple: Sequence[str]) -> Proof | None:
+        """For a triple that does not hold, the step that comes nearest; its `missing` tells what it lacks."""
+        from subsumo.api.explaining import nearest_miss
+
+        return nearest_miss(self, triple)
+
+    def explain_query(self, query: QueryLike, *, named_only: bool = False) -> Iterator[Explained]:
+        """Each answer of a SPARQL query, with the proofs of the triples that it matched."""
+        from subsumo.api.explaining import explain_query
+
+        return explain_query(self, query, named_only)
 
     def saturate(self, *, inferred_only: bool = False) -> rdflib.Graph:
         """The asserted triples and all that follows from them."""

@@ -14,7 +14,7 @@ RuleFiles: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 _SHIPPED = {"none": (), "rdfs": ("rdfs.lp",), "rdfs-full": ("rdfs-full.lp",), "ql": ("rdfs.lp", "ql.lp")}
 # A user's file of one of these names replaces a program that runs on its own, and joins no other rules.
-_RUN_APART = ("swlf-data.lp", "ql-closure.lp", "ql-check.lp")
+_RUN_APART = ("swlf-data.lp", "ql-closure.lp", "ql-check.lp", "ql-witness.lp")
 SWLF = ("swlf", "swlf-closed")
 
 

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from subsumo.cli import check, containment, data, generalize, load, match, resources, rewrite, serve, space
+from subsumo.cli import check, containment, data, explain, generalize, load, match, resources, rewrite, serve, space
 
 app = typer.Typer(
     name="subsumo",
@@ -22,7 +22,7 @@ app = typer.Typer(
 )
 _COMMANDS: tuple[Callable[..., None], ...] = (
     *(data.query, match.match, data.saturate, data.entails),
-    *(check.check, load.load),
+    *(explain.explain, check.check, load.load),
     *(containment.compare, containment.minimize, rewrite.rewrite),
     *(generalize.generalize, resources.common, resources.similar, resources.cluster, resources.disambiguate),
     *(space.space, serve.serve),

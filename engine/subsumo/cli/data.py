@@ -8,6 +8,7 @@ import typer
 import subsumo
 from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, is_query, query_argument, read_stdin_once, running, say
+from subsumo.cli.explain import PROOF_FORMATS, explained_answers
 from subsumo.cli.options import format_option
 from subsumo.cli.sources import knowledge_base
 from subsumo.model.errors import InputError
@@ -32,6 +33,9 @@ def query(
     named_only: Annotated[
         bool, typer.Option("--named-only", help="Under ql, let no variable stand for an unnamed individual.")
     ] = False,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Prove the triples that each answer matched; as text, json or dot.")
+    ] = False,
 ) -> None:
     """Answer a SPARQL or RQL query with everything that follows."""
     with running(timeout):
@@ -41,7 +45,8 @@ def query(
 
         read_stdin_once(query, *{*(data or ()), *(ontology or ())})
         question = query_argument(query)
-        syntax = result_format(check_form(question), format, output)
+        form = check_form(question)
+        syntax = choice(format, PROOF_FORMATS, output) if explain else result_format(form, format, output)
         if not (data or ontology or rules or store):
             say("warning", "the graph is empty; give data with -d FILE")
         # The two kinds of SWLF read data alike, so the choice between them can wait for the parsed query.
@@ -53,7 +58,8 @@ def query(
             reasoning, reasoning_for_rql(reasoning, parsed.is_core) if isinstance(parsed, RqlQuery) else kb.reasoning
         )
         with progress("Answering"):
-            emit(serialize(result, syntax), output)
+            chunks = explained_answers(kb, result, named_only, str(syntax)) if explain else serialize(result, syntax)
+            emit(chunks, output)
 
 
 def saturate(

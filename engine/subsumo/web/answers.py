@@ -1,15 +1,17 @@
-"""Running a query for the page, and telling which rows reasoning added."""
+"""Running a query for the page, and telling which rows reasoning added, and why."""
 
 from __future__ import annotations
 
 import re
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
+from subsumo.api.explaining import explain_answers
 from subsumo.api.knowledge_base import KnowledgeBase
+from subsumo.api.proof import proof_json
 from subsumo.api.results import Result
 from subsumo.model.algebra import ParsedQuery, Slice
-from subsumo.model.errors import TimeLimitError, notify
+from subsumo.model.errors import InputError, TimeLimitError, notify
 from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint, no_time_limit
 from subsumo.web.arguments import Arguments, Report
@@ -35,6 +37,7 @@ def run(kb: KnowledgeBase, arguments: Arguments) -> Report:
     with no_time_limit():
         terms = shown(kb, (term for row in rows for term in row if term), result._prefixes)
     return {
+        "query": arguments.text("query"),
         "form": result._form,
         "variables": result.variables,
         "count": min(count, COUNTED_ROWS),
@@ -44,6 +47,17 @@ def run(kb: KnowledgeBase, arguments: Arguments) -> Report:
             {"cells": [term and terms[term] for term in row], "added": _key(row) in (added or ())} for row in rows
         ],
     }
+
+
+def proof(kb: KnowledgeBase, arguments: Arguments) -> Report:
+    """The proofs of a row, which goes by its place: a query gives its rows in the same order each time."""
+    result = answer_text(kb, arguments.text("query"))
+    place = arguments.number("row", 1, SHOWN_ROWS)
+    row = next(islice(chain.from_iterable(result._batches()), place - 1, None), None)
+    if row is None:
+        raise InputError(f"the query has no row {place}", hint="run it again")
+    ((_, proofs),) = explain_answers(kb, result, False, [row])
+    return {"proofs": list(map(proof_json, proofs))}
 
 
 def _first_rows(result: Result) -> tuple[list[Row], int]:

@@ -40,6 +40,7 @@ def application(kb: KnowledgeBase, explorer: Explorer, workers: Workers) -> Star
         "representative": explorer.representative,
         "search": explorer.search,
         "run": partial(answers.run, kb),
+        "proof": partial(answers.proof, kb),
         "compare": tools.compare,
         "minimize": tools.minimize,
         "generalize": tools.generalize,

@@ -1,0 +1,99 @@
+"""The explain command, and the output of `query --explain`."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from textwrap import indent
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from subsumo.cli import options
+from subsumo.cli.console import announce, choice, emit, read_stdin_once, running, say
+from subsumo.cli.options import format_option
+from subsumo.cli.sources import knowledge_base
+from subsumo.monitor import progress
+
+if TYPE_CHECKING:
+    from subsumo import KnowledgeBase, Proof, Result
+
+PROOF_FORMATS = ("text", "json", "dot")
+
+
+def explain(
+    subject: Annotated[str, typer.Argument(metavar="S", help="The subject, as in Turtle, with the inputs' prefixes.")],
+    property_: Annotated[str, typer.Argument(metavar="P", help="The property; `a` is rdf:type.")],
+    object_: Annotated[str, typer.Argument(metavar="O", help="The object.")],
+    data: options.Data = None,
+    ontology: options.Ontology = None,
+    reasoning: options.Reasoning = "auto",
+    rules: options.Rules = None,
+    store: options.Store = None,
+    memory: options.Memory = None,
+    every: Annotated[bool, typer.Option("--all", help="Also show the proofs from other asserted triples.")] = False,
+    format: Annotated[str | None, format_option("text, json or dot.")] = None,
+    output: options.Output = None,
+    timeout: options.Timeout = None,
+    lenient: options.Lenient = False,
+) -> None:
+    """Show why a triple holds. If it does not, show the nearest miss; the exit status is then 1."""
+    with running(timeout):
+        from subsumo.api.explaining import read_triple, warn_of_absent_terms
+        from subsumo.api.reasoning import choose_reasoning
+
+        read_stdin_once(*{*(data or ()), *(ontology or ())})
+        syntax = choice(format, PROOF_FORMATS, output)
+        choose_reasoning(reasoning)
+        if not (data or ontology or rules or store):
+            say("warning", "the graph is empty; give data with -d FILE")
+        kb = knowledge_base(data, ontology, reasoning, rules, lenient, store, memory)
+        announce(reasoning, kb.reasoning)
+        triple = (subject, property_, object_)
+        with progress("Proving"):
+            proofs = kb.explain_all(triple) if every else list(filter(None, [kb.explain(triple)]))
+            miss = None if proofs else kb.nearest_miss(triple)
+        if not proofs:
+            warn_of_absent_terms(kb, read_triple(triple, kb._prefixes))
+        emit([_verdict(proofs, miss, syntax).encode()], output)
+    raise typer.Exit(0 if proofs else 1)
+
+
+def _verdict(proofs: list[Proof], miss: Proof | None, syntax: str) -> str:
+    from subsumo.api.proof import proof_json, proofs_dot
+
+    if syntax == "dot":
+        return proofs_dot([miss] if miss else proofs)
+    if syntax == "json":
+        report = {"holds": bool(proofs), "proofs": [*map(proof_json, proofs)], "nearest": miss and proof_json(miss)}
+        return json.dumps(report, ensure_ascii=False) + "\n"
+    if proofs:
+        return "\n\n".join(map(str, proofs)) + "\n"
+    return f"It does not hold. The nearest miss:\n{miss}\n" if miss else "It does not hold, and no rule comes near.\n"
+
+
+def explained_answers(kb: KnowledgeBase, result: Result, named_only: bool, syntax: str) -> Iterator[bytes]:
+    from subsumo.api.explaining import explain_answers
+    from subsumo.api.proof import answer_text, proof_json, proofs_dot
+    from subsumo.syntax.prefixes import Prefixes
+
+    answers = explain_answers(kb, result, named_only)
+    prefixes = Prefixes(result._prefixes).known()
+    separator = ""
+    if syntax == "dot":
+        yield proofs_dot(list({p._step.triple: p for _, proofs in answers for p in proofs}.values())).encode()
+    elif syntax == "json":
+        yield b'{"answers": ['
+        for row, proofs in answers:
+            values = {name: term for name, term in zip(result.variables, row, strict=True) if term}
+            report = {"values": values, "proofs": list(map(proof_json, proofs))}
+            yield f"{separator}\n{json.dumps(report, ensure_ascii=False)}".encode()
+            separator = ","
+        yield b"\n]}\n"
+    else:
+        for row, proofs in answers:
+            trees = "".join(indent(f"{proof}\n", "  ") for proof in proofs)
+            yield f"{separator}{answer_text(result.variables, row, prefixes)}\n{trees}".encode()
+            separator = "\n"
+        if not separator:
+            yield b"There is no answer to explain.\n"

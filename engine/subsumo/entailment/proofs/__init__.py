@@ -1,0 +1,1 @@
+"""Proofs of single triples, found from the goal backwards and without saturating."""

@@ -1,0 +1,196 @@
+"""Why a triple holds, or how nearly."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import product
+from typing import TypeAlias
+
+from subsumo.entailment.proofs.asserted import ANY, Asserted, Lookup, Row, fits
+from subsumo.entailment.proofs.lexicon import Lexicon
+from subsumo.entailment.proofs.near_misses import Relaxation, relaxations
+from subsumo.entailment.proofs.readings import Inference
+from subsumo.entailment.proofs.resolution import Fact, Forest, Instance, resolve
+from subsumo.entailment.proofs.shortest import Choice, needed, settle_negation, shortest
+from subsumo.entailment.proofs.steps import Step
+from subsumo.entailment.proofs.trees import condition, derive
+from subsumo.logic.datalog import Argument, Atom, NotDatalog, Symbol, is_rule_variable, stratify
+from subsumo.logic.rule_files import DATATYPE, TRIPLE, Predicate, RuleSet
+from subsumo.model.errors import InputError, notify
+from subsumo.model.terms import Triple, is_well_formed
+from subsumo.model.values import integer_term
+from subsumo.model.vocabulary import RDF, RESERVED_NAMESPACES
+from subsumo.store.session import Session
+
+_Suffices: TypeAlias = Callable[[Forest, int], bool] | None
+
+MAX_PROOFS = 20
+_MAX_TRIALS = 2000
+_WITHOUT_PROOF = "`subsumo query` with ASK tells whether the triple holds"
+
+
+class Prover:
+    """Works on a session whose TRIPLES are the asserted ones, and keeps what it has read of them."""
+
+    def __init__(self, session: Session, rule_set: RuleSet) -> None:
+        try:
+            rules = [rule for stratum in stratify(rule_set) for rule in stratum]
+        except NotDatalog as obstacle:
+            message = f"proofs need rules that are stratified Datalog, and {obstacle}"
+            raise InputError(message, hint=_WITHOUT_PROOF) from None
+        self._rules = list(map(Inference.of, rules))
+        constants = [a for rule in rules for a in rule.arguments() if not is_rule_variable(a)]
+        self._numbers = {
+            integer_term(a.value): a for a in constants if isinstance(a, Symbol) and isinstance(a.value, int)
+        }
+        self._constants = [*rule_set.terms, *constants]
+        self._asserted = Asserted(session)
+        self._lexicon = Lexicon(session, DATATYPE in rule_set.reads)
+
+    def prove(self, triples: Sequence[Triple], given: Sequence[Atom] = ()) -> list[Step | None]:
+        """A proof of least height for each triple that holds. `given` are facts of helper predicates."""
+        self._learn([*triples, *(atom.arguments for atom in given)])
+
+        def suffices(forest: Forest, height: int) -> bool:
+            if any(instance.absent for instance in forest.instances):
+                return False  # only a finished search shows that something is absent
+            low = shortest(forest.asserted, forest.instances)
+            return all((goal := self._best(triple, low)) and low[goal].height <= height for triple in triples)
+
+        rules = [*self._rules, *(Inference("", atom, ()) for atom in given)]
+        forest, usable = self._explore(triples, rules, suffices)
+        chosen = shortest(forest.asserted, usable)
+        goals = {triple: goal for triple in triples if (goal := self._best(triple, chosen))}
+        proofs = dict(zip(goals, self._steps(list(goals.values()), chosen), strict=True))
+        return [proofs.get(triple) for triple in triples]
+
+    def alternatives(self, triple: Triple) -> list[Step]:
+        """Proofs from different asserted triples, the shortest first.
+
+        This is Reiter's hitting set tree: any other proof does without some leaf of each proof found so far.
+        """
+        self._learn([triple])
+        forest, usable = self._explore([triple], self._rules)
+        found: dict[frozenset[Row], tuple[int, Step]] = {}
+        queue: deque[frozenset[Row]] = deque([frozenset()])
+        seen = set(queue)
+        while queue and len(found) <= MAX_PROOFS and len(seen) - len(queue) < _MAX_TRIALS:
+            banned = queue.popleft()
+            leaves = next((leaves for leaves in found if banned.isdisjoint(leaves)), None)
+            if leaves is None:
+                chosen = shortest((fact for fact in forest.asserted if self._survives(fact.row, banned)), usable)
+                if (goal := self._best(triple, chosen)) is None:
+                    continue
+                stated = (fact for fact in needed(goal, chosen) if chosen[fact].instance is None)
+                leaves = frozenset(self._witness(banned, fact.row) for fact in stated)
+                found[leaves] = chosen[goal].height, self._steps([goal], chosen, banned)[0]
+            queue += (wider := [bans for leaf in sorted(leaves) if (bans := banned | {leaf}) not in seen])
+            seen.update(wider)
+        proofs = [step for _, step in sorted(found.values(), key=lambda entry: entry[0])]
+        if len(proofs) > MAX_PROOFS:
+            notify(f"there are more than {MAX_PROOFS} proofs; the others are left out")
+        elif queue:
+            notify(f"the search for other proofs stopped after {_MAX_TRIALS:,} trials; there may be more")
+        return proofs[:MAX_PROOFS]
+
+    def nearest_miss(self, triple: Triple) -> Step | None:
+        """For a triple that does not hold, the use of a rule that lacks least. Lacking data is nearer than an axiom."""
+        if not is_well_formed(triple):
+            return None
+        self._learn([triple])
+        row = tuple(self._lexicon[term] for term in triple)
+        relaxed = {each.rule.head.predicate: each for each in relaxations(self._rules)}
+        goals = [*self._goals(triple), *((near, (*row, *[None] * (near.arity - 3))) for near in relaxed)]
+        forest = self._resolve([*self._rules, *(each.rule for each in relaxed.values())], goals)
+        chosen = shortest(forest.asserted, self._settled(forest, self._goals(triple)))
+        if self._best(triple, chosen):
+            return None
+
+        def binding(fact: Fact) -> dict[Argument, int]:
+            return dict(zip(relaxed[fact.predicate].rule.head.arguments, fact.row, strict=True))
+
+        def begs_the_question(fact: Fact) -> bool:
+            atoms = (p.atom for p in relaxed[fact.predicate].left_out if p.binds and p.atom.predicate == TRIPLE)
+            values = binding(fact)
+            return row in (
+                tuple(values.get(a) if is_rule_variable(a) else self._lexicon[a] for a in atom.arguments)
+                for atom in atoms
+            )
+
+        near = [fact for fact in chosen if fact.predicate in relaxed and not begs_the_question(fact)]
+        if not near:
+            return None
+        best = min(near, key=lambda fact: (_distance(relaxed[fact.predicate]), chosen[fact][:2]))
+        (held,) = derive([best], chosen, partial(self._witness, frozenset()), self._lexicon)
+        rule, left_out = relaxed[best.predicate]
+        missing = tuple(condition(part, binding(best), self._lexicon) for part in left_out)
+        return Step(triple, rule.name, held.steps, held.conditions, missing)
+
+    def _learn(self, rows: Iterable[Sequence[Argument]]) -> None:
+        self._lexicon.learn([*self._constants, *(term for row in rows for term in row)])
+        self._lexicon.learn(self._constants, of_rules=True)
+
+    def _goals(self, triple: Triple) -> Iterator[Fact]:
+        """Where a rule puts a number of clingo's into a triple, it stands for the literal."""
+        spellings: list[list[Argument]] = [[t, self._numbers[t]] if t in self._numbers else [t] for t in triple]
+        for terms in product(*spellings) if is_well_formed(triple) else ():
+            yield Fact(TRIPLE, tuple(self._lexicon[term] for term in terms))
+
+    def _best(self, triple: Triple, chosen: Mapping[Fact, Choice]) -> Fact | None:
+        holding = [goal for goal in self._goals(triple) if goal in chosen]
+        return min(holding, key=lambda goal: chosen[goal].height, default=None)
+
+    def _explore(
+        self, triples: Sequence[Triple], rules: Sequence[Inference], suffices: _Suffices = None
+    ) -> tuple[Forest, list[Instance]]:
+        goals = [goal for triple in triples for goal in self._goals(triple)]
+        forest = self._resolve(rules, goals, suffices)
+        return forest, self._settled(forest, goals)
+
+    @staticmethod
+    def _settled(forest: Forest, goals: Iterable[Fact]) -> list[Instance]:
+        usable, undecided = settle_negation(forest)
+        if not undecided.isdisjoint(goals):
+            raise InputError("the triple rests on negation that depends on its own result", hint=_WITHOUT_PROOF)
+        return usable
+
+    def _resolve(
+        self, rules: Sequence[Inference], goals: Sequence[tuple[Predicate, Lookup]], suffices: _Suffices = None
+    ) -> Forest:
+        # Most searches need no more than the schema and what is said of the subject.
+        ahead = [(lookup[0] or ANY, ANY, ANY) for _, lookup in goals]
+        for part in (part for rule in self._rules for part in rule.body if part.atom.predicate == TRIPLE):
+            _, property_, object_ = part.atom.arguments
+            if property_ == RDF.type and _is_reserved(object_):
+                ahead.append((ANY, self._lexicon[property_], self._lexicon[object_]))
+            elif property_ != RDF.type and _is_reserved(property_):
+                ahead.append((ANY, self._lexicon[property_], ANY))
+        self._asserted.read_ahead(ahead)
+        return resolve(rules, goals, self._asserted, self._lexicon, suffices)
+
+    def _steps(
+        self, goals: Sequence[Fact], chosen: Mapping[Fact, Choice], banned: frozenset[Row] = frozenset()
+    ) -> list[Step]:
+        return [each.steps[0] for each in derive(goals, chosen, partial(self._witness, banned), self._lexicon)]
+
+    def _witness(self, banned: frozenset[Row], pattern: Row) -> Row:
+        return next(row for row in self._asserted.witnesses(pattern, MAX_PROOFS + 2) if row not in banned)
+
+    def _survives(self, pattern: Row, banned: frozenset[Row]) -> bool:
+        if not any(fits(pattern, row) for row in banned):
+            return True
+        return not banned.issuperset(self._asserted.witnesses(pattern, MAX_PROOFS + 2))
+
+
+def _is_reserved(argument: Argument) -> bool:
+    return isinstance(argument, str) and argument[1:].startswith(tuple(RESERVED_NAMESPACES))
+
+
+def _distance(relaxation: Relaxation) -> tuple[int, ...]:
+    rule, left_out = relaxation
+    properties = (part.atom.arguments[1] for part in left_out if part.atom.predicate == TRIPLE)
+    axioms = sum(property_ != RDF.type and _is_reserved(property_) for property_ in properties)
+    helpers = sum(part.atom.predicate != TRIPLE and not part.is_test for part in left_out)
+    return not rule.body, len(left_out), axioms, helpers, -len(rule.body)

@@ -1,0 +1,98 @@
+"""How a rule is read backwards, given what the goal binds.
+
+A *mode* (an adornment) has a letter for each place of a goal: `b` if it is bound, `f` if its values are wanted, and
+`e` if it is enough that one exists. The last keeps "has some member" from listing the members.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import NamedTuple
+
+from subsumo.logic.datalog import Argument, Atom, Rule, is_rule_variable
+from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate
+from subsumo.model.vocabulary import RDF
+
+COMPARISONS = frozenset(Predicate(operator, 2) for operator in ("=", "<>", "<", "<=", ">", ">="))
+
+
+class Part(NamedTuple):
+    """A literal of a rule's body. A comparison is an atom whose predicate is its operator."""
+
+    atom: Atom
+    negated: bool = False
+
+    @property
+    def is_test(self) -> bool:
+        return self.atom.predicate in BUILT_IN or self.atom.predicate in COMPARISONS
+
+    @property
+    def binds(self) -> bool:
+        return not self.negated and self.atom.predicate not in COMPARISONS
+
+    @property
+    def variables(self) -> list[Argument]:
+        return list(filter(is_rule_variable, self.atom.arguments))
+
+
+@dataclass(frozen=True)
+class Inference:
+    """A rule with its body in one list, under the name that proofs show."""
+
+    name: str
+    head: Atom
+    body: tuple[Part, ...]
+
+    @classmethod
+    def of(cls, rule: Rule) -> Inference:
+        body = (
+            *map(Part, rule.positive),
+            *(Part(Atom(Predicate(c.operator, 2), (c.left, c.right))) for c in rule.comparisons),
+            *(Part(atom, negated=True) for atom in rule.negative),
+        )
+        return cls(rule.name or f"{PurePath(rule.position.source).name}:{rule.position.line}", rule.head, body)
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    rule: Inference
+    number: int  # of the rule: of two equally short proofs, the one by the earlier rule wins
+    mode: str
+    order: tuple[tuple[Part, str], ...]  # each part with its mode
+    variables: tuple[Argument, ...]  # those that get a value
+
+
+def read(rule: Inference, number: int, mode: str) -> Reading:
+    head = list(zip(rule.head.arguments, mode, strict=True))
+    uses = Counter(variable for part in rule.body for variable in part.variables)
+    shown = {argument for argument, letter in head if letter != "e"}
+    idle = {variable for variable, times in uses.items() if times == 1 and variable not in shown}
+    given = [argument for argument, letter in head if letter == "b" and is_rule_variable(argument)]
+    order = tuple(_ordered(rule.body, set(given), idle))
+    valued = (v for part, _ in order if part.binds for v in part.variables if part.is_test or v not in idle)
+    return Reading(rule, number, mode, order, tuple(dict.fromkeys((*given, *valued))))
+
+
+def _ordered(body: Collection[Part], bound: set[Argument], idle: set[Argument]) -> Iterator[tuple[Part, str]]:
+    """The most selective part first, as far as its shape tells; else as written."""
+
+    def mode(part: Part) -> str:
+        arguments = part.atom.arguments
+        return "".join("e" if a in idle else "b" if a in bound or not is_rule_variable(a) else "f" for a in arguments)
+
+    def cost(part: Part) -> tuple[int, ...]:
+        free = mode(part).count("f")
+        if not free:
+            return 0, not part.is_test, part.negated
+        is_triple = part.atom.predicate == TRIPLE
+        lists_members = is_triple and mode(part) == "fbb" and part.atom.arguments[1] == RDF.type
+        return 1, not part.binds, part.is_test, bound.isdisjoint(part.variables), free, lists_members
+
+    remaining = list(body)
+    while remaining:
+        remaining.remove(part := min(remaining, key=cost))
+        yield part, mode(part)
+        bound.update(part.variables)

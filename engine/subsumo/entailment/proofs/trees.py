@@ -1,0 +1,79 @@
+"""From the chosen rule instances to steps over terms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from subsumo.entailment.built_ins import term_of_symbol
+from subsumo.entailment.proofs.asserted import Row
+from subsumo.entailment.proofs.lexicon import Lexicon
+from subsumo.entailment.proofs.readings import COMPARISONS, Part
+from subsumo.entailment.proofs.resolution import Fact
+from subsumo.entailment.proofs.shortest import Choice, needed
+from subsumo.entailment.proofs.steps import Condition, Step
+from subsumo.logic.datalog import Argument, Symbol, is_rule_variable
+from subsumo.logic.rule_files import TRIPLE
+from subsumo.model.terms import Triple
+
+
+class Derived(NamedTuple):
+    """A fact's values, and what it shows among a rule's premises: a triple its step, a helper those beneath it."""
+
+    row: Row
+    steps: tuple[Step, ...]
+    conditions: tuple[Condition, ...] = ()
+
+
+def derive(
+    goals: Sequence[Fact], chosen: Mapping[Fact, Choice], witness: Callable[[Row], Row], lexicon: Lexicon
+) -> list[Derived]:
+    """`witness` gives an asserted triple for a pattern, and so fills the places that the search left at ANY."""
+    facts = list(dict.fromkeys(fact for goal in goals for fact in needed(goal, chosen)))
+    leaves = {fact: witness(fact.row) for fact in facts if chosen[fact].instance is None}
+    bindings = (instance.binding.values() for fact in facts if (instance := chosen[fact].instance))
+    lexicon.spell(chain(*leaves.values(), *bindings))
+    done: dict[Fact, Derived] = {}
+    for fact in facts:
+        if (instance := chosen[fact].instance) is None:
+            done[fact] = Derived(leaves[fact], (Step(_triple(leaves[fact], lexicon)),))
+            continue
+        rule, binding = instance.reading.rule, dict(instance.binding)
+        below = [done[premise] for premise in instance.premises]
+        for part, premise in zip((p for p in rule.body if not (p.is_test or p.negated)), below, strict=True):
+            binding.update(zip(part.atom.arguments, premise.row, strict=True))
+        row = tuple(binding[a] if is_rule_variable(a) else lexicon[a] for a in rule.head.arguments)
+        steps = tuple({step.triple: step for premise in below for step in premise.steps}.values())
+        if all(part.atom.predicate == TRIPLE for part in rule.body if not (part.is_test or part.negated)):
+            steps = tuple(premise.steps[0] for premise in below)  # one for each atom, even if two are equal
+        tests = (condition(part, binding, lexicon) for part in rule.body if part.is_test or part.negated)
+        conditions = tuple(dict.fromkeys(chain(*(premise.conditions for premise in below), tests)))
+        if fact.predicate == TRIPLE:
+            done[fact] = Derived(row, (Step(_triple(row, lexicon), rule.name, steps, conditions),))
+        else:
+            done[fact] = Derived(row, steps, conditions)
+    return [done[goal] for goal in goals]
+
+
+def condition(part: Part, binding: Mapping[Argument, int], lexicon: Lexicon) -> Condition:
+    def text(argument: Argument) -> str:
+        if not is_rule_variable(argument):
+            return lexicon.text(lexicon[argument])
+        if argument in binding:
+            return lexicon.text(binding[argument])
+        return "[]" if str(argument)[2:].isdigit() and str(argument)[1] == "_" else str(argument)
+
+    name, arity = predicate = part.atom.predicate
+    if predicate == TRIPLE:
+        template = "{} {} {}"
+    elif predicate in COMPARISONS:
+        template = f"{{}} {name.replace('<>', '!=')} {{}}"
+    else:
+        template = f"{name}({', '.join(['{}'] * arity)})" if arity else name
+    return Condition(f"not {template}" if part.negated else template, tuple(map(text, part.atom.arguments)))
+
+
+def _triple(row: Row, lexicon: Lexicon) -> Triple:
+    s, p, o = (term_of_symbol(v.value) if isinstance(v, Symbol) else v for v in map(lexicon.value, row))
+    return s, p, o
