@@ -83,6 +83,7 @@ def test_exactly_the_derived_triples_have_proofs_and_they_are_lowest(triples, da
         steps = prove_together(kb, neighbours(heights, data))
         highest = max(filter(is_well_formed, sorted(heights)), key=heights.get)
         alone = kb.explain_all(highest)
+        assert checked_height(kb.explain(highest)._step, stated) == heights[highest]  # a search that ends early
     for triple, step in steps.items():
         expected = heights.get(triple) if is_well_formed(triple) else None
         assert (step and checked_height(step, stated)) == expected
