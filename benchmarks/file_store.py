@@ -73,7 +73,7 @@ def _open_and_add(report: Report) -> None:
 
 
 def _cover(report: Report) -> None:
-    size = 500 if report.quick else 19_000
+    size = 500 if report.quick else 19_500
     with campus(1).open() as lines:
         parts = [list(islice(lines, size)) for _ in range(2)]
     first, second = (Counter(line.split()[1] for line in set(part)) for part in parts)

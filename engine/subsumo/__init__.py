@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from subsumo.api.results import Result
     from subsumo.api.rewrite import rewrite
     from subsumo.api.rooted_graphs import CommonSubsumer, RootedGraph
+    from subsumo.api.rule_reports import rule_files
     from subsumo.monitor import time_limit
 
 __all__ = [
@@ -50,6 +51,7 @@ __all__ = [
     "minimize_all",
     "project",
     "rewrite",
+    "rule_files",
     "saturate",
     "time_limit",
     "universal_plan",
@@ -74,6 +76,7 @@ _MODULES = {
     "entails": "api.entailment",
     "generalize_graphs": "api.generalize_graphs",
     "generalize_queries": "api.generalize",
+    "rule_files": "api.rule_reports",
     "rewrite": "api.rewrite",
     "saturate": "api.generalize",
     "time_limit": "monitor",

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from subsumo.api.display import Tabular
 from subsumo.api.saturations import Saturation
 from subsumo.entailment import constraints
 from subsumo.entailment.causes import Cause, Causes
@@ -66,7 +67,7 @@ class Finding:
         return f"<{self.kind}: {self.message}>"
 
 
-class Violations(list[Finding]):
+class Violations(list[Finding], Tabular):
     """The violations that were explained; `more` counts the rest. The other two lists hold no violations."""
 
     def __init__(
@@ -76,6 +77,9 @@ class Violations(list[Finding]):
         self.more = more
         self.unsatisfiable = unsatisfiable
         self.unused_axioms = unused
+
+    def _table(self) -> tuple[Sequence[str], Iterable[Sequence[object]]]:
+        return ("kind", "message", "terms"), ((found.kind, found.message, found.terms) for found in self)
 
 
 def _in_rdflib(rows: Iterable[Sequence[Term]]) -> list[tuple[Identifier, ...]]:

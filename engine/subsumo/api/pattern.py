@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Self, TypeAlias, TypeVar
 
+from subsumo.api.display import Textual
 from subsumo.model.errors import InputError, Position
 from subsumo.model.pattern import ALWAYS, NEVER, Condition, Edge, OntologicalPattern, Vertex, all_of
 from subsumo.model.terms import Term
@@ -21,7 +22,7 @@ from subsumo.syntax.text import read_text
 Part = TypeVar("Part")
 
 
-class Pattern:
+class Pattern(Textual):
     """A graph pattern with conditions, from its text, its JSON, or the `Path` of a file with either.
 
     `str()` gives its text. A pattern never changes: `vertex`, `edge`, `require` and `answer` return a new one. They

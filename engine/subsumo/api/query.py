@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
 
+from subsumo.api.display import Textual
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError, Notice, Position
 from subsumo.model.swlf import RqlQuery, Schema
@@ -16,7 +17,7 @@ from subsumo.syntax.sparql.parser import parse_query
 from subsumo.syntax.text import read_text
 
 
-class Query:
+class Query(Textual):
     """A SPARQL or RQL query, from its text or from the `Path` of a file. `str()` gives the text."""
 
     def __init__(self, query: QueryLike) -> None:

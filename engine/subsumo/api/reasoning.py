@@ -8,13 +8,15 @@ from pathlib import Path
 from typing import TypeAlias
 
 from subsumo.logic.rule_files import RuleSet, load_rules
-from subsumo.model.errors import InputError
+from subsumo.model.errors import InputError, notify
 
 RuleFiles: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
 
 _SHIPPED = {"none": (), "rdfs": ("rdfs.lp",), "rdfs-full": ("rdfs-full.lp",), "ql": ("rdfs.lp", "ql.lp")}
 # A user's file of one of these names replaces a program that runs on its own, and joins no other rules.
 _RUN_APART = ("swlf-data.lp", "ql-closure.lp", "ql-check.lp", "ql-witness.lp")
+# These say how to search and not what follows, so no result depends on them.
+SEARCHES = ("backchase.lp", "homomorphism.lp", "tree-witness.lp")
 SWLF = ("swlf", "swlf-closed")
 
 
@@ -50,5 +52,8 @@ def shipped_names(reasoning: str) -> tuple[str, ...]:
 
 def rule_set(reasoning: str, files: RuleFiles) -> RuleSet:
     """The rules that derive triples. SWLF has none of its own."""
-    paths = [path for path in rule_paths(files) if path.name not in _RUN_APART]
+    paths = [path for path in rule_paths(files) if path.name not in (*_RUN_APART, *SEARCHES)]
+    for path in rule_paths(files):
+        if path.name in SEARCHES:
+            notify(f"{path} is left out: the searches cannot be replaced, only edited in the rules folder")
     return load_rules(shipped_names(reasoning), paths)

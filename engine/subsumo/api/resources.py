@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, suppress
 from typing import TYPE_CHECKING, TypeAlias
 
+from subsumo.api.display import Records
 from subsumo.api.query import Query, QueryLike, parse
 from subsumo.api.resource_arguments import RESOURCE_HINT, Resource, Stop, depths_of, positive, resource_term, stop_test
 from subsumo.api.rooted_graphs import Cluster, CommonSubsumer, Disambiguation, RootedGraph, Similar
@@ -117,7 +118,8 @@ class ResourceComparison(ABC):
             scores = {index: population.similarity(0, index) for index in range(1, len(graphs))}
             best = sorted(scores, key=lambda index: -scores[index])[:limit]
             shared = self._shared(source, [[graphs[0], graphs[index]] for index in best])
-        return [Similar(_node(graphs[i].root), scores[i], common) for i, common in zip(best, shared, strict=True)]
+        found = (Similar(_node(graphs[i].root), scores[i], common) for i, common in zip(best, shared, strict=True))
+        return Records(Similar, found)
 
     def cluster(
         self, resources: Resources, *, seed: int = 0, tries: int = 10, depth: int = 1, stop: Stop = None
@@ -130,10 +132,8 @@ class ResourceComparison(ABC):
             parts = clustering.cluster(Population(graphs, depth), seed, tries)
             groups = [[graphs[index] for index in part] for part in sorted(parts, key=lambda part: (-len(part), part))]
             shared = self._shared(source, groups)
-        return [
-            Cluster(tuple(_node(graph.root) for graph in group), common)
-            for group, common in zip(groups, shared, strict=True)
-        ]
+        members = (tuple(_node(graph.root) for graph in group) for group in groups)
+        return Records(Cluster, map(Cluster, members, shared))
 
     def disambiguate(self, mentions: Mapping[str, Resources], *, depth: int = 1, stop: Stop = None) -> Disambiguation:
         """One candidate for each mention, such that the chosen ones are most alike."""

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
+from numbers import Number
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
+from subsumo.api.display import Tabular
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import RqlQuery
@@ -31,7 +34,7 @@ if TYPE_CHECKING:
     from rdflib.term import Identifier
 
 
-class Result:
+class Result(Tabular):
     """A query's answers. Each use runs the query again and streams its rows, so nothing is held in memory.
 
     Iterating gives tuples of rdflib terms, with None for an unbound variable; for CONSTRUCT, the triples.
@@ -70,11 +73,24 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result of {' '.join((self._form, *self._variables))}>"
 
+    def _table(self) -> tuple[Sequence[str], Iterable[Sequence[object]]]:
+        """With literals as Python's numbers, dates and strings."""
+        if self._form == "ASK":
+            return ["answer"], [[bool(self)]]
+        return self.variables, ([None if term is None else _in_python(term) for term in row] for row in self)
+
     def to_arrow(self) -> pa.Table:
         """A table of strings, as in CSV results: IRIs, lexical forms, `_:labels`, and null for unbound."""
         schema = pa.schema((name, pa.string()) for name in self.variables)
         batches = (pa.record_batch(plain_columns(rows), schema) for rows in self._batches() if rows)
         return pa.Table.from_batches(batches, schema)
+
+
+def _in_python(term: Identifier) -> object:
+    from rdflib import BNode
+
+    value = getattr(term, "value", None)
+    return value if isinstance(value, Number | date) else f"_:{term}" if isinstance(term, BNode) else str(term)
 
 
 def _as_variables(columns: Sequence[str]) -> tuple[Term, ...]:

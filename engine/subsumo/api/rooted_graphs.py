@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
+from subsumo.api.display import Textual
 from subsumo.api.query import Query
 from subsumo.commonality.rooted import ROOT, Rooted, connected, entails
 from subsumo.model.errors import InputError
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 _ANYTHING = "SELECT DISTINCT ?x WHERE { { ?x ?p ?o } UNION { ?s ?x ?o } UNION { ?s ?p ?x } }\n"
 
 
-class RootedGraph:
+class RootedGraph(Textual):
     """A resource, and the triples of a graph that paths from it reach. `str()` gives an indented outline."""
 
     def __init__(self, root: Identifier | str, graph: rdflib.Graph) -> None:

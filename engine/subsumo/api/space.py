@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from subsumo.api.display import Tabular
 from subsumo.api.query import Query, QueryLike
 from subsumo.api.query_operations import basic_queries
 from subsumo.api.space_output import FORMATS, write_space
@@ -112,7 +113,7 @@ class Bounds(NamedTuple):
     upper: set[Any] | None
 
 
-class QuerySpace:
+class QuerySpace(Tabular):
     """The distinct non-empty answer sets of some queries, closed under intersection and ordered by inclusion.
 
     The whole graph is built only for `nodes`, `edges` and what needs them. `roots` and the steps from a node are cheap.
@@ -137,6 +138,9 @@ class QuerySpace:
     def edges(self) -> list[tuple[Node, Node]]:
         """The transitive reduction, as pairs (broader, narrower)."""
         return [(node, child) for node, children in self._graph.items() for child in children]
+
+    def _table(self) -> tuple[Sequence[str], Iterable[Sequence[object]]]:
+        return ("id", "count", "text", "query"), ((n.id, n.count, n.text, str(n.label)) for n in self.nodes)
 
     def node(self, id: str) -> Node:
         lattice = self._space.lattice

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from subsumo.cli import check, containment, data, explain, generalize, load, match, resources, rewrite, serve, space
+from subsumo.cli import check, containment, data, explain, generalize, load, match, resources, rewrite, rules, serve, space
 
 app = typer.Typer(
     name="subsumo",
@@ -25,10 +25,10 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     *(explain.explain, check.check, load.load),
     *(containment.compare, containment.minimize, rewrite.rewrite),
     *(generalize.generalize, resources.common, resources.similar, resources.cluster, resources.disambiguate),
-    *(space.space, serve.serve),
+    *(space.space, serve.serve, rules.rules),
 )
 for command in _COMMANDS:
-    app.command()(command)
+    app.command()(rules.with_dump_option(command))
 
 
 def _show_version(wanted: bool) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from subsumo.entailment.built_ins import built_in_relations, ids_in_order, term_of_symbol
 from subsumo.entailment.fixpoint import add_new
-from subsumo.logic import solver
+from subsumo.logic import dumps, solver
 from subsumo.logic.datalog import DISPLAY_STATEMENTS
 from subsumo.logic.plan import ASSERTED, TRIPLES
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
@@ -19,8 +19,10 @@ _SHOWN = re.compile(r"\btriple\((\S+)\)")
 _FACTS_AT_A_TIME = 100_000
 
 
-def cautious_atoms(session: Session, rules: RuleSet, shown: Sequence[Predicate]) -> tuple[str, dict[str, int]]:
-    """The atoms of every stable model over the asserted triples, as clingo prints them, and the id for each name."""
+def program_over_data(
+    session: Session, rules: RuleSet, shown: Sequence[Predicate]
+) -> tuple[Iterator[str], dict[int, str]]:
+    """The rules with the asserted triples as facts, and the name that each id has there."""
     ids = session.intern(rules.terms)
     inputs = {**built_in_relations(session, rules.reads), TRIPLE: ASSERTED}
     relations = {predicate: session.fetch(plan).columns for predicate, plan in inputs.items()}
@@ -39,8 +41,16 @@ def cautious_atoms(session: Session, rules: RuleSet, shown: Sequence[Predicate])
                 some = (map(names.get, column[start : start + _FACTS_AT_A_TIME].to_pylist()) for column in columns)
                 yield solver.facts(predicate.name, zip(*some, strict=True))
         yield from (f"#show {predicate}.\n" for predicate in shown)
+        if dumps.is_dumping():
+            yield dumps.legend((names[row["id"]], row["term"]) for row in session.dictionary().to_pylist())
 
-    output = solver.cautious_consequences(program())
+    return program(), names
+
+
+def cautious_atoms(session: Session, rules: RuleSet, shown: Sequence[Predicate]) -> tuple[str, dict[str, int]]:
+    """The atoms of every stable model over the asserted triples, as clingo prints them, and the id for each name."""
+    program, names = program_over_data(session, rules, shown)
+    output = solver.cautious_consequences(program)
     if output is None:
         sources = ", ".join(file.path.name for file in rules.files)
         hint = "a constraint (a rule without a head) is violated, or negation contradicts itself"

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from subsumo.entailment.answer_sets import saturate_on_clingo
+from subsumo.entailment.answer_sets import program_over_data, saturate_on_clingo
 from subsumo.entailment.fixpoint import saturate_in_store
+from subsumo.logic import dumps, solver
 from subsumo.logic.datalog import NotDatalog, stratify
 from subsumo.logic.plan import ROUND, TRIPLES, Compare
-from subsumo.logic.rule_files import RuleSet
+from subsumo.logic.rule_files import TRIPLE, RuleSet
 from subsumo.model.errors import notify
 from subsumo.monitor import progress
 from subsumo.store.session import Session
@@ -19,6 +20,8 @@ def saturate(session: Session, rules: RuleSet) -> None:
     with progress("Reasoning"):
         try:
             saturate_in_store(session, rules, stratify(rules))
+            if dumps.is_dumping():  # what clingo would have been given for the same result
+                dumps.record(program_over_data(session, rules, [TRIPLE])[0], solver.CAUTIOUS)
             return
         except NotDatalog as obstacle:
             notify(f"{obstacle}, which is not stratified Datalog: the rules run on clingo, slower on large data")

@@ -6,6 +6,7 @@ from collections import ChainMap
 from collections.abc import Iterable
 from itertools import islice
 
+from subsumo.logic.dumps import legend
 from subsumo.logic.forward_chaining import built_in_facts
 from subsumo.model.terms import Term, is_constant
 
@@ -32,4 +33,4 @@ class Numbering:
         for term in islice(self.terms, start, None):  # which grows, since a literal brings its datatype
             lines.append(f"{constant if is_constant(term) else unknown}({self(term)}).")
             lines += (self.atom(predicate.name, row) + "." for predicate, row in built_in_facts(term))
-        return "".join(lines) + "\n"
+        return "".join(lines) + "\n" + legend(islice(enumerate(self.terms), start, None))

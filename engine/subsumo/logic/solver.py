@@ -14,11 +14,14 @@ from typing import Any
 import clingo
 from clingo import ast
 
+from subsumo.logic import dumps
 from subsumo.model.errors import Error, InputError, LimitError, Position
 from subsumo.monitor import POLL_SECONDS, checkpoint
 
 _CONFLICTS_AT_A_TIME = 20_000
 _MESSAGE = re.compile(r"<\w+>:(\d+):(\d+)[-\d:]*: error: (.*)")
+_CALL = re.compile(r"[^%]*@")
+CAUTIOUS = ("--enum-mode=cautious", "--opt-mode=optN", "--models=0")
 _UNSAFE = re.compile(r"note: '([^']+)' is unsafe")
 
 
@@ -56,13 +59,18 @@ def facts(predicate: str, rows: Iterable[Iterable[object]]) -> str:
     return "".join(f"{predicate}({','.join(map(str, row))})." for row in rows) + "\n"
 
 
-def models(program: str, *options: str) -> Iterator[Sequence[clingo.Symbol]]:
-    """The shown atoms of each stable model. Only for programs whose grounding is known to end."""
+def _grounded(program: str, options: Sequence[str]) -> clingo.Control:
+    dumps.record([program], ["--models=0", *options])
     control = clingo.Control(["--warn=none", "--models=0", *options], logger=lambda *_: None)
     checkpoint()
     control.add(program)
     control.ground([("base", [])])
-    with control.solve(yield_=True, async_=True) as handle:
+    return control
+
+
+def models(program: str, *options: str) -> Iterator[Sequence[clingo.Symbol]]:
+    """The shown atoms of each stable model. Only for programs whose grounding is known to end."""
+    with _grounded(program, options).solve(yield_=True, async_=True) as handle:
         while True:
             handle.resume()
             while not handle.wait(POLL_SECONDS):
@@ -76,11 +84,9 @@ def models(program: str, *options: str) -> Iterator[Sequence[clingo.Symbol]]:
 
 def each_model(program: str, take: Callable[[Sequence[clingo.Symbol]], bool], *options: str) -> None:
     """As `models`, but far faster for many small ones, since the search never waits. It ends if `take` is false."""
-    control = clingo.Control(["--warn=none", "--models=0", *options], logger=lambda *_: None)
-    checkpoint()
-    control.add(program)
-    control.ground([("base", [])])
-    with control.solve(on_model=lambda model: take(model.symbols(shown=True)), async_=True) as handle:
+    with _grounded(program, options).solve(
+        on_model=lambda model: take(model.symbols(shown=True)), async_=True
+    ) as handle:
         while not handle.wait(POLL_SECONDS):
             checkpoint()
         handle.get()
@@ -91,6 +97,8 @@ class Grounded:
 
     def __init__(self, program: str, functions: object = None) -> None:
         self._control = clingo.Control(["--warn=none", f"--solve-limit={_CONFLICTS_AT_A_TIME}"])
+        self._program = program
+        self._atoms: dict[int, str] = {}
         self._configuration: Any = self._control.configuration.solve
         checkpoint()
         self._control.add(program)
@@ -102,7 +110,10 @@ class Grounded:
     def literal(self, predicate: str, number: int) -> int | None:
         """What stands for the atom in an assumption; None if it can never hold."""
         atom = self._control.symbolic_atoms[clingo.Function(predicate, [clingo.Number(number)])]
-        return atom.literal if atom else None
+        if atom is None:
+            return None
+        self._atoms[atom.literal] = f"{predicate}({number})"
+        return atom.literal
 
     def is_satisfiable(self, assumptions: Sequence[int]) -> bool:
         return self._solve(assumptions, "auto", None)
@@ -116,6 +127,11 @@ class Grounded:
     def _solve(self, assumptions: Sequence[int], mode: str, on_model: Callable[[clingo.Model], None] | None) -> bool:
         self._configuration.enum_mode = mode
         self._configuration.models = 1 if mode == "auto" else 0
+        if dumps.is_dumping():
+            # The rules that call a function derive nothing: they only stop a grounding that goes too deep.
+            lines = [line for line in self._program.splitlines(keepends=True) if not _CALL.match(line)]
+            lines += (f"\n:- {'not ' * (literal > 0)}{self._atoms[abs(literal)]}." for literal in assumptions)
+            dumps.record(lines, [] if mode == "auto" else [f"--enum-mode={mode}", "--models=0"])
         while True:  # in short runs that keep what they learnt, so that the time limit is noticed
             checkpoint()
             result = self._control.solve(assumptions, on_model=on_model)
@@ -132,14 +148,9 @@ def cautious_consequences(program: Iterable[str]) -> str | None:
         source, output = Path(folder, "program.lp"), Path(folder, "output")
         with source.open("w", encoding="ascii") as file:
             file.writelines(program)
-        options = [
-            "--enum-mode=cautious",
-            "--opt-mode=optN",
-            "--models=0",
-            "--quiet=1,2",
-            "-V0",
-            "--warn=none",
-        ]
+        if dumps.is_dumping():
+            dumps.record([source.read_text()], CAUTIOUS)
+        options = [*CAUTIOUS, "--quiet=1,2", "-V0", "--warn=none"]
         command = [sys.executable, "-P", str(Path(__file__).with_name("child.py")), str(source), *options]
         with output.open("wb") as sink:
             child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=sink, stderr=sink, start_new_session=True)

@@ -1,0 +1,2 @@
+%@prefix : <http://example.org/>
+triple(Animal, "rdf:type", ":Fed") :- triple(_, ":feeds", Animal).
