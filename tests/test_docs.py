@@ -67,6 +67,13 @@ def test_links_lead_somewhere():
     assert links and [link for link in links if not link.exists()] == []
 
 
-def test_the_demo_shows_what_reasoning_added():
+def test_the_demo_runs_each_example():
     run = subprocess.run([sys.executable, ROOT / "examples" / "demo.py"], capture_output=True, text=True, check=True)
-    assert ":Claudel rdf:type :Sculptor" in run.stdout
+    for shown in ("Camille Claudel", "[asserted]", "is narrower than", "Both lie within", ":Cubist", "answer sets"):
+        assert shown in run.stdout
+
+
+def test_the_map_of_the_papers_names_files_that_exist():
+    names = re.findall(r"`([\w/-]+(?:\.py|\.lp|/))`", (ROOT / "docs" / "papers.md").read_text())
+    places = (ROOT, ROOT / "rules", ROOT / "engine" / "subsumo")
+    assert names and [name for name in names if not any((place / name).exists() for place in places)] == []

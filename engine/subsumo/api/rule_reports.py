@@ -18,6 +18,7 @@ _PURPOSES = {
     "ql.lp": "the reasoning ql, for named individuals",
     "ql-closure.lp": "what an OWL 2 QL ontology promises to exist",
     "ql-check.lp": "check under ql; unnamed individuals on clingo",
+    "ql-witness.lp": "proofs about unnamed individuals",
     "tree-witness.lp": "matching queries to unnamed individuals",
     "swlf-data.lp": "answering under SWLF",
     "swlf.lp": "the general constraints of SWLF",
@@ -36,7 +37,7 @@ class RuleReport:
     name: str
     path: Path
     statements: int
-    engine: str  # "store" or "clingo"
+    engine: str  # "store", "clingo" or "prover"
     note: str
 
 
@@ -55,7 +56,9 @@ def _report(file: RuleFile, is_shipped: bool) -> RuleReport:
     if name in _PURPOSES:
         role = "" if is_shipped else "cannot replace " if name in SEARCHES else "replaces "
         notes.append(role + _PURPOSES[name])
-    if name in _PURPOSES and name not in _OVER_DATA:
+    if name == "ql-witness.lp":
+        engine = "prover"
+    elif name in _PURPOSES and name not in _OVER_DATA:
         engine = _CLINGO
     elif name != "ql-check.lp":
         try:

@@ -78,7 +78,7 @@ class Node:
         """The label in plain words."""
         space = self._owner._space
         if isinstance(space, TreeSpace):
-            return in_words(space.label_tree(self._extent))
+            return in_words(space.worded_tree(self._extent))
         shorten = Shortener(Prefixes(self._owner._prefixes).known())
         return " ".join(write_triples(space.label(self._extent).body, shorten).split())
 

@@ -42,13 +42,13 @@ def load(
         try:
             kb = subsumo.KnowledgeBase(None, None, reasoning, rules, opened, lenient=lenient)
             change = kb._change(added, remove)
-            announce(reasoning, kb.reasoning)
-            with kb._saturation(kb.reasoning).session() as session:
+            announce(reasoning, chosen := kb.reasoning)
+            with kb._saturation(chosen).session() as session:
                 asserted, derived = sizes(session)
         finally:
             opened.close(discard=True)
         if as_json:
-            text = json.dumps({**change._asdict(), "asserted": asserted, "derived": derived, "reasoning": kb.reasoning})
+            text = json.dumps({**change._asdict(), "asserted": asserted, "derived": derived, "reasoning": chosen})
         else:
             done = f"added {plural(change.added, 'triple')}" + (f" and removed {change.removed:,}" if remove else "")
             text = f"{done}; the store asserts {asserted:,}, and {derived:,} more follow"

@@ -81,6 +81,14 @@ class TreeSpace(Space):
     def label_tree(self, extent: Extent) -> Tree:
         return self.queries.shortest(merge(map(self.short, self.key(extent))))
 
+    def worded_tree(self, extent: Extent) -> Tree:
+        """The label, with a class of all its answers if it has none: "Artist with ..." reads best."""
+        label = self.label_tree(extent)
+        if label.classes:
+            return label
+        shared = {name for number in self.lattice.intent(extent) for tree in self.trees[number] for name in tree.classes}
+        return Tree(self.queries.shortest(Tree(tuple(sorted(shared)), ())).classes[:1], label.branches)
+
     def label(self, extent: Extent) -> ConjunctiveQuery:
         return self.label_tree(extent).as_query()
 
