@@ -25,7 +25,9 @@ def run(report: Report) -> None:
         for name, store in stores.items():
             loading, kb = timed(partial(subsumo.KnowledgeBase, data, ontology, "rdfs", store=store))
             with kb:
-                selective, triangle, count = (timed(partial(_rows, kb, query), 3) for query in (SELECTIVE, TRIANGLE, COUNT))
+                selective, triangle, count = (
+                    timed(partial(_rows, kb, query), 3) for query in (SELECTIVE, TRIANGLE, COUNT)
+                )
             report.row(name, load=loading, selective=selective[0], triangle=triangle[0], rows=len(triangle[1]))
             answers.append((selective[1], triangle[1], count[1]))
     require_equal("the stores' answers", *answers)

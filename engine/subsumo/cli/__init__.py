@@ -9,7 +9,20 @@ from typing import Annotated
 
 import typer
 
-from subsumo.cli import check, containment, data, explain, generalize, load, match, resources, rewrite, rules, serve, space
+from subsumo.cli import (
+    check,
+    containment,
+    data,
+    explain,
+    generalize,
+    load,
+    match,
+    resources,
+    rewrite,
+    rules,
+    serve,
+    space,
+)
 
 app = typer.Typer(
     name="subsumo",

@@ -86,7 +86,9 @@ class TreeSpace(Space):
         label = self.label_tree(extent)
         if label.classes:
             return label
-        shared = {name for number in self.lattice.intent(extent) for tree in self.trees[number] for name in tree.classes}
+        shared = {
+            name for number in self.lattice.intent(extent) for tree in self.trees[number] for name in tree.classes
+        }
         return Tree(self.queries.shortest(Tree(tuple(sorted(shared)), ())).classes[:1], label.branches)
 
     def label(self, extent: Extent) -> ConjunctiveQuery:
