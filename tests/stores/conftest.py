@@ -1,6 +1,7 @@
 import pytest
 
 from tests.stores.postgres import postgres_store, postgres_url  # noqa: F401
+from tests.stores.spark import spark, spark_store  # noqa: F401
 
 
 @pytest.fixture
@@ -8,7 +9,7 @@ def file_store(tmp_path):
     return tmp_path / "kb.duckdb"
 
 
-@pytest.fixture(params=["file", pytest.param("postgres", marks=pytest.mark.servers)])
+@pytest.fixture(params=["file", *(pytest.param(kind, marks=pytest.mark.servers) for kind in ("postgres", "spark"))])
 def store(request):
     """An empty store of each kind. Those that need a server run only under `make test-all`."""
     return request.getfixturevalue(f"{request.param}_store")

@@ -35,6 +35,12 @@ class GraphStream:
     prefixes: dict[str, str]
     trace: dict[Term, tuple[Term, ...]]
     complete: bool
+    lines: Iterable[bytes] | None = None  # the same triples, if the engine can write N-Triples itself
+
+    def serialize(self, syntax: Format) -> Iterable[bytes]:
+        if self.lines is not None and syntax in (Format.N_TRIPLES, Format.N_QUADS):
+            return self.lines
+        return write_graph(self.batches, syntax, self.prefixes)
 
     def triples(self) -> Iterator[Triple]:
         for subjects, properties, objects in self.batches:
@@ -66,12 +72,11 @@ def generalization_of_graphs(
             schema = list(reader.batches(known))
             tables = saturate_apart(session, map(reader.batches_again, inputs), schema, chosen)
             prefixes = {**prefixes_of(known).declared, **reader.prefixes.declared}
-            check_size(cover_size(session, tables if form == "cover" else tables[:2]), max_size)
+            check_size(size := cover_size(session, tables if form == "cover" else tables[:2]), max_size)
             trace: dict[Term, tuple[Term, ...]] = {}
             if form == "cover":
-                yield GraphStream(
-                    stream_cover(session, tables, trace.__setitem__ if traced else None), prefixes, trace, True
-                )
+                batches = stream_cover(session, tables, trace.__setitem__ if traced else None)
+                yield GraphStream(batches, prefixes, trace, True, None if traced else session.cover_lines(tables, size))
                 return
             saturated = shared_parts(session, tables)
     finally:
@@ -131,7 +136,7 @@ def generalize_graphs(
     ) as result:
         if output is not None:
             syntax = graph_format(None, Path(output), Format.TURTLE)
-            write_file(Path(output), write_graph(result.batches, syntax, result.prefixes))
+            write_file(Path(output), result.serialize(syntax))
             return None
         from subsumo.api.traced_graph import GeneralizedGraph
         from subsumo.syntax.rdf.rdflib_terms import to_graph

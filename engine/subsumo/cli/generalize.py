@@ -45,7 +45,7 @@ def generalize(
         from subsumo.api.ontology import schema_of
         from subsumo.api.reasoning import choose_reasoning
         from subsumo.syntax.rdf.formats import Format
-        from subsumo.syntax.rdf.writer import graph_format, write_graph
+        from subsumo.syntax.rdf.writer import graph_format
 
         read_stdin_once(*inputs, *(data or ()), *(ontology or ()))
         kinds = {is_query(argument) for argument in inputs if argument != "-"}
@@ -77,7 +77,7 @@ def generalize(
         ) as graph:
 
             def chunks() -> Iterator[bytes]:
-                yield from write_graph(graph.batches, syntax, graph.prefixes)
+                yield from graph.serialize(syntax)
                 yield _comments(graph.trace if trace else {}, graph.prefixes).encode()
 
             emit(chunks(), output)

@@ -66,10 +66,19 @@ def _is_file(location: Location) -> bool:
     return isinstance(location, os.PathLike) or (isinstance(location, str) and not _SCHEME.match(location.strip()))
 
 
+def _is_spark(location: Location) -> bool:
+    session = location[0] if isinstance(location, tuple) and location else location
+    return any(kind.__module__.startswith("pyspark.") for kind in type(session).__mro__)
+
+
 def _server_store(location: Location, create: bool, scratch: bool) -> Store:
     if isinstance(location, str) and _POSTGRES.match(location):
         return _postgres_store(location, create, scratch)
     scheme = _SCHEME.match(location.strip()) if isinstance(location, str) else None
+    if (scheme and scheme[1].lower() == "spark") or _is_spark(location):
+        from subsumo.store.spark.store import SparkStore
+
+        return SparkStore(location, create, scratch)
     kind = f"a {scheme[1]}:// URL" if scheme else type(location).__name__
     hint = "give a file, a postgresql:// or spark:// URL, or a SparkSession"
     raise InputError(f"{kind} is not a store", hint=hint)

@@ -233,6 +233,10 @@ class Session(ABC):
         self.assert_all(triples := self.encode(batches))
         self.drop(triples)
 
+    def cover_lines(self, graphs: Sequence[Table], size: int) -> Iterable[bytes] | None:
+        """The graphs' cover, of `size` triples, as N-Triples. None if the engine leaves the labelling to the caller."""
+        return None
+
 
 def numbered(terms: pa.Array, first: int) -> pa.Array:
     """Ids for terms, from the number `first` on."""

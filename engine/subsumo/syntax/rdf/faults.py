@@ -27,6 +27,7 @@ class Faults:
     hint: str
     count: int = 0
     _first: str = ""
+    _first_line: int | None = None
     _line: int | None = None
 
     def report(self, error: SyntaxError, line: int | None, column: int | None = None) -> None:
@@ -37,9 +38,17 @@ class Faults:
             raise InputError(message, Position(self.source, line, column), hint) from None
         if line is None or line != self._line:
             self.count += 1
-        self._first = self._first or (f"line {line}: " if line else "") + message
+        if not self._first:
+            self._first, self._first_line = message, line
         self._line = line
+
+    def include(self, later: Faults, lines_before: int) -> None:
+        """Count those of a later piece of the document."""
+        self.count += later.count
+        if not self._first:
+            self._first, self._first_line = later._first, later._first_line and later._first_line + lines_before
 
     def summarize(self) -> None:
         if self.count:
-            notify(f"{self.source}: skipped {plural(self.count, 'bad line')}; the first is {self._first}")
+            first = (f"line {self._first_line}: " if self._first_line else "") + self._first
+            notify(f"{self.source}: skipped {plural(self.count, 'bad line')}; the first is {first}")

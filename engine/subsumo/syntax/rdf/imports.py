@@ -62,6 +62,10 @@ class Imports:
             elif (predicate, object_) == (RDF.type, OWL.Ontology):
                 self._present.add(_key(subject[1:-1]))
 
+    def include(self, scanned: Imports) -> None:
+        self._wanted |= scanned._wanted
+        self._present |= scanned._present
+
     def next_location(self) -> str | None:
         """A file that a catalog gives for an import that is still missing."""
         missing = [name for name in self._wanted if name not in self._present]

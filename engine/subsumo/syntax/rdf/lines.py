@@ -49,24 +49,32 @@ class _Block:
 
 def read_lines(document: Document, scope: str, lenient: bool) -> Iterator[Batch]:
     """The document's triples, with `scope` in place of the `_:` of each blank node."""
+    faults = line_faults(document.name, lenient)
+    yield from line_batches(document.chunks, document.format, scope, faults)
+    faults.summarize()
+
+
+def line_faults(name: str, lenient: bool) -> Faults:
     hint = "mend the line, or skip bad lines with --lenient; a file in Turtle needs the extension .ttl"
-    faults = Faults(document.name, lenient, hint)
+    return Faults(name, lenient, hint)
+
+
+def line_batches(chunks: Iterator[bytes], syntax: Format, scope: str, faults: Faults) -> Iterator[Batch]:
     first_line = 1
-    for block in _split_ahead(document):
-        parsed = batches_of(_parse(block, first_line, document.format, faults))
+    for block in _split_ahead(chunks):
+        parsed = batches_of(_parse(block, first_line, syntax, faults))
         for batch in (block.usual, *parsed):
             if batch and pc.any(pc.starts_with(batch.terms, "_")).as_py():
                 yield Batch(pc.replace_substring_regex(batch.terms, "^_:", scope), batch.positions)
             elif batch:
                 yield batch
         first_line += block.line_count
-    faults.summarize()
 
 
-def _split_ahead(document: Document) -> Iterator[_Block]:
+def _split_ahead(chunks: Iterator[bytes]) -> Iterator[_Block]:
     with ThreadPoolExecutor(_WORKERS) as pool:
         pending: deque[Future[_Block]] = deque()
-        for text in _whole_lines(document.chunks):
+        for text in _whole_lines(chunks):
             pending.append(pool.submit(_split, text))
             if len(pending) > _WORKERS:
                 yield pending.popleft().result()

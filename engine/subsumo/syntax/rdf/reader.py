@@ -6,8 +6,9 @@ import hashlib
 import os
 import re
 import sys
-from collections.abc import Hashable, Iterable, Iterator
-from functools import cache
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import cache, partial
+from itertools import groupby, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypeGuard
 
@@ -21,6 +22,7 @@ from subsumo.syntax.rdf.documents import is_url, open_document
 from subsumo.syntax.rdf.formats import FORMAT_BY_SUFFIX, UNSUPPORTED_SUFFIXES, Format
 from subsumo.syntax.rdf.imports import Imports, is_catalog
 from subsumo.syntax.rdf.lines import read_lines
+from subsumo.syntax.rdf.pieces import Findings, Piece, cut, line_format, report
 from subsumo.syntax.rdf.quads import read_statements
 from subsumo.syntax.rdf.scopes import Scopes
 from subsumo.syntax.text import format_suffix
@@ -41,6 +43,21 @@ class Parsed:
 
 Source: TypeAlias = "str | os.PathLike[str] | rdflib.Graph | Parsed"
 Data: TypeAlias = "Source | Iterable[Data] | None"
+PieceReader: TypeAlias = Callable[[Sequence[Piece]], Sequence[Findings]]
+
+
+class Reading:
+    """Triples that are read as they are asked for, once."""
+
+    def __init__(self, read: Callable[[PieceReader | None], Iterator[Batch]]) -> None:
+        self._read = read
+
+    def __iter__(self) -> Iterator[Batch]:
+        return self._read(None)
+
+    def sharing(self, elsewhere: PieceReader) -> Iterator[Batch]:
+        """Without the triples of the N-Triples and N-Quads files, whose pieces go to `elsewhere` in their turn."""
+        return self._read(elsewhere)
 
 
 class Reader:
@@ -54,26 +71,62 @@ class Reader:
         self._seen: set[str] = set()
         self._imports = Imports()
 
-    def batches(self, data: Data, follow_imports: bool = True) -> Iterator[Batch]:
+    def batches(self, data: Data, follow_imports: bool = True) -> Reading:
         """The triples of the data and of the local files that it imports."""
-        sources = list(_sources(data))
+        return Reading(partial(self._batches, data, follow_imports))
+
+    def _batches(self, data: Data, follow_imports: bool, elsewhere: PieceReader | None) -> Iterator[Batch]:
         # Graphs go first: their blank nodes keep their labels, which files must then avoid.
-        for source in sorted(sources, key=lambda source: isinstance(source, str | Parsed)):
-            yield from self._read(source)
+        sources = sorted(_sources(data), key=lambda source: isinstance(source, str | Parsed))
+        yield from self._read_all(sources, elsewhere)
         if not follow_imports:
             return
         while (location := self._imports.next_location()) is not None:
             self.followed_imports = True
-            yield from self._read(location)
+            yield from self._read_all([location], elsewhere)
         self._imports.report_missing()
 
-    def batches_again(self, data: Data) -> Iterator[Batch]:
+    def batches_again(self, data: Data) -> Reading:
         """As `batches`, for a graph of its own: a file counts though it was read before."""
-        self._seen.clear()
-        yield from self.batches(data)
+
+        def read(elsewhere: PieceReader | None) -> Iterator[Batch]:
+            self._seen.clear()
+            yield from self._batches(data, True, elsewhere)
+
+        return Reading(read)
 
     def triples(self, data: Data) -> list[Triple]:
         return list(dict.fromkeys(triple for batch in self.batches(data) for triple in batch.triples()))
+
+    def _read_all(
+        self, sources: Iterable[str | rdflib.Graph | Parsed], elsewhere: PieceReader | None
+    ) -> Iterator[Batch]:
+        def syntax_of(source: object) -> Format | None:
+            return line_format(source) if elsewhere and isinstance(source, str) else None
+
+        for syntax, run in groupby(sources, syntax_of):
+            if syntax and elsewhere:
+                self._share(map(str, run), syntax, elsewhere)
+            else:
+                for source in run:
+                    yield from self._read(source)
+
+    def _share(self, locations: Iterable[str], syntax: Format, elsewhere: PieceReader) -> None:
+        files = []
+        for location in locations:
+            if (identity := os.path.realpath(location)) not in self._seen:
+                self._seen.add(identity)
+                place, content = _digest(os.fsencode(identity)), cache(partial(_file_digest, location))
+                scope = self.scopes.choose(place, content)
+                self._imports.add_document(Path(identity).as_uri(), Path(location).parent)
+                files.append((location, cut(location, syntax, scope, self._lenient), (scope, place, content)))
+        all_findings = iter(elsewhere([piece for _, pieces, _ in files for piece in pieces]) if files else ())
+        for location, pieces, origin in files:
+            report(location, findings := list(islice(all_findings, len(pieces))))
+            for found in findings:
+                self._imports.include(found.imports)
+            if any(found.has_blanks for found in findings):
+                self.scopes.record(*origin)
 
     def _read(self, source: str | rdflib.Graph | Parsed) -> Iterator[Batch]:
         if isinstance(source, str):

@@ -1,0 +1,1 @@
+"""A store in a Parquet folder, with Apache Spark as its engine."""

@@ -1,0 +1,55 @@
+"""Tables as Parquet files that never change. A table grows by a part, and shrinks by being written again."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+Columns: TypeAlias = tuple[tuple[str, str], ...]  # names and SQL types
+
+TERM_COLUMNS = (("id", "BIGINT"), ("term", "STRING"))
+TRIPLE_COLUMNS = (("s", "BIGINT"), ("p", "BIGINT"), ("o", "BIGINT"))
+DERIVED_COLUMNS = (*TRIPLE_COLUMNS, ("round", "INT"))
+
+_TYPES = {pa.int64(): "BIGINT", pa.int32(): "INT", pa.string(): "STRING", pa.large_string(): "STRING"}
+
+
+class Part(NamedTuple):
+    """A folder of Parquet files."""
+
+    path: Path
+    rows: int
+
+    @classmethod
+    def at(cls, path: Path) -> Part:
+        return cls(path, sum(pq.read_metadata(file).num_rows for file in path.glob("part-*")))
+
+    @classmethod
+    def of(cls, rows: pa.Table, path: Path) -> Part:
+        path.mkdir()
+        pq.write_table(rows, path / "part-0.parquet")
+        return cls(path, len(rows))
+
+
+class Relation(NamedTuple):
+    columns: Columns
+    parts: tuple[Part, ...] = ()
+
+    @classmethod
+    def of(cls, part: Part) -> Relation:
+        schema = pq.read_schema(next(part.path.glob("part-*")))
+        return cls(tuple((field.name, _sql_type(field.type)) for field in schema)).plus(part)
+
+    @property
+    def rows(self) -> int:
+        return sum(part.rows for part in self.parts)
+
+    def plus(self, part: Part) -> Relation:
+        return Relation(self.columns, (*self.parts, part)) if part.rows else self
+
+
+def _sql_type(type_: pa.DataType) -> str:
+    return f"DECIMAL({type_.precision}, {type_.scale})" if pa.types.is_decimal(type_) else _TYPES[type_]
