@@ -12,6 +12,7 @@ from rdflib.compare import isomorphic
 
 import subsumo
 from subsumo.logic.plan import TRIPLES, Count, Distinct, Empty, Join, scan
+from subsumo.store import streaming
 from subsumo.store.spark import cluster, covers, loading
 from subsumo.syntax.rdf import pieces
 from subsumo.syntax.rdf.reader import Reader
@@ -101,6 +102,14 @@ def test_files_are_read_as_the_embedded_store_reads_them(spark_store, write, lar
             return str(error.value), said, set(spelled(kb.saturate())), kb.add(files[1])
 
     assert outcome(spark_store) == outcome(None)
+
+
+def test_a_large_export_is_sorted_once(spark_store, write, large, monkeypatch, tmp_path):
+    monkeypatch.setattr(streaming, "RANGE_ROWS", 100)
+    data = write("a.nt", typings(3000))
+    with subsumo.KnowledgeBase(data, reasoning="none", store=spark_store) as kb:
+        kb.export(tmp_path / "out.nt")
+    assert (tmp_path / "out.nt").read_text() == data.read_text()
 
 
 def test_arrow_types_are_those_of_the_embedded_store(spark_store):

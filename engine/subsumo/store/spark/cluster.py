@@ -18,7 +18,7 @@ import pyarrow as pa
 from subsumo.model.errors import Error, InputError, LimitError
 from subsumo.monitor import Outcome, interruptibly, no_time_limit
 from subsumo.store.spark import launch
-from subsumo.store.spark.parts import Part, Relation
+from subsumo.store.spark.parts import Part, Relation, files_of
 
 Item = TypeVar("Item")
 
@@ -96,7 +96,7 @@ class Cluster:
     def write_lines(self, sql: str, tables: Mapping[str, Relation], path: Path, spread: Spread) -> list[Path]:
         """The files of text that the tasks wrote, in order."""
         self._job(lambda: self._frame(sql, tables, spread).write.text(f"file:{path}", compression="none"))
-        return sorted(path.glob("part-*"), key=lambda file: int(file.name.split("-")[1]))
+        return files_of(path)
 
     def map(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
         """One task for each item."""

@@ -51,5 +51,10 @@ class Relation(NamedTuple):
         return Relation(self.columns, (*self.parts, part)) if part.rows else self
 
 
+def files_of(folder: Path) -> list[Path]:
+    """In the order of the tasks that wrote them."""
+    return sorted(folder.glob("part-*"), key=lambda file: (int(file.name.split("-")[1]), file.name))
+
+
 def _sql_type(type_: pa.DataType) -> str:
     return f"DECIMAL({type_.precision}, {type_.scale})" if pa.types.is_decimal(type_) else _TYPES[type_]

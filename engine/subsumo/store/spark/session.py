@@ -10,8 +10,22 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.parquet as pq
 
-from subsumo.logic.plan import ASSERTED, ROUND, TERMS, TRIPLES, Condition, Distinct, Plan, SemiJoin, Table
+from subsumo.logic.plan import (
+    ASSERTED,
+    ROUND,
+    TERMS,
+    TRIPLES,
+    Condition,
+    Distinct,
+    Empty,
+    Join,
+    Plan,
+    SemiJoin,
+    Table,
+    Union,
+)
 from subsumo.model.errors import InputError, LimitError, Position
 from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint, progress
@@ -20,11 +34,12 @@ from subsumo.store.session import Session
 from subsumo.store.spark import covers, loading
 from subsumo.store.spark.cluster import Cluster
 from subsumo.store.spark.folder import Folder
-from subsumo.store.spark.parts import DERIVED_COLUMNS, Part, Relation
+from subsumo.store.spark.parts import DERIVED_COLUMNS, Part, Relation, files_of
 from subsumo.store.sql import condition_sql, stored_columns, to_sql
 from subsumo.syntax.rdf.batch import Batch
 
 _MAX_PARTS = 24
+_SCROLLED_ROWS = 1 << 19
 _CHUNK_BYTES = 1 << 22
 
 
@@ -182,6 +197,19 @@ class FolderSession(Session):
         rows = self._table(to_sql(plan) if limit is None else f"SELECT * FROM ({to_sql(plan)}) t LIMIT {limit}")
         return rows.sort_by([(column, "ascending") for column in plan.columns or stored_columns(plan)])
 
+    def scroll(self, plan: Plan) -> Iterator[pa.Table] | None:
+        return None if _may_multiply(plan) else self._sorted(plan)
+
+    def _sorted(self, plan: Plan) -> Iterator[pa.Table]:
+        part = self._write(f"SELECT * FROM ({to_sql(plan)}) t ORDER BY {', '.join(plan.columns)}")
+        for path in files_of(part.path):
+            with pq.ParquetFile(path) as file:
+                for rows in file.iter_batches(_SCROLLED_ROWS):
+                    yield pa.table(rows.columns, names=rows.column_names)
+                    if self.ended:
+                        raise self.ended
+        self._delete([part.path])
+
     # Terms and triples
 
     def _keep_own_terms(self) -> None:
@@ -223,3 +251,10 @@ class FolderSession(Session):
                     checkpoint()
                     yield chunk
             path.unlink()
+
+
+def _may_multiply(plan: Plan) -> bool:
+    """Whether the plan may have far more rows than the store, too many to sort for a reader who wants a few."""
+    if isinstance(plan, Join | Union):
+        return (isinstance(plan, Join) and len(plan.inputs) > 1) or any(map(_may_multiply, plan.inputs))
+    return not isinstance(plan, Table | Empty) and _may_multiply(plan.input)
