@@ -70,7 +70,8 @@ def _grounded(program: str, options: Sequence[str]) -> clingo.Control:
 
 def models(program: str, *options: str) -> Iterator[Sequence[clingo.Symbol]]:
     """The shown atoms of each stable model. Only for programs whose grounding is known to end."""
-    with _grounded(program, options).solve(yield_=True, async_=True) as handle:
+    control = _grounded(program, options)  # a handle does not keep its control alive
+    with control.solve(yield_=True, async_=True) as handle:
         while True:
             handle.resume()
             while not handle.wait(POLL_SECONDS):
@@ -84,9 +85,8 @@ def models(program: str, *options: str) -> Iterator[Sequence[clingo.Symbol]]:
 
 def each_model(program: str, take: Callable[[Sequence[clingo.Symbol]], bool], *options: str) -> None:
     """As `models`, but far faster for many small ones, since the search never waits. It ends if `take` is false."""
-    with _grounded(program, options).solve(
-        on_model=lambda model: take(model.symbols(shown=True)), async_=True
-    ) as handle:
+    control = _grounded(program, options)
+    with control.solve(on_model=lambda model: take(model.symbols(shown=True)), async_=True) as handle:
         while not handle.wait(POLL_SECONDS):
             checkpoint()
         handle.get()
