@@ -16,6 +16,7 @@ BENCHMARKS = (
     "space",
     "file_store",
     "proofs",
+    "stores",
     "shuffle",
 )
 

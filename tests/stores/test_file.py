@@ -116,6 +116,22 @@ def test_readers_share_the_file_and_a_writer_is_told(small):
         assert first.query("ASK { :c a :C }")
 
 
+def test_a_file_can_be_deleted_and_made_again_while_it_is_open(small):
+    old = subsumo.KnowledgeBase(store=small)
+    small.unlink()
+    with subsumo.KnowledgeBase(turtle(":x :q :y ."), store=small) as new:
+        assert set(new.saturate()) == {(EX.x, EX.q, EX.y)}
+    with pytest.raises(subsumo.InputError, match="closed"):
+        old.saturate()
+
+
+def test_a_change_from_inside_a_loop_over_a_result(small):
+    with subsumo.KnowledgeBase(store=small) as kb:
+        for _ in kb.query("SELECT ?x { ?x a :C }"):
+            kb.add(turtle(":c :p :d ."))
+    assert size(small) == 5
+
+
 def test_a_second_writer_is_told(small):
     with subprocess.Popen(command("load", "-", "--store", small), stdin=subprocess.PIPE) as first:
         # This returns only once the first writer reads, since the text is larger than a pipe.

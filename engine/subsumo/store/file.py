@@ -45,9 +45,15 @@ class FileStore(Store):
             with self._path.open("rb") as file:
                 if file.read(_MAGIC.stop)[_MAGIC] != b"DUCK":
                     raise foreign_store(str(path))
+                self._identity = os.fstat(file.fileno())
         except OSError as error:
             raise file_error("open", path, error) from None
         self._reader()
+
+    @property
+    def is_in_place(self) -> bool:
+        """False once the file is deleted or replaced."""
+        return self._path.exists() and os.path.samestat(self._identity, self._path.stat())
 
     def close(self, discard: bool = False) -> None:
         self.is_closed = True
@@ -101,7 +107,7 @@ class FileStore(Store):
             try:
                 cursor.execute(f"ATTACH {_quoted(self._path)} AS file (TYPE duckdb, READ_ONLY {not writable})")
                 return
-            except (duckdb.IOException, duckdb.BinderException) as error:
+            except (duckdb.IOException, duckdb.ResourceInUseException) as error:
                 if "Permission denied" in str(error) or "Read-only file system" in str(error):
                     raise InputError("the store cannot be written", self._position, "check its permissions") from None
                 if not any(sign in str(error) for sign in ("set lock", "handle conflict", "another process")):

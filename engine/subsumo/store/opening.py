@@ -41,7 +41,9 @@ def open_store(location: Location, memory: str | int | None = None, create: bool
     if not (create or path.exists()):
         raise InputError("there is no such store", Position(str(path)), f"make it: subsumo load -d FILE --store {path}")
     with _lock:
-        store = _files.get(path.resolve()) if path.exists() else None
+        store = _files.get(path.resolve())
+        if store is not None and not store.is_in_place:
+            store.close()
         if store is None or store.is_closed:
             store = _files[path.resolve()] = FileStore(path, cap)
         return store
