@@ -1,5 +1,5 @@
 import subsumo
-from tests.support import EX, MUSEUM, turtle
+from tests.support import EX, MUSEUM, quiet, turtle
 
 
 def test_a_result_becomes_a_data_frame_of_python_values():
@@ -16,6 +16,7 @@ def test_html_keeps_text_as_text_and_shows_only_the_first_rows():
     assert subsumo.Query("ASK { <b> ?p ?o }")._repr_html_() == "<pre>ASK { &lt;b&gt; ?p ?o }</pre>"
 
 
+@quiet
 def test_lists_of_results_are_tables_too():
     kb = subsumo.KnowledgeBase([MUSEUM, MUSEUM.parent / "mistakes.ttl"])
     assert list(kb.check().to_pandas()["kind"]) == ["disjoint-classes"]

@@ -53,16 +53,16 @@ def test_the_command_line_loads_once_and_starts_from_the_store(file_store, write
     stated = read(MUSEUM)
     assert (report["added"], report["derived"]) == (len(stated), len(naive.saturation(stated)) - len(stated))
     before = file_store.read_bytes()
-    with patch("subsumo.api.changes.saturate", side_effect=AssertionError):
-        for arguments in (
-            ["query", "SELECT ?x { ?x a :Artist }"],
-            ["saturate"],
-            ["check"],
-            ["common", ":Picasso", ":Monet"],
-            ["space", "--variables", "1"],
-        ):
+    for arguments in (
+        ["query", "SELECT ?x { ?x a :Artist }"],
+        ["saturate"],
+        ["check"],
+        ["common", ":Picasso", ":Monet"],
+        ["space", "--variables", "1"],
+    ):
+        with patch("subsumo.api.changes.saturate", side_effect=AssertionError):
             stored = cli(*arguments, "--store", file_store)
-            assert (stored.exit_code, stored.stdout) == (0, cli(*arguments, "-d", MUSEUM).stdout)
+        assert (stored.exit_code, stored.stdout) == (0, cli(*arguments, "-d", MUSEUM).stdout)
     assert file_store.read_bytes() == before
     assert cli("load", "--remove", MUSEUM, "--store", file_store).stdout.endswith("asserts 0, and 0 more follow\n")
 
