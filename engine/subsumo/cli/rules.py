@@ -62,7 +62,7 @@ _DumpProgram = Annotated[
 
 
 def with_dump_option(command: Callable[..., None]) -> Callable[..., None]:
-    signature = inspect.signature(command)
+    signature = inspect.signature(command, eval_str=True)
     if not {"rules", "output"} <= signature.parameters.keys():
         return command
 
@@ -83,6 +83,7 @@ def with_dump_option(command: Callable[..., None]) -> Callable[..., None]:
             command(**arguments)
 
     option = inspect.Parameter("dump_program", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=_DumpProgram)
-    dumping_command.__signature__ = signature.replace(parameters=[*signature.parameters.values(), option])  # type: ignore[attr-defined]
-    dumping_command.__annotations__ = {**command.__annotations__, "dump_program": _DumpProgram}
+    parameters = [*signature.parameters.values(), option]
+    dumping_command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    dumping_command.__annotations__ = {each.name: each.annotation for each in parameters}
     return dumping_command
