@@ -271,6 +271,8 @@ COMMANDS = [
     ("match", ROOT / "examples/sculptors.ogp"),
     ("check", "-r", "ql"),
     ("saturate", "-r", "rdfs-full"),
+    ("space", "--variables", 2),
+    ("explain", ":Claudel", "a", ":Artist"),
     ("common", ":Monet", ":Degas"),
 ]
 
@@ -284,23 +286,17 @@ def test_commands_print_what_they_print_for_a_file(postgres_store, file_store):
         assert (found.exit_code, found.stdout, found.stderr) == (expected.exit_code, expected.stdout, expected.stderr)
 
 
-def test_a_query_space(postgres_store):
-    def nodes(store):
-        with subsumo.KnowledgeBase(MUSEUM, store=store) as kb:
-            return [(str(node.query), node.answers) for node in kb.query_space(2).nodes]
-
-    assert nodes(postgres_store) == nodes(None)
-
-
 def test_cursors_give_the_embedded_order_and_types(postgres_store, monkeypatch):
     from subsumo.store import postgres_session
 
     monkeypatch.setattr(streaming, "RANGE_ROWS", 50)
-    monkeypatch.setattr(postgres_session, "_SORTED_ROWS", 400)
     monkeypatch.setattr(postgres_session, "_CURSOR_ROWS", 30)
+    cursors, cursor = [], postgres_session.PostgresSession._cursor
+    monkeypatch.setattr(postgres_session.PostgresSession, "_cursor", lambda *given: cursors.append(1) or cursor(*given))
     query = "SELECT * { ?a ?p ?b . ?c ?p ?b }"
     with subsumo.KnowledgeBase(MUSEUM, store=postgres_store) as kb, subsumo.KnowledgeBase(MUSEUM) as embedded:
         assert kb.query(query).to_arrow() == embedded.query(query).to_arrow()
+        assert cursors
         assert list(kb.query(f"{query} LIMIT 70")) == list(embedded.query(f"{query} LIMIT 70"))
         with kb._session() as session, embedded._session() as other:
             for plan in (TRIPLES, Count(TRIPLES, ("p",)), Distinct(TRIPLES, ())):

@@ -44,7 +44,7 @@ def space(
 
         read_stdin_once(*(queries or ()), *{*(data or ()), *(ontology or ())})
         syntax = choice(format, FORMATS if node is None else FORMATS[:2], output)
-        if not (data or ontology):
+        if not (data or ontology or store):
             raise InputError("there is no data to map", hint="give it with -d FILE")
         kb = knowledge_base(data, ontology, reasoning, rules, lenient, store, memory)
         announce(reasoning, kb.reasoning)

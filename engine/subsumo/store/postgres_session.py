@@ -22,7 +22,7 @@ from subsumo.syntax.rdf.batch import Batch
 
 DERIVED_COLUMNS = f"(s BIGINT, p BIGINT, o BIGINT, {ROUND} INTEGER)"
 _INLINE_ROWS = 100
-_SORTED_ROWS = 1 << 23  # what the server may sort before a cursor's first row
+_EXPLAINED_SELECTS = 400  # a larger statement takes too long to plan twice
 _CURSOR_ROWS = 1 << 16
 _SIZES_AT_ONCE = 500  # a select list holds 1,664 entries
 # A B-tree entry holds under 3 kB, so the text gets a hash index.
@@ -64,6 +64,8 @@ class PostgresSession(Session):
         """
         if sql.count("SELECT") + sql.startswith("DELETE") < 2 or sql.startswith("CREATE OR"):
             return sql
+        if sql.count("SELECT") > _EXPLAINED_SELECTS:
+            return f"SET LOCAL enable_nestloop = off; {sql}"
         explained = self._connection.execute(f"SET LOCAL enable_nestloop = on; EXPLAIN (FORMAT JSON) {sql}")
         is_risky = _compares_all_pairs(explained.rows[0][0][0]["Plan"])
         return f"SET LOCAL enable_nestloop = off; {sql}" if is_risky else sql
@@ -79,9 +81,9 @@ class PostgresSession(Session):
         count = super().sizes
         return [n for i in range(0, len(plans), _SIZES_AT_ONCE) for n in count(plans[i : i + _SIZES_AT_ONCE])]
 
-    def scroll(self, plan: Plan) -> Iterator[pa.Table] | None:
-        size = self._run(f"SELECT COUNT(*) FROM (SELECT 1 FROM ({to_sql(plan)}) t LIMIT {_SORTED_ROWS + 1}) t")
-        return self._cursor(plan) if size <= _SORTED_ROWS else None
+    def scroll(self, plan: Plan, most: int) -> Iterator[pa.Table] | None:
+        size = self._run(f"SELECT COUNT(*) FROM (SELECT 1 FROM ({to_sql(plan)}) t LIMIT {most + 1}) t")
+        return self._cursor(plan) if size <= most else None
 
     def _cursor(self, plan: Plan) -> Iterator[pa.Table]:
         name = next(self._names)

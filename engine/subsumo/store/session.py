@@ -144,8 +144,8 @@ class Session(ABC):
         some = to_sql(plan) if limit is None else f"SELECT * FROM ({to_sql(plan)}) t LIMIT {limit}"
         return self._table(f"SELECT * FROM ({some}) t ORDER BY {', '.join(plan.columns) or stored_columns(plan)[0]}")
 
-    def scroll(self, plan: Plan) -> Iterator[pa.Table] | None:
-        """All the rows, sorted by their ids, if the engine can hold that many behind a cursor."""
+    def scroll(self, plan: Plan, most: int) -> Iterator[pa.Table] | None:
+        """All the rows, sorted by their ids, if the engine has cursors and there are no more than `most`."""
         return None
 
     # Terms

@@ -86,6 +86,7 @@ def _depth_first(session: Session, relations: Sequence[Plan]) -> Iterator[pa.Tab
 def _ranges(session: Session, plan: Plan) -> Iterator[pa.Table]:
     # A range, as the conditions that bound it and the index of the first column that they leave open.
     pending: list[tuple[tuple[Compare, ...], int]] = [((), 0)]
+    given = 0
     while pending:
         bounds, open_column = pending.pop()
         part = select(plan, *bounds)
@@ -94,10 +95,14 @@ def _ranges(session: Session, plan: Plan) -> Iterator[pa.Table]:
             continue
         rows = session.fetch(part, RANGE_ROWS + 1)
         if len(rows) <= RANGE_ROWS:
+            given += len(rows)
             yield rows
             continue
-        if (cursor := session.scroll(part)) is not None:
-            yield from cursor
+        # A cursor sorts all its rows before the first, so it may hold more once the reader has shown an appetite.
+        if (cursor := session.scroll(part, max(4 * RANGE_ROWS, _VAST * given))) is not None:
+            for rows in cursor:
+                given += len(rows)
+                yield rows
             continue
         if not bounds and _blocks(plan):
             plan = session.materialize(plan)
