@@ -142,8 +142,7 @@ def test_rule_files_add_triples_or_replace_the_extents(write):
     data = write("d.ttl", PREFIXES + ":p rdfs:domain :A; rdfs:range :B. :a :p :b.")
     inverse = write("inverse.lp", f'triple(Y, "{ex("p")}", X) :- triple(X, "{ex("p")}", Y).')
     assert names(KnowledgeBase(data, reasoning="swlf", rules=inverse), "SELECT X FROM A{X}") == ["a", "b"]
-    with pytest.warns(Notice, match="-r swlf"):
-        assert names(KnowledgeBase(data, rules=inverse), "SELECT X FROM A{X}") == ["a"]
+    assert names(KnowledgeBase(data, rules=inverse), "SELECT X FROM A{X}") == ["a", "b"]
     bare = write("swlf-data.lp", 'p_ext(S, P, O) :- triple(S, P, O). c_ext(C, X) :- triple(X, "rdf:type", C).')
     assert names(KnowledgeBase(data, rules=bare), "SELECT X FROM A{X}") == []
 

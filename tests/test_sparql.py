@@ -10,7 +10,7 @@ import rdflib
 import subsumo
 from subsumo.model.terms import literal_parts
 from subsumo.model.values import value_of
-from subsumo.store.session import Session
+from subsumo.store.embedded import EmbeddedSession
 from tests.support import EX, MUSEUM, PREFIXES, cli, ex, graph, quiet, spelled, turtle
 
 
@@ -123,8 +123,8 @@ def test_threads_share_a_knowledge_base():
 )
 def test_no_store_call_per_row(monkeypatch, tail):
     kb = subsumo.KnowledgeBase(graph([(ex("z"), ex("q"), ex("a")), *((ex(i), ex("p"), ex("a")) for i in range(3000))]))
-    result, calls, guarded = kb.query(f"SELECT * {{ ?x :p :a {tail} }}"), [], Session._guarded
-    monkeypatch.setattr(Session, "_guarded", lambda *arguments: calls.append(1) or guarded(*arguments))
+    result, calls, guarded = kb.query(f"SELECT * {{ ?x :p :a {tail} }}"), [], EmbeddedSession._guarded
+    monkeypatch.setattr(EmbeddedSession, "_guarded", lambda *arguments: calls.append(1) or guarded(*arguments))
     assert len(list(result)) == 3000
     assert 0 < len(calls) < 20
 
