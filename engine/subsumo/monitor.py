@@ -18,6 +18,7 @@ Reporter: TypeAlias = Callable[[str, int | None], AbstractContextManager[Advance
 Outcome = TypeVar("Outcome")
 
 POLL_SECONDS = 0.02
+_STOPPING_SECONDS = 2  # for so long, a second Ctrl-C waits for the engine to stop
 
 
 @dataclass
@@ -90,24 +91,35 @@ def interruptibly(work: Callable[[], Outcome], interrupt: Callable[[], object]) 
     checkpoint()
     outcome: list[Outcome] = []
     failure: list[BaseException] = []
-    done = threading.Event()
+    # Whichever thread takes `turn` first decides whether the work begins. Ctrl-C may come even while the thread
+    # starts, and work that went on unwatched would keep its connection busy.
+    turn, done = threading.Lock(), threading.Lock()
+    done.acquire()
 
     def run() -> None:
+        if not turn.acquire(blocking=False):
+            return
         try:
             outcome.append(work())
         except BaseException as error:
             failure.append(error)
-        done.set()
+        done.release()
 
-    threading.Thread(target=run, daemon=True).start()
     try:
-        while not done.wait(POLL_SECONDS):
+        threading.Thread(target=run, daemon=True).start()
+        while not done.acquire(timeout=POLL_SECONDS):
             checkpoint()
     finally:
-        # An interrupt sent just before the engine starts is lost, so keep sending.
-        while not done.is_set():
-            interrupt()
-            done.wait(POLL_SECONDS)
+        if not turn.acquire(blocking=False):
+            patience = time.monotonic() + _STOPPING_SECONDS
+            # An interrupt sent just before the engine starts is lost, so keep sending.
+            while not (outcome or failure):
+                try:
+                    interrupt()
+                    done.acquire(timeout=POLL_SECONDS)
+                except KeyboardInterrupt:
+                    if time.monotonic() > patience:
+                        raise
     if failure:
         raise failure.pop()
     return outcome.pop()

@@ -39,7 +39,8 @@ from subsumo.model.terms import (
 from subsumo.model.values import DECIMAL, INTEGER, Moment, Number, integer_term, number_term, value_of
 from subsumo.model.vocabulary import XSD
 from subsumo.monitor import out_of_time, time_left
-from subsumo.syntax.sparql.expressions import CASTS
+from subsumo.syntax.sparql.expressions import CASTS, NARROW_CASTS
+from subsumo.syntax.sparql.regexes import compile_regex
 
 _LANGUAGE = re.compile(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*")
 
@@ -123,20 +124,9 @@ def _concat(*terms: Term) -> Term:
 
 @lru_cache(maxsize=256)
 def _compiled(pattern: Term, flags: Term) -> Any:
-    import regex  # unlike `re`, it has \p{...} and a time-out
-
-    text, letters = plain_of(pattern), plain_of(flags)
-    _require(set(letters) <= set("smixq"))
-    if "q" in letters:
-        text = regex.escape(text)
-    elif "x" in letters:
-        text = re.sub(r"(\\.|\[(?:\\.|[^\]\\])*\])|\s", lambda match: match[1] or "", text)
-    if "m" not in letters:  # XPath's $ does not match before a final line feed
-        text = re.sub(r"(\\.|\[(?:\\.|[^\]\\])*\])|\$", lambda match: match[1] or r"\Z", text)
-    known = {"s": regex.DOTALL, "m": regex.MULTILINE, "i": regex.IGNORECASE}
     try:
-        return regex.compile(text, sum(flag for letter, flag in known.items() if letter in letters))
-    except (regex.error, RecursionError):
+        return compile_regex(plain_of(pattern), plain_of(flags))
+    except ValueError:
         raise ExpressionError from None
 
 
@@ -166,6 +156,13 @@ def _replace(source: Term, pattern: Term, replacement: Term, flags: Term = '""')
         return _on_text(lambda text: str(compiled.sub(expand, text, timeout=time_left())))(source)
     except TimeoutError:
         raise out_of_time() from None
+
+
+def _narrow_cast(datatype: Term, term: Term) -> Term:
+    """A cast to a type derived from xsd:integer, which fails outside that type's range."""
+    narrowed = literal(plain_text(cast(XSD.integer, term)), datatype)
+    _require(value_of(narrowed) is not None)
+    return narrowed
 
 
 def _rounding(to_integer: Callable[[Fraction], int]) -> Callable[[Term], Term]:
@@ -230,6 +227,7 @@ FUNCTIONS: dict[str, Callable[..., Term]] = {
     ">=": partial(_order, operator.ge),
     **{symbol: partial(_arithmetic, symbol) for symbol in "+-*/"},
     **{datatype: partial(cast, datatype) for datatype in CASTS},
+    **{datatype: partial(_narrow_cast, datatype) for datatype in NARROW_CASTS},
     "SAMETERM": lambda left, right: boolean(left == right),
     **dict.fromkeys(("ISIRI", "ISURI"), lambda term: boolean(is_iri(term))),
     "ISBLANK": lambda term: boolean(is_blank(term)),

@@ -14,11 +14,12 @@ from typing import NamedTuple
 from clingo import SymbolType, ast
 
 from subsumo.logic import solver
-from subsumo.model.errors import InputError, LimitError, Position, notify
+from subsumo.model.errors import InputError, Position, notify
 from subsumo.model.swlf import SORTS
 from subsumo.model.terms import Term
 from subsumo.model.vocabulary import USUAL_PREFIXES
-from subsumo.syntax.sparql.tokens import MAX_NESTING, parse_term
+from subsumo.syntax.rule_sizes import check_sizes
+from subsumo.syntax.sparql.tokens import parse_term
 from subsumo.syntax.text import read_text
 
 
@@ -41,12 +42,12 @@ CHASED = frozenset(Predicate(name, len(sorts)) for name, sorts in SORTS.items())
 
 _LEXEME = re.compile(
     r"""(?P<block>%\*) | (?P<comment>%(?!\*)[^\n]*) | (?P<string>"(?:[^"\\\n]|\\.)*+")
-    | (?P<refused>\#\s*(?:include|script)|@[a-z_]\w*\s*\() | (?P<bracket>[()]) | (?P<stray>[^\t\n\ -~]|")""",
+    | (?P<refused>\#\s*(?:include|script)) | (?P<stray>[^\t\n\ -~]|")""",
     re.VERBOSE | re.DOTALL,
 )
-_BLOCK_MARK = re.compile(r"%\*|\*%")
-_PREFIX = re.compile(r"%@prefix\s+([\w.-]*):\s*<([^<>\s]*)>\s*\.?\s*(%.*)?")
-_RULE_NAME = re.compile(r"%@rule\s+(\S.*?)\s*")
+_BLOCK_MARK = re.compile(r"%\*|\*%|%[^\n]*")
+_PREFIX = re.compile(r"%@prefix\s+([\w.-]*)\s*:\s*<([^<>\s]*)>\s*\.?\s*(%.*)?", re.IGNORECASE)
+_RULE_NAME = re.compile(r"%@rule\s+(\S.*?)\s*", re.IGNORECASE)
 _TERM_HINT = r'''write an IRI as "ex:name" or "<http://...>", and a literal as "\"text\"@en" or "42"'''
 
 
@@ -135,10 +136,14 @@ def read_rule_file(path: Path) -> RuleFile:
 def parse_rule_file(path: Path, text: str) -> RuleFile:
     source = str(path)
     masked, terms, names = _mask(text, source)
+    check_sizes(masked, source)
     statements, declared = [], set()
+    may_call = "@" in masked
     for tree in solver.parse(masked, source):
         begin = tree.location.begin
         position = Position(source, begin.line, begin.column)
+        if may_call and (function := next(_calls(tree), None)):
+            raise _refusal(f"@{function}", position)
         if tree.ast_type == ast.ASTType.Defined:
             declared.add(Predicate(tree.name, tree.arity))
         elif tree.ast_type == ast.ASTType.Program:
@@ -162,10 +167,8 @@ def _mask(text: str, source: str) -> tuple[str, tuple[Term, ...], list[tuple[int
     prefixes = dict(USUAL_PREFIXES)
     terms: dict[Term, int] = {}
     names: list[tuple[int, str]] = []
-    depth = 0
 
     def replace(match: re.Match[str]) -> str:
-        nonlocal depth
         found = match[0]
 
         def here() -> Position:
@@ -173,11 +176,6 @@ def _mask(text: str, source: str) -> tuple[str, tuple[Term, ...], list[tuple[int
 
         if match.lastgroup == "block":
             found = text[match.start() : _block_end(text, match.start(), source)]
-        if match.lastgroup == "bracket":
-            depth += 1 if found == "(" else -1
-            if depth > MAX_NESTING:
-                raise LimitError(f"brackets nest more than {MAX_NESTING} levels deep", here())
-            return found
         if match.lastgroup == "string":
             spelled = re.sub(r'\\(["\\n])', lambda escape: r"\n" if escape[1] == "n" else escape[1], found[1:-1])
             try:
@@ -187,9 +185,8 @@ def _mask(text: str, source: str) -> tuple[str, tuple[Term, ...], list[tuple[int
                 raise InputError(f"{found} is not an RDF term: {error.message}", here(), hint) from None
             return f'"{terms.setdefault(term, len(terms))}"'.ljust(len(found))
         if match.lastgroup == "refused":
-            message = f"{found.rstrip('( ')} is not allowed: a rule file can neither run code nor open files"
-            raise InputError(message, here(), "give each file with its own --rules")
-        if match.lastgroup == "stray" and not found.isspace():
+            raise _refusal(found, here())
+        if match.lastgroup == "stray" and not found.isspace() and found != "\ufeff":
             message = "the string is not closed on its line" if found == '"' else f"unexpected character {found!r}"
             hint = "outside strings and comments a rule file is ASCII, with straight quotes"
             raise InputError(message, here(), hint)
@@ -209,14 +206,30 @@ def _mask(text: str, source: str) -> tuple[str, tuple[Term, ...], list[tuple[int
     return "".join((*pieces, text[done:])).rstrip(), tuple(terms), names
 
 
+def _refusal(what: str, position: Position) -> InputError:
+    message = f"{what} is not allowed: a rule file can neither run code nor open files"
+    return InputError(message, position, "give each file with its own --rules")
+
+
+def _calls(tree: ast.AST) -> Iterator[str]:
+    """The external functions. In the text they look like priorities: `@f` needs no brackets, and `1@f` is no call."""
+    if tree.ast_type == ast.ASTType.Function and tree.external:
+        yield tree.name
+    for key in tree.child_keys:
+        child = getattr(tree, key)
+        for inner in (child,) if isinstance(child, ast.AST) else child or ():
+            yield from _calls(inner)
+
+
 def _block_end(text: str, start: int, source: str) -> int:
-    """Where the block comment ends. As in clingo, they nest."""
+    """Where the block comment ends. As in clingo, they nest, and a line comment in one hides the marks on its line."""
     depth = 0
     for mark in _BLOCK_MARK.finditer(text, start):
-        depth += 1 if mark[0] == "%*" else -1
+        depth += (mark[0] == "%*") - (mark[0] == "*%")
         if not depth:
             return mark.end()
-    raise InputError("the comment is not closed by *%", Position.at(source, text, start), "each %* needs its own *%")
+    hint = "each %* needs its own *%, with no other % before it on its line"
+    raise InputError("the comment is not closed by *%", Position.at(source, text, start), hint)
 
 
 def _predicates(tree: ast.AST, position: Position, in_head: bool) -> Iterator[Predicate]:

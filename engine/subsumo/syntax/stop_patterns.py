@@ -55,7 +55,7 @@ def parse_stop_patterns(text: str, source: str, outside: Callable[[str], str | N
     parser = _Parser(text, source, outside)
     patterns = []
     while parser.token.kind != "end":
-        if parser.token.key == "PREFIX" or parser.token.text == "@prefix":
+        if parser.token.key == "PREFIX" or parser.token.text.lower() == "@prefix":
             parser.prefix()
         else:
             patterns.append(

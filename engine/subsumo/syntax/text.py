@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, cast
 
-from subsumo.model.errors import InputError, Position
+from subsumo.model.errors import InputError, LimitError, Position
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+MAX_TEXT_BYTES = 1 << 26
 ENCODING_HINT = "save the file as UTF-8"
 
 
@@ -43,14 +44,22 @@ def decode(content: bytes, source: str) -> str:
         before = content[: error.start].decode(encoding, "replace")
         position = Position.at(source, before, len(before))
         raise InputError(f"the text is not valid {error.encoding.upper()}", position, ENCODING_HINT) from None
+    text = text.removesuffix("\x1a")  # the end-of-file mark that Windows' `copy` appends
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_text(path: Path) -> str:
     try:
-        return decode(path.read_bytes(), str(path))
+        with path.open("rb") as file:
+            content = bytearray()
+            while len(content) <= MAX_TEXT_BYTES and (chunk := file.read(1 << 16)):
+                content += chunk
     except OSError as error:
         raise file_error("read", path, error) from None
+    if len(content) > MAX_TEXT_BYTES:
+        hint = "only RDF may be larger; give that with --data"
+        raise LimitError(f"the file has more than {MAX_TEXT_BYTES >> 20} MiB", Position(str(path)), hint)
+    return decode(bytes(content), str(path))
 
 
 def file_error(action: str, path: object, error: OSError) -> InputError:

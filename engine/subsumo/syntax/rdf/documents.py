@@ -20,6 +20,7 @@ from typing import IO, Any
 from subsumo.model.errors import InputError, Position
 from subsumo.monitor import Advance, checkpoint, progress, time_left
 from subsumo.syntax.rdf.formats import ACCEPT, Format, detect_format
+from subsumo.syntax.rdf.triple_terms import shallow_terms
 from subsumo.syntax.text import ENCODING_HINT, file_error, marked_encoding
 
 _CHUNK_BYTES = 1 << 20
@@ -77,7 +78,10 @@ def open_document(location: str) -> Iterator[Document]:
         advance = stack.enter_context(progress(f"Reading {Path(name).name}", size or None))
         content = _as_utf8(_decompressed(_read(file, name, advance), name), name)
         head, chunks = _peek(content)
-        yield Document(name, base, detect_format(name, head), chunks)
+        syntax = detect_format(name, head)
+        if syntax not in (Format.RDF_XML, Format.JSON_LD):
+            chunks = shallow_terms(chunks, name)
+        yield Document(name, base, syntax, chunks)
 
 
 def _download(url: str) -> IO[bytes]:

@@ -48,6 +48,7 @@ _UNSUPPORTED = {
 }
 _XML = r"\s*<(\?xml|!--|!DOCTYPE|[\w:.-]+\s+[\w:.-]+\s*=|rdf:RDF[\s>])"
 _JSON = r"""\s*(\{\s*("|\}\s*$)|\[\s*(\{|\]\s*$))"""
+_JSON_VALUES = r"""\s*\[\s*[-\d"\[]"""
 _NODE = r"(?:<[^<>\s]*>|_:\S+)"
 _QUAD = rf"""(?m)^[ \t]*{_NODE}[ \t]+<[^<>\s]*>[ \t]+(?:{_NODE}|"(?:[^"\\\n]|\\.)*+"\S*)[ \t]+{_NODE}\s*\."""
 
@@ -64,6 +65,8 @@ def detect_format(name: str, head: bytes) -> Format:
     if re.match(_JSON, text):
         return Format.JSON_LD
     named = FORMAT_BY_SUFFIX.get(format_suffix(name))
+    if named is Format.JSON_LD and re.match(_JSON_VALUES, text):
+        return named
     if named in (Format.N_TRIPLES, Format.N_QUADS):
         return named
     if named is not Format.TURTLE and "@prefix" not in text and re.search(_QUAD, text):

@@ -13,7 +13,7 @@ from subsumo.model.errors import InputError, Position, notify
 from subsumo.model.terms import is_iri
 from subsumo.model.vocabulary import OWL, RDF
 from subsumo.syntax.rdf.batch import Batch
-from subsumo.syntax.text import file_error
+from subsumo.syntax.text import file_error, marked_encoding
 
 _MARKERS = pa.array([OWL.imports, OWL.Ontology, OWL.versionIRI], pa.large_string())
 
@@ -25,9 +25,10 @@ def is_catalog(path: Path) -> bool:
 def _opens_catalog(path: Path) -> bool:
     try:
         with path.open("rb") as file:
-            return b"urn:oasis:names:tc:entity:xmlns:xml:catalog" in file.read(4096)
+            head = file.read(4096)
     except OSError:
         return False
+    return "urn:oasis:names:tc:entity:xmlns:xml:catalog" in head.decode(marked_encoding(head) or "utf-8", "replace")
 
 
 def _key(name: str) -> str:
@@ -70,7 +71,7 @@ class Imports:
         """A file that a catalog gives for an import that is still missing."""
         missing = [name for name in self._wanted if name not in self._present]
         while missing and self._folders:
-            for path in sorted(self._folders.popitem()[0].glob("catalog*.xml")):
+            for path in sorted(self._folders.popitem()[0].glob("[Cc]*.[Xx][Mm][Ll]")):
                 if is_catalog(path):
                     self.read_catalog(path)
         for name in missing:
@@ -89,10 +90,10 @@ class Imports:
         parser = expat.ParserCreate()
         parser.StartElementHandler = entry
         try:
-            parser.Parse(path.read_bytes(), True)
+            parser.Parse(path.read_bytes().lstrip(), True)
         except OSError as error:
             raise file_error("read", path, error) from None
-        except (expat.ExpatError, ValueError) as error:
+        except (expat.ExpatError, ValueError, LookupError) as error:
             position = Position(str(path), parser.CurrentLineNumber)
             raise InputError(f"the catalog cannot be read: {error}", position, "mend it there") from None
 

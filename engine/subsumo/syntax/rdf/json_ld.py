@@ -1,12 +1,22 @@
-"""A guard for the JSON-LD parser, which recurses on nesting and would take the process down."""
+"""Guards for the JSON-LD parser, which recurses on nesting, and drops what it cannot map without a word."""
 
 import re
 from collections.abc import Iterator
 
-from subsumo.model.errors import LimitError, Position
+from subsumo.model.errors import LimitError, Position, notify
 
 MAX_DEPTH = 200
 _TOKEN = re.compile(rb'"(?:[^"\\]++|\\.)*+(?P<closed>")?|[\[\]{}]', re.DOTALL)
+_EMPTY = re.compile(rb'(?:[\s\[\]{},:]|"@graph"|"@context")*+')
+
+
+def explain_no_triples(head: bytes, source: str) -> None:
+    """Warn of a document that began with `head` and gave no triple, unless it is plainly an empty graph."""
+    if not _EMPTY.fullmatch(head):
+        notify(
+            f"{source}: the JSON holds no triple. JSON-LD drops each key that is not an IRI; "
+            'if this is plain JSON, add "@context": {"@vocab": "http://example.org/"}.'
+        )
 
 
 def shallow_json(chunks: Iterator[bytes], source: str) -> Iterator[bytes]:

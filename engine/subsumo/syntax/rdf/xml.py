@@ -20,6 +20,7 @@ from subsumo.syntax.text import ENCODING_HINT
 MAX_ENTITY_LENGTH = 1 << 16
 MAX_EXPANSION = 20  # times the size of the input, after the first FREE_EXPANSION characters
 FREE_EXPANSION = 1 << 22
+MAX_DEPTH = 10_000  # the RDF parser's time is quadratic in it
 
 # xml:lang="" cancels an inherited language, but the RDF parser refuses it. This tag stands in for it.
 NO_LANGUAGE = "x-subsumo-none"
@@ -93,6 +94,9 @@ class PlainXml:
             self._check_root(name, attributes)
             self._base = attributes.get("xml:base", "")
         self._depth += 1
+        if self._depth > MAX_DEPTH:
+            message = f"the XML nests more than {MAX_DEPTH:,} levels deep"
+            raise LimitError(message, self._position(), "flatten it, or convert it to Turtle")
         if self._literal_depth is None and not _UNQUALIFIED.isdisjoint(attributes):
             attributes = {f"rdf.1:{k}" if k in _UNQUALIFIED else k: v for k, v in attributes.items()}
             attributes = {"xmlns:rdf.1": RDF.base, **attributes}

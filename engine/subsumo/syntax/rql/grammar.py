@@ -8,7 +8,8 @@ from importlib.resources import files
 
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
-from subsumo.model.errors import InputError, Position
+from subsumo.model.errors import InputError, LimitError, Position
+from subsumo.syntax.sparql.tokens import MAX_NESTING
 
 _DESCRIPTIONS = {
     "NAME": "a name",
@@ -28,9 +29,11 @@ _HINTS = {
     "?": "variables are X for a resource, $C for a class and @P for a property",
 }
 _EXAMPLE = "a query reads like SELECT X, Y FROM {X;Painter}paints{Y}, $C{Y} WHERE $C = Painting"
+_BRACKET = re.compile(r"""[()]|"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'|<[^<>"\s]*+>|&[^\s,;(){}]++|#[^\n\r]*+""")
 
 
 def syntax_tree(text: str, source: str) -> Tree[Token]:
+    _check_nesting(text, source)
     try:
         return _parser().parse(text)
     except UnexpectedInput as error:
@@ -41,6 +44,15 @@ def syntax_tree(text: str, source: str) -> Tree[Token]:
         wanted = _describe(error.interactive_parser.accepts())  # type: ignore[no-untyped-call]
         message = f"expected {wanted}, found {repr(word) if word else 'the end of the text'}"
         raise InputError(message, Position.at(source, text, offset), _HINTS.get(word.upper(), _EXAMPLE)) from None
+
+
+def _check_nesting(text: str, source: str) -> None:
+    depth = 0
+    for token in _BRACKET.finditer(text):
+        depth += (token[0] == "(") - (token[0] == ")")
+        if depth > MAX_NESTING:
+            message = f"brackets nest more than {MAX_NESTING} levels deep"
+            raise LimitError(message, Position.at(source, text, token.start()), "UNION needs no brackets")
 
 
 @cache

@@ -8,6 +8,7 @@ from difflib import get_close_matches
 
 from subsumo.model.algebra import Aggregate, Call, Exists, Expression, GraphPattern
 from subsumo.model.terms import Term
+from subsumo.model.values import NUMERIC_DATATYPES
 from subsumo.model.vocabulary import XSD
 from subsumo.syntax.sparql.triples import TriplesParser
 
@@ -30,6 +31,7 @@ ARITIES: dict[str, range] = {
     "COALESCE": _ANY,
 }
 CASTS = (XSD.string, XSD.boolean, XSD.integer, XSD.decimal, XSD.float, XSD.double, XSD.dateTime, XSD.date)
+NARROW_CASTS = NUMERIC_DATATYPES.difference(CASTS)  # xsd:int and its kin
 _AGGREGATES = ("COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT")
 
 
@@ -101,8 +103,9 @@ class ExpressionParser(TriplesParser, ABC):
             term = self.constant()
             if token.kind not in ("iri", "name") or self.token.key != "(":
                 return term
-            if term not in CASTS:
-                self.fail(f"the function {token.text} is unknown", "SPARQL's own functions and casts work", token)
+            if term not in CASTS and term not in NARROW_CASTS:
+                hint = "SPARQL's own functions work, and casts to numbers, strings, Booleans and dates; try STRDT"
+                self.fail(f"the function {token.text} is unknown", hint, token)
             return self._call(term, range(1, 2))
         if self.accept("NOT"):
             self.expect("EXISTS")
