@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-all lint wheel-check bench
+.PHONY: demo test test-all lint wheel-check bench experiments
 
 demo: .venv/has-test
 	@$(BIN)/python examples/demo.py
@@ -24,6 +24,9 @@ wheel-check: .venv/has-lint
 
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+experiments: .venv/has-bench
+	$(BIN)/python -m benchmarks experiments $(ARGS)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Subsumo needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -22,13 +22,19 @@ BENCHMARKS = (
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Measure Subsumo beside its peers.")
+    warnings.simplefilter("ignore", subsumo.Notice)
+    if sys.argv[1:2] == ["experiments"]:
+        return importlib.import_module("benchmarks.experiments.command").main(sys.argv[2:])
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks",
+        description="Measure Subsumo beside its peers.",
+        epilog="`python -m benchmarks experiments` reruns the papers' experiments.",
+    )
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}; by default all")
     parser.add_argument("--quick", action="store_true", help="small inputs, to see that it runs; judges no target")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"there is no benchmark {min(unknown)}")
-    warnings.simplefilter("ignore", subsumo.Notice)
     report = Report(arguments.quick)
     for name in arguments.names or BENCHMARKS:
         report.begin(name)

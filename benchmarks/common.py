@@ -34,7 +34,7 @@ def _timed(work: Callable[[], Outcome]) -> tuple[float, Outcome]:
     return time.perf_counter() - start, outcome
 
 
-def _description(root: str, size: int, depth: int) -> list[Triple]:
+def description(root: str, size: int, depth: int) -> list[Triple]:
     """Skewed like real data: a few properties and values are frequent, and most values are a resource's own."""
     generator = random.Random(root)
     triples: dict[Triple, None] = {}
@@ -58,6 +58,12 @@ def _description(root: str, size: int, depth: int) -> list[Triple]:
     return list(triples)
 
 
+def require_equivalent(a: Rooted, b: Rooted, ours: subsumo.CommonSubsumer, theirs: Rooted) -> None:
+    # The paper's result entails whatever both inputs do, and that is far quicker to check.
+    common = entails(a, ours._rooted) and entails(b, ours._rooted)
+    require_equal("equivalent subsumers", True, ours.least, common, entails(ours._rooted, theirs))
+
+
 def _pairs(report: Report) -> None:
     sys.setrecursionlimit(max(sys.getrecursionlimit(), 10_000))
     for depth in (1, 2):
@@ -65,14 +71,12 @@ def _pairs(report: Report) -> None:
 
 
 def _pair(report: Report, size: int, depth: int) -> None:
-    a, b = (Rooted(f"<urn:{root}>", tuple(_description(root, size, depth))) for root in "ab")
+    a, b = (Rooted(f"<urn:{root}>", tuple(description(root, size, depth))) for root in "ab")
     with subsumo.KnowledgeBase(to_graph(a.triples + b.triples, {})) as kb:
         kb.describe("urn:a")  # saturates
         seconds, ours = _timed(lambda: kb.common("urn:a", "urn:b", depth=depth))
     literal_seconds, theirs = _timed(lambda: paper.informative(paper.find_lcs(a, b)))
-    # The paper's result entails whatever both inputs do, and that is far quicker to check.
-    common = entails(a, ours._rooted) and entails(b, ours._rooted)
-    require_equal("equivalent subsumers", True, ours.least, common, entails(ours._rooted, Rooted(*theirs)))
+    require_equivalent(a, b, ours, Rooted(*theirs))
     report.row(
         f"{len(a.triples)} and {len(b.triples)} triples, depth {depth}", seconds=seconds, triples=len(ours.graph)
     )

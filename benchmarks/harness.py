@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import platform
+import re
 import subprocess
 import sys
 import tempfile
@@ -67,12 +68,32 @@ def require_equal(what: str, *answers: object) -> None:
         sys.exit(f"the answers differ: {what}: {str(answers)[:500]}")
 
 
+def environment() -> dict[str, object]:
+    """The hardware and the versions that a figure depends on."""
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.+)", info.read_text()) if info.exists() else None
+    return {
+        "processor": model[1] if model else platform.machine(),
+        "cores": os.cpu_count(),
+        "memory_gb": round(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30),
+        "system": platform.system(),
+        "python": platform.python_version(),
+        **{name: version(name) for name in ("subsumo", "duckdb", "clingo")},
+    }
+
+
+def in_words(machine: dict[str, object]) -> str:
+    return (
+        "{processor}, {cores} cores, {memory_gb} GB, {system}, "
+        "Python {python}, Subsumo {subsumo}, DuckDB {duckdb}, clingo {clingo}"
+    ).format(**machine)
+
+
 class Report:
     def __init__(self, quick: bool) -> None:
         self.quick = quick
         self.missed = False
-        versions = ", ".join(f"{name} {version(name)}" for name in ("subsumo", "duckdb", "clingo"))
-        print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {versions}")
+        print(in_words(environment()))
 
     def begin(self, name: str) -> None:
         print(f"\n== {name} ==", flush=True)
