@@ -18,7 +18,7 @@ def main(words: list[str]) -> int:
     option = parser.add_argument
     option("papers", nargs="*", metavar="PAPER", help=f"any of {', '.join(PAPERS)}; by default all")
     size = parser.add_mutually_exclusive_group().add_argument
-    size("--quick", dest="setting", action="store_const", const="quick", help="small inputs: about two minutes")
+    size("--quick", dest="setting", action="store_const", const="quick", help="small inputs: a few minutes")
     size("--tiny", dest="setting", action="store_const", const="tiny", help="one department, to see that it runs")
     option("--seed", type=int, default=0, metavar="N", help="for generated data and queries (default 0)")
     option("--output", type=Path, default=ROOT / "benchmarks" / "results", metavar="DIR", help="for CSV and plots")
