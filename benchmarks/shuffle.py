@@ -22,10 +22,8 @@ def run(report: Report) -> None:
         return
     spark = session_on(MASTER)
     ontology = public_file("lubm/ontology/univ-bench.owl")
-    for universities in (3,) if report.quick else (10, 20):
-        inputs = [campus(universities), ontology]
-        with TemporaryDirectory() as folder:
-            _measure(report, spark, inputs, Path(folder))
+    with TemporaryDirectory() as folder:
+        _measure(report, spark, [campus(3 if report.quick else 10), ontology], Path(folder))
 
 
 def _measure(report: Report, spark: Any, inputs: list[Path], folder: Path) -> None:

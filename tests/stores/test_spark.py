@@ -8,7 +8,6 @@ import threading
 import time
 
 import pytest
-from rdflib.compare import isomorphic
 
 import subsumo
 from subsumo.logic.plan import TRIPLES, Count, Distinct, Empty, Join, scan
@@ -16,7 +15,7 @@ from subsumo.store import streaming
 from subsumo.store.spark import cluster, covers, loading
 from subsumo.syntax.rdf import pieces
 from subsumo.syntax.rdf.reader import Reader
-from tests.support import EX, graph, naive, quiet, read, spelled, turtle
+from tests.support import EX, naive, quiet, spelled, turtle
 
 pytestmark = [pytest.mark.servers, quiet]
 
@@ -78,9 +77,13 @@ def test_the_cover_of_three_graphs_in_blocks(spark_store, write, monkeypatch, tm
     monkeypatch.setattr(covers, "CELL_ROWS", 8)
     texts = [typings(n) + f'_:x <{EX.p}> "é\\n" .\n<{EX.a}> <{EX}only{n}> _:x .\n' for n in (3, 5, 4)]
     inputs = [write(f"{index}.nt", text) for index, text in enumerate(texts)]
-    subsumo.generalize_graphs(inputs, "cover", reasoning="none", store=spark_store, output=tmp_path / "cover.nt")
-    expected = subsumo.generalize_graphs(inputs, "cover", reasoning="none")
-    assert isomorphic(graph(read(tmp_path / "cover.nt")), expected)
+
+    def lines(store):
+        subsumo.generalize_graphs(inputs, "cover", reasoning="none", store=store, output=tmp_path / "cover.nt")
+        return sorted((tmp_path / "cover.nt").read_bytes().splitlines())
+
+    # Both engines number small files alike, so even the labels agree.
+    assert lines(spark_store) == lines(None)
     assert not (tmp_path / "kb").exists()
 
 
@@ -125,8 +128,8 @@ def test_a_failed_load_leaves_the_old_state(spark_store, write, tmp_path):
     def files():
         return {path: path.read_bytes() for path in (tmp_path / "kb").rglob("*") if path.is_file()}
 
-    with subsumo.KnowledgeBase(SCHEMA, reasoning="none", store=spark_store) as kb:
-        before = files()
+    subsumo.KnowledgeBase(SCHEMA, reasoning="none", store=spark_store).close()
+    before = files()
     with subsumo.KnowledgeBase(reasoning="none", store=spark_store) as kb:
         with pytest.raises(KeyboardInterrupt), kb._store.change() as session:
             session.load(Reader().batches(write("a.nt", typings(5))))
