@@ -19,12 +19,9 @@ from subsumo.logic.plan import (
     TRIPLES,
     Condition,
     Distinct,
-    Empty,
-    Join,
     Plan,
     SemiJoin,
     Table,
-    Union,
 )
 from subsumo.model.errors import InputError, LimitError, Position
 from subsumo.model.terms import Term
@@ -39,6 +36,7 @@ from subsumo.store.sql import condition_sql, stored_columns, to_sql
 from subsumo.syntax.rdf.batch import Batch
 
 _MAX_PARTS = 24
+_MAX_LIMIT = 2**31 - 1
 _SCROLLED_ROWS = 1 << 19
 _CHUNK_BYTES = 1 << 22
 
@@ -197,8 +195,10 @@ class FolderSession(Session):
         rows = self._table(to_sql(plan) if limit is None else f"SELECT * FROM ({to_sql(plan)}) t LIMIT {limit}")
         return rows.sort_by([(column, "ascending") for column in plan.columns or stored_columns(plan)])
 
-    def scroll(self, plan: Plan) -> Iterator[pa.Table] | None:
-        return None if _may_multiply(plan) else self._sorted(plan)
+    def scroll(self, plan: Plan, most: int) -> Iterator[pa.Table] | None:
+        limit = min(most + 1, _MAX_LIMIT)
+        size = self._run(f"SELECT COUNT(*) FROM (SELECT 1 FROM ({to_sql(plan)}) t LIMIT {limit}) t")
+        return self._sorted(plan) if size < limit else None
 
     def _sorted(self, plan: Plan) -> Iterator[pa.Table]:
         part = self._write(f"SELECT * FROM ({to_sql(plan)}) t ORDER BY {', '.join(plan.columns)}")
@@ -251,10 +251,3 @@ class FolderSession(Session):
                     checkpoint()
                     yield chunk
             path.unlink()
-
-
-def _may_multiply(plan: Plan) -> bool:
-    """Whether the plan may have far more rows than the store, too many to sort for a reader who wants a few."""
-    if isinstance(plan, Join | Union):
-        return (isinstance(plan, Join) and len(plan.inputs) > 1) or any(map(_may_multiply, plan.inputs))
-    return not isinstance(plan, Table | Empty) and _may_multiply(plan.input)
