@@ -57,20 +57,20 @@ def fewer(share):
     return settings(max_examples=settings().max_examples // share)
 
 
-@fewer(4)
+@fewer(2)
 @given(wild_graphs.filter(bool), st.data())
 def test_under_rdfs(triples, data):
     follow_changes(data, triples, naive.saturation, reasoning="rdfs")
 
 
-@fewer(15)
+@fewer(8)
 @given(owl_graphs, st.data())
 def test_under_ql(triples, data):
     follow_changes(data, triples, anew(reasoning="ql"), reasoning="ql")
 
 
 @pytest.mark.parametrize("text", [RECURSIVE, NEGATION, LISTING], ids=["recursive", "negation", "listing"])
-@fewer(15)
+@fewer(8)
 @given(triples=plain_graphs, data=st.data())
 def test_under_a_users_rules(tmp_path_factory, text, triples, data):
     (rules := tmp_path_factory.mktemp("rules") / "own.lp").write_text(text)

@@ -3,7 +3,6 @@
 import doctest
 import importlib
 import os
-import pkgutil
 import re
 import shutil
 import subprocess
@@ -55,9 +54,9 @@ def test_python(page, beside_examples):
 
 
 def test_docstrings():
-    names = [
-        module.name for module in pkgutil.walk_packages(subsumo.__path__, "subsumo.") if "__main__" not in module.name
-    ]
+    package = Path(subsumo.__file__).parent
+    paths = [path.relative_to(package.parent) for path in package.rglob("*.py") if ">>>" in path.read_text()]
+    names = [".".join(path.with_suffix("").parts) for path in paths]
     results = [doctest.testmod(importlib.import_module(name)) for name in names]
     assert sum(result.attempted for result in results) and not any(result.failed for result in results)
 
