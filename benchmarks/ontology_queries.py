@@ -25,7 +25,7 @@ from subsumo.syntax.sparql.writer import write_select
 
 SIZES = (4, 8, 12, 16)
 QUERIES = 10  # of each size
-PEER_QUERIES = 3  # of those, since each time-out costs its full length
+PEER_QUERIES = 2  # of those, since each time-out costs its full length
 TIME_OUT = 10
 
 
