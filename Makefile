@@ -7,7 +7,7 @@ demo: .venv/has-test
 	@$(BIN)/python examples/demo.py
 
 test: .venv/has-test
-	$(BIN)/pytest -q -n 2 -m 'not servers'
+	$(BIN)/pytest -q -n 2 --dist worksteal -m 'not servers'
 
 test-all: test .venv/has-postgres .venv/has-spark
 	bash .ci/install-servers

@@ -58,7 +58,7 @@ def test_a_clash_among_unnamed_individuals_names_the_chain():
     assert [finding.terms for finding in found.unsatisfiable] == [(EX.A,), (EX.B,)]
 
 
-@settings(max_examples=10)
+@settings(max_examples=settings().max_examples // 4)
 @given(dl.ontologies(negative=True), st.lists(dl.facts(dl.INDIVIDUALS), min_size=1, max_size=4))
 def test_against_a_chase(axioms, facts):
     found = subsumo.KnowledgeBase(turtle(dl.text(axioms, facts)), reasoning="ql").check()

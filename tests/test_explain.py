@@ -72,7 +72,7 @@ def neighbours(triples, data):
 
 
 @quiet
-@settings(max_examples=25)
+@settings(max_examples=settings().max_examples // 2)
 @given(wild_graphs, st.data(), st.sampled_from([0, 2, 10_000]))
 def test_exactly_the_derived_triples_have_proofs_and_they_are_lowest(triples, data, hub_rows):
     kb = KnowledgeBase(graph(triples), reasoning="rdfs")
@@ -106,7 +106,7 @@ _CLASSES = [OWL.Thing, OWL.SymmetricProperty, OWL.ReflexiveProperty, OWL.Class]
 
 @quiet
 @pytest.mark.parametrize("reasoning", ["none", "rdfs-full", "ql"])
-@settings(max_examples=5)
+@settings(max_examples=settings().max_examples // 8)
 @given(
     graphs(NAMES + PROPERTIES, PROPERTIES * 2 + BUILT_INS + _OWL, [*NAMES, *PROPERTIES, *_CLASSES, '"one"'], 9, 4),
     st.data(),

@@ -29,7 +29,7 @@ def contained(axioms, narrow, broad):
     return chase.clashes or chase.matches(broad, {"?x": ":x"})
 
 
-@settings(max_examples=20)
+@settings(max_examples=settings().max_examples * 5 // 6)
 @given(dl.ontologies(negative=False), bodies, bodies)
 def test_against_a_chase(axioms, first, second):
     ontology = subsumo.Ontology(turtle(dl.text(axioms)))

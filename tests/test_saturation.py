@@ -2,7 +2,7 @@ from unittest.mock import patch
 
 import pyoxigraph
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from rdflib import RDF, RDFS, Literal
 
@@ -27,6 +27,7 @@ def test_store_clingo_and_the_definition_agree(triples):
 
 
 @given(wild_graphs)
+@settings(max_examples=settings().max_examples // 3)
 def test_store_and_clingo_agree_on_full_rdfs(triples):
     in_store = subsumo.KnowledgeBase(graph(triples), reasoning="rdfs-full").saturate()
     assert set(in_store) == set(on_clingo(graph(triples), reasoning="rdfs-full"))

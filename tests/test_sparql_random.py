@@ -92,7 +92,7 @@ def assert_agrees(triples, query):
     assert Counter(spelled(result)) == Counter(tuple(term and str(term) for term in row) for row in expected)
 
 
-@settings(max_examples=settings().max_examples * 4)
+@settings(max_examples=settings().max_examples * 2)
 @given(data, forms, patterns)
 def test_whole_queries(triples, form, pattern):
     assert_agrees(triples, form.format(pattern))
@@ -101,7 +101,6 @@ def test_whole_queries(triples, form, pattern):
 wide = one_of([*VARIABLES, "?e", "?f", "_:g"])
 
 
-@settings(max_examples=settings().max_examples * 2)
 @given(data, forms, joined(text("{} {} {} .", wide, one_of([*PROPERTIES * 2, "?p"]), wide), 3, 7))
 def test_long_basic_graph_patterns(triples, form, pattern):
     assert_agrees(triples, form.format(pattern))
