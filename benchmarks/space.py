@@ -44,7 +44,7 @@ def our_graph(space) -> tuple[set, set]:
 
 
 def run(report: Report) -> None:
-    table = random_context(*((100, 8) if report.quick else (2000, 16)), density=0.15, seed=0)
+    table = random_context(*((100, 8) if report.quick else (600, 14)), density=0.15, seed=0)
     kb = knowledge_base(table)
 
     def build():
