@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, mean, median
@@ -76,11 +77,13 @@ def _against_peers(report: Report, data: Path, tbox: TBox, sample: list, ours: d
     """How many times as fast as the best peer. A time-out or an incomplete answer counts as TIME_OUT."""
     queries = [query for _, query in sample]
     (DATA / "ql.rls").write_text(_nemo_program(data, tbox))
-    runs = {
-        "pyoxigraph, saturated": _peer("oxigraph", DATA / "saturated.nt", list(map(_text, queries))),
-        "pyoxigraph, PerfectRef": _peer("oxigraph", data, [_union(query, tbox) for query in queries]),
-        "Nemo": _peer("nemo", DATA / "ql.rls", list(map(_nemo_rule, queries))),
+    jobs = {
+        "Nemo": ("nemo", DATA / "ql.rls", list(map(_nemo_rule, queries))),
+        "pyoxigraph, saturated": ("oxigraph", DATA / "saturated.nt", list(map(_text, queries))),
+        "pyoxigraph, PerfectRef": ("oxigraph", data, [_union(query, tbox) for query in queries]),
     }
+    with ThreadPoolExecutor(2) as pool:  # each peer uses one core
+        runs = dict(zip(jobs, pool.map(lambda job: _peer(*job), jobs.values()), strict=True))
     (DATA / "saturated.nt").unlink()
     long = [index for index, (size, _) in enumerate(sample) if size >= 8]
     our_times = [ours[query][0] for query in queries]
@@ -106,11 +109,11 @@ def _against_peers(report: Report, data: Path, tbox: TBox, sample: list, ours: d
 
 
 def _peer(name: str, source: Path, queries: list) -> list:
-    (DATA / "queries.json").write_text(json.dumps(queries))
-    command = [sys.executable, "-m", "benchmarks.ql_peers", name, source, DATA / "queries.json", str(TIME_OUT)]
-    return list(
-        map(json.loads, subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout.splitlines())
-    )
+    asked = DATA / f"{source.stem}-queries.json"
+    asked.write_text(json.dumps(queries))
+    command = [sys.executable, "-m", "benchmarks.ql_peers", name, source, asked, str(TIME_OUT)]
+    lines = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout.splitlines()
+    return [json.loads(line) for line in lines if line.startswith((b'{"', b"null"))]  # Nemo prints more
 
 
 def _union(query: ConjunctiveQuery, tbox: TBox) -> str | None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from subsumo.answering.certain_answers import with_existentials
-from subsumo.answering.queries import answer, warn_of_absent_iris
+from subsumo.answering.queries import answer, constants, warn_of_absent_iris
 from subsumo.api import swlf_answers
 from subsumo.api.changes import Change, change
 from subsumo.api.matches import Matches
@@ -216,6 +216,9 @@ class KnowledgeBase(ResourceComparison):
         return Result(query, batches, self._prefixes)
 
     def _answer(self, query: ParsedQuery, named_only: bool) -> Result:
+        if self._known is None:  # one scan of the dictionary then finds these terms and those of the axioms
+            with self._open_store.session() as session:
+                session.ids(constants(query))
         saturation = self._saturation(self.reasoning)
         with saturation.session() as session:
             warn_of_absent_iris(session, query)

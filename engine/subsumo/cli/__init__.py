@@ -64,4 +64,7 @@ def main() -> None:
     if not any("spark:" in argument for argument in sys.argv):
         # Where these are installed, Arrow imports them unasked, which doubles the time of a short run.
         sys.modules.update(dict.fromkeys({"numpy", "pandas"} - sys.modules.keys()))  # type: ignore[arg-type]
-    app(prog_name="subsumo")
+    try:
+        app(prog_name="subsumo")
+    finally:
+        gc.freeze()  # or the interpreter traces every object once more on its way out

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from subsumo.logic.plan import TRIPLES, Distinct, Plan, SemiJoin, Union, project, scan
+from subsumo.logic.plan import TRIPLES, Distinct, Empty, Plan, SemiJoin, Union, project, scan
 from subsumo.model.terms import Term, Triple, iri, is_blank
 from subsumo.model.vocabulary import OWL, RDF, RDFS
 from subsumo.store.session import Session
@@ -41,7 +41,10 @@ _FEW_CELLS = 20_000
 
 def having(session: Session, plan: Plan, column: str, terms: Collection[Term]) -> Plan:
     """The rows that have one of the terms in the column."""
-    return SemiJoin(plan, session.upload({column: list(session.ids(terms).values())}))
+    ids = list(session.ids(terms).values())
+    if len(ids) <= 1:  # a constant lets the engine skip most of a table
+        return select(plan, Compare(column, "=", ids[0])) if ids else Empty(plan.columns)
+    return SemiJoin(plan, session.upload({column: ids}))
 
 
 def triples_of(session: Session, *plans: Plan) -> list[Triple]:
