@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from subsumo.logic.plan import TRIPLES, Distinct, Empty, Plan, SemiJoin, Union, project, scan
+from subsumo.logic.plan import TRIPLES, Compare, Distinct, Empty, Plan, SemiJoin, Union, project, scan, select
 from subsumo.model.terms import Term, Triple, iri, is_blank
 from subsumo.model.vocabulary import OWL, RDF, RDFS
 from subsumo.store.session import Session
