@@ -111,6 +111,14 @@ def test_a_broken_last_file_changes_nothing(write):
         assert set(kb.saturate()) == {(EX.a, EX.p, EX.b)}
 
 
+def test_a_failed_first_addition_leaves_nothing():
+    kb = subsumo.KnowledgeBase(reasoning="rdfs-full")
+    interrupted = patch("subsumo.api.changes.Prefixes", side_effect=KeyboardInterrupt)
+    with interrupted, pytest.raises(KeyboardInterrupt):
+        kb.add(turtle(":a :p :b ."))
+    assert set(kb.saturate()) == set(subsumo.KnowledgeBase(reasoning="rdfs-full").saturate())
+
+
 def test_removing_what_is_only_derived_says_so():
     kb = subsumo.KnowledgeBase(turtle(":a a :C . :C rdfs:subClassOf :D ."))
     with pytest.warns(subsumo.Notice, match="nothing to remove for 1 triple"):

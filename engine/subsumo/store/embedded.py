@@ -7,7 +7,7 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
@@ -76,6 +76,17 @@ def transaction(cursor: duckdb.DuckDBPyConnection) -> Iterator[None]:
     cursor.commit()
 
 
+@contextmanager
+def _emptied_on_failure(cursor: duckdb.DuckDBPyConnection) -> Iterator[None]:
+    """For a first load. A transaction would hold on to every table that it drops, a sixth more memory."""
+    try:
+        yield
+    except BaseException:
+        with suppress(duckdb.Error):
+            cursor.execute("DELETE FROM asserted; DELETE FROM terms").fetchall()
+        raise
+
+
 class MemoryStore(Store):
     is_durable = False
 
@@ -98,10 +109,18 @@ class MemoryStore(Store):
         with self._database.cursor() as cursor:
             yield EmbeddedSession(cursor, self._catalog, self._recent_ids)
 
+    def _changing(self) -> AbstractContextManager[Session]:
+        return self._writing_within(_emptied_on_failure if self._catalog == Catalog() else transaction)
+
+    def _extending(self) -> AbstractContextManager[Session]:
+        return self._writing_within(transaction)
+
     @contextmanager
-    def _changing(self) -> Iterator[Session]:
+    def _writing_within(
+        self, guard: Callable[[duckdb.DuckDBPyConnection], AbstractContextManager[None]]
+    ) -> Iterator[Session]:
         recent_ids = dict(self._recent_ids)
-        with self._database.cursor() as cursor, transaction(cursor):
+        with self._database.cursor() as cursor, guard(cursor):
             yield (session := EmbeddedSession(cursor, deepcopy(self._catalog), recent_ids))
         self._catalog, self._recent_ids = session.catalog, recent_ids
 
