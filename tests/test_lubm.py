@@ -2,6 +2,7 @@ import pytest
 
 import subsumo
 from tests.support import cli, lubm, quiet
+from tests.support.suites import suite
 
 pytestmark = quiet
 COUNTS = {
@@ -21,7 +22,7 @@ def test_query(reasoning, number):
     ("number", "count"), [*enumerate([4, 0, 6, 34, 719, 7790, 67, 7790, 208, 4, 0, 0, 0, 5916], 1)]
 )
 def test_query_under_the_ql_ontology(number, count):
-    lubm.assert_answers(lubm.knowledge_base("ql", lubm.ONTOLOGY.with_name("univ-bench-ql.owl")), number, count)
+    lubm.assert_answers(lubm.knowledge_base("ql", "univ-bench-ql"), number, count)
 
 
 def test_saturation_size(tmp_path):
@@ -31,14 +32,14 @@ def test_saturation_size(tmp_path):
 
 def test_members_of_a_department_from_the_command_line():
     query = "SELECT ?x { ?x a ub:Person; ub:memberOf <http://www.Department0.University0.edu> }"
-    result = cli("query", query, "-d", lubm.LUBM / "data", "-o", lubm.ONTOLOGY, "-f", "tsv")
+    result = cli("query", query, "-d", lubm.data(), "-o", lubm.ontology(), "-f", "tsv")
     assert len(result.stdout.splitlines()) == 1 + 719
     assert "owl:imports" not in result.stderr
 
 
 def test_the_published_namespace_gets_a_hint():
     with pytest.warns(subsumo.Notice, match="Did you mean <http://swat.cse.lehigh.edu/onto/univ-bench.owl#Undergrad"):
-        lubm.knowledge_base("rdfs").query(lubm.LUBM / "queries" / "q14.rq")
+        lubm.knowledge_base("rdfs").query(suite("lubm") / "queries" / "q14.rq")
 
 
 def test_a_long_query_does_not_enumerate_its_matches():

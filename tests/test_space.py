@@ -10,7 +10,7 @@ import subsumo
 from benchmarks.space import knowledge_base, our_graph, peer_graph, peer_lattice, random_context
 from subsumo.model.tbox import Role
 from subsumo.space.trees import Tree
-from tests.support import EX, MUSEUM, PREFIXES, cli, ex, naive, quiet, spelled, turtle
+from tests.support import EX, MUSEUM, PREFIXES, cli, ex, lubm, naive, quiet, spelled, turtle
 from tests.test_generalize import SELECT, conjunctive, same_query
 
 pytestmark = quiet
@@ -79,8 +79,6 @@ def test_one_variable_gives_the_concept_lattice(seed):
 
 
 def test_lubm_has_18_nodes():
-    from tests.support import lubm
-
     assert len(lubm.knowledge_base("rdfs").query_space(variables=1).nodes) == 18
 
 

@@ -1,16 +1,13 @@
 import pytest
 
 from benchmarks.sparqlqc import WRONG, read_cases
-from tests.support.suites import suite
-
-CASES = read_cases(suite("sparqlqc"))
+from tests.support.suites import cases, suite
 
 
-def test_the_whole_suite_is_read():
-    assert len({case.name for case in CASES}) == 76
-    assert [case.published for case in CASES if case.name in WRONG] == [True, True]
+def test_the_corrected_verdicts_are_published_as_contained():
+    assert [case.published for case in read_cases(suite("sparqlqc")) if case.name in WRONG] == [True, True]
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
+@pytest.mark.parametrize("case", cases("sparqlqc", 76, lambda folder: {case.name: case for case in read_cases(folder)}))
 def test_verdict(case):
     assert case.contained() == case.expected

@@ -4,16 +4,10 @@ from rdflib import RDF
 
 import subsumo
 from tests.support import read
-from tests.support.suites import MF, cases, manifest, path_of
-
-ENTRIES = manifest("w3c-n-triples")
+from tests.support.suites import MF, cases, path_of
 
 
-def test_the_whole_suite_is_found():
-    assert len(ENTRIES) == 70
-
-
-@pytest.mark.parametrize("entry", cases(ENTRIES))
+@pytest.mark.parametrize("entry", cases("w3c-n-triples", 70))
 def test_syntax(entry):
     path = path_of(entry.value(MF.action))
     if "Negative" in entry.value(RDF.type).identifier:

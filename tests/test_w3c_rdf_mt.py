@@ -3,9 +3,8 @@ from rdflib import RDF, Literal
 
 import subsumo
 from tests.support import turtle
-from tests.support.suites import MF, cases, manifest, path_of
+from tests.support.suites import MF, cases, path_of
 
-ENTRIES = manifest("w3c-rdf-mt")
 VALUE = "needs datatype values: two spellings of one number"
 CLASH = "needs datatype values: the premise is inconsistent through a value space"
 EXCLUDED = {
@@ -27,11 +26,7 @@ EXCLUDED = {
 }
 
 
-def test_the_whole_suite_is_found():
-    assert len(ENTRIES) == 48
-
-
-@pytest.mark.parametrize("entry", cases(ENTRIES, EXCLUDED))
+@pytest.mark.parametrize("entry", cases("w3c-rdf-mt", 48, excluded=EXCLUDED))
 def test_entailment(entry):
     reasoning = "none" if str(entry.value(MF.entailmentRegime)) == "simple" else "rdfs-full"
     result = entry.value(MF.result)

@@ -6,22 +6,16 @@ from tests.support.sparql_suite import SD, assert_expected, data_of, entries_nam
 from tests.support.suites import cases
 
 pytestmark = quiet
-RDFS_ENTRIES = entries_naming(SD.entailmentRegime, "http://www.w3.org/ns/entailment/RDFS")
+read_rdfs = entries_naming(SD.entailmentRegime, "http://www.w3.org/ns/entailment/RDFS")
+read_ql = entries_naming(SD.EntailmentProfile, "http://www.w3.org/ns/owl-profile/QL")
 
 
-def test_the_whole_suite_is_found():
-    assert (len(RDFS_ENTRIES), len(QL_ENTRIES)) == (36, 31)
-
-
-@pytest.mark.parametrize("entry", cases(RDFS_ENTRIES))
+@pytest.mark.parametrize("entry", cases("w3c-sparql-entailment", 36, read_rdfs))
 def test_rdfs_regime(entry):
     assert_expected(entry, subsumo.KnowledgeBase(data_of(entry), reasoning="rdfs-full").query(query_of(entry)))
 
 
-QL_ENTRIES = entries_naming(SD.EntailmentProfile, "http://www.w3.org/ns/owl-profile/QL")
-
-
-@pytest.mark.parametrize("entry", cases(QL_ENTRIES))
+@pytest.mark.parametrize("entry", cases("w3c-sparql-entailment", 31, read_ql))
 def test_ql_profile(entry):
     kb = subsumo.KnowledgeBase(data_of(entry), reasoning="ql")
     assert_expected(entry, kb.query(query_of(entry), named_only=True))

@@ -6,7 +6,7 @@ import pytest
 from rdflib.compare import isomorphic
 
 import subsumo
-from tests.support import EX, MUSEUM, PREFIXES, graph, lubm, naive, quiet, read, spelled, turtle
+from tests.support import EX, MUSEUM, PREFIXES, campus, graph, lubm, naive, quiet, read, spelled, turtle
 from tests.support.strategies import NAMES, PROPERTIES
 from tests.test_lubm import COUNTS
 
@@ -36,8 +36,22 @@ def test_a_recursive_rule_with_negation(store, write):
         assert not kb.query("ASK { ?x a :Cut }")
 
 
+def test_queries_on_a_generated_department(store):
+    subsumo.KnowledgeBase(graph(campus.department()), graph(campus.ONTOLOGY), store=store).close()
+    for reasoning in ("rdfs", "ql"):
+        with subsumo.KnowledgeBase(reasoning=reasoning, store=store) as kb:
+            for query in campus.QUERIES:
+                assert sorted(spelled(kb.query(query))) == campus.answers(query, reasoning), (reasoning, query)
+
+
+def test_the_generated_department_needs_each_reasoning():
+    counts = [sum(len(campus.answers(query, kind)) for query in campus.QUERIES) for kind in ("none", "rdfs", "ql")]
+    assert counts[0] < counts[1] < counts[2]
+    assert all(campus.answers(query, "ql") for query in campus.QUERIES)
+
+
 def test_lubm(store):
-    subsumo.KnowledgeBase(lubm.LUBM / "data", lubm.ONTOLOGY, store=store).close()
+    subsumo.KnowledgeBase(lubm.data(), lubm.ontology(), store=store).close()
     for reasoning in ("rdfs", "ql"):
         with subsumo.KnowledgeBase(reasoning=reasoning, store=store) as kb:
             for number, count in enumerate(COUNTS[reasoning], 1):

@@ -13,12 +13,14 @@ SD = rdflib.Namespace("http://www.w3.org/ns/sparql-service-description#")
 
 
 def entries_naming(property_, wanted):
+    """Return a reader, for `cases`, of the entries whose action lists `wanted` under that property."""
+
     def names(entry):
         value = entry.value(MF.action).value(property_)
         listed = [] if value is None else value.items() if value.value(RDF.first) else [value]
         return [str(item.identifier) for item in listed]
 
-    return {name: entry for name, entry in manifest("w3c-sparql-entailment").items() if wanted in names(entry)}
+    return lambda folder: {name: entry for name, entry in manifest(folder).items() if wanted in names(entry)}
 
 
 def data_of(entry):
