@@ -52,6 +52,7 @@ def run(report: Report) -> None:
         "what owlrl lacks", set(), {t for t in ours_small - theirs if "#domain>" not in t and "#range>" not in t}
     )
 
+    report.row("subsumo over nemo", time=ours.seconds / nemo.seconds, memory=ours.megabytes / nemo.megabytes)
     report.target("at least 3 times as fast as Nemo", nemo.seconds / ours.seconds, nemo.seconds >= 3 * ours.seconds)
     report.target(
         "10 times the data in at most 12 times the time",

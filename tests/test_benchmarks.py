@@ -1,0 +1,46 @@
+"""The QL benchmark charges a peer only for its own time."""
+
+import os
+import time
+
+import pytest
+
+from benchmarks import ql_comparison, ql_peers
+from subsumo.entailment.tbox import close
+from subsumo.model.conjunctive import ConjunctiveQuery
+from subsumo.model.vocabulary import RDF
+from tests.support import ex, read, turtle
+
+
+def answered(seconds, digest="right"):
+    return {"seconds": seconds, "digest": digest}
+
+
+def test_only_answers_and_time_outs_count_in_the_times():
+    pairs = [
+        (answered(1), answered(2)),
+        (answered(4), answered(8)),
+        (answered(0.625), {"unanswered": "timed_out", "seconds": 10}),
+        (answered(0.01), answered(9, "other")),
+        (answered(0.01), {"unanswered": "crashed"}),
+        (answered(0.01), {"unanswered": "not_asked"}),
+    ]
+    counts = {"answered": 2, "timed_out": 1, "incomplete": 1, "crashed": 1, "not_asked": 1}
+    times = {"peer_seconds": 4, "subsumo_seconds": 2, "ratio_at_least": 4}
+    assert ql_comparison.summary(pairs) == pytest.approx(counts | times)
+    assert ql_comparison.summary(pairs[3:])["ratio_at_least"] is None
+
+
+def test_a_crash_is_no_time_out():
+    assert ql_peers.within(60, lambda: os._exit(1)) == {"unanswered": "crashed"}
+    assert ql_peers.within(0.01, lambda: time.sleep(60), grace=0) == {"unanswered": "timed_out", "seconds": 0.01}
+
+
+def test_a_union_that_perfect_ref_gives_up_is_not_asked(write):
+    tbox = close(read(turtle(" ".join(f":p{n} rdfs:subPropertyOf :p ." for n in range(9)))), hierarchy=True)
+    chain = ConjunctiveQuery(("?x0", "?x6"), tuple((f"?x{n}", ex("p"), f"?x{n + 1}") for n in range(6)))
+    short = ConjunctiveQuery(("?x",), (("?x", RDF.type, ex("A")),))
+    data = write("a.nt", f"{ex('a')} {RDF.type} {ex('A')} .\n")
+    first, second = ql_peers.oxigraph(str(data), [ql_comparison._union(each, tbox) for each in (chain, short)], 60)
+    assert first == {"unanswered": "not_asked"}
+    assert second["digest"] == ql_peers.digest(["http://example.org/a"])
