@@ -19,7 +19,7 @@ from subsumo.commonality.rooted import Rooted
 from subsumo.commonality.similarity import Population
 from subsumo.commonality.subsumers import Subsumer, anytime_subsumer
 from subsumo.model.algebra import ParsedQuery
-from subsumo.model.errors import InputError, TimeLimitError, notify
+from subsumo.model.errors import InputError, LimitError, TimeLimitError, notify
 from subsumo.model.terms import Term, Triple, is_iri, is_literal, literal_parts, plain_text
 from subsumo.model.vocabulary import RDFS
 from subsumo.monitor import progress
@@ -114,6 +114,8 @@ class ResourceComparison(ABC):
                         f"ranking only the {MAX_CANDIDATES:,} resources that share the most; name candidates to choose"
                     )
             graphs = _read(source, [root, *sorted(set(others) - {root})], depth, stopped)
+            if source.shortfall and not graphs[1:]:
+                raise LimitError(f"no candidate was found, but {source.shortfall}", hint="name the candidates")
             population = Population(graphs, depth)
             scores = {index: population.similarity(0, index) for index in range(1, len(graphs))}
             best = sorted(scores, key=lambda index: -scores[index])[:limit]

@@ -29,6 +29,9 @@ Stop = Annotated[
 ]
 Endpoint = Annotated[str | None, Option("--endpoint", metavar="URL", help="A SPARQL endpoint to read in place of -d.")]
 Graphs = Annotated[list[str] | None, Option("--graph", metavar="IRI", help="A graph of the endpoint. Repeatable.")]
+UserAgent = Annotated[
+    str | None, Option("--user-agent", metavar="TEXT", help="The User-Agent to send, in place of subsumo/VERSION.")
+]
 Select = Annotated[
     str | None, Option("--select", metavar="QUERY", help="A SPARQL query, or its file, that finds the resources.")
 ]
@@ -45,6 +48,7 @@ def common(
     memory: options.Memory = None,
     endpoint: Endpoint = None,
     graph: Graphs = None,
+    user_agent: UserAgent = None,
     depth: Annotated[
         list[int] | None,
         Option("--depth", metavar="N", help="How far to follow triples, by default 1. Once, or once for each IRI."),
@@ -64,7 +68,7 @@ def common(
 
         syntax = subsumer_format(format, output)
         depths = depth if depth and depth[1:] else (depth or [1])[0]
-        source = _open(data, ontology, reasoning, rules, lenient, store, memory, endpoint, graph)
+        source = _open(data, ontology, reasoning, rules, lenient, store, memory, endpoint, graph, user_agent)
         result = source.common(*resources, depth=depths, informative=not uninformative, stop=stop or "default")
         emit(write_subsumer(result, syntax), output)
     _finish([result])
@@ -84,6 +88,7 @@ def similar(
     memory: options.Memory = None,
     endpoint: Endpoint = None,
     graph: Graphs = None,
+    user_agent: UserAgent = None,
     depth: Depth = 1,
     stop: Stop = None,
     limit: Annotated[int, Option("--limit", metavar="N", help="How many to show.")] = 10,
@@ -99,7 +104,7 @@ def similar(
         as_json = _as_json(format, output)
         read_stdin_once(select or "", *{*(data or ()), *(ontology or ())})
         others = _resources(candidates, select)
-        source = _open(data, ontology, reasoning, rules, lenient, store, memory, endpoint, graph)
+        source = _open(data, ontology, reasoning, rules, lenient, store, memory, endpoint, graph, user_agent)
         ranking = source.similar(resource, others, limit=limit, depth=depth, stop=stop or "default")
         emit(write_ranking(ranking, as_json), output)
     _finish(entry.common for entry in ranking)
@@ -116,6 +121,7 @@ def cluster(
     memory: options.Memory = None,
     endpoint: Endpoint = None,
     graph: Graphs = None,
+    user_agent: UserAgent = None,
     depth: Depth = 1,
     stop: Stop = None,
     seed: Annotated[int, Option("--seed", metavar="N", help="The seed of the random choices.")] = 0,
@@ -133,7 +139,7 @@ def cluster(
         read_stdin_once(select or "", *{*(data or ()), *(ontology or ())})
         if (members := _resources(resources, select)) is None:
             raise InputError("there is nothing to cluster", hint="list IRIs, or use --select 'SELECT ?x { ?x a ... }'")
-        source = _open(data, ontology, reasoning, rules, lenient, store, memory, endpoint, graph)
+        source = _open(data, ontology, reasoning, rules, lenient, store, memory, endpoint, graph, user_agent)
         clusters = source.cluster(members, seed=seed, tries=tries, depth=depth, stop=stop or "default")
         emit(write_clusters(clusters, as_json), output)
     _finish(each.common for each in clusters)
@@ -151,6 +157,7 @@ def disambiguate(
     memory: options.Memory = None,
     endpoint: Endpoint = None,
     graph: Graphs = None,
+    user_agent: UserAgent = None,
     depth: Depth = 1,
     stop: Stop = None,
     format: Report = None,
@@ -172,7 +179,7 @@ def disambiguate(
                 raise InputError(f"the mention {name!r} is given twice", hint="give each mention its own name")
             is_query = "{" in listed or os.path.isfile(listed)  # noqa: PTH113
             candidates[name] = query_argument(listed) if is_query else listed.split()
-        source = _open(data, ontology, reasoning, rules, lenient, store, memory, endpoint, graph)
+        source = _open(data, ontology, reasoning, rules, lenient, store, memory, endpoint, graph, user_agent)
         result = source.disambiguate(candidates, depth=depth, stop=stop or "default")
         emit(write_disambiguation(result, as_json), output)
     _finish([result.common])
@@ -188,14 +195,17 @@ def _open(
     memory: str | None,
     endpoint: str | None,
     graphs: list[str] | None,
+    user_agent: str | None,
 ) -> ResourceComparison:
     if endpoint is not None:
         if data or ontology or rules or store or reasoning.lower() not in ("auto", "none"):
             hint = "leave out -d, -o, -r, --rules and --store, or download the data"
             raise InputError("an endpoint's triples are taken as they are, with no other data or reasoning", hint=hint)
-        return subsumo.Endpoint(endpoint, graphs=graphs or ())
+        return subsumo.Endpoint(endpoint, graphs=graphs or (), user_agent=user_agent)
     if graphs:
         raise InputError("--graph names a graph of an endpoint", hint="add --endpoint URL")
+    if user_agent is not None:
+        raise InputError("--user-agent is for the requests to an endpoint", hint="add --endpoint URL")
     if not (data or ontology or rules or store):
         raise InputError("there is no data", hint="give it with -d FILE or --endpoint URL")
     from subsumo.api.reasoning import choose_reasoning

@@ -2,14 +2,32 @@
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
-from subsumo.model.terms import Term, Triple, is_blank, is_constant, is_iri
-from subsumo.syntax.sparql.protocol import Client, Row
+from subsumo.model.errors import InputError
+from subsumo.model.terms import (
+    Term,
+    Triple,
+    is_blank,
+    is_constant,
+    is_iri,
+    is_literal,
+    literal,
+    literal_parts,
+    plain_text,
+)
+from subsumo.model.vocabulary import XSD
+from subsumo.syntax.sparql.protocol import Client, Row, SortLimitError
 
 BATCH_TERMS = 100
 PAGE_ROWS = 10_000
 MAX_BLANK_CHAIN = 8
+_VALUES_TERMS = 1_000  # Virtuoso refuses a VALUES block with more than about 4,000.
+
+# Virtuoso rounds floating-point numbers to six digits in its results, but not in STR.
+_DIGITS = f'BIND (IF(isLiteral(?o) && DATATYPE(?o) IN ({XSD.double}, {XSD.float}), STR(?o), "") AS ?digits)'
 
 
 class EndpointSource:
@@ -17,61 +35,141 @@ class EndpointSource:
         self.shortfall: str | None = None
         self._client = client
         self._blank_scopes = 0
+        self._sorts_in_subquery = False
 
     def outgoing(self, subjects: Sequence[Term], depth: int) -> list[Triple]:
-        rows = [row for values in _batches(subjects) for row in self._rows("s p o", f"VALUES ?s {values} ?s ?p ?o")]
-        triples = [(s, p, o) for s, p, o in rows if not is_blank(o)]
-        if anchors := sorted({s for s, _, o in rows if is_blank(o)}):
+        patterns = (f"{_values('?s', batch)} ?s ?p ?o" for batch in _batches(subjects, BATCH_TERMS))
+        found = [triple for pattern in patterns for page in self._triples(pattern) for triple in page]
+        triples = [triple for triple in found if not is_blank(triple[2])]
+        if anchors := sorted({s for s, _, o in found if is_blank(o)}):
             triples += self._around_blank_nodes(anchors, depth)
-        return triples
+        return list(dict.fromkeys(triples))
 
     def values(self, subjects: Sequence[Term], predicate: Term) -> list[Triple]:
-        patterns = (f"VALUES ?s {values} ?s {predicate} ?o" for values in _batches(subjects))
-        return [(s, predicate, o) for pattern in patterns for s, o in self._rows("s o", pattern)]
+        patterns = (f"{_values('?s', batch)} ?s {predicate} ?o" for batch in _batches(subjects, BATCH_TERMS))
+        rows = (row for pattern in patterns for page in self._distinct("s o", pattern) for row in page)
+        return [(s, predicate, o) for s, o in rows if s and o]
 
     def occurring(self, terms: Sequence[Term]) -> set[Term]:
         mentioned = "FILTER (EXISTS { ?r ?p ?o } || EXISTS { ?s ?r ?o } || EXISTS { ?s ?p ?r })"
-        return {row[0] for values in _batches(terms) for row in self._rows("r", f"VALUES ?r {values} {mentioned}")}
+        found: set[Term] = set()
+        for batch in _batches(terms, BATCH_TERMS):
+            # The limit saves asking for an empty page. For a single term Virtuoso would ignore that OFFSET.
+            pages = self._distinct("r", f"{_values('?r', batch)} {mentioned}", limit=len(batch))
+            found.update(r for page in pages for (r,) in page if r)
+        # A partial answer cannot show that a term is absent.
+        return set(filter(is_iri, terms)) if self.shortfall else found
 
     def sharing(self, statements: Sequence[tuple[Term, Term]], limit: int) -> list[Term]:
-        values = " ".join(f"({p} {o})" for p, o in statements if is_constant(o))
+        if not (values := " ".join(f"({p} {o})" for p, o in statements if is_constant(o))):
+            return []
         pattern = f"VALUES (?p ?o) {{ {values} }} ?s ?p ?o FILTER isIRI(?s)"
-        query = f"SELECT ?s {{ {pattern} }} GROUP BY ?s ORDER BY DESC(COUNT(*)) ?s LIMIT {limit}"
-        return [row[0] for row in self._client.select(query, ["s"]) if row] if values else []
+        query = f"SELECT ?s {{ {pattern} }} GROUP BY ?s ORDER BY DESC(COUNT(*)) ?s"
+        return [s for page in self._pages(query, ["s"], limit) for (s,) in page if s]
 
     def _around_blank_nodes(self, anchors: Sequence[Term], depth: int) -> list[Triple]:
         """No query can name a blank node, so those behind the anchors are read along paths, in one answer."""
-        branches = ["?r ?p ?o FILTER isBlank(?o) BIND (?r AS ?s)"]
+        # The first branch does without `BIND (?r AS ?s)`, on which Virtuoso's compiler fails.
+        branches = [("?s", "?s ?p ?o FILTER isBlank(?o)")]
         for length in range(1, min(depth, MAX_BLANK_CHAIN + 1)):
             nodes = ["?r", *(f"?b{step}" for step in range(1, length)), "?s"]
             path = (f"{nodes[i]} ?p{i} {nodes[i + 1]} FILTER isBlank({nodes[i + 1]})" for i in range(length))
-            branches.append(f"{' '.join(path)} ?s ?p ?o")
-        pattern = " UNION ".join(f"{{ VALUES ?r {{ {' '.join(anchors)} }} {branch} }}" for branch in branches)
-        pages = list(self._pages("s p o", pattern))
+            branches.append(("?r", f"{' '.join(path)} ?s ?p ?o"))
+        batches = _batches(anchors, _VALUES_TERMS)
+        union = (f"{{ {_values(start, batch)} {branch} }}" for batch in batches for start, branch in branches)
+        pages = self._triples(" UNION ".join(union))
         self._blank_scopes += len(pages)
         if self._blank_scopes > 1:
-            self.shortfall = "the endpoint's blank nodes came in several answers, between which they cannot be matched"
+            self._fall_short("the endpoint's blank nodes came in several answers, between which they cannot be matched")
         elif depth > MAX_BLANK_CHAIN + 1:
-            self.shortfall = f"the endpoint's blank nodes were followed for only {MAX_BLANK_CHAIN} steps"
-        return [(s, p, o) for page in pages for s, p, o in page]
+            self._fall_short(f"the endpoint's blank nodes were followed for only {MAX_BLANK_CHAIN} steps")
+        return [triple for page in pages for triple in page]
 
-    def _rows(self, variables: str, pattern: str) -> Iterator[Row]:
-        return (row for page in self._pages(variables, pattern) for row in page)
+    def _triples(self, pattern: str) -> list[list[Triple]]:
+        """Return the matches of ?s, ?p and ?o, page by page."""
+        pages = self._distinct("s p o digits", f"{{ {pattern} }} {_DIGITS}")
+        return [[(s, p, _unrounded(o, digits)) for s, p, o, digits in page if s and p and o] for page in pages]
 
-    def _pages(self, variables: str, pattern: str) -> Iterator[list[Row]]:
+    def _distinct(self, variables: str, pattern: str, limit: int | None = None) -> list[list[Row]]:
         names = variables.split()
         head = " ".join(f"?{name}" for name in names)
-        query = f"SELECT DISTINCT {head} {{ {pattern} }} ORDER BY {head} LIMIT {PAGE_ROWS}"
-        offset = 0
-        # Servers cut answers short without saying so; only an empty page shows the end.
-        while page := self._client.select(f"{query} OFFSET {offset}", names):
-            offset += len(page)
-            if None in page:
-                self.shortfall = "triples were left out in which the endpoint gave no valid RDF term"
-            yield [row for row in page if row]
+        return self._pages(f"SELECT DISTINCT {head} {{ {pattern} }} ORDER BY {head}", names, limit)
+
+    def _pages(self, query: str, names: Sequence[str], limit: int | None) -> list[list[Row]]:
+        """Read a query whose rows are sorted and distinct.
+
+        Virtuoso pages past 10,000 rows only if the sorting is done in a subquery. SPARQL does not promise that a
+        subquery's order is kept, so that form is used only once the server has refused the standard one.
+        """
+        if not self._sorts_in_subquery:
+            with suppress(SortLimitError):
+                return list(self._read(query, names, limit))
+            self._sorts_in_subquery = True
+        head = " ".join(f"?{name}" for name in names)
+        return list(self._read(f"SELECT {head} {{ {{ {query} }} }}", names, limit))
+
+    def _read(self, query: str, names: Sequence[str], limit: int | None) -> Iterator[list[Row]]:
+        offset, was_capped = 0, False
+        required = len(names) - (names[-1] == "digits")  # A term is valid without its digits.
+        previous: list[Row] = []
+        seen: set[Row] = set()
+        # Some servers cut answers short without saying so; only an empty page shows the end.
+        while limit is None or offset < limit:
+            size = PAGE_ROWS if limit is None else min(PAGE_ROWS, limit - offset)
+            rows, capped, partial = self._client.answer(f"{query} LIMIT {size} OFFSET {offset}", names)
+            if partial:
+                self._fall_short(partial)
+            if not rows:
+                if was_capped and not self._ends_at(query, names, offset):
+                    self._fall_short(f"the endpoint gives no rows past the first {offset:,}")
+                return
+            # Blank nodes get new labels in each answer, so pages are compared without those labels.
+            page = [tuple("_:" if term and is_blank(term) else term for term in row) for row in rows]
+            named = {row for row in page if "_:" not in row and None not in row[:required]}
+            if page == previous and (named or self._ignores_offset(query, names)):
+                message = "the endpoint ignores OFFSET, so it cannot be read in pages"
+                raise InputError(message, self._client.position, "download the data and use -d")
+            if not seen.isdisjoint(named):
+                self._fall_short("the endpoint's pages overlap, so they may also have gaps")
+            if any(None in row[:required] for row in rows):
+                self._fall_short("triples were left out in which the endpoint gave no valid RDF term")
+            yield rows
+            if partial:  # Offsets mean nothing in an answer that has gaps.
+                return
+            offset, was_capped, previous = offset + len(rows), capped, page
+            seen |= named
+
+    def _ends_at(self, query: str, names: Sequence[str], offset: int) -> bool:
+        """Tell an answer that just fills the server's cap on rows from one whose rest is withheld."""
+        _, capped, partial = self._client.answer(f"{query} LIMIT 2 OFFSET {offset - 1}", names)
+        return not (capped or partial)
+
+    def _ignores_offset(self, query: str, names: Sequence[str]) -> bool:
+        """Two pages of blank nodes can look alike by chance. No answer has a row this far out."""
+        return bool(self._client.answer(f"{query} LIMIT 1 OFFSET 2000000000", names).rows)
+
+    def _fall_short(self, reason: str) -> None:
+        self.shortfall = self.shortfall or reason
 
 
-def _batches(terms: Sequence[Term]) -> Iterator[str]:
+def _batches(terms: Sequence[Term], size: int) -> list[list[Term]]:
     named = list(filter(is_iri, terms))
-    for start in range(0, len(named), BATCH_TERMS):
-        yield f"{{ {' '.join(named[start : start + BATCH_TERMS])} }}"
+    return [named[start : start + size] for start in range(0, len(named), size)]
+
+
+def _values(variable: str, terms: Sequence[Term]) -> str:
+    return f"VALUES {variable} {{ {' '.join(terms)} }}"
+
+
+def _unrounded(term: Term, digits: Term | None) -> Term:
+    """Return the term as it is, unless the server rounded it: then the shortest spelling of the exact number."""
+    if not (digits and is_literal(term) and plain_text(digits)):
+        return term
+    shown, datatype, _ = literal_parts(term)
+    bits = struct.Struct("f" if datatype == XSD.float else "d").pack
+    with suppress(ValueError, OverflowError):
+        exact = float(plain_text(digits))
+        for spelling in (shown, *(f"{exact:.{precision}g}" for precision in range(1, 18))):
+            if bits(float(spelling)) == bits(exact):
+                return literal(spelling, datatype)
+    return term
