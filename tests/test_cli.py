@@ -1,4 +1,6 @@
+import csv
 import gzip
+import io
 import json
 import os
 import pty
@@ -11,7 +13,7 @@ from contextlib import suppress
 import pytest
 
 import subsumo
-from tests.support import MUSEUM, PREFIXES, ROOT, cli, command, process, read, spelled
+from tests.support import EX, MUSEUM, PREFIXES, ROOT, cli, command, process, read, spelled
 
 ENDLESS = "SELECT * { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l . ?m ?n ?o }"
 
@@ -50,6 +52,7 @@ def test_entails_answers_by_exit_status(write):
         (["query", "ASK {", "-d", "missing.ttl"], "<query>:1:6"),
         (["query", "ASK {}", "-d", MUSEUM, "-r", "owl"], "unknown"),
         (["query", "ASK {}", "-d", MUSEUM, "-f", "turtle"], "cannot be written as turtle"),
+        (["query", "ASK {}", "-d", MUSEUM, "-f", "tsv", "--escape-formulas"], "only for CSV"),
         (["query", "-", "-d", "-"], "only once"),
         (["query", "ASK {}", "--timeout", "0"], "positive"),
         (["saturate", "-d", MUSEUM, "--rules", "missing.lp"], "missing.lp: cannot read it"),
@@ -128,3 +131,51 @@ def test_help_loads_no_engine():
         "clingo",
         "rich",
     }
+
+
+def test_arguments_are_not_expanded_on_windows():
+    """Typer is told that it runs on Windows, where by default it expands variables and wildcards itself."""
+    program = (
+        "import os, types, typer.core, subsumo.cli\n"
+        "typer.core.os = types.SimpleNamespace(**{**vars(os), 'name': 'nt'})\n"
+        "subsumo.cli.main()"
+    )
+    arguments = [sys.executable, "-c", program, "query", "SELECT $path { BIND (1 AS $path) }", "-f", "csv"]
+    run = subprocess.run(arguments, capture_output=True, text=True, env={**os.environ, "path": "C:"}, check=False)
+    assert run.stdout == "path\n1\n", run.stderr
+
+
+def test_a_missing_argument_is_named_and_help_describes_it():
+    run = process("query")
+    assert run.returncode == 2 and b"Missing argument" in run.stderr and b"Traceback" not in run.stderr
+    assert "SPARQL or RQL text" in cli("query", "--help").stdout
+
+
+@pytest.mark.parametrize(
+    ("term", "cell"),
+    [
+        ('"=1+1"', "'=1+1"),
+        ('"+44 20"', "'+44 20"),
+        ('"-5"', "'-5"),
+        ('"@home"@en', "'@home"),
+        ('"\\t=1"', "'\t=1"),
+        ('"=A1,\\"b\\""', '\'=A1,"b"'),
+        ('"-1+A1"^^xsd:integer', "'-1+A1"),
+        ('"-INF"^^xsd:double', "'-INF"),
+        ('"-0044-03-15"^^xsd:date', "'-0044-03-15"),
+        ("-5", "-5"),
+        ("-1.5e3", "-1.5e3"),
+        ('"a=b"', "a=b"),
+    ],
+)
+def test_formulas_are_escaped_on_request(write, term, cell):
+    def value(*arguments):
+        output = cli(*arguments, "-d", data, "-r", "none", "-f", "csv").stdout
+        return list(csv.reader(io.StringIO(output)))[1][-1]
+
+    data = write("a.ttl", f"{PREFIXES} :a :p {term} .")
+    assert value("query", "SELECT ?o { :a :p ?o }") == cell.removeprefix("'")
+    assert value("query", "SELECT ?o { :a :p ?o }", "--escape-formulas") == cell
+    assert value("query", "CONSTRUCT WHERE { :a :p ?o }", "--escape-formulas") == cell
+    pattern = subsumo.Pattern().vertex("s").vertex("o").edge("s", f"<{EX.p}>", "o").answer("o")
+    assert value("match", pattern, "--escape-formulas") == cell

@@ -2,8 +2,12 @@
 
 import os
 import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+from playwright.sync_api import Error as BrowserError
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support import MUSEUM
@@ -176,3 +180,22 @@ def test_what_chosen_answers_have_in_common_on_a_phone(page):
     page.get_by_label("Auguste Rodin").check()
     page.get_by_role("link", name="What do they have in common?").click()
     expect(card(page, "They share")).to_contain_text(":bornIn :Paris")
+
+
+def test_a_page_of_an_allowed_origin_can_query(browser, tmp_path):
+    ask = """async url => {
+        const body = "ASK FROM <urn:g> { :Claudel a :Artist }";
+        const reply = await fetch(url, {method: "POST", body, headers: {"Content-Type": "application/sparql-query"}});
+        return [(await reply.json()).boolean, reply.headers.get("Subsumo-Notice")];
+    }"""
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as site:
+        threading.Thread(target=site.serve_forever, args=(0.01,), daemon=True).start()
+        allowed, other = (f"http://{host}:{site.server_port}" for host in ("127.0.0.1", "localhost"))
+        with serving("-d", MUSEUM, "--allow-origin", allowed) as url, browser.new_page() as page:
+            page.goto(allowed)
+            answer, notice = page.evaluate(ask, url + "sparql")
+            assert answer is True and "is ignored" in notice
+            page.goto(other)
+            with pytest.raises(BrowserError, match="Failed to fetch"):
+                page.evaluate(ask, url + "sparql")
+        site.shutdown()

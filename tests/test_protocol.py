@@ -33,7 +33,8 @@ DIRECT = "application/sparql-query"
 
 @pytest.fixture(scope="module")
 def url():
-    with serving("-d", MUSEUM, "--timeout", 3600, "--allow-host", "Museum.test") as address:
+    origins = ["--allow-origin", "HTTPS://App.test:443/", "--allow-origin", "http://localhost:3000"]
+    with serving("-d", MUSEUM, "--timeout", 3600, "--allow-host", "Museum.test", *origins) as address:
         yield address + "sparql"
 
 
@@ -177,6 +178,39 @@ def test_the_host_header_is_checked(get, host, status):
     assert get(SELECT, host=host).status_code == status
 
 
+@pytest.mark.parametrize("origin", ["https://app.test", "http://localhost:3000"])
+def test_an_allowed_origin_reads_answers_and_errors_of_the_endpoint_only(http, url, get, origin):
+    asked = {
+        "origin": origin,
+        "access-control-request-method": "POST",
+        "access-control-request-headers": "content-type",
+    }
+    responses = [http.options(url, headers=asked), get(SELECT, origin=origin), get("SELECT", origin=origin)]
+    assert [response.status_code for response in responses] == [200, 200, 400]
+    assert {response.headers["access-control-allow-origin"] for response in responses} == {origin}
+    assert {"Accept", "Origin"} <= set(responses[1].headers["vary"].split(", "))
+    assert get(SELECT, origin=origin, host="other.test").status_code == 400
+    call = http.post(url.replace("sparql", "page/calls/about"), json={}, headers={"origin": origin})
+    assert call.status_code == 403 and "access-control-allow-origin" not in call.headers
+
+
+@pytest.mark.parametrize("origin", ["http://app.test", "https://app.test:8443", "https://app.test.other.test", "null"])
+def test_other_origins_stay_refused(http, url, get, origin):
+    preflight = http.options(url, headers={"origin": origin, "access-control-request-method": "POST"})
+    for response in (preflight, get(SELECT, origin=origin)):
+        assert response.status_code == 403 and "access-control-allow-origin" not in response.headers
+
+
+def test_any_origin_and_escaped_formulas(http, get):
+    query = 'SELECT ("=1+1" AS ?v) {}'
+    with serving("-d", MUSEUM, "--allow-origin", "*", "--escape-formulas") as url:
+        headers = {"origin": "http://other.test", "accept": "text/csv"}
+        response = http.get(url + "sparql", params={"query": query}, headers=headers)
+        assert (response.text, response.headers["access-control-allow-origin"]) == ("v\r\n'=1+1\r\n", "*")
+        assert '"=1+1"' in http.get(url + "sparql", params={"query": query}).text
+    assert get(query, accept="text/csv").text == "v\r\n=1+1\r\n"
+
+
 def test_request_text_names_no_file_and_no_url(http, url, get, write):
     path = write("query.rq", SELECT)
     assert get(str(path)).status_code == get(path.as_uri()).status_code == 400
@@ -243,6 +277,8 @@ def test_it_listens_on_loopback_and_says_when_the_port_is_taken(url):
         ((), "nothing to serve"),
         (("-d", MUSEUM, "--port", 70000), "no port 70000"),
         (("-d", MUSEUM, "--timeout", 0), "no time limit"),
+        (("-d", MUSEUM, "--allow-origin", "localhost:3000"), "not an origin"),
+        (("-d", MUSEUM, "--allow-origin", "https://app.test/page"), "not an origin"),
         (("-d", MUSEUM, "-r", "swlf"), "use -r rdfs"),
     ],
 )

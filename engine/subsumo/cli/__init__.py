@@ -65,6 +65,7 @@ def main() -> None:
         # Where these are installed, Arrow imports them unasked, which doubles the time of a short run.
         sys.modules.update(dict.fromkeys({"numpy", "pandas"} - sys.modules.keys()))  # type: ignore[arg-type]
     try:
-        app(prog_name="subsumo")
+        # On Windows, Typer would expand $name, %name% and wildcards in every argument, even inside a query.
+        app(prog_name="subsumo", windows_expand_args=False)
     finally:
         gc.freeze()  # or the interpreter traces every object once more on its way out

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
     from subsumo.api.query import Query
+    from subsumo.syntax.rdf.formats import Format
 
 _INTERRUPTED = 130
 _BROKEN_PIPE = 141
@@ -157,6 +158,15 @@ def choice(name: str | None, choices: tuple[str, ...], output: Path | None = Non
     if chosen not in choices:
         raise InputError(f"the format {name!r} is unknown here", hint=f"use {', '.join(choices)}")
     return chosen
+
+
+def escaping(syntax: str | Format, escape_formulas: bool) -> str | Format:
+    """Return the result format to write, given the option --escape-formulas."""
+    from subsumo.syntax.sparql.results import ESCAPED_CSV
+
+    if escape_formulas and syntax != "csv":
+        raise InputError("--escape-formulas is only for CSV", hint="add -f csv, or leave it out")
+    return ESCAPED_CSV if escape_formulas else syntax
 
 
 def announce(asked: str, chosen: str) -> None:

@@ -7,7 +7,17 @@ import typer
 
 import subsumo
 from subsumo.cli import options
-from subsumo.cli.console import announce, choice, emit, is_query, query_argument, read_stdin_once, running, say
+from subsumo.cli.console import (
+    announce,
+    choice,
+    emit,
+    escaping,
+    is_query,
+    query_argument,
+    read_stdin_once,
+    running,
+    say,
+)
 from subsumo.cli.explain import PROOF_FORMATS, explained_answers
 from subsumo.cli.options import format_option
 from subsumo.cli.sources import knowledge_base
@@ -27,6 +37,7 @@ def query(
     format: Annotated[
         str | None, format_option("table, csv, tsv, json or xml; for CONSTRUCT, the formats of saturate.")
     ] = None,
+    escape_formulas: options.EscapeFormulas = False,
     output: options.Output = None,
     timeout: options.Timeout = None,
     lenient: options.Lenient = False,
@@ -47,6 +58,7 @@ def query(
         question = query_argument(query)
         form = check_form(question)
         syntax = choice(format, PROOF_FORMATS, output) if explain else result_format(form, format, output)
+        syntax = escaping(syntax, escape_formulas)
         if not (data or ontology or rules or store):
             say("warning", "the graph is empty; give data with -d FILE")
         # The two kinds of SWLF read data alike, so the choice between them can wait for the parsed query.

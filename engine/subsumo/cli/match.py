@@ -9,7 +9,7 @@ import typer
 
 import subsumo
 from subsumo.cli import options
-from subsumo.cli.console import announce, emit, read_stdin_once, running, say
+from subsumo.cli.console import announce, emit, escaping, read_stdin_once, running, say
 from subsumo.cli.options import format_option
 from subsumo.cli.sources import knowledge_base
 from subsumo.model.errors import InputError
@@ -25,6 +25,7 @@ def match(
     store: options.Store = None,
     memory: options.Memory = None,
     format: Annotated[str | None, format_option("table, csv, tsv, json or xml.")] = None,
+    escape_formulas: options.EscapeFormulas = False,
     output: options.Output = None,
     timeout: options.Timeout = None,
     lenient: options.Lenient = False,
@@ -39,7 +40,7 @@ def match(
             raise InputError(f"{limit} is no limit on the answers", hint="give a positive number")
         read_stdin_once(pattern, *{*(data or ()), *(ontology or ())})
         question = subsumo.Pattern(_text_or_path(pattern))
-        syntax = result_format("match", format, output)
+        syntax = escaping(result_format("match", format, output), escape_formulas)
         if not (data or ontology or rules or store):
             say("warning", "the graph is empty; give data with -d FILE")
         kb = knowledge_base(data, ontology, choose_reasoning(reasoning), rules, lenient, store, memory)

@@ -43,6 +43,9 @@ Memory = Annotated[str | None, Option("--memory", metavar="SIZE", help="Spill to
 Output = Annotated[Path | None, Option("--output", metavar="FILE", help="Write here and not to stdout.")]
 Timeout = Annotated[float | None, Option("--timeout", metavar="SECONDS", help="Give up after this long.")]
 Lenient = Annotated[bool, Option("--lenient", help="Skip and count bad lines in N-Triples, N-Quads, Turtle and TriG.")]
+EscapeFormulas = Annotated[
+    bool, Option("--escape-formulas", help="In CSV, put ' before text that starts with = + - or @, for spreadsheets.")
+]
 Variables = Annotated[int, Option("--variables", "-k", metavar="K", help="The most variables in a query.")]
 MinAnswers = Annotated[int, Option("--min-answers", min=1, metavar="N", help="Leave out smaller nodes.")]
 Vocabulary = Annotated[

@@ -25,6 +25,11 @@ def serve(
         list[str] | None,
         typer.Option("--allow-host", metavar="NAME", help="Another name that clients call this server by. Repeatable."),
     ] = None,
+    allow_origin: Annotated[
+        list[str] | None,
+        typer.Option("--allow-origin", metavar="URL", help="A site whose pages may query /sparql, or *. Repeatable."),
+    ] = None,
+    escape_formulas: options.EscapeFormulas = False,
     timeout: Annotated[float, typer.Option("--timeout", metavar="SECONDS", help="The limit for each request.")] = 30,
     variables: options.Variables = 2,
     min_answers: options.MinAnswers = 1,
@@ -35,6 +40,7 @@ def serve(
     """Explore and query the data in a browser, and answer SPARQL over HTTP at /sparql."""
     with running(None):
         from subsumo.api.reasoning import choose_reasoning
+        from subsumo.web.guards import parse_origin
         from subsumo.web.server import Server, listen
 
         read_stdin_once(*{*(data or ()), *(ontology or ())})
@@ -42,6 +48,7 @@ def serve(
             raise InputError("there is nothing to serve", hint="give data with -d FILE")
         with time_limit(timeout):  # refuses a faulty limit now, and not at each request
             choose_reasoning(reasoning)
+        origins = [parse_origin(each) for each in allow_origin or ()]
         listener = listen(host, port)
         kb = knowledge_base(data, ontology, reasoning, rules, lenient, store, memory)
         announce(reasoning, kb.reasoning)
@@ -52,7 +59,7 @@ def serve(
             vocabulary=vocabulary or None,
             both_directions=both_directions,
         )
-        server = Server(kb, make_space, listener, timeout, [host, *(allow_host or ())])
+        server = Server(kb, make_space, listener, timeout, [host, *(allow_host or ())], origins, escape_formulas)
     with running(None):  # apart, so that the progress bars of loading are gone
         emit([f"{server.url}\n".encode()], None)
         say("serving", f"the endpoint is {server.url}sparql; stop with Ctrl-C")

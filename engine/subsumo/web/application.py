@@ -19,7 +19,7 @@ from subsumo.model.errors import Error, LimitError
 from subsumo.web import answers
 from subsumo.web.arguments import Arguments, Report
 from subsumo.web.exploring import Explorer
-from subsumo.web.guards import content_type, read_body
+from subsumo.web.guards import ENDPOINT_PATH, content_type, read_body
 from subsumo.web.protocol import sparql
 from subsumo.web.responses import Computed, Head
 from subsumo.web.tools import Tools
@@ -30,7 +30,7 @@ _STATIC = Path(__file__).with_name("static")
 _MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
-def application(kb: KnowledgeBase, explorer: Explorer, workers: Workers) -> Starlette:
+def application(kb: KnowledgeBase, explorer: Explorer, workers: Workers, escape_formulas: bool) -> Starlette:
     files = {path.name: path for path in _STATIC.iterdir() if path.suffix in _MEDIA_TYPES}
     tools = Tools(kb)
     about = {"reasoning": kb.reasoning, "triples": _size(kb)}
@@ -66,7 +66,7 @@ def application(kb: KnowledgeBase, explorer: Explorer, workers: Workers) -> Star
 
     routes = [
         Route("/", file),
-        Route("/sparql", partial(sparql, kb, workers), methods=["GET", "POST"]),
+        Route(ENDPOINT_PATH, partial(sparql, kb, workers, escape_formulas), methods=["GET", "POST"]),
         Route("/page/{name}", file, methods=["GET"]),
         Route("/page/calls/{name}", call, methods=["POST"]),
     ]

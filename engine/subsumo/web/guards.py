@@ -5,15 +5,20 @@ from __future__ import annotations
 import asyncio
 import ipaddress
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 
 from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from subsumo.model.errors import InputError
+
+ENDPOINT_PATH = "/sparql"
+ANY_ORIGIN = "*"
 MAX_BODY_BYTES = 1 << 20
 MAX_URL_BYTES = 1 << 16
 _UPLOAD_SECONDS = 30
@@ -30,15 +35,35 @@ _HEADERS = [
     (b"cache-control", b"no-cache"),  # the next server on this port may hold other data
 ]
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::[0-9]{1,5})?")
+_ORIGIN = re.compile(rf"([a-z][a-z0-9+.-]*)://({_HOST.pattern})/?")
+_DEFAULT_PORTS = {"http": ":80", "https": ":443"}
+
+
+def parse_origin(text: str) -> str:
+    """Return an origin as browsers spell it in the Origin header.
+
+    >>> parse_origin("https://Example.org:443/")
+    'https://example.org'
+    """
+    if text == ANY_ORIGIN:
+        return text
+    if not (match := _ORIGIN.fullmatch(text.strip().lower())):
+        hint = "give a scheme, a host and perhaps a port, with no path, such as http://localhost:3000"
+        raise InputError(f"{text!r} is not an origin", hint=hint)
+    return f"{match[1]}://{match[2].removesuffix(_DEFAULT_PORTS.get(match[1], ''))}"
 
 
 class Guard:
-    """Keeps other sites' pages out. One could reach this server under its own name (DNS rebinding), or post to it."""
+    """Keeps other sites' pages out. One could reach this server under its own name (DNS rebinding), or post to it.
 
-    def __init__(self, app: ASGIApp, names: Iterable[str], loopback_only: bool) -> None:
+    The pages of `origins` are let in by CORS, to the SPARQL endpoint only.
+    """
+
+    def __init__(self, app: ASGIApp, names: Iterable[str], loopback_only: bool, origins: Collection[str]) -> None:
         self._app = app
         self._names = {"localhost", *(name.lower() for name in names)}
         self._loopback_only = loopback_only
+        self._origins = origins
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_guarded(message: Message) -> None:
@@ -46,16 +71,32 @@ class Guard:
                 message["headers"] = [*message["headers"], *_HEADERS]
             await send(message)
 
+        app = self._refusal(scope) or self._app
+        if self._is_invited(scope):  # This wraps refusals too, so that the page can read why it was refused.
+            app = CORSMiddleware(
+                app,
+                allow_origins=list(self._origins),
+                allow_methods=["GET", "POST"],
+                allow_headers=["*"],
+                allow_private_network=True,
+                expose_headers=["Subsumo-Notice", "Retry-After"],
+            )
         with suppress(ClientDisconnect):
-            await (self._refusal(scope) or self._app)(scope, receive, send_guarded)
+            await app(scope, receive, send_guarded)
+
+    def _is_invited(self, scope: Scope) -> bool:
+        origin = Headers(scope=scope).get("origin")
+        return scope["path"] == ENDPOINT_PATH and (origin in self._origins or ANY_ORIGIN in self._origins)
 
     def _refusal(self, scope: Scope) -> ASGIApp | None:
         headers = Headers(scope=scope)
         host = headers.get("host", "").lower()
         if not self._is_ours(host):
             return PlainTextResponse("this server does not go by that Host\nhint: add it with --allow-host\n", 400)
-        if headers.get("origin", f"http://{host}").lower() not in (f"http://{host}", f"https://{host}"):
-            return PlainTextResponse("requests from other sites' pages are refused\n", 403)
+        is_own_page = headers.get("origin", f"http://{host}").lower() in (f"http://{host}", f"https://{host}")
+        if not (is_own_page or self._is_invited(scope)):
+            hint = f"hint: --allow-origin opens {ENDPOINT_PATH} to a site"
+            return PlainTextResponse(f"requests from other sites' pages are refused\n{hint}\n", 403)
         if len(scope["query_string"]) > MAX_URL_BYTES:
             return PlainTextResponse(f"the URL has more than {MAX_URL_BYTES:,} bytes\nhint: use POST\n", 414)
         return None

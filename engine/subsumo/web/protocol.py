@@ -13,6 +13,7 @@ from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.api.query import Query, in_rql
 from subsumo.api.results import Result, serialize
 from subsumo.model.errors import InputError
+from subsumo.syntax.sparql.results import ESCAPED_CSV
 from subsumo.web.guards import content_type, read_body
 from subsumo.web.negotiation import negotiate
 from subsumo.web.responses import Computed, Head
@@ -23,14 +24,14 @@ _DIRECT = "application/sparql-query"
 _READ_ONLY = "this endpoint is read-only, so updates are refused"
 
 
-async def sparql(kb: KnowledgeBase, workers: Workers, request: Request) -> Response:
+async def sparql(kb: KnowledgeBase, workers: Workers, escape_formulas: bool, request: Request) -> Response:
     text = _query_of(await _parameters(request))
     accept = ",".join(request.headers.getlist("accept"))
 
     def produce(head: Head) -> Generator[bytes, None, None]:
         result = answer_text(kb, text)
         head.media_type, syntax = negotiate(result._form, accept)
-        yield from serialize(result, syntax)
+        yield from serialize(result, ESCAPED_CSV if escape_formulas and syntax == "csv" else syntax)
 
     return Computed(workers, produce)
 

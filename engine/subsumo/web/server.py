@@ -6,7 +6,7 @@ import ipaddress
 import logging
 import os
 import socket
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 import uvicorn
 
@@ -15,7 +15,7 @@ from subsumo.api.space import QuerySpace
 from subsumo.model.errors import InputError, notify
 from subsumo.web.application import application
 from subsumo.web.exploring import Explorer
-from subsumo.web.guards import MAX_BODY_BYTES, Guard
+from subsumo.web.guards import ANY_ORIGIN, MAX_BODY_BYTES, Guard
 from subsumo.web.work import Job, Workers, notices_by_job
 
 _FOREVER_SECONDS = 7 * 24 * 3600
@@ -39,7 +39,10 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 class Server(uvicorn.Server):
-    """`names` are those that the Host header may give, besides the server's addresses."""
+    """`names` are those that the Host header may give, besides the server's addresses.
+
+    `origins` are the sites whose pages may query the endpoint, as `parse_origin` gives them.
+    """
 
     def __init__(
         self,
@@ -48,18 +51,24 @@ class Server(uvicorn.Server):
         listener: socket.socket,
         seconds: float,
         names: Iterable[str] = (),
+        origins: Collection[str] = (),
+        escape_formulas: bool = False,
     ) -> None:
         host, port = listener.getsockname()[:2]
         address = ipaddress.ip_address(host)
         if not address.is_loopback:
             notify(f"listening on {host}: whoever can reach this machine can read all the data")
+        if ANY_ORIGIN in origins:
+            notify("every origin is allowed: any page open in a browser that reaches this server can read all the data")
         shown = "localhost" if address.is_unspecified else f"[{host}]" if address.version == 6 else host
         self.url = f"http://{shown}:{port}/"
         self._listener = listener
         self._explorer = Explorer(kb, make_space)
         self._workers = Workers(min(seconds, _FOREVER_SECONDS))
         # This saturates, which must not count against the first request's time.
-        app = Guard(application(kb, self._explorer, self._workers), names, address.is_loopback)
+        app = Guard(
+            application(kb, self._explorer, self._workers, escape_formulas), names, address.is_loopback, origins
+        )
         config = uvicorn.Config(
             app,
             http="h11",

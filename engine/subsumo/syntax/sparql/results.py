@@ -7,7 +7,7 @@ import io
 import json
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from html import escape
 from itertools import chain
 from typing import Any, TypeAlias
@@ -17,6 +17,7 @@ import pyarrow.compute as pc
 
 from subsumo.model.errors import InputError
 from subsumo.model.terms import XSD_STRING, Term, is_blank, is_iri, literal_parts, plain_text
+from subsumo.model.values import NUMERIC_DATATYPES
 from subsumo.syntax.prefixes import Shortener
 
 Rows: TypeAlias = Sequence[tuple[Term | None, ...]]
@@ -61,10 +62,13 @@ RESULT_FORMAT_BY_SUFFIX = {
     ".xml": "xml",
     ".srx": "xml",
 }
+ESCAPED_CSV = "escaped csv"  # It is chosen by --escape-formulas, and not by name.
 
 _XML_HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n<sparql xmlns="http://www.w3.org/2005/sparql-results#">\n'
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MAX_PADDING = 80
+_FORMULA = re.compile(r"\s*[=+@-]")  # Some spreadsheets skip white space before they look.
+_SIGNED_NUMBER = re.compile(r"[+-]([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 def write_solutions(
@@ -76,7 +80,9 @@ def write_solutions(
     batches = chain((first,), remaining)
     if syntax == "table":
         return map(str.encode, _table(names, batches, Shortener(prefixes)))
-    return map(str.encode, {"csv": _csv, "tsv": _tsv, "json": _json, "xml": _xml}[syntax](names, batches))
+    if syntax in ("csv", ESCAPED_CSV):
+        return map(str.encode, _csv(names, batches, plain_text if syntax == "csv" else _without_formula))
+    return map(str.encode, {"tsv": _tsv, "json": _json, "xml": _xml}[syntax](names, batches))
 
 
 def write_boolean(answer: bool, syntax: str) -> bytes:
@@ -106,12 +112,21 @@ def _width(text: str) -> int:
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
 
 
-def _csv(names: Sequence[str], batches: Iterable[Rows]) -> Iterator[str]:
-    plain = ([[plain_text(term) if term else "" for term in row] for row in batch] for batch in batches)
+def _csv(names: Sequence[str], batches: Iterable[Rows], cell: Callable[[Term], str]) -> Iterator[str]:
+    plain = ([[cell(term) if term else "" for term in row] for row in batch] for batch in batches)
     for rows in chain(([list(names)],), plain):
         text = io.StringIO()
         csv.writer(text).writerows(rows)
         yield text.getvalue()
+
+
+def _without_formula(term: Term) -> str:
+    """Return a CSV value, with an apostrophe in front if a spreadsheet would compute it. A number stays a number."""
+    text = plain_text(term)
+    if not _FORMULA.match(text):
+        return text
+    is_number = _SIGNED_NUMBER.fullmatch(text) and literal_parts(term).datatype in NUMERIC_DATATYPES
+    return text if is_number else f"'{text}"
 
 
 def _tsv(names: Sequence[str], batches: Iterable[Rows]) -> Iterator[str]:
