@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-all lint wheel-check bench experiments
+.PHONY: demo test test-all lint wheel-check lowest-check bench experiments
 
 demo: .venv/has-test
 	@$(BIN)/python examples/demo.py
@@ -21,6 +21,9 @@ lint: .venv/has-lint
 
 wheel-check: .venv/has-lint
 	bash .ci/wheel-check
+
+lowest-check: $(BIN)/pip
+	bash .ci/lowest-check
 
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks $(ARGS)

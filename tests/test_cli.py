@@ -179,3 +179,8 @@ def test_formulas_are_escaped_on_request(write, term, cell):
     assert value("query", "CONSTRUCT WHERE { :a :p ?o }", "--escape-formulas") == cell
     pattern = subsumo.Pattern().vertex("s").vertex("o").edge("s", f"<{EX.p}>", "o").answer("o")
     assert value("match", pattern, "--escape-formulas") == cell
+
+
+def test_a_process_prints_nothing_but_its_answer():
+    run = process("query", "ASK { :Claudel a :Artist }", "-d", MUSEUM, "-r", "rdfs")
+    assert (run.returncode, run.stdout, run.stderr) == (0, b"true\n", b"")

@@ -249,7 +249,9 @@ def test_only_a_url_that_the_user_names_is_fetched(write):
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")  # rdflib's own
 def test_an_rdflib_dataset_is_merged():
-    assert read(rdflib.Dataset().parse(data=DOCUMENTS["trig"], format="trig")) == TRIPLES
+    dataset = rdflib.Dataset()
+    dataset.parse(data=DOCUMENTS["trig"], format="trig")  # Before rdflib 7.3 this returns only the default graph.
+    assert read(dataset) == TRIPLES
 
 
 def test_an_empty_xml_language_cancels_the_inherited_one(write):
