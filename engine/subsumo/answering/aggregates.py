@@ -7,12 +7,13 @@ from functools import partial, reduce
 from typing import TypeAlias
 
 from subsumo.answering.expressions import Interpreter, Solution
-from subsumo.answering.operators import ExpressionError, calculate, number_of
+from subsumo.answering.operators import ExpressionError, arithmetic, calculate, number_of
 from subsumo.answering.pushdown import Demand, Pushdown, runs_in_store
 from subsumo.logic.plan import UNBOUND, WEIGHT, Compare, Count, project, select
 from subsumo.model.algebra import Aggregate, Group, always_bound, in_scope, mentioned
+from subsumo.model.temporal import Duration
 from subsumo.model.terms import Term, is_blank, is_variable, literal, plain_text
-from subsumo.model.values import INTEGER, Number, integer_term, number_term, order_key
+from subsumo.model.values import INTEGER, Number, integer_term, number_term, order_key, value_of
 from subsumo.monitor import checkpoint
 from subsumo.store.session import Session
 
@@ -108,9 +109,16 @@ def _aggregate(function: Aggregate, values: Sequence[Term | None]) -> Term | Non
             joinable = complete and not any(map(is_blank, bound))
             return literal(function.separator.join(map(plain_text, bound))) if joinable else None
     try:
-        total = reduce(partial(calculate, "+"), map(number_of, bound), Number(INTEGER, 0))
+        total = _sum(bound)
+        if function.function == "AVG" and bound:
+            total = arithmetic("/", total, integer_term(len(bound)))
     except ExpressionError:
         return None
-    if function.function == "AVG" and bound:
-        total = calculate("/", total, Number(INTEGER, len(bound)))
-    return number_term(total) if complete else None
+    return total if complete else None
+
+
+def _sum(terms: Sequence[Term]) -> Term:
+    """Add up numbers, or durations."""
+    if terms and all(isinstance(value_of(term), Duration) for term in terms):
+        return reduce(partial(arithmetic, "+"), terms)
+    return number_term(reduce(partial(calculate, "+"), map(number_of, terms), Number(INTEGER, 0)))

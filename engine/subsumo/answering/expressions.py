@@ -10,11 +10,13 @@ from functools import partial
 from typing import TypeAlias
 
 from subsumo.answering.functions import FUNCTIONS, plain_of
-from subsumo.answering.operators import ExpressionError, boolean, equal, truth_of
+from subsumo.answering.operators import ExpressionError, Mismatch, boolean, equal, truth_of
 from subsumo.model.algebra import Call, Exists, Expression
+from subsumo.model.errors import notify
 from subsumo.model.terms import Term, iri, is_constant, is_iri, literal
 from subsumo.model.values import DOUBLE, Number, number_term
-from subsumo.model.vocabulary import XSD
+from subsumo.model.vocabulary import USUAL_PREFIXES, XSD
+from subsumo.syntax.prefixes import Shortener
 from subsumo.syntax.sparql.tokens import resolve_iri
 
 Solution: TypeAlias = dict[Term, Term]
@@ -38,6 +40,7 @@ class Interpreter:
         self._blank_nodes = blank_nodes
         self._now = literal(datetime.now(UTC).isoformat().replace("+00:00", "Z"), XSD.dateTime)
         self._exists: dict[Exists, Term] = {}
+        self._has_warned = False
 
     def exists_variable(self, test: Exists) -> Term:
         return self._exists.setdefault(test, f"_:.exists{len(self._exists)}")
@@ -62,10 +65,25 @@ class Interpreter:
         def holds(solution: Solution) -> bool:
             try:
                 return truth_of(compiled(solution))
+            except Mismatch as mismatch:
+                self._warn_once(*mismatch.args)
             except ExpressionError:
-                return False
+                pass
+            return False
 
         return holds
+
+    def _warn_once(self, verb: str, *operands: Term) -> None:
+        if not self._has_warned:
+            self._has_warned = True
+            left, right = (
+                text if len(text) <= 90 else f"{text[:40]}...{text[-40:]}"
+                for text in map(Shortener(USUAL_PREFIXES), operands)
+            )
+            notify(
+                f"a FILTER drops rows where it cannot {verb} two values, such as {left} and {right}; "
+                "cast them to one type, or test the type first"
+            )
 
     def _compile(self, expression: Expression) -> _Strict:
         if isinstance(expression, Exists):
@@ -102,7 +120,7 @@ class Interpreter:
                 return lambda: iri(uuid.uuid4().urn)
             case "STRUUID":
                 return lambda: literal(str(uuid.uuid4()))
-        return FUNCTIONS[name]
+        return FUNCTIONS.get(name, _unknown)
 
     def _iri(self, term: Term) -> Term:
         try:
@@ -118,6 +136,10 @@ class Interpreter:
         return solution.get(key) or solution.setdefault(key, next(self._blank_nodes))
 
 
+def _unknown(*_: Term) -> Term:
+    raise ExpressionError
+
+
 def _constant(term: Term, _: Solution) -> Term:
     return term
 
@@ -130,15 +152,15 @@ def _variable(name: Term, solution: Solution) -> Term:
 
 def _any(holds: Callable[[_Strict], bool], operands: Iterable[_Strict]) -> bool:
     """Three-valued `any`: an error counts only if no operand decides the matter."""
-    failed = False
+    errors = []
     for operand in operands:
         try:
             if holds(operand):
                 return True
-        except ExpressionError:
-            failed = True
-    if failed:
-        raise ExpressionError
+        except ExpressionError as error:
+            errors.append(error)
+    if errors:
+        raise max(errors, key=lambda error: isinstance(error, Mismatch))
     return False
 
 

@@ -13,17 +13,18 @@ from functools import lru_cache, partial
 from typing import Any
 from urllib.parse import quote
 
+from subsumo.answering.casts import cast
 from subsumo.answering.operators import (
     ExpressionError,
+    arithmetic,
     boolean,
-    calculate,
-    cast,
     comparable,
     equal,
     is_plain,
     number_of,
     truth_of,
 )
+from subsumo.model.temporal import Duration, Moment, as_decimal, temporal_term
 from subsumo.model.terms import (
     LANG_STRING,
     XSD_STRING,
@@ -36,10 +37,10 @@ from subsumo.model.terms import (
     literal_parts,
     plain_text,
 )
-from subsumo.model.values import DECIMAL, INTEGER, Moment, Number, integer_term, number_term, value_of
+from subsumo.model.values import DECIMAL, INTEGER, Number, integer_term, number_term, value_of
 from subsumo.model.vocabulary import XSD
 from subsumo.monitor import out_of_time, time_left
-from subsumo.syntax.sparql.expressions import CASTS, NARROW_CASTS
+from subsumo.syntax.sparql.expressions import CASTS
 from subsumo.syntax.sparql.regexes import compile_regex
 
 _LANGUAGE = re.compile(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*")
@@ -158,13 +159,6 @@ def _replace(source: Term, pattern: Term, replacement: Term, flags: Term = '""')
         raise out_of_time() from None
 
 
-def _narrow_cast(datatype: Term, term: Term) -> Term:
-    """A cast to a type derived from xsd:integer, which fails outside that type's range."""
-    narrowed = literal(plain_text(cast(XSD.integer, term)), datatype)
-    _require(value_of(narrowed) is not None)
-    return narrowed
-
-
 def _rounding(to_integer: Callable[[Fraction], int]) -> Callable[[Term], Term]:
     def apply(term: Term) -> Term:
         rank, value = number_of(term)
@@ -176,10 +170,6 @@ def _rounding(to_integer: Callable[[Fraction], int]) -> Callable[[Term], Term]:
     return apply
 
 
-def _negative(number: Number) -> Number:
-    return calculate("*", Number(INTEGER, -1), number)
-
-
 def _abs(term: Term) -> Term:
     rank, value = number_of(term)
     return number_term(Number(rank, value.copy_abs() if isinstance(value, Decimal) else abs(value)))
@@ -187,12 +177,14 @@ def _abs(term: Term) -> Term:
 
 def _arithmetic(symbol: str, first: Term, second: Term | None = None) -> Term:
     if second is None:
-        return number_term(_negative(number_of(first)) if symbol == "-" else number_of(first))
-    return number_term(calculate(symbol, number_of(first), number_of(second)))
+        return arithmetic("*", first, integer_term(-1 if symbol == "-" else 1))
+    return arithmetic(symbol, first, second)
 
 
-def _moment(term: Term) -> Moment:
-    if isinstance(value := value_of(term), Moment):
+def _moment(term: Term, field: str | None = None) -> Moment:
+    """The term's value, if it has that field. A date's clock shows midnight."""
+    value = value_of(term)
+    if isinstance(value, Moment) and (field is None or value.has(field) or value.datatype == XSD.date):
         return value
     raise ExpressionError
 
@@ -200,9 +192,7 @@ def _moment(term: Term) -> Moment:
 def _timezone(term: Term) -> Term:
     moment = _moment(term)
     _require(moment.zone)
-    hours, minutes = divmod(abs(moment.offset), 60)
-    span = (f"{hours}H" if hours else "") + (f"{minutes}M" if minutes else "") or "0S"
-    return literal(f"{'-' if moment.offset < 0 else ''}PT{span}", XSD.dayTimeDuration)
+    return temporal_term(Duration(XSD.dayTimeDuration, 0, Fraction(moment.offset * 60)))
 
 
 def _order(holds: Callable[[Any, Any], bool], left: Term, right: Term) -> Term:
@@ -227,7 +217,6 @@ FUNCTIONS: dict[str, Callable[..., Term]] = {
     ">=": partial(_order, operator.ge),
     **{symbol: partial(_arithmetic, symbol) for symbol in "+-*/"},
     **{datatype: partial(cast, datatype) for datatype in CASTS},
-    **{datatype: partial(_narrow_cast, datatype) for datatype in NARROW_CASTS},
     "SAMETERM": lambda left, right: boolean(left == right),
     **dict.fromkeys(("ISIRI", "ISURI"), lambda term: boolean(is_iri(term))),
     "ISBLANK": lambda term: boolean(is_blank(term)),
@@ -256,12 +245,12 @@ FUNCTIONS: dict[str, Callable[..., Term]] = {
     "CEIL": _rounding(math.ceil),
     "FLOOR": _rounding(math.floor),
     "ROUND": _rounding(lambda value: math.floor(value + Fraction(1, 2))),
-    "YEAR": lambda term: integer_term(_moment(term).year),
-    "MONTH": lambda term: integer_term(_moment(term).month),
-    "DAY": lambda term: integer_term(_moment(term).day),
-    "HOURS": lambda term: integer_term(_moment(term).hour),
-    "MINUTES": lambda term: integer_term(_moment(term).minute),
-    "SECONDS": lambda term: number_term(Number(DECIMAL, _moment(term).second)),
+    "YEAR": lambda term: integer_term(_moment(term, "year").year),
+    "MONTH": lambda term: integer_term(_moment(term, "month").month),
+    "DAY": lambda term: integer_term(_moment(term, "day").day),
+    "HOURS": lambda term: integer_term(_moment(term, "clock").hour),
+    "MINUTES": lambda term: integer_term(_moment(term, "clock").minute),
+    "SECONDS": lambda term: number_term(Number(DECIMAL, as_decimal(_moment(term, "clock").second))),
     "TIMEZONE": _timezone,
     "TZ": lambda term: literal(_moment(term).zone),
     **{name.upper(): partial(_digest, name) for name in ("md5", "sha1", "sha256", "sha384", "sha512")},

@@ -1,4 +1,4 @@
-"""SPARQL's operators and casts on terms (sections 17.2, 17.3 and 17.5 of the recommendation)."""
+"""SPARQL's operators on terms (sections 17.2 and 17.3 of the recommendation), and XPath's on dates and durations."""
 
 from __future__ import annotations
 
@@ -6,15 +6,25 @@ import decimal
 import math
 import operator
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
+from subsumo.model.temporal import (
+    Duration,
+    Moment,
+    as_decimal,
+    compare_durations,
+    compare_moments,
+    on_one_scale,
+    scaled,
+    shifted,
+    temporal_term,
+)
 from subsumo.model.terms import (
     LANG_STRING,
     XSD_STRING,
     Term,
-    is_blank,
     is_literal,
-    literal,
     literal_parts,
     plain_text,
 )
@@ -23,9 +33,7 @@ from subsumo.model.values import (
     FALSE,
     INTEGER,
     NUMERIC_DATATYPES,
-    NUMERIC_TYPES,
     TRUE,
-    Moment,
     Number,
     number_term,
     promote,
@@ -41,11 +49,17 @@ _ARITHMETIC: dict[str, tuple[Callable[[Any, Any], Any], ...]] = {  # for int or 
     "*": (operator.mul, _EXACT.multiply),
     "/": (operator.truediv, _QUOTIENT.divide),
 }
-_WIDEST_ZONE_SECONDS = 14 * 3600
 
 
 class ExpressionError(Exception):
     """SPARQL's type error. It fails a filter and leaves a variable unbound."""
+
+
+class Mismatch(ExpressionError):
+    """An operator is not defined on its two operands. Users are told of this error, as they seldom expect it."""
+
+    def __init__(self, verb: str, left: Term, right: Term) -> None:
+        super().__init__(verb, left, right)
 
 
 def boolean(truth: object) -> Term:
@@ -97,6 +111,40 @@ def calculate(symbol: str, first: Number, second: Number) -> Number:
     return Number(rank, _ARITHMETIC[symbol][rank == DECIMAL](left, right))
 
 
+def arithmetic(symbol: str, left: Term, right: Term) -> Term:
+    """Apply `+`, `-`, `*` or `/` to numbers, dates, times or durations."""
+    first, second = value_of(left), value_of(right)
+    if isinstance(first, Number) and isinstance(second, Number):
+        return number_term(calculate(symbol, first, second))
+    match symbol, first, second:
+        case "-", Moment() as end, Moment() as start if _is_point(end) and on_one_scale(end, start):
+            return temporal_term(Duration(XSD.dayTimeDuration, 0, end.instant - start.instant))
+        case ("+" | "-", Moment() as start, Duration() as span) | ("+", Duration() as span, Moment() as start):
+            if _is_point(start) and (start.has("year") or not span.months):
+                return temporal_term(shifted(start, scaled(span, Fraction(f"{symbol}1"))))
+        case "+" | "-", Duration() as one, Duration() as other:
+            other = scaled(other, Fraction(f"{symbol}1"))
+            datatype = one.datatype if one.datatype == other.datatype else XSD.duration
+            total = Duration(datatype, one.months + other.months, one.seconds + other.seconds)
+            if total.months * total.seconds >= 0:
+                return temporal_term(total)
+        case ("*" | "/", Duration() as span, Number(_, factor)) | ("*", Number(_, factor), Duration() as span):
+            if (isinstance(factor, float) and not math.isfinite(factor)) or (symbol == "/" and not factor):
+                raise ExpressionError
+            return temporal_term(scaled(span, Fraction(factor) ** (-1 if symbol == "/" else 1)))
+        case "/", Duration() as one, Duration() as other if not (one.months or other.months) or not (
+            one.seconds or other.seconds
+        ):
+            lengths = (Number(DECIMAL, as_decimal(span.length)) for span in (one, other))
+            return number_term(calculate("/", *lengths))
+    raise Mismatch(f"apply {symbol} to", left, right)
+
+
+def _is_point(moment: Moment) -> bool:
+    """Whether it is a point in time. A whole year or a recurring day takes no arithmetic."""
+    return moment.datatype in (XSD.dateTime, XSD.date, XSD.time)
+
+
 def comparable(left: Term, right: Term) -> tuple[Any, Any]:
     """Two values that Python compares as SPARQL does the terms."""
     if is_plain(left) and is_plain(right):
@@ -106,11 +154,11 @@ def comparable(left: Term, right: Term) -> tuple[Any, Any]:
             return _alike(first, second)[1:]
         case bool(first_truth), bool(second_truth):
             return first_truth, second_truth
-        case Moment() as earlier, Moment() as later if earlier.datatype == later.datatype:
-            # Without a time zone, a moment has no definite place among those near it that have one.
-            if bool(earlier.zone) == bool(later.zone) or abs(earlier.instant - later.instant) > _WIDEST_ZONE_SECONDS:
-                return earlier.instant, later.instant
-    raise ExpressionError
+        case Moment() as one, Moment() as other if (gap := compare_moments(one, other)) is not None:
+            return gap, 0
+        case Duration() as one, Duration() as other if (gap := compare_durations(one, other)) is not None:
+            return gap, 0
+    raise Mismatch("compare", left, right)
 
 
 def equal(left: Term, right: Term) -> bool:
@@ -118,33 +166,17 @@ def equal(left: Term, right: Term) -> bool:
         # At most one has a datatype, so the values differ if the terms do, unless that datatype is unknown.
         typed, other = (left, right) if left[-1] == ">" else (right, left)
         if is_literal(typed) and typed[-1] == ">" and is_plain(other) and value_of(typed) is None:
-            raise ExpressionError
+            raise Mismatch("compare", left, right)
         return left == right
-    first, second = value_of(left), value_of(right)
-    if first is None or second is None:
-        if left != right:
-            raise ExpressionError
-        return True
-    if type(first) is not type(second) or getattr(first, "datatype", None) != getattr(second, "datatype", None):
-        return False
+    match value_of(left), value_of(right):
+        case (None, _) | (_, None):
+            if left != right:
+                raise Mismatch("compare", left, right)
+            return True
+        case Duration(_, months, seconds), Duration() as span:
+            return (months, seconds) == (span.months, span.seconds)
+        case Moment() as first, Moment() as second if not on_one_scale(first, second):
+            return False
+        case first_value, second_value if type(first_value) is not type(second_value):
+            return False
     return bool(operator.eq(*comparable(left, right)))
-
-
-def cast(datatype: Term, term: Term) -> Term:
-    if is_blank(term):
-        raise ExpressionError
-    if datatype == XSD_STRING:
-        return literal(plain_text(term))
-    value = value_of(literal(plain_text(term).strip(" \t\r\n"), datatype) if is_plain(term) else term)
-    if isinstance(value, Moment) and datatype in (XSD.dateTime, XSD.date):
-        day, _, time = plain_text(term).strip().removesuffix(value.zone).partition("T")
-        return literal(day + (f"T{time or '00:00:00'}" if datatype == XSD.dateTime else "") + value.zone, datatype)
-    if isinstance(value, bool):
-        value = Number(INTEGER, int(value))
-    if isinstance(value, Number) and datatype == XSD.boolean:
-        return boolean(value.value and value.value == value.value)
-    if isinstance(value, Number) and datatype in NUMERIC_TYPES:
-        rank = NUMERIC_TYPES.index(datatype)
-        if rank > DECIMAL or value.rank <= DECIMAL or math.isfinite(value.value):
-            return number_term(promote(value, rank))
-    raise ExpressionError

@@ -8,7 +8,7 @@ from html import escape
 from itertools import islice
 from typing import Any, TypeVar
 
-from subsumo.model.errors import InputError
+from subsumo.api.frames import data_frame
 
 _SHOWN_ROWS = 20
 
@@ -27,12 +27,7 @@ class Tabular:
 
     def to_pandas(self) -> Any:
         """A pandas DataFrame."""
-        try:
-            import pandas
-        except ImportError:
-            raise InputError("pandas is not installed", hint="pip install pandas") from None
-        columns, rows = self._table()
-        return pandas.DataFrame(list(rows), columns=list(columns))
+        return data_frame(*self._table())
 
     def _repr_html_(self) -> str:
         def row(cells: Iterable[object], tag: str) -> str:

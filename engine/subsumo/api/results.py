@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from datetime import date
-from numbers import Number
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
 from subsumo.api.display import Tabular
+from subsumo.api.frames import python_value
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import RqlQuery
@@ -77,20 +76,15 @@ class Result(Tabular):
         """With literals as Python's numbers, dates and strings."""
         if self._form == "ASK":
             return ["answer"], [[bool(self)]]
-        return self.variables, ([None if term is None else _in_python(term) for term in row] for row in self)
+        return self.variables, (
+            [term and python_value(term) for term in row] for rows in self._batches() for row in rows
+        )
 
     def to_arrow(self) -> pa.Table:
         """A table of strings, as in CSV results: IRIs, lexical forms, `_:labels`, and null for unbound."""
         schema = pa.schema((name, pa.string()) for name in self.variables)
         batches = (pa.record_batch(plain_columns(rows), schema) for rows in self._batches() if rows)
         return pa.Table.from_batches(batches, schema)
-
-
-def _in_python(term: Identifier) -> object:
-    from rdflib import BNode
-
-    value = getattr(term, "value", None)
-    return value if isinstance(value, Number | date) else f"_:{term}" if isinstance(term, BNode) else str(term)
 
 
 def _as_variables(columns: Sequence[str]) -> tuple[Term, ...]:

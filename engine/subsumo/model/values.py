@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 import re
 import struct
-from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from subsumo.model.temporal import DURATION_TYPES, MOMENT_TYPES, Duration, Moment, parse_duration, parse_moment
 from subsumo.model.terms import Term, iri, is_blank, is_iri, is_literal, literal, literal_parts
 from subsumo.model.vocabulary import XSD
 
@@ -35,11 +35,6 @@ NUMERIC_DATATYPES = frozenset((*NUMERIC_TYPES, *_INTEGER_RANGES))
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)")
 _DOUBLE = re.compile(rf"{_DECIMAL.pattern}([eE][+-]?[0-9]+)?|[+-]?INF|NaN")
-_MOMENT = re.compile(
-    r"(-?\d{4,9})-(\d\d)-(\d\d)(?:T([01]\d|2[0-4]):([0-5]\d):([0-5]\d(?:\.\d+)?))?(Z|[+-][01]\d:[0-5]\d)?",
-    re.ASCII,
-)
-_DAYS_IN_400_YEARS = 146097
 
 
 class Number(NamedTuple):
@@ -47,23 +42,8 @@ class Number(NamedTuple):
     value: Any  # int, Decimal or float, as the rank says
 
 
-class Moment(NamedTuple):
-    """An xsd:dateTime or xsd:date. `instant` counts seconds, reading a missing time zone as UTC."""
-
-    datatype: Term
-    instant: Decimal
-    year: int
-    month: int
-    day: int
-    hour: int
-    minute: int
-    second: Decimal
-    zone: str
-    offset: int  # minutes east of UTC
-
-
 @lru_cache(maxsize=1 << 16)
-def value_of(term: Term) -> Number | Moment | bool | None:
+def value_of(term: Term) -> Number | Moment | Duration | bool | None:
     """A literal's value; None for other terms, other datatypes and ill-typed literals."""
     if not is_literal(term) or term[-1] != ">":
         return None
@@ -78,27 +58,9 @@ def value_of(term: Term) -> Number | Moment | bool | None:
         return promote(Number(DOUBLE, float(lexical)), NUMERIC_TYPES.index(datatype))
     if datatype == XSD.boolean:
         return {"true": True, "1": True, "false": False, "0": False}.get(lexical)
-    if datatype in (XSD.dateTime, XSD.date):
-        return _moment(lexical, datatype)
-    return None
-
-
-def _moment(lexical: str, datatype: Term) -> Moment | None:
-    match = _MOMENT.fullmatch(lexical)
-    if not match or (match[4] is None) != (datatype == XSD.date):
-        return None
-    year, month, day, hour, minute = (int(match[group] or 0) for group in range(1, 6))
-    second, zone = Decimal(match[6] or 0), match[7] or ""
-    cycles, year_in_cycle = divmod(year, 400)  # the calendar repeats; `date` knows only years 1 to 9999
-    try:
-        days = date(year_in_cycle + 400, month, day).toordinal() + cycles * _DAYS_IN_400_YEARS
-    except ValueError:
-        return None
-    if hour == 24 and (minute or second):
-        return None
-    offset = int(zone[:3]) * 60 + int(zone[0] + zone[4:]) if len(zone) > 1 else 0
-    instant = ((days * 24 + hour) * 60 + minute - offset) * 60 + second
-    return Moment(datatype, instant, year, month, day, hour, minute, second, zone, offset)
+    if datatype in MOMENT_TYPES:
+        return parse_moment(lexical, datatype)
+    return parse_duration(lexical, datatype) if datatype in DURATION_TYPES else None
 
 
 def promote(number: Number, rank: int) -> Number:
@@ -136,7 +98,7 @@ def number_term(number: Number) -> Term:
 
 
 def integer_term(value: int) -> Term:
-    return f'"{value}"^^{XSD.integer}'
+    return f'"{Decimal(value):f}"^^{XSD.integer}'  # str() refuses very long numbers
 
 
 def order_key(term: Term | None) -> tuple[Any, ...]:
@@ -150,8 +112,10 @@ def order_key(term: Term | None) -> tuple[Any, ...]:
     match value_of(term):
         case Number(_, value) if value == value:  # NaN has no place among the numbers
             return (3, value)
-        case Moment(_, instant):
-            return (4, instant)
+        case Moment() as moment:  # all that have a year share one time line
+            return (4, "" if moment.has("year") else moment.datatype, moment.instant)
         case bool(truth):
             return (5, truth)
-    return (6, *literal_parts(term))
+        case Duration() as duration:
+            return (6, duration.length)
+    return (7, *literal_parts(term))

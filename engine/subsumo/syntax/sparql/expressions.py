@@ -7,9 +7,12 @@ from collections.abc import Callable
 from difflib import get_close_matches
 
 from subsumo.model.algebra import Aggregate, Call, Exists, Expression, GraphPattern
+from subsumo.model.errors import notify
+from subsumo.model.temporal import DURATION_TYPES, MOMENT_TYPES
 from subsumo.model.terms import Term
 from subsumo.model.values import NUMERIC_DATATYPES
 from subsumo.model.vocabulary import XSD
+from subsumo.syntax.sparql.tokens import Token
 from subsumo.syntax.sparql.triples import TriplesParser
 
 _ANY = range(1 << 30)
@@ -30,8 +33,7 @@ ARITIES: dict[str, range] = {
     "CONCAT": _ANY,
     "COALESCE": _ANY,
 }
-CASTS = (XSD.string, XSD.boolean, XSD.integer, XSD.decimal, XSD.float, XSD.double, XSD.dateTime, XSD.date)
-NARROW_CASTS = NUMERIC_DATATYPES.difference(CASTS)  # xsd:int and its kin
+CASTS = frozenset((XSD.string, XSD.boolean, *NUMERIC_DATATYPES, *MOMENT_TYPES, *DURATION_TYPES))
 _AGGREGATES = ("COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT")
 
 
@@ -39,6 +41,7 @@ class ExpressionParser(TriplesParser, ABC):
     # The aggregates of the SELECT being read, each with the variable that stands for it. None where
     # aggregates may not occur.
     aggregates: dict[Aggregate, Term] | None = None
+    _unknown_functions: frozenset[Term] = frozenset()
 
     @abstractmethod
     def group(self) -> GraphPattern: ...
@@ -103,10 +106,7 @@ class ExpressionParser(TriplesParser, ABC):
             term = self.constant()
             if token.kind not in ("iri", "name") or self.token.key != "(":
                 return term
-            if term not in CASTS and term not in NARROW_CASTS:
-                hint = "SPARQL's own functions work, and casts to numbers, strings, Booleans and dates; try STRDT"
-                self.fail(f"the function {token.text} is unknown", hint, token)
-            return self._call(term, range(1, 2))
+            return self._call(term, range(1, 2)) if term in CASTS else self._unknown_call(term, token)
         if self.accept("NOT"):
             self.expect("EXISTS")
             return Call("!", (Exists(self.group()),))
@@ -129,8 +129,21 @@ class ExpressionParser(TriplesParser, ABC):
             self.fail("BOUND takes a variable", token=token)
         return Call(function, arguments)
 
-    def _arguments(self) -> tuple[Expression, ...]:
+    def _unknown_call(self, function: Term, token: Token) -> Call:
+        """SPARQL lets a query name any function. Calling one that the engine lacks is an error in that row."""
+        if function not in self._unknown_functions:
+            self._unknown_functions |= {function}
+            notify(
+                f"{self.position(token)}: the function {token.text} is unknown, so its value is unbound and a "
+                "FILTER on it fails. "
+                "SPARQL's own functions work, and casts to numbers, strings, Booleans, dates and durations"
+            )
+        return Call(function, self._arguments(may_be_distinct=True))
+
+    def _arguments(self, may_be_distinct: bool = False) -> tuple[Expression, ...]:
         self.expect("(")
+        if may_be_distinct:
+            self.accept("DISTINCT")
         arguments = [] if self.token.key == ")" else [self.expression()]
         while self.accept(","):
             arguments.append(self.expression())
