@@ -22,6 +22,8 @@ _SELECTIVE = 8
 _SMALL = 2000
 # Engines order a join of this many relations well.
 _MAX_JOINED = 8
+# Past this many they plan for minutes, or refuse.
+_MAX_STREAMED = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,15 +130,18 @@ class _Planner:
             waiting.remove(target)
             self._replace([target], reduce(SemiJoin, (source.plan for source in filters[target]), target.plan))
 
-    def _absorb(self) -> bool:
-        """Eliminate a variable whose relations all fit inside one of them: that join cannot grow."""
+    def _holders(self) -> dict[str, list[_Factor]]:
         holders: dict[str, list[_Factor]] = {}
         for factor in self._factors:
             for variable in factor.plan.columns:
                 holders.setdefault(variable, []).append(factor)
+        return holders
+
+    def _absorb(self) -> bool:
+        """Eliminate a variable whose relations all fit inside one of them: that join cannot grow."""
         hosts = [
             host
-            for variable, around in holders.items()
+            for variable, around in self._holders().items()
             if variable not in self._keep
             for host in around
             if all(factor.variables <= host.variables for factor in around)
@@ -150,15 +155,17 @@ class _Planner:
 
     def _cheapest_pair(self, hidden: set[str]) -> tuple[_Factor, _Factor]:
         """The two relations with the smallest join, among those where joining makes progress."""
+        neighbours = dict.fromkeys(pair for around in self._holders().values() for pair in combinations(around, 2))
         pairs = [
             (first, second)
-            for first, second in combinations(self._factors, 2)
+            for first, second in neighbours
             if (shared := first.variables & second.variables) & hidden or shared in (first.variables, second.variables)
-            if shared
         ]
         # One that lies inside the other only filters it.
         if nested := [(a, b) for a, b in pairs if a.variables <= b.variables or b.variables <= a.variables]:
             return min(nested, key=lambda pair: pair[0].size + pair[1].size)
+        if len(pairs) > _MAX_STREAMED:  # too many to measure
+            return min(pairs, key=lambda pair: pair[0].size * pair[1].size)
         if len(pairs) > 1:
             self._measure([pair for pair in pairs if pair not in self._join_sizes])
         return min(pairs, key=lambda pair: self._join_sizes.get(pair, 0))
@@ -184,4 +191,7 @@ class _Planner:
             remaining.remove(following)
             seen |= following.variables
             joined.append(following.plan)
+        while len(joined) > _MAX_STREAMED:
+            groups = (joined[start : start + _MAX_JOINED] for start in range(0, len(joined), _MAX_JOINED))
+            joined = [self._session.materialize(Join(tuple(group))) for group in groups]
         return Join(tuple(joined))

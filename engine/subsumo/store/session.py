@@ -35,6 +35,7 @@ _INITIALS = pa.array(list(KIND_BY_INITIAL), pa.large_string())
 _KINDS = pa.array([kind.value for kind in KIND_BY_INITIAL.values()], pa.int64())
 REMEMBERED_IDS = 20_000
 VOCABULARY = "<http://www.w3.org/"
+_COUNTS_AT_ONCE = 100  # engines limit the size of a statement
 _STAGED_ROWS = 250_000
 _FIRST_OWN_NUMBER = 1 << 48  # beyond any stored term
 
@@ -136,6 +137,8 @@ class Session(ABC):
 
     def sizes(self, plans: Sequence[Plan]) -> list[int]:
         """The number of stored rows of each plan, whatever their weights."""
+        if len(plans) > _COUNTS_AT_ONCE:
+            return self.sizes(plans[:_COUNTS_AT_ONCE]) + self.sizes(plans[_COUNTS_AT_ONCE:])
         counts = ", ".join(f"(SELECT COUNT(*) FROM ({to_sql(plan)}) t) AS c{i}" for i, plan in enumerate(plans))
         return [column[0].as_py() for column in self._table(f"SELECT {counts}").columns] if plans else []
 
