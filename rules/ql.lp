@@ -16,6 +16,21 @@ triple(One, "rdfs:subClassOf", Other; Other, "rdfs:subClassOf", One) :- triple(O
 triple(One, "rdfs:subPropertyOf", Other; Other, "rdfs:subPropertyOf", One) :-
     triple(One, "owl:equivalentProperty", Other).
 
+% Conversely, and so along chains of equivalences. That each term is equivalent to itself goes without saying.
+%@rule mutual_subclass
+triple(One, "owl:equivalentClass", Other) :-
+    triple(One, "rdfs:subClassOf", Other), triple(Other, "rdfs:subClassOf", One), One != Other.
+
+%@rule mutual_subproperty
+triple(One, "owl:equivalentProperty", Other) :-
+    triple(One, "rdfs:subPropertyOf", Other), triple(Other, "rdfs:subPropertyOf", One), One != Other.
+
+% These axioms say the same whichever way round they are written.
+ql_symmetric("owl:inverseOf"; "owl:disjointWith"; "owl:propertyDisjointWith"; "owl:complementOf"; "owl:differentFrom").
+
+%@rule symmetric_axiom
+triple(Other, Property, One) :- ql_symmetric(Property), triple(One, Property, Other).
+
 % A declared class includes itself, and the empty class.
 %@rule class_inclusion
 triple((Class; "owl:Nothing"), "rdfs:subClassOf", Class) :- triple(Class, "rdf:type", "owl:Class"), iri(Class).
@@ -27,6 +42,19 @@ inverse(Property, Property) :- triple(Property, "rdf:type", "owl:SymmetricProper
 
 %@rule inverse
 triple(Object, Other, Subject) :- inverse(One, Other), triple(Subject, One, Object).
+
+% Inverting both sides keeps an inclusion, and two inverses of one property are equivalent.
+%@rule inverse_subproperty
+triple(Lower, "rdfs:subPropertyOf", Upper) :-
+    inverse(Lower, One), triple(One, "rdfs:subPropertyOf", Other), inverse(Other, Upper), Lower != Upper.
+%@rule double_inverse
+triple(One, "rdfs:subPropertyOf", Other) :- inverse(One, Middle), inverse(Middle, Other), One != Other.
+
+%@rule symmetric_property
+triple(Property, "owl:inverseOf", Property; Property, "rdf:type", "owl:SymmetricProperty") :- inverse(Property, Property).
+
+%@rule equivalent_inverse
+triple(Equal, "owl:inverseOf", Other) :- triple(One, "owl:equivalentProperty", Equal), inverse(One, Other).
 
 %@rule inverse_domain
 triple(Other, "rdfs:range", Class) :- inverse(One, Other), triple(One, "rdfs:domain", Class).

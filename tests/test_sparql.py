@@ -97,6 +97,57 @@ def test_ordinary_queries_that_rdflib_rejects():
     assert kb.query("ASK { " + " UNION ".join(["{ ?x :p ?y }"] * 500) + " }")
 
 
+@pytest.mark.parametrize("form", ["SELECT ?v0", "SELECT DISTINCT ?v0 ?v1000", "SELECT *", "SELECT (COUNT(*) AS ?n)"])
+def test_a_chain_of_a_thousand_triple_patterns(form):
+    chain = " ".join(f"?v{i} :p ?v{i + 1} ." for i in range(1000))
+    rows = list(subsumo.KnowledgeBase(turtle(":a :p :b . :b :p :a .")).query(f"{form} {{ {chain} }}"))
+    assert {row[0] for row in rows} == ({rdflib.Literal(2)} if "COUNT" in form else {EX.a, EX.b})
+
+
+@pytest.mark.parametrize(
+    ("inside", "absent"),
+    [
+        ("SELECT * { ?s :h ?h } LIMIT 1", "c"),
+        ("SELECT ?s { ?s :h ?h } ORDER BY ?h OFFSET 1", "bc"),
+        ("SELECT * { ?s :h ?h FILTER(?h > ?w) ?s :w ?w }", "c"),
+        ("SELECT ?s ?w { ?s :h ?h FILTER(?h = ?w) }", "bc"),
+        ("SELECT ?s { ?s :h ?h } GROUP BY ?s HAVING (COUNT(*) = 1) LIMIT 1", "ac"),
+        ("SELECT ?h { ?s :h ?h } LIMIT 1", ""),  # this ?s is the subquery's own
+        ("?s :h ?h MINUS { ?s :h ?k FILTER(?k = ?w) }", "ac"),
+        ("?w :p* ?w", ""),
+    ],
+)
+def test_exists_reaches_into_its_whole_pattern(write, inside, absent):
+    data = write("a.ttl", PREFIXES + ":a :w 3; :h 3, 9 . :b :w 5; :h 7 . :c :w 8 . :x :p :y .")
+    query = f"SELECT ?s {{ ?s :w ?w FILTER NOT EXISTS {{ {inside} }} }} ORDER BY ?s"
+    assert list(subsumo.KnowledgeBase(data).query(query)) == [(EX[name],) for name in absent]
+    assert cli("query", query, "-d", data, "-f", "csv").stdout.split()[1:] == [f"{EX}{name}" for name in absent]
+
+
+def test_a_cast_needs_no_declared_prefix():
+    result = cli("query", 'SELECT (xsd:integer("7") AS ?a) {}', "-d", MUSEUM, "-r", "rdfs", "-f", "csv")
+    assert (result.stdout.split(), result.stderr) == (["a", "7"], "")
+
+
+def test_an_unknown_function_is_unbound_with_one_warning(museum):
+    query = "SELECT ?a (<urn:f>(?a, 1) AS ?v) (COALESCE(<urn:f>(), 2) AS ?w) { ?a a :Cubist }"
+    with pytest.warns(subsumo.Notice, match="<query>:1:12: the function <urn:f> is unknown") as caught:
+        assert [row[1:] for row in museum.query(query)] == [(None, rdflib.Literal(2))] * 2
+    assert len(caught) == cli("query", query, "-d", MUSEUM).stderr.count("is unknown") == 1
+
+
+def test_codepoint_escapes_work_anywhere():
+    kb = subsumo.KnowledgeBase(turtle(r':é :p "\"", "\\u0041" .'))
+    query = r'\u0053ELECT ?\u0078 \u007B ?x\u0020:\U00000070 "\u0022", "\\u0041" FILTER(?x = :\u00E9) } # \u000A ?'
+    assert list(kb.query(query)) == [(EX["é"],)]
+    with pytest.raises(subsumo.InputError, match="<query>:1:16: "):
+        kb.query(r"\u0041SK { ?x  \uD800 ?y }")
+    assert (
+        str(subsumo.minimize(r"ASK { ?\u0078 <urn:p> ?\u0079 . ?x <urn:p> ?\u007A }"))
+        == r"ASK { ?\u0078 <urn:p> ?\u0079 . }"
+    )
+
+
 def test_lists_and_escaped_names():
     kb = subsumo.KnowledgeBase(turtle(":a\\(1\\) :p (1 [ :q 2 ]) ."))
     assert spelled(kb.query(r"SELECT ?x { :a\(1\) :p (?x [ :q 2 ]). }")) == spelled([[rdflib.Literal(1)]])
@@ -243,6 +294,7 @@ def test_a_filter_on_one_variable_is_applied_before_the_join(shape):
         assert len(list(kb.query(f"SELECT ?x {{ {pattern} }}"))) == 8000
 
 
+@quiet
 @pytest.mark.parametrize(
     ("condition", "rows"), [('"a" = ?o', 1), ('?o IN ("a"@en, "a")', 2), ("?o = 1", 2), ("?o != :a && ?o = :a", 0)]
 )

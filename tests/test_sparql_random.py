@@ -1,4 +1,4 @@
-"""Random queries, against pyoxigraph on the saturated graph."""
+"""Random queries on the saturated graph, against pyoxigraph and against the definitions."""
 
 from collections import Counter
 
@@ -8,9 +8,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import subsumo
+from subsumo.model.terms import plain_text
 from subsumo.model.values import integer_term
 from subsumo.store import streaming
-from tests.support import graph, naive, quiet, spelled
+from tests.support import graph, naive, naive_sparql, quiet, spelled
 from tests.support.strategies import NAMES, PROPERTIES, graphs
 
 pytestmark = quiet
@@ -96,6 +97,67 @@ def assert_agrees(triples, query):
 @given(data, forms, patterns)
 def test_whole_queries(triples, form, pattern):
     assert_agrees(triples, form.format(pattern))
+
+
+# Sorting by every variable leaves no ties, so that one result is right. Blank nodes are not in the data.
+order = st.builds(
+    lambda first, down: f"ORDER BY {first} {' '.join(f'DESC({v})' if down else v for v in [*VARIABLES, '?p'])}",
+    one_of(["", "DESC(?b)", "(?c + 1)", "DESC(STR(?a)) ?d", "(EXISTS { ?a ?x ?a })"]),
+    st.booleans(),
+)
+window = one_of(["", "LIMIT 1", "LIMIT 3", "OFFSET 1", "OFFSET 1 LIMIT 2"])
+aggregate = text(
+    "{}({} {})",
+    one_of(["COUNT", "SUM", "AVG", "MIN", "MAX"]),
+    one_of(["", "DISTINCT"]),
+    one_of([*VARIABLES, "COALESCE(?c + 1, 0.5)", "STRLEN(STR(?b))"]),
+) | one_of(["COUNT(*)", "COUNT(DISTINCT *)"])
+
+
+def nested(inner):
+    """Patterns whose EXISTS may hold anything. pyoxigraph does not substitute everywhere, so it is no judge of these."""
+    subquery = st.one_of(
+        text("{{ SELECT {} {{ {} }} {} {} }}", one_of(["*", "?a", "?a ?c", "?b ?c ?d"]), inner, order, window),
+        text("{{ SELECT DISTINCT ?a ?b {{ {} }} ORDER BY ?b ?a {} }}", inner, window),
+        text("{{ SELECT ?a {{ {} }} GROUP BY ?a HAVING ({} > 1) }}", inner, aggregate),
+    )
+    body = st.one_of(inner, subquery, text("{} {}", triple, subquery), groups(inner))
+    test = text("{} {{ {} }}", one_of(["EXISTS", "NOT EXISTS"]), body)
+    return text("{} {}", basic, st.one_of(text("FILTER {}", test), text("FILTER({} || {})", test, condition), subquery))
+
+
+def assert_as_defined(triples, query, arrange=Counter):
+    expected = naive_sparql.rows(query, naive.saturation(triples))
+    assert arrange(spelled(subsumo.KnowledgeBase(graph(triples)).query(query))) == arrange(expected)
+
+
+@settings(max_examples=settings().max_examples * 2)
+@given(data, nested(basic) | nested(nested(basic)))
+def test_nested_exists(triples, pattern):
+    assert_as_defined(triples, f"SELECT * {{ {pattern} }}")
+
+
+@given(data, one_of(["*", "?a ?c", "DISTINCT ?b"]), groups(basic), order, window)
+def test_order_by(triples, head, pattern, keys, part):
+    assert_as_defined(triples, f"SELECT {head} {{ {pattern} }} {keys} {part}", list)
+
+
+@given(data, aggregate, aggregate, basic | groups(basic), one_of(["", "GROUP BY ?a", "GROUP BY ?b (isIRI(?c))"]))
+def test_aggregates(triples, first, second, pattern, grouping):
+    query = f"SELECT ({first} AS ?x) ({second} AS ?y) {{ {pattern} }} {grouping} HAVING (COUNT(*) != 2)"
+    assert_as_defined(triples, query)
+
+
+@given(data, one_of(["", "DISTINCT"]), basic | groups(basic))
+def test_aggregates_that_leave_a_choice(triples, distinct, pattern):
+    query = f"SELECT ?a (SAMPLE(?b) AS ?one) (GROUP_CONCAT({distinct} COALESCE(?b, '-')) AS ?all) {{ {pattern} }} GROUP BY ?a"
+    members = naive_sparql.rows(f"SELECT {distinct} ?a ?b {{ {pattern} }}", naive.saturation(triples))
+    found = spelled(subsumo.KnowledgeBase(graph(triples)).query(query))
+    assert Counter(key for key, _, _ in found) == Counter({key for key, _ in members})
+    for key, one, joined_text in found:
+        values = [value for other, value in members if other == key]
+        assert one in (list(filter(None, values)) or [None])
+        assert sorted(plain_text(joined_text).split()) == sorted(plain_text(value or "-") for value in values)
 
 
 wide = one_of([*VARIABLES, "?e", "?f", "_:g"])

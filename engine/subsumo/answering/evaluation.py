@@ -7,6 +7,7 @@ a few store calls for each batch and never one for each row.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, count, islice, tee
@@ -55,7 +56,7 @@ class Evaluator:
     def rows(self, pattern: GraphPattern, variables: Sequence[Term], duplicates: bool = True) -> Iterator[Rows]:
         """The solutions as batches of tuples, with None for an unbound variable."""
         demand = Demand(frozenset(variables), duplicates)
-        if runs_in_store(pattern.pattern if isinstance(pattern, algebra.Slice) else pattern):
+        if _streams_from_store(pattern):
             yield from self._stored_rows(pattern, variables, demand)
         else:
             for batch in growing_batches(self.solutions(pattern, demand)):
@@ -75,7 +76,7 @@ class Evaluator:
 
     def solutions(self, pattern: GraphPattern, demand: Demand) -> Iterator[Solution]:
         demand = demand.within(pattern)
-        if runs_in_store(pattern.pattern if isinstance(pattern, algebra.Slice) else pattern):
+        if _streams_from_store(pattern):
             variables = [variable for variable in in_scope(pattern) if variable in demand.variables]
             return _as_solutions(variables, chain.from_iterable(self._stored_rows(pattern, variables, demand)))
         match pattern:
@@ -105,9 +106,8 @@ class Evaluator:
                 return ({v: solution[v] for v in kept if v in solution} for solution in solutions)
             case algebra.Distinct():
                 return self._distinct(pattern, demand)
-            case algebra.Slice(inner, offset, limit):
-                end = None if limit is None else offset + limit
-                return islice(self.solutions(inner, Demand(demand.variables)), offset, end)
+            case algebra.Slice():
+                return self._slice(pattern, demand)
         raise AssertionError(pattern)
 
     # Operators with two operands
@@ -154,9 +154,10 @@ class Evaluator:
 
     def _minus(self, pattern: algebra.Minus, demand: Demand) -> Iterator[Solution]:
         shared = sorted(shared_variables((pattern.left, pattern.right)))
+        overlap = shared if pattern.overlap is None else pattern.overlap
         left = self.solutions(pattern.left, demand.also(shared))
         for solution, partners in self._partners(left, pattern.right, shared, Demand(frozenset(shared), False)):
-            if not any(variable in solution and variable in partner for partner in partners for variable in shared):
+            if not any(variable in solution and variable in partner for partner in partners for variable in overlap):
                 yield solution
 
     # Operators with expressions
@@ -200,7 +201,7 @@ class Evaluator:
 
     def _extend(self, pattern: algebra.Extend, demand: Demand) -> Iterator[Solution]:
         value_in = self._interpreter.value(pattern.expression)
-        for solution in self._input(pattern.pattern, [pattern.expression], demand):
+        for solution in self._input(pattern.pattern, [pattern.expression], demand.also([pattern.variable])):
             extended = dict(solution)
             value = value_in(extended)
             # Under EXISTS the variable may be bound from outside, and must then agree.
@@ -223,6 +224,18 @@ class Evaluator:
         for solution in self.solutions(pattern.pattern, Demand(frozenset(variables), False, demand.candidates)):
             if (key := tuple(map(solution.get, variables))) not in seen:
                 seen.add(key)
+                yield solution
+
+    def _slice(self, pattern: algebra.Slice, demand: Demand) -> Iterator[Solution]:
+        end = None if pattern.limit is None else pattern.offset + pattern.limit
+        solutions = self.solutions(pattern.pattern, Demand(demand.variables).also(pattern.per))
+        if not pattern.per:
+            yield from islice(solutions, pattern.offset, end)
+            return
+        seen: defaultdict[tuple[Term | None, ...], Iterator[int]] = defaultdict(count)
+        for solution in solutions:
+            position = next(seen[tuple(map(solution.get, pattern.per))])
+            if pattern.offset <= position and (end is None or position < end):
                 yield solution
 
     def _group(self, pattern: algebra.Group, demand: Demand) -> Iterator[Solution]:
@@ -262,6 +275,10 @@ class Evaluator:
             for end in steps.reachable(start, path.modifier):
                 if (end == goal) if is_constant(goal) else (goal != origin or end == start):
                     yield {name: term for name, term in ((origin, start), (goal, end)) if not is_constant(name)}
+
+
+def _streams_from_store(pattern: GraphPattern) -> bool:
+    return runs_in_store(pattern.pattern if isinstance(pattern, algebra.Slice) and not pattern.per else pattern)
 
 
 def _as_solutions(variables: Sequence[Term], rows: Iterable[Sequence[Term | None]]) -> Iterator[Solution]:

@@ -91,6 +91,14 @@ class Pushdown:
                 return self.plan(inner, demand)
             case Project(inner, variables):
                 return self.plan(inner, replace(demand, variables=demand.variables.intersection(variables)))
+            case BGP(triples, existential) if demand.duplicates and self._unnamed and self._unnamed.witnesses(pattern):
+                visible = replace(demand, variables=frozenset(unknowns(triples)) - existential)
+                named = self.plan(BGP(triples), visible)
+                only_unnamed = plans.SemiJoin(
+                    self.plan(pattern, replace(visible, duplicates=False)), named, negated=True
+                )
+                wanted = [self.columns[v] for v in unknowns(triples) if v in demand.variables & visible.variables]
+                return project(plans.Union((named, only_unnamed)), wanted)
         if isinstance(pattern, BGP) and not demand.duplicates and len(pattern.triples) > 2:
             pattern = _lean(pattern, demand)
         relations = list(self._relations(pattern, demand))

@@ -11,8 +11,8 @@ from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
-from subsumo.answering.certain_answers import with_existentials
 from subsumo.answering.evaluation import Evaluator
+from subsumo.answering.existentials import with_existentials
 from subsumo.answering.expressions import Interpreter, is_volatile
 from subsumo.answering.paths import allows_no_step
 from subsumo.answering.promises import Promises, Successor
@@ -60,6 +60,8 @@ class _Marked:
                 return self._flag(pattern, pattern)
             case algebra.Distinct(algebra.Project(BGP() as inner)) if self._is_ql:
                 return self._flag(pattern, inner)
+            case algebra.Distinct(algebra.Project(unfolded)) if self._is_ql:
+                return self._mark(unfolded)
             case algebra.Values():
                 return pattern
             case algebra.Join(parts) | algebra.Union(parts):
@@ -94,7 +96,7 @@ class Supporter:
         if tbox is None:
             self._marked = _Marked(pattern)
         else:
-            marked = with_existentials(query, named_only).pattern
+            marked = with_existentials(query, tbox, named_only).query.pattern
             outer = query.pattern
             while outer is not pattern:
                 outer, marked = algebra.children(outer)[0], algebra.children(marked)[0]
@@ -178,7 +180,7 @@ class Supporter:
         start, end = solution.get(path.subject, path.subject), solution.get(path.object, path.object)
         if start == end and allows_no_step(path):
             return
-        step = _Marked(path.step)
+        step = _Marked(path.step, is_ql=self._tbox is not None)
         arrivals: dict[Term, Binding] = {}
         frontier = [start]
         for node in frontier:

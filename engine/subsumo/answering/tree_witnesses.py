@@ -63,6 +63,13 @@ def tree_witnesses(triples: Sequence[Triple], existential: Collection[Term], tbo
     return [_witness(triples, hidden, tbox, *key, *value) for key, value in sorted(found.items())]
 
 
+def unnamed_candidates(triples: Sequence[Triple], free: Collection[Term], tbox: TBox) -> set[Term]:
+    """Those of the `free` variables that some unnamed individual might match. A quick test, which errs towards yes."""
+    classes_and_properties = {term for _, p, o in triples for term in ((p, o) if p == RDF.type else (p,))}
+    hidden = [term for term in unknowns(triples) if term in free and term not in classes_and_properties]
+    return set(_candidates(triples, hidden, tbox))
+
+
 def _witness(
     triples: Sequence[Triple],
     hidden: Sequence[Term],

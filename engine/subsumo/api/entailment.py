@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from subsumo.answering.certain_answers import with_existentials
+from subsumo.answering.existentials import with_existentials
 from subsumo.answering.queries import answer
 from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.api.reasoning import RuleFiles, choose_reasoning
@@ -30,8 +30,9 @@ def entails(
     with KnowledgeBase(a, ontology, choose_reasoning(reasoning), rules, lenient=lenient) as kb:
         if kb.reasoning == "ql":  # a blank node may stand for an unnamed individual
             with kb._session() as session:
-                question = with_existentials(ParsedQuery("ASK", BGP(tuple(conclusion))), named_only=False)
-                return any(answer(session, question, kb._saturation("ql").tbox))
+                tbox = kb._saturation("ql").tbox
+                question = with_existentials(ParsedQuery("ASK", BGP(tuple(conclusion))), tbox, named_only=False)
+                return any(answer(session, question.query, tbox))
         w3c = kb.reasoning == "rdfs-full"
         if w3c:  # its axioms also speak of terms that only the conclusion names (RDF 1.1 Semantics, appendix A)
             with kb._store.extension() as session:

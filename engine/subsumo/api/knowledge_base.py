@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from subsumo.answering.certain_answers import with_existentials
+from subsumo.answering.existentials import with_existentials
 from subsumo.answering.queries import answer, constants, warn_of_absent_iris
 from subsumo.api import swlf_answers
 from subsumo.api.changes import Change, change
@@ -225,8 +225,9 @@ class KnowledgeBase(ResourceComparison):
         if saturation.reasoning != "ql":
             return self._result(query, saturation.session, lambda session: answer(session, query))
         saturation.warn_if_inconsistent()
-        marked, tbox = with_existentials(query, named_only), saturation.tbox
-        return self._result(query, saturation.session, lambda session: answer(session, marked, tbox))
+        marked = with_existentials(query, tbox := saturation.tbox, named_only)
+        marked.warn()
+        return self._result(query, saturation.session, lambda session: answer(session, marked.query, tbox))
 
     def _match(self, pattern: Pattern, limit: int | None) -> Result:
         return Matches(pattern, limit, self._session, self._prefixes)

@@ -113,7 +113,9 @@ class Logic:
         query = self.queries[index]
         if isinstance(query, RqlQuery):
             return [to_triples(disjunct) for disjunct in query.disjuncts]
-        return (named_disjuncts if self.reasoning == "ql" else disjuncts)(query, self.sources[index])
+        if self.reasoning == "ql" and isinstance(self.prover, QlProver):
+            return named_disjuncts(query, self.sources[index], self.prover.tbox)
+        return disjuncts(query, self.sources[index])
 
     def in_swlf(self, index: int) -> list[Disjunct]:
         query = self.queries[index]

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, overload
 
-from subsumo.answering.certain_answers import with_existentials
+from subsumo.answering.existentials import with_existentials
 from subsumo.answering.formulas import pattern_formula, union_formula
 from subsumo.answering.genogp import gen_ogp
 from subsumo.answering.perfect_ref import perfect_ref
+from subsumo.answering.tree_witnesses import tree_witnesses
 from subsumo.api.ontology import Ontology, as_ontology, derived, prefixes_of
 from subsumo.api.pattern import Pattern
 from subsumo.api.query import Query, QueryLike, parse
@@ -22,15 +24,16 @@ from subsumo.model.errors import InputError, Position
 from subsumo.model.formula import Formula
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, Triple, is_blank, is_constant, substitute, unknowns
-from subsumo.model.vocabulary import RDF, RDFS
+from subsumo.model.vocabulary import OWL, RDF, RDFS
 from subsumo.store.portable_sql import write_sql
 from subsumo.syntax.rdf.reader import Data
 from subsumo.syntax.sparql.formula_writer import write_formula
-from subsumo.syntax.sparql.in_place import EditableQuery
+from subsumo.syntax.sparql.in_place import EditableQuery, Replacement
 from subsumo.syntax.sparql.tokens import tokenize
 from subsumo.syntax.sparql.writer import Names
 
 _RDFS_PROPERTIES = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
+_QL_PROPERTIES = (*AXIOM_PROPERTIES, OWL.disjointWith, OWL.propertyDisjointWith, OWL.complementOf, OWL.differentFrom)
 _IN_PLACE = '`--to sparql`, in Python `rewrite(query, to="sparql")`, rewrites each basic graph pattern in place'
 
 
@@ -104,15 +107,29 @@ class Rewriter:
             return write_formula(query.head, self._formula(query), self._prefixes)
         text, source, base = self._query._text, self._query._source, self._query._base
         editable = EditableQuery(text, source, prefixes_of(self._ontology).namespace, base)
-        marked = with_existentials(editable.parsed, False) if self.reasoning == "ql" else editable.parsed
-        basic = [part for part in algebra.walk(marked.pattern) if isinstance(part, algebra.BGP) and part.triples]
+        marked = editable.parsed
+        if self.reasoning == "ql":
+            (marking := with_existentials(marked, self._tbox(), named_only=False)).warn()
+            marked = marking.query
+        parts = list(algebra.walk(marked.pattern))
+        basic = [part for part in parts if isinstance(part, algebra.BGP) and part.triples]
         names = Names(token.text.replace("$", "?") for token in tokenize(text))
         renamed = _for_blank_nodes([triple for part in basic for triple in part.triples], names)
-        formulas = {}
+        aggregates = [function for part in parts if isinstance(part, algebra.Group) for _, function in part.aggregates]
+        replacements: defaultdict[int, list[Replacement]] = defaultdict(list)
         for part in basic:
-            head = [renamed.get(term, term) for term in unknowns(part.triples) if term not in part.existential]
-            formulas[id(part.triples[0])] = self._formula(self._checked(head, part.triples, renamed))
-        return editable.replaced(formulas, names, self._prefixes)
+            visible = [term for term in unknowns(part.triples) if term not in part.existential]
+            if algebra.Aggregate("COUNT", None, distinct=True) in aggregates and any(map(is_blank, visible)):
+                message = "COUNT(DISTINCT *) cannot be rewritten beside a blank node or a sequence path"
+                raise InputError(message, self._where, "count the rows of a subquery with SELECT DISTINCT instead")
+            head = [renamed.get(term, term) for term in visible]
+            answers, matches = self._formula(self._checked(head, part.triples, renamed)), None
+            if aggregates and part.existential:
+                everything = [renamed.get(term, term) for term in unknowns(part.triples)]
+                matches = self._formula(self._checked(everything, part.triples, renamed))
+            has_unnamed = matches is not None and bool(tree_witnesses(part.triples, part.existential, self._tbox()))
+            replacements[id(part.triples[0])].append(Replacement(answers, matches, has_unnamed))
+        return editable.replaced(replacements, names, self._prefixes)
 
     def _is_one_set(self) -> bool:
         """Whether the query is one basic graph pattern, whose answers come once each."""
@@ -140,7 +157,7 @@ class Rewriter:
             if not is_constant(property_) or (property_ == RDF.type and not is_constant(object_)):
                 kind = "class" if property_ == RDF.type else "property"
                 raise InputError(f"a variable in the place of a {kind} cannot be rewritten", self._where, hint)
-            if property_ in (_RDFS_PROPERTIES if self.reasoning == "rdfs" else AXIOM_PROPERTIES) and (
+            if property_ in (_RDFS_PROPERTIES if self.reasoning == "rdfs" else _QL_PROPERTIES) and (
                 self.reasoning != "none"
             ):
                 raise InputError(f"a query for {property_} cannot be rewritten", self._where, hint)

@@ -5,21 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from subsumo.answering.certain_answers import with_existentials
+from subsumo.answering.existentials import with_existentials
 from subsumo.containment.unnamed import QlProver
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, Exists, GraphPattern, ParsedQuery
 from subsumo.model.conjunctive import ConjunctiveQuery, Unfolding, disjuncts
+from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, Triple, unknowns
 
 _MARK = "<.named>"
 
 
-def named_disjuncts(query: ParsedQuery, source: str) -> list[ConjunctiveQuery]:
+def named_disjuncts(query: ParsedQuery, source: str, tbox: TBox) -> list[ConjunctiveQuery]:
     """As `disjuncts`, each with its `named` variables."""
     disjuncts(query, source)  # for its refusals
     found = []
-    for body in _Marking(source).bodies(with_existentials(query, named_only=False).pattern, top=True):
+    for body in _Marking(source).bodies(with_existentials(query, tbox, named_only=False).query.pattern, top=True):
         named = tuple(term for term, verb, _ in body if verb == _MARK and term not in query.variables)
         found.append(ConjunctiveQuery(query.variables, tuple(t for t in body if t[1] != _MARK), named))
     return found
@@ -40,12 +41,18 @@ class Naming:
     named: frozenset[Term]
     existential: frozenset[Term]
     patterns: tuple[BGP, ...]
+    as_sets: bool  # whether each pattern yields a set
 
     @classmethod
-    def of(cls, query: ParsedQuery) -> Naming:
-        patterns = tuple(_patterns(with_existentials(query, named_only=False).pattern))
+    def of(cls, query: ParsedQuery, tbox: TBox) -> Naming:
+        patterns = tuple(_patterns(with_existentials(query, tbox, named_only=False).query.pattern))
         named = frozenset(term for bgp in patterns for term in unknowns(bgp.triples) if term not in bgp.existential)
-        return cls(named, frozenset(term for bgp in patterns for term in bgp.existential), patterns)
+        return cls(
+            named,
+            frozenset(term for bgp in patterns for term in bgp.existential),
+            patterns,
+            not algebra.aggregates(query),
+        )
 
     def unnamed(self, prover: QlProver) -> set[Term]:
         """The existential variables that an unnamed individual can really stand for."""

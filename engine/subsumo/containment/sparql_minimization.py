@@ -14,6 +14,7 @@ from subsumo.containment.unnamed import QlProver
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, GraphPattern, Union
 from subsumo.model.conjunctive import ConjunctiveQuery
+from subsumo.model.tbox import TBox
 from subsumo.model.terms import is_constant, substitute, unknowns
 from subsumo.monitor import checkpoint
 from subsumo.syntax.sparql.editing import edited, without
@@ -48,12 +49,12 @@ def minimize_sparql(
     dropped: list[tuple[str, str]] = []
     as_set = False
 
-    def naming(query: SpannedQuery, gone: set[int]) -> Naming:
-        return Naming.of(parse_query(without(query, gone) if gone else query.text, source, outside, base))
+    def naming(query: SpannedQuery, tbox: TBox, gone: set[int]) -> Naming:
+        return Naming.of(parse_query(without(query, gone) if gone else query.text, source, outside, base), tbox)
 
     while True:
         reductions = [
-            _QlReduction(part, prover, partial(naming, current))
+            _QlReduction(part, prover, partial(naming, current, prover.tbox))
             if isinstance(prover, QlProver)
             else _Reduction(part, prover)
             for part in parts(current.query, keep_duplicates)
@@ -208,12 +209,16 @@ class _QlReduction(_Reduction):
         before, after = self._before, self._naming(self._dropped | {id(dropped)})
         if not before.named.isdisjoint(after.unnamed(self._ql)):
             return False
+        if not (after.named - before.named).isdisjoint(before.existential):
+            return False  # its patterns can no longer be gathered into one
         if not before.named.isdisjoint(before.existential) and not before.named.isdisjoint(before.unnamed(self._ql)):
             return False  # held fixed, such a variable would pass for named in every branch
-        # Each pattern yields a set over its named variables, so dropping a triple changes no count while they stay.
+        # Where a pattern yields a set over its named variables, dropping a triple changes no count while they stay.
         released = before.named & after.existential
         return super()._allowed(
-            dropped, lambda: True, lambda: not released and (isinstance(dropped, BGP) or same_counts())
+            dropped,
+            lambda: True,
+            lambda: not released and ((isinstance(dropped, BGP) and before.as_sets) or same_counts()),
         )
 
 

@@ -38,7 +38,10 @@ class Aggregate:
 
 @dataclass(frozen=True)
 class BGP:
-    """A basic graph pattern. Under OWL 2 QL, its `existential` variables may stand for unnamed individuals."""
+    """A basic graph pattern. Under OWL 2 QL, its `existential` variables may stand for unnamed individuals.
+
+    A solution for the other variables then counts once for each match among named individuals, or else just once.
+    """
 
     triples: tuple[Triple, ...]
     existential: frozenset[Term] = frozenset()
@@ -82,8 +85,11 @@ class LeftJoin:
 
 @dataclass(frozen=True)
 class Minus:
+    """A right solution removes a compatible left one if both bind some variable: with `overlap`, one of those."""
+
     left: GraphPattern
     right: GraphPattern
+    overlap: tuple[Term, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -130,6 +136,7 @@ class Slice:
     pattern: GraphPattern
     offset: int
     limit: int | None
+    per: tuple[Term, ...] = ()  # the solutions that agree on these variables are counted apart from the others
 
 
 GraphPattern: TypeAlias = (
@@ -177,8 +184,8 @@ def expressions(pattern: GraphPattern) -> tuple[Expression, ...]:
     match pattern:
         case Filter(_, expression) | Extend(_, _, expression) | LeftJoin(_, _, expression):
             return () if expression is None else (expression,)
-        case Group(_, _, aggregates):
-            return tuple(aggregate.argument for _, aggregate in aggregates if aggregate.argument is not None)
+        case Group(_, _, functions):
+            return tuple(function.argument for _, function in functions if function.argument is not None)
         case OrderBy(_, keys):
             return tuple(expression for expression, _ in keys)
     return ()
@@ -205,6 +212,11 @@ def walk(pattern: GraphPattern) -> Iterator[GraphPattern]:
             pending.extend(leaf.pattern for leaf in operands(expression) if isinstance(leaf, Exists))
 
 
+def aggregates(query: ParsedQuery) -> bool:
+    """Whether the query groups solutions anywhere."""
+    return any(isinstance(pattern, Group) for pattern in walk(query.pattern))
+
+
 def in_scope(pattern: GraphPattern) -> list[Term]:
     """The variables that a solution may bind, in order of appearance."""
     match pattern:
@@ -218,8 +230,8 @@ def in_scope(pattern: GraphPattern) -> list[Term]:
             return in_scope(left)
         case Extend(inner, variable):
             return [*in_scope(inner), variable]
-        case Group(_, keys, aggregates):
-            return [*keys, *(variable for variable, _ in aggregates)]
+        case Group(_, keys, functions):
+            return [*keys, *(variable for variable, _ in functions)]
     return list(dict.fromkeys(variable for child in children(pattern) for variable in in_scope(child)))
 
 
@@ -244,8 +256,16 @@ def mentioned(expression: Expression) -> set[Term]:
     found: set[Term] = set()
     for leaf in operands(expression):
         if isinstance(leaf, Exists):
-            for inner in walk(leaf.pattern):
-                found.update(() if children(inner) else in_scope(inner), *map(mentioned, expressions(inner)))
+            found |= exposed(leaf.pattern)
         elif not is_constant(leaf):
             found.add(leaf)
     return found
+
+
+def exposed(pattern: GraphPattern) -> set[Term]:
+    """The variables that the pattern binds or reads anywhere, apart from those that a subquery keeps to itself."""
+    match pattern:
+        case BGP() | Repetition() | Values() | Project():
+            return set(in_scope(pattern))
+    own = {pattern.variable} if isinstance(pattern, Extend) else set()
+    return own.union(*map(exposed, children(pattern)), *map(mentioned, expressions(pattern)))

@@ -68,10 +68,7 @@ def parse_stop_patterns(text: str, source: str, outside: Callable[[str], str | N
 
 class _Parser(TermParser):
     def at_line_start(self) -> bool:
-        return (
-            self.token.kind == "end"
-            or "\n" in self.text[self.previous.offset + len(self.previous.text) : self.token.offset]
-        )
+        return self.token.kind == "end" or "\n" in self.text[self.previous.end : self.token.offset]
 
     def prefix(self) -> None:
         self.advance()
@@ -93,5 +90,5 @@ class _Parser(TermParser):
         start, term = self.token, self.constant()
         if is_literal(term) and what != "an object":
             self.fail(f"a literal cannot be {what}", "write an IRI as <http://...> or as prefix:name", start)
-        adjacent = self.token.offset == start.offset + len(start.text)
+        adjacent = self.token.offset == start.end
         return term[:-1] if is_iri(term) and adjacent and self.accept("*") else term

@@ -27,7 +27,7 @@ def without(spanned: SpannedQuery, dropped: Collection[int]) -> str:
     editor = _Editor(spanned, dropped)
     text = edited(spanned.text, editor.edits(spanned.query.pattern))
     renamed = (token for token in tokenize(text) if token.text in editor.named and token.offset >= spanned.body_start)
-    return edited(text, [(Span(t.offset, t.offset + len(t.text)), editor.named[t.text]) for t in renamed])
+    return edited(text, [(Span(t.offset, t.end), editor.named[t.text]) for t in renamed])
 
 
 def edited(text: str, edits: Iterable[Edit], within: Span | None = None) -> str:
@@ -106,7 +106,7 @@ class _Editor:
             tokens = list(tokenize(content))[:-1]
             if not content:
                 return [(union.whole, "" if union.after_dot else "{ }")]
-            commented = not tokens or tokens[-1].offset + len(tokens[-1].text) < len(content)
+            commented = not tokens or tokens[-1].end < len(content)
             if union.after_dot and not commented and "\n" not in content:
                 return [(union.whole, content if tokens[-1].key == "." else f"{content} .")]
         whole = Span(union.spans[0].start, union.spans[-1].end)

@@ -46,15 +46,17 @@ class FormulaWriter:
             f"{{ SELECT DISTINCT {' '.join(map(self._term, formula.columns))} {{", self.union(formula), "} }"
         )
 
+    def projection(self, formula: Formula, columns: Sequence[Term]) -> list[str]:
+        """Some of the formula's columns, with a row for each of its rows."""
+        selected = " ".join(map(self._term, columns)) or f"(1 AS {self._names.fresh('?match')})"
+        return _braced(f"{{ SELECT {selected} {{", self.subquery(formula), "} }")
+
+    def difference(self, formula: Formula, other: Formula) -> list[str]:
+        """The formula's rows that agree with no row of the other."""
+        return [*self.subquery(formula), *_braced("FILTER NOT EXISTS {", self.subquery(other), "}")]
+
     def union(self, formula: Formula) -> list[str]:
-        branches = list(map(self._branch, formula.branches))
-        if len(branches) < 2:
-            return branches[0] if branches else ["FILTER (1 = 0)"]
-        lines: list[str] = []
-        for branch in branches:
-            opening = "UNION {" if lines else "{"
-            lines += [f"{opening} {branch[0]} }}"] if len(branch) == 1 else _braced(opening, branch, "}")
-        return lines
+        return united(list(map(self._branch, formula.branches)))
 
     def _branch(self, branch: Branch) -> list[str]:
         checkpoint()
@@ -84,6 +86,17 @@ class FormulaWriter:
                 self._renamed[term] = self._names.fresh("?term")
             return self._renamed[term]
         return "[]" if term == SOMETHING else self._shorten(term)
+
+
+def united(branches: Sequence[list[str]]) -> list[str]:
+    """The lines of a UNION of groups, each given by its lines."""
+    if len(branches) < 2:
+        return branches[0] if branches else ["FILTER (1 = 0)"]
+    lines: list[str] = []
+    for branch in branches:
+        opening = "UNION {" if lines else "{"
+        lines += [f"{opening} {branch[0]} }}"] if len(branch) == 1 else _braced(opening, branch, "}")
+    return lines
 
 
 def _braced(opening: str, lines: Iterable[str], closing: str) -> list[str]:

@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from itertools import pairwise
+from collections.abc import Callable, Mapping, Sequence
+from itertools import chain, pairwise
+from typing import NamedTuple
 
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, GraphPattern, ParsedQuery
 from subsumo.model.formula import Formula
 from subsumo.model.terms import Term, is_blank
 from subsumo.syntax.prefixes import Prefixes, Shortener
-from subsumo.syntax.sparql.editing import edited
-from subsumo.syntax.sparql.formula_writer import FormulaWriter
+from subsumo.syntax.sparql.editing import edited, is_positive
+from subsumo.syntax.sparql.formula_writer import FormulaWriter, united
 from subsumo.syntax.sparql.parser import QueryParser
 from subsumo.syntax.sparql.spans import Span
 from subsumo.syntax.sparql.tokens import Token, tokenize
 from subsumo.syntax.sparql.writer import Names, prologue
+
+
+class Replacement(NamedTuple):
+    """What stands for a basic graph pattern: the set of its `answers`, unless its `matches` are to be counted."""
+
+    answers: Formula
+    matches: Formula | None = None  # with a column for each blank node too
+    has_unnamed: bool = False  # some answers may have no match, and then count once
 
 
 class EditableQuery(QueryParser):
@@ -24,30 +33,46 @@ class EditableQuery(QueryParser):
     def __init__(self, text: str, source: str, outside: Callable[[str], str | None], base: str | None) -> None:
         super().__init__(text, source, outside, base)
         self._blocks: list[tuple[Span, GraphPattern]] = []
+        self._unions: list[tuple[Span, GraphPattern]] = []
         self._stars: list[tuple[Span, str]] = []
         self._insertions: list[tuple[Span, str]] = []  # the template that CONSTRUCT WHERE leaves out
         self.parsed = self.query()
 
-    def replaced(self, formulas: Mapping[int, Formula], names: Names, prefixes: Mapping[str, str]) -> str:
-        """A basic graph pattern may be spread over the text. Its formula goes by the `id` of its first triple."""
+    def replaced(
+        self, replacements: Mapping[int, Sequence[Replacement]], names: Names, prefixes: Mapping[str, str]
+    ) -> str:
+        """Put a union of replacements in the place of the triple pattern that has their key as its `id`.
+
+        The other triple patterns go, as the replacements cover them.
+        """
         shorten = Shortener(Prefixes({**prefixes, **self.prefixes}).known())
         writer = FormulaWriter(shorten, names)
 
-        def lines(pattern: GraphPattern) -> Iterator[str]:
-            if isinstance(pattern, BGP):
-                for key in filter(formulas.__contains__, map(id, pattern.triples)):
-                    yield from writer.subquery(formulas[key])
-            elif isinstance(pattern, algebra.Union):
-                for number, part in enumerate(pattern.parts):
-                    yield from ("UNION {" if number else "{", *(f"  {line}" for line in lines(part)), "}")
-            else:
-                for part in algebra.children(pattern):
-                    yield from lines(part)
+        def keys(pattern: GraphPattern) -> list[int]:
+            triples = (triple for part in algebra.walk(pattern) if isinstance(part, BGP) for triple in part.triples)
+            return [key for key in map(id, triples) if key in replacements]
 
-        edits = list(self._insertions)
+        def written(replacement: Replacement) -> list[str]:
+            answers, matches, has_unnamed = replacement
+            if matches is None:
+                return writer.subquery(answers)
+            counted = writer.projection(matches, answers.columns)
+            return united([counted, writer.difference(answers, matches)]) if has_unnamed else counted
+
+        def lines(pattern: GraphPattern) -> list[str]:
+            if isinstance(pattern, BGP):
+                return [line for key in keys(pattern) for line in united(list(map(written, replacements[key])))]
+            parts = list(map(lines, algebra.children(pattern)))
+            return united(parts) if isinstance(pattern, algebra.Union) and any(parts) else list(chain(*parts))
+
+        # A union that was distributed into another pattern would otherwise leave empty branches, which count.
+        gone = [span for span, union in self._unions if not keys(union) and is_positive(union) and _has_triples(union)]
+        gone = [span for span in gone if not _lies_in(span, gone)]
+        edits = [*self._insertions, *((span, "{ }") for span in gone)]
         for span, block in self._blocks:
             line = self.text[self.text.rfind("\n", 0, span.start) + 1 : span.start]
-            edits.append((span, f"\n{line[: len(line) - len(line.lstrip())]}".join(lines(block))))
+            if not _lies_in(span, gone):
+                edits.append((span, f"\n{line[: len(line) - len(line.lstrip())]}".join(lines(block))))
         if any(is_blank(term) for _, block in self._blocks for term in algebra.in_scope(block)):
             edits += self._stars  # blank nodes have become variables, which `*` would select
         tokens = list(tokenize(self.text))
@@ -62,8 +87,14 @@ class EditableQuery(QueryParser):
             if isinstance(pattern, algebra.Repetition | algebra.Filter):
                 self.fail("a path with *, +, ? or ! cannot be rewritten", "`query` answers it", start)
         if self.token is not start:
-            self._blocks.append((Span(start.offset, self.previous.offset + len(self.previous.text)), block))
+            self._blocks.append((Span(start.offset, self.previous.end), block))
         return block
+
+    def _union(self) -> GraphPattern:
+        start, union = self.token, super()._union()
+        if isinstance(union, algebra.Union):
+            self._unions.append((Span(start.offset, self.previous.end), union))
+        return union
 
     def _construct(self) -> ParsedQuery:
         if self.token.key == "{":
@@ -80,5 +111,13 @@ class EditableQuery(QueryParser):
         first = next(t for t in tokenize(self.text[start:]) if t.key not in ("SELECT", "DISTINCT", "REDUCED"))
         pattern, variables = super()._select()
         if first.key == "*" and variables:
-            self._stars.append((Span(start + first.offset, start + first.offset + 1), f" {' '.join(variables)} "))
+            self._stars.append((Span(start + first.offset, start + first.end), f" {' '.join(variables)} "))
         return pattern, variables
+
+
+def _has_triples(pattern: GraphPattern) -> bool:
+    return any(isinstance(part, BGP) and part.triples for part in algebra.walk(pattern))
+
+
+def _lies_in(span: Span, others: Sequence[Span]) -> bool:
+    return any(other != span and other.start <= span.start and span.end <= other.end for other in others)

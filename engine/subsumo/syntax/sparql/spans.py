@@ -74,10 +74,10 @@ class _SpanParser(QueryParser):
 
     def _spanned(self, read: Callable[[], Item]) -> tuple[Item, Span]:
         start = self.token.offset
-        return read(), Span(start, self.previous.offset + len(self.previous.text))
+        return read(), Span(start, self.previous.end)
 
     def _with_dot(self, span: Span) -> Span:
-        return Span(span.start, self.token.offset + 1) if self.token.key == "." else span
+        return Span(span.start, self.token.end) if self.token.key == "." else span
 
     def _namespace(self, prefix: str) -> str:
         if prefix not in self.prefixes:
@@ -100,7 +100,7 @@ class _SpanParser(QueryParser):
         first = next(t for t in tokenize(self.text[start:]) if t.key not in ("SELECT", "DISTINCT", "REDUCED"))
         pattern, variables = super()._select()
         if first.key == "*":
-            self.stars.append((Span(start + first.offset, start + first.offset + 1), variables))
+            self.stars.append((Span(start + first.offset, start + first.end), variables))
         return pattern, variables
 
     def group(self) -> GraphPattern:
@@ -137,7 +137,7 @@ class _SpanParser(QueryParser):
         spans = tuple(span for _, span in read)
         whole = Span(spans[0].start, spans[-1].end)
         if before.key == "(" and self.token.key == ")":
-            whole = Span(before.offset, self.token.offset + 1)
+            whole = Span(before.offset, self.token.end)
         return lambda start, end: Branches(tuple(path(start, end) for path, _ in read), spans, whole)
 
     def _union(self) -> GraphPattern:

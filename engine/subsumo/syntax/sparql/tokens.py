@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from array import array
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import NamedTuple, NoReturn
 
 import pyoxigraph
@@ -20,14 +21,21 @@ _WORD = r"[^\s\x00-/:-@\[-^`{-\xb6]"  # the same with digits and _
 _ESCAPE = r"%[0-9A-Fa-f]{2}|\\[-_~.!$&'()*+,;=/?\#@%]"
 _LOCAL = rf"(?:{_WORD}|:|{_ESCAPE})(?:\.*+(?:{_WORD}|[-:]|{_ESCAPE}))*+"
 _TAIL = rf"(?:\.*+(?:{_WORD}|-))*+"
+_IRI = r'<(?:[^<>"{}|^`\\\x00-\x20]|\\[uU])*+>'
+_STRING = "|".join(
+    rf"{quote * 3}(?:{quote}{{0,2}}+(?:[^{quote}\\]|\\.))*+{quote * 3}|{quote}(?:[^{quote}\\\n\r]|\\.)*+{quote}"
+    for quote in "\"'"
+)
+_ESCAPE_OR_QUOTED = re.compile(
+    rf"(?P<escape>\\u[0-9A-Fa-f]{{4}}|\\U[0-9A-Fa-f]{{8}})|\\.|{_STRING}|{_IRI}|#[^\n\r]*+", re.DOTALL
+)
 _TOKEN = re.compile(
     rf"""(?:[\s\ufeff]|\#[^\n\r]*+)*+(?:
       (?P<variable>[?$]{_WORD}++)
-    | (?P<iri><(?:[^<>"{{}}|^`\\\x00-\x20]|\\[uU])*+>)
+    | (?P<iri>{_IRI})
     | (?P<name>(?:{_LETTER}{_TAIL})?:(?:{_LOCAL})?)
     | (?P<blank>_:{_WORD}{_TAIL})
-    | (?P<string>\"\"\"(?:"{{0,2}}+(?:[^"\\]|\\.))*+\"\"\"|'''(?:'{{0,2}}+(?:[^'\\]|\\.))*+'''
-        |"(?:[^"\\\n\r]|\\.)*+"|'(?:[^'\\\n\r]|\\.)*+')
+    | (?P<string>{_STRING})
     | (?P<number>[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)[eE][+-]?[0-9]+|[0-9]*\.[0-9]+|[0-9]+))
     | (?P<language>@[A-Za-z]+(?:-[A-Za-z0-9]+)*)
     | (?P<word>[A-Za-z][A-Za-z0-9_]*)
@@ -47,16 +55,36 @@ class Token(NamedTuple):
     kind: str
     text: str
     offset: int
+    end: int  # not always `offset + len(text)`, since the text has its codepoint escapes resolved
     key: str  # what the grammar matches: a symbol, a keyword in upper case, or nothing
 
 
 def tokenize(text: str) -> Iterator[Token]:
-    for match in _TOKEN.finditer(text):
+    resolved, original = _without_escapes(text) if "\\u" in text or "\\U" in text else (text, range(len(text) + 1))
+    for match in _TOKEN.finditer(resolved):
         kind = str(match.lastgroup)
         key = match[kind].upper() if kind in ("word", "symbol") else ""
-        yield Token(kind, match[kind], match.start(kind), key)
+        yield Token(kind, match[kind], original[match.start(kind)], original[match.end(kind)], key)
         if kind == "end":
             return
+
+
+def _without_escapes(text: str) -> tuple[str, Sequence[int]]:
+    """Resolve the codepoint escapes in names and keywords. Returns the new text, and each character's old offset.
+
+    Strings and IRIs resolve their own, so that an escaped quote does not end a string.
+    """
+    pieces: list[str] = []
+    offsets = array("q")
+    done = 0
+    for match in _ESCAPE_OR_QUOTED.finditer(text):
+        if match["escape"]:
+            with suppress(ValueError):  # the parser then stumbles over the backslash, and says where
+                pieces += (text[done : match.start()], unescape(match[0]))
+                offsets.extend(range(done, match.start() + 1))
+                done = match.end()
+    offsets.extend(range(done, len(text) + 1))
+    return "".join((*pieces, text[done:])), offsets
 
 
 def resolve_iri(reference: str, base: str | None) -> Term:
