@@ -45,7 +45,8 @@ def test_against_a_chase(axioms, first, second):
     [
         ("?x a :A", "?x :p ?y . ?y a :B", "equivalent"),
         ("?x :p ?y . ?y a :C", "?x a :A", "narrower"),
-        ("?x :p ?y { ?y a :B } UNION { ?y a :C }", "?x :p ?y", "narrower"),
+        ("?x :p ?y { ?y a :B } UNION { ?y a :C }", "?x :p ?y", "equivalent"),
+        ("?x :p ?y { SELECT ?y { ?y a :B } }", "?x :p ?y", "narrower"),
         ("?x :p :b", "?x :p ?y { ?y a :B } UNION { ?y a :C }", "narrower"),
     ],
 )

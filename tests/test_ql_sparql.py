@@ -81,7 +81,8 @@ facts = st.sets(
 )
 def test_an_axiom_over_fresh_terms_changes_no_aggregate(triples, first, second, shape, axiom):
     data, where = "".join(f"{s} {p} {o} ." for s, p, o in triples), shape.format(first, second)
-    query = f"SELECT ?a (COUNT(*) AS ?n) (COUNT(?b) AS ?m) (SUM(IF(COALESCE(?v, 0) = 2, 2, 1)) AS ?s) {{ {where} }} GROUP BY ?a"
+    totals = "(COUNT(*) AS ?n) (COUNT(?b) AS ?m) (SUM(IF(COALESCE(?v, 0) = 2, 2, 1)) AS ?s)"
+    query = f"SELECT ?a {totals} {{ {where} }} GROUP BY ?a"
     assert answers(query, axiom, data, "+ " not in where and "+/" not in where) == short(
         subsumo.KnowledgeBase(turtle(data), reasoning="none").query(query)
     )

@@ -115,7 +115,7 @@ aggregate = text(
 
 
 def nested(inner):
-    """Patterns whose EXISTS may hold anything. pyoxigraph does not substitute everywhere, so it is no judge of these."""
+    """Patterns whose EXISTS may hold anything. pyoxigraph does not substitute everywhere, so it cannot judge."""
     subquery = st.one_of(
         text("{{ SELECT {} {{ {} }} {} {} }}", one_of(["*", "?a", "?a ?c", "?b ?c ?d"]), inner, order, window),
         text("{{ SELECT DISTINCT ?a ?b {{ {} }} ORDER BY ?b ?a {} }}", inner, window),
@@ -150,7 +150,8 @@ def test_aggregates(triples, first, second, pattern, grouping):
 
 @given(data, one_of(["", "DISTINCT"]), basic | groups(basic))
 def test_aggregates_that_leave_a_choice(triples, distinct, pattern):
-    query = f"SELECT ?a (SAMPLE(?b) AS ?one) (GROUP_CONCAT({distinct} COALESCE(?b, '-')) AS ?all) {{ {pattern} }} GROUP BY ?a"
+    choices = f"(SAMPLE(?b) AS ?one) (GROUP_CONCAT({distinct} COALESCE(?b, '-')) AS ?all)"
+    query = f"SELECT ?a {choices} {{ {pattern} }} GROUP BY ?a"
     members = naive_sparql.rows(f"SELECT {distinct} ?a ?b {{ {pattern} }}", naive.saturation(triples))
     found = spelled(subsumo.KnowledgeBase(graph(triples)).query(query))
     assert Counter(key for key, _, _ in found) == Counter({key for key, _ in members})

@@ -34,22 +34,21 @@ def value(kb, expression):
 
 
 AS_IN_PYOXIGRAPH = """
-gYear:1999 < gYear:2001 | gYear:-0044 < gYear:0001 | gYearMonth:2001-02 > gYearMonth:2001-01
-gMonth:--02 < gMonth:--11 | gDay:---09 < gDay:---10 | gYear:2001 = date:2001-01-01
-time:09:00:00 < time:10:00:00 | time:12:00:00+02:00 = time:10:00:00Z | time:24:00:00 = time:00:00:00
-duration:PT9M < duration:PT10M | duration:P1M < duration:P30D | duration:P1M < duration:P32D | duration:P1Y = duration:P12M
+gYear:1999 < gYear:2001 | gYear:-0044 < gYear:0001 | gYearMonth:2001-02 > gYearMonth:2001-01 | gMonth:--02 < gMonth:--11
+gDay:---09 < gDay:---10 | gYear:2001 = date:2001-01-01 | time:09:00:00 < time:10:00:00
+time:12:00:00+02:00 = time:10:00:00Z | time:24:00:00 = time:00:00:00 | duration:PT9M < duration:PT10M
+duration:P1M < duration:P30D | duration:P1M < duration:P32D | duration:P1Y = duration:P12M
 dayTimeDuration:PT24H = duration:P1D | duration:P1M = duration:P30D | duration:-P1D < duration:PT0S | gYear:2001 < 2002
 dateTime:2024-03-01T00:00:00Z - dateTime:2024-02-28T12:00:00.5Z | date:2024-01-01 - date:2024-03-01
-time:10:00:00 - time:08:30:00 | date:2024-03-31 - yearMonthDuration:P1M
-date:2024-01-01 - dayTimeDuration:PT1H
-time:10:00:00 + yearMonthDuration:P1M
-dayTimeDuration:PT50M + dayTimeDuration:PT20M | yearMonthDuration:P1Y - yearMonthDuration:P1M | -dayTimeDuration:PT1M
-duration:P1M - duration:P1D | yearMonthDuration:P1M + dayTimeDuration:P1D | date:2024-01-01 + 1 | gYear:2001 - gYear:2000
-YEAR(gYear:-0044) | MONTH(gYearMonth:2001-02) | MONTH(gYear:2001) | DAY(gDay:---09) | HOURS(time:09:30:00) | YEAR(time:09:30:00)
+time:10:00:00 - time:08:30:00 | date:2024-03-31 - yearMonthDuration:P1M | date:2024-01-01 - dayTimeDuration:PT1H
+time:10:00:00 + yearMonthDuration:P1M | dayTimeDuration:PT50M + dayTimeDuration:PT20M
+yearMonthDuration:P1Y - yearMonthDuration:P1M | -dayTimeDuration:PT1M | duration:P1M - duration:P1D
+yearMonthDuration:P1M + dayTimeDuration:P1D | date:2024-01-01 + 1 | gYear:2001 - gYear:2000 | YEAR(gYear:-0044)
+MONTH(gYearMonth:2001-02) | MONTH(gYear:2001) | DAY(gDay:---09) | HOURS(time:09:30:00) | YEAR(time:09:30:00)
 SECONDS(time:09:30:01.25) | TIMEZONE(gYear:2001+05:30) | DAY(dateTime:2024-02-29T24:00:00) | TIMEZONE(time:09:30:00Z)
 xsd:gYear(date:2024-03-01) | xsd:time(dateTime:2024-03-01T10:00:00Z) | xsd:date(gYear:2001) | xsd:duration("PT90M")
-xsd:yearMonthDuration("P1D") | xsd:gMonthDay("--02-30") | xsd:duration("P")
-xsd:string(007) | xsd:string(1.50) | xsd:string(1.0e0) | xsd:string(boolean:1) | xsd:string(duration:PT90M) | xsd:string(int:-01)
+xsd:yearMonthDuration("P1D") | xsd:gMonthDay("--02-30") | xsd:duration("P") | xsd:string(007) | xsd:string(1.50)
+xsd:string(1.0e0) | xsd:string(boolean:1) | xsd:string(duration:PT90M) | xsd:string(int:-01)
 """
 
 

@@ -192,6 +192,8 @@ class _Checking:
         for depth in range(len(cause.chain)):
             names[f"_:.witness {depth}"] = "that successor" if depth == len(cause.chain) - 1 else "its predecessor"
         clash, *parties = cause.clash or (None,)
+        if cause.clash and (parties[3], clash, parties[2]) in cause.axioms:  # name the two as the axiom does
+            parties[2:] = parties[3], parties[2]
         clash_kind, text = _CLASHES.get(clash or "", ("clash", "a negative axiom is broken"))
         message = text.format(*(names.get(term) or self._writer.text(term) for term in parties))
         if cause.chain:
