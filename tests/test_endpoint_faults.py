@@ -153,6 +153,11 @@ def test_an_endpoint_that_ignores_offset(server, value):
         Endpoint(server.url).describe("urn:a")
 
 
+def test_a_term_that_is_not_valid_rdf(server):
+    server.reply = lambda query: (200, {}, result(server.rows(query)).replace(b"example.org/c", b"example.org/c d"))
+    assert_not_least(server.url, "no valid RDF term")
+
+
 def test_rows_of_a_query_that_name_no_resource_are_counted(server):
     with pytest.warns(Notice, match="left out 1 row"):
         Endpoint(server.url).cluster(f"SELECT ?x {{ {{ ?x <{EX.q}> ?o }} UNION {{ BIND (BNODE() AS ?x) }} }}")

@@ -59,6 +59,14 @@ def test_more_resources_with_blank_nodes_than_one_values_block_may_have(url):
     assert (len(triples), source.shortfall) == (8_400, None)
 
 
+def test_candidates_for_a_resource_with_more_triples_than_one_query_may_name(url):
+    # Both have the first statement. Only :over has the number 10,499, which is in a later batch.
+    others = [(EX[f"other{n // 5}"], EX[f"other{n}"]) for n in range(1_500)]
+    statements = [(EX.p, rdflib.Literal(0)), *others, *((EX.p, rdflib.Literal(n)) for n in range(10_499, 15_000))]
+    with Endpoint(url, graphs="urn:large")._source() as source:
+        assert source.sharing([(p.n3(), o.n3()) for p, o in statements], 5) == [EX.over.n3(), EX.full.n3()]
+
+
 def test_a_query_whose_answer_is_cut_off(url):
     with pytest.raises(LimitError, match="cut the query's answer off at 10,000 rows"):
         Endpoint(url).cluster("SELECT ?x { ?x ?p ?o }")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import struct
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
@@ -61,11 +62,15 @@ class EndpointSource:
         return set(filter(is_iri, terms)) if self.shortfall else found
 
     def sharing(self, statements: Sequence[tuple[Term, Term]], limit: int) -> list[Term]:
-        if not (values := " ".join(f"({p} {o})" for p, o in statements if is_constant(o))):
-            return []
-        pattern = f"VALUES (?p ?o) {{ {values} }} ?s ?p ?o FILTER isIRI(?s)"
-        query = f"SELECT ?s {{ {pattern} }} GROUP BY ?s ORDER BY DESC(COUNT(*)) ?s"
-        return [s for page in self._pages(query, ["s"], limit) for (s,) in page if s]
+        """With many statements, the best of each batch are added up, which is exact unless a batch fills the limit."""
+        shared: Counter[Term] = Counter()
+        for batch in _by_predicate(statements):
+            # With the predicates in VALUES too, Virtuoso compares each literal with every triple of a named graph.
+            union = " UNION ".join(f"{{ {_values('?o', objects)} ?s {p} ?o }}" for p, objects in batch.items())
+            query = f"SELECT ?s (COUNT(*) AS ?n) {{ {union} FILTER isIRI(?s) }} GROUP BY ?s ORDER BY DESC(?n) ?s"
+            for page in self._pages(query, ["s", "n"], limit):
+                shared.update({s: int(plain_text(n)) for s, n in page if s and n and plain_text(n).isdecimal()})
+        return [subject for subject, _ in shared.most_common(limit)]
 
     def _around_blank_nodes(self, anchors: Sequence[Term], depth: int) -> list[Triple]:
         """No query can name a blank node, so those behind the anchors are read along paths, in one answer."""
@@ -155,6 +160,19 @@ class EndpointSource:
 def _batches(terms: Sequence[Term], size: int) -> list[list[Term]]:
     named = list(filter(is_iri, terms))
     return [named[start : start + size] for start in range(0, len(named), size)]
+
+
+def _by_predicate(statements: Sequence[tuple[Term, Term]]) -> Iterator[dict[Term, list[Term]]]:
+    """Split the statements that a query can name into batches, each mapping predicates to their objects."""
+    batch: dict[Term, list[Term]] = {}
+    for predicate, value in statements:
+        if is_iri(predicate) and is_constant(value):
+            if len(batch) == BATCH_TERMS or sum(map(len, batch.values())) == _VALUES_TERMS:
+                yield batch
+                batch = {}
+            batch.setdefault(predicate, []).append(value)
+    if batch:
+        yield batch
 
 
 def _values(variable: str, terms: Sequence[Term]) -> str:
