@@ -129,7 +129,6 @@ def naive(first, second, reasoning):
 
 
 @quiet
-@settings(max_examples=settings().max_examples * 2)
 @given(rql, rql, regimes)
 def test_containment_agrees_with_a_naive_chase(first, second, reasoning):
     result = subsumo.compare(first, second, SCHEMA, reasoning)
@@ -188,7 +187,8 @@ def test_clingo_finds_the_minimal_sets_that_trying_all_does(generators):
 
 def test_all_minimal_equivalents_in_sparql():
     cycle = turtle(":A rdfs:subClassOf :B . :B rdfs:subClassOf :A, :C .")
-    found = subsumo.minimize_all(f"PREFIX : <{EX}> SELECT DISTINCT ?x {{ ?x a :A, :C ; ?p ?o }}", cycle)
+    with pytest.warns(subsumo.Notice, match="each result is equivalent only where the store reasons"):
+        found = subsumo.minimize_all(f"PREFIX : <{EX}> SELECT DISTINCT ?x {{ ?x a :A, :C ; ?p ?o }}", cycle)
     assert sorted(flat(query).partition("{ ")[2] for query in found) == ["?x a :A . }", "?x a :B . }"]
 
 

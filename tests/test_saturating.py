@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import subsumo
 from subsumo.api.query import parse
 from subsumo.containment.evidence import Contained, Counterexample
-from subsumo.containment.saturating import frozen_iri
+from subsumo.containment.freezing import frozen_iri
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts
 from subsumo.model.terms import is_constant, is_well_formed, substitute, unknowns
 from subsumo.model.vocabulary import USUAL_PREFIXES
@@ -108,8 +108,7 @@ def test_users_rules_prove_containments_or_leave_them_open(write):
         triple(X, "ex:q", X) :- triple(X, "ex:p", X).""".replace("    ", "")
     prover = saturating([], "none", (write("own.lp", rules),))
     assert prover.contains(query("SELECT ?x { ?x :parent/:parent ?z }"), [query("SELECT ?x { ?x :grandparent [] }")])
-    with pytest.raises(subsumo.LimitError, match="neither proved nor refuted"):
-        prover.prove(query("SELECT ?x { ?x :p ?y }"), [query("SELECT ?x { ?x :q ?y }")])
+    assert prover.prove(query("SELECT ?x { ?x :p ?y }"), [query("SELECT ?x { ?x :q ?y }")]) is None
 
 
 def test_only_a_literal_in_the_wrong_place_is_certain_never_to_match():

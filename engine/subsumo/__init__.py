@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from subsumo.model.errors import Error, Inconsistent, InputError, LimitError, NoGeneralization, Notice
+from subsumo.model.errors import Error, Inconsistent, InputError, LimitError, NoGeneralization, Notice, Undecided
 
 if TYPE_CHECKING:
     from subsumo.api.compare import compare
@@ -40,6 +40,7 @@ __all__ = [
     "Query",
     "Result",
     "RootedGraph",
+    "Undecided",
     "compare",
     "concatenate",
     "condense",

@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from subsumo.entailment.background import Background
-from subsumo.entailment.schema_triples import schema_triples
+from subsumo.entailment.schema_triples import having, owl_terms, schema_triples, triples_of
 from subsumo.entailment.tbox import stored_axioms
 from subsumo.entailment.unused_axioms import Axioms, axioms_in
 from subsumo.logic.forward_chaining import Program
@@ -16,7 +16,7 @@ from subsumo.logic.plan import ASSERTED, TRIPLES, SemiJoin, project, well_formed
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
 from subsumo.model.terms import Triple, is_blank, is_well_formed
-from subsumo.model.vocabulary import RDFS
+from subsumo.model.vocabulary import RDF, RDFS
 from subsumo.monitor import progress
 from subsumo.store.streaming import stream_triples
 from subsumo.syntax.prefixes import Prefixes
@@ -28,6 +28,11 @@ if TYPE_CHECKING:
 Derived = TypeVar("Derived")
 
 _REMEMBERED = 4
+SWRL_RULE = "<http://www.w3.org/2003/11/swrl#Imp>"
+_DECLARATIONS = (
+    *(RDFS.Class, RDFS.Datatype, RDF.Property, SWRL_RULE),
+    *owl_terms("Class DataRange ObjectProperty DatatypeProperty AnnotationProperty"),
+)
 
 
 class Ontology(Parsed):
@@ -77,14 +82,17 @@ def schema_of(kb: KnowledgeBase) -> Parsed:
 
 
 def ontology_of(kb: KnowledgeBase) -> Ontology:
-    """The schema of a knowledge base, with its OWL axioms if it reasons with them."""
-    if kb.reasoning != "ql":
-        return Ontology(schema_of(kb))
-    with kb._saturation("ql").session() as session:
-        # What was derived about class expressions would be counted in warnings, as axioms that nobody wrote.
-        named = [axiom for axiom in stored_axioms(session) if not any(map(is_blank, axiom))]
-        axioms = dict.fromkeys((*schema_triples(session, ASSERTED), *named))
-    return Ontology(Parsed(list(filter(is_well_formed, axioms)), kb._prefixes))
+    """The axioms and declarations that a knowledge base states, without its data."""
+    with kb._saturation(kb.reasoning).session() as session:
+        typings = having(session, having(session, ASSERTED, "p", [RDF.type]), "o", _DECLARATIONS)
+        stated = (*schema_triples(session, ASSERTED), *triples_of(session, typings))
+        # Axioms may also follow from the data. Those about class expressions follow again from the stated ones.
+        implied = stored_axioms(session) if kb.reasoning == "ql" else schema_of(kb)._triples
+        axioms = dict.fromkeys((*stated, *(axiom for axiom in implied if not any(map(is_blank, axiom)))))
+    ontology = Ontology(Parsed(list(filter(is_well_formed, axioms)), kb._prefixes))
+    # The unused axioms include those about individuals, such as owl:sameAs, which are too many to copy.
+    derived(ontology, "axioms", lambda _: kb._state().axioms)
+    return ontology
 
 
 def prefixes_of(ontology: Ontology) -> Prefixes:
@@ -105,14 +113,19 @@ def axioms_of(ontology: Ontology) -> Axioms:
     return derived(ontology, "axioms", axioms_in)
 
 
-def background(ontology: Ontology, reasoning: str, rules: RuleSet, checks: RuleSet | None = None) -> Background:
+def background(ontology: Ontology, reasoning: str, rules: RuleSet) -> Background:
+    """The ontology's closure, with a warning of each rule and axiom that it leaves out."""
+    known = closure_of(ontology, rules)
+    for obstacle in known.program.left_out:
+        notify(f"{obstacle}; such a rule need not hold where terms are unknown, so it is not applied to them")
+    axioms_of(ontology).warn_of_unused(reasoning, rules)
+    return known
+
+
+def closure_of(ontology: Ontology, rules: RuleSet, checks: RuleSet | None = None) -> Background:
     """`checks` are rules that join in to find clashes."""
 
     def compute(triples: Sequence[Triple]) -> Background:
-        program = Program(RuleSet((*rules.files, *checks.files)) if checks else rules)
-        for obstacle in program.left_out:
-            notify(f"{obstacle}; such a rule need not hold where terms are unknown, so it is not applied to them")
-        axioms_of(ontology).warn_of_unused(reasoning, rules)
-        return Background(triples, program)
+        return Background(triples, Program(RuleSet((*rules.files, *checks.files)) if checks else rules))
 
-    return derived(ontology, (reasoning == "ql", rules, checks), compute)
+    return derived(ontology, (rules, checks), compute)

@@ -15,12 +15,20 @@ def comparison_report(result: Comparison) -> dict[str, Any]:
         "first_in_second": _evidence(result.first_in_second),
         "second_in_first": _evidence(result.second_in_first),
         "reasoning": result.reasoning,
+        "complete": result.complete,
+        "unused_axioms": result.first_in_second._logic.unused_axioms,
     }
 
 
 def minimization_report(result: MinimizedQuery) -> dict[str, Any]:
     dropped = [{"pattern": pattern, "reason": reason} for pattern, reason in result.dropped]
-    return {"query": str(result), "dropped": dropped, "as_set": result.as_set}
+    return {
+        "query": str(result),
+        "dropped": dropped,
+        "as_set": result.as_set,
+        "needs_reasoning": result.needs_reasoning,
+        "complete": result.complete,
+    }
 
 
 def _evidence(containment: Containment) -> dict[str, Any]:
@@ -30,7 +38,7 @@ def _evidence(containment: Containment) -> dict[str, Any]:
             name: term and shorten(term) for name, term in zip(containment._columns, example.answer, strict=False)
         }
         graph = tidy_turtle(example.triples, containment._logic.prefixes)
-        return {"holds": False, "counterexample": graph, "answer": answer}
+        return {"holds": False, "counterexample": graph, "answer": answer, "complete": containment.complete}
     mappings = [
         {
             "narrower_disjunct": number + 1,
@@ -39,7 +47,7 @@ def _evidence(containment: Containment) -> dict[str, Any]:
         }
         for number, mapping in containment._mappings
     ]
-    return {"holds": True, "mappings": mappings}
+    return {"holds": True, "mappings": mappings, "complete": True, "needs_reasoning": containment.needs_reasoning}
 
 
 def _shown(term: str) -> str:

@@ -53,8 +53,9 @@ def compare(
             text = json.dumps(report, ensure_ascii=False, indent=2) + "\n"
         else:
             forward, backward = report["first_in_second"], report["second_in_first"]
-            lines = (*_described(forward, "Q1", "Q2"), *_described(backward, "Q2", "Q1"))
-            text = f"{result.relation}: {_MEANINGS[result.relation]}\n" + "".join(lines)
+            lines = [*_described(forward, "Q1", "Q2"), *_described(backward, "Q2", "Q1")]
+            scope = "" if result.complete else f", going by the axioms that {result.reasoning} can use"
+            text = f"{result.relation}: {_MEANINGS[result.relation]}{scope}\n" + "".join(lines)
         emit([text.encode()], output)
     raise typer.Exit(int(expect is not None and expect.lower() != result.relation))
 
@@ -63,7 +64,11 @@ def _described(evidence: dict[str, Any], narrow: str, broad: str) -> Iterator[st
     if not evidence["holds"]:
         answer = ", ".join(f"{name} = {term or 'unbound'}" for name, term in evidence["answer"].items())
         verdict = f"{narrow} has the answer {answer} and {broad} does not" if answer else f"only {narrow} holds"
-        yield f"\n{narrow} is not in {broad}. On this graph, with the ontology, {verdict}:\n"
+        if evidence["complete"]:
+            yield f"\n{narrow} is not in {broad}. On this graph, with the ontology, {verdict}:\n"
+        else:
+            yield f"\n{narrow} is not in {broad}, unless by an axiom that was left out. "
+            yield f"On this graph, with the other axioms, {verdict}:\n"
         yield indent(evidence["counterexample"] or "(the empty graph)\n", "  ")
     elif not (mappings := evidence["mappings"]):
         yield f"\n{narrow} is in {broad}, since it is unsatisfiable.\n"
@@ -73,6 +78,8 @@ def _described(evidence: dict[str, Any], narrow: str, broad: str) -> Iterator[st
             pairs = ", ".join(f"{name} -> {term}" for name, term in mapping["terms"].items()) or "(no variables)"
             case = f"disjunct {mapping['broader_disjunct']} into {mapping['narrower_disjunct']}: "
             yield f"  {case if len(mappings) > 1 or mapping['broader_disjunct'] > 1 else ''}{pairs}\n"
+        if evidence["needs_reasoning"]:
+            yield "This holds only where the store reasons.\n"
 
 
 def minimize(

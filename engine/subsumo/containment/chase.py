@@ -7,7 +7,7 @@ ask clingo for a branch that matches none: there is no such branch, or it is a c
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 
 import clingo
@@ -15,7 +15,7 @@ import clingo
 from subsumo.containment.dependencies import TRIPLE
 from subsumo.logic import solver
 from subsumo.logic.numbering import Numbering
-from subsumo.model.errors import LimitError
+from subsumo.model.errors import LimitError, Position
 from subsumo.model.swlf import EQUAL, Atom, Disjunct
 from subsumo.model.terms import Term, is_constant
 from subsumo.monitor import checkpoint
@@ -32,6 +32,7 @@ class Theory:
     facts: Sequence[Atom]
     is_closed: bool = False
     invents_freely: bool = False  # a user's dependency has an existential variable
+    left_out: Mapping[Position, str] = field(default_factory=dict)  # each rule that is not applied, with what it uses
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby, product
+from typing import TypeAlias
 
 from subsumo.containment.chase import Branch, Chase, Theory
 from subsumo.containment.dependencies import TRIPLE
-from subsumo.containment.evidence import Contained, ContainmentMapping, Counterexample
-from subsumo.containment.saturating import frozen_iri
+from subsumo.containment.evidence import (
+    Contained,
+    ContainmentMapping,
+    Counterexample,
+    Evidence,
+    Refute,
+    first_candidate,
+)
+from subsumo.containment.freezing import freeze
+from subsumo.containment.saturating import never_matches
 from subsumo.containment.theories import schema_triples
 from subsumo.containment.translation import to_swlf
 from subsumo.entailment.background import Background
@@ -16,7 +25,7 @@ from subsumo.logic.forward_chaining import Closure
 from subsumo.logic.homomorphism import LayeredIndex, TripleIndex, find_homomorphism
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.swlf import C_EXT, CLASS, EQUAL, P_EXT, PROP, SORTS, Atom, Disjunct
-from subsumo.model.terms import Term, Triple, is_constant, literal, substitute, unknowns
+from subsumo.model.terms import Term, Triple, is_constant, is_well_formed, substitute, unknowns
 from subsumo.model.vocabulary import RDF, RDFS
 
 MAX_CASES = 20  # shown as evidence; the verdict covers them all
@@ -34,17 +43,23 @@ def declared(atoms: Sequence[Atom], theory: Theory) -> tuple[Atom, ...]:
     return (*atoms, *extra)
 
 
-def chase_of(
-    theory: Theory, query: Disjunct, broader: Sequence[Disjunct] = (), literals: Collection[Term] = ()
-) -> Chase:
-    return Chase(theory, Disjunct(query.head, declared(query.atoms, theory)), broader, literals=literals)
+# The variables that stand for literals, each with its datatypes.
+Literals: TypeAlias = Mapping[Term, Sequence[Term]]
+
+
+def chase_of(theory: Theory, query: Disjunct, broader: Sequence[Disjunct] = (), literals: Iterable[Term] = ()) -> Chase:
+    return Chase(theory, Disjunct(query.head, declared(query.atoms, theory)), broader, literals=list(literals))
 
 
 def prove(
-    theory: Theory, narrow: Sequence[Disjunct], broad: Sequence[Disjunct], literals: Collection[Term] = ()
-) -> Iterator[Contained | Counterexample]:
+    theory: Theory,
+    narrow: Sequence[Disjunct],
+    broad: Sequence[Disjunct],
+    refute: Refute,
+    literals: Literals | None = None,
+) -> Iterator[Evidence]:
     """The evidence for each disjunct of `narrow`. Neighbours with heads of one shape share one grounding."""
-    stated = TripleIndex(as_triples(theory.facts))
+    stated, literals = TripleIndex(as_triples(theory.facts)), literals or {}
 
     def shape(query: Disjunct) -> tuple[Term, ...]:
         return tuple(term if is_constant(term) else f"?{query.head.index(term)}" for term in query.head)
@@ -61,7 +76,7 @@ def prove(
         for number, (query, renaming) in enumerate(zip(group, renamings, strict=True)):
             back = {new: old for old, new in renaming.items()}
             if branch := chase.branch([number], range(len(broad))):
-                yield _counterexample(theory, query, branch.renamed(back), literals)
+                yield refute(_counterexamples(theory, query, broad, branch.renamed(back), literals))
                 continue
             mappings: list[ContainmentMapping] = []
             # Each round shows one more disjunct that some branch needs.
@@ -96,7 +111,10 @@ def as_triples(atoms: Iterable[Atom]) -> Iterator[Triple]:
                 yield terms[1], "<:in use>", terms[1]
 
 
-def _counterexample(theory: Theory, query: Disjunct, branch: Branch, literals: Collection[Term]) -> Counterexample:
+def _counterexamples(
+    theory: Theory, query: Disjunct, broad: Sequence[Disjunct], branch: Branch, literals: Literals
+) -> Iterator[Counterexample]:
+    """The branch as a graph, first with as few literals as may be and then with as many."""
     stated = set(theory.facts)
     atoms = [atom for atom in branch.atoms if atom not in stated]
     if any(atom.predicate in SORTS for atom in atoms):
@@ -110,41 +128,86 @@ def _counterexample(theory: Theory, query: Disjunct, branch: Branch, literals: C
             triples.append((terms[1], RDF.type, terms[0]))
         elif predicate in (P_EXT, TRIPLE):
             triples.append((terms[0], terms[1], terms[2]))
-    head = [branch.of(term) for term in query.head]
-    names = {term: literal(term.lstrip("?_:")) if term in literals else frozen_iri(term) for term in unknowns(triples)}
-    ground = tuple(substitute(triple, names) for triple in triples if triple[0][0] != '"')
-    return Counterexample(ground, tuple(names.get(term, term) for term in head))
+    # A graph cannot name a blank node of the ontology. The rules derive again what they said about it.
+    in_ontology = {term for atom in theory.facts for term in atom.terms}
+    triples = [triple for triple in triples if in_ontology.isdisjoint(unknowns([triple]))]
+    mentioned = {term for other in (query, *broad) for atom in other.atoms for term in atom.terms}
+    mentioned.update(theory.numbering.terms)
+    values = set(unknowns(triples)).difference(*(triple[:2] for triple in triples))
+    known = {branch.of(term): datatypes for term, datatypes in literals.items()}
+    for kinds in (known, dict.fromkeys(values, ()) | known):
+        names = freeze(unknowns(triples), kinds, mentioned.__contains__)
+        ground = filter(is_well_formed, (substitute(triple, names) for triple in triples))
+        yield Counterexample(tuple(ground), tuple(names.get(term, term) for term in map(branch.of, query.head)))
 
 
 class ChasingProver:
     """A `Prover` on the chase. With a background, triple patterns are triples; without, they are read as SWLF."""
 
     def __init__(self, theory: Theory, background: Background | None = None) -> None:
-        self._theory = theory
+        self.theory = theory
         self._background = background
 
-    def prove(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> Contained | Counterexample:
+    def prove(
+        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], refute: Refute = first_candidate
+    ) -> Evidence:
+        if never_matches(narrow.body):
+            return Contained(())
         alike = [index for index, query in enumerate(broad) if _bound(query) == _bound(narrow)]
         others = [self._disjunct(broad[index]) for index in alike]
-        [evidence] = prove(self._theory, [self._disjunct(narrow)], others, self._literals(narrow))
+
+        def with_unbound(example: Counterexample) -> Counterexample:
+            values = iter(example.answer)
+            return Counterexample(example.triples, tuple(next(values) if bound else None for bound in _bound(narrow)))
+
+        [evidence] = prove(
+            self.theory,
+            [self._start(narrow)],
+            others,
+            lambda found: refute(map(with_unbound, found)),
+            self._literals(narrow),
+        )
         if isinstance(evidence, Contained):
             return Contained(tuple(ContainmentMapping(alike[m.disjunct], m.terms) for m in evidence.mappings))
-        values = iter(evidence.answer)
-        return Counterexample(evidence.triples, tuple(next(values) if bound else None for bound in _bound(narrow)))
+        return evidence
 
     def contains(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> bool:
+        if never_matches(narrow.body):
+            return True
         others = [self._disjunct(query) for query in broad if _bound(query) == _bound(narrow)]
-        chase = chase_of(self._theory, self._disjunct(narrow), others, self._literals(narrow))
+        chase = chase_of(self.theory, self._start(narrow), others, self._literals(narrow))
         return not chase.is_possible(avoiding=range(len(others)))
 
     def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Sequence[Triple]:
         return ()
 
+    def equalities(self, query: ConjunctiveQuery) -> Mapping[Term, Term]:
+        branch = self._certain(query)
+        return branch.representatives if branch else {}
+
     def implied(self, query: ConjunctiveQuery) -> list[Triple]:
-        """Triple patterns that hold in every branch of the chase, the query's own first."""
-        branch = chase_of(self._theory, self._disjunct(query), (), self._literals(query)).certain()
-        found = [atom.terms for atom in branch.atoms if atom.predicate == TRIPLE] if branch else []
+        """Triple patterns that hold in every branch of the chase, the query's own first.
+
+        Of terms that are equal, each one that the query has gets all the patterns.
+        """
+        if (branch := self._certain(query)) is None:
+            return list(query.body)
+        own = dict.fromkeys(term for triple in query.body for term in triple)
+
+        def names(term: Term) -> list[Term]:
+            return [other for other in own if branch.of(other) == term] or [term]
+
+        found = (t for atom in branch.atoms if atom.predicate == TRIPLE for t in product(*map(names, atom.terms)))
         return list(dict.fromkeys((*query.body, *((s, p, o) for s, p, o in found))))
+
+    def _certain(self, query: ConjunctiveQuery) -> Branch | None:
+        return chase_of(self.theory, self._start(query), (), self._literals(query)).certain()
+
+    def _start(self, query: ConjunctiveQuery) -> Disjunct:
+        """The query to chase. The background applies a rule that compares constants, which the chase cannot."""
+        if self._background is None or not self.theory.left_out:
+            return self._disjunct(query)
+        return self._disjunct(ConjunctiveQuery(query.head, tuple(self._background.saturate_query(query.body))))
 
     def _disjunct(self, query: ConjunctiveQuery) -> Disjunct:
         head = tuple(term for term, bound in zip(query.head, _bound(query), strict=True) if bound)
@@ -152,13 +215,13 @@ class ChasingProver:
             return to_swlf(ConjunctiveQuery(head, query.body))
         return Disjunct(head, tuple(Atom(TRIPLE, triple) for triple in query.body))
 
-    def _literals(self, query: ConjunctiveQuery) -> Collection[Term]:
+    def _literals(self, query: ConjunctiveQuery) -> Literals:
         """The variables that the ontology knows to stand for literals."""
         if self._background is None:
-            return ()
+            return {}
         derived = Closure(self._background.program, query.body, self._background.closure).triples()
         hidden = {triple[0] for triple in derived} - {t[0] for t in self._background.matchable(derived, query.body)}
-        return [term for term in unknowns(query.body) if term in hidden]
+        return {term: kinds for term, kinds in self._background.literals(derived, query.body).items() if term in hidden}
 
 
 def _bound(query: ConjunctiveQuery) -> list[bool]:

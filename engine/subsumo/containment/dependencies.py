@@ -7,7 +7,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -15,7 +15,7 @@ from clingo import SymbolType, ast
 
 from subsumo.logic.datalog import DISPLAY_STATEMENTS
 from subsumo.logic.rule_files import BUILT_IN, MUST, Predicate, RuleFile, Statement
-from subsumo.model.errors import InputError, Position, notify
+from subsumo.model.errors import InputError, Position
 from subsumo.model.swlf import C_EXT, EQUAL, P_EXT, SORTS
 from subsumo.model.terms import Term, is_constant
 
@@ -52,21 +52,34 @@ class Dependency:
     premises: tuple[Function, ...]
     absent: tuple[Function, ...]
     alternatives: tuple[Function, ...]  # one of them must hold
+    is_promise: bool = True  # it concludes must/1; otherwise it is an ordinary rule
 
-    def text(self, number: Callable[[Term], int]) -> str:
-        head = ";".join(f"must({a.text(number)})" if a.name in ARITIES else a.text(number) for a in self.alternatives)
-        body = [*(atom.text(number) for atom in self.premises), *(f"not {atom.text(number)}" for atom in self.absent)]
-        return f"{head}:-{','.join(body)}.\n"
+    def text(self, number: Callable[[Term], int], helpers: Collection[Predicate]) -> str:
+        """Helper predicates are renamed, or one called `same` or `value` would be taken for the chase's own."""
+
+        def is_helper(atom: Function) -> bool:
+            return Predicate(atom.name, len(atom.arguments)) in helpers
+
+        def plain(atom: Function) -> str:
+            return "helper_" * is_helper(atom) + atom.text(number)
+
+        def concluded(atom: Function) -> str:
+            is_fact = atom.name in ARITIES and (self.is_promise or not is_helper(atom))
+            return f"must({atom.text(number)})" if is_fact else plain(atom)
+
+        body = [*map(plain, self.premises), *(f"not {plain(atom)}" for atom in self.absent)]
+        return f"{';'.join(map(concluded, self.alternatives))}:-{','.join(body)}.\n"
 
 
 class _NotADependency(Exception):
     pass
 
 
-def read_dependencies(file: RuleFile) -> list[Dependency]:
-    """Every rule of the file that is a dependency. Another that concludes must/1 is a fault; the rest get a notice."""
+def read_dependencies(files: Iterable[RuleFile]) -> tuple[list[Dependency], dict[Position, str]]:
+    """The rules that the chase can apply, and what each other one uses. Another that concludes must/1 is a fault."""
     found: list[Dependency] = []
-    for statement in file.statements:
+    left_out: dict[Position, str] = {}
+    for statement in (statement for file in files for statement in file.statements):
         if statement.tree.ast_type in DISPLAY_STATEMENTS:
             continue
         try:
@@ -75,9 +88,9 @@ def read_dependencies(file: RuleFile) -> list[Dependency]:
             if MUST in statement.derives:
                 hint = "its body is a list of atoms; to say that two terms are one, conclude must(equal(X, Y))"
                 raise InputError(f"a dependency cannot use {obstacle}", statement.position, hint) from None
-            notify(f"{statement.position} uses {obstacle}, so the chase does not apply it")
+            left_out[statement.position] = str(obstacle)
     _check_existentials(found)
-    return found
+    return found, left_out
 
 
 def _dependency(tree: ast.AST, statement: Statement) -> Dependency:
@@ -88,8 +101,10 @@ def _dependency(tree: ast.AST, statement: Statement) -> Dependency:
             return Function(node.name, tuple(map(term, node.arguments)))
         if node.ast_type != ast.ASTType.SymbolicTerm:
             raise _NotADependency("arithmetic")
-        is_string = node.symbol.type == SymbolType.String
-        return statement.terms[int(node.symbol.string)] if is_string else Function(str(node.symbol))
+        if node.symbol.type == SymbolType.String:
+            return statement.terms[int(node.symbol.string)]
+        # In the chase a bare number is an RDF term.
+        return Function(f"number({node.symbol})" if node.symbol.type == SymbolType.Number else str(node.symbol))
 
     def atom(literal: ast.AST) -> Function:
         if literal.ast_type == ast.ASTType.ConditionalLiteral and not literal.condition:
@@ -98,6 +113,8 @@ def _dependency(tree: ast.AST, statement: Statement) -> Dependency:
             raise _NotADependency("an aggregate, a choice or a condition")
         if literal.atom.ast_type == ast.ASTType.BooleanConstant and not literal.atom.value:
             return Function(FALSE)
+        if literal.atom.ast_type in (ast.ASTType.BodyAggregate, ast.ASTType.Aggregate):
+            raise _NotADependency("an aggregate")
         found = term(literal.atom.symbol) if literal.atom.ast_type == ast.ASTType.SymbolicAtom else None
         if not isinstance(found, Function):
             raise _NotADependency("a comparison")
@@ -108,12 +125,16 @@ def _dependency(tree: ast.AST, statement: Statement) -> Dependency:
     if tree.ast_type != ast.ASTType.Rule:
         raise _NotADependency("a directive")
     heads = tree.head.elements if tree.head.ast_type == ast.ASTType.Disjunction else [tree.head]
+    if len(heads) > 1 and MUST not in statement.derives:
+        # A store keeps only the triples of every stable model, so the data need satisfy none of the alternatives.
+        raise _NotADependency("a disjunction")
     body = [(atom(literal), literal.sign == ast.Sign.Negation) for literal in tree.body]
     return Dependency(
         statement.position,
         tuple(found for found, negated in body if not negated),
         tuple(found for found, negated in body if negated),
         tuple(_conclusion(atom(head), statement.position) for head in heads),
+        MUST in statement.derives,
     )
 
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.terms import Term, Triple
@@ -31,16 +31,31 @@ class Counterexample:
     answer: tuple[Term | None, ...]
 
 
+# None if the containment is neither proved nor refuted.
+Evidence: TypeAlias = Contained | Counterexample | None
+# Runs candidate counterexamples under all the rules, and returns one that separates the queries.
+Refute: TypeAlias = Callable[[Iterable[Counterexample]], Counterexample | None]
+
+
+def first_candidate(candidates: Iterable[Counterexample]) -> Counterexample | None:
+    """The `Refute` for a prover that has run its candidates under all the rules itself."""
+    return next(iter(candidates), None)
+
+
 class Prover(Protocol):
     """Containment of triple pattern queries under one ontology and one kind of reasoning.
 
     Heads correspond by position. A head variable that its body lacks is unbound, and equals only another such.
     """
 
-    def prove(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> Contained | Counterexample: ...
+    def prove(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], refute: Refute = ...) -> Evidence: ...
 
     def contains(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> bool:
-        """As `prove`, without the evidence."""
+        """Whether `prove` would find a proof."""
+        ...
+
+    def equalities(self, query: ConjunctiveQuery) -> Mapping[Term, Term]:
+        """Maps terms that are equal in every match of the body to one representative."""
         ...
 
     def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Sequence[Triple]:

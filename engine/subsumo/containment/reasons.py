@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from subsumo.containment.evidence import Contained, Prover
+from subsumo.containment.merging import Merge
 from subsumo.containment.parts import Disjunct, Part, as_query, unfold
 from subsumo.logic.homomorphism import components
 from subsumo.model.algebra import BGP, GraphPattern
@@ -27,6 +28,10 @@ class Reasons:
     def text(self, pattern: GraphPattern) -> str:
         text = spell_out(pattern, self._spell)
         return text if isinstance(pattern, BGP) else f"{{ {text} }}" if text else "{ }"
+
+    def for_merges(self, applied: Iterable[Merge]) -> str:
+        pairs = dict.fromkeys(f"{self._spell(merge.old)} always equals {self._spell(merge.new)}" for merge in applied)
+        return " and ".join(pairs)
 
     def for_pattern(self, leaf: BGP, disjuncts: Iterable[Disjunct]) -> str:
         """`disjuncts` are those that held the pattern and are still there, with all the patterns that they had."""
@@ -61,7 +66,7 @@ class Reasons:
     def _covered(self, disjunct: Disjunct) -> str:
         narrow = as_query(self._part.fixed, disjunct)
         broad = [as_query(self._part.fixed, other) for other in self._remaining]
-        evidence = self._prover.prove(narrow, broad)
+        evidence = self._prover.prove(narrow, broad, lambda _: None)
         if not isinstance(evidence, Contained):
             return "the remaining branches give its answers"
         if not evidence.mappings:

@@ -5,21 +5,25 @@ Such rules neither branch nor invent terms, so a query is contained in a union o
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
-from subsumo.containment.evidence import Contained, ContainmentMapping, Counterexample
-from subsumo.containment.freezing import freeze, frozen_iri
+from subsumo.containment.evidence import (
+    Contained,
+    ContainmentMapping,
+    Counterexample,
+    Evidence,
+    Refute,
+    first_candidate,
+)
+from subsumo.containment.freezing import freeze
 from subsumo.entailment.background import Background
 from subsumo.logic.forward_chaining import Closure
 from subsumo.logic.homomorphism import LayeredIndex, TripleIndex, find_homomorphism
 from subsumo.logic.rule_files import TRIPLE
 from subsumo.model.conjunctive import ConjunctiveQuery
-from subsumo.model.errors import LimitError
 from subsumo.model.terms import Term, Triple, is_blank, is_constant, is_literal, is_well_formed, substitute, unknowns
 from subsumo.monitor import checkpoint
-
-__all__ = ["SaturatingProver", "Saturation", "frozen_iri"]
 
 
 class SaturatingProver:
@@ -28,19 +32,24 @@ class SaturatingProver:
     def __init__(self, background: Background) -> None:
         self._background = background
 
-    def prove(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> Contained | Counterexample:
+    def prove(
+        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], refute: Refute = first_candidate
+    ) -> Evidence:
         saturation = Saturation(self._background, narrow.body)
-        if _never_matches(narrow.body) or self._clashes(saturation.closure):
+        if never_matches(narrow.body) or self._clashes(saturation.closure):
             return Contained(())
         if mapping := self._mapping(_answer(narrow), broad, saturation.index):
             return Contained((mapping,))
-        return self._counterexample(narrow, broad, saturation)
+        return refute(self._counterexamples(narrow, broad, saturation))
 
     def contains(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> bool:
         saturation = Saturation(self._background, narrow.body)
-        if _never_matches(narrow.body) or self._clashes(saturation.closure):
+        if never_matches(narrow.body) or self._clashes(saturation.closure):
             return True
         return self._mapping(_answer(narrow), broad, saturation.index) is not None
+
+    def equalities(self, query: ConjunctiveQuery) -> Mapping[Term, Term]:
+        return {}
 
     def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Sequence[Triple]:
         """Triples of the ontology's closure, so that a chain of subclasses counts as one."""
@@ -70,10 +79,10 @@ class SaturatingProver:
     ) -> ContainmentMapping | None:
         return _mapping(answer, broad, target)
 
-    def _counterexample(
+    def _counterexamples(
         self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], saturation: Saturation
-    ) -> Counterexample:
-        """The frozen body. It is checked, since a rule that tests or compares terms can fire on constants alone."""
+    ) -> Iterator[Counterexample]:
+        """The frozen bodies that separate the queries when run under the rules of the background."""
         background = self._background
         for frozen in self._freezings(narrow, broad, saturation):
             checkpoint()
@@ -86,11 +95,7 @@ class SaturatingProver:
             if all(map(is_well_formed, graph)) and self._mapping(answer, broad, index) is None:
                 # A rule may ask which terms are in use, and then no triple can be spared.
                 small = graph if background.program.reads_terms else background.without_implied(graph)
-                return Counterexample(tuple(small), answer)
-        raise LimitError(
-            "the containment is neither proved nor refuted: it depends on a rule that tests or compares terms",
-            hint="such a rule is not applied to variables; leave it out, or name the terms in the query",
-        )
+                yield Counterexample(tuple(small), answer)
 
     def _freezings(
         self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], saturation: Saturation
@@ -132,7 +137,7 @@ class Saturation:
         return {self._blank_nodes.get(term, term): datatypes for term, datatypes in found.items()}
 
 
-def _never_matches(body: Sequence[Triple]) -> bool:
+def never_matches(body: Sequence[Triple]) -> bool:
     """A datatype range does not count: nothing in RDFS keeps data from giving such a property an IRI as its value."""
     return any(is_literal(subject) or is_literal(predicate) for subject, predicate, _ in body)
 

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Self
 
 from subsumo.containment.evidence import Prover
+from subsumo.containment.merging import Merge, merged, merges, renamed
 from subsumo.containment.naming import Naming
 from subsumo.containment.parts import Disjunct, Duplicates, Part, as_query, parts, unfold
 from subsumo.containment.reasons import Reasons
@@ -15,7 +17,7 @@ from subsumo.model import algebra
 from subsumo.model.algebra import BGP, GraphPattern, Union
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.tbox import TBox
-from subsumo.model.terms import is_constant, substitute, unknowns
+from subsumo.model.terms import Triple, is_constant, substitute, unknowns
 from subsumo.monitor import checkpoint
 from subsumo.syntax.sparql.editing import edited, without
 from subsumo.syntax.sparql.parser import parse_query
@@ -28,6 +30,7 @@ class Minimized:
     text: str
     dropped: list[tuple[str, str]]  # each pattern or branch, with the reason
     as_set: bool  # whether an answer may now come a different number of times
+    needs_reasoning: bool  # whether the plain prover rejects a change
 
 
 def minimize_sparql(
@@ -37,40 +40,51 @@ def minimize_sparql(
     base: str | None,
     prover: Prover,
     keep_duplicates: bool = False,
+    plain: Prover | None = None,
 ) -> Minimized:
     """An equivalent query from which no further triple pattern or branch can be dropped.
 
     Each part made of joins and unions is minimized with the variables that the rest uses held fixed. Duplicates are
-    kept wherever they decide an answer, and with `keep_duplicates` also where they only repeat one.
+    kept wherever they decide an answer, and with `keep_duplicates` also where they only repeat one. `plain` is the
+    prover for a store that does not reason.
     """
     parse_query(text, source, outside, base)  # for its limit on depth
     current = parse_with_spans(text, source, outside, base)
     borrowed = prologue(current.borrowed)
     dropped: list[tuple[str, str]] = []
-    as_set = False
+    as_set = needs_reasoning = False
 
     def naming(query: SpannedQuery, tbox: TBox, gone: set[int]) -> Naming:
         return Naming.of(parse_query(without(query, gone) if gone else query.text, source, outside, base), tbox)
 
+    def reduction_of(part: Part) -> _Reduction:
+        if isinstance(prover, QlProver):
+            return _QlReduction(part, prover, partial(naming, current, prover.tbox)).run()
+        return _Reduction(part, prover).run()
+
+    def merging_reduction_of(part: Part) -> _Reduction:
+        return _MergingReduction.best(part, prover)
+
+    # Variables are merged only when nothing else can go, so that the text changes as little as may be.
+    reduce = reduction_of
     while True:
-        reductions = [
-            _QlReduction(part, prover, partial(naming, current, prover.tbox))
-            if isinstance(prover, QlProver)
-            else _Reduction(part, prover)
-            for part in parts(current.query, keep_duplicates)
-        ]
-        if not (gone := {identity for reduction in reductions for identity in reduction.run()}):
+        reductions = [reduce(part) for part in parts(current.query, keep_duplicates)]
+        if gone := {identity for reduction in reductions for identity in reduction.gone()}:
+            replaced = {key: triple for reduction in reductions for key, triple in reduction.replaced().items()}
+            shorter = parse_with_spans(without(current, gone, replaced), source, outside, base)
+            if (result := _with_columns_of(current, shorter)) is None:
+                break
+            for reduction in reductions:
+                dropped += reduction.report(current.query.prefixes)
+                as_set |= reduction.as_set
+                needs_reasoning = needs_reasoning or not (plain is None or reduction.holds_for(plain))
+            current = parse_with_spans(result, source, outside, base)
+        if reduce is merging_reduction_of and not gone:
             break
-        shorter = parse_with_spans(without(current, gone), source, outside, base)
-        if (result := _with_columns_of(current, shorter)) is None:
-            break
-        for reduction in reductions:
-            dropped += reduction.report(current.query.prefixes)
-            as_set |= reduction.as_set
-        current = parse_with_spans(result, source, outside, base)
-        if len(reductions) == 1:  # otherwise one part may have let go of a variable that held another fixed
-            break
-    return Minimized(borrowed + current.text, dropped, as_set)
+        # Among several parts, one may have let go of a variable that held another fixed.
+        is_done = not gone or (len(reductions) == 1 and reduce is reduction_of)
+        reduce = merging_reduction_of if is_done else reduction_of
+    return Minimized(borrowed + current.text, dropped, as_set, needs_reasoning)
 
 
 def _with_columns_of(old: SpannedQuery, new: SpannedQuery) -> str | None:
@@ -88,11 +102,12 @@ class _Reduction:
         self._part = part
         self._prover = prover
         self._dropped: set[int] = set()
+        self._steps: list[GraphPattern] = []  # what was dropped, in order
         self._with_branch: dict[int, list[Disjunct]] = {}
         self._disjuncts = unfold(part.pattern, ())
         self.as_set = False
 
-    def run(self) -> set[int]:
+    def run(self) -> Self:
         while True:
             before = len(self._dropped)
             for union in [inner for inner in self._live(self._part.pattern) if isinstance(inner, Union)]:
@@ -105,19 +120,40 @@ class _Reduction:
             for leaf in reversed(leaves):
                 self._try_pattern(leaf)
             if len(self._dropped) == before or len(self._disjuncts) == 1:
-                return self._dropped
+                return self
+
+    def gone(self) -> set[int]:
+        return self._dropped
+
+    def replaced(self) -> dict[int, Triple]:
+        return {}
+
+    def holds_for(self, prover: Prover) -> bool:
+        """Whether another prover allows each of the same steps, and keeps counts wherever they were kept."""
+        again = _Reduction(self._part, prover)
+        for step in self._steps:
+            if isinstance(step, BGP):
+                again._try_pattern(step)
+            else:
+                again._try_branch(step)
+            if id(step) not in again._dropped:
+                return False
+        return self.as_set or not again.as_set
 
     def report(self, prefixes: Mapping[str, str]) -> Iterator[tuple[str, str]]:
         reasons = Reasons(self._part, self._dropped, self._prover, prefixes)
+        return ((reasons.text(pattern), reason) for pattern, reason in self._explained(reasons))
+
+    def _explained(self, reasons: Reasons) -> Iterator[tuple[GraphPattern, str]]:
         whole = unfold(self._part.pattern, self._with_branch)
         pending = [self._part.pattern]
         while pending:
             if id(pattern := pending.pop()) not in self._dropped:
                 pending += reversed(algebra.children(pattern))
             elif isinstance(pattern, BGP):
-                yield reasons.text(pattern), reasons.for_pattern(pattern, _holding(pattern, whole))
+                yield pattern, reasons.for_pattern(pattern, _holding(pattern, whole))
             else:
-                yield reasons.text(pattern), reasons.for_branch(self._with_branch[id(pattern)])
+                yield pattern, reasons.for_branch(self._with_branch[id(pattern)])
 
     def _live(self, pattern: GraphPattern) -> Iterator[GraphPattern]:
         if id(pattern) not in self._dropped:
@@ -142,6 +178,7 @@ class _Reduction:
         lost = unfold(self._part.pattern, self._dropped | rivals)
         if self._allowed(branch, lambda: self._within(lost, rest), lambda: self._within(lost, [])):
             self._dropped.add(id(branch))
+            self._steps.append(branch)
             self._with_branch[id(branch)] = lost
             self._disjuncts = rest
 
@@ -159,6 +196,7 @@ class _Reduction:
 
         if self._allowed(leaf, same_answers, lambda: all(map(self._same_counts, old, new))):
             self._dropped.add(id(leaf))
+            self._steps.append(leaf)
             self._disjuncts = unfold(self._part.pattern, self._dropped)
 
     def _allowed(
@@ -189,6 +227,55 @@ class _Reduction:
         both = tuple(dict.fromkeys((*longer.body, *(substitute(triple, twins) for triple in longer.body))))
         apart = ConjunctiveQuery((*twins, *twins.values()), both)
         return not twins or self._prover.contains(apart, [ConjunctiveQuery((*twins, *twins), longer.body)])
+
+
+class _MergingReduction(_Reduction):
+    """The minimization of a copy of a part in which some variables have been replaced by their equals."""
+
+    def __init__(self, part: Part, prover: Prover, applied: Sequence[Merge]) -> None:
+        self._original = part
+        self._applied = applied
+        copy, self._originals = merged(part, applied)
+        super().__init__(copy, prover)
+
+    @classmethod
+    def best(cls, part: Part, prover: Prover) -> _Reduction:
+        """Drops what all the merges together allow, but makes only those that this needs."""
+        best = cls(part, prover, merges(part, prover))
+        if not best._applied or not best.run()._steps:
+            return best
+        for merge in best._applied:
+            # A later merge may replace the term that an earlier one brought in, and then it needs the earlier one.
+            fewer = [other for other in best._applied if other is not merge]
+            if fewer and all(merge.old != other.new and merge.new != other.old for other in fewer):
+                best = min(cls(part, prover, fewer).run(), best, key=lambda reduction: reduction._size())
+        return best
+
+    def gone(self) -> set[int]:
+        return {id(self._originals[identity]) for identity in self._dropped}
+
+    def replaced(self) -> dict[int, Triple]:
+        if not self._steps:
+            return {}
+        leaves = (self._originals[id(copy)] for copy in self._live(self._part.pattern))
+        return {
+            id(leaf): triple
+            for leaf in leaves
+            if isinstance(leaf, BGP) and (triple := renamed(leaf, self._applied)) != leaf.triples[0]
+        }
+
+    def holds_for(self, prover: Prover) -> bool:
+        if not self._steps:
+            return True
+        return set(self._applied) <= set(merges(self._original, prover)) and super().holds_for(prover)
+
+    def _size(self) -> int:
+        return sum(isinstance(pattern, BGP) for pattern in self._live(self._part.pattern))
+
+    def _explained(self, reasons: Reasons) -> Iterator[tuple[GraphPattern, str]]:
+        for pattern, reason in super()._explained(reasons):
+            subject = "it " * reason.startswith("follows")
+            yield self._originals[id(pattern)], f"{reasons.for_merges(self._applied)}; renamed, {subject}{reason}"
 
 
 class _QlReduction(_Reduction):

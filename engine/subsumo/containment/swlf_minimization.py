@@ -99,8 +99,15 @@ def _minimize_disjunct(
     minimal = _fewest_atoms(theory, remaining.substituted(equalities), union)
     for text, atoms in (patterns[index] for index in kept):
         if any(atom.substituted(equalities) not in minimal.atoms for atom in atoms):
-            forced = any(term in equalities for atom in atoms for term in atom.terms)
+            forced = {
+                sort
+                for a in atoms
+                for t, sort in zip(a.terms, SORTS.get(a.predicate, ""), strict=False)
+                if t in equalities
+            }
             why = "the schema leaves one choice for a class or property in it" if forced else "part of it always holds"
+            if "r" in forced:
+                why = "a variable in it always equals another term"
             dropped.append((text, f"it is simplified: {why}"))
     return minimal
 

@@ -8,20 +8,29 @@ from subsumo.containment.chase import Theory
 from subsumo.containment.dependencies import TRIPLE, Dependency, Function, read_dependencies
 from subsumo.containment.termination import check_termination
 from subsumo.logic.numbering import Numbering
-from subsumo.logic.rule_files import RuleFile, RuleSet, read_rule_file, shipped_path
+from subsumo.logic.rule_files import CHASED, MUST, Predicate, RuleFile, RuleSet, read_rule_file, shipped_path
 from subsumo.model.swlf import Atom, Schema
 from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import RDFS
 
+MODEL_CHECK = "model-check.lp"
 # Files that hold the chase's own machinery, and no dependencies.
-_MACHINERY = ("chase.lp", "swlf-open.lp", "swlf-closed.lp", "swlf-triples.lp")
+_MACHINERY = ("chase.lp", "swlf-open.lp", "swlf-closed.lp", "swlf-triples.lp", MODEL_CHECK)
+# Replacing one of these changes the chase, and derives nothing from data.
+CHASE_FILES = ("swlf.lp", *_MACHINERY)
+_TRIPLE = Predicate(TRIPLE, 3)
+
+
+def own_rules(rules: RuleSet) -> RuleSet:
+    """The user's rules and dependencies."""
+    return RuleSet(tuple(f for f in rules.files if not _is_shipped(f) and f.path.name not in CHASE_FILES))
 
 
 def swlf_theory(schema: Schema | None, closed: bool, rules: RuleSet, shorten: Callable[[Term], str]) -> Theory:
     """δ_Mod without a schema; with one, δ_RDF or, if closed, Δ_RDF. `rules` are the user's."""
     closed = closed and schema is not None
-    own = _dependencies(file for file in rules.files if file.path.name != "swlf.lp")
-    general = read_dependencies(_file("swlf.lp", rules))
+    own, left_out = read_dependencies(own_rules(rules).files)
+    general, also_left_out = read_dependencies([rule_file("swlf.lp", rules)])
     is_replaced = any(file.path.name == "swlf.lp" for file in rules.files)
     checked, trusted = ([*own, *general], []) if is_replaced else (own, general)
     check_termination(checked, trusted, schema_triples(schema.atoms()) if schema else (), shorten)
@@ -30,16 +39,25 @@ def swlf_theory(schema: Schema | None, closed: bool, rules: RuleSet, shorten: Ca
         machinery.append("swlf-triples.lp")
     top = [Dependency(general[0].position, (), (), (Function("top", (schema.top,)),))] if schema and schema.top else []
     facts = list(schema.atoms()) if schema else []
-    return _theory([_file(name, rules) for name in machinery], [*general, *top, *own], facts, closed, _invents(checked))
+    files = [rule_file(name, rules) for name in machinery]
+    program, numbering = _program(files, [*general, *top, *own], _helpers(rules) - CHASED, facts)
+    return Theory(program, numbering, facts, closed, _invents(checked), left_out | also_left_out)
 
 
-def triple_theory(ontology: Sequence[Triple], rules: RuleSet, shorten: Callable[[Term], str]) -> Theory:
-    """The rules of an RDFS reasoning with the user's dependencies, over the closure of an ontology."""
-    shipped = _dependencies(file for file in rules.files if file.path == shipped_path(file.path.name))
-    own = _dependencies(file for file in rules.files if file.path != shipped_path(file.path.name))
+def triple_theory(
+    ontology: Sequence[Triple], rules: RuleSet, shorten: Callable[[Term], str], *, derives: bool = True
+) -> Theory:
+    """The rules of an RDFS reasoning with the user's dependencies, over the closure of an ontology.
+
+    Without `derives`, it is the theory of a store that does not reason: no ordinary rule concludes a triple.
+    """
+    shipped, left_out = read_dependencies(filter(_is_shipped, rules.files) if derives else ())
+    own, also_left_out = read_dependencies(own_rules(rules).files)
+    own = [rule for rule in own if derives or rule.is_promise or rule.alternatives[0].name != TRIPLE]
     check_termination(own, shipped, ontology, shorten)
     facts = [Atom(TRIPLE, triple) for triple in ontology]
-    return _theory([_file("chase.lp", rules)], [*shipped, *own], facts, False, _invents(own))
+    program, numbering = _program([rule_file("chase.lp", rules)], [*shipped, *own], _helpers(rules), facts)
+    return Theory(program, numbering, facts, False, _invents(own), left_out | also_left_out)
 
 
 def schema_triples(atoms: Iterable[Atom]) -> Iterator[Triple]:
@@ -52,12 +70,18 @@ def schema_triples(atoms: Iterable[Atom]) -> Iterator[Triple]:
                 yield from ((property_, RDFS.domain, domain), (property_, RDFS.range, range_))
 
 
-def _file(name: str, rules: RuleSet) -> RuleFile:
+def rule_file(name: str, rules: RuleSet) -> RuleFile:
+    """The shipped file of that name, unless the user replaces it."""
     return next((file for file in rules.files if file.path.name == name), None) or read_rule_file(shipped_path(name))
 
 
-def _dependencies(files: Iterable[RuleFile]) -> list[Dependency]:
-    return [rule for file in files if file.path.name not in _MACHINERY for rule in read_dependencies(file)]
+def _is_shipped(file: RuleFile) -> bool:
+    return file.path == shipped_path(file.path.name) and file.path.name not in CHASE_FILES
+
+
+def _helpers(rules: RuleSet) -> set[Predicate]:
+    statements = (statement for file in own_rules(rules).files for statement in file.statements)
+    return {predicate for statement in statements for predicate in statement.derives} - {_TRIPLE, MUST}
 
 
 def _invents(dependencies: Iterable[Dependency]) -> bool:
@@ -66,16 +90,12 @@ def _invents(dependencies: Iterable[Dependency]) -> bool:
     )
 
 
-def _theory(
-    machinery: Sequence[RuleFile],
-    dependencies: Sequence[Dependency],
-    facts: Sequence[Atom],
-    closed: bool,
-    invents: bool,
-) -> Theory:
+def _program(
+    machinery: Sequence[RuleFile], dependencies: Sequence[Dependency], helpers: set[Predicate], facts: Sequence[Atom]
+) -> tuple[str, Numbering]:
     numbering = Numbering()
     lines = [statement.text(numbering) + "\n" for file in machinery for statement in file.statements]
-    lines += (rule.text(numbering) for rule in dependencies)
+    lines += (rule.text(numbering, helpers) for rule in dependencies)
     lines += (f"schema({numbering.atom(*atom)})." for atom in facts)
     lines.append(numbering.declarations(0, "term"))
-    return Theory("".join(lines), numbering, facts, closed, invents)
+    return "".join(lines), numbering

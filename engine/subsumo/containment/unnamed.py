@@ -9,7 +9,14 @@ from itertools import count, islice
 from pathlib import Path
 
 from subsumo.answering.tree_witnesses import TreeWitness, tree_witnesses
-from subsumo.containment.evidence import Contained, ContainmentMapping, Counterexample
+from subsumo.containment.evidence import (
+    Contained,
+    ContainmentMapping,
+    Counterexample,
+    Evidence,
+    Refute,
+    first_candidate,
+)
 from subsumo.containment.saturating import SaturatingProver, Saturation
 from subsumo.entailment.background import Background
 from subsumo.entailment.clashes import CLASH, Impossible, impossible, is_negative
@@ -41,13 +48,19 @@ class QlProver(SaturatingProver):
             message = "the ontology is inconsistent, so under ql every query would contain every other"
             raise Inconsistent(message, hint="`subsumo check` says why; -r rdfs ignores its negative axioms")
 
-    def prove(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> Contained | Counterexample:
+    def prove(
+        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], refute: Refute = first_candidate
+    ) -> Evidence:
         mappings: list[ContainmentMapping] = []
+        is_proved = True
         for case in self._cases(narrow, broad):
-            if isinstance(evidence := super().prove(case, broad), Counterexample):
+            if isinstance(evidence := super().prove(case, broad, refute), Counterexample):
                 return evidence
-            mappings += (mapping for mapping in evidence.mappings if mapping not in mappings)
-        return Contained(tuple(mappings))
+            if evidence is None:
+                is_proved = False  # a later case may still refute it
+            else:
+                mappings += (mapping for mapping in evidence.mappings if mapping not in mappings)
+        return Contained(tuple(mappings)) if is_proved else None
 
     def contains(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> bool:
         holds = super().contains

@@ -16,6 +16,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
+from clingo import ast
+
 from subsumo.logic.datalog import Argument, Atom, NotDatalog, Rule, Symbol, is_rule_variable, read_rules
 from subsumo.logic.rule_files import (
     BUILT_IN,
@@ -66,11 +68,14 @@ class Program:
         self.left_out: list[str] = []
         self.rules: list[Rule] = []
         self.terms = rule_set.terms
+        defined = {Symbol(s.tree.name) for s in rule_set.statements if s.tree.ast_type == ast.ASTType.Definition}
         for statement in rule_set.statements:
             try:
                 rules = read_rules(statement)
                 if any(atom.predicate not in BUILT_IN for rule in rules for atom in rule.negative):
                     raise NotDatalog("negation", statement.position)
+                if any(not defined.isdisjoint(rule.arguments()) for rule in rules):
+                    raise NotDatalog("a name that #const defines", statement.position)
                 self.rules += rules
             except NotDatalog as obstacle:
                 self.left_out.append(str(obstacle))

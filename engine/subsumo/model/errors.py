@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 
@@ -52,6 +55,10 @@ class TimeLimitError(LimitError):
     """The time limit was reached."""
 
 
+class Undecided(LimitError):
+    """A containment is neither proved nor refuted."""
+
+
 class Inconsistent(Error):
     """The data and the rules have no model."""
 
@@ -68,8 +75,22 @@ class Notice(UserWarning):
     """Something the user should know, though the work goes on."""
 
 
+_is_quiet = ContextVar("is_quiet", default=False)
+
+
 def notify(message: str) -> None:
-    warnings.warn(message, Notice, stacklevel=2)
+    if not _is_quiet.get():
+        warnings.warn(message, Notice, stacklevel=2)
+
+
+@contextmanager
+def without_notices() -> Iterator[None]:
+    """For work on data that the user never gave. Unlike a warnings filter, it leaves other threads alone."""
+    token = _is_quiet.set(True)
+    try:
+        yield
+    finally:
+        _is_quiet.reset(token)
 
 
 def plural(count: int, noun: str) -> str:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, GraphPattern, Union
-from subsumo.model.terms import Term, is_blank
+from subsumo.model.terms import Term, Triple, is_blank
 from subsumo.model.vocabulary import RDF
 from subsumo.syntax.prefixes import Shortener
 from subsumo.syntax.sparql.spans import Branches, Sentence, Span, SpannedQuery, Statement
@@ -22,9 +22,12 @@ _Row: TypeAlias = tuple[Term, str, Term]  # a subject, the text of a property or
 _LINE_REST = re.compile(r"[ \t]*(\r?\n)?")
 
 
-def without(spanned: SpannedQuery, dropped: Collection[int]) -> str:
-    """The text without the triple patterns and branches whose `id` is given. Each union must keep a branch."""
-    editor = _Editor(spanned, dropped)
+def without(spanned: SpannedQuery, dropped: Collection[int], replaced: Mapping[int, Triple] | None = None) -> str:
+    """The text without the triple patterns and branches whose `id` is given. Each union must keep a branch.
+
+    `replaced` gives, by `id`, the triple patterns that get other terms.
+    """
+    editor = _Editor(spanned, dropped, replaced or {})
     text = edited(spanned.text, editor.edits(spanned.query.pattern))
     renamed = (token for token in tokenize(text) if token.text in editor.named and token.offset >= spanned.body_start)
     return edited(text, [(Span(t.offset, t.end), editor.named[t.text]) for t in renamed])
@@ -50,26 +53,38 @@ def is_anonymous(term: Term) -> bool:
     return term.startswith("_:.")
 
 
-def spell_out(pattern: GraphPattern, spell: Callable[[Term], str], dropped: Collection[int] = ()) -> str:
+def spell_out(
+    pattern: GraphPattern,
+    spell: Callable[[Term], str],
+    dropped: Collection[int] = (),
+    replaced: Mapping[int, Triple] | None = None,
+) -> str:
     """Triple patterns and unions on one line, with no abbreviation but `a`."""
     if isinstance(pattern, BGP):
-        [(subject, predicate, object_)] = pattern.triples
+        subject, predicate, object_ = (replaced or {}).get(id(pattern), pattern.triples[0])
         verb = "a" if predicate == RDF.type else spell(predicate)
         return "" if id(pattern) in dropped else f"{spell(subject)} {verb} {spell(object_)}"
     if isinstance(pattern, Union):
-        branches = [spell_out(part, spell, dropped) for part in pattern.parts if id(part) not in dropped]
+        branches = [spell_out(part, spell, dropped, replaced) for part in pattern.parts if id(part) not in dropped]
         return " UNION ".join(f"{{ {branch} }}" for branch in branches) if len(branches) > 1 else branches[0]
-    return " . ".join(filter(None, (spell_out(part, spell, dropped) for part in algebra.children(pattern))))
+    return " . ".join(filter(None, (spell_out(part, spell, dropped, replaced) for part in algebra.children(pattern))))
 
 
 class _Editor:
-    def __init__(self, spanned: SpannedQuery, dropped: Collection[int]) -> None:
+    def __init__(self, spanned: SpannedQuery, dropped: Collection[int], replaced: Mapping[int, Triple]) -> None:
         self._text = spanned.text
         self._spellings = spanned.spellings
         self._dropped = dropped
+        self._replaced = replaced
         self._shorten = Shortener(spanned.query.prefixes)
         self._names = Names(token.text.replace("$", "?") for token in tokenize(spanned.text))
         self.named: dict[Term, Term] = {}  # blank nodes that need a label, or to be variables
+        # A blank node that replaces another term may come to stand in several sentences or groups.
+        for leaf in _leaves(spanned.query.pattern):
+            for old, new in zip(leaf.triples[0], self._triple(leaf), strict=True):
+                if old != new and is_blank(new) and new not in self.named:
+                    self.named[new] = self._names.fresh("?v")
+        self._shared = set(filter(is_anonymous, self.named))
 
     def edits(self, pattern: GraphPattern) -> Iterator[Edit]:
         if isinstance(pattern, Sentence):
@@ -78,12 +93,13 @@ class _Editor:
         elif isinstance(pattern, Branches) and any(id(part) in self._dropped for part in pattern.parts):
             yield from self._union(pattern)
         else:
-            leaves = (leaf for expression in algebra.expressions(pattern) for leaf in algebra.operands(expression))
-            for inner in (*algebra.children(pattern), *(e.pattern for e in leaves if isinstance(e, algebra.Exists))):
+            for inner in _within(pattern):
                 yield from self.edits(inner)
 
     def _changes(self, pattern: GraphPattern) -> bool:
-        return any(id(inner) in self._dropped for part in algebra.children(pattern) for inner in algebra.walk(part))
+        inside = (id(inner) for part in algebra.children(pattern) for inner in algebra.walk(part))
+        is_edited = any(identity in self._dropped or identity in self._replaced for identity in inside)
+        return is_edited or not self._shared.isdisjoint(algebra.in_scope(pattern))
 
     def _kept(self, union: Branches) -> list[tuple[GraphPattern, Span]]:
         return [pair for pair in zip(union.parts, union.spans, strict=True) if id(pair[0]) not in self._dropped]
@@ -117,9 +133,8 @@ class _Editor:
         unions: list[GraphPattern] = []
         for statement in sentence.parts:
             assert isinstance(statement, Statement)
-            if statement.verb and not any(id(step) in self._dropped for step in self._steps(statement)):
-                verb = edited(self._text, self._path_edits(statement), statement.verb)
-                rows.append((statement.subject, verb, statement.object))
+            if statement.verb and (ends := self._ends(statement)):
+                rows.append((ends[0], edited(self._text, self._path_edits(statement), statement.verb), ends[1]))
             else:
                 self._take_apart(statement, rows, unions)
         # A blank node cannot join two groups.
@@ -131,10 +146,27 @@ class _Editor:
         gap = " " if margin.strip() else f"\n{margin}"
         one_line = margin.strip() or "\n" not in self._text[start : sentence.span.end]
         written = self._rows(rows, " ; " if one_line else f" ;{gap}  ")
-        written += [spell_out(union, self._spell, self._dropped) for union in unions]
+        written += [spell_out(union, self._spell, self._dropped, self._replaced) for union in unions]
         return gap.join(f"{text} ." for text in written)
 
-    def _steps(self, pattern: GraphPattern) -> Iterator[GraphPattern]:
+    def _ends(self, statement: Statement) -> tuple[Term, Term] | None:
+        """The subject and object between which its property or path can stay as written. None if it cannot."""
+        steps = list(self._steps(statement))
+        if any(id(step) in self._dropped for step in steps):
+            return None
+        ends = statement.subject, statement.object
+        images: dict[Term, Term] = {}
+        for step in steps:
+            for place, (old, new) in enumerate(zip(step.triples[0], self._triple(step), strict=True)):
+                is_inner = place == 1 or old not in ends
+                if images.setdefault(old, new) != new or (is_inner and (old != new or old in self._shared)):
+                    return None
+        return images.get(ends[0], ends[0]), images.get(ends[1], ends[1])
+
+    def _triple(self, leaf: BGP) -> Triple:
+        return self._replaced.get(id(leaf), leaf.triples[0])
+
+    def _steps(self, pattern: GraphPattern) -> Iterator[BGP]:
         """The triple patterns of a path, apart from those in dropped branches."""
         if isinstance(pattern, BGP):
             yield pattern
@@ -160,7 +192,7 @@ class _Editor:
         """What is left of a path that has lost a step."""
         parts = [part for part in algebra.children(pattern) if id(part) not in self._dropped]
         if isinstance(pattern, BGP):
-            [(subject, predicate, object_)] = pattern.triples
+            subject, predicate, object_ = self._triple(pattern)
             rows.append((subject, "a" if predicate == RDF.type else self._spell(predicate), object_))
         elif isinstance(pattern, Union) and len(parts) > 1:
             unions.append(pattern)
@@ -193,6 +225,19 @@ class _Editor:
         if is_anonymous(term):
             return self.named.get(term, "[]")
         return self._spellings.get(term) or self._shorten(term)
+
+
+def _within(pattern: GraphPattern) -> list[GraphPattern]:
+    """The pattern's children, and those of its EXISTS."""
+    operands = (leaf for expression in algebra.expressions(pattern) for leaf in algebra.operands(expression))
+    return [*algebra.children(pattern), *(e.pattern for e in operands if isinstance(e, algebra.Exists))]
+
+
+def _leaves(pattern: GraphPattern) -> Iterator[BGP]:
+    if isinstance(pattern, BGP) and pattern.triples:
+        yield pattern
+    for inner in _within(pattern):
+        yield from _leaves(inner)
 
 
 def is_positive(pattern: GraphPattern) -> bool:

@@ -56,8 +56,9 @@ export const TOOLS = {
 
 function comparison(report) {
   const [verdict, meaning] = RELATIONS[report.relation];
+  const scope = `Reasoning: ${report.reasoning}${report.complete ? "" : ", which leaves some axioms out"}.`;
   return [
-    card("Result", html("p", { class: "verdict" }, verdict), muted(`${meaning} Reasoning: ${report.reasoning}.`)),
+    card("Result", html("p", { class: "verdict" }, verdict), muted(`${meaning} ${scope}`)),
     html(
       "div",
       { class: "columns" },
@@ -67,12 +68,13 @@ function comparison(report) {
   ];
 }
 
-function evidence({ holds, mappings, counterexample, answer }, narrow, broad) {
+function evidence({ holds, mappings, counterexample, answer, complete, needs_reasoning }, narrow, broad) {
   const title = `The ${narrow} is ${holds ? "" : "not "}within the ${broad}`;
   if (!holds) {
     const values = Object.entries(answer).map(([name, term]) => `?${name} = ${term ?? "unbound"}`);
     const claim = values.length ? `has the answer ${values.join(", ")}` : "holds";
-    return card(title, muted(`On this graph, only the ${narrow} ${claim}:`), code(counterexample || "(no triples)"));
+    const graph = complete ? "On this graph" : "An axiom that was left out may change that. Without it, on this graph";
+    return card(title, muted(`${graph}, only the ${narrow} ${claim}:`), code(counterexample || "(no triples)"));
   }
   if (!mappings.length) return card(title, muted(`The ${narrow} can have no answer.`));
   const pairs = ({ terms }) => Object.entries(terms).map((pair) => pair.join(" → "));
@@ -80,12 +82,14 @@ function evidence({ holds, mappings, counterexample, answer }, narrow, broad) {
     title,
     muted(`The ${broad} maps into what follows from the ${narrow}:`),
     mappings.map((mapping) => code(pairs(mapping).join("\n") || "(no variables)")),
+    needs_reasoning ? muted("This holds only where the store reasons.") : [],
   );
 }
 
-function minimized({ query, dropped }) {
+function minimized({ query, dropped, complete }) {
+  if (!dropped.length && !complete) return card("Unchanged", muted("No pattern is known to be spare."), runnable(query));
   if (!dropped.length) return card("Already minimal", muted("No pattern can go."), runnable(query));
   const item = ({ pattern, reason }) => html("li", {}, html("code", {}, pattern), muted(reason));
   const reasons = card("Dropped", html("ul", { class: "dropped" }, dropped.map(item)));
-  return html("div", { class: "columns" }, card("Minimal query", runnable(query)), reasons);
+  return html("div", { class: "columns" }, card(complete ? "Minimal query" : "Shorter query", runnable(query)), reasons);
 }
