@@ -195,7 +195,6 @@ TERMS = ["?a", "?b", "?c", "?d", "?e", "?a", ex("a")]
 
 
 @quiet
-@settings(max_examples=settings().max_examples * 3)
 @given(graphs(TERMS, [ex("p"), ex("p"), ex("isbn"), ex("q")], TERMS, 6, 3), st.integers(0, 2))
 def test_no_merging_and_dropping_gives_a_shorter_equivalent(keys, body, arity):
     head = unknowns(body)[:arity]

@@ -61,6 +61,7 @@ def test_the_command_and_the_page_are_undecided_too(rules):
         (PARENT.replace(">= 1", ">= 2"), "?x :child ?y", "?x a :Parent"),
         (PARENT, "{ ?x :child ?y } UNION { ?x a :Person }", "?x a :Parent"),
         ('triple(X, ":q", Y) :- triple(X, ":p", Y), X != Y.' + KEY, "?x :p ?y", "?x :q ?y"),
+        ('triple(X, ":q", Y) :- triple(X, ":p", Y), X != Y.', "?x :p ?x", "?x :q ?x"),
         ('triple(X, "a", ":Minor") :- triple(X, ":age", A), A < "18".', "?x :age ?y", "?x a :Minor"),
         (
             'triple(X, "a", ":A") ; triple(X, "a", ":B") :- triple(X, "a", ":C").' + KEY,

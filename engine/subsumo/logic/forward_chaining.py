@@ -177,8 +177,10 @@ class Closure:
     def _conclude(self, rule: Rule, bindings: dict[Any, Any], premises: tuple[Fact, ...]) -> None:
         for comparison in rule.comparisons:
             left, right = (bindings.get(side, side) for side in (comparison.left, comparison.right))
-            decided = left == right or (_is_known(left) and _is_known(right))
-            if not (decided and _COMPARE[comparison.operator](_rank(left), _rank(right))):
+            if left != right and not (_is_known(left) and _is_known(right)):
+                return
+            ranks = (0, 0) if left == right else (_rank(left), _rank(right))  # an unknown term has no rank
+            if not _COMPARE[comparison.operator](*ranks):
                 return
         for atom in rule.negative:
             term = bindings.get(atom.arguments[0], atom.arguments[0])
