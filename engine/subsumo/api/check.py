@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from subsumo.api.boundary import public_class
 from subsumo.api.display import Tabular
 from subsumo.api.saturations import Saturation
 from subsumo.entailment import constraints
@@ -38,6 +39,7 @@ _CLASHES = {
 _MEMBER, _VALUE = "_:.member", "_:.value"
 
 
+@public_class
 class Finding:
     """Something that `check` found: its `kind`, a `message`, the `terms` concerned, and what lies behind it."""
 
@@ -67,6 +69,7 @@ class Finding:
         return f"<{self.kind}: {self.message}>"
 
 
+@public_class
 class Violations(list[Finding], Tabular):
     """The violations that were explained; `more` counts the rest. The other two lists hold no violations."""
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
+from subsumo.api.boundary import public, public_class
 from subsumo.api.counterexamples import Refuter
 from subsumo.api.logics import Logic
 from subsumo.api.query import QueryLike
@@ -32,6 +33,7 @@ _RELATIONS = {
 }
 
 
+@public_class
 class Containment:
     """Whether one query's answers are always among another's, and the evidence. `bool()` gives the verdict."""
 
@@ -95,6 +97,7 @@ class Containment:
         )
 
 
+@public_class
 class Comparison:
     """`relation` is "equivalent", "narrower" (the first is contained in the second), "broader" or "incomparable".
 
@@ -112,6 +115,7 @@ class Comparison:
         return f"<Comparison: {self.relation}>"
 
 
+@public
 def compare(
     q1: QueryLike, q2: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()
 ) -> Comparison:

@@ -8,6 +8,7 @@ from html import escape
 from itertools import islice
 from typing import Any, TypeVar
 
+from subsumo.api.boundary import public_class
 from subsumo.api.frames import data_frame
 
 _SHOWN_ROWS = 20
@@ -15,11 +16,13 @@ _SHOWN_ROWS = 20
 Record = TypeVar("Record")
 
 
+@public_class
 class Textual:
     def _repr_html_(self) -> str:
         return f"<pre>{escape(str(self))}</pre>"
 
 
+@public_class
 class Tabular:
     def _table(self) -> tuple[Sequence[str], Iterable[Sequence[object]]]:
         """The names of the columns, and the rows."""

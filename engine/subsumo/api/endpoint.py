@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
 
+from subsumo.api.boundary import public_class
 from subsumo.api.query import Query
 from subsumo.api.resource_arguments import resource_term
 from subsumo.api.resources import ResourceComparison
@@ -17,6 +18,7 @@ from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.sparql.protocol import Client
 
 
+@public_class
 class Endpoint(ResourceComparison):
     """A SPARQL endpoint whose resources can be compared. Its triples are taken as it gives them, with no reasoning.
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from subsumo.answering.existentials import with_existentials
 from subsumo.answering.queries import answer
+from subsumo.api.boundary import public
 from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.api.reasoning import RuleFiles, choose_reasoning
 from subsumo.entailment.graphs import embeds
@@ -16,6 +17,7 @@ from subsumo.syntax.rdf.reader import Data, Reader
 _FIRST_MEMBER = f"<{RDF.base}_1>"
 
 
+@public
 def entails(
     a: Data,
     b: Data,

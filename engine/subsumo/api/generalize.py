@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from subsumo.api.boundary import public, public_class
 from subsumo.api.ontology import Ontology, as_ontology, background, prefixes_of
 from subsumo.api.query import Query, QueryLike
 from subsumo.api.query_operations import basic_queries
@@ -37,6 +38,7 @@ class Precision:
         return 1 - self.with_ontology / self.without_ontology if self.without_ontology else None
 
 
+@public_class
 class GeneralizedQuery(Query):
     """A least general generalization. `complete` is False if a limit left it larger than its form promises."""
 
@@ -61,6 +63,7 @@ class GeneralizedQuery(Query):
         return Precision(_count(kb, self._result), without)
 
 
+@public
 def generalize_queries(
     queries: Iterable[QueryLike],
     form: str = "minimal",
@@ -83,6 +86,7 @@ def generalize_queries(
     return GeneralizedQuery(reported(under(known), form), prefixes, lambda: under(as_ontology(None)))
 
 
+@public
 def saturate(query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()) -> Query:
     """An equivalent query that spells out what the ontology implies about its variables."""
     reasoning, known = choose_reasoning(reasoning, ql=False), as_ontology(ontology)

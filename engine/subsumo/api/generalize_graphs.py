@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, overload
 
 import pyarrow as pa
 
+from subsumo.api.boundary import public
 from subsumo.api.generalize import MAX_SIZE, check_arguments, rdflib_trace, reported
 from subsumo.api.ontology import as_ontology, background, prefixes_of
 from subsumo.api.reasoning import RuleFiles, choose_reasoning, rule_set
@@ -114,6 +115,7 @@ def generalize_graphs(
     memory: str | int | None = ...,
     output: str | os.PathLike[str],
 ) -> None: ...
+@public
 def generalize_graphs(
     graphs: Iterable[Data],
     form: str = "minimal",

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Self
 from subsumo.answering.existentials import with_existentials
 from subsumo.answering.queries import answer, constants, warn_of_absent_iris
 from subsumo.api import swlf_answers
+from subsumo.api.boundary import public_class
 from subsumo.api.changes import Change, change
 from subsumo.api.matches import Matches
 from subsumo.api.pattern import Pattern, PatternLike
@@ -51,6 +52,7 @@ if TYPE_CHECKING:
     from subsumo.api.proof import Proof
 
 
+@public_class
 class KnowledgeBase(ResourceComparison):
     """The data and the ontology are read at once, and saturated when an answer is first needed.
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 
 from subsumo.answering.patterns import has_match, match, warn_of_absent_iris
+from subsumo.api.boundary import public_class
 from subsumo.api.pattern import Pattern
 from subsumo.api.results import Result
 from subsumo.model.algebra import BGP, ParsedQuery
@@ -14,6 +15,7 @@ from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.sparql.results import Rows
 
 
+@public_class
 class Matches(Result):
     def __init__(
         self,

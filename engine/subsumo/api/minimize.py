@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from subsumo.api.boundary import public, public_class
 from subsumo.api.logics import Logic
 from subsumo.api.query import Query, QueryLike
 from subsumo.api.reasoning import RuleFiles
@@ -23,6 +24,7 @@ _AS_SET = "the result is equivalent as a set: without DISTINCT, it may repeat an
 _NOT_MINIMAL = "the result is equivalent, but may not be minimal"
 
 
+@public_class
 class MinimizedQuery(Query):
     """A minimal equivalent. `dropped` pairs each pattern that went with the reason.
 
@@ -51,6 +53,7 @@ class MinimizedQuery(Query):
         self.complete = complete
 
 
+@public
 def minimize(
     query: QueryLike,
     ontology: Data = None,
@@ -86,6 +89,7 @@ def minimize(
     )
 
 
+@public
 def minimize_all(
     query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()
 ) -> list[Query]:
@@ -93,6 +97,7 @@ def minimize_all(
     return all_minimal(Logic([query], ontology, reasoning, rules))
 
 
+@public
 def universal_plan(query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()) -> str:
     """The chased query, whose parts the backchase tries: in SPARQL, or for RQL as rules over the SWLF predicates."""
     return plan_text(Logic([query], ontology, reasoning, rules))

@@ -7,6 +7,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from subsumo.api.boundary import public_class
 from subsumo.entailment.background import Background
 from subsumo.entailment.schema_triples import having, owl_terms, schema_triples, triples_of
 from subsumo.entailment.tbox import stored_axioms
@@ -35,6 +36,7 @@ _DECLARATIONS = (
 )
 
 
+@public_class
 class Ontology(Parsed):
     """Pass one as `ontology=` to any function, to have its files read and its closure computed only once.
 

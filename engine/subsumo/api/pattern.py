@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Self, TypeAlias, TypeVar
 
+from subsumo.api.boundary import public_class
 from subsumo.api.display import Textual
 from subsumo.model.errors import InputError, Position
 from subsumo.model.pattern import ALWAYS, NEVER, Condition, Edge, OntologicalPattern, Vertex, all_of
@@ -22,6 +23,7 @@ from subsumo.syntax.text import read_text
 Part = TypeVar("Part")
 
 
+@public_class
 class Pattern(Textual):
     """A graph pattern with conditions, from its text, its JSON, or the `Path` of a file with either.
 

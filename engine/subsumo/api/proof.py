@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from subsumo.api.boundary import public_class
 from subsumo.entailment.proofs.steps import Condition, Step
 from subsumo.model.terms import Term
 from subsumo.model.vocabulary import RDF
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 _DEEPEST_INDENT = 40
 
 
+@public_class
 class Proof:
     """A triple, the rule that gives it, and a proof of each triple that the rule read. `str()` is the tree."""
 

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
 
+from subsumo.api.boundary import public_class
 from subsumo.api.display import Textual
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError, Notice, Position
@@ -17,6 +18,7 @@ from subsumo.syntax.sparql.parser import parse_query
 from subsumo.syntax.text import read_text
 
 
+@public_class
 class Query(Textual):
     """A SPARQL or RQL query, from its text or from the `Path` of a file. `str()` gives the text."""
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from subsumo.api.boundary import public
 from subsumo.api.query import Query, QueryLike, parse, source_of
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts, paired_heads
 from subsumo.model.errors import InputError, Position
@@ -13,6 +14,7 @@ from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.sparql.writer import write_select
 
 
+@public
 def intersect(*queries: QueryLike) -> Query:
     """The query whose answers are those that all the given ones share, condensed."""
     if not queries:
@@ -21,6 +23,7 @@ def intersect(*queries: QueryLike) -> Query:
     return _written(operations.intersection(conjunctive), prefixes)
 
 
+@public
 def concatenate(first: QueryLike, second: QueryLike, on: Mapping[str, str] | None = None) -> Query:
     """Both patterns under the first's head, condensed. `on` maps variables of the second to those of the first.
 
@@ -32,6 +35,7 @@ def concatenate(first: QueryLike, second: QueryLike, on: Mapping[str, str] | Non
     return _written(operations.concatenation(one, other, joins), prefixes)
 
 
+@public
 def project(query: QueryLike, variables: Iterable[str]) -> Query:
     """The same pattern with these answer variables."""
     [basic], prefixes = basic_queries([query], Prefixes())
@@ -39,6 +43,7 @@ def project(query: QueryLike, variables: Iterable[str]) -> Query:
     return _written(ConjunctiveQuery(tuple(head), basic.body), prefixes)
 
 
+@public
 def condense(query: QueryLike) -> Query:
     """Without the patterns that map onto the others."""
     return intersect(query)

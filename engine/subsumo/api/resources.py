@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, suppress
 from typing import TYPE_CHECKING, TypeAlias
 
+from subsumo.api.boundary import public_class
 from subsumo.api.display import Records
 from subsumo.api.query import Query, QueryLike, parse
 from subsumo.api.resource_arguments import RESOURCE_HINT, Resource, Stop, depths_of, positive, resource_term, stop_test
@@ -33,6 +34,7 @@ Resources: TypeAlias = "Iterable[Resource] | QueryLike"
 MAX_CANDIDATES = 2_000
 
 
+@public_class
 class ResourceComparison(ABC):
     """Resources are rdflib terms, IRIs as text, or prefixed names. A query may stand for a list of them.
 

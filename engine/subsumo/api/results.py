@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
+from subsumo.api.boundary import public_class
 from subsumo.api.display import Tabular
 from subsumo.api.frames import python_value
 from subsumo.model.algebra import ParsedQuery
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from rdflib.term import Identifier
 
 
+@public_class
 class Result(Tabular):
     """A query's answers. Each use runs the query again and streams its rows, so nothing is held in memory.
 

@@ -12,6 +12,7 @@ from subsumo.answering.formulas import pattern_formula, union_formula
 from subsumo.answering.genogp import gen_ogp
 from subsumo.answering.perfect_ref import perfect_ref
 from subsumo.answering.tree_witnesses import tree_witnesses
+from subsumo.api.boundary import public
 from subsumo.api.ontology import Ontology, as_ontology, derived, prefixes_of
 from subsumo.api.pattern import Pattern
 from subsumo.api.query import Query, QueryLike, parse
@@ -59,6 +60,7 @@ def rewrite(
 ) -> str: ...
 
 
+@public
 def rewrite(
     query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = (), *, to: str = "pattern"
 ) -> Pattern | str:

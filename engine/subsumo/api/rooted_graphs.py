@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
+from subsumo.api.boundary import public_class
 from subsumo.api.display import Textual
 from subsumo.api.query import Query
 from subsumo.commonality.rooted import ROOT, Rooted, connected, entails
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 _ANYTHING = "SELECT DISTINCT ?x WHERE { { ?x ?p ?o } UNION { ?s ?x ?o } UNION { ?s ?p ?x } }\n"
 
 
+@public_class
 class RootedGraph(Textual):
     """A resource, and the triples of a graph that paths from it reach. `str()` gives an indented outline."""
 
@@ -92,6 +94,7 @@ class RootedGraph(Textual):
         return f"<{type(self).__name__} of {len(self._rooted.triples)} triples>"
 
 
+@public_class
 class CommonSubsumer(RootedGraph):
     """What some resources have in common."""
 

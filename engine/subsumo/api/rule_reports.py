@@ -6,6 +6,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from subsumo.api.boundary import public
 from subsumo.api.display import Records
 from subsumo.api.reasoning import SEARCHES, choose_reasoning, rule_paths, rule_set
 from subsumo.logic.datalog import NotDatalog, stratify
@@ -42,6 +43,7 @@ class RuleReport:
     note: str
 
 
+@public
 def rule_files(*files: str | os.PathLike[str], reasoning: str = "auto") -> list[RuleReport]:
     """Check rule files as `rules=` would, and say where each runs. With none, list the shipped ones."""
     paths = rule_paths(files)

@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from subsumo.api.boundary import public_class
 from subsumo.api.display import Tabular
 from subsumo.api.query import Query, QueryLike
 from subsumo.api.query_operations import basic_queries
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 MAX_NODES = 100_000
 
 
+@public_class
 class Node:
     """One answer set. Everything about it is computed when first asked for."""
 
@@ -113,6 +115,7 @@ class Bounds(NamedTuple):
     upper: set[Any] | None
 
 
+@public_class
 class QuerySpace(Tabular):
     """The distinct non-empty answer sets of some queries, closed under intersection and ordered by inclusion.
 

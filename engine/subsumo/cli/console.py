@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from subsumo.model.errors import Error, InputError, LimitError, Notice
+from subsumo.model.errors import Error, InputError, Notice
+from subsumo.model.failures import translated
 from subsumo.monitor import Advance, reporter, time_limit
 
 if TYPE_CHECKING:
@@ -79,9 +80,8 @@ def running(timeout: float | None) -> Iterator[None]:
         with warnings.catch_warnings(action="always", category=Notice), time_limit(timeout):
             warnings.showwarning = lambda message, *_: warn_once(str(message))
             try:
-                yield
-            except MemoryError:
-                raise LimitError("out of memory", hint="narrow the query, or use less data") from None
+                with translated():
+                    yield
             finally:
                 _stop_bars()
     except Error as error:

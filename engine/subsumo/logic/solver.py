@@ -167,5 +167,8 @@ def cautious_consequences(program: Iterable[str]) -> str | None:
         return None
     if "SATISFIABLE" in lines or "OPTIMUM FOUND" in lines:
         return "\n".join(lines)
-    cause = next((line for line in lines if "error" in line.lower()), f"status {child.returncode}")
+    # The last such line is clingo's own summary; those before it may be a traceback.
+    cause = next((line for line in reversed(lines) if "error" in line.lower()), f"status {child.returncode}")
+    if "Integer overflow" in cause:
+        raise LimitError("a sum in the rules passes 2,147,483,647, clingo's largest number", hint="use smaller weights")
     raise LimitError(f"clingo stopped without a result: {cause}", hint="it may have run out of memory")

@@ -59,6 +59,12 @@ class Undecided(LimitError):
     """A containment is neither proved nor refuted."""
 
 
+class EngineError(Error):
+    """An engine failed for a reason that Subsumo does not know."""
+
+    exit_status = 3
+
+
 class Inconsistent(Error):
     """The data and the rules have no model."""
 

@@ -17,6 +17,7 @@ import pyarrow as pa
 
 from subsumo.logic.plan import ASSERTED, UNBOUND, Table
 from subsumo.model.errors import LimitError
+from subsumo.model.failures import engine_failure
 from subsumo.model.terms import Term
 from subsumo.monitor import Outcome, interruptibly, progress
 from subsumo.store.base import Store, closed
@@ -171,8 +172,15 @@ class EmbeddedSession(Session):
             raise LimitError("the store ran out of memory or of room to spill", hint=hint) from None
         except (duckdb.OutOfRangeException, duckdb.ConversionException):
             raise LimitError("the query has more than 10^38 solutions", hint="use SELECT DISTINCT") from None
-        except duckdb.IOException as error:
+        except (duckdb.IOException, duckdb.FatalException) as error:
             raise disk_error(error) from None
+        except duckdb.Error as error:
+            if "expression depth limit" in str(error):
+                hint = "split the longest query, pattern or rule"
+                raise LimitError(
+                    "the work needs an SQL statement that nests over 1,000 levels deep", hint=hint
+                ) from None
+            raise engine_failure("DuckDB", error) from error
         finally:
             loan.table = None
 

@@ -22,6 +22,7 @@ _SCHEME = re.compile(r"([A-Za-z][\w+.-]+)://")
 _POSTGRES = re.compile(r"\s*(jdbc:)?postgres(ql)?(:|//)|(?![\w+.-]+://).*\bpassword\s*=", re.IGNORECASE)
 _SIZE = re.compile(r"\s*(\d+(?:\.\d+)?)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
 _LEAST_MEMORY = 100_000_000
+_MOST_MEMORY = 1 << 60  # DuckDB refuses a cap that overflows 64 bits
 
 # A process locks a file once, so its knowledge bases share the store.
 _files: weakref.WeakValueDictionary[Path, FileStore] = weakref.WeakValueDictionary()
@@ -100,7 +101,8 @@ def memory_in_bytes(memory: str | int | None) -> int | None:
     size = _SIZE.fullmatch(str(memory))
     if size is None:
         raise InputError(f"{memory!r} is not an amount of memory", hint="write it like 2GB or 800MB")
-    cap = int(float(size[1]) * (1024 if size[3] else 1000) ** " kmgt".index((size[2] or " ").lower()))
+    unit = (1024 if size[3] else 1000) ** " kmgt".index((size[2] or " ").lower())
+    cap = int(min(float(size[1]) * unit, _MOST_MEMORY))
     if cap < _LEAST_MEMORY:
         raise InputError(f"{memory} is too little memory", hint="allow at least 100MB")
     return cap

@@ -15,7 +15,7 @@ from starlette.routing import Route
 
 from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.logic.plan import TRIPLES
-from subsumo.model.errors import Error, LimitError
+from subsumo.model.errors import EngineError, Error, LimitError
 from subsumo.web import answers
 from subsumo.web.arguments import Arguments, Report
 from subsumo.web.exploring import Explorer
@@ -74,7 +74,8 @@ def application(kb: KnowledgeBase, explorer: Explorer, workers: Workers, escape_
 
 
 async def _refusal(_: Request, error: Exception) -> Response:
-    return PlainTextResponse(f"{error}\n".encode(errors="replace"), 503 if isinstance(error, LimitError) else 400)
+    status = 503 if isinstance(error, LimitError) else 500 if isinstance(error, EngineError) else 400
+    return PlainTextResponse(f"{error}\n".encode(errors="replace"), status)
 
 
 def _size(kb: KnowledgeBase) -> int:

@@ -27,8 +27,6 @@ class Explorer:
     def build(self) -> None:
         try:
             self._space = self._make()
-        except MemoryError:
-            self.failure = LimitError("the query space does not fit in memory", hint="lower --variables")
         except Error as error:
             self.failure = error
         finally:

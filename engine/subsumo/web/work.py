@@ -12,7 +12,8 @@ from typing import Any
 
 from starlette.exceptions import HTTPException
 
-from subsumo.model.errors import LimitError, Notice
+from subsumo.model.errors import Notice
+from subsumo.model.failures import translated
 from subsumo.monitor import POLL_SECONDS, checkpoint, stopper, time_limit
 
 MAX_JOBS = 16
@@ -85,15 +86,13 @@ class Workers:
         def work() -> None:
             _notices.set(notices)
             try:
-                with closing(produce()) as chunks:
+                with translated(), closing(produce()) as chunks:
                     for chunk in chunks:
                         checkpoint()
                         while not room.acquire(timeout=POLL_SECONDS):
                             checkpoint()
                         hand_over(chunk)
                 hand_over(None)
-            except MemoryError:
-                hand_over(LimitError("out of memory", hint="narrow the query"))
             except Exception as error:
                 hand_over(error)
 

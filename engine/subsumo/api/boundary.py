@@ -1,0 +1,47 @@
+"""Decorators that make the public functions and classes raise only Subsumo's errors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator
+from functools import cached_property, wraps
+from types import FunctionType, GeneratorType
+from typing import Any, ParamSpec, TypeVar, cast
+
+from subsumo.model.failures import translated
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
+Class = TypeVar("Class", bound=type)
+
+_WORKING_SPECIALS = ("__init__", "__iter__", "__bool__", "__len__", "__contains__", "__str__", "_repr_html_")
+
+
+def public(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Translate the failures of a function, and those of the generator that it may return."""
+
+    @wraps(function)
+    def call(*arguments: Arguments.args, **named: Arguments.kwargs) -> Returned:
+        with translated():
+            result = function(*arguments, **named)
+        return cast(Returned, _iterated(result)) if isinstance(result, GeneratorType) else result
+
+    return call
+
+
+def _iterated(items: Generator[Any, None, None]) -> Generator[Any, None, None]:
+    with translated():
+        yield from items
+
+
+def public_class(class_: Class) -> Class:
+    """Apply `public` to the methods and properties that the class itself defines for users."""
+    for name, member in list(vars(class_).items()):
+        if name.startswith("_") and name not in _WORKING_SPECIALS:
+            continue
+        if isinstance(member, FunctionType):
+            setattr(class_, name, public(member))
+        elif isinstance(member, property) and member.fget:
+            setattr(class_, name, member.getter(public(member.fget)))
+        elif isinstance(member, cached_property):
+            member.func = public(member.func)
+    return class_
