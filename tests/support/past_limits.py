@@ -4,15 +4,21 @@ import json
 import resource
 import sys
 import warnings
-from functools import cache
+from collections.abc import Callable
+from contextlib import nullcontext
+from functools import cache, partial
+from itertools import permutations
 from pathlib import Path
+from typing import NamedTuple
 from unittest.mock import patch
 
 import subsumo
-from tests.support import MUSEUM, PREFIXES, read
+from subsumo.api.rewrite import Rewriter
+from tests.support import MUSEUM, PREFIXES, read, turtle
 
 MEMORY_BYTES = 1 << 30
 DEEP = 100_000
+LOW = 3
 XML = '<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="urn:x:">{}</rdf:RDF>'
 LAUGHS = '<!ENTITY e0 "lol">' + "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(9))
 
@@ -63,17 +69,82 @@ def chase():
     return subsumo.compare(text, text, reasoning="swlf", rules=[saved("a.lp", rule)])
 
 
-# Reaching the real values of the next two takes seconds of search.
-@patch("subsumo.containment.backchase.MAX_SETS", 10)
 def backchase():
     ontology = ttl(each(":A# rdfs:subClassOf :B# . :B# rdfs:subClassOf :A# .", 11))
     return subsumo.minimize_all(f"SELECT ?x {{ {each('?x a :A# .', 11)} }}", ontology, "rdfs")
 
 
-@patch("subsumo.answering.tree_witnesses.MAX_TREE_WITNESSES", 10)
-def tree_witnesses():
-    ontology = ttl(":A rdfs:subClassOf [ owl:onProperty :p ; owl:someValuesFrom owl:Thing ] .")
-    return subsumo.rewrite(f"SELECT ?x {{ {each('?x :p ?y# .', 30)} }}", ontology)
+def existentials(count):
+    return ttl(each(":A rdfs:subClassOf [ owl:onProperty :p# ; owl:someValuesFrom :A ] .", count))
+
+
+def star(count):
+    """Return a query with that many tree witnesses under `existentials`."""
+    return f"SELECT ?x {{ {each('?x :p# ?y# . ?y# a :A .', count)} }}"
+
+
+def perfect_ref():
+    ontology = subsumo.Ontology(ttl(each(":p# rdfs:subPropertyOf :p .", 9)))
+    return Rewriter(f"SELECT * {{ {each('?x :p ?y# .', 6)} }}", ontology, "ql", (), as_union=True).sparql()
+
+
+def named_and_unnamed():
+    broad = "SELECT ?x { { ?x :p0 [] } UNION { { SELECT DISTINCT ?x ?y { ?x :p0 ?y } } ?y a :A } }"
+    return subsumo.compare(star(4), broad, existentials(4), "ql")
+
+
+def unnamed_individuals():
+    kb = subsumo.KnowledgeBase(turtle(":a a :A ."), existentials(1), "ql")
+    return list(kb.explain_query(f"ASK {{ :a {'/'.join([':p0'] * 8)} [] }}"))
+
+
+def long_proof():
+    ontology = " ".join(f":C{n} rdfs:subClassOf :C{n + 1} ." for n in range(6))
+    return subsumo.KnowledgeBase(ttl(":x a :C0 ." + ontology)).explain((":x", "a", ":C6"))
+
+
+def proofs():
+    kb = subsumo.KnowledgeBase(ttl(":p rdfs:domain :C ." + each(":x :p # .", 30)))
+    assert 0 < len(kb.explain_all((":x", "a", ":C"))) <= 20
+
+
+def core_of_a_clique():
+    clique = ttl(" ".join(f"_:n{a} :p _:n{b} ." for a, b in permutations(range(7), 2)))
+    result = subsumo.generalize_graphs([clique, turtle("_:a :p _:a .")], "core")
+    assert len(result) == 42 and not result.complete
+
+
+def join_of_unions():
+    return subsumo.minimize(f"SELECT DISTINCT * {{ {each('?x <a:p#>|<a:q#> ?y .', 9)} }}")
+
+
+def common():
+    assert not museum().common(":Monet", ":Degas", depth=2).least
+
+
+def similar():
+    assert len(subsumo.KnowledgeBase(ttl(each(":a# :p :b .", 2002))).similar(":a0")) == 10
+
+
+def disambiguate():
+    mentions = {"a": [":Monet", ":Rodin"], "b": [":Degas", ":Gris"], "c": [":Kahlo", ":Claudel"]}
+    assert len(museum().disambiguate(mentions).choices) == 3
+
+
+def deep_statement():
+    with museum()._store.session() as session:
+        return session._table(f"SELECT {'1 + ' * 1000} 1")
+
+
+def many_negations():
+    """Python's limit is lowered, since reaching the usual one takes far longer."""
+    negations = each(', not triple(X, "<a:p>", "<a:c#>")', 130)
+    usual = sys.getrecursionlimit()
+    sys.setrecursionlimit(120)
+    try:
+        return rules(f'triple("<a:a>", "a", "<a:B>"). triple(X, "a", "<a:A>") :- triple(X, _, _){negations}.')
+    finally:
+        sys.setrecursionlimit(usual)
 
 
 def cap_memory():
@@ -83,51 +154,125 @@ def cap_memory():
     resource.setrlimit(resource.RLIMIT_DATA, (cap, cap))
 
 
-# By name: a part of the expected message, and the work.
+class Case(NamedTuple):
+    """Work that passes a limit, with a part of the message that it must give.
+
+    Where reaching the real limit takes seconds, `lowered` names the constant, which is then set to `LOW`.
+    """
+
+    says: str
+    work: Callable[[], object]
+    lowered: str | None = None
+    kind: str = "LimitError"
+
+    def outcome(self):
+        lowering = patch(f"subsumo.{self.lowered}", LOW) if self.lowered else nullcontext()
+        with lowering, warnings.catch_warnings(record=True, action="always", category=subsumo.Notice) as notices:
+            try:
+                self.work()
+            except Exception as error:
+                return type(error).__name__, str(error)
+        return "Notice", " ".join(str(notice.message) for notice in notices)
+
+
+stops = partial(Case, kind="Notice")
+
+# By some words that only one row of docs/limits.md has.
 CASES = {
-    "file size": ("64 MiB", long_file),
-    "groups": ("64 levels", lambda: query("ASK " + nest("{", "", "}"))),
-    "expressions": ("64 levels", lambda: query(f"ASK {{ FILTER {nest('(', '1', ')')} }}")),
-    "paths": ("64 levels", lambda: query(f"ASK {{ ?s {nest('(', 'a', ')')} ?o }}")),
-    "blank nodes": ("64 levels", lambda: query(f"ASK {{ ?s a {nest('[ a ', '?o', ']')} }}")),
-    "sums": ("200 operators", lambda: query(f"ASK {{ FILTER ({'1 + ' * 5000} 1) }}")),
-    "optionals": ("200 operators", lambda: query(f"ASK {{ {'OPTIONAL { ?s ?p ?o }' * 2000} }}")),
-    "regex nesting": ("64 levels", lambda: query(f"ASK {{ FILTER REGEX('a', '{nest('(', 'a', ')')}') }}")),
-    "regex classes": ("64 levels", lambda: query(f"ASK {{ FILTER REGEX('a', '{nest('[a-', '[a]', ']')}') }}")),
-    "regex size": ("100,000 parts", lambda: query("ASK { FILTER REGEX('a', '((a{1000}){1000}){1000}') }")),
-    "rql": ("64 levels", lambda: query(nest("(", "SELECT X FROM Artist{X}", ")"))),
-    "pattern": ("64 levels", lambda: subsumo.Pattern("REQUIRE " + nest("(", "ALWAYS", ")"))),
-    "json pattern": ("128 levels", lambda: subsumo.Pattern('{"require":' + nest('{"or":[', "true", "]}") + "}")),
-    "rule brackets": ("64 levels", lambda: rules(nest("p(", "1", ")") + ".")),
-    "rule theory terms": ("64 levels", lambda: rules("&a {" + nest("[", "", "]") + "}.")),
-    "rule sums": ("200 operators", lambda: rules(f"p({'1+' * DEEP}1).")),
-    "rule sums in brackets": ("200 operators", lambda: rules(f"p({'(' * 60}1{('+1' * 150 + ')') * 60}).")),
-    "rule bars": ("200 operators", lambda: rules(f"p({nest('|', '1', '|')}).")),
-    "rule pools": ("100,000 rules", lambda: rules(f"p({'(1;2),' * 40}1).")),
-    "rule number": ("2,147,483,647", lambda: rules("p(4294967297).")),
-    "one entity": ("entities", lambda: entities(LAUGHS, "&e9;")),
-    "all entities": ("entities", lambda: entities(f'<!ENTITY e "{"x" * 60_000}">', "&e;" * 50_000)),
-    "xml": ("10,000 levels", lambda: read(saved("a.rdf", XML.format(nest("<A><p>", "", "</p></A>"))))),
-    "json-ld": ("200 levels", lambda: read(saved("a.jsonld", nest('{"urn:p":', "1", "}")))),
-    "turtle terms": ("1,000 levels", lambda: read(ttl(":a :p " + nest("<<( :a :p ", ":b", ")>>") + "."))),
-    "n-triples terms": ("1,000 levels", lambda: read(saved("a.nt", "_:a <a:> " + nest("<<(_:a <a:> ", "_:b", ")>>")))),
-    "long term": ("too large", lambda: read(ttl(f":a :p '{'x' * (17 << 20)}' ."))),
-    "solutions": ("10^38", lambda: query(f"SELECT (COUNT(*) AS ?n) {{ {each('?s# ?p# ?o# .', 30)} }}")),
-    "unfolding": ("4,096", lambda: subsumo.compare(*[f"ASK {{ {each('?x <a:p#>|<a:q#> ?y .', 40)} }}"] * 2)),
-    "cover": ("1,000,000", lambda: subsumo.generalize_graphs([ttl(each(":a :p :b# .", 200))] * 4, "cover")),
-    "chase": ("may never end", chase),
-    "backchase": ("10 minimal queries", backchase),
-    "tree witnesses": ("10 tree witnesses", tree_witnesses),
-    "space": ("3 nodes", lambda: museum().query_space(max_nodes=3).nodes),
+    "A file with a query": [Case("64 MiB", long_file)],
+    "Nested brackets in": [
+        Case("64 levels", lambda: query("ASK " + nest("{", "", "}"))),
+        Case("64 levels", lambda: query(f"ASK {{ FILTER {nest('(', '1', ')')} }}")),
+        Case("64 levels", lambda: query(f"ASK {{ ?s {nest('(', 'a', ')')} ?o }}")),
+        Case("64 levels", lambda: query(f"ASK {{ ?s a {nest('[ a ', '?o', ']')} }}")),
+        Case("64 levels", lambda: query(f"ASK {{ FILTER REGEX('a', '{nest('(', 'a', ')')}') }}")),
+        Case("64 levels", lambda: query(f"ASK {{ FILTER REGEX('a', '{nest('[a-', '[a]', ']')}') }}")),
+        Case("64 levels", lambda: query(nest("(", "SELECT X FROM Artist{X}", ")"))),
+        Case("64 levels", lambda: subsumo.Pattern("REQUIRE " + nest("(", "ALWAYS", ")"))),
+        Case("64 levels", lambda: rules(nest("p(", "1", ")") + ".")),
+        Case("64 levels", lambda: rules("&a {" + nest("[", "", "]") + "}.")),
+    ],
+    "Nested conditions": [
+        Case("128 levels", lambda: subsumo.Pattern('{"require":' + nest('{"or":[', "true", "]}") + "}"))
+    ],
+    "Chained operators in a query": [
+        Case("200 operators", lambda: query(f"ASK {{ FILTER ({'1 + ' * 5000} 1) }}")),
+        Case("200 operators", lambda: query(f"ASK {{ {'OPTIONAL { ?s ?p ?o }' * 2000} }}")),
+    ],
+    "Parts of a regular": [
+        Case("100,000 parts", lambda: query("ASK { FILTER REGEX('a', '((a{1000}){1000}){1000}') }"))
+    ],
+    "Chained operators in a term": [
+        Case("200 operators", lambda: rules(f"p({'1+' * DEEP}1).")),
+        Case("200 operators", lambda: rules(f"p({'(' * 60}1{('+1' * 150 + ')') * 60}).")),
+        Case("200 operators", lambda: rules(f"p({nest('|', '1', '|')}).")),
+    ],
+    "Rules that the pools": [Case("100,000 rules", lambda: rules(f"p({'(1;2),' * 40}1)."))],
+    "A number written": [
+        Case("2,147,483,647", lambda: rules("p(4294967297).")),
+        Case("2,147,483,647", lambda: rules("{ b; c }. a :- #sum { 2147483647, 1 : b; 2147483647, 2 : c } > 5.")),
+    ],
+    "A term in Turtle": [Case("too large", lambda: read(ttl(f":a :p '{'x' * (17 << 20)}' .")))],
+    "Nested triple terms": [
+        Case("1,000 levels", lambda: read(ttl(":a :p " + nest("<<( :a :p ", ":b", ")>>") + "."))),
+        Case("1,000 levels", lambda: read(saved("a.nt", "_:a <a:> " + nest("<<(_:a <a:> ", "_:b", ")>>")))),
+    ],
+    "Nesting in RDF/XML": [
+        Case("10,000 levels", lambda: read(saved("a.rdf", XML.format(nest("<A><p>", "", "</p></A>")))))
+    ],
+    "Nesting in JSON-LD": [Case("200 levels", lambda: read(saved("a.jsonld", nest('{"urn:p":', "1", "}"))))],
+    "An XML entity": [Case("65,536 characters", lambda: entities(LAUGHS, "&e9;"))],
+    "An XML file": [Case("20 times", lambda: entities(f'<!ENTITY e "{"x" * 60_000}">', "&e;" * 50_000))],
+    "Solutions counted": [Case("10^38", lambda: query(f"SELECT (COUNT(*) AS ?n) {{ {each('?s# ?p# ?o# .', 30)} }}"))],
+    "that a union unfolds": [
+        Case("4,096", lambda: subsumo.compare(*[f"ASK {{ {each('?x <a:p#>|<a:q#> ?y .', 40)} }}"] * 2))
+    ],
+    "Triples in a cover": [
+        Case("1,000,000", lambda: subsumo.generalize_graphs([ttl(each(":a :p :b# .", 200))] * 4, "cover"))
+    ],
+    "Depth of existential": [Case("8 levels", chase)],
+    "Tree witnesses": [
+        Case(
+            "3 tree witnesses",
+            lambda: subsumo.rewrite(star(4), existentials(4)),
+            "answering.tree_witnesses.MAX_TREE_WITNESSES",
+        )
+    ],
+    "PerfectRef": [Case("100,000 conjunctive queries", perfect_ref)],
+    "omitted vertices": [
+        Case(
+            "3 conditions", lambda: subsumo.rewrite(star(4), existentials(4), to="sql"), "answering.omissions.MAX_ATOMS"
+        )
+    ],
+    "Cases of named": [Case("3 cases", named_and_unnamed, "containment.unnamed.MAX_DISJUNCTS")],
+    "in the backchase": [
+        Case("3 minimal queries", backchase, "containment.backchase.MAX_SETS"),
+        Case("3 dead ends", backchase, "containment.backchase._MAX_FAILURES"),
+    ],
+    "Paths from one": [Case("3 paths", lambda: museum().similar(":Monet"), "commonality.similarity.MAX_FEATURES")],
+    "Uses of rules": [Case("3 uses of rules", long_proof, "entailment.proofs.resolution.MAX_INSTANCES")],
+    "Unnamed individuals tried": [Case("3 unnamed individuals", unnamed_individuals, "answering.promises.MAX_UNNAMED")],
+    "| Nodes |": [
+        Case(
+            "3 nodes", lambda: museum().query_space(max_nodes=subsumo.api.space.MAX_NODES).nodes, "api.space.MAX_NODES"
+        )
+    ],
+    "Generated trees": [Case("more than 3 ", lambda: museum().query_space().nodes, "space.generation.MAX_TREES")],
+    "| Variables |": [Case("to 6 variables", lambda: museum().query_space(7), kind="InputError")],
+    "one SQL statement": [Case("1,000 levels", deep_statement)],
+    "Recursion over": [Case("Python's stack", many_negations)],
+    "candidate images": [
+        stops("may be larger", core_of_a_clique, f"logic.homomorphism.{name}")
+        for name in ("_MAX_IMAGES", "_MAX_CONFLICTS")
+    ],
+    "A join of unions": [stops("over 256 conjunctive", join_of_unions)],
+    "product of two": [stops("3 triples", common, "commonality.rooted_product.MAX_TRIPLES")],
+    "| `similar` |": [stops("2,000 resources", similar)],
+    "`disambiguate`": [stops("3 steps", disambiguate, "commonality.disambiguation.MAX_STEPS")],
+    "`explain --all`": [stops("20 proofs", proofs), stops("3 trials", proofs, "entailment.proofs.prover._MAX_TRIALS")],
 }
 
 if __name__ == "__main__":
     cap_memory()
-    warnings.simplefilter("ignore", subsumo.Notice)
-    for name in sys.argv[1:] or CASES:
-        try:
-            CASES[name][1]()
-            outcome = ["accepted", ""]
-        except (subsumo.Error, MemoryError, RecursionError) as error:
-            outcome = [type(error).__name__, str(error)]
-        print(json.dumps([name, *outcome]), flush=True)
+    for row in sys.argv[1:] or CASES:
+        print(json.dumps([row, [case.outcome() for case in CASES[row]]]), flush=True)

@@ -164,8 +164,13 @@ def _size(pattern: GraphPattern) -> int:
 
 def _differs_by_row(expression: Expression) -> bool:
     """Whether two equal solutions can give it different values."""
-    if isinstance(expression, Exists):
-        return any(_differs_by_row(e) for inner in algebra.walk(expression.pattern) for e in algebra.expressions(inner))
+    # `walk` reaches every nested EXISTS. Entering each of them again would take exponential time.
+    tested = (leaf.pattern for leaf in algebra.operands(expression) if isinstance(leaf, Exists))
+    nested = (each for pattern in tested for inner in algebra.walk(pattern) for each in algebra.expressions(inner))
+    return any(map(_makes_new_values, (expression, *nested)))
+
+
+def _makes_new_values(expression: Expression) -> bool:
     return isinstance(expression, Call) and (
-        expression.function in _NEW_FOR_EACH_ROW or any(map(_differs_by_row, expression.arguments))
+        expression.function in _NEW_FOR_EACH_ROW or any(map(_makes_new_values, expression.arguments))
     )

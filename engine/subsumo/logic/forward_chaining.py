@@ -95,6 +95,7 @@ class Program:
         bound = set(first.arguments)
         lookups = []
         while others:
+            checkpoint()
             atom = max(others, key=lambda atom: sum(is_rule_variable(a) and a in bound for a in atom.arguments))
             others.remove(atom)
             places = tuple(i for i, a in enumerate(atom.arguments) if a in bound or not is_rule_variable(a))
