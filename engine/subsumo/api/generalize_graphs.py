@@ -20,7 +20,8 @@ from subsumo.commonality.graph_covers import cover_size, saturate_apart, shared_
 from subsumo.model.terms import Term, Triple
 from subsumo.store.opening import Location, scratch_store
 from subsumo.syntax.rdf.formats import Format
-from subsumo.syntax.rdf.reader import Data, Reader, is_one_source
+from subsumo.syntax.rdf.reader import Data, Reader
+from subsumo.syntax.rdf.sources import is_one_source
 from subsumo.syntax.rdf.writer import graph_format, write_graph
 from subsumo.syntax.text import write_file
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -14,6 +13,7 @@ from subsumo.answering.queries import answer, constants, warn_of_absent_iris
 from subsumo.api import swlf_answers
 from subsumo.api.boundary import public_class
 from subsumo.api.changes import Change, change
+from subsumo.api.given_data import read_given
 from subsumo.api.matches import Matches
 from subsumo.api.pattern import Pattern, PatternLike
 from subsumo.api.query import Query, QueryLike, in_rql, parse_any
@@ -26,6 +26,7 @@ from subsumo.api.space_building import Vocabulary, list_space, tree_space
 from subsumo.api.state import State
 from subsumo.commonality.descriptions import Source
 from subsumo.commonality.store_source import StoreSource
+from subsumo.concurrency import Lock
 from subsumo.logic.plan import ROUND, TRIPLES, Compare, Plan, project, select, well_formed
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError
@@ -56,9 +57,9 @@ if TYPE_CHECKING:
 class KnowledgeBase(ResourceComparison):
     """The data and the ontology are read at once, and saturated when an answer is first needed.
 
-    Each is a path (a file or a folder), a URL, an `rdflib.Graph`, or a list of them. `rules` are clingo files
-    that join, or by their name replace, those of the `reasoning`. With `lenient`, bad lines are skipped and
-    counted. Several threads may query one knowledge base.
+    Each is a path (a file or a folder), a URL, an `rdflib.Graph`, a triple of rdflib terms, the result of a CONSTRUCT
+    query, or an iterable of them. `rules` are clingo files that join, or by their name replace, those of the
+    `reasoning`. With `lenient`, bad lines are skipped and counted. Several threads may query one knowledge base.
 
     `store` is where the triples are kept: a file, a `postgresql://` or `spark://` URL, or a SparkSession. The
     data and the ontology join what it holds. `memory`, such as "2GB", makes the embedded engine spill to disk.
@@ -80,7 +81,7 @@ class KnowledgeBase(ResourceComparison):
         self._rule_paths = rule_paths(rules)
         rule_set(self._reasoning, self._rule_paths)  # so that a faulty rule costs no loading time
         self._lenient = lenient
-        self._lock = threading.RLock()
+        self._lock = Lock()
         self._known: State | None = None
         self._store = open_store(store, memory)
         self._store.users.add(self)
@@ -100,7 +101,7 @@ class KnowledgeBase(ResourceComparison):
         return "ql" if self._is_auto and self._state().axioms.has_ql_axioms else self._reasoning
 
     def add(self, data: Data) -> int:
-        """Assert more triples, all or none. Returns the number of new ones."""
+        """Assert more triples, all or none, given as to the constructor. Returns the number of new ones."""
         return self._change([data], None).added
 
     def remove(self, data: Data) -> int:
@@ -215,7 +216,7 @@ class KnowledgeBase(ResourceComparison):
             with open_session() as session:
                 yield from run(session)
 
-        return Result(query, batches, self._prefixes)
+        return Result(query, batches, self._prefixes, self._store)
 
     def _answer(self, query: ParsedQuery, named_only: bool) -> Result:
         if self._known is None:  # one scan of the dictionary then finds these terms and those of the axioms
@@ -240,7 +241,10 @@ class KnowledgeBase(ResourceComparison):
 
     def _change(self, added: Data, removed: Data) -> Change:
         reasoning = "auto" if self._is_auto else self._reasoning
-        return change(self._open_store, added, removed, reasoning, self._rule_paths, self._lenient)
+        store = self._open_store
+        # The data may come from this very store, so it is read before the change shuts readers out.
+        added, removed = (None if data is None else read_given(data, store, self._lenient) for data in (added, removed))
+        return change(store, added, removed, reasoning, self._rule_paths, self._lenient)
 
     @property
     def _open_store(self) -> Store:

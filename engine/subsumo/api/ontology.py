@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from subsumo.api.boundary import public_class
+from subsumo.concurrency import Lock
 from subsumo.entailment.background import Background
 from subsumo.entailment.schema_triples import having, owl_terms, schema_triples, triples_of
 from subsumo.entailment.tbox import stored_axioms
@@ -21,7 +21,8 @@ from subsumo.model.vocabulary import RDF, RDFS
 from subsumo.monitor import progress
 from subsumo.store.streaming import stream_triples
 from subsumo.syntax.prefixes import Prefixes
-from subsumo.syntax.rdf.reader import Data, Parsed, Reader, fingerprint
+from subsumo.syntax.rdf.reader import Data, Reader, fingerprint
+from subsumo.syntax.rdf.sources import Parsed, list_sources
 
 if TYPE_CHECKING:
     from subsumo.api.knowledge_base import KnowledgeBase
@@ -48,25 +49,25 @@ class Ontology(Parsed):
         super().__init__(reader.triples(data), reader.prefixes)
         self._self_contained = not reader.followed_imports
         self._derived: dict[Hashable, Any] = {}
-        self._lock = threading.RLock()
+        self._lock = Lock()
 
     def __repr__(self) -> str:
         return f"<Ontology of {len(self._triples):,} triples>"
 
 
 _recent: OrderedDict[Hashable, Ontology] = OrderedDict()
-_recent_lock = threading.Lock()
+_recent_lock = Lock()
 
 
 def as_ontology(data: Data, lenient: bool = False) -> Ontology:
     if isinstance(data, Ontology):
         return data
-    data = list(data) if isinstance(data, Iterator) else data
-    key = None if lenient else fingerprint(data)
+    sources = list_sources(data, lenient)
+    key = None if lenient else fingerprint(sources)
     with _recent_lock:
         ontology = _recent.pop(key, None)
     if ontology is None:
-        ontology = Ontology(data, lenient=lenient)
+        ontology = Ontology(sources, lenient=lenient)
     if key is not None and ontology._self_contained:
         with _recent_lock:
             _recent[key] = ontology

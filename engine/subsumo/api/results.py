@@ -47,7 +47,9 @@ class Result(Tabular):
         query: ParsedQuery | RqlQuery,
         batches: Callable[[], Iterator[Rows]],
         prefixes: Prefixes,
+        store: object = None,
     ) -> None:
+        self._store = store  # The blank nodes in the result are this store's.
         self._form = "SELECT" if isinstance(query, RqlQuery) else query.form
         self._variables = _as_variables(query.names) if isinstance(query, RqlQuery) else query.variables
         self._batches = batches

@@ -15,7 +15,6 @@ from subsumo.model.errors import InputError
 from subsumo.model.terms import Term, is_literal, substitute, unknowns
 from subsumo.syntax.dot import write_dot
 from subsumo.syntax.outline import write_outline
-from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.sparql.writer import write_select
 
 if TYPE_CHECKING:
@@ -41,7 +40,8 @@ class RootedGraph(Textual):
         if any(map(is_literal, [term, *(each for triple in triples for each in triple[:2])])):
             raise InputError("a literal cannot be a root, a subject or a predicate")
         self._rooted = connected(term, triples)
-        self._prefixes: Mapping[str, str] = Prefixes(graph_prefixes(graph)).known()
+        prefixes, fallbacks = graph_prefixes(graph, triples)
+        self._prefixes: Mapping[str, str] = prefixes.known() | {**fallbacks, **prefixes.declared}
         self._labels: Mapping[Term, str] = {}
 
     @classmethod

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
@@ -10,6 +9,7 @@ from pathlib import Path
 
 from subsumo.api.changes import store_saturation
 from subsumo.api.reasoning import SWLF, rule_set
+from subsumo.concurrency import Lock
 from subsumo.entailment.clashes import Impossible, check_rules, has_negative_axioms, impossible, stored_clashes
 from subsumo.entailment.schema_triples import SATURATED, schema_triples
 from subsumo.entailment.tbox import close, stored_axioms
@@ -29,7 +29,7 @@ class Saturation:
         self.rules = rule_set(reasoning, paths)
         self._store = store
         self._paths = paths
-        self._lock = threading.RLock()
+        self._lock = Lock()
         self._tbox: TBox | None = None
         self._is_checked = False
         if reasoning not in SWLF:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Sequence
 from pathlib import Path
 
 from subsumo.api.saturations import Saturation
+from subsumo.concurrency import Lock
 from subsumo.containment.description_base import DATA_RULES, DescriptionBase, schema_triples
 from subsumo.containment.schema import read_names
 from subsumo.entailment.unused_axioms import asserted_axioms
@@ -24,7 +24,7 @@ class State:
         self.version = store.version()
         self._store = store
         self._rule_paths = rule_paths
-        self._lock = threading.RLock()
+        self._lock = Lock()
         self._saturations: dict[str, Saturation] = {}
         self._base: DescriptionBase | None = None
         self._names: Schema | None = None

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import math
+import os
 import threading
+import time
 import weakref
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
+from subsumo.concurrency import Lock, abandon, watch_forks
 from subsumo.model.errors import InputError
+from subsumo.monitor import POLL_SECONDS, checkpoint
 from subsumo.store.catalog import Catalog
 from subsumo.store.session import Session
 
@@ -22,11 +27,22 @@ class Store(ABC):
 
     def __init__(self) -> None:
         self.users: weakref.WeakSet[object] = weakref.WeakSet()
-        self._writing = threading.RLock()
-        self._gate = threading.Condition()
+        self._writing = Lock()
+        self._opening = Lock()  # It is held while a session opens, which may take long.
+        self._gate = threading.Condition()  # It guards the next three fields, and is never held for long.
         self._readers: dict[Session, int] = {}  # with their threads
-        self._is_changing = False
+        self._writers: list[int] = []  # the threads that write or wait to
+        self._changer: int | None = None  # the thread that makes a change
         self._attempts = 0
+        watch_forks(self)
+
+    def after_fork(self) -> None:
+        """The parent's sessions end here, and its other threads are gone. Each engine adds what it must let go of."""
+        message = "this result was begun before the process forked"
+        for session in self._readers:
+            session.ended = InputError(message, hint="run the query again in the child process")
+        self._gate, self._readers, self._writers, self._changer = threading.Condition(), {}, [], None
+        self._attempts += 1
 
     @abstractmethod
     def _reading(self) -> AbstractContextManager[Session]:
@@ -55,11 +71,8 @@ class Store(ABC):
     @contextmanager
     def session(self) -> Iterator[Session]:
         """For reading. TRIPLES holds the asserted triples, until the session is told to `use` a saturation."""
-        with self._gate:
-            self._gate.wait_for(lambda: not self._is_changing or threading.get_ident() in self._readers.values())
-            opened = self._reading()
-            session = opened.__enter__()
-            self._readers[session] = threading.get_ident()
+        process = os.getpid()
+        opened, session = self._admit()
         try:
             session.use(None)
             yield session
@@ -67,41 +80,96 @@ class Store(ABC):
             with self._gate:
                 self._readers.pop(session, None)
                 self._gate.notify_all()
-            opened.__exit__(None, None, None)
+            if os.getpid() == process:
+                opened.__exit__(None, None, None)
+            else:
+                abandon(opened)
+
+    def _admit(self) -> tuple[AbstractContextManager[Session], Session]:
+        thread = threading.get_ident()
+        self._refuse_reentry()
+
+        def may_read() -> bool:
+            # A change waits for the sessions that this thread has, so the thread must not wait for the change.
+            with self._gate:
+                return self._changer is None or thread in self._readers.values()
+
+        while True:
+            self._wait(may_read)
+            with self._opening:
+                if may_read():
+                    opened = self._reading()
+                    session = opened.__enter__()
+                    with self._gate:
+                        self._readers[session] = thread
+                    return opened, session
 
     @contextmanager
     def extension(self) -> Iterator[Session]:
         """For adding terms and saturations, which disturbs no reader. They need not outlast the process."""
-        with self._writing, self._extending() as session:
+        self._refuse_reentry()
+        with self._as_writer(), self._extending() as session:
             session.is_writer = True
             session.use(None)
             yield session
 
     @contextmanager
     def change(self) -> Iterator[Session]:
-        with self._writing, self._without_readers(), self._changing() as session:
+        if threading.get_ident() in self._writers:
+            raise _reentered()
+        with self._as_writer(), self._without_readers(), self._changing() as session:
             session.is_writer = True
             session.use(None)
             session.catalog.generation += 1
             yield session
 
+    def _refuse_reentry(self) -> None:
+        if self._changer == threading.get_ident():
+            raise _reentered()
+
+    @contextmanager
+    def _as_writer(self) -> Iterator[None]:
+        writers, thread = self._writers, threading.get_ident()
+        with self._gate:
+            writers.append(thread)
+            self._gate.notify_all()
+        try:
+            with self._writing:
+                yield
+        finally:
+            with self._gate:
+                writers.remove(thread)
+
     @contextmanager
     def _without_readers(self) -> Iterator[None]:
         try:
-            with self._gate:
-                self._is_changing = True
-                # A result that was left half read keeps its session, perhaps for ever.
-                self._gate.wait_for(lambda: {*self._readers.values()} <= {threading.get_ident()}, _PATIENCE_SECONDS)
-                for session in self._readers:
-                    message = "the knowledge base was changed while this result was being read"
+            with self._opening, self._gate:
+                self._changer = threading.get_ident()
+            # A result that was left half read keeps its session, perhaps for ever. A thread that waits to write
+            # cannot finish its reading first.
+            self._wait(lambda: {*self._readers.values()} <= {*self._writers}, _PATIENCE_SECONDS)
+            with self._opening, self._gate:
+                message = "the knowledge base was changed while this result was being read"
+                for session in list(self._readers):
                     session.ended = InputError(message, hint="make a list of the result first")
                 self._readers.clear()
             yield
         finally:
             with self._gate:
-                self._is_changing = False
+                self._changer = None
                 self._attempts += 1
                 self._gate.notify_all()
+
+    def _wait(self, condition: Callable[[], bool], patience: float = math.inf) -> None:
+        end = time.monotonic() + patience
+        with self._gate:
+            while not self._gate.wait_for(condition, POLL_SECONDS) and time.monotonic() < end:
+                checkpoint()
+
+
+def _reentered() -> InputError:
+    message = "the knowledge base was used from within its own work, such as by a handler of warnings"
+    return InputError(message, hint="use it after that call has returned")
 
 
 def closed() -> InputError:

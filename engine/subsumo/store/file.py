@@ -143,7 +143,7 @@ class FileStore(Store):
 
     @contextmanager
     def _extending(self) -> Iterator[Session]:
-        with self._gate:
+        with self._opening:
             database = self._reader()
         recent_ids = dict(self._recent_ids)
         with database.cursor() as cursor, transaction(cursor):

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 import re
-import threading
 import weakref
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from subsumo.concurrency import Lock
 from subsumo.model.errors import InputError, Position
+from subsumo.monitor import no_time_limit
 from subsumo.store.base import Store
 from subsumo.store.embedded import MemoryStore
 from subsumo.store.file import FileStore
@@ -26,7 +27,7 @@ _MOST_MEMORY = 1 << 60  # DuckDB refuses a cap that overflows 64 bits
 
 # A process locks a file once, so its knowledge bases share the store.
 _files: weakref.WeakValueDictionary[Path, FileStore] = weakref.WeakValueDictionary()
-_lock = threading.RLock()
+_lock = Lock()
 
 
 def open_store(location: Location, memory: str | int | None = None, create: bool = True) -> Store:
@@ -58,7 +59,7 @@ def scratch_store(location: Location, memory: str | int | None = None) -> Store:
 
 def release(store: Store, discard: bool = False) -> None:
     """Close the store, unless a knowledge base still uses it."""
-    with _lock:
+    with no_time_limit(), _lock:
         if not store.users:
             store.close(discard)
 

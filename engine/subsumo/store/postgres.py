@@ -155,13 +155,13 @@ class PostgresStore(Store):
             new = (stored.table for stored in catalog.saturations if stored not in known.catalog.saturations)
             spools = known.spools | {table: _Spool(connection, table) for table in new}
             terms = connection.execute("TABLE own_terms").to_arrow()
-        with self._gate:
+        with self._opening:
             if self._known is known:
                 self._known = _Known(known.stamp, catalog, recent_ids, terms, spools)
 
     def _snapshot(self, connection: Connection) -> _Known:
         """Begin a transaction on the latest state, and keep that state's tables from being dropped."""
-        with self._gate:
+        with self._opening:
             missed = None
             while True:
                 _hold(connection, self._known.spools)

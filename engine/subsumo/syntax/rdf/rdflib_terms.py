@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from functools import lru_cache
+from itertools import chain
 
 import pyoxigraph
 import rdflib
+from rdflib.graph import ReadOnlyGraphAggregate
 from rdflib.term import Identifier, Node
 
 from subsumo.model.errors import InputError
@@ -24,7 +26,9 @@ from subsumo.model.terms import (
     literal_parts,
 )
 from subsumo.model.values import value_of
-from subsumo.model.vocabulary import XSD
+from subsumo.model.vocabulary import USUAL_PREFIXES, XSD
+from subsumo.monitor import checkpoint
+from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.faults import Faults
 
 _LABEL = re.compile(r"\w([\w.-]*[\w-])?", re.ASCII)
@@ -76,12 +80,28 @@ def from_rdflib(node: Node) -> Term:
     raise InputError(f"{node!r} is not an IRI, a blank node or a literal")
 
 
+def member_graphs(graph: rdflib.Graph) -> list[rdflib.Graph]:
+    """An aggregate shows neither the prefixes of its members nor the named graphs of a dataset among them."""
+    if isinstance(graph, ReadOnlyGraphAggregate):
+        return [member for part in graph.graphs for member in member_graphs(part)]
+    return [graph]
+
+
 def graph_triples(graph: rdflib.Graph, lenient: bool) -> list[Triple]:
-    """The triples of a graph, or of all graphs of a dataset, sorted so that no hash seed shows."""
-    faults = Faults("<rdflib graph>", lenient, "mend the triple, or skip bad ones with lenient=True")
+    """The triples of a graph, or of all graphs of a dataset."""
+    statements = (quad[:3] for quad in graph.quads()) if isinstance(graph, rdflib.ConjunctiveGraph) else graph
+    return checked_triples(statements, "<rdflib graph>", lenient)
+
+
+def checked_triples(statements: Iterable[Sequence[Node]], source: str, lenient: bool) -> list[Triple]:
+    """Triples of rdflib terms in our spelling, sorted so that no hash seed shows."""
+    faults = Faults(source, lenient, "mend the triple, or skip bad ones with lenient=True")
     found = set()
-    for statement in graph.quads() if isinstance(graph, rdflib.ConjunctiveGraph) else graph:
+    for statement in statements:
+        checkpoint()
         try:
+            if len(statement) != 3:
+                raise InputError(f"a triple has three terms, but {tuple(statement)!r} has {len(statement)}")
             triple = (from_rdflib(statement[0]), from_rdflib(statement[1]), from_rdflib(statement[2]))
             if not is_well_formed(triple):
                 raise InputError(f"RDF does not allow the triple {' '.join(triple)}")
@@ -92,19 +112,36 @@ def graph_triples(graph: rdflib.Graph, lenient: bool) -> list[Triple]:
     return sorted(found)
 
 
-def graph_prefixes(graph: rdflib.Graph) -> dict[str, str]:
-    """The prefixes that were bound to the graph, without the many that rdflib binds to every graph."""
-    return {prefix: str(namespace) for prefix, namespace in set(graph.namespaces()) - _stock_prefixes()}
+def graph_prefixes(graph: rdflib.Graph, triples: Sequence[Triple]) -> tuple[Prefixes, dict[str, str]]:
+    """The prefixes that the graph's data declared, and those that it may have declared.
+
+    rdflib binds some thirty stock prefixes to every graph. Declaring one of them again leaves no trace, so a stock
+    prefix counts as perhaps declared if the triples use its namespace. Declaring `org:` for another namespace makes
+    rdflib bind `org1:`, and here that namespace gets its name back.
+    """
+    bound = {(prefix, str(namespace)) for member in member_graphs(graph) for prefix, namespace in member.namespaces()}
+    stock = dict(bound & _stock_prefixes())
+    terms = set(chain.from_iterable(triples))
+    iris = "\n".join(term[term.rindex("<") :] for term in terms if term[-1] == ">")  # These include the datatypes.
+    used = {prefix: namespace for prefix, namespace in stock.items() if f"<{namespace}" in iris}
+    prefixes = Prefixes()
+    for prefix, namespace in sorted(bound - _stock_prefixes()):
+        if prefix.endswith("1") and (name := prefix[:-1]) in stock:
+            if name in used:  # The data uses both namespaces, so they are rivals for the name.
+                prefixes.declare({name: used[name]})
+            prefixes.declare({name: namespace})
+        prefixes.declare({prefix: namespace})
+    return prefixes, dict(used.items() - USUAL_PREFIXES.items())
 
 
 @lru_cache(maxsize=1)
-def _stock_prefixes() -> frozenset[tuple[str, rdflib.URIRef]]:
-    return frozenset(rdflib.Graph().namespaces())
+def _stock_prefixes() -> frozenset[tuple[str, str]]:
+    return frozenset((prefix, str(namespace)) for prefix, namespace in rdflib.Graph().namespaces())
 
 
 def to_graph(triples: Iterable[Triple], prefixes: Mapping[str, str], into: rdflib.Graph | None = None) -> rdflib.Graph:
     graph = rdflib.Graph() if into is None else into
-    for prefix, namespace in prefixes.items():
+    for prefix, namespace in reversed(list(prefixes.items())):  # rdflib keeps the last prefix of a namespace.
         graph.bind(prefix, namespace, replace=True)
     for subject, predicate, object_ in triples:
         graph.add((to_rdflib(subject), to_rdflib(predicate), to_rdflib(object_)))

@@ -1,48 +1,33 @@
-"""Reading all the inputs of one knowledge base: files, folders, standard input, URLs and rdflib graphs."""
+"""Reading all the inputs of one knowledge base: files, folders, standard input, URLs, graphs and triples."""
 
 from __future__ import annotations
 
 import hashlib
 import os
 import re
-import sys
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cache, partial
 from itertools import groupby, islice
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias, TypeGuard
+from typing import TypeAlias
 
 import pyarrow.compute as pc
 
-from subsumo.model.errors import InputError, Position
 from subsumo.model.terms import Triple, substitute, unknowns
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.batch import Batch, batches_of
 from subsumo.syntax.rdf.documents import is_url, open_document
-from subsumo.syntax.rdf.formats import FORMAT_BY_SUFFIX, UNSUPPORTED_SUFFIXES, Format
+from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.imports import Imports, is_catalog
 from subsumo.syntax.rdf.lines import read_lines
 from subsumo.syntax.rdf.pieces import Findings, Piece, cut, line_format, report
 from subsumo.syntax.rdf.quads import read_statements
 from subsumo.syntax.rdf.scopes import Scopes
-from subsumo.syntax.text import format_suffix
-
-if TYPE_CHECKING:
-    import rdflib
+from subsumo.syntax.rdf.sources import Data as Data
+from subsumo.syntax.rdf.sources import Parsed, Source, Statements, read_graphs
 
 _SCOPE = re.compile(r"_:f\d+_")
 
-
-class Parsed:
-    """A source that was read earlier."""
-
-    def __init__(self, triples: list[Triple], prefixes: Prefixes) -> None:
-        self._triples = triples
-        self._prefixes = prefixes
-
-
-Source: TypeAlias = "str | os.PathLike[str] | rdflib.Graph | Parsed"
-Data: TypeAlias = "Source | Iterable[Data] | None"
 PieceReader: TypeAlias = Callable[[Sequence[Piece]], Sequence[Findings]]
 
 
@@ -76,15 +61,17 @@ class Reader:
         return Reading(partial(self._batches, data, follow_imports))
 
     def _batches(self, data: Data, follow_imports: bool, elsewhere: PieceReader | None) -> Iterator[Batch]:
-        # Graphs go first: their blank nodes keep their labels, which files must then avoid.
-        sources = sorted(_sources(data), key=lambda source: isinstance(source, str | Parsed))
+        # Graphs and triples go first: their blank nodes keep their labels, which files must then avoid.
+        sources = sorted(read_graphs(data, self._lenient), key=lambda source: not isinstance(source, Statements))
         yield from self._read_all(sources, elsewhere)
-        if not follow_imports:
-            return
-        while (location := self._imports.next_location()) is not None:
+        while follow_imports and (location := self._imports.next_location()) is not None:
             self.followed_imports = True
             yield from self._read_all([location], elsewhere)
-        self._imports.report_missing()
+        for source in sources:
+            if isinstance(source, Statements):
+                self.prefixes.declare({**source.fallback_prefixes, **self.prefixes.declared})
+        if follow_imports:
+            self._imports.report_missing()
 
     def batches_again(self, data: Data) -> Reading:
         """As `batches`, for a graph of its own: a file counts though it was read before."""
@@ -98,9 +85,7 @@ class Reader:
     def triples(self, data: Data) -> list[Triple]:
         return list(dict.fromkeys(triple for batch in self.batches(data) for triple in batch.triples()))
 
-    def _read_all(
-        self, sources: Iterable[str | rdflib.Graph | Parsed], elsewhere: PieceReader | None
-    ) -> Iterator[Batch]:
+    def _read_all(self, sources: Iterable[str | Parsed | Statements], elsewhere: PieceReader | None) -> Iterator[Batch]:
         def syntax_of(source: object) -> Format | None:
             return line_format(source) if elsewhere and isinstance(source, str) else None
 
@@ -128,11 +113,11 @@ class Reader:
             if any(found.has_blanks for found in findings):
                 self.scopes.record(*origin)
 
-    def _read(self, source: str | rdflib.Graph | Parsed) -> Iterator[Batch]:
+    def _read(self, source: str | Parsed | Statements) -> Iterator[Batch]:
         if isinstance(source, str):
             batches = self._read_document(source)
         else:
-            batches = self._read_parsed(source) if isinstance(source, Parsed) else self._read_graph(source)
+            batches = self._read_parsed(source) if isinstance(source, Parsed) else self._read_statements(source)
         for batch in batches:
             self._imports.scan(batch)
             yield batch
@@ -146,15 +131,12 @@ class Reader:
             self.scopes.record(scope, "", content)
         return batches_of(substitute(triple, labels) for triple in source._triples)
 
-    def _read_graph(self, graph: rdflib.Graph) -> Iterator[Batch]:
-        from subsumo.syntax.rdf.rdflib_terms import graph_prefixes, graph_triples
-
-        triples = graph_triples(graph, self._lenient)
-        taken = {match[0] for triple in triples for term in triple if term[0] == "_" and (match := _SCOPE.match(term))}
-        for scope in sorted(taken):
+    def _read_statements(self, source: Statements) -> Iterator[Batch]:
+        blanks = (term for triple in source.triples for term in triple if term[0] == "_")
+        for scope in sorted({match[0] for term in blanks if (match := _SCOPE.match(term))}):
             self.scopes.record(scope)
-        self.prefixes.declare(graph_prefixes(graph))
-        return batches_of(triples)
+        self.prefixes.include(source.prefixes)
+        return batches_of(source.triples)
 
     def _read_document(self, location: str) -> Iterator[Batch]:
         local = location != "-" and not is_url(location)
@@ -193,16 +175,14 @@ def _file_digest(location: str) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def is_one_source(data: object) -> bool:
-    return isinstance(data, str | os.PathLike | Parsed) or _is_graph(data)
-
-
-def fingerprint(data: Data) -> Hashable | None:
+def fingerprint(sources: Iterable[Source]) -> Hashable | None:
     """A value that is equal for equal content; None where that cannot be told without using the source up."""
     parts: list[Hashable] = []
-    for source in _sources(data):
+    for source in sources:
         if isinstance(source, Parsed):
             parts.append(source)
+        elif isinstance(source, Statements):
+            parts.append(tuple(source.triples))
         elif not isinstance(source, str):
             parts.append((frozenset(source), frozenset(source.namespaces())))
         elif content := _file_digest(source):
@@ -210,37 +190,3 @@ def fingerprint(data: Data) -> Hashable | None:
         else:
             return None
     return tuple(parts)
-
-
-def _is_graph(data: object) -> TypeGuard[rdflib.Graph]:
-    return "rdflib" in sys.modules and isinstance(data, sys.modules["rdflib"].Graph)
-
-
-def _sources(data: Data) -> Iterator[str | rdflib.Graph | Parsed]:
-    if isinstance(data, str | os.PathLike):
-        location = os.fspath(data)
-        if "\n" in location or "\0" in location or not location:
-            hint = "to read RDF from a string, pass rdflib.Graph().parse(data=...)"
-            raise InputError(f"{location[:40]!r} is not a path", hint=hint)
-        yield from _files_in(Path(location)) if os.path.isdir(location) else (location,)  # noqa: PTH112
-    elif isinstance(data, Parsed) or _is_graph(data):
-        yield data
-    elif isinstance(data, Iterable) and not isinstance(data, bytes):
-        for item in data:
-            yield from _sources(item)  # type: ignore[arg-type]
-    elif data is not None:
-        raise InputError(f"data is a path, an rdflib.Graph or a list of them, not {type(data).__name__}")
-
-
-def _files_in(folder: Path) -> list[str]:
-    files = sorted(
-        str(path)
-        for path in folder.rglob("*")
-        if format_suffix(path.name) in (*FORMAT_BY_SUFFIX, *UNSUPPORTED_SUFFIXES)
-        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
-        and not path.is_dir()
-    )
-    if not files:
-        hint = f"a folder's files are read if they end in {', '.join(FORMAT_BY_SUFFIX)}"
-        raise InputError("the folder holds no RDF file", Position(str(folder)), hint)
-    return files
