@@ -15,7 +15,8 @@ import subsumo
 from subsumo.model.terms import literal, literal_parts
 from subsumo.model.vocabulary import XSD
 from subsumo.syntax.rdf import lines
-from tests.support import EX, PREFIXES, ex, quiet, read, spelled, turtle
+from subsumo.syntax.rdf.imports import Imports
+from tests.support import EX, PREFIXES, cli, ex, quiet, read, spelled, turtle
 
 TRIPLES = {(ex("a"), ex("p"), '"café"@fr'), (ex("a"), ex("q"), ex("b"))}
 NT = "".join(f"{s} {p} {o} .\n" for s, p, o in sorted(TRIPLES))
@@ -215,6 +216,24 @@ def test_imports_resolve_among_the_inputs_and_through_a_catalog(write):
     assert len(read(importing)) == len(read(importing.parent)) == 2
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")  # nturl2path's
+@pytest.mark.parametrize(
+    ("uri", "expected"),
+    [
+        ("file:/C:/My%20Files/a.owl", r"C:\My Files\a.owl"),
+        ("file://localhost/C:/a.owl", r"C:\a.owl"),
+        ("file://server/share/a.owl", r"\\server\share\a.owl"),
+    ],
+)
+def test_a_catalog_names_files_as_windows_does(write, monkeypatch, uri, expected):
+    catalog, imports = write("catalog.xml", f'<catalog><uri name="urn:a" uri="{uri}"/></catalog>'), Imports()
+    with monkeypatch.context() as patch:
+        patch.setattr("urllib.request.url2pathname", pytest.importorskip("nturl2path").url2pathname)
+        patch.setattr("sys.platform", "win32")
+        imports.read_catalog(catalog)
+    assert str(imports._catalog["urn:a"]) == expected
+
+
 @contextmanager
 def loopback_server(body):
     requests = []
@@ -222,6 +241,11 @@ def loopback_server(body):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             requests.append(self.path)
+            if self.path == "/moved":
+                self.send_response(303)
+                self.send_header("Location", "/new/data")
+                self.end_headers()
+                return
             self.send_response(200)
             self.end_headers()
             self.wfile.write(body.encode())
@@ -245,6 +269,15 @@ def test_only_a_url_that_the_user_names_is_fetched(write):
             read(write("a.jsonld", json.dumps({"@context": url, "@id": "urn:a"})))
         assert requests == []
         assert read(url) == TRIPLES
+
+
+def test_relative_iris_follow_a_redirect():
+    with loopback_server("<a> <#p> <> .") as (url, _):
+        root = url.removesuffix("/data")
+        expected = (f"<{root}/new/a>", f"<{root}/new/data#p>", f"<{root}/new/data>")
+        assert read(f"{root}/moved") == {expected}
+        assert cli("saturate", "-d", f"{root}/moved", "-f", "nt").stdout == " ".join(expected) + " .\n"
+        assert len(read([turtle(f":o owl:imports <{root}/moved>, <{root}/new/data> ."), f"{root}/moved"])) == 3
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")  # rdflib's own

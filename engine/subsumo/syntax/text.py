@@ -7,9 +7,11 @@ import codecs
 import gzip
 import os
 import shutil
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, cast
+from urllib.parse import urlsplit
 
 from subsumo.model.errors import InputError, LimitError, Position
 
@@ -65,6 +67,15 @@ def read_text(path: Path) -> str:
 def file_error(action: str, path: object, error: OSError) -> InputError:
     hint = "check the path" if isinstance(error, FileNotFoundError) else None
     return InputError(f"cannot {action} it: {error.strerror or error}", Position(str(path)), hint)
+
+
+def path_of_url(url: str) -> Path:
+    """The path that a `file:` URL names, with its drive or its network share on Windows."""
+    from urllib.request import url2pathname
+
+    parts = urlsplit(url)
+    share = f"//{parts.netloc}" if sys.platform == "win32" and parts.netloc.lower() not in ("", "localhost") else ""
+    return Path(url2pathname(share + parts.path))
 
 
 def format_suffix(name: str) -> str:

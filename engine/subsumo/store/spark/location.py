@@ -6,11 +6,12 @@ import os
 import re
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote
 
 from subsumo.model.errors import InputError
 from subsumo.store.spark.cluster import Cluster
 from subsumo.store.spark.launch import require_spark
+from subsumo.syntax.text import path_of_url
 
 _LOCAL = r"local(?:\[(?:\*|[1-9]\d*)(?:,\d+)?\])?|local-cluster\[[1-9]\d*,[1-9]\d*,\d+\]"
 _HOST = r"[\w.-]+:\d{1,5}"
@@ -40,7 +41,7 @@ def locate(location: Any) -> tuple[Cluster, Path]:
 
 def _path(folder: str) -> Path:
     if folder.startswith("file:"):
-        folder = unquote(urlsplit(folder).path)
+        folder = str(path_of_url(folder))
     elif scheme := re.match(r"(\w[\w+.-]+):/", folder):
         hint = "name a folder that the driver and the executors have mounted at the same path"
         raise InputError(f"a store cannot be kept on {scheme[1]}://", hint=hint)

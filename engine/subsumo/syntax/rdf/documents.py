@@ -64,10 +64,12 @@ def open_document(location: str) -> Iterator[Document]:
     name = "<stdin>" if location == "-" else location
     with ExitStack() as stack:
         size = None
+        file: IO[bytes]
         if location == "-":
             file, base = sys.stdin.buffer, Path.cwd().as_uri() + "/"
         elif is_url(location):
-            file, base = stack.enter_context(_download(location)), location
+            file, base = _download(location)
+            stack.enter_context(file)
         else:
             path = Path(location)
             try:
@@ -84,17 +86,18 @@ def open_document(location: str) -> Iterator[Document]:
         yield Document(name, base, syntax, chunks)
 
 
-def _download(url: str) -> IO[bytes]:
+def _download(url: str) -> tuple[IO[bytes], str]:
+    """The content, and the URL that it came from after any redirects."""
     import http.client
     import urllib.request
 
     try:
         request = urllib.request.Request(url, headers={"Accept": ACCEPT})
-        response: IO[bytes] = urllib.request.urlopen(request, timeout=time_left() or _NETWORK_SECONDS)
+        response = urllib.request.urlopen(request, timeout=time_left() or _NETWORK_SECONDS)
     except (OSError, ValueError, http.client.HTTPException) as error:
         checkpoint()
         raise InputError(f"cannot download it: {error}", Position(url), "check the URL") from None
-    return response
+    return response, response.url
 
 
 def _read(file: IO[bytes], name: str, advance: Advance) -> Iterator[bytes]:

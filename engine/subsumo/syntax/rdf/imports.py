@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from urllib.parse import unquote, urljoin, urlsplit
+from urllib.parse import urljoin, urlsplit
 from xml.parsers import expat
 
 import pyarrow as pa
@@ -13,7 +13,7 @@ from subsumo.model.errors import InputError, Position, notify
 from subsumo.model.terms import is_iri
 from subsumo.model.vocabulary import OWL, RDF
 from subsumo.syntax.rdf.batch import Batch
-from subsumo.syntax.text import file_error, marked_encoding
+from subsumo.syntax.text import file_error, marked_encoding, path_of_url
 
 _MARKERS = pa.array([OWL.imports, OWL.Ontology, OWL.versionIRI], pa.large_string())
 
@@ -83,9 +83,9 @@ class Imports:
     def read_catalog(self, path: Path) -> None:
         def entry(element: str, attributes: dict[str, str]) -> None:
             if element.rpartition(":")[2] == "uri" and "name" in attributes and "uri" in attributes:
-                target = urlsplit(urljoin(path.resolve().as_uri(), attributes["uri"]))
-                if target.scheme == "file":
-                    self._catalog.setdefault(_key(attributes["name"]), Path(unquote(target.path)))
+                target = urljoin(path.resolve().as_uri(), attributes["uri"])
+                if urlsplit(target).scheme == "file":
+                    self._catalog.setdefault(_key(attributes["name"]), path_of_url(target))
 
         parser = expat.ParserCreate()
         parser.StartElementHandler = entry

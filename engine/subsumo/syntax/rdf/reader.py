@@ -152,6 +152,8 @@ class Reader:
         scope, is_used = self.scopes.choose(place, content), False
         with open_document(location) as document:
             self._imports.add_document(document.base, Path(location).parent if local else None)
+            if is_url(location):  # An import may name the URL before a redirect.
+                self._imports.add_document(location, None)
             if document.format in (Format.N_TRIPLES, Format.N_QUADS):
                 batches = read_lines(document, scope, self._lenient)
             else:
