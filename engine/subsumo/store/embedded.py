@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 import tempfile
+import threading
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -15,8 +16,9 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 
+from subsumo.concurrency import abandon, watch_forks
 from subsumo.logic.plan import ASSERTED, UNBOUND, Table
-from subsumo.model.errors import LimitError
+from subsumo.model.errors import InputError, LimitError
 from subsumo.model.failures import engine_failure
 from subsumo.model.terms import Term
 from subsumo.monitor import Outcome, interruptibly, progress
@@ -37,7 +39,7 @@ class Database:
     """A DuckDB instance that spills to a folder of its own, and loads nothing by itself."""
 
     def __init__(self, memory: int | None) -> None:
-        spill = Path(tempfile.gettempdir(), f"subsumo-{os.urandom(8).hex()}")  # made only if needed
+        spill = _spill_folder()
         limit = {"memory_limit": f"{int(max(memory - _RESERVE_BYTES, memory / 4) * _BUFFER_SHARE)}B"} if memory else {}
         self._connection = duckdb.connect(
             config={
@@ -50,18 +52,58 @@ class Database:
             }
         )
         self.close = weakref.finalize(self, _close, self._connection, spill)
+        self._threads: list[int] = []  # one for each open cursor
+        self._was_busy_at_fork = False
+        self._child_spill: Path | None = None  # until DuckDB has been told of it
+        watch_forks(self)
+
+    def after_fork(self) -> None:
+        """The child has a copy of the data, but not DuckDB's threads. Closing would wait for those, and crash."""
+        if self.close.detach():
+            abandon(self._connection)
+            self._was_busy_at_fork |= any(thread != threading.get_ident() for thread in self._threads)
+            self._child_spill = _spill_folder()
+            self.close = weakref.finalize(self, _close, None, self._child_spill)
 
     @contextmanager
     def cursor(self) -> Iterator[duckdb.DuckDBPyConnection]:
         if not self.close.alive:
             raise closed()
-        with self._connection.cursor() as cursor:
-            cursor.execute("SET enable_progress_bar = false").fetchall()
-            yield cursor
+        if self._was_busy_at_fork:
+            raise _not_inherited("another thread was using it")
+        self._threads.append(thread := threading.get_ident())
+        try:
+            with self._connection.cursor() as cursor:
+                cursor.execute("SET enable_progress_bar = false").fetchall()
+                if spill := self._child_spill:
+                    try:
+                        cursor.execute(f"SET temp_directory = {quoted(spill)}").fetchall()
+                    except duckdb.Error:  # Part of the data is in files that the parent goes on changing.
+                        raise _not_inherited("it had spilled to disk") from None
+                    self._child_spill = None
+                yield cursor
+        finally:
+            self._threads.remove(thread)
 
 
-def _close(connection: duckdb.DuckDBPyConnection, spill: Path) -> None:
-    connection.close()
+def _spill_folder() -> Path:
+    """DuckDB makes the folder only if it needs it."""
+    return Path(tempfile.gettempdir(), f"subsumo-{os.urandom(8).hex()}")
+
+
+def _not_inherited(reason: str) -> InputError:
+    message = f"this knowledge base in memory did not survive the fork, since {reason}"
+    return InputError(message, hint="make it in the child process, or keep it in a file with store=")
+
+
+def quoted(text: object) -> str:
+    # ATTACH takes no parameters, and binding one elsewhere would import pandas.
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def _close(connection: duckdb.DuckDBPyConnection | None, spill: Path) -> None:
+    if connection:
+        connection.close()
     shutil.rmtree(spill, ignore_errors=True)
 
 

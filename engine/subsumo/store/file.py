@@ -20,12 +20,21 @@ from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint
 from subsumo.store.base import Store, closed
 from subsumo.store.catalog import FORMAT, Catalog, foreign_store
-from subsumo.store.embedded import TABLES, Database, EmbeddedSession, disk_error, transaction
+from subsumo.store.embedded import TABLES, Database, EmbeddedSession, disk_error, quoted, transaction
 from subsumo.store.session import Session
 from subsumo.syntax.text import file_error
 
 _MAGIC = slice(8, 12)
 _LOCK_PATIENCE_SECONDS = 2
+
+_inherited: list[Database] = []
+
+
+def _detach_inherited() -> None:
+    """DuckDB would not let a forked child write to a file that its copy of the parent's database still holds."""
+    while _inherited:
+        with suppress(IndexError, InputError, duckdb.Error), _inherited.pop().cursor() as cursor:
+            cursor.execute("DETACH file").fetchall()
 
 
 class FileStore(Store):
@@ -62,6 +71,13 @@ class FileStore(Store):
             self._path.unlink(missing_ok=True)
             Path(f"{self._path}.wal").unlink(missing_ok=True)
 
+    def after_fork(self) -> None:
+        """A child does not inherit the lock on the file, so it opens the file again."""
+        super().after_fork()
+        if self._database:
+            _inherited.append(self._database)
+        self._database, self._is_new = None, False
+
     def catalog(self) -> Catalog:
         return self._catalog if self._database else super().catalog()
 
@@ -72,9 +88,9 @@ class FileStore(Store):
         database = Database(None)
         try:
             with database.cursor() as cursor:
-                cursor.execute(f"ATTACH {_quoted(partial)} AS file (TYPE duckdb); USE file; {TABLES}")
+                cursor.execute(f"ATTACH {quoted(partial)} AS file (TYPE duckdb); USE file; {TABLES}")
                 cursor.execute("CREATE TABLE subsumo (format INTEGER, catalog VARCHAR)")
-                cursor.execute(f"INSERT INTO subsumo VALUES ({FORMAT}, {_quoted(Catalog().to_json())}); CHECKPOINT")
+                cursor.execute(f"INSERT INTO subsumo VALUES ({FORMAT}, {quoted(Catalog().to_json())}); CHECKPOINT")
             database.close()
             if self._path.exists() and self._path.stat().st_size:  # another process was quicker
                 self._is_new = False
@@ -91,6 +107,7 @@ class FileStore(Store):
     def _attached(self, writable: bool) -> tuple[Database, Catalog]:
         if self.is_closed:
             raise closed()
+        _detach_inherited()
         database = Database(self._memory)
         try:
             with database.cursor() as cursor:
@@ -105,7 +122,7 @@ class FileStore(Store):
         end = time.monotonic() + _LOCK_PATIENCE_SECONDS
         while True:
             try:
-                cursor.execute(f"ATTACH {_quoted(self._path)} AS file (TYPE duckdb, READ_ONLY {not writable})")
+                cursor.execute(f"ATTACH {quoted(self._path)} AS file (TYPE duckdb, READ_ONLY {not writable})")
                 return
             except (duckdb.IOException, duckdb.ResourceInUseException) as error:
                 if "Permission denied" in str(error) or "Read-only file system" in str(error):
@@ -159,7 +176,7 @@ class FileStore(Store):
                 cursor.execute("USE file")
                 with transaction(cursor):
                     yield EmbeddedSession(cursor, catalog, {})
-                    cursor.execute(f"UPDATE subsumo SET format = {FORMAT}, catalog = {_quoted(catalog.to_json())}")
+                    cursor.execute(f"UPDATE subsumo SET format = {FORMAT}, catalog = {quoted(catalog.to_json())}")
                     # A checkpoint that fails during the commit would leave it unclear whether the change was made.
                     cursor.execute("SET checkpoint_threshold = '1000TB'")
                 self._is_new = False
@@ -169,8 +186,3 @@ class FileStore(Store):
             raise disk_error(error) from None
         finally:
             database.close()
-
-
-def _quoted(text: object) -> str:
-    # ATTACH takes no parameters, and binding one elsewhere would import pandas.
-    return "'" + str(text).replace("'", "''") + "'"

@@ -58,6 +58,9 @@ class _Known:
     spools: dict[str, _Spool] = field(default_factory=dict)
 
 
+_NOTHING_KNOWN = _Known(-1, Catalog())
+
+
 class PostgresStore(Store):
     def __init__(self, url: str, create: bool, scratch: bool) -> None:
         super().__init__()
@@ -68,7 +71,8 @@ class PostgresStore(Store):
         self._schema = address.schema
         self._position = Position(str(address))
         self._pool = Pool(address)
-        self._is_new = self._made_schema = False
+        self._is_new = self._made_schema = self._is_inherited = False
+        self._known = _NOTHING_KNOWN
         try:
             with self._pool.connection() as connection:
                 self._open(connection, create)
@@ -114,8 +118,14 @@ class PostgresStore(Store):
         hint = "name a schema of its own for the store: add ?schema=NAME to the URL"
         return InputError("this is not a Subsumo store, or it is damaged", self._position, hint)
 
+    def after_fork(self) -> None:
+        """The child forgets the spools, since it shares their file positions with the parent."""
+        super().after_fork()
+        self._known, self._is_inherited = _NOTHING_KNOWN, True
+
     def close(self, discard: bool = False) -> None:
-        if not self._pool.is_closed and ((discard and self._is_new) or not self.is_durable):
+        is_unwanted = (discard and self._is_new) or not self.is_durable
+        if is_unwanted and not (self._pool.is_closed or self._is_inherited):
             with suppress(Error), no_time_limit(), self._pool.connection() as connection:
                 connection.execute(_BEGIN_WRITING)
                 if not (self.is_durable and self._read(connection).catalog.generation):  # another process may have

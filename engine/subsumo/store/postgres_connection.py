@@ -5,17 +5,18 @@ from __future__ import annotations
 import math
 import os
 import socket
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 import psycopg
 import pyarrow as pa
 import pyarrow.csv
 
+from subsumo.concurrency import Lock, watch_forks
 from subsumo.model.errors import Error, InputError, LimitError, Position
-from subsumo.monitor import Outcome, checkpoint, interruptibly, time_left
+from subsumo.monitor import Outcome, checkpoint, interruptibly, no_time_limit, time_left
 from subsumo.store.base import closed
 from subsumo.store.postgres_url import Address
 
@@ -59,6 +60,7 @@ class Connection:
         self.is_reusable = True
         self._position = Position(str(address))
         self._raw = _connect(address)
+        watch_forks(self)
         try:
             self.execute(f'{_SETTINGS}; SET search_path = "{address.schema}"')
             # So that a killed client's statement stops, and frees its lock. Not every server has the setting.
@@ -67,6 +69,12 @@ class Connection:
         except BaseException:
             self.close()
             raise
+
+    def after_fork(self) -> None:
+        """Give up the child's copy of the socket. Using it, or even closing it politely, would disturb the parent."""
+        self.is_reusable = False
+        with suppress(psycopg.Error), Path(os.devnull).open("r+b") as nothing:
+            os.dup2(nothing.fileno(), self._raw.fileno(), inheritable=False)
 
     def close(self) -> None:
         self.is_reusable = False
@@ -174,7 +182,7 @@ class Pool:
 
     def __init__(self, address: Address) -> None:
         self._address = address
-        self._lock = threading.RLock()
+        self._lock = Lock()
         self._idle: list[Connection] = []
         self.is_closed = False
 
@@ -186,7 +194,7 @@ class Pool:
             yield connection
         finally:
             is_sound = connection.reset()
-            with self._lock:
+            with no_time_limit(), self._lock:
                 if is_sound and not self.is_closed and len(self._idle) < _IDLE_CONNECTIONS:
                     self._idle.append(connection)
                 else:
@@ -204,7 +212,7 @@ class Pool:
                 return connection
 
     def close(self) -> None:
-        with self._lock:
+        with no_time_limit(), self._lock:
             self.is_closed = True
             while self._idle:
                 self._idle.pop().close()

@@ -132,7 +132,9 @@ class Folder:
     def reading(self) -> Iterator[None]:
         """No part is deleted meanwhile."""
         with (self.path / "readers.lock").open("a+b") as file:
-            fcntl.flock(file, fcntl.LOCK_SH)
+            while not _try_lock(file, fcntl.LOCK_SH):  # A writer is deleting old parts.
+                checkpoint()
+                time.sleep(0.05)
             yield
 
     @contextmanager
@@ -152,6 +154,7 @@ class Folder:
                 with suppress(OSError):  # the next writer tries again
                     if (self.path / MANIFEST).exists():
                         self._sweep()
+                fcntl.flock(file, fcntl.LOCK_UN)  # Closing is not enough if a forked child has the file open too.
 
     def _sweep(self) -> None:
         """Delete the parts of older states and what killed processes left, unless someone is reading."""
@@ -176,9 +179,9 @@ def _files(part: Path) -> list[str]:
     return sorted(file.name for file in part.glob("part-*"))
 
 
-def _try_lock(file: IO[bytes]) -> bool:
+def _try_lock(file: IO[bytes], mode: int = fcntl.LOCK_EX) -> bool:
     try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        fcntl.flock(file, mode | fcntl.LOCK_NB)
     except BlockingIOError:
         return False
     return True

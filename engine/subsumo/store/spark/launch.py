@@ -9,7 +9,6 @@ import socket
 import subprocess
 import sys
 import tempfile
-import threading
 import warnings
 import weakref
 from collections.abc import Iterator
@@ -19,15 +18,37 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from subsumo.concurrency import Lock
 from subsumo.model.errors import InputError
 
 _JAVA_HINT = "install Java 17 or later (apt install openjdk-17-jre-headless, brew install openjdk@17), or set JAVA_HOME"
 _CONNECT_SECONDS = 10
 _EXIT_SECONDS = 20
 
-_lock = threading.Lock()
+_lock = Lock()
 _started: list[Any] = []  # the context, if it was started here
 users: weakref.WeakSet[object] = weakref.WeakSet()
+_inherited: list[Any] = []  # the gateway to a JVM that a parent process started
+
+
+def _after_fork() -> None:
+    if gateway := getattr(getattr(sys.modules.get("pyspark"), "SparkContext", None), "_gateway", None):
+        _inherited.append(gateway)
+    atexit.unregister(_stop)
+    atexit.unregister(_remove_home)
+
+
+os.register_at_fork(after_in_child=_after_fork)
+
+
+def refuse_inherited_jvm() -> None:
+    if _inherited:
+        raise forked()
+
+
+def forked() -> InputError:
+    hint = 'start the process with multiprocessing\'s "spawn" method and open the store there, or use threads'
+    return InputError("a forked process cannot use the Spark of its parent", hint=hint)
 
 
 def require_spark() -> None:
@@ -86,7 +107,7 @@ def _reach(master: str) -> str:
 def _launch(package: Path, conf: Any) -> Any:
     # Workers on this machine write their logs under SPARK_HOME, which must not be the installed package.
     home = Path(tempfile.mkdtemp(prefix="subsumo-spark-"))
-    atexit.register(shutil.rmtree, home, ignore_errors=True)
+    atexit.register(_remove_home, home)
     for name in ("bin", "jars", "python"):
         (home / name).symlink_to(package / name)
     environment = {"SPARK_HOME": str(home), "SPARK_SCALA_VERSION": "2.13"}
@@ -98,6 +119,10 @@ def _launch(package: Path, conf: Any) -> Any:
             raise InputError(f"Java did not start Spark: {said[:200]}", hint=_JAVA_HINT) from None
     atexit.register(_stop, gateway.proc)
     return gateway
+
+
+def _remove_home(home: Path) -> None:
+    shutil.rmtree(home, ignore_errors=True)
 
 
 def _stop(jvm: subprocess.Popen[bytes]) -> None:

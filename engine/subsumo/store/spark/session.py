@@ -74,6 +74,10 @@ class FolderSession(Session):
         self._own_paths -= {part.path for name in names for part in self._tables[name].parts}
         return {name: self._tables[name] for name in names}
 
+    def disown(self) -> None:
+        """Leave the session's files alone from now on."""
+        self._own_paths.clear()
+
     def close(self) -> None:
         self._delete(list(self._own_paths))
 

@@ -9,12 +9,14 @@ from contextlib import ExitStack, contextmanager, suppress
 from copy import deepcopy
 from typing import Any, NamedTuple
 
+from subsumo.concurrency import abandon
 from subsumo.model.errors import InputError, Position
 from subsumo.model.terms import Term
 from subsumo.store.base import Store, closed
 from subsumo.store.catalog import Catalog
 from subsumo.store.session import Session
 from subsumo.store.spark.folder import TRANSIENT, Folder
+from subsumo.store.spark.launch import forked, refuse_inherited_jvm
 from subsumo.store.spark.location import locate
 from subsumo.store.spark.parts import Relation
 from subsumo.store.spark.session import FolderSession, on_disk
@@ -29,11 +31,12 @@ class _State(NamedTuple):
 
 class SparkStore(Store):
     def __init__(self, location: Any, create: bool, scratch: bool) -> None:
+        self._open: weakref.WeakSet[FolderSession] = weakref.WeakSet()
         super().__init__()
+        refuse_inherited_jvm()
         self._cluster, path = locate(location)
         self._state: _State | None = None
-        self._open: weakref.WeakSet[Session] = weakref.WeakSet()
-        self._is_closed = False
+        self._is_closed = self._is_inherited = False
         self._is_scratch = scratch
         with on_disk(path):
             exists = Folder(path).holds_store()
@@ -43,8 +46,16 @@ class SparkStore(Store):
             self._made = [folder for folder in (self._folder.path, *self._folder.path.parents) if not folder.exists()]
             self._is_new = (scratch or not exists) and self._folder.create()
 
+    def after_fork(self) -> None:
+        """The JVM and the work in the folder are the parent's, so the child must neither use nor clear them."""
+        super().after_fork()
+        self._is_inherited = True
+        abandon(self)
+        for session in list(self._open):
+            session.disown()
+
     def close(self, discard: bool = False) -> None:
-        if self._is_closed:
+        if self._is_closed or self._is_inherited:
             return
         self._is_closed = True
         for session in list(self._open):
@@ -71,6 +82,8 @@ class SparkStore(Store):
     def _held(self, writing: bool) -> Iterator[_State]:
         if self._is_closed:
             raise closed()
+        if self._is_inherited:
+            raise forked()
         with ExitStack() as stack:
             with on_disk(self._folder.path):
                 stack.enter_context(self._folder.writing() if writing else self._folder.reading())
