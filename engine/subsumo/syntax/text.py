@@ -6,9 +6,12 @@ import bz2
 import codecs
 import gzip
 import os
+import re
 import shutil
 import sys
-from collections.abc import Iterable
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, cast
 from urllib.parse import urlsplit
@@ -24,6 +27,7 @@ _MARKS = (
 )
 MAX_TEXT_BYTES = 1 << 26
 ENCODING_HINT = "save the file as UTF-8"
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -102,6 +106,16 @@ def write_file(path: Path, chunks: Iterable[bytes]) -> None:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise file_error("write", path, error) from None
+
+
+@contextmanager
+def spool() -> Iterator[IO[bytes]]:
+    """A temporary file, which stays in memory while it is small."""
+    try:
+        with tempfile.SpooledTemporaryFile(1 << 22) as file:
+            yield file
+    except OSError as error:
+        raise LimitError(f"cannot write a temporary file: {error.strerror or error}", hint="free some space") from None
 
 
 def _compressing(file: IO[bytes], suffix: str) -> IO[bytes]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import chain, groupby
 from operator import itemgetter
 from pathlib import Path
 from typing import IO, cast
@@ -18,8 +18,8 @@ from subsumo.model.vocabulary import RDF, RDFS, XSD
 from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.rdf.documents import ChunkReader
 from subsumo.syntax.rdf.formats import FORMAT_BY_SUFFIX, Format
-from subsumo.syntax.rdf.quads import library_format
-from subsumo.syntax.text import format_suffix
+from subsumo.syntax.rdf.xml_writer import write_rdf_xml
+from subsumo.syntax.text import format_suffix, spool
 
 GRAPH_FORMATS = {
     **dict.fromkeys(("turtle", "ttl"), Format.TURTLE),
@@ -47,12 +47,14 @@ def write_graph(batches: Iterable[Sequence[pa.Array]], syntax: Format, prefixes:
         shorten = Shortener(prefixes)
         declared: set[str] = set()
         for columns in batches:
-            body = turtle_statements(zip(*(column.to_pylist() for column in columns), strict=True), shorten)
+            body = turtle_statements(_rows(columns), shorten)
             fresh = sorted(shorten.used.keys() - declared)
             declared.update(fresh)
             yield ("".join(f"@prefix {name}: <{prefixes[name]}> .\n" for name in fresh) + body).encode()
+    elif syntax is Format.RDF_XML:
+        yield from write_rdf_xml(chain.from_iterable(map(_rows, batches)), prefixes)
     else:
-        yield from _through_library(map(_n_triples, batches), syntax)
+        yield from _json_ld(map(_n_triples, batches))
 
 
 _CORE = {"rdf": RDF.base, "rdfs": RDFS.base, "xsd": XSD.base}
@@ -93,21 +95,24 @@ def turtle_statements(triples: Iterable[Triple], shorten: Shortener) -> str:
     return "".join(statements)
 
 
+def _rows(columns: Sequence[pa.Array]) -> Iterator[Triple]:
+    subjects, predicates, objects = (column.to_pylist() for column in columns)
+    return zip(subjects, predicates, objects, strict=True)
+
+
 def _n_triples(columns: Sequence[pa.Array]) -> bytes:
     end, space = pa.scalar(".\n", pa.large_string()), pa.scalar(" ", pa.large_string())
     lines = pc.binary_join_element_wise(*columns, end, space)
     return bytes(lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()]) if len(lines) else b""
 
 
-def _through_library(n_triples: Iterator[bytes], syntax: Format) -> Iterator[bytes]:
-    import tempfile
-
+def _json_ld(n_triples: Iterator[bytes]) -> Iterator[bytes]:
     quads = pyoxigraph.parse(cast(IO[bytes], ChunkReader(n_triples)), pyoxigraph.RdfFormat.N_TRIPLES)
-    with tempfile.TemporaryFile() as spool:
+    with spool() as file:
         try:
-            pyoxigraph.serialize(quads, spool, library_format(syntax))
-        except (OSError, ValueError) as error:
-            raise InputError(f"the graph cannot be written so: {error}", hint="use turtle") from None
-        spool.seek(0)
-        yield from iter(lambda: spool.read(1 << 20), b"")
+            pyoxigraph.serialize(quads, file, pyoxigraph.RdfFormat.JSON_LD)
+        except (SyntaxError, ValueError) as error:
+            raise InputError(f"the graph cannot be written as JSON-LD: {error}", hint="use turtle") from None
+        file.seek(0)
+        yield from iter(lambda: file.read(1 << 20), b"")
     yield b"\n"
