@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from itertools import chain
+from dataclasses import replace
 from typing import IO, cast
 
 import pyoxigraph
@@ -14,8 +14,9 @@ from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.documents import ChunkReader, Document
 from subsumo.syntax.rdf.faults import Faults
 from subsumo.syntax.rdf.formats import Format
-from subsumo.syntax.rdf.json_ld import explain_no_triples, shallow_json
+from subsumo.syntax.rdf.json_ld import FALSE_ALARM, blocks, report_dropped, shallow_json, simplify_type_maps
 from subsumo.syntax.rdf.xml import NO_LANGUAGE, PlainXml
+from subsumo.syntax.text import spool
 
 
 def library_format(syntax: Format) -> pyoxigraph.RdfFormat:
@@ -35,14 +36,25 @@ def triple_of(quad: pyoxigraph.Quad) -> Triple:
 
 def read_statements(document: Document, scope: str, prefixes: Prefixes, lenient: bool) -> Iterator[Triple]:
     """The triples of a document that is not line-based. Its blank nodes are numbered after `scope`."""
-    chunks, head, is_empty = document.chunks, b"", True
+    if document.format is not Format.JSON_LD:
+        yield from _parse(document, scope, prefixes, lenient)
+        return
+    with spool() as copy:
+        copy.writelines(shallow_json(document.chunks, document.name))
+        simplify_type_maps(copy)
+        count = 0
+        for triple in _parse(replace(document, chunks=blocks(copy)), scope, prefixes, lenient):
+            count += 1
+            yield triple
+        report_dropped(copy, document, count)
+
+
+def _parse(document: Document, scope: str, prefixes: Prefixes, lenient: bool) -> Iterator[Triple]:
+    chunks = document.chunks
     line: Callable[[], int | None] = lambda: None  # noqa: E731
     if document.format is Format.RDF_XML:
         xml = PlainXml(document.name, prefixes)
         chunks, line = xml.pieces(chunks), lambda: xml.line
-    elif document.format is Format.JSON_LD:
-        head = next(chunks, b"")
-        chunks = shallow_json(chain((head,), chunks), document.name)
     if document.format is Format.TRIG:
         faults = Faults(document.name, lenient, "mend the statement, or skip bad ones with --lenient")
     else:  # these parsers cannot find their place again after a fault
@@ -64,16 +76,14 @@ def read_statements(document: Document, scope: str, prefixes: Prefixes, lenient:
                     subject = labels.setdefault(subject, f"{scope}{len(labels)}")
                 if object_[0] == "_":
                     object_ = labels.setdefault(object_, f"{scope}{len(labels)}")
-                is_empty = False
                 yield subject, predicate, object_.removesuffix(untagged)
             break
         except SyntaxError as error:
-            faults.report(error, error.lineno or line(), error.offset)
+            if error.msg != FALSE_ALARM:
+                faults.report(error, error.lineno or line(), error.offset)
         except MemoryError as error:
             hint = "keep so long a text outside the graph"
             raise LimitError(f"a single term is too large: {error}", Position(document.name), hint) from None
-    if is_empty and document.format is Format.JSON_LD:
-        explain_no_triples(head, document.name)
     if document.format is not Format.RDF_XML:
         prefixes.declare(parser.prefixes)
     faults.summarize()
