@@ -19,6 +19,7 @@ from subsumo.model.errors import InputError
 from subsumo.model.terms import XSD_STRING, Term, is_blank, is_iri, literal_parts, plain_text
 from subsumo.model.values import NUMERIC_DATATYPES
 from subsumo.syntax.prefixes import Shortener
+from subsumo.syntax.text import NOT_IN_XML
 
 Rows: TypeAlias = Sequence[tuple[Term | None, ...]]
 
@@ -65,7 +66,6 @@ RESULT_FORMAT_BY_SUFFIX = {
 ESCAPED_CSV = "escaped csv"  # It is chosen by --escape-formulas, and not by name.
 
 _XML_HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n<sparql xmlns="http://www.w3.org/2005/sparql-results#">\n'
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MAX_PADDING = 80
 _FORMULA = re.compile(r"\s*[=+@-]")  # Some spreadsheets skip white space before they look.
 _SIGNED_NUMBER = re.compile(r"[+-]([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -160,7 +160,7 @@ def _xml(names: Sequence[str], batches: Iterable[Rows]) -> Iterator[str]:
     def binding(name: str, term: Term) -> str:
         parts = _described(term)
         element, value = parts.pop("type"), parts.pop("value")
-        if _NOT_IN_XML.search(value):
+        if NOT_IN_XML.search(value):
             raise InputError(f"XML cannot hold a control character of {term[:60]}", hint="use json or tsv")
         attributes = "".join(f' {key}="{escape(text)}"' for key, text in parts.items())
         text = escape(value, quote=False).replace("\r", "&#13;")
