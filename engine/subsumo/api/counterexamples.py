@@ -21,7 +21,7 @@ from subsumo.model.swlf import SORTS, Atom, RqlQuery
 from subsumo.model.terms import Term
 from subsumo.store.streaming import stream_terms, stream_triples
 from subsumo.syntax.prefixes import Prefixes
-from subsumo.syntax.rdf.reader import Parsed
+from subsumo.syntax.rdf.sources import Parsed
 from subsumo.syntax.sparql.results import Rows
 
 MAX_RUNS = 24
