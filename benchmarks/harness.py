@@ -39,17 +39,13 @@ def whole_process(command: Sequence[object], repeat: int = 1) -> Run:
     """The median wall time and the highest peak memory of a command, start-up included."""
     runs = []
     for _ in range(repeat):
-        with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-            start = time.perf_counter()
-            child = subprocess.Popen(list(map(str, command)), stdout=output, stderr=errors, cwd=ROOT)
-            _, child.returncode, usage = os.wait4(child.pid, 0)
-            seconds = time.perf_counter() - start
-            output.seek(0)
-            errors.seek(0)
+        with tempfile.NamedTemporaryFile("r") as figures:
+            launcher = [sys.executable, "-I", Path(__file__).with_name("launcher.py"), figures.name]
+            child = subprocess.run([*launcher, *map(str, command)], cwd=ROOT, capture_output=True, text=True)
             if child.returncode:
-                sys.exit(f"{command} failed:\n{errors.read()}")
-            peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-            runs.append(Run(seconds, peak / 1e6, output.read()))
+                sys.exit(f"{command} failed:\n{child.stderr}")
+            seconds, peak = map(float, figures.read().split())
+        runs.append(Run(seconds, peak / 1e6, child.stdout))
     return Run(median(run.seconds for run in runs), max(run.megabytes for run in runs), runs[-1].output)
 
 

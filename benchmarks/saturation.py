@@ -39,7 +39,6 @@ def run(report: Report) -> None:
     measured("owlrl", small, 1)
     start_up = whole_process([SUBSUMO, "--help"], 9)
 
-    # Last, since a child's peak memory is never reported below what this process held when it started.
     require_equal("the number of triples", *map(_size, (ours, nemo, clingo)))
     require_equal("the triples", *(_named_triples(name, medium, ontology) for name in ("subsumo", "nemo", "clingo")))
     ours_small, theirs = (_named_triples(name, small, ontology) for name in ("subsumo", "owlrl"))

@@ -1,11 +1,13 @@
-"""The QL benchmark charges a peer only for its own time."""
+"""The benchmarks charge a peer only for its own time and memory."""
 
 import os
+import sys
 import time
 
 import pytest
 
 from benchmarks import ql_comparison, ql_peers
+from benchmarks.harness import whole_process
 from subsumo.entailment.tbox import close
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.vocabulary import RDF
@@ -29,6 +31,12 @@ def test_only_answers_and_time_outs_count_in_the_times():
     times = {"peer_seconds": 4, "subsumo_seconds": 2, "ratio_at_least": 4}
     assert ql_comparison.summary(pairs) == pytest.approx(counts | times)
     assert ql_comparison.summary(pairs[3:])["ratio_at_least"] is None
+
+
+def test_a_process_is_not_charged_the_memory_of_the_benchmark():
+    held = b"x" * 200_000_000
+    small, large = (whole_process([sys.executable, "-c", f"print(len(b'x' * {size}))"]) for size in (1, len(held)))
+    assert small.output == "1\n" and small.megabytes < 100 and large.megabytes > 200
 
 
 def test_a_crash_is_no_time_out():
