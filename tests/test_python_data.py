@@ -62,7 +62,6 @@ def test_a_generator_within_an_ontology_is_read_whole():
         ((EX.a, None, None), "None is not an IRI"),
         ((Literal(1), EX.p, EX.b), "does not allow"),
         ((EX.a, EX.p, URIRef("relative")), "not a valid RDF term"),
-        ([EX.a, EX.p, EX.b], "a triple or three URLs"),
         ((1, 2, 3), "not int"),
     ],
 )
@@ -72,6 +71,12 @@ def test_what_is_no_triple_is_refused_and_changes_nothing(bad, cause):
         with pytest.raises(subsumo.InputError, match=cause):
             change([*TRIPLES, bad])
     assert set(kb.saturate()) == {TRIPLES[0]}
+
+
+@pytest.mark.parametrize(("container", "number"), [(list, 3), (list, 2), (tuple, 2), (tuple, 4)])
+def test_other_rows_of_iris_still_name_sources(write, container, number):
+    sources = container(URIRef(str(write(f"{n}.nt", f"<a:{n}> <a:p> <a:o> ."))) for n in range(number))
+    assert len(subsumo.KnowledgeBase(sources).saturate()) == number
 
 
 def test_lenient_skips_a_bad_triple():

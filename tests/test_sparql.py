@@ -214,6 +214,8 @@ def test_time_limit(museum, query):
         ("SELECT ?x { ?x a ?y FILTER(CONTAIN(?y, 'a')) }", "1:28", "did you mean CONTAINS"),
         ("SELECT ?x { ?x a ?y BIND(1 AS ?y) }", "1:31", "already in use"),
         ("SELECT ?x { GRAPH ?g { ?x a ?y } }", "1:13", "merged"),
+        ("ASK { ?x ?y 'a'@abcdefghijk }", "1:16", "not a valid language tag"),
+        ("ASK { ?x ?y 'a'^^rdf:langString }", "1:16", "needs its language"),
         ("DESCRIBE :Monet", "1:1", "not supported"),
         ("", "1:1", "expected SELECT"),
     ],

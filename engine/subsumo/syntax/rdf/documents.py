@@ -19,6 +19,7 @@ from typing import IO, Any
 
 from subsumo.model.errors import InputError, Position
 from subsumo.monitor import Advance, checkpoint, progress, time_left
+from subsumo.syntax.http_messages import user_agent
 from subsumo.syntax.rdf.formats import ACCEPT, Format, detect_format
 from subsumo.syntax.rdf.triple_terms import shallow_terms
 from subsumo.syntax.text import ENCODING_HINT, file_error, marked_encoding
@@ -92,7 +93,7 @@ def _download(url: str) -> tuple[IO[bytes], str]:
     import urllib.request
 
     try:
-        request = urllib.request.Request(url, headers={"Accept": ACCEPT})
+        request = urllib.request.Request(url, headers={"Accept": ACCEPT, "User-Agent": user_agent()})
         response = urllib.request.urlopen(request, timeout=time_left() or _NETWORK_SECONDS)
     except (OSError, ValueError, http.client.HTTPException) as error:
         checkpoint()

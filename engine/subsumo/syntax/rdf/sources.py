@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
@@ -68,25 +68,31 @@ def flatten(data: object, whole: type | tuple[type, ...] = ()) -> Iterator[Any]:
     if is_one_source(data) or isinstance(data, whole) or _is_triple(data):
         yield data
     elif isinstance(data, Iterable) and not isinstance(data, bytes):
+        after_triple = False
         for item in data:
-            yield from flatten(item, whole)
+            # Among triples, a row of another shape is a faulty triple, and nothing to download.
+            after_triple = _is_triple(item) or (after_triple and _has_terms(item))
+            yield from [item] if after_triple else flatten(item, whole)
     elif data is not None:
         message = f"data is a path, an rdflib.Graph, a triple or a list of them, not {type(data).__name__}"
         raise InputError(message, hint="a triple is a tuple of three rdflib terms")
 
 
 def _is_triple(data: object) -> bool:
-    """Whether the data is meant as one triple. rdflib's terms are strings, and must not pass for paths or URLs."""
-    rdflib = sys.modules.get("rdflib")
-    if rdflib is None or not isinstance(data, tuple | list):
+    """Whether the data is meant as one triple. Any other list or tuple of rdflib's IRIs names URLs."""
+    if not _has_terms(data):
         return False
-    if isinstance(data, tuple):
-        return any(isinstance(item, rdflib.term.Identifier) for item in data)
-    if len(data) == 3 and all(isinstance(item, rdflib.URIRef) for item in data):
-        hint = "give a triple as a tuple, and URLs as plain strings"
-        raise InputError("a list of three IRIs could be a triple or three URLs", hint=hint)
-    return any(isinstance(item, rdflib.BNode) for item in data) or (
-        len(data) == 3 and isinstance(data[1], rdflib.URIRef) and isinstance(data[2], rdflib.Literal)
+    rdflib = sys.modules["rdflib"]
+    is_three = len(data) == 3 and (isinstance(data, tuple) or isinstance(data[2], rdflib.Literal))
+    return (is_three and not all(isinstance(item, rdflib.Literal) for item in data)) or any(
+        isinstance(item, rdflib.BNode) for item in data
+    )
+
+
+def _has_terms(data: object) -> TypeGuard[Sequence[object]]:
+    rdflib = sys.modules.get("rdflib")
+    return bool(
+        rdflib and isinstance(data, tuple | list) and any(isinstance(item, rdflib.term.Identifier) for item in data)
     )
 
 
