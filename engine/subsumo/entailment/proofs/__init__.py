@@ -1,1 +1,0 @@
-"""Proofs of single triples, found from the goal backwards and without saturating."""
