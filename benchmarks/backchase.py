@@ -9,8 +9,8 @@ from rdflib import RDFS
 import subsumo
 from benchmarks.harness import Report, require_equal, timed
 from subsumo.api.logics import Logic
-from subsumo.containment.backchase import minimal_sets
-from subsumo.containment.swlf_minimization import backchase_swlf
+from subsumo.minimization.backchase import minimal_sets
+from subsumo.minimization.rql import backchase_swlf
 
 EX = rdflib.Namespace("http://example.org/")
 

@@ -13,8 +13,8 @@ from typing import TypeVar
 import subsumo
 from benchmarks.harness import Report, public_file, require_equal
 from subsumo.commonality.rooted import Rooted, entails
-from subsumo.logic.homomorphism import TripleIndex, find_homomorphism
 from subsumo.model.terms import Triple, iri
+from subsumo.morphisms.homomorphism import TripleIndex, find_homomorphism
 from subsumo.syntax.rdf.rdflib_terms import graph_triples, to_graph
 from tests.support import subsumers as paper
 from tests.support.family import examples

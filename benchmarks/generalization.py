@@ -7,9 +7,9 @@ import subsumo
 from benchmarks import paper_queries
 from benchmarks.harness import Report, public_file, require_equal, timed
 from subsumo.api.query import parse
-from subsumo.logic.homomorphism import TripleIndex, find_homomorphism
 from subsumo.model.terms import is_constant, is_well_formed, substitute
 from subsumo.model.vocabulary import RDF, RDFS
+from subsumo.morphisms.homomorphism import TripleIndex, find_homomorphism
 from subsumo.syntax.rdf.reader import Reader
 
 TYPE, SC, SP, DOMAIN, RANGE = RDF.type, RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range

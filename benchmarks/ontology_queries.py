@@ -11,7 +11,7 @@ from benchmarks.harness import DATA, Report, public_file, require_equal, timed
 from benchmarks.ql_comparison import as_sparql
 from benchmarks.ql_peers import digest
 from benchmarks.random_queries import Walker
-from subsumo.entailment.tbox import close
+from subsumo.ql.closure import close
 from subsumo.syntax.rdf.reader import Reader
 
 SIZES = (4, 8, 12, 16)

@@ -13,13 +13,13 @@ from statistics import geometric_mean
 
 import subsumo
 from benchmarks.harness import ROOT
-from subsumo.answering.formulas import union_formula
-from subsumo.answering.perfect_ref import perfect_ref
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.tbox import Role, TBox
 from subsumo.model.terms import is_iri
 from subsumo.model.vocabulary import RDF
-from subsumo.syntax.sparql.formula_writer import write_formula
+from subsumo.rewriting.perfect_ref import perfect_ref
+from subsumo.rewriting.sparql_writer import write_formula
+from subsumo.rewriting.to_formula import union_formula
 from subsumo.syntax.sparql.writer import write_select
 
 SATURATED = "pyoxigraph, saturated"

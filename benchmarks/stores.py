@@ -8,7 +8,7 @@ from benchmarks.campus import UB, campus
 from benchmarks.file_store import SELECTIVE
 from benchmarks.harness import DATA, Report, require_equal, timed
 from benchmarks.saturation import COUNT, lubm_ontology
-from tests.stores.postgres import postgres_server
+from tests.store.postgres import postgres_server
 
 TRIANGLE = f"SELECT ?x {{ ?x a <{UB}Student>; <{UB}advisor> ?y; <{UB}takesCourse> ?z . ?y <{UB}teacherOf> ?z }}"
 

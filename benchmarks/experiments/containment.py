@@ -15,10 +15,10 @@ from benchmarks.experiments.plots import lines, panels
 from benchmarks.harness import require_equal
 from benchmarks.random_queries import Walker
 from subsumo.api.logics import Logic
-from subsumo.containment.backchase import minimal_sets
-from subsumo.containment.swlf_minimization import backchase_swlf
-from subsumo.entailment.tbox import close
+from subsumo.minimization.backchase import minimal_sets
+from subsumo.minimization.rql import backchase_swlf
 from subsumo.model.vocabulary import OWL
+from subsumo.ql.closure import close
 from subsumo.syntax.rdf.rdflib_terms import to_graph
 from subsumo.syntax.sparql.writer import write_select
 from tests.support.rql import SCHEMA_TRIPLES

@@ -16,13 +16,13 @@ from benchmarks.experiments.plots import lines, panels
 from benchmarks.harness import require_equal
 from benchmarks.ql_peers import digest
 from benchmarks.random_queries import Walker
-from subsumo.answering.genogp import gen_ogp
-from subsumo.answering.perfect_ref import perfect_ref
 from subsumo.api.pattern import Pattern
-from subsumo.entailment.tbox import close
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.pattern import OntologicalPattern, atoms_of
 from subsumo.model.terms import Triple
+from subsumo.ql.closure import close
+from subsumo.rewriting.genogp import gen_ogp
+from subsumo.rewriting.perfect_ref import perfect_ref
 from subsumo.syntax.rdf.rdflib_terms import to_graph
 from subsumo.syntax.sparql.writer import write_select, write_union
 

@@ -3,9 +3,9 @@
 import random
 from collections import defaultdict
 
-from subsumo.entailment.tbox import close
 from subsumo.model.terms import Triple, is_blank, is_iri
 from subsumo.model.vocabulary import OWL, RDF, RDFS
+from subsumo.ql.closure import close
 
 _NO_AXIOMS = (RDF.type, RDFS.label, RDFS.comment, OWL.versionInfo)
 

@@ -16,10 +16,11 @@ import subsumo
 from subsumo.logic.rule_files import read_rule_file
 from subsumo.syntax.sparql import protocol
 from subsumo.web import guards, work
-from tests import test_endpoint_faults, test_protocol
+from tests.commonality import test_endpoint_faults
 from tests.support import EX, MUSEUM, PREFIXES, ROOT, quiet, read, turtle
 from tests.support.past_limits import CASES
 from tests.support.serving import serving
+from tests.web import test_protocol
 
 PAGE = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8")
 ROWS = re.findall(r"^\| .*$(?!\n\|-)", PAGE, re.MULTILINE)  # without the tables' heads

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import subsumo
 from subsumo.api.ontology import axioms_of
-from subsumo.api.reasoning import rule_set
+from subsumo.logic.reasoning import rule_set
 from tests.support import EX, PREFIXES, cli, ex, graph, quiet, spelled, turtle
 from tests.support import dl_lite as dl
 from tests.support.suites import suite

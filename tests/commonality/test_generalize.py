@@ -19,11 +19,11 @@ from subsumo.model.conjunctive import disjuncts
 from subsumo.model.terms import is_well_formed, unknowns
 from subsumo.model.vocabulary import XSD
 from subsumo.syntax.sparql.writer import write_select
+from tests.morphisms.test_homomorphism import cycle
 from tests.support import EX, MUSEUM, PREFIXES, cli, ex, graph, naive, quiet, read, spelled, turtle
 from tests.support.naive import DOMAIN, RANGE, SC, SP, TYPE
 from tests.support.strategies import BLANKS, LITERALS, NAMES, PROPERTIES, graphs, wild_graphs
 from tests.support.suites import suite
-from tests.test_homomorphism import cycle
 
 G1 = ':i1 a :ConfPaper ; :title "DiD" ; :hasAuthor :SA . :SA a :Researcher . :ConfPaper rdfs:subClassOf :Publication .'
 G2 = """:i2 a :JourPaper ; :title "CwFOL" ; :hasContactAuthor :SA ; :hasAuthor :VV . :SA a :Researcher .

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import subsumo
 from benchmarks.backchase import every_subset
 from subsumo.api.logics import Logic
-from subsumo.containment.backchase import minimal_sets
+from subsumo.minimization.backchase import minimal_sets
 from tests.support import EX, cli, graph, naive_chase, quiet, turtle
 from tests.support.rql import SCHEMA_TRIPLES
 from tests.support.suites import suite

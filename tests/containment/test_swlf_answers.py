@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from subsumo import Error, KnowledgeBase, Notice
-from subsumo.containment.schema import read_schema
+from subsumo.containment.swlf.schema import read_schema
 from subsumo.model.terms import split_iri
 from subsumo.model.vocabulary import RDFS
 from tests.support import MUSEUM, PREFIXES, cli, ex, graph, quiet, read, spelled, turtle

@@ -80,7 +80,7 @@ def test_under_a_users_rules(tmp_path_factory, text, triples, data):
 def test_a_chain_keeps_what_still_follows_without_saturating_anew():
     kb = subsumo.KnowledgeBase(turtle(":A rdfs:subClassOf :B . :B rdfs:subClassOf :C . :C rdfs:subClassOf :D ."))
     kb.saturate()
-    with patch("subsumo.api.changes.saturate", side_effect=AssertionError):
+    with patch("subsumo.database.changes.saturate", side_effect=AssertionError):
         kb.remove(turtle(":A rdfs:subClassOf :B ."))
         assert set(kb.saturate(inferred_only=True)) == {(EX.B, RDFS.subClassOf, EX.D)}
         kb.add(turtle(":x a :B ."))
@@ -113,7 +113,7 @@ def test_a_broken_last_file_changes_nothing(write):
 
 def test_a_failed_first_addition_leaves_nothing():
     kb = subsumo.KnowledgeBase(reasoning="rdfs-full")
-    interrupted = patch("subsumo.api.changes.Prefixes", side_effect=KeyboardInterrupt)
+    interrupted = patch("subsumo.database.changes.Prefixes", side_effect=KeyboardInterrupt)
     with interrupted, pytest.raises(KeyboardInterrupt):
         kb.add(turtle(":a :p :b ."))
     assert set(kb.saturate()) == set(subsumo.KnowledgeBase(reasoning="rdfs-full").saturate())

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import subsumo
+from tests.entailment.test_saturation import on_clingo
 from tests.support import MUSEUM, PREFIXES, graph, quiet, read, spelled, turtle
 from tests.support.strategies import LITERALS, NAMES, PROPERTIES, graphs
-from tests.test_saturation import on_clingo
 
 CASES = sorted((Path(__file__).parent / "cases" / "rules").iterdir())
 HEADER = "%@prefix : <http://example.org/>\n"

@@ -15,7 +15,7 @@ from tests.support.strategies import BLANKS, LITERALS, NAMES, PROPERTIES, graphs
 
 def on_clingo(data, **options):
     kb = subsumo.KnowledgeBase(data, **options)
-    with patch("subsumo.api.changes.saturate", saturate_on_clingo):
+    with patch("subsumo.database.changes.saturate", saturate_on_clingo):
         return kb.saturate()
 
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from rdflib import RDF, Literal
 
 from subsumo import InputError, KnowledgeBase, Notice
-from subsumo.entailment.proofs import asserted
-from subsumo.entailment.proofs.prover import MAX_PROOFS, Prover
+from subsumo.explanation import asserted
+from subsumo.explanation.prover import MAX_PROOFS, Prover
 from subsumo.model.terms import is_well_formed, substitute
 from subsumo.model.vocabulary import OWL
 from subsumo.syntax.sparql.writer import write_select

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import subsumo
 from subsumo.api.query import parse
-from subsumo.containment.sparql_minimization import minimize_sparql
+from subsumo.minimization.sparql import minimize_sparql
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts
 from subsumo.model.terms import substitute, unknowns
 from subsumo.model.vocabulary import USUAL_PREFIXES

@@ -14,10 +14,10 @@ from subsumo.model.conjunctive import disjuncts
 from subsumo.model.terms import is_constant, substitute, unknowns
 from subsumo.web.arguments import Arguments
 from subsumo.web.tools import Tools
+from tests.minimization.test_sparql import PREFIX, basic, forms, groups, joined, path, text
 from tests.support import EX, cli, ex, graph, naive, quiet, turtle
 from tests.support.provers import oracle, rows
 from tests.support.strategies import NAMES, PROPERTIES, graphs
-from tests.test_sparql_minimization import PREFIX, basic, forms, groups, joined, path, text
 
 BOOKS = "SELECT DISTINCT ?t ?a { ?x :isbn ?n; :title ?t . ?y :isbn ?n; :author ?a }"
 CHAIN = "SELECT DISTINCT * { ?a rdfs:subClassOf ?b . ?b rdfs:subClassOf ?c . ?a rdfs:subClassOf ?c }"

@@ -2,11 +2,11 @@ from hypothesis import given, settings
 
 import subsumo
 from subsumo.commonality.covers import AntiUnifier, cover_graph
-from subsumo.logic import homomorphism
-from subsumo.logic.cores import core
+from subsumo.morphisms import homomorphism
+from subsumo.morphisms.cores import core
+from tests.morphisms.test_homomorphism import clique, cycle
 from tests.support import naive
 from tests.support.strategies import NAMES, PROPERTIES, graphs
-from tests.test_homomorphism import clique, cycle
 
 NODES = ["?x", "?a", "?b", "?c", "?d", "_:e", "_:f", NAMES[0]]
 

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 
 import subsumo
-from subsumo.logic.homomorphism import TripleIndex, find_homomorphism
 from subsumo.model.terms import substitute
+from subsumo.morphisms.homomorphism import TripleIndex, find_homomorphism
 from tests.support import ex, naive
 from tests.support.strategies import BLANKS, NAMES, PROPERTIES, graphs
 

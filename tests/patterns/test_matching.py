@@ -11,18 +11,18 @@ from hypothesis import strategies as st
 
 import subsumo
 from subsumo import KnowledgeBase, Pattern
-from subsumo.answering.genogp import gen_ogp
-from subsumo.answering.patterns import match
-from subsumo.answering.patterns.backtracking import Backtracking
-from subsumo.answering.patterns.candidates import CandidateSpace, build_candidate_space
-from subsumo.answering.patterns.conditions import folded
-from subsumo.answering.patterns.diagram import DUMMY, FALSE, TRUE, Diagram, Equal
-from subsumo.answering.patterns.in_store import omission_groups
-from subsumo.answering.patterns.relations import Relations
-from subsumo.entailment.tbox import close
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.terms import unknowns
 from subsumo.model.vocabulary import RDF
+from subsumo.patterns.backtracking import Backtracking
+from subsumo.patterns.candidates import CandidateSpace, build_candidate_space
+from subsumo.patterns.conditions import folded
+from subsumo.patterns.diagram import DUMMY, FALSE, TRUE, Diagram, Equal
+from subsumo.patterns.in_store import omission_groups
+from subsumo.patterns.matching import match
+from subsumo.patterns.relations import Relations
+from subsumo.ql.closure import close
+from subsumo.rewriting.genogp import gen_ogp
 from tests.support import EX, MUSEUM, cli, ex, graph, quiet, read, turtle
 from tests.support.patterns import CLASSES, NODES, PROPERTIES, naive_answers, random_graph, random_pattern
 

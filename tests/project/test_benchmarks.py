@@ -8,9 +8,9 @@ import pytest
 
 from benchmarks import ql_comparison, ql_peers
 from benchmarks.harness import whole_process
-from subsumo.entailment.tbox import close
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.vocabulary import RDF
+from subsumo.ql.closure import close
 from tests.support import ex, read, turtle
 
 

@@ -29,6 +29,6 @@ def test_the_same_tests_are_collected_without_the_public_data(tmp_path):
 
 
 def test_an_absent_suite_is_skipped_case_by_case_and_fails_in_ci(tmp_path):
-    assert "70 skipped" in run_pytest(tmp_path, "tests/test_w3c_n_triples.py").stdout
-    run = run_pytest(tmp_path, "tests/test_w3c_n_triples.py", ci="true")
+    assert "70 skipped" in run_pytest(tmp_path, "tests/syntax/test_w3c_n_triples.py").stdout
+    run = run_pytest(tmp_path, "tests/syntax/test_w3c_n_triples.py", ci="true")
     assert run.returncode and "w3c-n-triples is not in SUBSUMO_SUITES" in run.stdout

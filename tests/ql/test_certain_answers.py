@@ -5,13 +5,13 @@ import os
 import pytest
 
 import subsumo
-from subsumo.answering import patterns
-from subsumo.answering.formulas import pattern_formula, union_formula
-from subsumo.answering.genogp import gen_ogp
-from subsumo.answering.perfect_ref import perfect_ref
-from subsumo.entailment.tbox import close
-from subsumo.store.portable_sql import write_sql
-from subsumo.syntax.sparql.formula_writer import write_formula
+from subsumo.patterns import matching as patterns
+from subsumo.ql.closure import close
+from subsumo.rewriting.genogp import gen_ogp
+from subsumo.rewriting.perfect_ref import perfect_ref
+from subsumo.rewriting.sparql_writer import write_formula
+from subsumo.rewriting.sql_writer import write_sql
+from subsumo.rewriting.to_formula import pattern_formula, union_formula
 from subsumo.syntax.sparql.writer import write_select
 from tests.support import graph, quiet, spelled
 from tests.support.plain_stores import ordered, sparql_store, sql_store

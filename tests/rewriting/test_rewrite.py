@@ -7,12 +7,12 @@ import re
 import pytest
 
 import subsumo
-from subsumo.answering import omissions
-from subsumo.answering.perfect_ref import perfect_ref
-from subsumo.entailment.tbox import close
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.pattern import Omitted, atoms_of
 from subsumo.model.vocabulary import RDF
+from subsumo.ql.closure import close
+from subsumo.rewriting import omission_cases as omissions
+from subsumo.rewriting.perfect_ref import perfect_ref
 from tests.support import MUSEUM, ROOT, cli, ex, quiet, read, spelled, turtle
 from tests.support.patterns import naive_answers, random_graph, random_pattern
 from tests.support.plain_stores import ordered, sparql_store, sql_store

@@ -10,8 +10,8 @@ import subsumo
 from benchmarks.space import knowledge_base, our_graph, peer_graph, peer_lattice, random_context
 from subsumo.model.tbox import Role
 from subsumo.space.trees import Tree
+from tests.commonality.test_generalize import SELECT, conjunctive, same_query
 from tests.support import EX, MUSEUM, PREFIXES, cli, ex, lubm, naive, quiet, spelled, turtle
-from tests.test_generalize import SELECT, conjunctive, same_query
 
 pytestmark = quiet
 

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 import subsumo
 from subsumo.model.terms import is_variable, unknowns
 from subsumo.model.vocabulary import OWL, RDF
+from tests.ql.test_certain_answers import seeds
 from tests.support import PREFIXES, cli, graph, naive_sparql, quiet, read, spelled, turtle
 from tests.support.plain_stores import ordered, sparql_store
 from tests.support.ql import CLASSES, PROPERTIES, random_case
-from tests.test_ql_random import seeds
 
 
 def some(property_, filler):

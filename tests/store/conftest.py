@@ -1,7 +1,7 @@
 import pytest
 
-from tests.stores.postgres import postgres_store, postgres_url  # noqa: F401
-from tests.stores.spark import spark, spark_store  # noqa: F401
+from tests.store.postgres import postgres_store, postgres_url  # noqa: F401
+from tests.store.spark import spark, spark_store  # noqa: F401
 
 SERVERS = [pytest.param(kind, marks=pytest.mark.servers) for kind in ("postgres", "spark")]
 

@@ -6,9 +6,9 @@ import pytest
 from rdflib.compare import isomorphic
 
 import subsumo
+from tests.entailment.test_lubm import COUNTS
 from tests.support import EX, MUSEUM, PREFIXES, campus, graph, lubm, naive, quiet, read, spelled, turtle
 from tests.support.strategies import NAMES, PROPERTIES
-from tests.test_lubm import COUNTS
 
 pytestmark = quiet
 

@@ -16,7 +16,7 @@ import pytest
 import subsumo
 from tests.support import EX, MUSEUM, cli, command, naive, process, read, spelled, turtle
 
-RELEASED = Path(__file__).with_name("format-1")
+RELEASED = Path(__file__).parents[1] / "stores" / "format-1"
 COUNT = "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }"
 SCHEMA = ":p rdfs:domain :C . :a :p :b ."
 
@@ -60,7 +60,7 @@ def test_the_command_line_loads_once_and_starts_from_the_store(file_store, write
         ["common", ":Picasso", ":Monet"],
         ["space", "--variables", "1"],
     ):
-        with patch("subsumo.api.changes.saturate", side_effect=AssertionError):
+        with patch("subsumo.database.changes.saturate", side_effect=AssertionError):
             stored = cli(*arguments, "--store", file_store)
         assert (stored.exit_code, stored.stdout) == (0, cli(*arguments, "-d", MUSEUM).stdout)
     assert file_store.read_bytes() == before
@@ -73,7 +73,7 @@ def test_a_change_of_rules_never_gives_stale_answers(file_store, write):
     subsumo.KnowledgeBase(turtle(SCHEMA), rules=rules, store=file_store).close()
     with subsumo.KnowledgeBase(turtle(":c :p :d ."), store=file_store) as kb:
         assert set(kb.query(classes)) == set()
-    stored_only = patch("subsumo.api.changes.saturate", side_effect=AssertionError)
+    stored_only = patch("subsumo.database.changes.saturate", side_effect=AssertionError)
     with subsumo.KnowledgeBase(rules=rules, store=file_store) as kb, stored_only:
         assert set(kb.query(classes)) == {(EX.a,), (EX.c,)}
     rules.write_text(rules.read_text().replace('(X, "<http://example.org/p>", _)', '(_, "<http://example.org/p>", X)'))

@@ -37,7 +37,7 @@ CASES = [
 def test_fork(request, tmp_path, kind, program, expected):
     own = {"memory": "", "spark": f"spark://local[1]?folder={tmp_path / 'kb'}"}
     store = own[kind] if kind in own else request.getfixturevalue(f"{kind}_store")
-    command = [sys.executable, "-m", "tests.stores.forking", program, str(store)]
+    command = [sys.executable, "-m", "tests.store.forking", program, str(store)]
     environment = {**os.environ, "TMPDIR": str(tmp_path)}
     done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, timeout=600, check=False)
     assert (done.stdout.splitlines(), done.returncode) == (expected, 0), done.stderr

@@ -10,9 +10,9 @@ from contextlib import contextmanager
 import pytest
 
 import subsumo
-from subsumo.logic.plan import TRIPLES, Count, Distinct
+from subsumo.relational.plan import TRIPLES, Count, Distinct
 from subsumo.store import streaming
-from tests.stores.postgres import PASSWORD, free_port
+from tests.store.postgres import PASSWORD, free_port
 from tests.support import EX, MUSEUM, ROOT, cli, command, quiet, turtle
 
 pytestmark = [pytest.mark.servers, quiet]
@@ -287,7 +287,7 @@ def test_commands_print_what_they_print_for_a_file(postgres_store, file_store):
 
 
 def test_cursors_give_the_embedded_order_and_types(postgres_store, monkeypatch):
-    from subsumo.store import postgres_session
+    from subsumo.store.postgres import session as postgres_session
 
     monkeypatch.setattr(streaming, "RANGE_ROWS", 50)
     monkeypatch.setattr(postgres_session, "_CURSOR_ROWS", 30)

@@ -10,7 +10,7 @@ import time
 import pytest
 
 import subsumo
-from subsumo.logic.plan import TRIPLES, Count, Distinct, Empty, Join, scan
+from subsumo.relational.plan import TRIPLES, Count, Distinct, Empty, Join, scan
 from subsumo.store import streaming
 from subsumo.store.spark import cluster, covers, loading
 from subsumo.syntax.rdf import pieces

@@ -1,17 +1,17 @@
 """The SPARQL algebra, evaluated as section 18 of the recommendation defines it, with no thought for speed.
 
 A solution is a dict. `outer` holds the bindings that an EXISTS has put in force. Functions on single terms are the
-engine's own Python ones, which tests/test_sparql.py checks against pyoxigraph.
+engine's own Python ones, which tests/sparql/test_queries.py checks against pyoxigraph.
 """
 
 from functools import reduce
 
-from subsumo.answering.functions import FUNCTIONS
-from subsumo.answering.operators import ExpressionError, arithmetic, boolean, truth_of
 from subsumo.model import algebra as a
 from subsumo.model.temporal import Duration
 from subsumo.model.terms import is_blank, is_constant, is_variable, literal, plain_text
 from subsumo.model.values import integer_term, order_key, value_of
+from subsumo.sparql.functions import FUNCTIONS
+from subsumo.sparql.operators import ExpressionError, arithmetic, boolean, truth_of
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.sparql.parser import parse_query
 from tests.support import EX, naive

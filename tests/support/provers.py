@@ -5,10 +5,10 @@ from functools import cache
 
 import pyoxigraph
 
-from subsumo.api.reasoning import rule_set
-from subsumo.containment.saturating import SaturatingProver
+from subsumo.containment.by_saturation import SaturatingProver
 from subsumo.entailment.background import Background
 from subsumo.logic.forward_chaining import Program
+from subsumo.logic.reasoning import rule_set
 from tests.support import naive
 
 

@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from subsumo.containment.schema import read_schema
+from subsumo.containment.swlf.schema import read_schema
 from subsumo.model.swlf import C_EXT, EQUAL, P_EXT, Atom
 from subsumo.model.terms import is_constant
 from subsumo.model.vocabulary import RDF, RDFS

@@ -45,7 +45,7 @@ def cases(name, count, read=manifest, excluded=()):
     """Return one test parameter for each of the `count` cases of a suite. Without the suite, each is skipped.
 
     `read` takes the suite's folder and returns the cases by name. `excluded` gives the reason why a case must fail.
-    tests/test_suites.py checks that `count` is right.
+    tests/project/test_suites.py checks that `count` is right.
     """
     if reason := _absence(name):
         return [pytest.param(None, id=f"absent{number}", marks=pytest.mark.skip(reason)) for number in range(count)]

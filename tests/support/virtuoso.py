@@ -7,7 +7,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.stores.postgres import free_port
+from tests.store.postgres import free_port
 
 # The [SPARQL] limits are those that Debian's own virtuoso.ini sets. What is not named here has its built-in default.
 _SETTINGS = """

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 from subsumo.api.boundary import public_class
 from subsumo.api.display import Tabular
-from subsumo.api.saturations import Saturation
-from subsumo.entailment import constraints
-from subsumo.entailment.causes import Cause, Causes
-from subsumo.entailment.clashes import CLASH, Impossible, clash_rules, has_negative_axioms, stored_clashes
-from subsumo.entailment.constraints import Breach, first_rows
-from subsumo.entailment.unused_axioms import asserted_axioms
+from subsumo.checking import constraints
+from subsumo.checking.clashes import CLASH, Impossible, clash_rules, has_negative_axioms, stored_clashes
+from subsumo.checking.constraints import Breach, first_rows
+from subsumo.checking.justifications import Cause, Causes
+from subsumo.checking.unused_axioms import asserted_axioms
+from subsumo.database.materializations import Saturation
 from subsumo.logic.rule_files import RuleSet, Statement
 from subsumo.model.errors import Inconsistent, InputError
 from subsumo.model.terms import Term

@@ -11,9 +11,9 @@ from subsumo.api.boundary import public, public_class
 from subsumo.api.counterexamples import Refuter
 from subsumo.api.logics import Logic
 from subsumo.api.query import QueryLike
-from subsumo.api.reasoning import RuleFiles
-from subsumo.containment.chasing import prove
+from subsumo.containment.by_chase import prove
 from subsumo.containment.evidence import ContainmentMapping, Counterexample, Evidence, Refute, first_candidate
+from subsumo.logic.reasoning import RuleFiles
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.errors import InputError, Position, Undecided, notify
 from subsumo.model.swlf import Disjunct, RqlQuery

@@ -9,13 +9,13 @@ from itertools import chain, islice, zip_longest
 from subsumo.api import swlf_answers
 from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.api.logics import Logic
-from subsumo.containment.dependencies import TRIPLE
+from subsumo.checking.clashes import has_negative_axioms
 from subsumo.containment.evidence import Counterexample
 from subsumo.containment.model_checking import satisfies
 from subsumo.containment.theories import own_rules
 from subsumo.containment.variants import variants
-from subsumo.entailment.clashes import has_negative_axioms
 from subsumo.entailment.schema_triples import SATURATED
+from subsumo.logic.dependencies import TRIPLE
 from subsumo.model.errors import Inconsistent, InputError, without_notices
 from subsumo.model.swlf import SORTS, Atom, RqlQuery
 from subsumo.model.terms import Term

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from subsumo.answering.existentials import with_existentials
-from subsumo.answering.queries import answer
 from subsumo.api.boundary import public
 from subsumo.api.knowledge_base import KnowledgeBase
-from subsumo.api.reasoning import RuleFiles, choose_reasoning
 from subsumo.entailment.graphs import embeds
-from subsumo.logic.plan import TRIPLES, well_formed
+from subsumo.logic.reasoning import RuleFiles, choose_reasoning
 from subsumo.model.algebra import BGP, ParsedQuery
 from subsumo.model.terms import is_constant
 from subsumo.model.vocabulary import RDF
+from subsumo.relational.plan import TRIPLES, well_formed
+from subsumo.sparql.existentials import with_existentials
+from subsumo.sparql.queries import answer
 from subsumo.syntax.rdf.reader import Data, Reader
 
 _FIRST_MEMBER = f"<{RDF.base}_1>"

@@ -9,19 +9,19 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from subsumo.answering.hints import hint_at_nearest
-from subsumo.answering.support import Supporter, explainable_pattern
 from subsumo.api.proof import Proof
-from subsumo.api.reasoning import SWLF, swlf_refused
 from subsumo.api.resource_arguments import resource_term
 from subsumo.api.results import Result
-from subsumo.entailment.proofs.prover import Prover
-from subsumo.entailment.proofs.steps import Step
+from subsumo.explanation.provenance import Supporter, explainable_pattern
+from subsumo.explanation.prover import Prover
+from subsumo.explanation.steps import Step
 from subsumo.logic.datalog import Atom
+from subsumo.logic.reasoning import SWLF, swlf_refused
 from subsumo.logic.rule_files import Predicate, RuleSet, load_rules
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError, notify
 from subsumo.model.terms import Term, Triple, is_iri
+from subsumo.sparql.hints import hint_at_nearest
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.sparql.tokens import parse_term
 

@@ -10,8 +10,8 @@ from subsumo.api.boundary import public, public_class
 from subsumo.api.ontology import Ontology, as_ontology, background, prefixes_of
 from subsumo.api.query import Query, QueryLike
 from subsumo.api.query_operations import basic_queries
-from subsumo.api.reasoning import RuleFiles, choose_reasoning, rule_set
 from subsumo.commonality.generalization import FORMS, Generalized, generalize_conjunctive
+from subsumo.logic.reasoning import RuleFiles, choose_reasoning, rule_set
 from subsumo.model.errors import InputError, NoGeneralization, notify
 from subsumo.model.terms import Term
 from subsumo.syntax.rdf.reader import Data

@@ -14,9 +14,9 @@ import pyarrow as pa
 from subsumo.api.boundary import public
 from subsumo.api.generalize import MAX_SIZE, check_arguments, rdflib_trace, reported
 from subsumo.api.ontology import as_ontology, background, prefixes_of
-from subsumo.api.reasoning import RuleFiles, choose_reasoning, rule_set
 from subsumo.commonality.generalization import check_size, generalize_saturated
 from subsumo.commonality.graph_covers import cover_size, saturate_apart, shared_parts, stream_cover
+from subsumo.logic.reasoning import RuleFiles, choose_reasoning, rule_set
 from subsumo.model.terms import Term, Triple
 from subsumo.store.opening import Location, scratch_store
 from subsumo.syntax.rdf.formats import Format

@@ -8,31 +8,31 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from subsumo.answering.existentials import with_existentials
-from subsumo.answering.queries import answer, constants, warn_of_absent_iris
 from subsumo.api import swlf_answers
 from subsumo.api.boundary import public_class
-from subsumo.api.changes import Change, change
 from subsumo.api.given_data import read_given
 from subsumo.api.matches import Matches
 from subsumo.api.pattern import Pattern, PatternLike
 from subsumo.api.query import Query, QueryLike, in_rql, parse_any
-from subsumo.api.reasoning import SWLF, RuleFiles, choose_reasoning, rule_paths, rule_set, swlf_refused
 from subsumo.api.resources import ResourceComparison
 from subsumo.api.results import Result
-from subsumo.api.saturations import Saturation
 from subsumo.api.space import MAX_NODES, QuerySpace
 from subsumo.api.space_building import Vocabulary, list_space, tree_space
-from subsumo.api.state import State
 from subsumo.commonality.descriptions import Source
 from subsumo.commonality.store_source import StoreSource
 from subsumo.concurrency import Lock
-from subsumo.logic.plan import ROUND, TRIPLES, Compare, Plan, project, select, well_formed
+from subsumo.database.changes import Change, change
+from subsumo.database.materializations import Saturation
+from subsumo.database.snapshot import State
+from subsumo.logic.reasoning import SWLF, RuleFiles, choose_reasoning, rule_paths, rule_set, swlf_refused
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import RqlQuery, Schema
 from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint, progress
+from subsumo.relational.plan import ROUND, TRIPLES, Compare, Plan, project, select, well_formed
+from subsumo.sparql.existentials import with_existentials
+from subsumo.sparql.queries import answer, constants, warn_of_absent_iris
 from subsumo.store.base import Store, closed
 from subsumo.store.opening import Location, open_store, release
 from subsumo.store.session import Session

@@ -8,22 +8,22 @@ from functools import cached_property
 
 from subsumo.api.ontology import SWRL_RULE, as_ontology, axioms_of, closure_of, derived, prefixes_of
 from subsumo.api.query import QueryLike, parse_any, source_of
-from subsumo.api.reasoning import SWLF, RuleFiles, choose_reasoning, reasoning_for_rql, rule_paths, rule_set
+from subsumo.checking.clashes import check_rules, clash_rules
+from subsumo.containment.by_chase import ChasingProver
+from subsumo.containment.by_saturation import SaturatingProver
+from subsumo.containment.by_tree_witnesses import QlProver
 from subsumo.containment.chase import Theory
-from subsumo.containment.chasing import ChasingProver
 from subsumo.containment.evidence import Prover
-from subsumo.containment.merging import merged_query
 from subsumo.containment.naming import named_disjuncts
-from subsumo.containment.saturating import SaturatingProver
-from subsumo.containment.schema import read_names, read_schema
+from subsumo.containment.swlf.schema import read_names, read_schema
+from subsumo.containment.swlf.translation import to_swlf, to_triples
 from subsumo.containment.theories import CHASE_FILES, own_rules, swlf_theory, triple_theory
-from subsumo.containment.translation import to_swlf, to_triples
-from subsumo.containment.unnamed import QlProver
 from subsumo.entailment.background import Background
-from subsumo.entailment.clashes import check_rules, clash_rules
 from subsumo.entailment.schema_triples import RDFS_AXIOMS
 from subsumo.logic.datalog import read_rules
+from subsumo.logic.reasoning import SWLF, RuleFiles, choose_reasoning, reasoning_for_rql, rule_paths, rule_set
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, RuleSet, read_rule_file
+from subsumo.minimization.merging import merged_query
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts
 from subsumo.model.errors import InputError, notify

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 
-from subsumo.answering.patterns import has_match, match, warn_of_absent_iris
 from subsumo.api.boundary import public_class
 from subsumo.api.pattern import Pattern
 from subsumo.api.results import Result
 from subsumo.model.algebra import BGP, ParsedQuery
+from subsumo.patterns.matching import has_match, match, warn_of_absent_iris
 from subsumo.store.session import Session
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.sparql.results import Rows

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from subsumo.api.boundary import public, public_class
 from subsumo.api.logics import Logic
 from subsumo.api.query import Query, QueryLike
-from subsumo.api.reasoning import RuleFiles
-from subsumo.containment import swlf_minimization
-from subsumo.containment.backchase import backchase_triples
-from subsumo.containment.sparql_minimization import minimize_sparql
 from subsumo.containment.theories import own_rules
+from subsumo.logic.reasoning import RuleFiles
+from subsumo.minimization import rql as swlf_minimization
+from subsumo.minimization.backchase import backchase_triples
+from subsumo.minimization.sparql import minimize_sparql
 from subsumo.model.algebra import Distinct, walk
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.errors import InputError, Position, notify

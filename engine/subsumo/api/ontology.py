@@ -7,18 +7,18 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from subsumo.api.boundary import public_class
+from subsumo.checking.unused_axioms import Axioms, axioms_in
 from subsumo.concurrency import Lock
 from subsumo.entailment.background import Background
 from subsumo.entailment.schema_triples import having, owl_terms, schema_triples, triples_of
-from subsumo.entailment.tbox import stored_axioms
-from subsumo.entailment.unused_axioms import Axioms, axioms_in
 from subsumo.logic.forward_chaining import Program
-from subsumo.logic.plan import ASSERTED, TRIPLES, SemiJoin, project, well_formed
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
 from subsumo.model.terms import Triple, is_blank, is_well_formed
 from subsumo.model.vocabulary import RDF, RDFS
 from subsumo.monitor import progress
+from subsumo.ql.closure import stored_axioms
+from subsumo.relational.plan import ASSERTED, TRIPLES, SemiJoin, project, well_formed
 from subsumo.store.streaming import stream_triples
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.reader import Data, Reader, fingerprint

@@ -107,16 +107,16 @@ class Pattern(Textual):
 
     def to_sparql(self) -> str:
         """A SPARQL 1.1 query with the same answers."""
-        from subsumo.answering.formulas import pattern_formula
-        from subsumo.syntax.sparql.formula_writer import write_formula
+        from subsumo.rewriting.sparql_writer import write_formula
+        from subsumo.rewriting.to_formula import pattern_formula
 
         model = self._model(USUAL_PREFIXES.get)
         return write_formula(model.answer, pattern_formula(model), self._declared)
 
     def to_sql(self) -> str:
         """An SQL query with the same answers, over a table `triples(s, p, o)` of terms as N-Triples spells them."""
-        from subsumo.answering.formulas import pattern_formula
-        from subsumo.store.portable_sql import write_sql
+        from subsumo.rewriting.sql_writer import write_sql
+        from subsumo.rewriting.to_formula import pattern_formula
 
         model = self._model(USUAL_PREFIXES.get)
         return write_sql(model.answer, pattern_formula(model))

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from subsumo.api.boundary import public_class
-from subsumo.entailment.proofs.steps import Condition, Step
+from subsumo.explanation.steps import Condition, Step
 from subsumo.model.terms import Term
 from subsumo.model.vocabulary import RDF
 from subsumo.syntax.dot import quoted

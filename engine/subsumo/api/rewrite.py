@@ -7,29 +7,29 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, overload
 
-from subsumo.answering.existentials import with_existentials
-from subsumo.answering.formulas import pattern_formula, union_formula
-from subsumo.answering.genogp import gen_ogp
-from subsumo.answering.perfect_ref import perfect_ref
-from subsumo.answering.tree_witnesses import tree_witnesses
 from subsumo.api.boundary import public
 from subsumo.api.ontology import Ontology, as_ontology, derived, prefixes_of
 from subsumo.api.pattern import Pattern
 from subsumo.api.query import Query, QueryLike, parse
-from subsumo.api.reasoning import RuleFiles, choose_reasoning, rule_paths, rule_set
-from subsumo.entailment.tbox import AXIOM_PROPERTIES, close
-from subsumo.entailment.unused_axioms import axioms_in
+from subsumo.checking.unused_axioms import axioms_in
+from subsumo.logic.reasoning import RuleFiles, choose_reasoning, rule_paths, rule_set
 from subsumo.model import algebra
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts
 from subsumo.model.errors import InputError, Position
-from subsumo.model.formula import Formula
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, Triple, is_blank, is_constant, substitute, unknowns
 from subsumo.model.vocabulary import OWL, RDF, RDFS
-from subsumo.store.portable_sql import write_sql
+from subsumo.ql.closure import AXIOM_PROPERTIES, close
+from subsumo.ql.tree_witnesses import tree_witnesses
+from subsumo.rewriting.formula import Formula
+from subsumo.rewriting.genogp import gen_ogp
+from subsumo.rewriting.in_place import EditableQuery, Replacement
+from subsumo.rewriting.perfect_ref import perfect_ref
+from subsumo.rewriting.sparql_writer import write_formula
+from subsumo.rewriting.sql_writer import write_sql
+from subsumo.rewriting.to_formula import pattern_formula, union_formula
+from subsumo.sparql.existentials import with_existentials
 from subsumo.syntax.rdf.reader import Data
-from subsumo.syntax.sparql.formula_writer import write_formula
-from subsumo.syntax.sparql.in_place import EditableQuery, Replacement
 from subsumo.syntax.sparql.tokens import tokenize
 from subsumo.syntax.sparql.writer import Names
 

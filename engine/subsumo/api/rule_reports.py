@@ -8,8 +8,8 @@ from pathlib import Path
 
 from subsumo.api.boundary import public
 from subsumo.api.display import Records
-from subsumo.api.reasoning import SEARCHES, choose_reasoning, rule_paths, rule_set
 from subsumo.logic.datalog import NotDatalog, stratify
+from subsumo.logic.reasoning import SEARCHES, choose_reasoning, rule_paths, rule_set
 from subsumo.logic.rule_files import MUST, RuleFile, RuleSet, read_rule_file, shipped_path
 
 _STORE, _CLINGO = "store", "clingo"

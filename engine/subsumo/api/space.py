@@ -14,11 +14,11 @@ from subsumo.api.display import Tabular
 from subsumo.api.query import Query, QueryLike
 from subsumo.api.query_operations import basic_queries
 from subsumo.api.space_output import FORMATS, write_space
-from subsumo.entailment.tbox import close, stored_axioms
 from subsumo.model.conjunctive import ConjunctiveQuery, paired_heads
 from subsumo.model.errors import InputError
 from subsumo.model.vocabulary import RDFS
 from subsumo.monitor import progress
+from subsumo.ql.closure import close, stored_axioms
 from subsumo.space.lattice import Extent
 from subsumo.space.operations import subsumes
 from subsumo.space.report import Report, report

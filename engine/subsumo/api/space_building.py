@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from subsumo.api.query import QueryLike
 from subsumo.api.query_operations import basic_queries
-from subsumo.api.reasoning import SWLF, swlf_refused
 from subsumo.api.space import QuerySpace
+from subsumo.logic.reasoning import SWLF, swlf_refused
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Term
 from subsumo.monitor import progress

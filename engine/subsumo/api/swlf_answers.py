@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from subsumo.answering.hints import hint_at_nearest
-from subsumo.answering.unions import answer_union
-from subsumo.containment.description_base import DescriptionBase
-from subsumo.containment.translation import to_swlf, to_triples
-from subsumo.logic.plan import TRIPLES, well_formed
+from subsumo.containment.swlf.description_base import DescriptionBase
+from subsumo.containment.swlf.translation import to_swlf, to_triples
+from subsumo.containment.swlf.unions import answer_union
 from subsumo.model import algebra
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.conjunctive import disjuncts
 from subsumo.model.errors import InputError, Position, notify
 from subsumo.model.swlf import EQUAL, SORTS, Atom, Disjunct, RqlQuery, Schema
 from subsumo.model.terms import is_iri
+from subsumo.relational.plan import TRIPLES, well_formed
+from subsumo.sparql.hints import hint_at_nearest
 from subsumo.store.session import Session
 from subsumo.syntax.rql.names import NOUNS
 from subsumo.syntax.sparql.results import Rows

@@ -14,12 +14,12 @@ from subsumo.entailment.schema_triples import SATURATED, having, owl_terms
 from subsumo.logic import solver
 from subsumo.logic.datalog import NotDatalog, stratify
 from subsumo.logic.numbering import Numbering
-from subsumo.logic.plan import Compare, Plan, Project, SemiJoin, Union, project, select
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, load_rules
 from subsumo.logic.slices import needed_for
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Term, Triple, is_iri
 from subsumo.model.vocabulary import OWL
+from subsumo.relational.plan import Compare, Plan, Project, SemiJoin, Union, project, select
 from subsumo.store.session import Session
 
 CLASH, DOOMS, _DOOMED = Predicate("clash", 5), Predicate("dooms", 2), Predicate("doomed", 1)

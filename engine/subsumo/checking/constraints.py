@@ -14,12 +14,12 @@ from subsumo.entailment.answer_sets import cautious_atoms
 from subsumo.entailment.fixpoint import saturate_in_store
 from subsumo.logic.datalog import NotDatalog, Symbol, stratify
 from subsumo.logic.forward_chaining import Fact
-from subsumo.logic.plan import Distinct, Plan, SemiJoin, project
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, Statement
 from subsumo.logic.slices import keeping, needed_for
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Term, literal
 from subsumo.model.values import integer_term
+from subsumo.relational.plan import Distinct, Plan, SemiJoin, project
 from subsumo.store.session import Session
 
 _VIOLATION = "violation"

@@ -7,14 +7,14 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from subsumo.entailment.clashes import CLASH
+from subsumo.checking.clashes import CLASH
 from subsumo.entailment.schema_triples import SATURATED, Schema, having, schema_triples, triples_of
 from subsumo.logic.forward_chaining import Closure, Fact, Program
-from subsumo.logic.plan import ASSERTED, Compare, Plan, select
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, shipped_path
 from subsumo.logic.slices import keeping
 from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import OWL, RDF, RDFS
+from subsumo.relational.plan import ASSERTED, Compare, Plan, select
 from subsumo.store.session import Session
 
 _SOME = Predicate("some", 3)

@@ -19,11 +19,11 @@ from subsumo.entailment.schema_triples import (
     schema_triples,
     triples_of,
 )
-from subsumo.logic.plan import ASSERTED, WEIGHT, Compare, Count, HasKind, Plan, Project, Union, select
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
 from subsumo.model.terms import Kind, Term, Triple, is_blank, split_iri
 from subsumo.model.vocabulary import OWL, RDF, RDFS
+from subsumo.relational.plan import ASSERTED, WEIGHT, Compare, Count, HasKind, Plan, Project, Union, select
 from subsumo.store.session import Session
 
 # Axioms about individuals, of which there may be as many as there are data.

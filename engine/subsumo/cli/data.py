@@ -51,8 +51,8 @@ def query(
     """Answer a SPARQL or RQL query with everything that follows."""
     with running(timeout):
         from subsumo.api.query import check_form, in_rql
-        from subsumo.api.reasoning import reasoning_for_rql
         from subsumo.api.results import result_format, serialize
+        from subsumo.logic.reasoning import reasoning_for_rql
 
         read_stdin_once(query, *{*(data or ()), *(ontology or ())})
         question = query_argument(query)
@@ -107,7 +107,7 @@ def saturate(
             text = str(subsumo.saturate(query_argument(query), known, reasoning, rules))
             emit([(json.dumps({"query": text}) + "\n" if as_json else text).encode()], output)
             return
-        from subsumo.api.reasoning import choose_reasoning
+        from subsumo.logic.reasoning import choose_reasoning
         from subsumo.syntax.rdf.formats import Format
         from subsumo.syntax.rdf.writer import graph_format
 
@@ -132,7 +132,7 @@ def entails(
 ) -> None:
     """Say whether graph A entails graph B. The exit status is 1 if not."""
     with running(timeout):
-        from subsumo.api.reasoning import choose_reasoning
+        from subsumo.logic.reasoning import choose_reasoning
 
         read_stdin_once(a, b, *(ontology or ()))
         as_json = choice(format, ("text", "json"), output) == "json"

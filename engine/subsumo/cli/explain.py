@@ -40,7 +40,7 @@ def explain(
     """Show why a triple holds. If it does not, show the nearest miss; the exit status is then 1."""
     with running(timeout):
         from subsumo.api.explaining import read_triple, warn_of_absent_terms
-        from subsumo.api.reasoning import choose_reasoning
+        from subsumo.logic.reasoning import choose_reasoning
 
         read_stdin_once(*{*(data or ()), *(ontology or ())})
         syntax = choice(format, PROOF_FORMATS, output)

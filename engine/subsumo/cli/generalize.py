@@ -43,7 +43,7 @@ def generalize(
     with running(timeout):
         from subsumo.api.generalize_graphs import generalization_of_graphs
         from subsumo.api.ontology import schema_of
-        from subsumo.api.reasoning import choose_reasoning
+        from subsumo.logic.reasoning import choose_reasoning
         from subsumo.syntax.rdf.formats import Format
         from subsumo.syntax.rdf.writer import graph_format
 

@@ -30,7 +30,7 @@ def load(
 ) -> None:
     """Add triples to a store, or remove some, and keep what follows from them. All of it happens, or nothing."""
     with running(timeout):
-        from subsumo.api.changes import sizes
+        from subsumo.database.changes import sizes
         from subsumo.store.opening import open_store
 
         if store is None:

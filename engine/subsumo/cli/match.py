@@ -33,8 +33,8 @@ def match(
 ) -> None:
     """Match a graph pattern with conditions, whose vertices may be omitted."""
     with running(timeout):
-        from subsumo.api.reasoning import choose_reasoning
         from subsumo.api.results import result_format, serialize
+        from subsumo.logic.reasoning import choose_reasoning
 
         if limit is not None and limit < 1:
             raise InputError(f"{limit} is no limit on the answers", hint="give a positive number")

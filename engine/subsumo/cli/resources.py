@@ -208,7 +208,7 @@ def _open(
         raise InputError("--user-agent is for the requests to an endpoint", hint="add --endpoint URL")
     if not (data or ontology or rules or store):
         raise InputError("there is no data", hint="give it with -d FILE or --endpoint URL")
-    from subsumo.api.reasoning import choose_reasoning
+    from subsumo.logic.reasoning import choose_reasoning
 
     kb = knowledge_base(data, ontology, choose_reasoning(reasoning), rules, lenient, store, memory)
     announce(reasoning, kb.reasoning)

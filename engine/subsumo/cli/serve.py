@@ -39,7 +39,7 @@ def serve(
 ) -> None:
     """Explore and query the data in a browser, and answer SPARQL over HTTP at /sparql."""
     with running(None):
-        from subsumo.api.reasoning import choose_reasoning
+        from subsumo.logic.reasoning import choose_reasoning
         from subsumo.web.guards import parse_origin
         from subsumo.web.server import Server, listen
 

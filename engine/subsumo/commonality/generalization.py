@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 from subsumo.commonality.covers import AntiUnifier, cover_body, cover_graph, cover_graph_size
 from subsumo.entailment.background import Background
-from subsumo.logic.cores import core
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.errors import LimitError, NoGeneralization
 from subsumo.model.terms import Term, Triple, is_variable, substitute, unknowns
 from subsumo.model.vocabulary import RDF
 from subsumo.monitor import no_time_limit
+from subsumo.morphisms.cores import core
 from subsumo.syntax.rdf.writer import grouped
 from subsumo.syntax.sparql.writer import Names
 

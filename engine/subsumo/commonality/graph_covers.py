@@ -9,7 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from subsumo.entailment.saturation import saturate
-from subsumo.logic.plan import (
+from subsumo.logic.rule_files import RuleSet
+from subsumo.model.terms import Kind, Term, Triple
+from subsumo.relational.plan import (
     ASSERTED,
     ROUND,
     TRIPLES,
@@ -26,8 +28,6 @@ from subsumo.logic.plan import (
     scan,
     well_formed,
 )
-from subsumo.logic.rule_files import RuleSet
-from subsumo.model.terms import Kind, Term, Triple
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_ids, stream_triples
 from subsumo.syntax.rdf.batch import Batch

@@ -6,10 +6,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from subsumo.logic.homomorphism import TripleIndex, find_homomorphism
 from subsumo.model.terms import Term, Triple, is_constant, substitute
 from subsumo.model.vocabulary import RDF
 from subsumo.monitor import checkpoint
+from subsumo.morphisms.homomorphism import TripleIndex, find_homomorphism
 
 ROOT = "_:x"
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from subsumo.logic.plan import TRIPLES, WEIGHT, Count, HasKind, Plan, SemiJoin, project, select, well_formed
 from subsumo.model.terms import Kind, Term, Triple
+from subsumo.relational.plan import TRIPLES, WEIGHT, Count, HasKind, Plan, SemiJoin, project, select, well_formed
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_triples
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from subsumo.commonality.rooted import ROOT, Rooted, connected, entails, informative_part, tidy, unravel
 from subsumo.commonality.rooted_product import rooted_product
-from subsumo.logic.cores import core
 from subsumo.model.errors import LimitError
 from subsumo.model.terms import Term, is_constant, substitute
 from subsumo.monitor import checkpoint
+from subsumo.morphisms.cores import core
 
 MAX_STEP = 500  # triples; the result can grow exponentially with the number of graphs
 _CHOICES = 4  # graphs tried for each step

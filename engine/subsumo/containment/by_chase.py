@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, product
 from typing import TypeAlias
 
+from subsumo.containment.by_saturation import never_matches
 from subsumo.containment.chase import Branch, Chase, Theory
-from subsumo.containment.dependencies import TRIPLE
 from subsumo.containment.evidence import (
     Contained,
     ContainmentMapping,
@@ -17,16 +17,16 @@ from subsumo.containment.evidence import (
     first_candidate,
 )
 from subsumo.containment.freezing import freeze
-from subsumo.containment.saturating import never_matches
+from subsumo.containment.swlf.translation import to_swlf
 from subsumo.containment.theories import schema_triples
-from subsumo.containment.translation import to_swlf
 from subsumo.entailment.background import Background
+from subsumo.logic.dependencies import TRIPLE
 from subsumo.logic.forward_chaining import Closure
-from subsumo.logic.homomorphism import LayeredIndex, TripleIndex, find_homomorphism
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.swlf import C_EXT, CLASS, EQUAL, P_EXT, PROP, SORTS, Atom, Disjunct
 from subsumo.model.terms import Term, Triple, is_constant, is_well_formed, substitute, unknowns
 from subsumo.model.vocabulary import RDF, RDFS
+from subsumo.morphisms.homomorphism import LayeredIndex, TripleIndex, find_homomorphism
 
 MAX_CASES = 20  # shown as evidence; the verdict covers them all
 

@@ -19,11 +19,11 @@ from subsumo.containment.evidence import (
 from subsumo.containment.freezing import freeze
 from subsumo.entailment.background import Background
 from subsumo.logic.forward_chaining import Closure
-from subsumo.logic.homomorphism import LayeredIndex, TripleIndex, find_homomorphism
 from subsumo.logic.rule_files import TRIPLE
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.terms import Term, Triple, is_blank, is_constant, is_literal, is_well_formed, substitute, unknowns
 from subsumo.monitor import checkpoint
+from subsumo.morphisms.homomorphism import LayeredIndex, TripleIndex, find_homomorphism
 
 
 class SaturatingProver:

@@ -8,7 +8,8 @@ from functools import cached_property
 from itertools import count, islice
 from pathlib import Path
 
-from subsumo.answering.tree_witnesses import TreeWitness, tree_witnesses
+from subsumo.checking.clashes import CLASH, Impossible, impossible, is_negative
+from subsumo.containment.by_saturation import SaturatingProver, Saturation
 from subsumo.containment.evidence import (
     Contained,
     ContainmentMapping,
@@ -17,18 +18,17 @@ from subsumo.containment.evidence import (
     Refute,
     first_candidate,
 )
-from subsumo.containment.saturating import SaturatingProver, Saturation
 from subsumo.entailment.background import Background
-from subsumo.entailment.clashes import CLASH, Impossible, impossible, is_negative
-from subsumo.entailment.tbox import close
 from subsumo.logic.forward_chaining import Closure, built_in_facts
-from subsumo.logic.homomorphism import LayeredIndex, TripleIndex, components
 from subsumo.logic.rule_files import RESERVED, TRIPLE
 from subsumo.model.conjunctive import MAX_DISJUNCTS, ConjunctiveQuery
 from subsumo.model.errors import Inconsistent, LimitError
 from subsumo.model.tbox import Role, TBox
 from subsumo.model.terms import Term, Triple, is_constant, is_iri, is_literal, substitute, unknowns
 from subsumo.model.vocabulary import OWL, RDF
+from subsumo.morphisms.homomorphism import LayeredIndex, TripleIndex, components
+from subsumo.ql.closure import close
+from subsumo.ql.tree_witnesses import TreeWitness, tree_witnesses
 
 _NAMED = "<.named>"  # no IRI is relative, so no query can spell it
 

@@ -12,8 +12,8 @@ from itertools import count
 
 import clingo
 
-from subsumo.containment.dependencies import TRIPLE
 from subsumo.logic import solver
+from subsumo.logic.dependencies import TRIPLE
 from subsumo.logic.numbering import Numbering
 from subsumo.model.errors import LimitError, Position
 from subsumo.model.swlf import EQUAL, Atom, Disjunct

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from subsumo.answering.existentials import with_existentials
-from subsumo.containment.unnamed import QlProver
+from subsumo.containment.by_tree_witnesses import QlProver
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, Exists, GraphPattern, ParsedQuery
 from subsumo.model.conjunctive import ConjunctiveQuery, Unfolding, disjuncts
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, Triple, unknowns
+from subsumo.sparql.existentials import with_existentials
 
 _MARK = "<.named>"
 

@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeAlias
 
-from subsumo.containment.dependencies import FALSE, TRIPLE, Dependency, Function
+from subsumo.logic.dependencies import FALSE, TRIPLE, Dependency, Function
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import C_EXT, EQUAL, P_EXT, SORTS
 from subsumo.model.terms import Term, Triple, is_constant, is_variable

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from subsumo.containment.chase import Theory
-from subsumo.containment.dependencies import TRIPLE, Dependency, Function, read_dependencies
 from subsumo.containment.termination import check_termination
+from subsumo.logic.dependencies import TRIPLE, Dependency, Function, read_dependencies
 from subsumo.logic.numbering import Numbering
 from subsumo.logic.rule_files import CHASED, MUST, Predicate, RuleFile, RuleSet, read_rule_file, shipped_path
 from subsumo.model.swlf import Atom, Schema

@@ -7,11 +7,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from subsumo.api.reasoning import choose_reasoning, rule_set, shipped_names
+from subsumo.checking.unused_axioms import asserted_axioms
 from subsumo.entailment import maintenance
 from subsumo.entailment.saturation import saturate
-from subsumo.entailment.unused_axioms import asserted_axioms
-from subsumo.logic.plan import (
+from subsumo.logic.reasoning import choose_reasoning, rule_set, shipped_names
+from subsumo.logic.rule_files import RuleSet, parse_rule_file, read_rule_file, shipped_path
+from subsumo.model.errors import Error, Inconsistent, notify, plural
+from subsumo.monitor import progress
+from subsumo.relational.plan import (
     ASSERTED,
     ROUND,
     TRIPLES,
@@ -25,9 +28,6 @@ from subsumo.logic.plan import (
     select,
     well_formed,
 )
-from subsumo.logic.rule_files import RuleSet, parse_rule_file, read_rule_file, shipped_path
-from subsumo.model.errors import Error, Inconsistent, notify, plural
-from subsumo.monitor import progress
 from subsumo.store.base import Store
 from subsumo.store.catalog import StoredSaturation
 from subsumo.store.session import Session

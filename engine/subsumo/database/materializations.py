@@ -7,16 +7,16 @@ from contextlib import contextmanager
 from copy import copy
 from pathlib import Path
 
-from subsumo.api.changes import store_saturation
-from subsumo.api.reasoning import SWLF, rule_set
+from subsumo.checking.clashes import Impossible, check_rules, has_negative_axioms, impossible, stored_clashes
+from subsumo.checking.unused_axioms import Axioms
 from subsumo.concurrency import Lock
-from subsumo.entailment.clashes import Impossible, check_rules, has_negative_axioms, impossible, stored_clashes
+from subsumo.database.changes import store_saturation
 from subsumo.entailment.schema_triples import SATURATED, schema_triples
-from subsumo.entailment.tbox import close, stored_axioms
-from subsumo.entailment.unused_axioms import Axioms
+from subsumo.logic.reasoning import SWLF, rule_set
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
 from subsumo.model.tbox import TBox
+from subsumo.ql.closure import close, stored_axioms
 from subsumo.store.base import Store
 from subsumo.store.session import Session
 

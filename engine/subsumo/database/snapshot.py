@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from subsumo.api.saturations import Saturation
+from subsumo.checking.unused_axioms import asserted_axioms
 from subsumo.concurrency import Lock
-from subsumo.containment.description_base import DATA_RULES, DescriptionBase, schema_triples
-from subsumo.containment.schema import read_names
-from subsumo.entailment.unused_axioms import asserted_axioms
-from subsumo.logic.plan import TRIPLES, project, well_formed
+from subsumo.containment.swlf.description_base import DATA_RULES, DescriptionBase, schema_triples
+from subsumo.containment.swlf.schema import read_names
+from subsumo.database.materializations import Saturation
 from subsumo.logic.rule_files import load_rules
 from subsumo.model.swlf import Schema
 from subsumo.monitor import progress
+from subsumo.relational.plan import TRIPLES, project, well_formed
 from subsumo.store.base import Store
 
 _TRIPLES = project(well_formed(TRIPLES), "spo")

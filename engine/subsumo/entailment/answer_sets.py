@@ -9,10 +9,10 @@ from subsumo.entailment.built_ins import built_in_relations, ids_in_order, term_
 from subsumo.entailment.fixpoint import add_new
 from subsumo.logic import dumps, solver
 from subsumo.logic.datalog import DISPLAY_STATEMENTS
-from subsumo.logic.plan import ASSERTED, TRIPLES
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
 from subsumo.model.errors import Inconsistent
 from subsumo.monitor import checkpoint
+from subsumo.relational.plan import ASSERTED, TRIPLES
 from subsumo.store.session import Session
 
 _SHOWN = re.compile(r"\btriple\((\S+)\)")

@@ -7,11 +7,11 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
 from subsumo.logic.forward_chaining import Closure, Fact, Program
-from subsumo.logic.homomorphism import TripleIndex
 from subsumo.logic.rule_files import TRIPLE
 from subsumo.model.terms import Term, Triple, is_constant, is_well_formed, substitute, unknowns
 from subsumo.model.vocabulary import OWL, RDF, RDFS, is_datatype
 from subsumo.monitor import checkpoint
+from subsumo.morphisms.homomorphism import TripleIndex
 
 
 class Background:

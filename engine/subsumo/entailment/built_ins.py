@@ -7,12 +7,12 @@ from typing import Any
 
 import pyarrow.compute as pc
 
-from subsumo.logic.plan import TERMS, HasKind, Plan, select
 from subsumo.logic.rule_files import BLANK, CONTAINER_PROPERTY, DATATYPE, IRI, LITERAL, RESERVED, Predicate
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Kind, Term, literal_parts
 from subsumo.model.values import integer_term, order_key
 from subsumo.model.vocabulary import CONTAINER_PROPERTY_PATTERN, RESERVED_PATTERN
+from subsumo.relational.plan import TERMS, HasKind, Plan, select
 from subsumo.store.session import Session
 
 _KINDS = {IRI: Kind.IRI, BLANK: Kind.BLANK, LITERAL: Kind.LITERAL}

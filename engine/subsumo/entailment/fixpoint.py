@@ -8,7 +8,9 @@ from dataclasses import replace
 
 from subsumo.entailment.built_ins import built_in_relations, ids_in_order, term_of_symbol
 from subsumo.logic.datalog import Argument, Atom, NotDatalog, Rule, Stratum, Symbol, is_rule_variable
-from subsumo.logic.plan import (
+from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
+from subsumo.logic.seminaive import RANK, Compiler, RulePlan, compares_order
+from subsumo.relational.plan import (
     ROUND,
     TRIPLES,
     Compare,
@@ -20,8 +22,6 @@ from subsumo.logic.plan import (
     Union,
     select,
 )
-from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
-from subsumo.logic.seminaive import RANK, Compiler, RulePlan, compares_order
 from subsumo.store.joins import conjoin
 from subsumo.store.session import Session
 

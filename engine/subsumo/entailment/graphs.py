@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from subsumo.logic.homomorphism import TripleIndex, find_homomorphism
-from subsumo.logic.plan import TRIPLES, Distinct, Plan, SemiJoin, Union
 from subsumo.model.terms import Term, Triple, is_constant
+from subsumo.morphisms.homomorphism import TripleIndex, find_homomorphism
+from subsumo.relational.plan import TRIPLES, Distinct, Plan, SemiJoin, Union
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_triples
 

@@ -12,8 +12,8 @@ from dataclasses import replace
 
 from subsumo.entailment.fixpoint import Fixpoint, helper_table
 from subsumo.logic.datalog import Atom, NotDatalog, Rule, Symbol, is_rule_variable, stratify
-from subsumo.logic.plan import ASSERTED, ROUND, TRIPLES, Compare, Distinct, Table, project, select
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
+from subsumo.relational.plan import ASSERTED, ROUND, TRIPLES, Compare, Distinct, Table, project, select
 from subsumo.store.session import Session
 
 _STATED = Predicate("#asserted", 3)

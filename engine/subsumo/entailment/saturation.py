@@ -6,10 +6,10 @@ from subsumo.entailment.answer_sets import program_over_data, saturate_on_clingo
 from subsumo.entailment.fixpoint import saturate_in_store
 from subsumo.logic import dumps, solver
 from subsumo.logic.datalog import NotDatalog, stratify
-from subsumo.logic.plan import ROUND, TRIPLES, Compare
 from subsumo.logic.rule_files import TRIPLE, RuleSet
 from subsumo.model.errors import notify
 from subsumo.monitor import progress
+from subsumo.relational.plan import ROUND, TRIPLES, Compare
 from subsumo.store.session import Session
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from subsumo.logic.plan import TRIPLES, Compare, Distinct, Empty, Plan, SemiJoin, Union, project, scan, select
 from subsumo.model.terms import Term, Triple, iri, is_blank
 from subsumo.model.vocabulary import OWL, RDF, RDFS
+from subsumo.relational.plan import TRIPLES, Compare, Distinct, Empty, Plan, SemiJoin, Union, project, scan, select
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_triples
 

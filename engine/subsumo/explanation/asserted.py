@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import TypeAlias
 
-from subsumo.logic.plan import (
+from subsumo.relational.plan import (
     TRIPLES,
     UNBOUND,
     WEIGHT,

@@ -10,7 +10,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from subsumo.entailment.proofs.asserted import ANY, Lookup, Row, fits
+from subsumo.explanation.asserted import ANY, Lookup, Row, fits
 from subsumo.logic.datalog import Argument, Symbol
 from subsumo.logic.rule_files import BLANK, CONTAINER_PROPERTY, DATATYPE, IRI, LITERAL, RESERVED, Predicate
 from subsumo.model.terms import KIND_BY_INITIAL, Kind, Term, literal_parts

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from subsumo.entailment.proofs.readings import Inference, Part, read
+from subsumo.explanation.adornments import Inference, Part, read
 from subsumo.logic.datalog import Atom, is_rule_variable
 from subsumo.logic.rule_files import TRIPLE, Predicate
 

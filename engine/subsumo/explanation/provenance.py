@@ -11,19 +11,19 @@ from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
-from subsumo.answering.evaluation import Evaluator
-from subsumo.answering.existentials import with_existentials
-from subsumo.answering.expressions import Interpreter, is_volatile
-from subsumo.answering.paths import allows_no_step
-from subsumo.answering.promises import Promises, Successor
-from subsumo.answering.pushdown import Demand, Pushdown
-from subsumo.answering.queries import constants
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, STEP_END, STEP_START, GraphPattern, ParsedQuery, Repetition, in_scope
 from subsumo.model.errors import InputError
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, Triple, is_constant, is_variable, literal, substitute, unknowns
 from subsumo.model.vocabulary import RDF
+from subsumo.ql.canonical_model import Promises, Successor
+from subsumo.sparql.evaluation import Evaluator
+from subsumo.sparql.existentials import with_existentials
+from subsumo.sparql.expressions import Interpreter, is_volatile
+from subsumo.sparql.paths import allows_no_step
+from subsumo.sparql.pushdown import Demand, Pushdown
+from subsumo.sparql.queries import constants
 from subsumo.store.session import Session
 
 Binding = Mapping[Term, Term]

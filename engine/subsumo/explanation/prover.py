@@ -8,14 +8,14 @@ from functools import partial
 from itertools import product
 from typing import TypeAlias
 
-from subsumo.entailment.proofs.asserted import ANY, Asserted, Lookup, Row, fits
-from subsumo.entailment.proofs.lexicon import Lexicon
-from subsumo.entailment.proofs.near_misses import Relaxation, relaxations
-from subsumo.entailment.proofs.readings import Inference
-from subsumo.entailment.proofs.resolution import Fact, Forest, Instance, resolve
-from subsumo.entailment.proofs.shortest import Choice, needed, settle_negation, shortest
-from subsumo.entailment.proofs.steps import Step
-from subsumo.entailment.proofs.trees import condition, derive
+from subsumo.explanation.adornments import Inference
+from subsumo.explanation.asserted import ANY, Asserted, Lookup, Row, fits
+from subsumo.explanation.lexicon import Lexicon
+from subsumo.explanation.near_misses import Relaxation, relaxations
+from subsumo.explanation.resolution import Fact, Forest, Instance, resolve
+from subsumo.explanation.shortest import Choice, needed, settle_negation, shortest
+from subsumo.explanation.steps import Step
+from subsumo.explanation.trees import condition, derive
 from subsumo.logic.datalog import Argument, Atom, NotDatalog, Symbol, is_rule_variable, stratify
 from subsumo.logic.rule_files import DATATYPE, TRIPLE, Predicate, RuleSet
 from subsumo.model.errors import InputError, notify

@@ -17,9 +17,9 @@ from typing import Any, NamedTuple
 from pyDatalog import pyEngine as engine
 from pyDatalog.Logic import Logic
 
-from subsumo.entailment.proofs.asserted import ANY, Asserted, Lookup, Row
-from subsumo.entailment.proofs.lexicon import Lexicon
-from subsumo.entailment.proofs.readings import Inference, Part, Reading, read
+from subsumo.explanation.adornments import Inference, Part, Reading, read
+from subsumo.explanation.asserted import ANY, Asserted, Lookup, Row
+from subsumo.explanation.lexicon import Lexicon
 from subsumo.logic.datalog import Argument, Atom, is_rule_variable
 from subsumo.logic.rule_files import TRIPLE, Predicate
 from subsumo.model.errors import LimitError

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from subsumo.entailment.proofs.resolution import Fact, Forest, Instance
+from subsumo.explanation.resolution import Fact, Forest, Instance
 from subsumo.logic.rule_files import TRIPLE
 from subsumo.monitor import checkpoint
 

@@ -7,12 +7,12 @@ from itertools import chain
 from typing import NamedTuple
 
 from subsumo.entailment.built_ins import term_of_symbol
-from subsumo.entailment.proofs.asserted import Row
-from subsumo.entailment.proofs.lexicon import Lexicon
-from subsumo.entailment.proofs.readings import COMPARISONS, Part
-from subsumo.entailment.proofs.resolution import Fact
-from subsumo.entailment.proofs.shortest import Choice, needed
-from subsumo.entailment.proofs.steps import Condition, Step
+from subsumo.explanation.adornments import COMPARISONS, Part
+from subsumo.explanation.asserted import Row
+from subsumo.explanation.lexicon import Lexicon
+from subsumo.explanation.resolution import Fact
+from subsumo.explanation.shortest import Choice, needed
+from subsumo.explanation.steps import Condition, Step
 from subsumo.logic.datalog import Argument, Symbol, is_rule_variable
 from subsumo.logic.rule_files import TRIPLE
 from subsumo.model.terms import Triple

@@ -11,10 +11,10 @@ from typing import TypeAlias
 
 from clingo import SymbolType, ast
 
-from subsumo.logic.plan import Operator
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, Statement
 from subsumo.model.errors import InputError, Position
 from subsumo.model.terms import Term
+from subsumo.relational.plan import Operator
 
 
 @dataclass(frozen=True)

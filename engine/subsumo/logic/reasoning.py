@@ -9,10 +9,11 @@ from typing import TypeAlias
 
 from subsumo.logic.rule_files import RuleSet, load_rules
 from subsumo.model.errors import InputError, notify
+from subsumo.model.reasoning import REASONINGS, Reasoning
 
 RuleFiles: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
 
-_SHIPPED = {"none": (), "rdfs": ("rdfs.lp",), "rdfs-full": ("rdfs-full.lp",), "ql": ("rdfs.lp", "ql.lp")}
+_SHIPPED = {name: each.rule_files for name, each in REASONINGS.items() if not each.is_swlf}
 # A user's file of one of these names replaces a program that runs on its own, and joins no other rules.
 _RUN_APART = ("swlf-data.lp", "ql-closure.lp", "ql-check.lp", "ql-witness.lp")
 # These say how to search and not what follows, so no result depends on them.
@@ -50,10 +51,10 @@ def shipped_names(reasoning: str) -> tuple[str, ...]:
     return _SHIPPED.get(reasoning, ())
 
 
-def rule_set(reasoning: str, files: RuleFiles) -> RuleSet:
+def rule_set(reasoning: Reasoning | str, files: RuleFiles) -> RuleSet:
     """The rules that derive triples. SWLF has none of its own."""
     paths = [path for path in rule_paths(files) if path.name not in (*_RUN_APART, *SEARCHES)]
     for path in rule_paths(files):
         if path.name in SEARCHES:
             notify(f"{path} is left out: the searches cannot be replaced, only edited in the rules folder")
-    return load_rules(shipped_names(reasoning), paths)
+    return load_rules(shipped_names(str(reasoning)), paths)

@@ -11,8 +11,8 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from subsumo.logic.datalog import Argument, Atom, Rule, is_rule_variable
-from subsumo.logic.plan import ROUND, Columns, Compare, Operand, Plan, Project, SemiJoin, scan, select
 from subsumo.logic.rule_files import Predicate
+from subsumo.relational.plan import ROUND, Columns, Compare, Operand, Plan, Project, SemiJoin, scan, select
 
 # The place of each constant in the order of terms, for `<` and its kin. No rule file can spell this name.
 RANK = Predicate("#rank", 2)

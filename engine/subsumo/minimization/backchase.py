@@ -10,16 +10,16 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import TypeVar
 
-from subsumo.containment.chasing import as_triples, map_into
-from subsumo.containment.dependencies import TRIPLE
+from subsumo.containment.by_chase import as_triples, map_into
 from subsumo.containment.evidence import Prover
 from subsumo.logic import solver
-from subsumo.logic.homomorphism import TripleIndex
+from subsumo.logic.dependencies import TRIPLE
 from subsumo.logic.rule_files import program_text
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.errors import LimitError
 from subsumo.model.swlf import Atom, Disjunct
 from subsumo.model.terms import Triple, unknowns
+from subsumo.morphisms.homomorphism import TripleIndex
 
 Candidate = TypeVar("Candidate")
 

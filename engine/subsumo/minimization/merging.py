@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from subsumo.containment.evidence import Prover
-from subsumo.containment.parts import Disjunct, Duplicates, Part, as_query, unfold
+from subsumo.minimization.parts import Disjunct, Duplicates, Part, as_query, unfold
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, GraphPattern, Join, Union
 from subsumo.model.conjunctive import ConjunctiveQuery

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from subsumo.containment.evidence import Contained, Prover
-from subsumo.containment.merging import Merge
-from subsumo.containment.parts import Disjunct, Part, as_query, unfold
-from subsumo.logic.homomorphism import components
+from subsumo.minimization.merging import Merge
+from subsumo.minimization.parts import Disjunct, Part, as_query, unfold
 from subsumo.model.algebra import BGP, GraphPattern
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.terms import Term, Triple, unknowns
+from subsumo.morphisms.homomorphism import components
 from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.sparql.editing import is_anonymous, spell_out
 

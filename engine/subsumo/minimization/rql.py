@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from subsumo.containment.backchase import MAX_SETS, distinct, minimal_sets, too_many
+from subsumo.containment.by_chase import chase_of, declared
 from subsumo.containment.chase import Chase, Theory
-from subsumo.containment.chasing import chase_of, declared
+from subsumo.minimization.backchase import MAX_SETS, distinct, minimal_sets, too_many
 from subsumo.model.swlf import C_EXT, C_SUB, EQUAL, P_EXT, P_SUB, SORTS, Atom, Disjunct, RqlQuery
 from subsumo.model.terms import Term, is_constant
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
+from subsumo.containment.by_tree_witnesses import QlProver
 from subsumo.containment.evidence import Prover
-from subsumo.containment.merging import Merge, merged, merges, renamed
 from subsumo.containment.naming import Naming
-from subsumo.containment.parts import Disjunct, Duplicates, Part, as_query, parts, unfold
-from subsumo.containment.reasons import Reasons
-from subsumo.containment.unnamed import QlProver
+from subsumo.minimization.merging import Merge, merged, merges, renamed
+from subsumo.minimization.parts import Disjunct, Duplicates, Part, as_query, parts, unfold
+from subsumo.minimization.reasons import Reasons
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, GraphPattern, Union
 from subsumo.model.conjunctive import ConjunctiveQuery

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from subsumo.logic.homomorphism import TripleIndex, components, find_homomorphism, possible_images
 from subsumo.model.errors import LimitError, TimeLimitError
 from subsumo.model.terms import Term, Triple, is_constant, substitute, unknowns
 from subsumo.monitor import checkpoint
+from subsumo.morphisms.homomorphism import TripleIndex, components, find_homomorphism, possible_images
 
 
 @dataclass(frozen=True)

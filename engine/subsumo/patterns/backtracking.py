@@ -13,10 +13,10 @@ from functools import cache, reduce
 from operator import or_
 from typing import TypeAlias
 
-from subsumo.answering.patterns.candidates import CandidateSpace
-from subsumo.answering.patterns.diagram import DUMMY
 from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint
+from subsumo.patterns.candidates import CandidateSpace
+from subsumo.patterns.diagram import DUMMY
 
 Vertices: TypeAlias = int  # a set, with one bit for each
 State: TypeAlias = tuple[int | None, ...]

@@ -6,24 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import reduce
 
-from subsumo.answering.patterns.conditions import conditions_of, conjuncts, connects, is_local, relaxed, with_atoms
-from subsumo.answering.patterns.dag import build_dag
-from subsumo.answering.patterns.diagram import (
-    DUMMY,
-    FALSE,
-    TRUE,
-    Adjacent,
-    Among,
-    Compared,
-    Diagram,
-    Entry,
-    Equal,
-    IsMapped,
-    IsOmitted,
-    as_integers,
-)
-from subsumo.answering.patterns.relations import Relations
-from subsumo.logic.plan import Distinct, Join, Plan, SemiJoin, Table, Union, project
 from subsumo.model.pattern import (
     ALWAYS,
     NEVER,
@@ -44,6 +26,24 @@ from subsumo.model.pattern import (
 )
 from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint
+from subsumo.patterns.conditions import conditions_of, conjuncts, connects, is_local, relaxed, with_atoms
+from subsumo.patterns.dag import build_dag
+from subsumo.patterns.diagram import (
+    DUMMY,
+    FALSE,
+    TRUE,
+    Adjacent,
+    Among,
+    Compared,
+    Diagram,
+    Entry,
+    Equal,
+    IsMapped,
+    IsOmitted,
+    as_integers,
+)
+from subsumo.patterns.relations import Relations
+from subsumo.relational.plan import Distinct, Join, Plan, SemiJoin, Table, Union, project
 
 _AT_ONCE = 64  # atoms that one statement decides
 _MAX_STACKED = 6

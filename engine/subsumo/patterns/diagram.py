@@ -14,9 +14,9 @@ from typing import TypeAlias
 
 import pyarrow as pa
 
-from subsumo.answering.patterns.relations import compares
-from subsumo.logic.plan import UNBOUND
 from subsumo.model.terms import Term
+from subsumo.patterns.relations import compares
+from subsumo.relational.plan import UNBOUND
 
 DUMMY = UNBOUND  # ⊥, the image of an omitted vertex
 FALSE, TRUE = 0, 1

@@ -8,12 +8,12 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from subsumo.answering.patterns.conditions import conjuncts, disjuncts, is_local, needed
-from subsumo.answering.patterns.relations import Relations
-from subsumo.answering.unnamed import ROOT, Omission, with_omissions
-from subsumo.logic.plan import TAGS, UNBOUND, Compare, Distinct, Plan, Project, Union, project, select
 from subsumo.model.pattern import ALWAYS, NEVER, Condition, Omitted, OntologicalPattern, Same, all_of, any_of
 from subsumo.model.terms import Term, is_constant, is_variable
+from subsumo.patterns.conditions import conjuncts, disjuncts, is_local, needed
+from subsumo.patterns.relations import Relations
+from subsumo.ql.omission import ROOT, Omission, with_omissions
+from subsumo.relational.plan import TAGS, UNBOUND, Compare, Distinct, Plan, Project, Union, project, select
 from subsumo.store.joins import conjoin
 
 

@@ -9,16 +9,16 @@ from typing import Literal
 
 import pyarrow as pa
 
-from subsumo.answering.hints import hint_at_nearest
-from subsumo.answering.patterns.backtracking import Backtracking
-from subsumo.answering.patterns.candidates import build_candidate_space
-from subsumo.answering.patterns.conditions import constants, folded
-from subsumo.answering.patterns.in_store import answer_plan, omission_groups
-from subsumo.answering.patterns.relations import Relations
 from subsumo.model.errors import InputError
 from subsumo.model.pattern import OntologicalPattern
 from subsumo.model.terms import is_iri
 from subsumo.model.vocabulary import OWL
+from subsumo.patterns.backtracking import Backtracking
+from subsumo.patterns.candidates import build_candidate_space
+from subsumo.patterns.conditions import constants, folded
+from subsumo.patterns.in_store import answer_plan, omission_groups
+from subsumo.patterns.relations import Relations
+from subsumo.sparql.hints import hint_at_nearest
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms
 from subsumo.syntax.sparql.results import Rows

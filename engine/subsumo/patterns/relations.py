@@ -6,10 +6,26 @@ import operator
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from subsumo.answering.operators import ExpressionError, comparable, equal
-from subsumo.answering.patterns.conditions import connects, constants
-from subsumo.answering.unnamed import individuals
-from subsumo.logic.plan import (
+from subsumo.model.pattern import (
+    ANY,
+    SOMETHING,
+    And,
+    Attribute,
+    Comparison,
+    Condition,
+    Label,
+    Link,
+    OntologicalPattern,
+    Or,
+    Same,
+    vertices_of,
+)
+from subsumo.model.terms import Kind, Term, is_variable
+from subsumo.model.vocabulary import OWL, RDF
+from subsumo.monitor import checkpoint
+from subsumo.patterns.conditions import connects, constants
+from subsumo.ql.omission import individuals
+from subsumo.relational.plan import (
     TRIPLES,
     UNBOUND,
     Columns,
@@ -28,23 +44,7 @@ from subsumo.logic.plan import (
     select,
     well_formed,
 )
-from subsumo.model.pattern import (
-    ANY,
-    SOMETHING,
-    And,
-    Attribute,
-    Comparison,
-    Condition,
-    Label,
-    Link,
-    OntologicalPattern,
-    Or,
-    Same,
-    vertices_of,
-)
-from subsumo.model.terms import Kind, Term, is_variable
-from subsumo.model.vocabulary import OWL, RDF
-from subsumo.monitor import checkpoint
+from subsumo.sparql.operators import ExpressionError, comparable, equal
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_ids
 

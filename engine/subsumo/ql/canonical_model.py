@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
-from subsumo.logic.homomorphism import TripleIndex, components, find_homomorphism
 from subsumo.model.errors import LimitError
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, Triple, unknowns
 from subsumo.model.vocabulary import RDF
 from subsumo.monitor import checkpoint
+from subsumo.morphisms.homomorphism import TripleIndex, components, find_homomorphism
 
 MAX_UNNAMED = 20_000
 # The restrictions that lead from a named individual down to an unnamed one.

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from subsumo.answering.tree_witnesses import TreeWitness, tree_witnesses
-from subsumo.answering.unnamed import ROOT, Omission, individuals, with_omissions
-from subsumo.logic.plan import TRIPLES, UNBOUND, Columns, Compare, Empty, Plan, SemiJoin, scan, select, well_formed
 from subsumo.model.algebra import BGP
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, is_constant
 from subsumo.model.vocabulary import OWL, RDF
+from subsumo.ql.omission import ROOT, Omission, individuals, with_omissions
+from subsumo.ql.tree_witnesses import TreeWitness, tree_witnesses
+from subsumo.relational.plan import TRIPLES, UNBOUND, Columns, Compare, Empty, Plan, SemiJoin, scan, select, well_formed
 from subsumo.store.session import Session
 
 

@@ -11,11 +11,11 @@ import clingo
 
 from subsumo.logic import solver
 from subsumo.logic.numbering import Numbering
-from subsumo.logic.plan import TRIPLES, Compare, Distinct, SemiJoin, Union, select
 from subsumo.logic.rule_files import load_rules
 from subsumo.model.tbox import Concept, Existential, Role, TBox
 from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import OWL, RDF, RDFS, is_datatype
+from subsumo.relational.plan import TRIPLES, Compare, Distinct, SemiJoin, Union, select
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_triples
 

@@ -12,7 +12,9 @@ from dataclasses import dataclass
 
 import pyarrow.compute as pc
 
-from subsumo.logic.plan import (
+from subsumo.model.terms import Kind, Term
+from subsumo.model.vocabulary import OWL, RDF, RESERVED_PATTERN
+from subsumo.relational.plan import (
     TRIPLES,
     Compare,
     Distinct,
@@ -27,8 +29,6 @@ from subsumo.logic.plan import (
     select,
     well_formed,
 )
-from subsumo.model.terms import Kind, Term
-from subsumo.model.vocabulary import OWL, RDF, RESERVED_PATTERN
 from subsumo.store.session import Session
 
 ROOT = "root"

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from subsumo.answering.tree_witnesses import TreeWitness, tree_witnesses
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.pattern import (
     ALWAYS,
@@ -28,6 +27,7 @@ from subsumo.model.pattern import (
 from subsumo.model.tbox import Concept, Role, TBox
 from subsumo.model.terms import Term, is_constant, is_iri, unknowns
 from subsumo.model.vocabulary import OWL, RDF, is_datatype
+from subsumo.ql.tree_witnesses import TreeWitness, tree_witnesses
 
 
 def gen_ogp(query: ConjunctiveQuery, tbox: TBox) -> OntologicalPattern:

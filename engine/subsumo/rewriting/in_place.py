@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, GraphPattern, ParsedQuery
-from subsumo.model.formula import Formula
 from subsumo.model.terms import Term, is_blank
+from subsumo.rewriting.formula import Formula
+from subsumo.rewriting.sparql_writer import FormulaWriter, united
 from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.sparql.editing import edited, is_positive
-from subsumo.syntax.sparql.formula_writer import FormulaWriter, united
 from subsumo.syntax.sparql.parser import QueryParser
 from subsumo.syntax.sparql.spans import Span
 from subsumo.syntax.sparql.tokens import Token, tokenize

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from subsumo.model.formula import Branch, Check, Formula, Scan
 from subsumo.model.pattern import SOMETHING
 from subsumo.model.terms import Term, is_variable
 from subsumo.model.vocabulary import RDF, RESERVED_NAMESPACES
 from subsumo.monitor import checkpoint
+from subsumo.rewriting.formula import Branch, Check, Formula, Scan
 from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.sparql.writer import Names, prologue
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 
 from subsumo.model.errors import InputError
-from subsumo.model.formula import Branch, Check, Formula, Scan
 from subsumo.model.pattern import SOMETHING
 from subsumo.model.terms import Term, is_constant
 from subsumo.model.vocabulary import RESERVED_NAMESPACES
 from subsumo.monitor import checkpoint
+from subsumo.rewriting.formula import Branch, Check, Formula, Scan
 
 _CHECKS = {
     "same": "{0} = {1}",

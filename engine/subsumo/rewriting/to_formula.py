@@ -6,9 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from itertools import count
 
-from subsumo.answering.omissions import as_condition
 from subsumo.model.conjunctive import ConjunctiveQuery
-from subsumo.model.formula import Branch, Check, Formula, Scan
 from subsumo.model.pattern import (
     ANY,
     SOMETHING,
@@ -29,6 +27,8 @@ from subsumo.model.pattern import (
 from subsumo.model.terms import Term, is_constant, is_variable
 from subsumo.model.vocabulary import OWL, RDF
 from subsumo.monitor import checkpoint
+from subsumo.rewriting.formula import Branch, Check, Formula, Scan
+from subsumo.rewriting.omission_cases import as_condition
 
 
 def pattern_formula(pattern: OntologicalPattern) -> Formula:

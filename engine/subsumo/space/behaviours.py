@@ -11,11 +11,11 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
-from subsumo.logic.plan import TRIPLES, Compare, Distinct, Plan, SemiJoin, project, select, well_formed
 from subsumo.model.tbox import Role, TBox
 from subsumo.model.terms import Term, is_iri
 from subsumo.model.vocabulary import RDF, RESERVED_NAMESPACES
 from subsumo.monitor import checkpoint
+from subsumo.relational.plan import TRIPLES, Compare, Distinct, Plan, SemiJoin, project, select, well_formed
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_ids, stream_terms
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from subsumo.logic.cores import core
-from subsumo.logic.homomorphism import TripleIndex, find_homomorphism
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.terms import Term, is_variable, substitute, unknowns
+from subsumo.morphisms.cores import core
+from subsumo.morphisms.homomorphism import TripleIndex, find_homomorphism
 from subsumo.syntax.sparql.writer import Names
 
 

@@ -6,15 +6,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial, reduce
 from typing import TypeAlias
 
-from subsumo.answering.expressions import Interpreter, Solution
-from subsumo.answering.operators import ExpressionError, arithmetic, calculate, number_of
-from subsumo.answering.pushdown import Demand, Pushdown, runs_in_store
-from subsumo.logic.plan import UNBOUND, WEIGHT, Compare, Count, project, select
 from subsumo.model.algebra import Aggregate, Group, always_bound, in_scope, mentioned
 from subsumo.model.temporal import Duration
 from subsumo.model.terms import Term, is_blank, is_variable, literal, plain_text
 from subsumo.model.values import INTEGER, Number, integer_term, number_term, order_key, value_of
 from subsumo.monitor import checkpoint
+from subsumo.relational.plan import UNBOUND, WEIGHT, Compare, Count, project, select
+from subsumo.sparql.expressions import Interpreter, Solution
+from subsumo.sparql.operators import ExpressionError, arithmetic, calculate, number_of
+from subsumo.sparql.pushdown import Demand, Pushdown, runs_in_store
 from subsumo.store.session import Session
 
 Row: TypeAlias = tuple[Term | None, ...]

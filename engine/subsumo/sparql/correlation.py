@@ -8,8 +8,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from subsumo.answering.paths import allows_no_step
-from subsumo.answering.pushdown import joins_plainly, shared_variables
 from subsumo.model.algebra import (
     Call,
     Distinct,
@@ -29,6 +27,8 @@ from subsumo.model.algebra import (
     in_scope,
 )
 from subsumo.model.terms import Term, is_constant
+from subsumo.sparql.paths import allows_no_step
+from subsumo.sparql.pushdown import joins_plainly, shared_variables
 
 
 def correlate(pattern: GraphPattern, outer: Values) -> GraphPattern:

@@ -13,15 +13,6 @@ from dataclasses import replace
 from itertools import chain, count, islice, tee
 from typing import Any
 
-from subsumo.answering.aggregates import count_in_store, demand_of_group, group_in_memory, only_counts
-from subsumo.answering.correlation import correlate
-from subsumo.answering.expressions import Interpreter, Solution, is_volatile
-from subsumo.answering.filters import conjunction, conjuncts, decided_by, on_one_variable, pinned_terms, sink
-from subsumo.answering.matching import SolutionIndex, growing_batches, join_order
-from subsumo.answering.operators import boolean
-from subsumo.answering.paths import Steps, allows_no_step
-from subsumo.answering.pushdown import Demand, Pushdown, runs_in_store, shared_variables
-from subsumo.logic import plan as plans
 from subsumo.model import algebra
 from subsumo.model.algebra import (
     BGP,
@@ -37,6 +28,15 @@ from subsumo.model.algebra import (
 from subsumo.model.terms import Term, is_constant, is_variable
 from subsumo.model.values import integer_term, order_key
 from subsumo.monitor import checkpoint
+from subsumo.relational import plan as plans
+from subsumo.sparql.aggregates import count_in_store, demand_of_group, group_in_memory, only_counts
+from subsumo.sparql.correlation import correlate
+from subsumo.sparql.expressions import Interpreter, Solution, is_volatile
+from subsumo.sparql.filters import conjunction, conjuncts, decided_by, on_one_variable, pinned_terms, sink
+from subsumo.sparql.joining import SolutionIndex, growing_batches, join_order
+from subsumo.sparql.operators import boolean
+from subsumo.sparql.paths import Steps, allows_no_step
+from subsumo.sparql.pushdown import Demand, Pushdown, runs_in_store, shared_variables
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms
 from subsumo.syntax.sparql.results import ColumnarRows, Rows

@@ -11,8 +11,6 @@ from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
-from subsumo.answering.gathering import Gatherer, may_be_unnamed
-from subsumo.answering.unnamed_paths import PathUnfolder
 from subsumo.model import algebra
 from subsumo.model.algebra import (
     BGP,
@@ -31,6 +29,8 @@ from subsumo.model.algebra import (
 from subsumo.model.errors import notify
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, is_blank, is_variable, unknowns
+from subsumo.sparql.gathering import Gatherer, may_be_unnamed
+from subsumo.sparql.unnamed_paths import PathUnfolder
 from subsumo.syntax.sparql.triples import join, union
 
 

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from subsumo.answering.expressions import is_volatile
-from subsumo.answering.pushdown import runs_in_store
 from subsumo.model.algebra import (
     BGP,
     Call,
@@ -23,6 +21,8 @@ from subsumo.model.algebra import (
     walk,
 )
 from subsumo.model.terms import Term, is_constant, is_literal, is_variable
+from subsumo.sparql.expressions import is_volatile
+from subsumo.sparql.pushdown import runs_in_store
 
 
 def conjuncts(condition: Expression) -> list[Expression]:

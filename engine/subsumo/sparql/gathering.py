@@ -11,9 +11,6 @@ from dataclasses import replace
 from itertools import chain, permutations, product
 from math import prod
 
-from subsumo.answering.expressions import is_volatile
-from subsumo.answering.paths import allows_no_step
-from subsumo.answering.tree_witnesses import unnamed_candidates
 from subsumo.model import algebra
 from subsumo.model.algebra import (
     BGP,
@@ -34,6 +31,9 @@ from subsumo.model.algebra import (
 )
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, is_blank
+from subsumo.ql.tree_witnesses import unnamed_candidates
+from subsumo.sparql.expressions import is_volatile
+from subsumo.sparql.paths import allows_no_step
 from subsumo.syntax.sparql.triples import join, union
 
 # Distributing a join over unions multiplies them, and each copy is planned and run apart.

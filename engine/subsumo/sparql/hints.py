@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from difflib import SequenceMatcher, get_close_matches
 
-from subsumo.logic.plan import TRIPLES, Distinct, Union, scan
 from subsumo.model.errors import notify, plural
 from subsumo.model.terms import Term, is_iri, split_iri
 from subsumo.model.vocabulary import RDF
+from subsumo.relational.plan import TRIPLES, Distinct, Union, scan
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms
 

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import TypeVar
 
-from subsumo.answering.expressions import Solution
-from subsumo.answering.pushdown import joins_plainly, shared_variables
 from subsumo.model.algebra import BGP, GraphPattern, Join, Repetition, Values, in_scope
 from subsumo.model.terms import Term, is_constant
 from subsumo.monitor import checkpoint
+from subsumo.sparql.expressions import Solution
+from subsumo.sparql.pushdown import joins_plainly, shared_variables
 
 Item = TypeVar("Item")
 

@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from subsumo.answering.certain_answers import Unnamed
-from subsumo.logic import plan as plans
-from subsumo.logic.cores import fold
-from subsumo.logic.plan import TRIPLES, Columns, Empty, HasKind, Plan, project, scan, select
 from subsumo.model.algebra import BGP, Distinct, GraphPattern, Join, Project, Union, always_bound, in_scope
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Kind, Term, Triple, is_constant, is_iri, is_literal, unknowns
+from subsumo.morphisms.cores import fold
+from subsumo.ql.certain_answers import Unnamed
+from subsumo.relational import plan as plans
+from subsumo.relational.plan import TRIPLES, Columns, Empty, HasKind, Plan, project, scan, select
 from subsumo.store.joins import conjoin
 from subsumo.store.session import Session
 

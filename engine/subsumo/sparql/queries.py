@@ -5,11 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import chain, count
 
-from subsumo.answering.evaluation import Evaluator
-from subsumo.answering.expressions import Interpreter
-from subsumo.answering.hints import hint_at_nearest
-from subsumo.answering.matching import growing_batches
-from subsumo.answering.pushdown import Pushdown
 from subsumo.model.algebra import BGP, ParsedQuery, Repetition, walk
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import (
@@ -23,6 +18,11 @@ from subsumo.model.terms import (
     substitute,
     unknowns,
 )
+from subsumo.sparql.evaluation import Evaluator
+from subsumo.sparql.expressions import Interpreter
+from subsumo.sparql.hints import hint_at_nearest
+from subsumo.sparql.joining import growing_batches
+from subsumo.sparql.pushdown import Pushdown
 from subsumo.store.session import Session
 from subsumo.syntax.sparql.results import Rows
 

@@ -12,11 +12,11 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice, product
 from typing import NamedTuple, TypeAlias
 
-from subsumo.answering.gathering import disjuncts, may_be_unnamed
-from subsumo.answering.tree_witnesses import unnamed_candidates
 from subsumo.model.algebra import BGP, STEP_END, STEP_START, GraphPattern, Repetition, exposed
 from subsumo.model.tbox import Role, TBox
 from subsumo.model.terms import Term, Triple, is_blank, is_constant, substitute, unknowns
+from subsumo.ql.tree_witnesses import unnamed_candidates
+from subsumo.sparql.gathering import disjuncts, may_be_unnamed
 from subsumo.syntax.sparql.triples import union
 
 MAX_UNFOLDINGS = 64

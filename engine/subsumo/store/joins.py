@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import combinations
 
-from subsumo.logic.plan import WEIGHT, Count, Distinct, Empty, Join, Plan, Project, SemiJoin, Table, Union, project
+from subsumo.relational.plan import WEIGHT, Count, Distinct, Empty, Join, Plan, Project, SemiJoin, Table, Union, project
 from subsumo.store.session import Session
 
 # A relation filters its neighbours early if they are this many times larger.

@@ -12,8 +12,8 @@ from subsumo.concurrency import Lock
 from subsumo.model.errors import InputError, Position
 from subsumo.monitor import no_time_limit
 from subsumo.store.base import Store
-from subsumo.store.embedded import MemoryStore
-from subsumo.store.file import FileStore
+from subsumo.store.duckdb.engine import MemoryStore
+from subsumo.store.duckdb.file import FileStore
 
 # None, a path, a URL, or a SparkSession with or without its folder.
 Location: TypeAlias = str | os.PathLike[str] | Any | None
@@ -90,7 +90,7 @@ def _server_store(location: Location, create: bool, scratch: bool) -> Store:
 
 def _postgres_store(url: str, create: bool, scratch: bool) -> Store:
     try:
-        from subsumo.store.postgres import PostgresStore
+        from subsumo.store.postgres.store import PostgresStore
     except ImportError:
         raise InputError("a PostgreSQL store needs psycopg", hint="pip install 'subsumo[postgres]'") from None
     return PostgresStore(url, create, scratch)

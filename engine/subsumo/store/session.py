@@ -13,7 +13,9 @@ from itertools import count
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from subsumo.logic.plan import (
+from subsumo.model.errors import InputError
+from subsumo.model.terms import KIND_BY_INITIAL, Term
+from subsumo.relational.plan import (
     ASSERTED,
     ROUND,
     TERMS,
@@ -25,8 +27,6 @@ from subsumo.logic.plan import (
     SemiJoin,
     Table,
 )
-from subsumo.model.errors import InputError
-from subsumo.model.terms import KIND_BY_INITIAL, Term
 from subsumo.store.catalog import Catalog
 from subsumo.store.sql import condition_sql, stored_columns, to_sql
 from subsumo.syntax.rdf.batch import Batch

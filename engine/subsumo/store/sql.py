@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from subsumo.logic.plan import (
+from subsumo.relational.plan import (
     TAGS,
     UNBOUND,
     WEIGHT,

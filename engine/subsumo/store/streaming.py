@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 
 import pyarrow as pa
 
-from subsumo.logic.plan import UNBOUND, WEIGHT, Compare, Count, Distinct, Join, Plan, Project, select
 from subsumo.model.terms import Triple
+from subsumo.relational.plan import UNBOUND, WEIGHT, Compare, Count, Distinct, Join, Plan, Project, select
 from subsumo.store.joins import conjoin
 from subsumo.store.session import Session
 

@@ -14,8 +14,8 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
 from subsumo.api.knowledge_base import KnowledgeBase
-from subsumo.logic.plan import TRIPLES
 from subsumo.model.errors import EngineError, Error, LimitError
+from subsumo.relational.plan import TRIPLES
 from subsumo.web import answers
 from subsumo.web.arguments import Arguments, Report
 from subsumo.web.exploring import Explorer

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from subsumo.containment.schema import SCHEMA_PROPERTIES, declaring_types, read_schema
+from subsumo.containment.swlf.schema import SCHEMA_PROPERTIES, declaring_types, read_schema
 from subsumo.entailment.fixpoint import saturate_in_store
 from subsumo.logic.datalog import NotDatalog, stratify
-from subsumo.logic.plan import Distinct, Empty, Plan, SemiJoin, Table
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
 from subsumo.model.errors import InputError, Position
 from subsumo.model.swlf import C_EXT, P_EXT, SORTS
 from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import OWL, RDF, RDFS
+from subsumo.relational.plan import Distinct, Empty, Plan, SemiJoin, Table
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms, stream_triples
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from subsumo.logic.plan import UNBOUND, Columns, Distinct, Plan, Project, Union, scan
 from subsumo.model.swlf import EQUAL, Disjunct
 from subsumo.model.terms import Term, is_constant
 from subsumo.monitor import checkpoint
+from subsumo.relational.plan import UNBOUND, Columns, Distinct, Plan, Project, Union, scan
 from subsumo.store.joins import conjoin
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms

@@ -17,11 +17,11 @@ import duckdb
 import pyarrow as pa
 
 from subsumo.concurrency import abandon, watch_forks
-from subsumo.logic.plan import ASSERTED, UNBOUND, Table
 from subsumo.model.errors import InputError, LimitError
 from subsumo.model.failures import engine_failure
 from subsumo.model.terms import Term
 from subsumo.monitor import Outcome, interruptibly, progress
+from subsumo.relational.plan import ASSERTED, UNBOUND, Table
 from subsumo.store.base import Store, closed
 from subsumo.store.catalog import Catalog
 from subsumo.store.session import REMEMBERED_IDS, VOCABULARY, Session, staged

@@ -20,7 +20,7 @@ from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint
 from subsumo.store.base import Store, closed
 from subsumo.store.catalog import FORMAT, Catalog, foreign_store
-from subsumo.store.embedded import TABLES, Database, EmbeddedSession, disk_error, quoted, transaction
+from subsumo.store.duckdb.engine import TABLES, Database, EmbeddedSession, disk_error, quoted, transaction
 from subsumo.store.session import Session
 from subsumo.syntax.text import file_error
 

@@ -18,7 +18,7 @@ from subsumo.concurrency import Lock, watch_forks
 from subsumo.model.errors import Error, InputError, LimitError, Position
 from subsumo.monitor import Outcome, checkpoint, interruptibly, no_time_limit, time_left
 from subsumo.store.base import closed
-from subsumo.store.postgres_url import Address
+from subsumo.store.postgres.url import Address
 
 _SETTINGS = """
 SET jit = off;  -- compiling takes longer than running these one-off statements

@@ -10,12 +10,12 @@ from typing import Any
 
 import pyarrow as pa
 
-from subsumo.logic.plan import ASSERTED, ROUND, TERMS, WEIGHT, Plan, Table
 from subsumo.model.errors import Error
 from subsumo.model.terms import Term
 from subsumo.monitor import progress
+from subsumo.relational.plan import ASSERTED, ROUND, TERMS, WEIGHT, Plan, Table
 from subsumo.store.catalog import Catalog
-from subsumo.store.postgres_connection import Connection, Reply
+from subsumo.store.postgres.connection import Connection, Reply
 from subsumo.store.session import Session, staged
 from subsumo.store.sql import stored_columns, to_sql
 from subsumo.syntax.rdf.batch import Batch

@@ -21,9 +21,9 @@ from subsumo.model.terms import Term
 from subsumo.monitor import no_time_limit
 from subsumo.store.base import Store, closed
 from subsumo.store.catalog import FORMAT, Catalog
-from subsumo.store.postgres_connection import Connection, Pool, Refused
-from subsumo.store.postgres_session import DERIVED_COLUMNS, PostgresSession, PrivateSession, index_sql
-from subsumo.store.postgres_url import parse_url
+from subsumo.store.postgres.connection import Connection, Pool, Refused
+from subsumo.store.postgres.session import DERIVED_COLUMNS, PostgresSession, PrivateSession, index_sql
+from subsumo.store.postgres.url import parse_url
 from subsumo.store.session import Session
 
 _BEGIN = "BEGIN ISOLATION LEVEL REPEATABLE READ"

@@ -12,7 +12,10 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from subsumo.logic.plan import (
+from subsumo.model.errors import InputError, LimitError, Position
+from subsumo.model.terms import Term
+from subsumo.monitor import checkpoint, progress
+from subsumo.relational.plan import (
     ASSERTED,
     ROUND,
     TERMS,
@@ -23,9 +26,6 @@ from subsumo.logic.plan import (
     SemiJoin,
     Table,
 )
-from subsumo.model.errors import InputError, LimitError, Position
-from subsumo.model.terms import Term
-from subsumo.monitor import checkpoint, progress
 from subsumo.store.catalog import Catalog
 from subsumo.store.session import Session
 from subsumo.store.spark import covers, loading
