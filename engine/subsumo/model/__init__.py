@@ -1,1 +1,4 @@
-"""Terms, queries and errors: immutable data that every other layer shares."""
+"""Immutable data that every other package shares: terms, values, queries, reasonings and errors.
+
+Start with `terms` (a term is its canonical N-Triples string) and `algebra`. It touches no file and no engine.
+"""

@@ -91,7 +91,7 @@ def notify(message: str) -> None:
 
 @contextmanager
 def without_notices() -> Iterator[None]:
-    """For work on data that the user never gave. Unlike a warnings filter, it leaves other threads alone."""
+    """Silence notices in this thread alone, for work on data that the user never gave."""
     token = _is_quiet.set(True)
     try:
         yield

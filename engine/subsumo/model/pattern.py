@@ -95,7 +95,7 @@ class Vertex:
 
 @dataclass(frozen=True)
 class Edge:
-    """With the label None, the condition alone decides, so it can allow either direction. An end may be a constant."""
+    """An edge between vertices or constants. With no label its condition alone decides, in either direction."""
 
     source: Term
     label: Term | None
@@ -105,7 +105,7 @@ class Edge:
 
 @dataclass(frozen=True)
 class OntologicalPattern:
-    """`condition` is for what concerns no vertex, such as a triple of constants. The answers form a set."""
+    """A graph pattern with conditions. Its own `condition` concerns no vertex. Its answers form a set."""
 
     answer: tuple[Term, ...]
     vertices: tuple[Vertex, ...]

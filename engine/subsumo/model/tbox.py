@@ -50,7 +50,7 @@ class TBox:
 
     @cached_property
     def generators_with(self) -> Mapping[Concept, set[Term]]:
-        """Those whose witness is in a class, or is reached by a role. For a restriction, those are its parents."""
+        """Map each class to the generators whose witness is in it, and each role to those whose witness it reaches."""
         index: dict[Concept, set[Term]] = {}
         for generator, existential in self.existentials.items():
             concepts: list[Concept] = [*existential.classes, *existential.roles]

@@ -86,7 +86,7 @@ class Duration(NamedTuple):
 
     @property
     def length(self) -> Fraction:
-        """In seconds, with months of average length. This sorts durations even where `<` cannot."""
+        """The length in seconds, with months of average length. It sorts durations even where `<` cannot."""
         return self.months * _AVERAGE_MONTH + self.seconds
 
 

@@ -61,7 +61,7 @@ class CandidateSpace:
 
 
 def build_candidate_space(relations: Relations, pattern: OntologicalPattern) -> CandidateSpace | None:
-    """For a folded pattern. None if it is plain already that there is no match."""
+    """Find the candidates of a folded pattern's vertices. Return None if there can be no match."""
     pattern = _decided(relations, pattern)
     refinement = _Refinement(relations, pattern)
     dag = build_dag(pattern, {name: table.size or 0 for name, table in refinement.tables.items()})
@@ -96,7 +96,7 @@ def build_candidate_space(relations: Relations, pattern: OntologicalPattern) -> 
 
 
 def _decided(relations: Relations, pattern: OntologicalPattern) -> OntologicalPattern:
-    """Without the atoms that speak of no vertex, and those that ask for an omission that cannot be."""
+    """Replace by true or false each atom that speaks of no vertex, or asks for an impossible omission."""
     atoms = dict.fromkeys(atom for condition in conditions_of(pattern) for atom in atoms_of(condition))
     closed = [atom for atom in atoms if not vertices_of(atom)]
     truth: dict[Condition, Condition] = {Omitted(v.name): NEVER for v in pattern.vertices if v.omission == NEVER}
@@ -184,7 +184,7 @@ class _Entries:
         return self.diagram.node(entry, high, low) if entry else low
 
     def _load(self, condition: Condition) -> Entry | None:
-        """None if it holds for no candidates."""
+        """Fetch the candidates for which the condition holds. Return None if there are none."""
         relations, names = self._relations, vertices_of(condition)
         vertices, tables = tuple(self._numbers[name] for name in names), [self._tables[name] for name in names]
         if isinstance(condition, Omitted):

@@ -83,7 +83,7 @@ class Equal(_Binary):
 
 
 class _Neighbours(dict[int, Set[int]]):
-    """From one column of a table to the other. A search that stops early pays only for the nodes that it met."""
+    """An index from one column of a table to the other, built lazily so that a short search costs little."""
 
     def __init__(self, pairs: pa.Table, side: int) -> None:
         ordered = pairs.sort_by(pairs.column_names[side]) if side else pairs
@@ -146,7 +146,7 @@ class Diagram:
         self._numbers: dict[tuple[Entry, int, int], int] = {}
 
     def node(self, entry: Entry, high: int, low: int) -> int:
-        """`high` if the entry holds, else `low`."""
+        """Return the decision node that goes to `high` if the entry holds, and else to `low`."""
         if high == low:
             return high
         number = self._numbers.setdefault((entry, high, low), len(self._numbers) + 2)

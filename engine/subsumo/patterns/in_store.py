@@ -82,7 +82,7 @@ def answer_plan(relations: Relations, pattern: OntologicalPattern, groups: Seque
 
 
 def _matching_conditions(pattern: OntologicalPattern) -> list[tuple[Condition, tuple[Term, ...]]]:
-    """Those that need a relation, each with the vertices that it belongs to."""
+    """List the conditions that need a relation, each with the vertices that it belongs to."""
     ends = {end for edge in pattern.edges for end in (edge.source, edge.target)}
     found: list[tuple[Condition, tuple[Term, ...]]] = [(e.condition, (e.source, e.target)) for e in pattern.edges]
     found += ((v.condition, (v.name,)) for v in pattern.vertices if v.condition != ALWAYS or v.name not in ends)

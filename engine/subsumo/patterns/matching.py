@@ -33,7 +33,17 @@ def match(
     matcher: Literal["store", "omatch"] | None = None,
     limit: int | None = None,
 ) -> Iterator[Rows]:
-    """The answers, each once, in batches that are never empty. An omitted vertex is None."""
+    """Yield the answers, each once, in batches that are never empty. An omitted vertex is None.
+
+    >>> from subsumo.model.pattern import Edge, Vertex
+    >>> from subsumo.store.opening import open_store
+    >>> from subsumo.syntax.rdf.batch import batches_of
+    >>> pattern = OntologicalPattern(("?x",), (Vertex("?x"), Vertex("?y")), (Edge("?x", "<a:p>", "?y"),))
+    >>> with open_store(None).change() as session:
+    ...     session.load(batches_of([("<a:s>", "<a:p>", "<a:o>")]))
+    ...     list(match(session, pattern, "omatch"))
+    [[('<a:s>',)]]
+    """
     if limit == 0:
         return
     pattern = folded(pattern)

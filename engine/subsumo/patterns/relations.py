@@ -150,7 +150,7 @@ class Relations:
         return self._stored(Union(tuple(self._covering(branch, vertices) for branch in branches)))
 
     def _scan(self, atoms: Sequence[Label | Link]) -> Plan:
-        """Where one of the atoms holds. They differ only in their labels."""
+        """Plan the rows for which one of the atoms holds. The atoms differ only in their labels."""
         first, labels = atoms[0], [self._ids[atom.label] for atom in atoms if atom.label in self._ids]
         if isinstance(first, Link):
             if first.label == ANY:

@@ -39,7 +39,7 @@ def correlate(pattern: GraphPattern, outer: Values) -> GraphPattern:
     row = outer.variables[0]
 
     def if_needed(part: GraphPattern) -> GraphPattern:
-        """Where another part brings the bindings, one that merely lists matches needs none of its own."""
+        """Correlate a part, unless it merely lists matches: another part of the join brings the bindings."""
         return part if _only_lists(part, outer) else correlate(part, outer)
 
     match pattern:

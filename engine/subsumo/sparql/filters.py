@@ -66,7 +66,7 @@ def sink(pattern: GraphPattern, conditions: Sequence[Expression]) -> tuple[Graph
 def on_one_variable(
     pattern: GraphPattern, conditions: Sequence[Expression]
 ) -> tuple[dict[Term, list[Expression]], list[Expression]]:
-    """By variable, the conditions worth testing once for each term before the store joins; and the rest."""
+    """Split off, by variable, the conditions that are worth testing once for each term before the join."""
     if not runs_in_store(pattern) or sum(len(part.triples) for part in walk(pattern) if isinstance(part, BGP)) < 2:
         return {}, list(conditions)
     settled, rest = decided_by(pattern, conditions)
@@ -91,5 +91,5 @@ def pinned_terms(condition: Expression) -> dict[Term, set[Term]]:
 
 
 def _equals_only_itself(term: Term) -> bool:
-    """True of IRIs and strings. A typed literal may have other spellings."""
+    """Tell IRIs and strings from typed literals, which may have other spellings of their value."""
     return is_constant(term) and not (is_literal(term) and term[-1] == ">")

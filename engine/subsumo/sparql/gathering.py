@@ -41,7 +41,7 @@ MAX_COPIES = 256
 
 
 def may_be_unnamed(pattern: GraphPattern, free: set[Term], tbox: TBox) -> set[Term]:
-    """Those of the `free` variables that the pattern does not hold to named individuals, and perhaps more."""
+    """Return the `free` variables that the pattern does not hold to named individuals. It errs towards more."""
     if not tbox.existentials:
         return set()
     match pattern:

@@ -19,7 +19,7 @@ _LARGEST_BATCH = 1 << 17
 
 
 def growing_batches(items: Iterable[Item]) -> Iterator[list[Item]]:
-    """Small at first, so that LIMIT ends early; then large, so that the store is seldom called."""
+    """Cut items into batches: small ones first, so that LIMIT ends early, then large ones to save store calls."""
     remaining, size = iter(items), _FIRST_BATCH
     while batch := list(islice(remaining, size)):
         checkpoint()

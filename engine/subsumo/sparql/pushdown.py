@@ -60,7 +60,7 @@ def runs_in_store(pattern: GraphPattern) -> bool:
 
 
 def _lean(pattern: BGP, demand: Demand) -> BGP:
-    """Without the triples that map onto the others. Only the same set of answers is promised."""
+    """Drop the triple patterns that map onto the others. This keeps the set of answers, but not their counts."""
     free = pattern.existential or set(unknowns(pattern.triples)).difference(demand.variables, demand.candidates)
     return replace(pattern, triples=tuple(fold(pattern.triples, set(unknowns(pattern.triples)) - free)))
 

@@ -45,7 +45,17 @@ def warn_of_absent_iris(session: Session, query: ParsedQuery) -> None:
 
 
 def answer(session: Session, query: ParsedQuery, tbox: TBox | None = None) -> Iterator[Rows]:
-    """Batches of rows: a SELECT's solutions, a CONSTRUCT's triples, or one empty row if an ASK holds."""
+    """Yield batches of rows: a SELECT's solutions, a CONSTRUCT's triples, or one empty row if an ASK holds.
+
+    With a `tbox`, the session is saturated under OWL 2 QL and the query's existential variables are marked.
+
+    >>> from subsumo.store.opening import open_store
+    >>> from subsumo.syntax.sparql.parser import parse_query
+    >>> query = parse_query("SELECT (UCASE(?x) AS ?y) { VALUES ?x { 'a' } }", "<query>", {}.get)
+    >>> with open_store(None).session() as session:
+    ...     list(answer(session, query))
+    [[('"A"',)]]
+    """
     blank_nodes = _fresh_blank_nodes(session)
     pushdown = Pushdown(session, session.ids(constants(query)), tbox)
     evaluator = Evaluator(session, pushdown, Interpreter(query.base, blank_nodes))

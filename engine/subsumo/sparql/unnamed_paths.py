@@ -112,7 +112,7 @@ class PathUnfolder:
         return list(entering), length
 
     def _entering(self, steps: list[_Step], down: bool) -> dict[_Step, set[Term]]:
-        """For each single-triple step, the generators whose witness it leads down to, or up from."""
+        """Map each single-triple step to the generators whose witness it leads down to, or up from."""
         roles = {step: role if down else role.reversed() for step in steps if (role := _role(step))}
         return {step: found for step, role in roles.items() if (found := self._tbox.generators_with.get(role))}
 

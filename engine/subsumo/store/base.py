@@ -58,19 +58,19 @@ class Store(ABC):
 
     @abstractmethod
     def close(self, discard: bool = False) -> None:
-        """With `discard`, also delete the store if opening made it and it was never changed."""
+        """Free the engine. With `discard`, also delete the store if opening made it and it was never changed."""
 
     def catalog(self) -> Catalog:
         with self.session() as session:
             return session.catalog
 
     def version(self) -> tuple[int, int]:
-        """Equal as long as the triples and the terms' ids are the same. A failed change may undo an extension."""
+        """Return a value that changes whenever the triples or the terms' ids may have, even by a failed change."""
         return self.catalog().generation, self._attempts
 
     @contextmanager
     def session(self) -> Iterator[Session]:
-        """For reading. TRIPLES holds the asserted triples, until the session is told to `use` a saturation."""
+        """Open a session for reading. Its TRIPLES are the asserted ones, until it is told to `use` a saturation."""
         process = os.getpid()
         opened, session = self._admit()
         try:
@@ -106,7 +106,7 @@ class Store(ABC):
 
     @contextmanager
     def extension(self) -> Iterator[Session]:
-        """For adding terms and saturations, which disturbs no reader. They need not outlast the process."""
+        """Open a session that adds terms and saturations. It disturbs no reader, and may last only in this process."""
         self._refuse_reentry()
         with self._as_writer(), self._extending() as session:
             session.is_writer = True

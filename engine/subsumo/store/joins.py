@@ -44,9 +44,15 @@ class _NoMatch(Exception):
 
 
 def conjoin(session: Session, relations: Sequence[Plan], keep: Collection[str], counting: bool) -> Plan:
-    """The natural join of the relations, on the columns to `keep`.
+    """Plan the natural join of the relations, projected on the columns to `keep`.
 
     With `counting`, each row counts as often as in the full join. Without, a join of sets is a set.
+
+    >>> from subsumo.store.opening import open_store
+    >>> with open_store(None).session() as session:
+    ...     edges = [session.upload({"x": [1, 1], "y": [5, 9]}), session.upload({"y": [5, 9], "z": [7, 7]})]
+    ...     session.fetch(conjoin(session, edges, keep={"x", "z"}, counting=False)).to_pylist()
+    [{'x': 1, 'z': 7}]
     """
     columns = tuple(column for column in Join(tuple(relations)).columns if column in keep)
     planner = _Planner(session, set(keep), counting)

@@ -148,7 +148,7 @@ class Session(ABC):
         return self._table(f"SELECT * FROM ({some}) t ORDER BY {', '.join(plan.columns) or stored_columns(plan)[0]}")
 
     def scroll(self, plan: Plan, most: int) -> Iterator[pa.Table] | None:
-        """All the rows, sorted by their ids, if the engine has cursors and there are no more than `most`."""
+        """Stream the rows in the order of their ids. Return None if there are over `most`, or there is no cursor."""
         return None
 
     # Terms

@@ -101,7 +101,7 @@ def _branch(plan: Plan, union: Union) -> str:
 
 
 def _union(branches: list[str]) -> str:
-    """Balanced, since engines limit the depth of a statement."""
+    """Write a union as a balanced tree, since engines limit the depth of a statement."""
     if len(branches) == 1:
         return branches[0]
     middle = len(branches) // 2

@@ -11,7 +11,7 @@ _MAX_DEPTH = 16
 
 
 class Expressions:
-    """`parts` gives the triples that say which expression or list a blank node is.
+    """Writes class expressions in place. `parts` gives the triples that define a blank node.
 
     >>> Expressions(lambda node: [("_:r", "<on>", "<p>")] if node == "_:r" else [], str).lines([("<A>", "<in>", "_:r")])
     ['<A> <in> [ <on> <p> ] .']

@@ -31,7 +31,7 @@ class _Group:
 
 
 def check_sizes(text: str, source: str) -> None:
-    """`text` is a program without comments, whose strings hold only digits."""
+    """Refuse a program that is too large for clingo. Its comments are gone, and its strings hold only digits."""
     groups = [_Group()]
     for token in _TOKEN.finditer(text):
         group, found = groups[-1], token[0]

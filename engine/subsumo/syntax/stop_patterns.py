@@ -47,7 +47,7 @@ def stop_filter(patterns: Iterable[StopPattern]) -> Callable[[Triple], bool]:
 
 
 def parse_stop_patterns(text: str, source: str, outside: Callable[[str], str | None]) -> list[StopPattern]:
-    """`outside` gives the namespace of a prefix that the text does not declare.
+    """Read a file of stop patterns. `outside` gives the namespace of a prefix that it does not declare.
 
     >>> parse_stop_patterns("PREFIX : <a:>  \\n ?s :wiki* 'x' .", "list", lambda _: None)
     [StopPattern(subject='?s', predicate='<a:wiki', object='"x"')]

@@ -1,0 +1,1 @@
+"""The embedded stores: `engine.MemoryStore`, and `file.FileStore` in a DuckDB file."""

@@ -121,7 +121,7 @@ def transaction(cursor: duckdb.DuckDBPyConnection) -> Iterator[None]:
 
 @contextmanager
 def _emptied_on_failure(cursor: duckdb.DuckDBPyConnection) -> Iterator[None]:
-    """For a first load. A transaction would hold on to every table that it drops, a sixth more memory."""
+    """Undo a failed first load. A transaction would do that too, but takes a sixth more memory."""
     try:
         yield
     except BaseException:

@@ -61,7 +61,7 @@ class FileStore(Store):
 
     @property
     def is_in_place(self) -> bool:
-        """False once the file is deleted or replaced."""
+        """Whether the path still leads to the file that was opened."""
         return self._path.exists() and os.path.samestat(self._identity, self._path.stat())
 
     def close(self, discard: bool = False) -> None:

@@ -39,7 +39,7 @@ class Reply(NamedTuple):
     written: int
 
     def to_arrow(self) -> pa.Table:
-        """With the types that the embedded engine gives."""
+        """Return the rows as an Arrow table, with the types that DuckDB would give."""
         return pa.table(
             {
                 name: pa.array([row[place] for row in self.rows], _ARROW_TYPES[oid])
@@ -81,7 +81,7 @@ class Connection:
         self._raw.close()
 
     def execute(self, sql: str, parameters: Sequence[object] | None = None) -> Reply:
-        """Of several statements, the last one gives the reply. Parameters are $1, $2 and so on."""
+        """Run statements, and return the reply to the last. Parameters are $1, $2 and so on."""
 
         def run() -> Reply:
             with psycopg.RawCursor(self._raw) as cursor:

@@ -135,7 +135,7 @@ class Cluster:
             return frame
 
     def _cache(self, session: Any, view: str) -> None:
-        """In an executor's memory, since preparing a scan of files takes longer than reading a small table."""
+        """Keep a small table in an executor's memory, as preparing a scan of its files takes longer than reading it."""
         self._cached[view] = self._cached.pop(view, None) or session.table(view).cache()
         for old in list(self._cached)[:-_CACHED_VIEWS]:
             self._cached.pop(old).unpersist()

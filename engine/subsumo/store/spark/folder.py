@@ -38,7 +38,7 @@ class Folder:
         self._numbers = count()
 
     def holds_store(self) -> bool:
-        """False if the folder is missing or empty. Anything else but a store of a known format is refused."""
+        """Tell a store from a missing or empty folder. Refuse anything else, also a store of an unknown format."""
         if (self.path / MANIFEST).is_file():
             self.parse(self.manifest())
             return True
@@ -49,7 +49,7 @@ class Folder:
         return False
 
     def create(self) -> bool:
-        """False if another process was quicker."""
+        """Make an empty store. Return False if another process was quicker."""
         self.path.mkdir(parents=True, exist_ok=True)
         with self._drafted(Catalog(), {name: [] for name in _COLUMNS}) as draft, suppress(FileExistsError):
             os.link(draft, self.path / MANIFEST)
@@ -57,7 +57,7 @@ class Folder:
         return False
 
     def delete(self) -> None:
-        """All that a store puts in its folder, the manifest last."""
+        """Delete all that a store puts in its folder, the manifest last."""
         for name in ("data", "work"):
             shutil.rmtree(self.path / name, ignore_errors=True)
         for name in ("readers.lock", "writer.lock", MANIFEST):

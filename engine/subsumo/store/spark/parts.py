@@ -52,7 +52,7 @@ class Relation(NamedTuple):
 
 
 def files_of(folder: Path) -> list[Path]:
-    """In the order of the tasks that wrote them."""
+    """List a part's files in the order of the tasks that wrote them."""
     return sorted(folder.glob("part-*"), key=lambda file: (int(file.name.split("-")[1]), file.name))
 
 

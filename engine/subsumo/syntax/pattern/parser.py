@@ -43,7 +43,7 @@ class PatternParser(TermParser):
         self._first_use: dict[Term, Token] = {}
 
     def pattern(self) -> OntologicalPattern:
-        """Without an ANSWER line, the answer is every vertex."""
+        """Read a whole pattern. Without an ANSWER line, the answer is every vertex."""
         self._prologue()
         answer: list[Term] = []
         vertices: dict[Term, Vertex] = {}

@@ -37,7 +37,7 @@ def undeclared(prefix: str) -> str:
 
 
 class Spelling(Shortener):
-    """Also writes the names with an undeclared prefix as they were."""
+    """Shortens terms, and writes a name with an undeclared prefix as it was given."""
 
     def __call__(self, term: Term) -> str:
         if not term.startswith(f"<{_UNDECLARED}"):

@@ -66,7 +66,7 @@ class Piece:
 
 
 def line_format(location: str) -> Format | None:
-    """None unless it is a file of lines that another process can open too."""
+    """Return the format of a file of lines that another process can open too, and None for any other source."""
     with suppress(InputError, OSError):  # reading it in the usual way says what is wrong
         if location != "-" and not is_url(location) and Path(location).is_file():
             with open_document(location) as document:
@@ -99,7 +99,7 @@ def report(name: str, pieces: Iterable[Findings]) -> None:
 
 
 def _line_start(file: IO[bytes], offset: int) -> int:
-    """Of the first line that begins at the offset or later."""
+    """Find the first line that begins at the offset or later."""
     if offset == 0:
         return 0
     file.seek(offset - 1)

@@ -41,7 +41,7 @@ class Reading:
         return self._read(None)
 
     def sharing(self, elsewhere: PieceReader) -> Iterator[Batch]:
-        """Without the triples of the N-Triples and N-Quads files, whose pieces go to `elsewhere` in their turn."""
+        """Read the sources, but hand the pieces of N-Triples and N-Quads files to `elsewhere` unparsed."""
         return self._read(elsewhere)
 
 
@@ -74,7 +74,7 @@ class Reader:
             self._imports.report_missing()
 
     def batches_again(self, data: Data) -> Reading:
-        """As `batches`, for a graph of its own: a file counts though it was read before."""
+        """Read the sources as a graph of their own, even the files that were read before."""
 
         def read(elsewhere: PieceReader | None) -> Iterator[Batch]:
             self._seen.clear()

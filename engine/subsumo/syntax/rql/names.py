@@ -12,7 +12,7 @@ NOUNS = {"c": "class", "p": "property", "r": "resource", "cp": "class or propert
 
 
 class LocalNames:
-    """`sorts` says where to look: "c" among the classes, "p" among the properties, "cp" among both."""
+    """Resolves local names in a schema. `sorts` is "c" for classes, "p" for properties and "cp" for both."""
 
     _last: LocalNames | None = None
 

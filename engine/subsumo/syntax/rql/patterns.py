@@ -269,7 +269,7 @@ class _Select:
         return "c"
 
     def _rank(self, term: Term) -> tuple[bool, bool, bool]:
-        """Of equal terms the first in this order stands for all."""
+        """Order equal terms, so that the first can stand for them all."""
         return not is_constant(term), term not in self._selected, is_blank(term)
 
     def _find(self, term: Term) -> Term:

@@ -13,7 +13,7 @@ from subsumo.model.terms import Term, is_constant
 
 @dataclass(frozen=True)
 class End:
-    """`{X;^$C}`, of which any part may be missing."""
+    """One end of a property pattern, such as `{X;^$C}`. Any part may be missing."""
 
     resource: Term | None = None
     class_: Term | None = None
@@ -90,7 +90,7 @@ class Recognition:
             self._parts[atom] = PropertyPattern(End(atom.terms[0]), label, End(atom.terms[2]), link is None)
 
     def _signature(self, atom: Atom) -> None:
-        """`{$C}@P{$D}`, merged with a `{X}@P{Y}` whose ends are in those classes."""
+        """Recognize `{$C}@P{$D}`, merged with a `{X}@P{Y}` whose ends are in those classes."""
         domain, property_, range_ = atom.terms
         links = [self._link(C_SUB, 1, bound) for bound in (domain, range_)]
         if not all(link or self.is_private(bound, 1) for link, bound in zip(links, (domain, range_), strict=True)):
@@ -122,7 +122,7 @@ class Recognition:
         return self._instance(class_, end.resource)
 
     def _hierarchy(self, atom: Atom) -> None:
-        """`$C` and `$C{$D}`, the latter merged with a `$D{X}`."""
+        """Recognize `$C` and `$C{$D}`, the latter merged with a `$D{X}`."""
         if atom.predicate == CLASS:
             self._parts[atom] = ClassPattern(atom.terms[0], End())
         elif instance := self._instance(atom.terms[0]):

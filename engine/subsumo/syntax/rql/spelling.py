@@ -50,7 +50,7 @@ def reference(term: Term) -> str:
 
 
 def variable_sorts(disjunct: Disjunct) -> dict[Term, str]:
-    """For each variable of the body, the sorts of the places where it stands."""
+    """Map each variable of the body to the sorts of the places where it stands."""
     sorts: dict[Term, str] = {}
     for atom in disjunct.atoms:
         for term, sort in zip(atom.terms, SORTS.get(atom.predicate, ""), strict=False):

@@ -109,7 +109,7 @@ class _Select:
         return name
 
     def _term(self, term: Term, sort: str, clear: bool = True) -> str:
-        """Where a constant would not be `clear`, a variable stands in for it, with an equality in WHERE."""
+        """Write a term. Where a constant would be misread, a variable stands in, with an equality in WHERE."""
         if not is_constant(term):
             if term not in self._variables:
                 self._variables[term] = self._new_name(sort)

@@ -28,7 +28,11 @@ _UNSUPPORTED = {
 
 
 def parse_query(text: str, source: str, outside: Callable[[str], str | None], base: str | None = None) -> ParsedQuery:
-    """Parse a SELECT, ASK or CONSTRUCT query. `outside` gives the namespace of an undeclared prefix."""
+    """Parse a SELECT, ASK or CONSTRUCT query. `outside` gives the namespace of an undeclared prefix.
+
+    >>> parse_query("SELECT ?x { ?x ex:p 'a' }", "<query>", {"ex": "urn:"}.get).pattern.pattern.triples
+    (('?x', '<urn:p>', '"a"'),)
+    """
     try:
         query = QueryParser(text, source, outside, base).query()
         if _depth(query.pattern) <= MAX_DEPTH:
@@ -73,7 +77,7 @@ def _conjunction(conditions: list[Expression]) -> Expression | None:
 class QueryParser(ExpressionParser):
     @cached_property
     def _blank_groups(self) -> dict[Term, int]:
-        """Where the group begins that each blank node label belongs to."""
+        """The offset of the group that each blank node label belongs to."""
         return {}
 
     def query(self) -> ParsedQuery:
@@ -157,7 +161,7 @@ class QueryParser(ExpressionParser):
     def _solutions(
         self, selected: list[_Selected] | None, where: GraphPattern | None = None, distinct: bool = False
     ) -> tuple[GraphPattern, tuple[Term, ...]]:
-        """From the WHERE clause to the end. `selected` is empty for `*`, and None without SELECT."""
+        """Read from WHERE to the end of a query. `selected` is empty for `*`, and None without SELECT."""
         start = self.token
         if where is None:
             self._dataset()

@@ -85,7 +85,7 @@ class _SpanParser(QueryParser):
         return self.prefixes[prefix]
 
     def _dataset(self) -> None:
-        """Without the notice: an edit keeps the clause."""
+        """Skip FROM clauses without a notice, since an edit keeps them."""
         while self.accept("FROM"):
             self.accept("NAMED")
             self.iri()

@@ -18,7 +18,7 @@ def write_select(head: Sequence[Term], triples: Iterable[Triple], prefixes: Mapp
 
 
 def write_union(head: Sequence[Term], bodies: Sequence[Sequence[Triple]], prefixes: Mapping[str, str]) -> str:
-    """As `write_select`, for the union of several bodies."""
+    """Write the union of several bodies as a SELECT DISTINCT query, or as an ASK if the head is empty."""
     shorten = Shortener(Prefixes(prefixes).known())
     names = variables_for_blank_nodes(unknowns(triple for body in bodies for triple in body), head)
     blocks = [write_triples([substitute(triple, names) for triple in body], shorten, head) for body in bodies]
