@@ -21,6 +21,7 @@ from subsumo.entailment.schema_triples import (
 )
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
+from subsumo.model.reasoning import NO_REASONING, Reasoning, reasoning_named
 from subsumo.model.terms import Kind, Term, Triple, is_blank, split_iri
 from subsumo.model.vocabulary import OWL, RDF, RDFS
 from subsumo.relational.plan import ASSERTED, WEIGHT, Compare, Count, HasKind, Plan, Project, Union, select
@@ -47,8 +48,9 @@ class Axiom:
     obstacles: tuple[tuple[Term, str], ...]
     helps_ql: bool  # QL can use some of it
 
-    def unused_kind(self, reasoning: str, handled: Collection[Term]) -> str | None:
-        found = self.obstacles if reasoning == "ql" else [(construct, "") for construct in self.constructs]
+    def unused_kind(self, reasoning: Reasoning | str, handled: Collection[Term]) -> str | None:
+        is_ql = reasoning_named(str(reasoning)).has_unnamed
+        found = self.obstacles if is_ql else [(construct, "") for construct in self.constructs]
         return next((f"owl:{split_iri(term)[1]}{place}" for term, place in found if term not in handled), None)
 
 
@@ -65,19 +67,19 @@ class Axioms:
         """Whether OWL 2 QL can use something that RDFS cannot."""
         return any(axiom.helps_ql for axiom in self._axioms)
 
-    def unused(self, reasoning: str, rules: RuleSet) -> Iterator[tuple[str, Triple]]:
+    def unused(self, reasoning: Reasoning | str, rules: RuleSet) -> Iterator[tuple[str, Triple]]:
         """Each with its kind. A user's rule file is trusted to handle the OWL terms that it mentions."""
         handled = {term for file in rules.files if file.path.name != "ql.lp" for term in file.terms}
         return ((kind, axiom.triple) for axiom in self._axioms if (kind := axiom.unused_kind(reasoning, handled)))
 
-    def count_unused(self, reasoning: str, rules: RuleSet) -> Counter[str]:
+    def count_unused(self, reasoning: Reasoning | str, rules: RuleSet) -> Counter[str]:
         counts: Counter[str] = Counter()
         for kind, triple in self.unused(reasoning, rules):
             counts[kind] += self._alike.get(triple, 1)
         return counts
 
-    def warn_of_unused(self, reasoning: str, rules: RuleSet) -> None:
-        if reasoning != "none" and (counts := self.count_unused(reasoning, rules)):
+    def warn_of_unused(self, reasoning: Reasoning | str, rules: RuleSet) -> None:
+        if reasoning_named(str(reasoning)) != NO_REASONING and (counts := self.count_unused(reasoning, rules)):
             kinds = ", ".join(f"{kind} ({number:,})" for kind, number in sorted(counts.items()))
             notify(f"{reasoning} reasoning does not use these OWL axioms: {kinds}")
 
