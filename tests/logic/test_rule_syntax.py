@@ -1,6 +1,5 @@
 """Rule files are read as clingo reads them, and cannot call out."""
 
-
 import clingo.ast
 import pytest
 

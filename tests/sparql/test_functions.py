@@ -1,6 +1,5 @@
 """SPARQL functions that differ from Python's: regular expressions and casts."""
 
-
 import pytest
 import rdflib
 

@@ -3,7 +3,7 @@
 from hypothesis import strategies as st
 
 from subsumo.containment.swlf.schema import read_schema
-from subsumo.model.swlf import C_EXT, EQUAL, P_EXT, Atom
+from subsumo.model.swlf import C_EXT, EQUAL, P_EXT, QueryAtom
 from subsumo.model.terms import is_constant
 from subsumo.model.vocabulary import RDF, RDFS
 from subsumo.syntax.rql.parser import parse_rql
@@ -108,7 +108,11 @@ def model_of(triples, schema=SCHEMA):
         for bound, resource in zip(schema.signatures[p], (s, o), strict=True)
         if not any(member == resource and bound in schema.superclasses[class_] for class_, member in types)
     }
-    return {*schema.atoms(), *(Atom(C_EXT, pair) for pair in types | missing), *(Atom(P_EXT, e) for e in edges)}
+    return {
+        *schema.atoms(),
+        *(QueryAtom(C_EXT, pair) for pair in types | missing),
+        *(QueryAtom(P_EXT, e) for e in edges),
+    }
 
 
 def evaluate(disjuncts, atoms):

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from subsumo import Error
-from subsumo.model.swlf import EQUAL, PROP, SORTS, Atom, Disjunct
+from subsumo.model.swlf import EQUAL, PROP, SORTS, Disjunct, QueryAtom
 from subsumo.model.terms import is_constant
 from subsumo.syntax.rql.parser import is_rql
 from subsumo.syntax.rql.writer import write_rql, write_swlf
@@ -24,7 +24,9 @@ def swlf(head, body):
     def term(name):
         return ex(name) if name[0].isupper() or ex(name) in SCHEMA.signatures else f"?{name}"
 
-    atoms = [Atom(p.lower(), tuple(map(term, terms.split(",")))) for p, terms in re.findall(r"(\w+)\((.*?)\)", body)]
+    atoms = [
+        QueryAtom(p.lower(), tuple(map(term, terms.split(",")))) for p, terms in re.findall(r"(\w+)\((.*?)\)", body)
+    ]
     return Disjunct(tuple(map(term, head.split())), tuple(atoms))
 
 
@@ -173,7 +175,7 @@ _TERMS = {
 @st.composite
 def any_disjunct(draw):
     predicates = draw(st.lists(st.sampled_from(list(SORTS)), max_size=6))
-    atoms = [Atom(p, tuple(draw(st.sampled_from(_TERMS[s] * 3 + _AWKWARD)) for s in SORTS[p])) for p in predicates]
+    atoms = [QueryAtom(p, tuple(draw(st.sampled_from(_TERMS[s] * 3 + _AWKWARD)) for s in SORTS[p])) for p in predicates]
     terms = st.sampled_from([*(term for atom in atoms for term in atom.terms), *_AWKWARD])
     return Disjunct(tuple(draw(st.lists(terms, max_size=2))), tuple(dict.fromkeys(atoms)))
 

@@ -17,7 +17,7 @@ from subsumo.containment.variants import variants
 from subsumo.entailment.schema_triples import SATURATED
 from subsumo.logic.dependencies import TRIPLE
 from subsumo.model.errors import Inconsistent, InputError, without_notices
-from subsumo.model.swlf import SORTS, Atom, RqlQuery
+from subsumo.model.swlf import SORTS, QueryAtom, RqlQuery
 from subsumo.model.terms import Term
 from subsumo.store.streaming import stream_terms, stream_triples
 from subsumo.syntax.prefixes import Prefixes
@@ -96,13 +96,13 @@ class Refuter:
         rules = self._logic.rules
         return not own_rules(rules).has_dependencies or satisfies(list(self._atoms(kb)), rules, self._logic.is_swlf)
 
-    def _atoms(self, kb: KnowledgeBase) -> Iterator[Atom]:
+    def _atoms(self, kb: KnowledgeBase) -> Iterator[QueryAtom]:
         if not self._logic.is_swlf:
             with kb._session() as session:
-                yield from (Atom(TRIPLE, triple) for triple in stream_triples(session, SATURATED))
+                yield from (QueryAtom(TRIPLE, triple) for triple in stream_triples(session, SATURATED))
             return
         base = kb._state().description_base()
         with kb._store.session() as session:
             for name, relation in base.relations(session, SORTS).items():
                 for _, columns in stream_terms(session, relation):
-                    yield from (Atom(name, row) for row in zip(*(c.to_pylist() for c in columns), strict=True))
+                    yield from (QueryAtom(name, row) for row in zip(*(c.to_pylist() for c in columns), strict=True))

@@ -27,7 +27,7 @@ from subsumo.database.snapshot import State
 from subsumo.logic.reasoning import SWLF, RuleFiles, choose_reasoning, rule_paths, rule_set, swlf_refused
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError
-from subsumo.model.swlf import RqlQuery, Schema
+from subsumo.model.swlf import RqlQuery, SwlfSchema
 from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint, progress
 from subsumo.relational.plan import ROUND, TRIPLES, Compare, Plan, project, select, well_formed
@@ -268,7 +268,7 @@ class KnowledgeBase(ResourceComparison):
             raise swlf_refused(self._reasoning)
         return self._saturation(self._reasoning).session()
 
-    def _rql_schema(self, by_swlf: bool) -> Schema:
+    def _rql_schema(self, by_swlf: bool) -> SwlfSchema:
         """What RQL's local names resolve against."""
         return self._state().description_base().schema if by_swlf else self._state().names(self._reasoning)
 

@@ -13,7 +13,7 @@ from subsumo.containment.by_chase import ChasingProver
 from subsumo.containment.by_saturation import SaturatingProver
 from subsumo.containment.by_tree_witnesses import QlProver
 from subsumo.containment.chase import Theory
-from subsumo.containment.evidence import Prover
+from subsumo.containment.evidence import ContainmentProver
 from subsumo.containment.naming import named_disjuncts
 from subsumo.containment.swlf.schema import read_names, read_schema
 from subsumo.containment.swlf.translation import to_swlf, to_triples
@@ -27,7 +27,7 @@ from subsumo.minimization.merging import merged_query
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts
 from subsumo.model.errors import InputError, notify
-from subsumo.model.swlf import Disjunct, RqlQuery, Schema
+from subsumo.model.swlf import Disjunct, RqlQuery, SwlfSchema
 from subsumo.model.terms import Triple, split_iri
 from subsumo.model.vocabulary import RDF
 from subsumo.syntax.prefixes import Prefixes, Shortener
@@ -44,7 +44,7 @@ class Logic:
         self.sources = [source_of(query, n if len(queries) > 1 else None) for n, query in enumerate(queries, 1)]
         self.queries: list[ParsedQuery | RqlQuery] = []
 
-        def names() -> Schema | None:
+        def names() -> SwlfSchema | None:
             if reasoning.lower() in ("auto", *SWLF):
                 return self.schema
             return derived(self.ontology, "names", lambda triples: read_names(triples) if triples else None)
@@ -76,7 +76,7 @@ class Logic:
         return Shortener(Prefixes(self.prefixes).known())
 
     @property
-    def schema(self) -> Schema | None:
+    def schema(self) -> SwlfSchema | None:
         return derived(self.ontology, "schema", lambda triples: read_schema(triples) if triples else None)
 
     def theory(self, closed: bool | None = None) -> Theory:
@@ -94,7 +94,7 @@ class Logic:
         return closure_of(self.ontology, over_data, checks)
 
     @cached_property
-    def prover(self) -> Prover:
+    def prover(self) -> ContainmentProver:
         """For triple pattern queries."""
         if self.is_swlf:
             return ChasingProver(self.theory())
@@ -111,7 +111,7 @@ class Logic:
         return ChasingProver(derived(self.ontology, ("chase", self.rules), compute), known)
 
     @cached_property
-    def plain_prover(self) -> Prover:
+    def plain_prover(self) -> ContainmentProver:
         """For a store that holds the ontology's triples and keeps the dependencies' promises, but derives nothing."""
         stated = closure_of(self.ontology, RuleSet(()))
         if not own_rules(self.rules).has_dependencies:

@@ -12,7 +12,7 @@ from subsumo.api.boundary import public_class
 from subsumo.api.display import Textual
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError, Notice, Position
-from subsumo.model.swlf import RqlQuery, Schema
+from subsumo.model.swlf import RqlQuery, SwlfSchema
 from subsumo.syntax.rql.parser import is_rql, parse_rql
 from subsumo.syntax.sparql.parser import parse_query
 from subsumo.syntax.text import read_text
@@ -57,7 +57,7 @@ def parse(query: QueryLike, outside: Callable[[str], str | None], source: str | 
 def parse_any(
     query: QueryLike,
     outside: Callable[[str], str | None],
-    schema: Callable[[], Schema | None],
+    schema: Callable[[], SwlfSchema | None],
     source: str | None = None,
 ) -> ParsedQuery | RqlQuery:
     """SPARQL or RQL. Only RQL asks for the `schema`, to resolve its local names."""

@@ -12,7 +12,7 @@ from subsumo.model import algebra
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.conjunctive import disjuncts
 from subsumo.model.errors import InputError, Position, notify
-from subsumo.model.swlf import EQUAL, SORTS, Atom, Disjunct, RqlQuery, Schema
+from subsumo.model.swlf import EQUAL, SORTS, Disjunct, QueryAtom, RqlQuery, SwlfSchema
 from subsumo.model.terms import is_iri
 from subsumo.relational.plan import TRIPLES, well_formed
 from subsumo.sparql.hints import hint_at_nearest
@@ -36,7 +36,7 @@ def over_swlf(query: ParsedQuery | RqlQuery, source: str) -> Sequence[Disjunct]:
 def over_triples(query: RqlQuery, source: str) -> list[Disjunct]:
     satisfiable = [d for d in query.disjuncts if all(atom.predicate != EQUAL for atom in d.atoms)]
     with _blaming(source):
-        return [Disjunct(q.head, tuple(Atom(_TRIPLE, t) for t in q.body)) for q in map(to_triples, satisfiable)]
+        return [Disjunct(q.head, tuple(QueryAtom(_TRIPLE, t) for t in q.body)) for q in map(to_triples, satisfiable)]
 
 
 @contextmanager
@@ -47,7 +47,7 @@ def _blaming(source: str, hint: str | None = None) -> Iterator[None]:
         raise InputError(error.message, Position(source), hint if error.position else error.hint) from None
 
 
-def warn_of_unknown_terms(session: Session, union: Sequence[Disjunct], schema: Schema | None) -> None:
+def warn_of_unknown_terms(session: Session, union: Sequence[Disjunct], schema: SwlfSchema | None) -> None:
     atoms = [atom for disjunct in union for atom in disjunct.atoms]
     iris = list(dict.fromkeys(term for atom in atoms for term in atom.terms if is_iri(term)))
     stored = session.ids(iris)

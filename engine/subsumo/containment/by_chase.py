@@ -7,7 +7,7 @@ from itertools import groupby, product
 from typing import TypeAlias
 
 from subsumo.containment.by_saturation import never_matches
-from subsumo.containment.chase import Branch, Chase, Theory
+from subsumo.containment.chase import Chase, ChaseBranch, Theory
 from subsumo.containment.evidence import (
     Contained,
     ContainmentMapping,
@@ -23,7 +23,7 @@ from subsumo.entailment.background import Background
 from subsumo.logic.dependencies import TRIPLE
 from subsumo.logic.forward_chaining import Closure
 from subsumo.model.conjunctive import ConjunctiveQuery
-from subsumo.model.swlf import C_EXT, CLASS, EQUAL, P_EXT, PROP, SORTS, Atom, Disjunct
+from subsumo.model.swlf import C_EXT, CLASS, EQUAL, P_EXT, PROP, SORTS, Disjunct, QueryAtom
 from subsumo.model.terms import Term, Triple, is_constant, is_well_formed, substitute, unknowns
 from subsumo.model.vocabulary import RDF, RDFS
 from subsumo.morphisms.homomorphism import LayeredIndex, TripleIndex, find_homomorphism
@@ -31,15 +31,15 @@ from subsumo.morphisms.homomorphism import LayeredIndex, TripleIndex, find_homom
 MAX_CASES = 20  # shown as evidence; the verdict covers them all
 
 
-def declared(atoms: Sequence[Atom], theory: Theory) -> tuple[Atom, ...]:
+def declared(atoms: Sequence[QueryAtom], theory: Theory) -> tuple[QueryAtom, ...]:
     """The atoms, and for each class or property that stands only in extents, one that places it in a closed schema."""
     placed = {term for atom in atoms if atom.predicate not in (C_EXT, P_EXT, EQUAL) for term in atom.terms}
     extra = []
     for predicate, terms in atoms if theory.is_closed else ():
         if predicate == C_EXT and terms[0] not in placed:
-            extra.append(Atom(CLASS, terms[:1]))
+            extra.append(QueryAtom(CLASS, terms[:1]))
         elif predicate == P_EXT and terms[1] not in placed:
-            extra.append(Atom(PROP, (f"_:.domain {terms[1]}", terms[1], f"_:.range {terms[1]}")))
+            extra.append(QueryAtom(PROP, (f"_:.domain {terms[1]}", terms[1], f"_:.range {terms[1]}")))
     return (*atoms, *extra)
 
 
@@ -98,7 +98,7 @@ def map_into(query: Disjunct, head: Sequence[Term], target: TripleIndex) -> dict
     return find_homomorphism(as_triples(query.atoms), target, fixed)
 
 
-def as_triples(atoms: Iterable[Atom]) -> Iterator[Triple]:
+def as_triples(atoms: Iterable[QueryAtom]) -> Iterator[Triple]:
     """An encoding that homomorphisms respect. A property has one signature, so prop can be split in two."""
     for predicate, terms in atoms:
         if predicate == PROP:
@@ -112,7 +112,7 @@ def as_triples(atoms: Iterable[Atom]) -> Iterator[Triple]:
 
 
 def _counterexamples(
-    theory: Theory, query: Disjunct, broad: Sequence[Disjunct], branch: Branch, literals: Literals
+    theory: Theory, query: Disjunct, broad: Sequence[Disjunct], branch: ChaseBranch, literals: Literals
 ) -> Iterator[Counterexample]:
     """The branch as a graph, first with as few literals as may be and then with as many."""
     stated = set(theory.facts)
@@ -142,7 +142,7 @@ def _counterexamples(
 
 
 class ChasingProver:
-    """A `Prover` on the chase. With a background, triple patterns are triples; without, they are read as SWLF."""
+    """A prover on the chase. With a background, triple patterns are triples; without, they are read as SWLF."""
 
     def __init__(self, theory: Theory, background: Background | None = None) -> None:
         self.theory = theory
@@ -200,7 +200,7 @@ class ChasingProver:
         found = (t for atom in branch.atoms if atom.predicate == TRIPLE for t in product(*map(names, atom.terms)))
         return list(dict.fromkeys((*query.body, *((s, p, o) for s, p, o in found))))
 
-    def _certain(self, query: ConjunctiveQuery) -> Branch | None:
+    def _certain(self, query: ConjunctiveQuery) -> ChaseBranch | None:
         return chase_of(self.theory, self._start(query), (), self._literals(query)).certain()
 
     def _start(self, query: ConjunctiveQuery) -> Disjunct:
@@ -213,7 +213,7 @@ class ChasingProver:
         head = tuple(term for term, bound in zip(query.head, _bound(query), strict=True) if bound)
         if self._background is None:
             return to_swlf(ConjunctiveQuery(head, query.body))
-        return Disjunct(head, tuple(Atom(TRIPLE, triple) for triple in query.body))
+        return Disjunct(head, tuple(QueryAtom(TRIPLE, triple) for triple in query.body))
 
     def _literals(self, query: ConjunctiveQuery) -> Literals:
         """The variables that the ontology knows to stand for literals."""

@@ -27,7 +27,7 @@ from subsumo.morphisms.homomorphism import LayeredIndex, TripleIndex, find_homom
 
 
 class SaturatingProver:
-    """A `Prover` for `none`, `rdfs`, `rdfs-full` and users' Datalog. It keeps no state, so threads can share it."""
+    """A prover for `none`, `rdfs`, `rdfs-full` and users' Datalog. It keeps no state, so threads can share it."""
 
     def __init__(self, background: Background) -> None:
         self._background = background
@@ -35,7 +35,7 @@ class SaturatingProver:
     def prove(
         self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], refute: Refute = first_candidate
     ) -> Evidence:
-        saturation = Saturation(self._background, narrow.body)
+        saturation = QuerySaturation(self._background, narrow.body)
         if never_matches(narrow.body) or self._clashes(saturation.closure):
             return Contained(())
         if mapping := self._mapping(_answer(narrow), broad, saturation.index):
@@ -43,7 +43,7 @@ class SaturatingProver:
         return refute(self._counterexamples(narrow, broad, saturation))
 
     def contains(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> bool:
-        saturation = Saturation(self._background, narrow.body)
+        saturation = QuerySaturation(self._background, narrow.body)
         if never_matches(narrow.body) or self._clashes(saturation.closure):
             return True
         return self._mapping(_answer(narrow), broad, saturation.index) is not None
@@ -53,7 +53,7 @@ class SaturatingProver:
 
     def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Sequence[Triple]:
         """Triples of the ontology's closure, so that a chain of subclasses counts as one."""
-        saturation = Saturation(self._background, narrow.body, traced=True)
+        saturation = QuerySaturation(self._background, narrow.body, traced=True)
         answer = _answer(narrow)
         mapping = _mapping(answer, [broad], TripleIndex(narrow.body)) or self._mapping(
             answer, [broad], saturation.index
@@ -80,7 +80,7 @@ class SaturatingProver:
         return _mapping(answer, broad, target)
 
     def _counterexamples(
-        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], saturation: Saturation
+        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], saturation: QuerySaturation
     ) -> Iterator[Counterexample]:
         """The frozen bodies that separate the queries when run under the rules of the background."""
         background = self._background
@@ -98,7 +98,7 @@ class SaturatingProver:
                 yield Counterexample(tuple(small), answer)
 
     def _freezings(
-        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], saturation: Saturation
+        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], saturation: QuerySaturation
     ) -> Iterator[dict[Term, Term]]:
         """Ways to ground the body, the most natural first."""
         mentioned = {term for query in (narrow, *broad) for part in (query.head, *query.body) for term in part}
@@ -119,7 +119,7 @@ class SaturatingProver:
                 yield natural | {first: natural.get(second, second)}
 
 
-class Saturation:
+class QuerySaturation:
     """What a query matches wherever the body does."""
 
     def __init__(self, background: Background, body: Sequence[Triple], *, traced: bool = False) -> None:

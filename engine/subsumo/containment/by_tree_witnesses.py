@@ -9,7 +9,7 @@ from itertools import count, islice
 from pathlib import Path
 
 from subsumo.checking.clashes import CLASH, Impossible, impossible, is_negative
-from subsumo.containment.by_saturation import SaturatingProver, Saturation
+from subsumo.containment.by_saturation import QuerySaturation, SaturatingProver
 from subsumo.containment.evidence import (
     Contained,
     ContainmentMapping,
@@ -34,7 +34,7 @@ _NAMED = "<.named>"  # no IRI is relative, so no query can spell it
 
 
 class QlProver(SaturatingProver):
-    """A `Prover` for `ql`. The rules of its background must include those that find clashes."""
+    """A prover for `ql`. The rules of its background must include those that find clashes."""
 
     def __init__(self, background: Background, replacements: Sequence[Path] = ()) -> None:
         super().__init__(background)
@@ -72,7 +72,7 @@ class QlProver(SaturatingProver):
         One generation is all that can imply something about those terms. A part of the query without answer
         variables may lie anywhere in the tree, so then each restriction further down is unfolded once.
         """
-        existentials, closure = self.tbox.existentials, Saturation(self._background, query.body)
+        existentials, closure = self.tbox.existentials, QuerySaturation(self._background, query.body)
         taken = {*query.head, *unknowns(query.body)}
         fresh = (name for number in count(1) if (name := f"?some{number}") not in taken)
         ends = dict.fromkeys(term for triple in query.body for term in triple[::2])

@@ -16,7 +16,7 @@ from subsumo.logic import solver
 from subsumo.logic.dependencies import TRIPLE
 from subsumo.logic.numbering import Numbering
 from subsumo.model.errors import LimitError, Position
-from subsumo.model.swlf import EQUAL, Atom, Disjunct
+from subsumo.model.swlf import EQUAL, Disjunct, QueryAtom
 from subsumo.model.terms import Term, is_constant
 from subsumo.monitor import checkpoint
 
@@ -29,23 +29,23 @@ class Theory:
 
     program: str
     numbering: Numbering
-    facts: Sequence[Atom]
+    facts: Sequence[QueryAtom]
     is_closed: bool = False
     invents_freely: bool = False  # a user's dependency has an existential variable
     left_out: Mapping[Position, str] = field(default_factory=dict)  # each rule that is not applied, with what it uses
 
 
 @dataclass(frozen=True)
-class Branch:
+class ChaseBranch:
     """What holds beyond the ontology, with one representative for each set of equal terms."""
 
-    atoms: list[Atom]
+    atoms: list[QueryAtom]
     representatives: dict[Term, Term]
     matches: list[int]  # the broader disjuncts that map into it
 
-    def renamed(self, names: Mapping[Term, Term]) -> Branch:
+    def renamed(self, names: Mapping[Term, Term]) -> ChaseBranch:
         merged = {names.get(term, term): names.get(other, other) for term, other in self.representatives.items()}
-        return Branch([atom.substituted(names) for atom in self.atoms], merged, self.matches)
+        return ChaseBranch([atom.substituted(names) for atom in self.atoms], merged, self.matches)
 
     def of(self, term: Term) -> Term:
         return self.representatives.get(term, term)
@@ -62,7 +62,7 @@ class Chase:
         theory: Theory,
         query: Disjunct,
         broader: Sequence[Disjunct] = (),
-        optional: Sequence[Sequence[Atom]] = (),
+        optional: Sequence[Sequence[QueryAtom]] = (),
         literals: Collection[Term] = (),
     ) -> None:
         numbering = self._numbering = Numbering(theory.numbering)
@@ -84,10 +84,10 @@ class Chase:
         """Whether some branch matches none of the broader disjuncts to be avoided."""
         return self._grounded.is_satisfiable(self._assumptions(on, avoiding))
 
-    def branch(self, on: Collection[int], avoiding: Iterable[int]) -> Branch | None:
+    def branch(self, on: Collection[int], avoiding: Iterable[int]) -> ChaseBranch | None:
         return self._read(self._grounded.shown(self._assumptions(on, avoiding)))
 
-    def certain(self) -> Branch | None:
+    def certain(self) -> ChaseBranch | None:
         """What all branches share; None if there is no branch, and the query is unsatisfiable."""
         return self._read(self._grounded.shown(self._assumptions((), ()), "cautious"))
 
@@ -106,7 +106,7 @@ class Chase:
             return self._numbering.terms[symbol.number]
         return self._invented.setdefault(symbol, f"_:{symbol.name}_{len(self._invented) + 1}")
 
-    def _read(self, shown: Sequence[clingo.Symbol] | None) -> Branch | None:
+    def _read(self, shown: Sequence[clingo.Symbol] | None) -> ChaseBranch | None:
         if shown is None:
             return None
         atoms, matches, representatives = [], [], dict[Term, Term]()
@@ -122,9 +122,11 @@ class Chase:
                 representatives = {term: pair[0] if old == pair[1] else old for term, old in representatives.items()}
                 representatives[pair[1]] = pair[0]
             elif (atom := symbol.arguments[0]).name != EQUAL:
-                atoms.append(Atom(atom.name, tuple(map(self._term, atom.arguments))))
+                atoms.append(QueryAtom(atom.name, tuple(map(self._term, atom.arguments))))
         merged = dict.fromkeys(atom.substituted(representatives) for atom in atoms)
-        return Branch(list(merged), {term: other for term, other in representatives.items() if term != other}, matches)
+        return ChaseBranch(
+            list(merged), {term: other for term, other in representatives.items() if term != other}, matches
+        )
 
 
 class _Guard:

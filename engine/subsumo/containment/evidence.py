@@ -42,7 +42,7 @@ def first_candidate(candidates: Iterable[Counterexample]) -> Counterexample | No
     return next(iter(candidates), None)
 
 
-class Prover(Protocol):
+class ContainmentProver(Protocol):
     """Containment of triple pattern queries under one ontology and one kind of reasoning.
 
     Heads correspond by position. A head variable that its body lacks is unbound, and equals only another such.

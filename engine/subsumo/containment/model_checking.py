@@ -9,12 +9,12 @@ from subsumo.logic import solver
 from subsumo.logic.forward_chaining import built_in_facts
 from subsumo.logic.rule_files import BLANK, CHASED, MUST, TRIPLE, RuleSet
 from subsumo.logic.slices import needed_for
-from subsumo.model.swlf import Atom
+from subsumo.model.swlf import QueryAtom
 from subsumo.model.terms import Term, is_blank, is_literal, literal_parts
 from subsumo.model.values import order_key
 
 
-def satisfies(database: Sequence[Atom], rules: RuleSet, in_swlf: bool) -> bool:
+def satisfies(database: Sequence[QueryAtom], rules: RuleSet, in_swlf: bool) -> bool:
     """The database is saturated already, so only the rules for the dependencies' helper predicates run again."""
     own, check = own_rules(rules), rule_file(MODEL_CHECK, rules)
     dependencies = [statement for file in own.files for statement in file.statements if MUST in statement.derives]

@@ -20,13 +20,13 @@ def named_disjuncts(query: ParsedQuery, source: str, tbox: TBox) -> list[Conjunc
     """As `disjuncts`, each with its `named` variables."""
     disjuncts(query, source)  # for its refusals
     found = []
-    for body in _Marking(source).bodies(with_existentials(query, tbox, named_only=False).query.pattern, top=True):
+    for body in _NameMarking(source).bodies(with_existentials(query, tbox, named_only=False).query.pattern, top=True):
         named = tuple(term for term, verb, _ in body if verb == _MARK and term not in query.variables)
         found.append(ConjunctiveQuery(query.variables, tuple(t for t in body if t[1] != _MARK), named))
     return found
 
 
-class _Marking(Unfolding):
+class _NameMarking(Unfolding):
     def bodies(self, pattern: GraphPattern, top: bool = False) -> list[tuple[Triple, ...]]:
         match pattern:
             case algebra.Project(BGP(triples), visible):

@@ -9,7 +9,7 @@ from subsumo.containment.termination import check_termination
 from subsumo.logic.dependencies import TRIPLE, Dependency, Function, read_dependencies
 from subsumo.logic.numbering import Numbering
 from subsumo.logic.rule_files import CHASED, MUST, Predicate, RuleFile, RuleSet, read_rule_file, shipped_path
-from subsumo.model.swlf import Atom, Schema
+from subsumo.model.swlf import QueryAtom, SwlfSchema
 from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import RDFS
 
@@ -26,7 +26,7 @@ def own_rules(rules: RuleSet) -> RuleSet:
     return RuleSet(tuple(f for f in rules.files if not _is_shipped(f) and f.path.name not in CHASE_FILES))
 
 
-def swlf_theory(schema: Schema | None, closed: bool, rules: RuleSet, shorten: Callable[[Term], str]) -> Theory:
+def swlf_theory(schema: SwlfSchema | None, closed: bool, rules: RuleSet, shorten: Callable[[Term], str]) -> Theory:
     """δ_Mod without a schema; with one, δ_RDF or, if closed, Δ_RDF. `rules` are the user's."""
     closed = closed and schema is not None
     own, left_out = read_dependencies(own_rules(rules).files)
@@ -55,12 +55,12 @@ def triple_theory(
     own, also_left_out = read_dependencies(own_rules(rules).files)
     own = [rule for rule in own if derives or rule.is_promise or rule.alternatives[0].name != TRIPLE]
     check_termination(own, shipped, ontology, shorten)
-    facts = [Atom(TRIPLE, triple) for triple in ontology]
+    facts = [QueryAtom(TRIPLE, triple) for triple in ontology]
     program, numbering = _program([rule_file("chase.lp", rules)], [*shipped, *own], _helpers(rules), facts)
     return Theory(program, numbering, facts, False, _invents(own), left_out | also_left_out)
 
 
-def schema_triples(atoms: Iterable[Atom]) -> Iterator[Triple]:
+def schema_triples(atoms: Iterable[QueryAtom]) -> Iterator[Triple]:
     """The RDFS statements among SWLF atoms."""
     for atom in atoms:
         match atom:
@@ -91,7 +91,10 @@ def _invents(dependencies: Iterable[Dependency]) -> bool:
 
 
 def _program(
-    machinery: Sequence[RuleFile], dependencies: Sequence[Dependency], helpers: set[Predicate], facts: Sequence[Atom]
+    machinery: Sequence[RuleFile],
+    dependencies: Sequence[Dependency],
+    helpers: set[Predicate],
+    facts: Sequence[QueryAtom],
 ) -> tuple[str, Numbering]:
     numbering = Numbering()
     lines = [statement.text(numbering) + "\n" for file in machinery for statement in file.statements]

@@ -11,7 +11,7 @@ from subsumo.containment.swlf.description_base import DATA_RULES, DescriptionBas
 from subsumo.containment.swlf.schema import read_names
 from subsumo.database.materializations import Saturation
 from subsumo.logic.rule_files import load_rules
-from subsumo.model.swlf import Schema
+from subsumo.model.swlf import SwlfSchema
 from subsumo.monitor import progress
 from subsumo.relational.plan import TRIPLES, project, well_formed
 from subsumo.store.base import Store
@@ -27,7 +27,7 @@ class State:
         self._lock = Lock()
         self._saturations: dict[str, Saturation] = {}
         self._base: DescriptionBase | None = None
-        self._names: Schema | None = None
+        self._names: SwlfSchema | None = None
         with store.session() as session:
             self.axioms = asserted_axioms(session)
 
@@ -46,7 +46,7 @@ class State:
                     self._base = DescriptionBase(session, _TRIPLES, rules)
             return self._base
 
-    def names(self, reasoning: str) -> Schema:
+    def names(self, reasoning: str) -> SwlfSchema:
         """What RQL's local names resolve against, outside SWLF."""
         if self._names is None:
             with self.saturation(reasoning).session() as session:

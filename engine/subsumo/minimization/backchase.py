@@ -11,13 +11,13 @@ from itertools import islice
 from typing import TypeVar
 
 from subsumo.containment.by_chase import as_triples, map_into
-from subsumo.containment.evidence import Prover
+from subsumo.containment.evidence import ContainmentProver
 from subsumo.logic import solver
 from subsumo.logic.dependencies import TRIPLE
 from subsumo.logic.rule_files import program_text
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.errors import LimitError
-from subsumo.model.swlf import Atom, Disjunct
+from subsumo.model.swlf import Disjunct, QueryAtom
 from subsumo.model.terms import Triple, unknowns
 from subsumo.morphisms.homomorphism import TripleIndex
 
@@ -96,7 +96,9 @@ def distinct(candidates: Iterable[Candidate], disjunct: Callable[[Candidate], Di
 
 
 def backchase_triples(
-    union: Sequence[ConjunctiveQuery], prover: Prover, universal_plan: Callable[[ConjunctiveQuery], Sequence[Triple]]
+    union: Sequence[ConjunctiveQuery],
+    prover: ContainmentProver,
+    universal_plan: Callable[[ConjunctiveQuery], Sequence[Triple]],
 ) -> list[list[ConjunctiveQuery]]:
     """Every minimal equivalent of a union of triple pattern queries, the smallest first."""
 
@@ -112,7 +114,7 @@ def backchase_triples(
         return map(part, minimal_sets(len(plan), passes))
 
     def as_disjunct(query: ConjunctiveQuery) -> Disjunct:
-        return Disjunct(query.head, tuple(Atom(TRIPLE, triple) for triple in query.body))
+        return Disjunct(query.head, tuple(QueryAtom(TRIPLE, triple) for triple in query.body))
 
     candidates = distinct((candidate for query in union for candidate in candidates_of(query)), as_disjunct)
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from subsumo.containment.evidence import Prover
-from subsumo.minimization.parts import Disjunct, Duplicates, Part, as_query, unfold
+from subsumo.containment.evidence import ContainmentProver
+from subsumo.minimization.parts import Duplicates, Leaves, QueryPart, as_query, unfold
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, GraphPattern, Join, Union
 from subsumo.model.conjunctive import ConjunctiveQuery
@@ -22,7 +22,7 @@ class Merge:
     leaves: frozenset[int]
 
 
-def merges(part: Part, prover: Prover) -> list[Merge]:
+def merges(part: QueryPart, prover: ContainmentProver) -> list[Merge]:
     """One for each variable that the rest of the query does not see and that always equals another term.
 
     Two branches of a union may use one name for different things, so each is merged by itself.
@@ -40,7 +40,7 @@ def merges(part: Part, prover: Prover) -> list[Merge]:
             return 0, 0
         return (1 if term in part.fixed else 3 if is_blank(term) else 2), variables.index(term)
 
-    def equals(old: Term, disjunct: Disjunct, equal: Mapping[Term, Term]) -> set[Term]:
+    def equals(old: Term, disjunct: Leaves, equal: Mapping[Term, Term]) -> set[Term]:
         body = [renamed(leaf, found) for leaf in disjunct]
         representative = equal.get(old, old)
         terms = (*unknowns(body), *filter(is_constant, [representative]))
@@ -63,7 +63,7 @@ def renamed(leaf: BGP, applied: Sequence[Merge]) -> Triple:
     return triple
 
 
-def merged(part: Part, applied: Sequence[Merge]) -> tuple[Part, dict[int, GraphPattern]]:
+def merged(part: QueryPart, applied: Sequence[Merge]) -> tuple[QueryPart, dict[int, GraphPattern]]:
     """A copy of the part with the merges made, and the original of each pattern in it, by `id`."""
     originals: dict[int, GraphPattern] = {}
 
@@ -79,15 +79,15 @@ def merged(part: Part, applied: Sequence[Merge]) -> tuple[Part, dict[int, GraphP
     return replace(part, pattern=copied(part.pattern)), originals
 
 
-def merged_query(query: ConjunctiveQuery, prover: Prover) -> ConjunctiveQuery:
+def merged_query(query: ConjunctiveQuery, prover: ContainmentProver) -> ConjunctiveQuery:
     """The equivalent query in which only answer variables still equal other terms."""
     leaves = tuple(BGP((triple,)) for triple in query.body)
-    applied = merges(Part(Join(leaves), query.head, Duplicates.IGNORED), prover)
+    applied = merges(QueryPart(Join(leaves), query.head, Duplicates.IGNORED), prover)
     return replace(query, body=tuple(dict.fromkeys(renamed(leaf, applied) for leaf in leaves)))
 
 
 def _scopes(
-    variable: Term, disjuncts: Sequence[Disjunct], applied: Sequence[Merge]
+    variable: Term, disjuncts: Sequence[Leaves], applied: Sequence[Merge]
 ) -> list[tuple[frozenset[int], list[int]]]:
     """The groups of triple patterns that join on the variable, each with the numbers of its disjuncts."""
     groups: list[tuple[frozenset[int], list[int]]] = []

@@ -19,7 +19,7 @@ from subsumo.syntax.sparql.editing import is_positive
 from subsumo.syntax.sparql.spans import Statement
 
 # The triple patterns of one conjunctive query, each as it stands in the text.
-Disjunct: TypeAlias = tuple[BGP, ...]
+Leaves: TypeAlias = tuple[BGP, ...]
 
 MAX_UNFOLDING = 256
 
@@ -34,7 +34,7 @@ class Duplicates(Enum):
 
 
 @dataclass(frozen=True)
-class Part:
+class QueryPart:
     pattern: GraphPattern
     fixed: tuple[Term, ...]  # its variables that are used outside it
     duplicates: Duplicates
@@ -50,7 +50,7 @@ class _Context:
         return replace(self, used=self.used.union(terms))
 
 
-def parts(query: ParsedQuery, keep_duplicates: bool) -> list[Part]:
+def parts(query: ParsedQuery, keep_duplicates: bool) -> list[QueryPart]:
     """Replacing each by a pattern with the same answers for its fixed variables keeps the query's answers."""
     if query.form == "SELECT":
         duplicates = Duplicates.KEPT if keep_duplicates else Duplicates.SHOWN
@@ -59,7 +59,7 @@ def parts(query: ParsedQuery, keep_duplicates: bool) -> list[Part]:
     return list(_parts(query.pattern, _Context(frozenset(filter(is_variable, unknowns(query.template))), duplicates)))
 
 
-def unfold(pattern: GraphPattern, dropped: Collection[int]) -> list[Disjunct]:
+def unfold(pattern: GraphPattern, dropped: Collection[int]) -> list[Leaves]:
     """The disjuncts, without the triple patterns and branches whose `id` is given."""
     if isinstance(pattern, BGP):
         return [() if id(pattern) in dropped else (pattern,)]
@@ -68,11 +68,11 @@ def unfold(pattern: GraphPattern, dropped: Collection[int]) -> list[Disjunct]:
     return [tuple(chain(*choice)) for choice in product(*(unfold(p, dropped) for p in algebra.children(pattern)))]
 
 
-def as_query(head: Sequence[Term], disjunct: Disjunct) -> ConjunctiveQuery:
+def as_query(head: Sequence[Term], disjunct: Leaves) -> ConjunctiveQuery:
     return ConjunctiveQuery(tuple(head), tuple(dict.fromkeys(leaf.triples[0] for leaf in disjunct)))
 
 
-def _parts(pattern: GraphPattern, context: _Context) -> Iterator[Part]:
+def _parts(pattern: GraphPattern, context: _Context) -> Iterator[QueryPart]:
     if isinstance(pattern, Join | Union):
         yield from _among_members(pattern, context)
         return
@@ -113,7 +113,7 @@ def _parts(pattern: GraphPattern, context: _Context) -> Iterator[Part]:
             yield from _parts(leaf.pattern, _Context(frozenset(), Duplicates.IGNORED, outer))
 
 
-def _among_members(pattern: Join | Union, context: _Context) -> Iterator[Part]:
+def _among_members(pattern: Join | Union, context: _Context) -> Iterator[QueryPart]:
     """The positive members are one part. The others hold parts of their own."""
     members = list(pattern.parts if isinstance(pattern, Union) else _conjuncts(pattern))
     positive = tuple(filter(is_positive, members))
@@ -137,11 +137,11 @@ def _conjuncts(pattern: GraphPattern) -> Iterator[GraphPattern]:
         yield pattern
 
 
-def _within_limit(pattern: GraphPattern, context: _Context) -> Iterator[Part]:
+def _within_limit(pattern: GraphPattern, context: _Context) -> Iterator[QueryPart]:
     """A join of many unions has exponentially many disjuncts, so its unions are then taken one at a time."""
     if _size(pattern) <= max(MAX_UNFOLDING, sum(1 for _ in algebra.walk(pattern))):
         fixed = tuple(term for term in in_scope(pattern) if term in context.used or term in context.outer)
-        yield Part(pattern, fixed, context.duplicates)
+        yield QueryPart(pattern, fixed, context.duplicates)
         return
     notify(
         f"a join of unions unfolds into over {MAX_UNFOLDING} conjunctive queries, so each union is minimized alone: "

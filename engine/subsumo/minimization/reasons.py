@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
-from subsumo.containment.evidence import Contained, Prover
+from subsumo.containment.evidence import Contained, ContainmentProver
 from subsumo.minimization.merging import Merge
-from subsumo.minimization.parts import Disjunct, Part, as_query, unfold
+from subsumo.minimization.parts import Leaves, QueryPart, as_query, unfold
 from subsumo.model.algebra import BGP, GraphPattern
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.terms import Term, Triple, unknowns
@@ -18,7 +18,9 @@ _MAX_CASES = 4
 
 
 class Reasons:
-    def __init__(self, part: Part, dropped: Collection[int], prover: Prover, prefixes: Mapping[str, str]) -> None:
+    def __init__(
+        self, part: QueryPart, dropped: Collection[int], prover: ContainmentProver, prefixes: Mapping[str, str]
+    ) -> None:
         self._part = part
         self._dropped = dropped
         self._prover = prover
@@ -33,15 +35,15 @@ class Reasons:
         pairs = dict.fromkeys(f"{self._spell(merge.old)} always equals {self._spell(merge.new)}" for merge in applied)
         return " and ".join(pairs)
 
-    def for_pattern(self, leaf: BGP, disjuncts: Iterable[Disjunct]) -> str:
+    def for_pattern(self, leaf: BGP, disjuncts: Iterable[Leaves]) -> str:
         """`disjuncts` are those that held the pattern and are still there, with all the patterns that they had."""
         return _cases([self._follows(leaf.triples[0], disjunct) for disjunct in disjuncts])
 
-    def for_branch(self, disjuncts: Iterable[Disjunct]) -> str:
+    def for_branch(self, disjuncts: Iterable[Leaves]) -> str:
         """`disjuncts` are those that went with the branch."""
         return _cases([self._covered(disjunct) for disjunct in disjuncts])
 
-    def _follows(self, triple: Triple, disjunct: Disjunct) -> str:
+    def _follows(self, triple: Triple, disjunct: Leaves) -> str:
         before = as_query(self._part.fixed, disjunct)
         after = as_query(self._part.fixed, tuple(leaf for leaf in disjunct if id(leaf) not in self._dropped))
         if self._prover.contains(after, []):
@@ -63,7 +65,7 @@ class Reasons:
                 return f"follows from {self._list(support)}{self._given(axioms)}"
         return f"without it, {self._list(after.body) or 'the branch'} adds only answers that other branches give"
 
-    def _covered(self, disjunct: Disjunct) -> str:
+    def _covered(self, disjunct: Leaves) -> str:
         narrow = as_query(self._part.fixed, disjunct)
         broad = [as_query(self._part.fixed, other) for other in self._remaining]
         evidence = self._prover.prove(narrow, broad, lambda _: None)

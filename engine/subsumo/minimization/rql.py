@@ -12,7 +12,7 @@ from itertools import product
 from subsumo.containment.by_chase import chase_of, declared
 from subsumo.containment.chase import Chase, Theory
 from subsumo.minimization.backchase import MAX_SETS, distinct, minimal_sets, too_many
-from subsumo.model.swlf import C_EXT, C_SUB, EQUAL, P_EXT, P_SUB, SORTS, Atom, Disjunct, RqlQuery
+from subsumo.model.swlf import C_EXT, C_SUB, EQUAL, P_EXT, P_SUB, SORTS, Disjunct, QueryAtom, RqlQuery
 from subsumo.model.terms import Term, is_constant
 
 
@@ -26,7 +26,7 @@ class _Parts:
     """Tests which parts of a query's body are still contained in a union."""
 
     def __init__(
-        self, theory: Theory, head: tuple[Term, ...], parts: Sequence[Sequence[Atom]], union: Sequence[Disjunct]
+        self, theory: Theory, head: tuple[Term, ...], parts: Sequence[Sequence[QueryAtom]], union: Sequence[Disjunct]
     ) -> None:
         self._chase = Chase(theory, Disjunct(head, ()), union, [declared(part, theory) for part in parts])
         self._union = range(len(union))
@@ -74,7 +74,7 @@ def minimize_swlf(theory: Theory, query: RqlQuery) -> Minimal:
 def _minimize_disjunct(
     theory: Theory,
     disjunct: Disjunct,
-    patterns: Sequence[tuple[str, tuple[Atom, ...]]],
+    patterns: Sequence[tuple[str, tuple[QueryAtom, ...]]],
     union: Sequence[Disjunct],
     dropped: list[tuple[str, str]],
 ) -> Disjunct:
@@ -171,7 +171,7 @@ def backchase_swlf(
 
 
 def _with_equalities(
-    sets: Iterable[tuple[int, ...]], elements: Sequence[Atom], rivals: Sequence[Sequence[int]]
+    sets: Iterable[tuple[int, ...]], elements: Sequence[QueryAtom], rivals: Sequence[Sequence[int]]
 ) -> Iterator[tuple[int, ...]]:
     """Each set, and the narrower ones that fix more of its variables: an equality is no atom, so they are minimal."""
     seen: set[frozenset[int]] = set()
@@ -188,7 +188,7 @@ def _with_equalities(
                 yield tuple(sorted(narrower))
 
 
-def _with_choices(theory: Theory, plan: Disjunct, original: Disjunct) -> tuple[list[Atom], list[list[int]]]:
+def _with_choices(theory: Theory, plan: Disjunct, original: Disjunct) -> tuple[list[QueryAtom], list[list[int]]]:
     """The plan's atoms, and what holds in only some branches: which class or property an extent is of, or under.
 
     A constant there becomes a variable too, so that proper extents can add up to an extended one.
@@ -198,7 +198,7 @@ def _with_choices(theory: Theory, plan: Disjunct, original: Disjunct) -> tuple[l
     values: dict[Term, list[Term]] = {}
     for variable, value in chase_of(theory, plan).possible_values():
         values.setdefault(variable, []).append(value)
-    elements: list[Atom] = []
+    elements: list[QueryAtom] = []
     orders: dict[Term, str] = {}
     for number, atom in enumerate(plan.atoms):
         if atom.predicate in (C_EXT, P_EXT):
@@ -206,9 +206,9 @@ def _with_choices(theory: Theory, plan: Disjunct, original: Disjunct) -> tuple[l
             if is_constant(owner := atom.terms[place]):
                 constant, owner = owner, f"_:.extent{number}"
                 values[owner] = [constant]
-                atom = Atom(atom.predicate, (*atom.terms[:place], owner, *atom.terms[place + 1 :]))
+                atom = QueryAtom(atom.predicate, (*atom.terms[:place], owner, *atom.terms[place + 1 :]))
                 below = (other for other in plan.atoms if other.predicate == order and other.terms[0] == constant)
-                elements += (Atom(order, (owner, other.terms[1])) for other in below)
+                elements += (QueryAtom(order, (owner, other.terms[1])) for other in below)
             if owner in original.variables() or owner.startswith("_:.extent"):
                 orders[owner] = order
         elements.append(atom)
@@ -216,8 +216,8 @@ def _with_choices(theory: Theory, plan: Disjunct, original: Disjunct) -> tuple[l
     for owner, order in orders.items():
         above = (fact.terms[1] for fact in theory.facts if fact.predicate == order and fact.terms[0] in values[owner])
         choices = [
-            *(Atom(EQUAL, (owner, value)) for value in values[owner]),
-            *(Atom(order, (owner, upper)) for upper in above),
+            *(QueryAtom(EQUAL, (owner, value)) for value in values[owner]),
+            *(QueryAtom(order, (owner, upper)) for upper in above),
         ]
         choices = [choice for choice in dict.fromkeys(choices) if choice not in elements]
         rivals.append([len(elements) + index for index, choice in enumerate(choices) if choice.predicate == EQUAL])

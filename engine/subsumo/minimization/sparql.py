@@ -8,10 +8,10 @@ from functools import partial
 from typing import Self
 
 from subsumo.containment.by_tree_witnesses import QlProver
-from subsumo.containment.evidence import Prover
+from subsumo.containment.evidence import ContainmentProver
 from subsumo.containment.naming import Naming
 from subsumo.minimization.merging import Merge, merged, merges, renamed
-from subsumo.minimization.parts import Disjunct, Duplicates, Part, as_query, parts, unfold
+from subsumo.minimization.parts import Duplicates, Leaves, QueryPart, as_query, parts, unfold
 from subsumo.minimization.reasons import Reasons
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, GraphPattern, Union
@@ -38,9 +38,9 @@ def minimize_sparql(
     source: str,
     outside: Callable[[str], str | None],
     base: str | None,
-    prover: Prover,
+    prover: ContainmentProver,
     keep_duplicates: bool = False,
-    plain: Prover | None = None,
+    plain: ContainmentProver | None = None,
 ) -> Minimized:
     """An equivalent query from which no further triple pattern or branch can be dropped.
 
@@ -57,12 +57,12 @@ def minimize_sparql(
     def naming(query: SpannedQuery, tbox: TBox, gone: set[int]) -> Naming:
         return Naming.of(parse_query(without(query, gone) if gone else query.text, source, outside, base), tbox)
 
-    def reduction_of(part: Part) -> _Reduction:
+    def reduction_of(part: QueryPart) -> _Reduction:
         if isinstance(prover, QlProver):
             return _QlReduction(part, prover, partial(naming, current, prover.tbox)).run()
         return _Reduction(part, prover).run()
 
-    def merging_reduction_of(part: Part) -> _Reduction:
+    def merging_reduction_of(part: QueryPart) -> _Reduction:
         return _MergingReduction.best(part, prover)
 
     # Variables are merged only when nothing else can go, so that the text changes as little as may be.
@@ -98,12 +98,12 @@ def _with_columns_of(old: SpannedQuery, new: SpannedQuery) -> str | None:
 class _Reduction:
     """The minimization of one part. Patterns and branches are known by `id`, since two may be equal."""
 
-    def __init__(self, part: Part, prover: Prover) -> None:
+    def __init__(self, part: QueryPart, prover: ContainmentProver) -> None:
         self._part = part
         self._prover = prover
         self._dropped: set[int] = set()
         self._steps: list[GraphPattern] = []  # what was dropped, in order
-        self._with_branch: dict[int, list[Disjunct]] = {}
+        self._with_branch: dict[int, list[Leaves]] = {}
         self._disjuncts = unfold(part.pattern, ())
         self.as_set = False
 
@@ -128,7 +128,7 @@ class _Reduction:
     def replaced(self) -> dict[int, Triple]:
         return {}
 
-    def holds_for(self, prover: Prover) -> bool:
+    def holds_for(self, prover: ContainmentProver) -> bool:
         """Whether another prover allows each of the same steps, and keeps counts wherever they were kept."""
         again = _Reduction(self._part, prover)
         for step in self._steps:
@@ -211,11 +211,11 @@ class _Reduction:
             self.as_set = not same_counts()
         return True
 
-    def _within(self, narrow: Sequence[Disjunct], broad: Sequence[Disjunct]) -> bool:
+    def _within(self, narrow: Sequence[Leaves], broad: Sequence[Leaves]) -> bool:
         union = [as_query(self._part.fixed, disjunct) for disjunct in broad]
         return all(self._prover.contains(as_query(self._part.fixed, disjunct), union) for disjunct in narrow)
 
-    def _same_counts(self, old: Disjunct, new: Disjunct) -> bool:
+    def _same_counts(self, old: Leaves, new: Leaves) -> bool:
         """Whether each solution of the shorter disjunct extends to exactly one of the longer."""
         shorter = as_query((), new).body
         held = tuple(unknowns(shorter))
@@ -232,14 +232,14 @@ class _Reduction:
 class _MergingReduction(_Reduction):
     """The minimization of a copy of a part in which some variables have been replaced by their equals."""
 
-    def __init__(self, part: Part, prover: Prover, applied: Sequence[Merge]) -> None:
+    def __init__(self, part: QueryPart, prover: ContainmentProver, applied: Sequence[Merge]) -> None:
         self._original = part
         self._applied = applied
         copy, self._originals = merged(part, applied)
         super().__init__(copy, prover)
 
     @classmethod
-    def best(cls, part: Part, prover: Prover) -> _Reduction:
+    def best(cls, part: QueryPart, prover: ContainmentProver) -> _Reduction:
         """Drops what all the merges together allow, but makes only those that this needs."""
         best = cls(part, prover, merges(part, prover))
         if not best._applied or not best.run()._steps:
@@ -264,7 +264,7 @@ class _MergingReduction(_Reduction):
             if isinstance(leaf, BGP) and (triple := renamed(leaf, self._applied)) != leaf.triples[0]
         }
 
-    def holds_for(self, prover: Prover) -> bool:
+    def holds_for(self, prover: ContainmentProver) -> bool:
         if not self._steps:
             return True
         return set(self._applied) <= set(merges(self._original, prover)) and super().holds_for(prover)
@@ -281,7 +281,7 @@ class _MergingReduction(_Reduction):
 class _QlReduction(_Reduction):
     """Holds the named variables fixed, and lets a drop make one existential only where that adds no answers."""
 
-    def __init__(self, part: Part, prover: QlProver, naming: Callable[[set[int]], Naming]) -> None:
+    def __init__(self, part: QueryPart, prover: QlProver, naming: Callable[[set[int]], Naming]) -> None:
         self._naming = naming
         self._before = naming(set())
         self._ql = prover
@@ -309,5 +309,5 @@ class _QlReduction(_Reduction):
         )
 
 
-def _holding(leaf: BGP, disjuncts: Sequence[Disjunct]) -> list[Disjunct]:
+def _holding(leaf: BGP, disjuncts: Sequence[Leaves]) -> list[Leaves]:
     return [disjunct for disjunct in disjuncts if any(other is leaf for other in disjunct)]

@@ -21,12 +21,12 @@ EQUAL = "equal"  # left in a query only between two different constants, which m
 SORTS = {CLASS: "c", C_SUB: "cc", C_EXT: "cr", PROP: "cpc", P_SUB: "pp", P_EXT: "rpr"}
 
 
-class Atom(NamedTuple):
+class QueryAtom(NamedTuple):
     predicate: str
     terms: tuple[Term, ...]
 
-    def substituted(self, mapping: Mapping[Term, Term]) -> Atom:
-        return Atom(self.predicate, tuple(mapping.get(term, term) for term in self.terms))
+    def substituted(self, mapping: Mapping[Term, Term]) -> QueryAtom:
+        return QueryAtom(self.predicate, tuple(mapping.get(term, term) for term in self.terms))
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Disjunct:
     """
 
     head: tuple[Term, ...]
-    atoms: tuple[Atom, ...]
+    atoms: tuple[QueryAtom, ...]
 
     def variables(self) -> list[Term]:
         terms = (*self.head, *(term for atom in self.atoms for term in atom.terms))
@@ -54,13 +54,13 @@ class RqlQuery:
     names: tuple[str, ...]  # of the columns, as in the first SELECT
     disjuncts: tuple[Disjunct, ...]
     # For each disjunct, its patterns as written, each with the atoms that it gave.
-    patterns: tuple[tuple[tuple[str, tuple[Atom, ...]], ...], ...]
+    patterns: tuple[tuple[tuple[str, tuple[QueryAtom, ...]], ...], ...]
     is_core: bool  # in the fragment RQL_CORE: no `^`, and every class and property is a constant
     prefixes: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
-class Schema:
+class SwlfSchema:
     """A schema that satisfies δ_Mod. Each mapping has every class or property as a key, in a repeatable order."""
 
     superclasses: Mapping[Term, tuple[Term, ...]]  # reflexive and transitive
@@ -68,10 +68,10 @@ class Schema:
     signatures: Mapping[Term, tuple[Term, Term]]  # domain and range
     top: Term | None = None  # the class above all others, if a missing domain or range called for one
 
-    def atoms(self) -> Iterator[Atom]:
+    def atoms(self) -> Iterator[QueryAtom]:
         for class_, above in self.superclasses.items():
-            yield Atom(CLASS, (class_,))
-            yield from (Atom(C_SUB, (class_, other)) for other in above)
+            yield QueryAtom(CLASS, (class_,))
+            yield from (QueryAtom(C_SUB, (class_, other)) for other in above)
         for property_, (domain, range_) in self.signatures.items():
-            yield Atom(PROP, (domain, property_, range_))
-            yield from (Atom(P_SUB, (property_, other)) for other in self.superproperties[property_])
+            yield QueryAtom(PROP, (domain, property_, range_))
+            yield from (QueryAtom(P_SUB, (property_, other)) for other in self.superproperties[property_])

@@ -49,7 +49,7 @@ def as_condition(pattern: OntologicalPattern) -> Condition:
     return _Cases(pattern.answer).under(list(_factors((_assume(f, mapped) for f in factors), undecided)), {})
 
 
-class _Factor(NamedTuple):
+class _CaseFactor(NamedTuple):
     condition: Condition
     undecided: tuple[Term, ...]
 
@@ -59,7 +59,7 @@ class _Cases:
         self._answer = answer
         self._atoms = 0
 
-    def under(self, factors: Sequence[_Factor], omitted: Mapping[Term, bool]) -> Condition:
+    def under(self, factors: Sequence[_CaseFactor], omitted: Mapping[Term, bool]) -> Condition:
         parts: list[Condition] = []
         while True:
             checkpoint()
@@ -81,7 +81,7 @@ class _Cases:
         self._count(sum(1 for part in parts for _ in atoms_of(part)))
         return all_of((*parts, *map(self._split, _groups(factors))))
 
-    def _split(self, group: Sequence[_Factor]) -> Condition:
+    def _split(self, group: Sequence[_CaseFactor]) -> Condition:
         def largest_rest(vertex: Term) -> int:
             checkpoint()
             return max((len(_undecided(rest)) for rest in _groups(_decided(group, {vertex: False}))), default=0)
@@ -117,14 +117,14 @@ def _forced(condition: Condition) -> set[tuple[Term, bool]]:
     return {(vertex, isinstance(condition, Omitted)) for vertex in vertices_of(condition)}
 
 
-def _factors(conditions: Iterable[Condition], undecided: Collection[Term]) -> Iterator[_Factor]:
+def _factors(conditions: Iterable[Condition], undecided: Collection[Term]) -> Iterator[_CaseFactor]:
     for condition in conditions:
         for part in condition.parts if isinstance(condition, And) else (condition,):
-            yield _Factor(part, tuple(vertex for vertex in vertices_of(part) if vertex in undecided))
+            yield _CaseFactor(part, tuple(vertex for vertex in vertices_of(part) if vertex in undecided))
 
 
-def _decided(factors: Iterable[_Factor], omitted: Mapping[Term, bool]) -> list[_Factor]:
-    found: list[_Factor] = []
+def _decided(factors: Iterable[_CaseFactor], omitted: Mapping[Term, bool]) -> list[_CaseFactor]:
+    found: list[_CaseFactor] = []
     for factor in factors:
         if omitted.keys().isdisjoint(factor.undecided):
             found.append(factor)
@@ -133,17 +133,17 @@ def _decided(factors: Iterable[_Factor], omitted: Mapping[Term, bool]) -> list[_
     return found
 
 
-def _undecided(factors: Iterable[_Factor]) -> list[Term]:
+def _undecided(factors: Iterable[_CaseFactor]) -> list[Term]:
     return list(dict.fromkeys(vertex for factor in factors for vertex in factor.undecided))
 
 
-def _groups(factors: Sequence[_Factor]) -> list[list[_Factor]]:
+def _groups(factors: Sequence[_CaseFactor]) -> list[list[_CaseFactor]]:
     """The factors that undecided vertices connect."""
     together: dict[Term, frozenset[Term]] = {}
     for factor in factors:
         merged = frozenset(factor.undecided).union(*(together.get(vertex, ()) for vertex in factor.undecided))
         together.update(dict.fromkeys(merged, merged))
-    groups: dict[frozenset[Term], list[_Factor]] = {}
+    groups: dict[frozenset[Term], list[_CaseFactor]] = {}
     for factor in factors:
         if factor.undecided:
             groups.setdefault(together[factor.undecided[0]], []).append(factor)

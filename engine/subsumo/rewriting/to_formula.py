@@ -32,7 +32,7 @@ from subsumo.rewriting.omission_cases import as_condition
 
 
 def pattern_formula(pattern: OntologicalPattern) -> Formula:
-    return _Planner().formula(as_condition(pattern), pattern.answer)
+    return _FormulaPlanner().formula(as_condition(pattern), pattern.answer)
 
 
 def union_formula(head: Sequence[Term], union: Iterable[ConjunctiveQuery]) -> Formula:
@@ -42,10 +42,10 @@ def union_formula(head: Sequence[Term], union: Iterable[ConjunctiveQuery]) -> Fo
         atoms = (Label(o, s) if p == RDF.type else Link(p, s, o) for s, p, o in query.body)
         equal = (Same(name, value) for name, value in zip(head, query.head, strict=True) if name != value)
         branches.append(all_of((*atoms, *equal)))
-    return _Planner().formula(Or(tuple(branches)), head)
+    return _FormulaPlanner().formula(Or(tuple(branches)), head)
 
 
-class _Planner:
+class _FormulaPlanner:
     def __init__(self) -> None:
         self._numbers = count(1)
 

@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from subsumo.model.errors import InputError
-from subsumo.model.swlf import Schema
+from subsumo.model.swlf import SwlfSchema
 from subsumo.model.terms import Term, Triple, is_iri
 from subsumo.model.vocabulary import OWL, RDF, RDFS, USUAL_PREFIXES
 from subsumo.syntax.prefixes import Shortener
@@ -31,7 +31,7 @@ _Links = dict[Term, list[Term]]
 _Closure = Mapping[Term, tuple[Term, ...]]
 
 
-def read_schema(triples: Iterable[Triple]) -> Schema:
+def read_schema(triples: Iterable[Triple]) -> SwlfSchema:
     """The named classes and properties, and how they relate. Raises, naming the triples, if they break δ_Mod.
 
     A property without a domain or range has that of its superproperties, or else rdfs:Resource, which then
@@ -57,14 +57,14 @@ def read_schema(triples: Iterable[Triple]) -> Schema:
 
     domains, ranges = (_ends(end, own, property_parents, superproperties, superclasses) for end, own in ends.items())
     signatures = {property_: (domains[property_], ranges[property_]) for property_ in properties}
-    return Schema(superclasses, superproperties, signatures, _TOP if lacking else None)
+    return SwlfSchema(superclasses, superproperties, signatures, _TOP if lacking else None)
 
 
-def read_names(triples: Iterable[Triple]) -> Schema:
+def read_names(triples: Iterable[Triple]) -> SwlfSchema:
     """Just the classes and properties, unrelated. It never fails, so RQL's names resolve under RDFS too."""
     classes, properties = _vocabulary(_stated(triples))
     superclasses = {class_: tuple(dict.fromkeys((class_, _TOP))) for class_ in (*classes, _TOP)}
-    return Schema(superclasses, {p: (p,) for p in properties}, dict.fromkeys(properties, (_TOP, _TOP)), _TOP)
+    return SwlfSchema(superclasses, {p: (p,) for p in properties}, dict.fromkeys(properties, (_TOP, _TOP)), _TOP)
 
 
 def _stated(triples: Iterable[Triple]) -> dict[Term, set[tuple[Term, Term]]]:

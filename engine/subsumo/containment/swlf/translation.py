@@ -7,7 +7,7 @@ from itertools import count
 
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.errors import InputError
-from subsumo.model.swlf import C_EXT, C_SUB, EQUAL, P_EXT, P_SUB, PROP, Atom, Disjunct
+from subsumo.model.swlf import C_EXT, C_SUB, EQUAL, P_EXT, P_SUB, PROP, Disjunct, QueryAtom
 from subsumo.model.terms import Term, Triple, is_iri, is_variable, split_iri, unknowns
 from subsumo.model.vocabulary import RDF, RDFS
 from subsumo.syntax.rql.names import NOUNS
@@ -19,7 +19,7 @@ def to_swlf(query: ConjunctiveQuery) -> Disjunct:
     """`?x a C` is RQL's `C{x}`, and `?x p ?y` is `{x}p{y}`. The RDFS properties ask about the schema.
 
     >>> to_swlf(ConjunctiveQuery(("?x",), (("?x", RDF.type, "?c"),))).atoms
-    (Atom(predicate='c_sub', terms=('_:1', '?c')), Atom(predicate='c_ext', terms=('_:1', '?x')))
+    (QueryAtom(predicate='c_sub', terms=('_:1', '?c')), QueryAtom(predicate='c_ext', terms=('_:1', '?x')))
     """
     taken = {*query.head, *unknowns(query.body)}
     fresh = (name for number in count(1) if (name := f"_:{number}") not in taken)
@@ -33,18 +33,18 @@ def to_swlf(query: ConjunctiveQuery) -> Disjunct:
     return disjunct
 
 
-def _atoms(triple: Triple, fresh: Iterator[Term]) -> list[Atom]:
+def _atoms(triple: Triple, fresh: Iterator[Term]) -> list[QueryAtom]:
     subject, predicate, object_ = triple
     if predicate in (RDFS.subClassOf, RDFS.subPropertyOf):
-        return [Atom(C_SUB if predicate == RDFS.subClassOf else P_SUB, (subject, object_))]
+        return [QueryAtom(C_SUB if predicate == RDFS.subClassOf else P_SUB, (subject, object_))]
     hidden = next(fresh)
     if predicate == RDFS.domain:
-        return [Atom(PROP, (object_, subject, hidden))]
+        return [QueryAtom(PROP, (object_, subject, hidden))]
     if predicate == RDFS.range:
-        return [Atom(PROP, (hidden, subject, object_))]
+        return [QueryAtom(PROP, (hidden, subject, object_))]
     if predicate == RDF.type:
-        return [Atom(C_SUB, (hidden, object_)), Atom(C_EXT, (hidden, subject))]
-    return [Atom(P_SUB, (hidden, predicate)), Atom(P_EXT, (subject, hidden, object_))]
+        return [QueryAtom(C_SUB, (hidden, object_)), QueryAtom(C_EXT, (hidden, subject))]
+    return [QueryAtom(P_SUB, (hidden, predicate)), QueryAtom(P_EXT, (subject, hidden, object_))]
 
 
 def to_triples(disjunct: Disjunct) -> ConjunctiveQuery:
@@ -52,7 +52,7 @@ def to_triples(disjunct: Disjunct) -> ConjunctiveQuery:
 
     In `{X;C}p{Y}` SWLF also asks that C lie under p's one domain. RDFS has no such thing, so that is left out.
 
-    >>> to_triples(Disjunct(("?X",), (Atom(P_SUB, ("_:q", "<a:p>")), Atom(P_EXT, ("?X", "_:q", "?Y"))))).body
+    >>> to_triples(Disjunct(("?X",), (QueryAtom(P_SUB, ("_:q", "<a:p>")), QueryAtom(P_EXT, ("?X", "_:q", "?Y"))))).body
     (('?X', '<a:p>', '?Y'),)
     """
     recognition = Recognition(disjunct)
@@ -77,12 +77,12 @@ def _triples(part: Part, recognition: Recognition) -> Iterator[Triple]:
                 raise _beyond_rdfs(_braces(left) + "^" * proper + _shown(property_) + _braces(right), any_proper)
             yield left.resource, property_, right.resource
             yield from ((end.resource, RDF.type, end.class_) for end in (left, right) if end.resource and end.class_)
-        case Atom(predicate, (first, second)):
+        case QueryAtom(predicate, (first, second)):
             if predicate == EQUAL:
                 message = f"the query can have no answer, since it equates {first} and {second}"
                 raise InputError(message, hint="remove one of the equalities")
             yield first, RDFS.subPropertyOf, second
-        case Atom(_, (domain, property_, range_)):
+        case QueryAtom(_, (domain, property_, range_)):
             for end_property, bound in ((RDFS.domain, domain), (RDFS.range, range_)):
                 if not recognition.is_private(bound, 1):
                     yield property_, end_property, bound

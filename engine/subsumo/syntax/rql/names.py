@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from difflib import get_close_matches
 
-from subsumo.model.swlf import Schema
+from subsumo.model.swlf import SwlfSchema
 from subsumo.model.terms import Term, iri, split_iri
 
 NO_SCHEMA_NAMESPACE = "urn:rql:"
@@ -16,7 +16,7 @@ class LocalNames:
 
     _last: LocalNames | None = None
 
-    def __init__(self, schema: Schema | None) -> None:
+    def __init__(self, schema: SwlfSchema | None) -> None:
         self.schema = schema
         self._members = {"c": schema.superclasses if schema else {}, "p": schema.signatures if schema else {}}
         self._by_folded: dict[str, list[Term]] = {}
@@ -24,7 +24,7 @@ class LocalNames:
             self._by_folded.setdefault(split_iri(term)[1].casefold(), []).append(term)
 
     @classmethod
-    def of(cls, schema: Schema | None) -> LocalNames:
+    def of(cls, schema: SwlfSchema | None) -> LocalNames:
         """Indexing a large schema takes longer than parsing a query, so the last index is kept."""
         names = cls._last
         if names is None or names.schema is not schema:

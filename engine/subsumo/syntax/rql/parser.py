@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from subsumo.model.swlf import RqlQuery, Schema
+from subsumo.model.swlf import RqlQuery, SwlfSchema
 
 _OPAQUE = re.compile(r""""(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+'|<[^<>"{}\s]*+>|&[^<>"{}\s,;&]++|\#[^\n\r]*+""")
 _MASKS = {"#": " ", "<": "<>", "&": "&i"}
@@ -37,7 +37,7 @@ def is_rql(text: str, presumed: bool = False) -> bool:
     return presumed or bool(_SELECT.match(masked) and _ONLY_RQL.search(masked))
 
 
-def parse_rql(text: str, source: str, schema: Schema | None, outside: Callable[[str], str | None]) -> RqlQuery:
+def parse_rql(text: str, source: str, schema: SwlfSchema | None, outside: Callable[[str], str | None]) -> RqlQuery:
     """The query in SWLF. `outside` gives the namespace of a prefix that it does not declare.
 
     >>> parse_rql("SELECT X FROM ^$C{X} WHERE $C = Artist", "<query>", None, {}.get).disjuncts

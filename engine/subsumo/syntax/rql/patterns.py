@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, TypeAlias
 from lark import Token, Tree
 
 from subsumo.model.errors import notify, plural
-from subsumo.model.swlf import C_EXT, C_SUB, CLASS, EQUAL, P_EXT, P_SUB, PROP, Atom, Disjunct, RqlQuery, Schema
+from subsumo.model.swlf import C_EXT, C_SUB, CLASS, EQUAL, P_EXT, P_SUB, PROP, Disjunct, QueryAtom, RqlQuery, SwlfSchema
 from subsumo.model.terms import Term, is_blank, is_constant
 from subsumo.syntax.rql.constants import Constants
 from subsumo.syntax.rql.grammar import syntax_tree
@@ -28,7 +28,7 @@ _VARIABLE_SORTS = {"CLASS_VARIABLE": "c", "PROPERTY_VARIABLE": "p"}
 _SIGILS = "variables are X for a resource, $C for a class and @P for a property"
 
 
-def translate(text: str, source: str, schema: Schema | None, outside: Callable[[str], str | None]) -> RqlQuery:
+def translate(text: str, source: str, schema: SwlfSchema | None, outside: Callable[[str], str | None]) -> RqlQuery:
     tree = syntax_tree(text, source)
     constants = Constants(text, source, LocalNames.of(schema), outside)
     members: list[_Tree] = [child for child in tree.children if isinstance(child, Tree)]
@@ -78,7 +78,7 @@ class _Select:
         self._constants, self._names, self._properties = constants, constants.names, properties
         self._fresh = (f"_:{number}" for number in count(1))
         self._labels: list[Term] = []  # all that is written where a class or property stands
-        self._signatures: dict[Term, Atom] = {}  # behind domain() and range()
+        self._signatures: dict[Term, QueryAtom] = {}  # behind domain() and range()
         self._defined: set[Term] = set()  # compared with those
         self._equal: dict[Term, Term] = {}
         self._selected = [f"?{token}" for token in head.children]
@@ -154,7 +154,7 @@ class _Select:
     def _columns(self, head: _Tree) -> list[Token]:
         return self._variables() if head.children == ["*"] else list(head.children)
 
-    def _check_bound(self, tokens: list[Token], atoms: list[Atom]) -> None:
+    def _check_bound(self, tokens: list[Token], atoms: list[QueryAtom]) -> None:
         bound = self._defined.union(*(atom.terms for atom in atoms))
         aliases = {term for term in self._selected if is_constant(self._find(term))}
         aliases.update(term for term in self._selected if self._find(term) in map(self._find, bound))
@@ -181,7 +181,7 @@ class _Select:
                 return _End(class_=self._label(first, "c"))
         return _End(resource, self._label(rest[1], "c"), rest[0] is not None) if rest else _End(resource)
 
-    def _path(self, path: _Tree) -> Iterator[Atom]:
+    def _path(self, path: _Tree) -> Iterator[QueryAtom]:
         """After a dot, a property starts where the step before it ended."""
         first, *steps = path.children
         left, rights = self._end(first), [self._end(step.children[2]) for step in steps]
@@ -202,36 +202,36 @@ class _Select:
                 yield from self._class_pattern(label, caret is not None, right)
             left = _End(right.resource) if right.resource else _End(class_=right.class_ or label)
 
-    def _instance(self, class_: Term, resource: Term, proper: bool) -> Iterator[Atom]:
+    def _instance(self, class_: Term, resource: Term, proper: bool) -> Iterator[QueryAtom]:
         if not proper:
-            yield Atom(C_SUB, (subclass := next(self._fresh), class_))
-        yield Atom(C_EXT, (class_ if proper else subclass, resource))
+            yield QueryAtom(C_SUB, (subclass := next(self._fresh), class_))
+        yield QueryAtom(C_EXT, (class_ if proper else subclass, resource))
 
-    def _class_pattern(self, class_: Term, proper: bool, end: _End) -> Iterator[Atom]:
+    def _class_pattern(self, class_: Term, proper: bool, end: _End) -> Iterator[QueryAtom]:
         if end.class_:
-            yield Atom(C_SUB, (end.class_, class_))
+            yield QueryAtom(C_SUB, (end.class_, class_))
         if end.resource:
             yield from self._instance(end.class_ or class_, end.resource, proper or end.proper)
         elif not end.class_:
-            yield Atom(CLASS, (class_,))
+            yield QueryAtom(CLASS, (class_,))
 
-    def _property_pattern(self, left: _End, property_: Term, proper: bool, right: _End) -> Iterator[Atom]:
+    def _property_pattern(self, left: _End, property_: Term, proper: bool, right: _End) -> Iterator[QueryAtom]:
         about_data = left.resource or right.resource
         domain, range_ = next(self._fresh), next(self._fresh)
         if left.class_ or right.class_ or not about_data:
-            yield Atom(PROP, (domain, property_, range_))
+            yield QueryAtom(PROP, (domain, property_, range_))
         if about_data:
             stated = property_ if proper else next(self._fresh)
             if not proper:
-                yield Atom(P_SUB, (stated, property_))
-            yield Atom(P_EXT, (left.resource or next(self._fresh), stated, right.resource or next(self._fresh)))
+                yield QueryAtom(P_SUB, (stated, property_))
+            yield QueryAtom(P_EXT, (left.resource or next(self._fresh), stated, right.resource or next(self._fresh)))
         for end, bound in ((left, domain), (right, range_)):
             if end.class_:
                 yield from self._class_pattern(bound, False, end)
 
     # WHERE
 
-    def _condition(self, condition: _Tree) -> Iterator[Atom]:
+    def _condition(self, condition: _Tree) -> Iterator[QueryAtom]:
         left, operator, right = condition.children
         sorts = [sort for side in (left, right) if (sort := self._sort_of_operand(side))]
         if len(set(sorts)) > 1:
@@ -244,7 +244,7 @@ class _Select:
             if not isinstance(side, Token):
                 function, argument = side.children
                 property_ = self._label(argument, "p")
-                new = Atom(PROP, (next(self._fresh), property_, next(self._fresh)))
+                new = QueryAtom(PROP, (next(self._fresh), property_, next(self._fresh)))
                 yield (signature := self._signatures.setdefault(property_, new))
                 terms.append(signature.terms[0 if function.lower() == "domain" else 2])
             else:
@@ -252,11 +252,11 @@ class _Select:
         if isinstance(left, Tree) or isinstance(right, Tree):
             self._defined.update(terms)
         if operator == "<=":
-            yield Atom(C_SUB if sort == "c" else P_SUB, tuple(terms))
+            yield QueryAtom(C_SUB if sort == "c" else P_SUB, tuple(terms))
             return
         kept, dropped = sorted(map(self._find, terms), key=self._rank)
         if kept != dropped and is_constant(dropped):
-            yield Atom(EQUAL, (kept, dropped))
+            yield QueryAtom(EQUAL, (kept, dropped))
         elif kept != dropped:
             self._equal[dropped] = kept
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import TypeAlias
 
-from subsumo.model.swlf import C_EXT, C_SUB, CLASS, P_EXT, P_SUB, PROP, Atom, Disjunct
+from subsumo.model.swlf import C_EXT, C_SUB, CLASS, P_EXT, P_SUB, PROP, Disjunct, QueryAtom
 from subsumo.model.terms import Term, is_constant
 
 
@@ -36,14 +36,14 @@ class PropertyPattern:
 
 
 # An atom that no pattern covers becomes a condition.
-Part: TypeAlias = ClassPattern | PropertyPattern | Atom
+Part: TypeAlias = ClassPattern | PropertyPattern | QueryAtom
 
 
 class Recognition:
     """`parts` translate back to the disjunct's atoms, up to the names of variables that they do not show."""
 
     def __init__(self, disjunct: Disjunct) -> None:
-        self._parts: dict[Atom, Part] = {atom: atom for atom in disjunct.atoms}
+        self._parts: dict[QueryAtom, Part] = {atom: atom for atom in disjunct.atoms}
         self._head = set(disjunct.head)
         self._occurrences = Counter(term for atom in self._parts for term in atom.terms)
         for phase, predicates in (
@@ -61,14 +61,14 @@ class Recognition:
             return False
         return term not in self._head and self._occurrences[term] == occurrences
 
-    def _link(self, predicate: str, index: int, variable: Term) -> Atom | None:
+    def _link(self, predicate: str, index: int, variable: Term) -> QueryAtom | None:
         """The unused hierarchy atom that is the variable's only other place."""
         if not self.is_private(variable, 2):
             return None
         unused = (atom for atom, part in self._parts.items() if part is atom)
         return next((atom for atom in unused if atom.predicate == predicate and atom.terms[index] == variable), None)
 
-    def _instance(self, class_: Term, resource: Term | None = None) -> tuple[Atom, End] | None:
+    def _instance(self, class_: Term, resource: Term | None = None) -> tuple[QueryAtom, End] | None:
         """A simple pattern `$C{X}` or `^$C{X}`, as the end that can replace it."""
         for key, part in self._parts.items():
             if isinstance(part, ClassPattern) and part.class_ == class_ and not part.end.class_:
@@ -77,7 +77,7 @@ class Recognition:
                     return key, End(found, class_, part.proper)
         return None
 
-    def _extent(self, atom: Atom) -> None:
+    def _extent(self, atom: QueryAtom) -> None:
         """The simple patterns `$C{X}` and `{X}@P{Y}`, with `^` if nothing leads up from the extent."""
         of_class = atom.predicate == C_EXT
         label = atom.terms[0 if of_class else 1]
@@ -89,7 +89,7 @@ class Recognition:
         else:
             self._parts[atom] = PropertyPattern(End(atom.terms[0]), label, End(atom.terms[2]), link is None)
 
-    def _signature(self, atom: Atom) -> None:
+    def _signature(self, atom: QueryAtom) -> None:
         """Recognize `{$C}@P{$D}`, merged with a `{X}@P{Y}` whose ends are in those classes."""
         domain, property_, range_ = atom.terms
         links = [self._link(C_SUB, 1, bound) for bound in (domain, range_)]
@@ -114,14 +114,14 @@ class Recognition:
                         del self._parts[merged]
                 return
 
-    def _typed(self, end: End, class_: Term | None, idle: bool) -> tuple[Atom | None, End] | None:
+    def _typed(self, end: End, class_: Term | None, idle: bool) -> tuple[QueryAtom | None, End] | None:
         if class_ is None:
             return None, end
         if idle and self.is_private(end.resource, 1):
             return None, End(class_=class_)
         return self._instance(class_, end.resource)
 
-    def _hierarchy(self, atom: Atom) -> None:
+    def _hierarchy(self, atom: QueryAtom) -> None:
         """Recognize `$C` and `$C{$D}`, the latter merged with a `$D{X}`."""
         if atom.predicate == CLASS:
             self._parts[atom] = ClassPattern(atom.terms[0], End())

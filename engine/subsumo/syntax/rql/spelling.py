@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from itertools import count
 
-from subsumo.model.swlf import SORTS, Disjunct, Schema
+from subsumo.model.swlf import SORTS, Disjunct, SwlfSchema
 from subsumo.model.terms import Term, is_constant, is_iri, is_literal, split_iri
 from subsumo.syntax.prefixes import Shortener
 from subsumo.syntax.rql.names import NO_SCHEMA_NAMESPACE, LocalNames
@@ -23,7 +23,7 @@ def is_name(text: str) -> bool:
 class Spelling:
     """Constants at their shortest. `used` gathers the prefixes that this needed."""
 
-    def __init__(self, schema: Schema | None, prefixes: Mapping[str, str]) -> None:
+    def __init__(self, schema: SwlfSchema | None, prefixes: Mapping[str, str]) -> None:
         self.names = LocalNames.of(schema)
         self.used: dict[str, str] = {}
         self._prefixes = {namespace: p for p, namespace in reversed(list(prefixes.items())) if is_name(p)}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 
 from subsumo.model.errors import InputError
-from subsumo.model.swlf import EQUAL, P_EXT, P_SUB, PROP, SORTS, Atom, Disjunct, Schema
+from subsumo.model.swlf import EQUAL, P_EXT, P_SUB, PROP, SORTS, Disjunct, QueryAtom, SwlfSchema
 from subsumo.model.terms import Term, is_blank, is_constant, is_iri
 from subsumo.syntax.prefixes import Shortener
 from subsumo.syntax.rql.recognition import ClassPattern, End, PropertyPattern, Recognition
@@ -15,10 +15,10 @@ _RQL_STEMS = {"r": ("X", "Y", "Z"), "c": ("$C", "$D"), "p": ("@P", "@Q")}
 _SWLF_STEMS = {"r": "uvw", "c": "efgh", "p": "qrs"}
 
 
-def write_rql(disjuncts: Sequence[Disjunct], schema: Schema | None, prefixes: Mapping[str, str]) -> str:
+def write_rql(disjuncts: Sequence[Disjunct], schema: SwlfSchema | None, prefixes: Mapping[str, str]) -> str:
     """RQL, one SELECT to a line, that reads back under the same schema as a query equivalent under δ_Mod.
 
-    >>> atoms = Atom("c_sub", ("_:e", "<urn:rql:Artist>")), Atom("c_ext", ("_:e", "?X"))
+    >>> atoms = QueryAtom("c_sub", ("_:e", "<urn:rql:Artist>")), QueryAtom("c_ext", ("_:e", "?X"))
     >>> write_rql([Disjunct(("<urn:rql:Artist>", "?X"), atoms)], None, {})
     'SELECT Artist, X FROM Artist{X}'
     """
@@ -36,10 +36,10 @@ def write_rql(disjuncts: Sequence[Disjunct], schema: Schema | None, prefixes: Ma
     return (text or "SELECT () FROM () WHERE 0 = 1") + (f"\nUSING NAMESPACE {declared}" if declared else "")
 
 
-def write_swlf(disjuncts: Sequence[Disjunct], schema: Schema | None, prefixes: Mapping[str, str]) -> str:
+def write_swlf(disjuncts: Sequence[Disjunct], schema: SwlfSchema | None, prefixes: Mapping[str, str]) -> str:
     """One rule to a line.
 
-    >>> atoms = Atom("c_sub", ("_:1", "<urn:rql:Artist>")), Atom("c_ext", ("_:1", "?X"))
+    >>> atoms = QueryAtom("c_sub", ("_:1", "<urn:rql:Artist>")), QueryAtom("c_ext", ("_:1", "?X"))
     >>> write_swlf([Disjunct(("?X",), atoms)], None, {})
     'ans(x) :- C_SUB(e, Artist), C_EXT(e, x)'
     """
@@ -54,7 +54,7 @@ def write_swlf(disjuncts: Sequence[Disjunct], schema: Schema | None, prefixes: M
             stems = [given.lower()] if given else _SWLF_STEMS[sorts.get(variable, "r")[0]]
             names[variable] = unused_name(stems, lambda name: name not in names.values())
 
-        def written(atom: Atom) -> str:
+        def written(atom: QueryAtom) -> str:
             arguments = [names[term] for term in atom.terms]
             return (
                 " = ".join(arguments)
@@ -93,8 +93,8 @@ class _Select:
 
     def text(self) -> str:
         parts = self._recognition.parts
-        paths = [self._pattern(part) for part in parts if not isinstance(part, Atom)]
-        conditions = [text for part in parts if isinstance(part, Atom) for text in self._conditions(part)]
+        paths = [self._pattern(part) for part in parts if not isinstance(part, QueryAtom)]
+        conditions = [text for part in parts if isinstance(part, QueryAtom) for text in self._conditions(part)]
         conditions += [f"{name} = {self._term(*key)}" for key, name in list(self._stand_ins.items())]
         head = ", ".join(map(self._column, self._head))
         where = f" WHERE {' AND '.join(conditions)}" if conditions else ""
@@ -173,7 +173,7 @@ class _Select:
             clear = self._reads_as(property_, "p") and bool(self._local(property_, "cp"))
         return start + caret + self._term(property_, "p", clear) + self._end(right)
 
-    def _conditions(self, atom: Atom) -> Iterator[str]:
+    def _conditions(self, atom: QueryAtom) -> Iterator[str]:
         if atom.predicate == EQUAL:
             yield " = ".join(map(self._column, atom.terms))
         elif atom.predicate == P_SUB:
