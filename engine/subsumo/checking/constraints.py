@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 from itertools import count, islice
 
 import clingo
-from clingo import ast
 
 from subsumo.entailment.answer_sets import cautious_atoms
 from subsumo.entailment.fixpoint import saturate_in_store
-from subsumo.logic.datalog import NotDatalog, Symbol, stratify
+from subsumo.logic.datalog import NotDatalog, stratify
 from subsumo.logic.forward_chaining import Fact
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, Statement
 from subsumo.logic.slices import keeping, needed_for
+from subsumo.logic.syntax_tree import CONSTRAINT, OPERATORS, Compound, Symbol, recording
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Term, literal
 from subsumo.model.values import integer_term
@@ -50,9 +50,7 @@ class _Probe:
 
 
 def is_constraint(statement: Statement) -> bool:
-    if statement.tree.ast_type != ast.ASTType.Rule or (head := statement.tree.head).ast_type != ast.ASTType.Literal:
-        return False
-    return bool(head.atom.ast_type == ast.ASTType.BooleanConstant and not head.atom.value)
+    return any(clause.heads[0].content == CONSTRAINT and len(clause.heads) == 1 for clause in statement.clauses)
 
 
 def without_constraints(rules: RuleSet) -> RuleSet:
@@ -64,8 +62,8 @@ def breaches(
 ) -> tuple[list[Breach], int]:
     """At most `limit`, and how many there are. The session is saturated under the `rules`."""
     reporting = [s for s in rules.statements if any(predicate.name == _VIOLATION for predicate in s.derives)]
-    numbers = count()
-    probes = [probe for statement in (*constraints, *reporting) for probe in _probes(statement, numbers)]
+    names = (f"subsumo_instance_{number}" for number in count())
+    probes = [probe for statement in (*constraints, *reporting) for probe in _probes(statement, names)]
     if not probes:
         return [], 0
     extra = replace(rules.files[0], statements=tuple(probe.statement for probe in probes))
@@ -77,43 +75,17 @@ def breaches(
         return found[:limit], len(found)
 
 
-def _probes(statement: Statement, numbers: Iterator[int]) -> Iterator[_Probe]:
-    for tree in statement.tree.unpool():
-        naming = _Naming()
-        body = [naming.visit(part) if _is_atom(part) else part for part in tree.body]
-        atoms = [part.atom.symbol for part in body if _is_atom(part)]
-        if is_constraint(statement):
-            reported = list(naming.named.values())
-        elif _is_atom(tree.head) and 1 <= len(tree.head.atom.symbol.arguments) <= _MAX_ARITY:
-            reported = list(tree.head.atom.symbol.arguments)
-        else:
+def _probes(statement: Statement, names: Iterator[str]) -> Iterator[_Probe]:
+    for (head, negations), *others in () if is_constraint(statement) else (c.heads for c in statement.clauses):
+        if others or negations or not isinstance(head, Compound) or not 1 <= len(head.arguments) <= _MAX_ARITY:
             message = f"{_VIOLATION} must be the whole head of its rule, with 1 to {_MAX_ARITY} arguments"
             raise InputError(message, statement.position, "write violation(Term) :- ...")
-        arguments = [*reported, *(argument for atom in atoms for argument in atom.arguments)]
-        head = Predicate(f"subsumo_instance_{next(numbers)}", len(arguments))
-        atom = ast.SymbolicAtom(ast.Function(tree.location, head.name, arguments, 0))
-        probe = tree.update(head=ast.Literal(tree.location, ast.Sign.NoSign, atom), body=body)
-        premises = tuple(Predicate(atom.name, len(atom.arguments)) for atom in atoms)
-        yield _Probe(replace(statement, tree=probe, derives=frozenset([head])), head, len(reported), premises)
-
-
-def _is_atom(part: ast.AST) -> bool:
-    if part.ast_type != ast.ASTType.Literal or part.sign != ast.Sign.NoSign:
-        return False
-    return bool(part.atom.ast_type == ast.ASTType.SymbolicAtom and part.atom.symbol.ast_type == ast.ASTType.Function)
-
-
-class _Naming(ast.Transformer):
-    """Names each `_`, and collects the other variables."""
-
-    def __init__(self) -> None:
-        self.named: dict[str, ast.AST] = {}
-        self._numbers = count()
-
-    def visit_Variable(self, variable: ast.AST) -> ast.AST:
-        if variable.name == "_":
-            return variable.update(name=f"Anonymous'{next(self._numbers)}")
-        return self.named.setdefault(variable.name, variable)
+    for tree, reported in recording(statement.tree, names):
+        probe = replace(statement, tree=tree)
+        [clause] = probe.clauses
+        atoms = (content for content, negations in clause.body if not negations and isinstance(content, Compound))
+        premises = tuple(Predicate.of(atom) for atom in atoms if atom.name not in OPERATORS)
+        yield _Probe(probe, Predicate.of(clause.derived[0]), reported, premises)
 
 
 def _in_store(session: Session, rules: RuleSet, probes: Sequence[_Probe], limit: int) -> tuple[list[Breach], int]:

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from subsumo.entailment.built_ins import built_in_relations, ids_in_order, term_of_symbol
 from subsumo.entailment.fixpoint import add_new
 from subsumo.logic import dumps, solver
-from subsumo.logic.datalog import DISPLAY_STATEMENTS
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
 from subsumo.model.errors import Inconsistent
 from subsumo.monitor import checkpoint
@@ -33,7 +32,7 @@ def program_over_data(
 
     def program() -> Iterator[str]:
         for statement in rules.statements:
-            if statement.tree.ast_type not in DISPLAY_STATEMENTS:
+            if statement.clauses:  # `#show` has none, and is left out.
                 yield statement.text(lambda term: names[ids[term]]) + "\n"
         for predicate, columns in relations.items():
             for start in range(0, len(columns[0]), _FACTS_AT_A_TIME):

@@ -1,50 +1,52 @@
-"""The relations that rule files may read besides triple/3, and the meaning of values that they derive."""
+"""The built-ins of logic/built_ins.py as relations in a store, and the meaning of values that rules compute."""
 
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import Any
 
 import pyarrow.compute as pc
 
-from subsumo.logic.rule_files import BLANK, CONTAINER_PROPERTY, DATATYPE, IRI, LITERAL, RESERVED, Predicate
+from subsumo.logic.built_ins import BuiltIn, rank
+from subsumo.logic.rule_files import BUILT_IN, Predicate
 from subsumo.model.errors import InputError
-from subsumo.model.terms import Kind, Term, literal_parts
-from subsumo.model.values import integer_term, order_key
-from subsumo.model.vocabulary import CONTAINER_PROPERTY_PATTERN, RESERVED_PATTERN
+from subsumo.model.terms import KIND_BY_INITIAL, Term
+from subsumo.model.values import integer_term
 from subsumo.relational.plan import TERMS, HasKind, Plan, select
 from subsumo.store.session import Session
 
-_KINDS = {IRI: Kind.IRI, BLANK: Kind.BLANK, LITERAL: Kind.LITERAL}
-_PATTERNS = {RESERVED: RESERVED_PATTERN, CONTAINER_PROPERTY: CONTAINER_PROPERTY_PATTERN}
+_INITIALS = {kind: initial for initial, kind in KIND_BY_INITIAL.items()}
 
 
 def built_in_relations(session: Session, wanted: Collection[Predicate]) -> dict[Predicate, Plan]:
-    """The wanted built-ins, over all the terms in the dictionary."""
+    """Return the wanted built-ins, over all the terms in the dictionary."""
     relations: dict[Predicate, Plan] = {}
-    if DATATYPE in wanted:  # first, since it brings in new IRIs
-        literals = session.dictionary(containing='"')
-        datatypes = [literal_parts(term).datatype for term in literals["term"].to_pylist()]
-        ids = session.intern(datatypes)
-        relations[DATATYPE] = session.upload({"c0": literals["id"].combine_chunks(), "c1": [ids[d] for d in datatypes]})
-    if tests := [predicate for predicate in _PATTERNS if predicate in wanted]:
-        terms = session.vocabulary()
-        for predicate in tests:
-            passing = pc.match_substring_regex(terms["term"], _PATTERNS[predicate])
-            relations[predicate] = session.upload({"c0": terms["id"].filter(passing).combine_chunks()})
-    for predicate in _KINDS.keys() & wanted:
-        relations[predicate] = select(TERMS, HasKind("id", _KINDS[predicate]))
+    # Those with a value come first, because the others must see the terms that they add.
+    for predicate in sorted(BUILT_IN.keys() & wanted, key=lambda predicate: (-predicate.arity, predicate)):
+        built_in = BUILT_IN[predicate]
+        if built_in.value:
+            ids, terms = stored_terms(session, built_in)
+            value_ids = session.intern(values := list(map(built_in.value, terms)))
+            relations[predicate] = session.upload({"c0": ids, "c1": [value_ids[value] for value in values]})
+        elif built_in.pattern:
+            relations[predicate] = session.upload({"c0": stored_terms(session, built_in)[0]})
+        else:
+            relations[predicate] = select(TERMS, HasKind("id", built_in.kind))
     return dict(sorted(relations.items()))
 
 
+def stored_terms(session: Session, built_in: BuiltIn) -> tuple[list[int], list[Term]]:
+    """Return the ids and the terms in the dictionary of which the built-in holds."""
+    initial = _INITIALS[built_in.kind]
+    stored = session.vocabulary() if built_in.pattern else session.dictionary(containing=initial)
+    stored = stored.filter(pc.match_substring_regex(stored["term"], built_in.pattern or f"^{initial}"))
+    return stored["id"].to_pylist(), stored["term"].to_pylist()
+
+
 def ids_in_order(session: Session) -> list[int]:
-    """The ids of all terms, in the order that `<` sees: that of SPARQL's ORDER BY, then by spelling."""
-
-    def key(entry: tuple[Term, int]) -> tuple[Any, ...]:
-        return order_key(entry[0]), entry[0]
-
+    """Return the ids of all terms, in the order that `<` sees."""
     terms = session.dictionary()
-    return [id_ for _, id_ in sorted(zip(terms["term"].to_pylist(), terms["id"].to_pylist(), strict=True), key=key)]
+    entries = zip(terms["term"].to_pylist(), terms["id"].to_pylist(), strict=True)
+    return [id_ for _, id_ in sorted(entries, key=lambda entry: rank(entry[0]))]
 
 
 def term_of_symbol(value: int | str) -> Term:

@@ -7,9 +7,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from subsumo.entailment.built_ins import built_in_relations, ids_in_order, term_of_symbol
-from subsumo.logic.datalog import Argument, Atom, NotDatalog, Rule, Stratum, Symbol, is_rule_variable
+from subsumo.logic.built_ins import rank
+from subsumo.logic.datalog import Argument, Atom, NotDatalog, Rule, Stratum, is_rule_variable
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
 from subsumo.logic.seminaive import RANK, Compiler, RulePlan, compares_order
+from subsumo.logic.syntax_tree import Symbol
 from subsumo.relational.plan import (
     ROUND,
     TRIPLES,
@@ -67,7 +69,7 @@ class Fixpoint:
     ) -> None:
         # Symbols get negative ids, in clingo's order: numbers, then names, then (as strings) the RDF terms.
         found = {argument for rule in rules for argument in rule.arguments() if isinstance(argument, Symbol)}
-        symbols = sorted(found, key=lambda symbol: (isinstance(symbol.value, str), symbol.value))
+        symbols = sorted(found, key=rank)
         self.symbols = dict(zip(range(-len(symbols), 0), symbols, strict=True))
         ids: dict[Argument, int] = {symbol: id_ for id_, symbol in self.symbols.items()}
         ids.update(session.intern(rule_set.terms).items())

@@ -11,8 +11,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from subsumo.entailment.fixpoint import Fixpoint, helper_table
-from subsumo.logic.datalog import Atom, NotDatalog, Rule, Symbol, is_rule_variable, stratify
+from subsumo.logic.datalog import Atom, NotDatalog, Rule, is_rule_variable, stratify
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
+from subsumo.logic.syntax_tree import Symbol
 from subsumo.relational.plan import ASSERTED, ROUND, TRIPLES, Compare, Distinct, Table, project, select
 from subsumo.store.session import Session
 

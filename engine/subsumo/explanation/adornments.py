@@ -14,9 +14,10 @@ from typing import NamedTuple
 
 from subsumo.logic.datalog import Argument, Atom, Rule, is_rule_variable
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate
+from subsumo.logic.syntax_tree import OPERATORS
 from subsumo.model.vocabulary import RDF
 
-COMPARISONS = frozenset(Predicate(operator, 2) for operator in ("=", "<>", "<", "<=", ">", ">="))
+COMPARISONS = frozenset(Predicate(operator, 2) for operator in OPERATORS)
 
 
 class Part(NamedTuple):

@@ -2,43 +2,30 @@
 
 from __future__ import annotations
 
-import operator
-import re
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Iterable
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from subsumo.entailment.built_ins import stored_terms
 from subsumo.explanation.asserted import ANY, Lookup, Row, fits
-from subsumo.logic.datalog import Argument, Symbol
-from subsumo.logic.rule_files import BLANK, CONTAINER_PROPERTY, DATATYPE, IRI, LITERAL, RESERVED, Predicate
-from subsumo.model.terms import KIND_BY_INITIAL, Kind, Term, literal_parts
-from subsumo.model.values import order_key
-from subsumo.model.vocabulary import CONTAINER_PROPERTY_PATTERN, RESERVED_PATTERN
+from subsumo.logic.built_ins import COMPARE, BuiltIn, rank
+from subsumo.logic.datalog import Argument
+from subsumo.logic.rule_files import BUILT_IN, Predicate
+from subsumo.logic.syntax_tree import Symbol
+from subsumo.model.terms import KIND_BY_INITIAL, Kind, Term
 from subsumo.store.session import Session
-
-_KINDS = {IRI: Kind.IRI, BLANK: Kind.BLANK, LITERAL: Kind.LITERAL}
-_PATTERNS = {RESERVED: RESERVED_PATTERN, CONTAINER_PROPERTY: CONTAINER_PROPERTY_PATTERN}
-_EXTENTS = {IRI: "^<", BLANK: "^_", LITERAL: '^"', DATATYPE: '^"', **_PATTERNS}
-_ORDER: dict[str, Callable[[Any, Any], bool]] = {
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 
 
 class Lexicon:
     """A term that the store lacks gets a negative id, which tells its kind as any id does. A symbol's kind is 0."""
 
-    def __init__(self, session: Session, has_datatypes: bool) -> None:
+    def __init__(self, session: Session, read: Iterable[Predicate]) -> None:
         self._session = session
-        self._has_datatypes = has_datatypes
+        self._with_values = [BUILT_IN[each] for each in read if each in BUILT_IN and BUILT_IN[each].value]
         self._ids: dict[Argument, int] = {}
         self._values: dict[int, Argument] = {}
         self._of_rules: set[int] = set()
-        self._extents: dict[Predicate, list[Row]] = {}
+        self._extents: dict[BuiltIn, list[Row]] = {}
 
     def __getitem__(self, constant: Argument) -> int:
         return self._ids[constant]
@@ -71,7 +58,8 @@ class Lexicon:
 
     def is_ready(self, test: Predicate, lookup: Lookup) -> bool:
         """Whether `solve` needs no `spell` first."""
-        return test in _KINDS or test.name in ("=", "<>") or all(not id_ or id_ in self._values for id_ in lookup)
+        by_id = BUILT_IN[test].is_by_kind if test in BUILT_IN else test.name in ("=", "<>")
+        return by_id or all(not id_ or id_ in self._values for id_ in lookup)
 
     def solve(self, test: Predicate, lookup: Lookup) -> list[Row]:
         """The matches of a built-in or a comparison. Of those that differ only in places with ANY, the first."""
@@ -84,49 +72,34 @@ class Lexicon:
     def _candidates(self, test: Predicate, lookup: Lookup) -> list[Row]:
         term, other = lookup[0], lookup[-1] or ANY
         if not term:
-            return self._extent(test)
+            return self._extent(BUILT_IN[test])
         if test.name in ("=", "<>"):
-            return [(term, other)] if (term == other) == (test.name == "=") else []
-        if test.name in _ORDER:
-            return [(term, other)] if _ORDER[test.name](self._rank(term), self._rank(other)) else []
-        if not self._is_in_use(term):
+            return [(term, other)] if COMPARE[test.name](term, other) else []
+        if test.name in COMPARE:
+            return [(term, other)] if COMPARE[test.name](rank(self.value(term)), rank(self.value(other))) else []
+        built_in = BUILT_IN[test]
+        if term & 3 != built_in.kind or not (term > 0 or term in self._of_rules or term in self._computed(term & 3)):
             return []
-        if test in _KINDS:
-            return [(term,)] if term & 3 == _KINDS[test] else []
-        if test in _PATTERNS:
-            return [(term,)] if re.match(_PATTERNS[test], self.text(term)) else []
-        if term & 3 != Kind.LITERAL:
-            return []
-        self.learn([datatype := literal_parts(self.text(term)).datatype])
-        return [(term, self._ids[datatype])]
+        return [(term,)] if built_in.is_by_kind else self._rows(built_in, [term])
 
-    def _is_in_use(self, term: int) -> bool:
-        if term > 0 or term in self._of_rules:
-            return True
-        return self._has_datatypes and term & 3 == Kind.IRI and any(term == d for _, d in self._extent(DATATYPE))
+    def _extent(self, built_in: BuiltIn) -> list[Row]:
+        """Return all the rows of a built-in: about stored terms, and about those that only the rules bring in."""
+        if built_in not in self._extents:
+            ids, terms = stored_terms(self._session, built_in)
+            self._remember(ids, terms)
+            others = self._of_rules | self._computed(built_in.kind)
+            ids += sorted(id_ for id_ in others if id_ < 0 and id_ & 3 == built_in.kind)
+            self._extents[built_in] = self._rows(built_in, ids)
+        return self._extents[built_in]
 
-    def _rank(self, id_: int) -> tuple[Any, ...]:
-        """Clingo's numbers, then its names, then the terms as saturation orders them."""
-        value = self._values[id_]
-        if isinstance(value, Symbol):
-            return 0, isinstance(value.value, str), value.value
-        return 1, order_key(value), value
+    def _computed(self, kind: int) -> set[int]:
+        """Return the values that the built-ins in use compute, such as datatypes. Only IRIs can be among them."""
+        return {value for each in self._with_values if kind == Kind.IRI for _, value in self._extent(each)}
 
-    def _extent(self, test: Predicate) -> list[Row]:
-        if test not in self._extents:
-            stored = self._session.vocabulary() if test in _PATTERNS else self._session.dictionary()
-            stored = stored.filter(pc.match_substring_regex(stored["term"], _EXTENTS[test]))
-            self._remember(ids := stored["id"].to_pylist(), stored["term"].to_pylist())
-            others = set(self._of_rules)
-            if self._has_datatypes and test in (IRI, *_PATTERNS):
-                others.update(datatype for _, datatype in self._extent(DATATYPE))
-            ids += sorted(i for i in others if i < 0 and i & 3 and re.match(_EXTENTS[test], self.text(i)))
-            if test == DATATYPE:
-                self.learn(datatypes := [literal_parts(self.text(id_)).datatype for id_ in ids])
-                self._extents[test] = [(id_, self._ids[d]) for id_, d in zip(ids, datatypes, strict=True)]
-            else:
-                self._extents[test] = [(id_,) for id_ in ids]
-        return self._extents[test]
+    def _rows(self, built_in: BuiltIn, ids: Iterable[int]) -> list[Row]:
+        rows = [row for id_ in ids if (row := built_in.row(self.text(id_)))]
+        self.learn(value for row in rows for value in row[1:])
+        return [tuple(self._ids[term] for term in row) for row in rows]
 
     def _remember(self, ids: list[int], terms: list[Term]) -> None:
         self._values.update(zip(ids, terms, strict=True))

@@ -16,8 +16,9 @@ from subsumo.explanation.resolution import Fact, Forest, Instance, resolve
 from subsumo.explanation.shortest import Choice, needed, settle_negation, shortest
 from subsumo.explanation.steps import Step
 from subsumo.explanation.trees import condition, derive
-from subsumo.logic.datalog import Argument, Atom, NotDatalog, Symbol, is_rule_variable, stratify
-from subsumo.logic.rule_files import DATATYPE, TRIPLE, Predicate, RuleSet
+from subsumo.logic.datalog import Argument, Atom, NotDatalog, is_rule_variable, stratify
+from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
+from subsumo.logic.syntax_tree import Symbol
 from subsumo.model.errors import InputError, notify
 from subsumo.model.terms import Triple, is_well_formed
 from subsumo.model.values import integer_term
@@ -47,7 +48,7 @@ class Prover:
         }
         self._constants = [*rule_set.terms, *constants]
         self._asserted = Asserted(session)
-        self._lexicon = Lexicon(session, DATATYPE in rule_set.reads)
+        self._lexicon = Lexicon(session, rule_set.reads)
 
     def prove(self, triples: Sequence[Triple], given: Sequence[Atom] = ()) -> list[Step | None]:
         """A proof of least height for each triple that holds. `given` are facts of helper predicates."""

@@ -13,8 +13,9 @@ from subsumo.explanation.lexicon import Lexicon
 from subsumo.explanation.resolution import Fact
 from subsumo.explanation.shortest import Choice, needed
 from subsumo.explanation.steps import Condition, Step
-from subsumo.logic.datalog import Argument, Symbol, is_rule_variable
+from subsumo.logic.datalog import Argument, is_rule_variable
 from subsumo.logic.rule_files import TRIPLE
+from subsumo.logic.syntax_tree import Symbol
 from subsumo.model.terms import Triple
 
 

@@ -9,20 +9,11 @@ from graphlib import TopologicalSorter
 from itertools import count
 from typing import TypeAlias
 
-from clingo import SymbolType, ast
-
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, Statement
+from subsumo.logic.syntax_tree import ANONYMOUS, OPERATORS, Clause, Compound, Construct, RuleTerm, Symbol
 from subsumo.model.errors import InputError, Position
 from subsumo.model.terms import Term
 from subsumo.relational.plan import Operator
-
-
-@dataclass(frozen=True)
-class Symbol:
-    """A constant of clingo's own, such as `3` or `small`. Helper predicates may hold them."""
-
-    value: int | str
-
 
 # An RDF term, a variable `?X`, or a symbol.
 Argument: TypeAlias = Term | Symbol
@@ -66,39 +57,13 @@ class NotDatalog(Exception):
         super().__init__(f"{position} uses {construct}")
 
 
-_OPERATORS: dict[int, tuple[Operator, Operator]] = {  # each with its negation
-    ast.ComparisonOperator.Equal.value: ("=", "<>"),
-    ast.ComparisonOperator.NotEqual.value: ("<>", "="),
-    ast.ComparisonOperator.LessThan.value: ("<", ">="),
-    ast.ComparisonOperator.LessEqual.value: ("<=", ">"),
-    ast.ComparisonOperator.GreaterThan.value: (">", "<="),
-    ast.ComparisonOperator.GreaterEqual.value: (">=", "<"),
-}
-_CONSTRUCTS = {
-    ast.ASTType.Aggregate: "a choice",
-    ast.ASTType.BinaryOperation: "arithmetic",
-    ast.ASTType.BodyAggregate: "an aggregate",
-    ast.ASTType.BooleanConstant: "a constraint",
-    ast.ASTType.ConditionalLiteral: "a conditional literal",
-    ast.ASTType.Definition: "#const",
-    ast.ASTType.Disjunction: "a disjunction",
-    ast.ASTType.Function: "a function term",
-    ast.ASTType.HeadAggregate: "an aggregate",
-    ast.ASTType.Interval: "an interval",
-    ast.ASTType.Minimize: "optimization",
-    ast.ASTType.UnaryOperation: "a unary operator",
-}
-DISPLAY_STATEMENTS = (ast.ASTType.ShowSignature, ast.ASTType.ShowTerm)
-
-
 def is_rule_variable(argument: Argument) -> bool:
     return isinstance(argument, str) and argument[0] == "?"
 
 
 def read_rules(statement: Statement) -> list[Rule]:
-    """The Datalog rules that a statement stands for. Raises NotDatalog."""
-    trees = () if statement.tree.ast_type in DISPLAY_STATEMENTS else statement.tree.unpool()
-    return [_RuleReader(statement).rule(tree) for tree in trees]
+    """Return the Datalog rules that a statement stands for, or raise NotDatalog."""
+    return [_checked(_without_equations(_rule(clause, statement))) for clause in statement.clauses]
 
 
 @lru_cache(maxsize=32)
@@ -119,59 +84,36 @@ def stratify(rule_set: RuleSet) -> tuple[Stratum, ...]:
     return tuple(tuple(r for r in rules if leader[r.head.predicate] == first) for first in order.static_order())
 
 
-class _RuleReader:
-    def __init__(self, statement: Statement) -> None:
-        self._statement = statement
-        self._anonymous = count()
+def _rule(clause: Clause, statement: Statement) -> Rule:
+    anonymous = count()
 
-    def _refuse(self, tree: ast.AST) -> NotDatalog:
-        return NotDatalog(_CONSTRUCTS.get(tree.ast_type, "a special construct"), self._statement.position)
+    def argument(term: RuleTerm) -> Argument:
+        if isinstance(term, Compound | Construct):
+            raise NotDatalog(term.description if isinstance(term, Construct) else "a function term", statement.position)
+        return f"{ANONYMOUS}{next(anonymous)}" if term == ANONYMOUS else term
 
-    def rule(self, tree: ast.AST) -> Rule:
-        if tree.ast_type != ast.ASTType.Rule:
-            raise self._refuse(tree)
-        if tree.head.ast_type != ast.ASTType.Literal or tree.head.sign != ast.Sign.NoSign:
-            raise self._refuse(tree.head)
-        head = self._atom(tree.head.atom)
-        positive: list[Atom] = []
-        negative: list[Atom] = []
-        comparisons: list[Comparison] = []
-        for literal in tree.body:
-            if literal.ast_type != ast.ASTType.Literal:
-                raise self._refuse(literal)
-            if literal.sign == ast.Sign.DoubleNegation:
-                raise NotDatalog("double negation", self._statement.position)
-            negated = literal.sign == ast.Sign.Negation
-            if literal.atom.ast_type != ast.ASTType.Comparison:
-                (negative if negated else positive).append(self._atom(literal.atom))
-                continue
-            left = self._argument(literal.atom.term)
-            for guard in literal.atom.guards:  # unpooling has split a negated chain into rules
-                right = self._argument(guard.term)
-                comparisons.append(Comparison(left, _OPERATORS[guard.comparison][negated], right))
-                left = right
-        name, position = self._statement.name, self._statement.position
-        return _checked(_without_equations(Rule(name, position, head, (*positive,), (*negative,), (*comparisons,))))
+    def atom(content: Compound | Construct) -> Atom:
+        if isinstance(content, Construct):
+            raise NotDatalog(content.description, statement.position)
+        return Atom(Predicate.of(content), tuple(map(argument, content.arguments)))
 
-    def _atom(self, tree: ast.AST) -> Atom:
-        if tree.ast_type != ast.ASTType.SymbolicAtom:
-            raise self._refuse(tree)
-        if tree.symbol.ast_type != ast.ASTType.Function:
-            raise self._refuse(tree.symbol)
-        arguments = tuple(map(self._argument, tree.symbol.arguments))
-        return Atom(Predicate(tree.symbol.name, len(arguments)), arguments)
-
-    def _argument(self, tree: ast.AST) -> Argument:
-        if tree.ast_type == ast.ASTType.Variable:
-            return f"?_{next(self._anonymous)}" if tree.name == "_" else f"?{tree.name}"
-        if tree.ast_type != ast.ASTType.SymbolicTerm:
-            raise self._refuse(tree)
-        symbol = tree.symbol
-        if symbol.type == SymbolType.String:
-            return self._statement.terms[int(symbol.string)]
-        if symbol.type not in (SymbolType.Number, SymbolType.Function):
-            raise self._refuse(tree)
-        return Symbol(symbol.number if symbol.type == SymbolType.Number else str(symbol))
+    if len(clause.heads) > 1:
+        raise NotDatalog("a disjunction", statement.position)
+    head = atom(clause.heads[0].content)
+    if clause.heads[0].negations or head.predicate.name in OPERATORS:
+        raise NotDatalog("a test as its head", statement.position)
+    positive: list[Atom] = []
+    negative: list[Atom] = []
+    comparisons: list[Comparison] = []
+    for content, negations in clause.body:
+        if negations > 1:
+            raise NotDatalog("double negation", statement.position)
+        found = atom(content)
+        if operator := OPERATORS.get(found.predicate.name):
+            comparisons.append(Comparison(found.arguments[0], operator, found.arguments[1]))
+        else:
+            (negative if negations else positive).append(found)
+    return Rule(statement.name, statement.position, head, (*positive,), (*negative,), (*comparisons,))
 
 
 def _without_equations(rule: Rule) -> Rule:

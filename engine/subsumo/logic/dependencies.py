@@ -11,10 +11,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from clingo import SymbolType, ast
-
-from subsumo.logic.datalog import DISPLAY_STATEMENTS
 from subsumo.logic.rule_files import BUILT_IN, MUST, Predicate, RuleFile, Statement
+from subsumo.logic.syntax_tree import CONSTRAINT, OPERATORS, Clause, Compound, Construct, RuleLiteral, RuleTerm, Symbol
 from subsumo.model.errors import InputError, Position
 from subsumo.model.swlf import C_EXT, EQUAL, P_EXT, SORTS
 from subsumo.model.terms import Term, is_constant
@@ -80,10 +78,8 @@ def read_dependencies(files: Iterable[RuleFile]) -> tuple[list[Dependency], dict
     found: list[Dependency] = []
     left_out: dict[Position, str] = {}
     for statement in (statement for file in files for statement in file.statements):
-        if statement.tree.ast_type in DISPLAY_STATEMENTS:
-            continue
         try:
-            found += [_dependency(tree, statement) for tree in statement.tree.unpool()]
+            found += [_dependency(clause, statement) for clause in statement.clauses]
         except _NotADependency as obstacle:
             if MUST in statement.derives:
                 hint = "its body is a list of atoms; to say that two terms are one, conclude must(equal(X, Y))"
@@ -93,49 +89,39 @@ def read_dependencies(files: Iterable[RuleFile]) -> tuple[list[Dependency], dict
     return found, left_out
 
 
-def _dependency(tree: ast.AST, statement: Statement) -> Dependency:
-    def term(node: ast.AST) -> Argument:
-        if node.ast_type == ast.ASTType.Variable:
-            return f"?{node.name}"
-        if node.ast_type == ast.ASTType.Function:
-            return Function(node.name, tuple(map(term, node.arguments)))
-        if node.ast_type != ast.ASTType.SymbolicTerm:
-            raise _NotADependency("arithmetic")
-        if node.symbol.type == SymbolType.String:
-            return statement.terms[int(node.symbol.string)]
-        # In the chase a bare number is an RDF term.
-        return Function(f"number({node.symbol})" if node.symbol.type == SymbolType.Number else str(node.symbol))
-
-    def atom(literal: ast.AST) -> Function:
-        if literal.ast_type == ast.ASTType.ConditionalLiteral and not literal.condition:
-            literal = literal.literal
-        if literal.ast_type != ast.ASTType.Literal:
-            raise _NotADependency("an aggregate, a choice or a condition")
-        if literal.atom.ast_type == ast.ASTType.BooleanConstant and not literal.atom.value:
-            return Function(FALSE)
-        if literal.atom.ast_type in (ast.ASTType.BodyAggregate, ast.ASTType.Aggregate):
-            raise _NotADependency("an aggregate")
-        found = term(literal.atom.symbol) if literal.atom.ast_type == ast.ASTType.SymbolicAtom else None
-        if not isinstance(found, Function):
-            raise _NotADependency("a comparison")
-        if literal.sign != ast.Sign.NoSign and Predicate(found.name, len(found.arguments)) not in _DECIDED:
-            raise _NotADependency("negation")
-        return found
-
-    if tree.ast_type != ast.ASTType.Rule:
-        raise _NotADependency("a directive")
-    heads = tree.head.elements if tree.head.ast_type == ast.ASTType.Disjunction else [tree.head]
-    if len(heads) > 1 and MUST not in statement.derives:
+def _dependency(clause: Clause, statement: Statement) -> Dependency:
+    if len(clause.heads) > 1 and MUST not in statement.derives:
         # A store keeps only the triples of every stable model, so the data need satisfy none of the alternatives.
         raise _NotADependency("a disjunction")
-    body = [(atom(literal), literal.sign == ast.Sign.Negation) for literal in tree.body]
+    body = [(_atom(literal), literal.negations == 1) for literal in clause.body]
     return Dependency(
         statement.position,
         tuple(found for found, negated in body if not negated),
         tuple(found for found, negated in body if negated),
-        tuple(_conclusion(atom(head), statement.position) for head in heads),
+        tuple(_conclusion(_atom(head), statement.position) for head in clause.heads),
         MUST in statement.derives,
     )
+
+
+def _atom(literal: RuleLiteral) -> Function:
+    content, negations = literal
+    if content == CONSTRAINT:
+        return Function(FALSE)
+    if isinstance(content, Construct):
+        raise _NotADependency(content.description)
+    if content.name in OPERATORS:
+        raise _NotADependency("a comparison")
+    if negations and Predicate.of(content) not in _DECIDED:
+        raise _NotADependency("negation")
+    return Function(content.name, tuple(map(_argument, content.arguments)))
+
+
+def _argument(term: RuleTerm) -> Argument:
+    if isinstance(term, Construct):
+        raise _NotADependency(term.description)
+    if isinstance(term, Symbol):  # A number is wrapped, because in the chase a bare number is an RDF term.
+        return Function(f"number({term.value})" if isinstance(term.value, int) else term.value)
+    return Function(term.name, tuple(map(_argument, term.arguments))) if isinstance(term, Compound) else term
 
 
 def _conclusion(head: Function, position: Position) -> Function:

@@ -9,43 +9,20 @@ or a test such as iri/1 needs constants, and a rule with negation is not applied
 
 from __future__ import annotations
 
-import operator
-import re
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
-from clingo import ast
-
-from subsumo.logic.datalog import Argument, Atom, NotDatalog, Rule, Symbol, is_rule_variable, read_rules
-from subsumo.logic.rule_files import (
-    BUILT_IN,
-    CONTAINER_PROPERTY,
-    DATATYPE,
-    IRI,
-    LITERAL,
-    RESERVED,
-    TRIPLE,
-    Predicate,
-    RuleSet,
-)
-from subsumo.model.terms import Term, Triple, is_constant, is_iri, literal_parts
-from subsumo.model.values import order_key
-from subsumo.model.vocabulary import CONTAINER_PROPERTY_PATTERN, RESERVED_PATTERN
+from subsumo.logic.built_ins import COMPARE, rank
+from subsumo.logic.datalog import Argument, Atom, NotDatalog, Rule, is_rule_variable, read_rules
+from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
+from subsumo.logic.syntax_tree import Symbol, read_directive
+from subsumo.model.terms import Term, Triple, is_constant
 from subsumo.monitor import checkpoint
 
 Row: TypeAlias = tuple[Any, ...]
 Fact: TypeAlias = tuple[Predicate, Row]
-
-_COMPARE: dict[str, Callable[[Any, Any], bool]] = {
-    "=": operator.eq,
-    "<>": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 
 
 class Derivation(NamedTuple):
@@ -68,7 +45,7 @@ class Program:
         self.left_out: list[str] = []
         self.rules: list[Rule] = []
         self.terms = rule_set.terms
-        defined = {Symbol(s.tree.name) for s in rule_set.statements if s.tree.ast_type == ast.ASTType.Definition}
+        defined = {Symbol(constant.name) for s in rule_set.statements if (constant := read_directive(s.tree))}
         for statement in rule_set.statements:
             try:
                 rules = read_rules(statement)
@@ -118,8 +95,8 @@ class Closure:
         self.base = base
         self.derivations: dict[Fact, list[Derivation]] = {}
         self._traced = traced
-        self._layers: tuple[Closure, ...] = (*base._layers, self) if base else (self,)
-        self._index: defaultdict[tuple[Predicate, tuple[int, ...], Row], list[Row]] = defaultdict(list)
+        self.layers: tuple[Closure, ...] = (*base.layers, self) if base else (self,)
+        self.index: defaultdict[tuple[Predicate, tuple[int, ...], Row], list[Row]] = defaultdict(list)
         self._pending: deque[Fact] = deque()
         given = list(triples)
         for triple in given:
@@ -136,7 +113,7 @@ class Closure:
             self._process(self._pending.popleft())
 
     def __contains__(self, fact: Fact) -> bool:
-        return any(fact in layer.derivations for layer in self._layers)
+        return any(fact in layer.derivations for layer in self.layers)
 
     def triples(self) -> list[Triple]:
         """Those that the base lacks, in the order of their derivation."""
@@ -155,7 +132,7 @@ class Closure:
         """Index the fact and apply the rules to it. So a rule fires when the last of its premises comes up."""
         predicate, row = fact
         for places in self.program.indexed.get(predicate, ()):
-            self._index[predicate, places, tuple([row[place] for place in places])].append(row)
+            self.index[predicate, places, tuple([row[place] for place in places])].append(row)
         for key in (None, row[1]) if predicate == TRIPLE else (None,):
             for rule, atom, lookups in self.program.triggers.get((predicate, key), ()):
                 if (bindings := _matched(atom, row, {})) is not None:
@@ -170,8 +147,8 @@ class Closure:
         lookup = lookups[len(premises) - 1]
         predicate, arguments = lookup.atom.predicate, lookup.atom.arguments
         key = (predicate, lookup.places, tuple([bindings.get(arguments[i], arguments[i]) for i in lookup.places]))
-        for layer in self._layers:
-            for row in layer._index.get(key, ()):
+        for layer in self.layers:
+            for row in layer.index.get(key, ()):
                 if (extended := _matched(lookup.atom, row, dict(bindings))) is not None:
                     self._join(rule, lookups, extended, (*premises, (predicate, row)))
 
@@ -180,8 +157,8 @@ class Closure:
             left, right = (bindings.get(side, side) for side in (comparison.left, comparison.right))
             if left != right and not (_is_known(left) and _is_known(right)):
                 return
-            ranks = (0, 0) if left == right else (_rank(left), _rank(right))  # an unknown term has no rank
-            if not _COMPARE[comparison.operator](*ranks):
+            ranks = (0, 0) if left == right else (rank(left), rank(right))  # an unknown term has no rank
+            if not COMPARE[comparison.operator](*ranks):
                 return
         for atom in rule.negative:
             term = bindings.get(atom.arguments[0], atom.arguments[0])
@@ -206,19 +183,7 @@ def _is_known(value: Argument) -> bool:
     return isinstance(value, Symbol) or is_constant(value)
 
 
-def _rank(value: Argument) -> tuple[Any, ...]:
-    return (0, isinstance(value.value, str), value.value) if isinstance(value, Symbol) else (1, order_key(value), value)
-
-
 def built_in_facts(term: Term | Symbol) -> Iterator[Fact]:
-    if isinstance(term, Symbol) or not is_constant(term):
-        return
-    if is_iri(term):
-        yield IRI, (term,)
-        if re.match(RESERVED_PATTERN, term):
-            yield RESERVED, (term,)
-        if re.match(CONTAINER_PROPERTY_PATTERN, term):
-            yield CONTAINER_PROPERTY, (term,)
-    else:
-        yield LITERAL, (term,)
-        yield DATATYPE, (term, literal_parts(term).datatype)
+    """Yield what the built-ins say about a constant. A variable or a blank node may stand for anything."""
+    if isinstance(term, str) and is_constant(term):
+        yield from ((predicate, row) for predicate, built_in in BUILT_IN.items() if (row := built_in.row(term)))

@@ -16,13 +16,13 @@ class Numbering:
 
     def __init__(self, original: Numbering | None = None) -> None:
         self.terms: list[Term] = list(original.terms) if original else []
-        self._numbers: ChainMap[Term, int] | dict[Term, int] = ChainMap({}, original._numbers) if original else {}
+        self.numbers: ChainMap[Term, int] | dict[Term, int] = ChainMap({}, original.numbers) if original else {}
 
     def __call__(self, term: Term) -> int:
-        if term not in self._numbers:
-            self._numbers[term] = len(self.terms)
+        if term not in self.numbers:
+            self.numbers[term] = len(self.terms)
             self.terms.append(term)
-        return self._numbers[term]
+        return self.numbers[term]
 
     def atom(self, predicate: str, terms: Iterable[Term]) -> str:
         return f"{predicate}({','.join(str(self(term)) for term in terms)})"

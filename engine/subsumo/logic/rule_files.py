@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from clingo import SymbolType, ast
-
 from subsumo.logic import solver
+from subsumo.logic.built_ins import BUILT_INS
+from subsumo.logic.syntax_tree import Clause, Compound, Symbol, Tree, external_functions, read_clauses, read_directive
 from subsumo.model.errors import InputError, Position, notify
 from subsumo.model.swlf import SORTS
 from subsumo.model.terms import Term
@@ -30,12 +30,14 @@ class Predicate(NamedTuple):
     def __str__(self) -> str:
         return f"{self.name}/{self.arity}"
 
+    @classmethod
+    def of(cls, atom: Compound) -> Predicate:
+        return cls(atom.name, len(atom.arguments))
+
 
 TRIPLE = Predicate("triple", 3)
-IRI, BLANK, LITERAL = Predicate("iri", 1), Predicate("blank", 1), Predicate("literal", 1)
-DATATYPE, CONTAINER_PROPERTY = Predicate("datatype", 2), Predicate("container_property", 1)
-RESERVED = Predicate("reserved", 1)
-BUILT_IN = (IRI, BLANK, LITERAL, RESERVED, DATATYPE, CONTAINER_PROPERTY)
+BUILT_IN = {Predicate(each.name, 2 if each.value else 1): each for each in BUILT_INS}
+BLANK, RESERVED = Predicate("blank", 1), Predicate("reserved", 1)
 # What a dependency of the chase concludes, and the predicates that only the chase provides.
 MUST = Predicate("must", 1)
 CHASED = frozenset(Predicate(name, len(sorts)) for name, sorts in SORTS.items())
@@ -55,15 +57,27 @@ _TERM_HINT = r'''write an IRI as "ex:name" or "<http://...>", and a literal as "
 class Statement:
     """A clingo statement in which each RDF term is a string holding its index in `terms`."""
 
-    tree: ast.AST
+    tree: Tree
     terms: Sequence[Term]
     position: Position
     name: str | None  # from %@rule
-    derives: frozenset[Predicate]
-    reads: frozenset[Predicate]
+
+    @cached_property
+    def clauses(self) -> tuple[Clause, ...]:
+        return read_clauses(self.tree, self.terms)
+
+    @cached_property
+    def derives(self) -> frozenset[Predicate]:
+        return frozenset(Predicate.of(atom) for clause in self.clauses for atom in clause.derived)
+
+    @cached_property
+    def reads(self) -> frozenset[Predicate]:
+        """The predicates on which it depends. In a choice or a disjunction, the alternatives depend on each other."""
+        choices = (c.derived for c in self.clauses if c.derived != (c.heads[0].content,))
+        return frozenset(Predicate.of(atom) for atoms in (*choices, *(c.read for c in self.clauses)) for atom in atoms)
 
     def text(self, name: Callable[[Term], object]) -> str:
-        """For clingo, with each RDF term as its name."""
+        """Write the statement for clingo, with each RDF term replaced by its name."""
         return re.sub(r'"(\d+)"', lambda match: str(name(self.terms[int(match[1])])), str(self.tree))
 
 
@@ -142,23 +156,19 @@ def parse_rule_file(path: Path, text: str) -> RuleFile:
     for tree in solver.parse(masked, source):
         begin = tree.location.begin
         position = Position(source, begin.line, begin.column)
-        if may_call and (function := next(_calls(tree), None)):
+        if may_call and (function := next(external_functions(tree), None)):
             raise _refusal(f"@{function}", position)
-        if tree.ast_type == ast.ASTType.Defined:
-            declared.add(Predicate(tree.name, tree.arity))
-        elif tree.ast_type == ast.ASTType.Program:
-            if tree.name != "base":
-                raise InputError("only the base program is ever run", position, "remove the #program line")
-        else:
-            name = None
-            while names and names[0][0] <= begin.line:
-                name = names.pop(0)[1]
-            is_rule = tree.ast_type == ast.ASTType.Rule
-            derives = frozenset(_predicates(tree.head, position, in_head=True) if is_rule else ())
-            reads = frozenset(_predicates(tree, position, in_head=False))
-            if built_in := derives.intersection(BUILT_IN):
-                raise InputError(f"{min(built_in)} is built in", position, "give your predicate another name")
-            statements.append(Statement(tree, terms, position, name, derives, reads))
+        match read_directive(tree):
+            case ("#defined", predicate, arity):
+                declared.add(Predicate(predicate, arity))
+            case ("#program", part, _):
+                if part != "base":
+                    raise InputError("only the base program is ever run", position, "remove the #program line")
+            case _:
+                name = None
+                while names and names[0][0] <= begin.line:
+                    name = names.pop(0)[1]
+                statements.append(_checked(Statement(tree, terms, position, name)))
     return RuleFile(path, tuple(statements), terms, frozenset(declared), text)
 
 
@@ -211,16 +221,6 @@ def _refusal(what: str, position: Position) -> InputError:
     return InputError(message, position, "give each file with its own --rules")
 
 
-def _calls(tree: ast.AST) -> Iterator[str]:
-    """The external functions. In the text they look like priorities: `@f` needs no brackets, and `1@f` is no call."""
-    if tree.ast_type == ast.ASTType.Function and tree.external:
-        yield tree.name
-    for key in tree.child_keys:
-        child = getattr(tree, key)
-        for inner in (child,) if isinstance(child, ast.AST) else child or ():
-            yield from _calls(inner)
-
-
 def _block_end(text: str, start: int, source: str) -> int:
     """Where the block comment ends. As in clingo, they nest, and a line comment in one hides the marks on its line."""
     depth = 0
@@ -232,31 +232,19 @@ def _block_end(text: str, start: int, source: str) -> int:
     raise InputError("the comment is not closed by *%", Position.at(source, text, start), hint)
 
 
-def _predicates(tree: ast.AST, position: Position, in_head: bool) -> Iterator[Predicate]:
-    """The predicates that a head derives, or that a statement reads."""
-    if tree.ast_type == ast.ASTType.SymbolicAtom:
-        for atom in tree.symbol.unpool():
-            function = atom.argument if atom.ast_type == ast.ASTType.UnaryOperation else atom
-            predicate = Predicate(function.name, len(function.arguments))
-            if predicate.name == TRIPLE.name:
-                _check_triple(function, position)
-            yield predicate
-        return
-    for key in tree.child_keys:
-        if key == ("condition" if in_head else "head") and (in_head or tree.head.ast_type == ast.ASTType.Literal):
-            continue
-        child = getattr(tree, key)
-        for inner in (child,) if isinstance(child, ast.AST) else child or ():
-            yield from _predicates(inner, position, in_head)
-
-
-def _check_triple(atom: ast.AST, position: Position) -> None:
-    if len(atom.arguments) != TRIPLE.arity:
-        message = f"triple takes 3 arguments, not {len(atom.arguments)}"
-        raise InputError(message, position, "write triple(Subject, Property, Object)")
-    for argument in atom.arguments:
-        if argument.ast_type == ast.ASTType.SymbolicTerm and argument.symbol.type == SymbolType.Number:
-            raise InputError(f"{argument} is not an RDF term", position, _TERM_HINT)
+def _checked(statement: Statement) -> Statement:
+    """Refuse a statement that misuses triple/3 or derives a built-in."""
+    atoms = (atom for clause in statement.clauses for atom in (*clause.derived, *clause.read))
+    for arguments in (atom.arguments for atom in atoms if atom.name == TRIPLE.name):
+        if len(arguments) != TRIPLE.arity:
+            message = f"triple takes 3 arguments, not {len(arguments)}"
+            raise InputError(message, statement.position, "write triple(Subject, Property, Object)")
+        for argument in arguments:
+            if isinstance(argument, Symbol) and isinstance(argument.value, int):
+                raise InputError(f"{argument.value} is not an RDF term", statement.position, _TERM_HINT)
+    if built_in := statement.derives.intersection(BUILT_IN):
+        raise InputError(f"{min(built_in)} is built in", statement.position, "give your predicate another name")
+    return statement
 
 
 def _warn_of_undefined(rules: RuleSet) -> None:

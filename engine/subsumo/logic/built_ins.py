@@ -1,0 +1,61 @@
+"""The one definition of what rule files may read besides triple/3: the built-in predicates and the order of terms.
+
+To add a built-in, give it an entry in BUILT_INS. Saturation, forward chaining and proofs all evaluate that entry.
+"""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from subsumo.logic.syntax_tree import Symbol
+from subsumo.model.terms import KIND_BY_INITIAL, Kind, Term, literal_parts
+from subsumo.model.values import order_key
+from subsumo.model.vocabulary import CONTAINER_PROPERTY_PATTERN, RESERVED_PATTERN
+
+
+class BuiltIn(NamedTuple):
+    """A predicate that holds of the terms of one kind, or of those among them that match a pattern."""
+
+    name: str
+    kind: Kind
+    pattern: str | None = None  # anchored at the start; a store looks for matches only in `Session.vocabulary`
+    value: Callable[[Term], Term] | None = None  # computes a second argument, an IRI, from the first
+
+    @property
+    def is_by_kind(self) -> bool:
+        """Whether the term's kind decides it, which a store can tell from the id alone."""
+        return not self.pattern and not self.value
+
+    def row(self, term: Term) -> tuple[Term, ...] | None:
+        """Return the arguments of the fact about this term, or None if the predicate does not hold of it."""
+        if KIND_BY_INITIAL.get(term[0]) != self.kind or (self.pattern and not re.match(self.pattern, term)):
+            return None
+        return (term, self.value(term)) if self.value else (term,)
+
+
+BUILT_INS = (
+    BuiltIn("iri", Kind.IRI),
+    BuiltIn("blank", Kind.BLANK),
+    BuiltIn("literal", Kind.LITERAL),
+    BuiltIn("reserved", Kind.IRI, RESERVED_PATTERN),
+    BuiltIn("container_property", Kind.IRI, CONTAINER_PROPERTY_PATTERN),
+    BuiltIn("datatype", Kind.LITERAL, value=lambda literal: literal_parts(literal).datatype),
+)
+
+# Each comparison, as a test on two ranks.
+COMPARE: dict[str, Callable[[Any, Any], bool]] = {
+    "=": operator.eq,
+    "<>": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+def rank(value: Term | Symbol) -> tuple[Any, ...]:
+    """Return a sort key: clingo's numbers come first, then its names, then RDF terms as ORDER BY sorts them."""
+    return (0, isinstance(value.value, str), value.value) if isinstance(value, Symbol) else (1, order_key(value), value)
