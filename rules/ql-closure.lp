@@ -1,7 +1,9 @@
 % The closure of an OWL 2 QL ontology, and its generating existentials. It runs with rdfs.lp and ql.lp: what those
 % derive about one made-up member of a class holds of every member, and likewise for a pair in a property.
 %
-% Input:  triple/3, the ontology. term(Term): its terms. hierarchy: also derive the inclusions.
+% Input:  triple/3, the ontology: the triples whose property, or class, a rule of the three files reads.
+%         The facts that users' rules add to some/3 and to the other helper predicates of ql.lp.
+%         term(Term): the terms of all these. hierarchy: also derive the inclusions.
 % Output: includes(Class, Concept), where Concept is class(C), subjects(P) or objects(P).
 %         covers(Property, Other, Direction): each pair of Other, forward or backward, is a pair of Property.
 %         universal(Class), loop(Property): they hold of every individual.
@@ -9,6 +11,11 @@
 %         the successor that a restriction promises, how its parent reaches it, and whether it is a literal.
 
 #defined term/1. #defined hierarchy/0.
+
+% ql.lp reads these too, but they imply nothing about a made-up individual, and some are as many as the data.
+% So triples with such a property or class are not given.
+ql_ignored("owl:Class"; "owl:Thing"; "owl:NamedIndividual"; "owl:differentFrom").
+ql_ignored("owl:disjointWith"; "owl:propertyDisjointWith"; "owl:complementOf").
 
 triple(anything, "rdf:type", "owl:Thing").
 universal(Class) :- triple(anything, "rdf:type", Class), term(Class).

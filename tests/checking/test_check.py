@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import subsumo
 from subsumo.api.ontology import axioms_of
 from subsumo.logic.reasoning import rule_set
+from subsumo.logic.rule_files import shipped_path
 from tests.support import EX, PREFIXES, cli, ex, graph, quiet, spelled, turtle
 from tests.support import dl_lite as dl
 from tests.support.suites import suite
@@ -107,6 +108,36 @@ def test_unused_axioms(text, unused, is_ql):
     for axioms in (kb._state().axioms, axioms_of(subsumo.Ontology(turtle(text)))):
         assert sorted(axioms.count_unused("ql", rules).elements()) == unused
         assert axioms.has_ql_axioms == is_ql
+
+
+@quiet
+@pytest.mark.parametrize("reasoning", ["rdfs", "ql"])
+@pytest.mark.parametrize(
+    ("rule", "is_used"),
+    [
+        ('note("owl:sameAs").', False),
+        ('triple(X, "owl:sameAs", Y) :- triple(X, "rdfs:seeAlso", Y).', False),
+        ('{ triple(X, "owl:sameAs", Y) } :- triple(X, "rdfs:seeAlso", Y).', False),
+        ('linked(X) :- triple(X, P, _), P != "owl:sameAs".', False),
+        ('triple(Y, P, O) :- triple(X, "owl:sameAs", Y), triple(X, P, O).', True),
+        ('triple(Y, P, X) :- triple(X, P, Y), P = "owl:sameAs".', True),
+        ('mutual("owl:sameAs"). triple(Y, P, X) :- mutual(P), triple(X, P, Y).', True),
+    ],
+)
+def test_a_term_is_used_only_if_a_rule_reads_it(write, reasoning, rule, is_used):
+    found = checked(":a owl:sameAs :b .", reasoning, write("mine.lp", rule)).unused_axioms
+    assert [finding.kind for finding in found] == ["owl:sameAs"] * (not is_used)
+
+
+@quiet
+@pytest.mark.parametrize("name", ["ql.lp", "ql-check.lp"])
+def test_an_axiom_is_unused_once_the_rules_for_it_are_cut(write, name):
+    term = {"ql.lp": "owl:ReflexiveProperty", "ql-check.lp": "owl:AsymmetricProperty"}[name]
+    edited = write(name, shipped_path(name).read_text().replace(term, "rdfs:Container"))
+    data = write("data.ttl", f"{PREFIXES} :p a {term} .")
+    assert not subsumo.KnowledgeBase(data, reasoning="ql").check().unused_axioms
+    assert [found.kind for found in subsumo.KnowledgeBase(data, None, "ql", edited).check().unused_axioms] == [term]
+    assert f"axioms: {term} (1)" in cli("query", "ASK {}", "-d", data, "-r", "ql", "--rules", edited).stderr
 
 
 @quiet

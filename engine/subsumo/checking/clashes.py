@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,20 +10,19 @@ import clingo
 
 from subsumo.entailment.fixpoint import saturate_in_store
 from subsumo.entailment.schema_triples import SATURATED, having, owl_terms
-from subsumo.logic import solver
 from subsumo.logic.datalog import NotDatalog, stratify
-from subsumo.logic.numbering import Numbering
-from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, load_rules
+from subsumo.logic.forward_chaining import Fact
+from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, load_program
 from subsumo.logic.slices import needed_for
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Term, Triple, is_iri
 from subsumo.model.vocabulary import OWL
+from subsumo.ql.closure import CLOSURE_FILES, solve_ontology
 from subsumo.relational.plan import Compare, Plan, Project, SemiJoin, Union, project, select
 from subsumo.store.session import Session
 
 CLASH, DOOMS, _DOOMED = Predicate("clash", 5), Predicate("dooms", 2), Predicate("doomed", 1)
 
-_FILES = ("rdfs.lp", "ql.lp", "ql-closure.lp", "ql-check.lp")
 _BOTTOM = owl_terms("Nothing bottomObjectProperty bottomDataProperty")
 _NEGATIVE = frozenset(
     (
@@ -47,16 +45,12 @@ class Impossible:
 
 
 def check_rules(replacements: Sequence[Path]) -> RuleSet:
-    return _load(("ql-check.lp",), replacements)
+    return load_program(("ql-check.lp",), replacements)
 
 
 def clash_rules(rules: RuleSet) -> RuleSet:
     """Those of the `check_rules` that find clashes among given triples."""
     return needed_for(rules, (CLASH,))
-
-
-def _load(names: Sequence[str], replacements: Sequence[Path]) -> RuleSet:
-    return load_rules(names, [path for path in replacements if path.name in names])
 
 
 def is_negative(triple: Triple) -> bool:
@@ -72,18 +66,15 @@ def has_negative_axioms(session: Session) -> bool:
     return bool(ids) and len(session.fetch(Union(tuple(select(SATURATED, *t) for t in (*tests, *others))), 1)) > 0
 
 
-def impossible(axioms: Iterable[Triple], replacements: Sequence[Path], hierarchy: bool = False) -> Impossible:
-    """Named classes and properties are tried only with `hierarchy`."""
-    numbering = Numbering()
-    program = [statement.text(numbering) + "\n" for statement in _load(_FILES, replacements).statements]
-    program.append(solver.facts("triple", (map(numbering, triple) for triple in axioms)))
-    program.append(numbering.declarations(0, "term", "term") + ("hierarchy." if hierarchy else ""))
-    rows: defaultdict[str, list[Sequence[clingo.Symbol]]] = defaultdict(list)
-    for atom in next(solver.models("".join(program))):
-        rows[atom.name].append(atom.arguments)
+def impossible(
+    axioms: Iterable[Triple], replacements: Sequence[Path], hierarchy: bool = False, helpers: Collection[Fact] = ()
+) -> Impossible:
+    """Find what the ontology rules out. Named classes and properties are tried only with `hierarchy`."""
+    rules = load_program((*CLOSURE_FILES, "ql-check.lp"), replacements)
+    rows, terms = solve_ontology(rules, axioms, helpers, hierarchy)
 
     def term(symbol: clingo.Symbol) -> Term:
-        return numbering.terms[symbol.number]
+        return terms[symbol.number]
 
     made_up = [symbol for (symbol,) in rows["impossible"] if symbol.type == clingo.SymbolType.Function]
 

@@ -2,29 +2,25 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, islice
 
-import clingo
-
-from subsumo.entailment.answer_sets import cautious_atoms
-from subsumo.entailment.fixpoint import saturate_in_store
-from subsumo.logic.datalog import NotDatalog, stratify
+from subsumo.entailment.answer_sets import cautious_rows
+from subsumo.entailment.saturation import helper_relations
+from subsumo.entailment.schema_triples import first_rows
+from subsumo.logic.datalog import NotDatalog
 from subsumo.logic.forward_chaining import Fact
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, Statement
-from subsumo.logic.slices import keeping, needed_for
-from subsumo.logic.syntax_tree import CONSTRAINT, OPERATORS, Compound, Symbol, recording
+from subsumo.logic.slices import keeping
+from subsumo.logic.syntax_tree import CONSTRAINT, OPERATORS, Compound, recording
 from subsumo.model.errors import InputError
-from subsumo.model.terms import Term, literal
-from subsumo.model.values import integer_term
-from subsumo.relational.plan import Distinct, Plan, SemiJoin, project
+from subsumo.model.terms import Term
+from subsumo.relational.plan import Distinct, SemiJoin
 from subsumo.store.session import Session
 
 _VIOLATION = "violation"
 _MAX_ARITY = 3
-_INSTANCE = re.compile(r"\bsubsumo_instance_\d+(?:\(\S*\))?")
 
 
 @dataclass(frozen=True)
@@ -71,7 +67,8 @@ def breaches(
     try:
         return _in_store(session, probing, probes, limit)
     except NotDatalog:
-        found = _on_clingo(session, probing, probes)
+        rows = cautious_rows(session, probing, [probe.head for probe in probes])
+        found = [breach for probe in probes for breach in _one_each(map(probe.breach, rows[probe.head]))]
         return found[:limit], len(found)
 
 
@@ -89,17 +86,11 @@ def _probes(statement: Statement, names: Iterator[str]) -> Iterator[_Probe]:
 
 
 def _in_store(session: Session, rules: RuleSet, probes: Sequence[_Probe], limit: int) -> tuple[list[Breach], int]:
-    stratify(rules)  # otherwise the saturation is only what several models share
-    rules = needed_for(rules, tuple(probe.head for probe in probes))
-    strata = stratify(rules)
-    for rule in (rule for stratum in strata for rule in stratum):
-        if any(isinstance(argument, Symbol) for argument in rule.head.arguments):
-            raise NotDatalog("a symbol, which the dictionary cannot spell", rule.position)
-    tables = saturate_in_store(session, rules, strata)
+    relations = helper_relations(session, rules, tuple(probe.head for probe in probes))
     found: list[Breach] = []
     total = 0
     for probe in probes:
-        instances = project(tables[probe.head], tables[probe.head].columns[:-1])
+        instances = relations[probe.head]
         reported = Distinct(instances, instances.columns[: probe.reported])
         total += (size := session.sizes([reported])[0])
         if size and len(found) < limit:
@@ -108,33 +99,6 @@ def _in_store(session: Session, rules: RuleSet, probes: Sequence[_Probe], limit:
                 instances = SemiJoin(instances, first)
             found += _one_each(map(probe.breach, first_rows(session, instances)))
     return found, total
-
-
-def first_rows(session: Session, plan: Plan, limit: int | None = None) -> list[tuple[Term, ...]]:
-    """The same rows on every run, as terms."""
-    rows = session.fetch(plan)[:limit]
-    columns = [column.to_pylist() for column in session.spell([rows[c].combine_chunks() for c in plan.columns])]
-    return list(zip(*columns, strict=True)) if columns else [()] * min(len(rows), 1)
-
-
-def _on_clingo(session: Session, rules: RuleSet, probes: Sequence[_Probe]) -> list[Breach]:
-    output, ids = cautious_atoms(session, rules, [probe.head for probe in probes])
-    atoms = sorted(clingo.parse_term(text) for text in _INSTANCE.findall(output))
-    names = sorted({str(value) for atom in atoms for value in atom.arguments} & ids.keys())
-    table = session.upload({"term": [ids[name] for name in names]})
-    spelled = zip(sorted(names, key=ids.__getitem__), first_rows(session, table), strict=True)
-    terms = {name: term for name, (term,) in spelled}
-
-    def term(value: clingo.Symbol) -> Term:
-        if value.type == clingo.SymbolType.Number:
-            return integer_term(value.number)
-        return terms.get(str(value)) or literal(str(value))
-
-    return [
-        breach
-        for probe in probes
-        for breach in _one_each(probe.breach([*map(term, a.arguments)]) for a in atoms if a.name == probe.head.name)
-    ]
 
 
 def _one_each(found: Iterator[Breach]) -> list[Breach]:

@@ -1,27 +1,37 @@
-"""OWL axioms that a reasoning cannot use, in whole or in part. They are counted, so that none is dropped in silence."""
+"""OWL axioms that a reasoning cannot use, in whole or in part. They are counted, so that none is dropped in silence.
+
+rules/owl-axioms.lp decides, given the axioms and the terms that the rules in force read.
+"""
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
+from typing import NamedTuple
 
+from clingo import SymbolType
+
+from subsumo.checking.clashes import check_rules
 from subsumo.entailment.schema_triples import (
     AXIOM_TYPES,
     CONSTRUCTORS,
     OWL_AXIOMS,
-    QL_CHARACTERISTICS,
     RDFS_AXIOMS,
+    STRUCTURAL,
     Schema,
     having,
     owl_terms,
     schema_triples,
     triples_of,
 )
-from subsumo.logic.rule_files import RuleSet
+from subsumo.logic import solver
+from subsumo.logic.numbering import Numbering
+from subsumo.logic.rule_files import RuleFile, RuleSet, load_program
+from subsumo.logic.slices import terms_read
 from subsumo.model.errors import notify
-from subsumo.model.reasoning import NO_REASONING, Reasoning, reasoning_named
+from subsumo.model.reasoning import NO_REASONING, QL, Reasoning, reasoning_named
 from subsumo.model.terms import Kind, Term, Triple, is_blank, split_iri
 from subsumo.model.vocabulary import OWL, RDF, RDFS
 from subsumo.relational.plan import ASSERTED, WEIGHT, Compare, Count, HasKind, Plan, Project, Union, select
@@ -31,46 +41,58 @@ from subsumo.store.session import Session
 _FACTS = owl_terms("sameAs differentFrom")
 _FACT_TYPES = owl_terms("AllDifferent NegativePropertyAssertion")
 _BOTTOM = owl_terms("bottomObjectProperty bottomDataProperty")
-_TOP = owl_terms("topObjectProperty topDataProperty")
-_SPECIAL = (OWL.Thing, OWL.Nothing, *_BOTTOM, *_TOP)
+_SPECIAL = (*owl_terms("Thing Nothing topObjectProperty topDataProperty"), *_BOTTOM)
 _OWL = frozenset((*OWL_AXIOMS, *CONSTRUCTORS, *AXIOM_TYPES, *_FACTS, *_FACT_TYPES, *_SPECIAL))
-_IN_QL = (*QL_CHARACTERISTICS, *owl_terms("equivalentProperty inverseOf propertyDisjointWith AllDisjointProperties"))
-_LEFT, _RIGHT = " on the left", " on the right"
-_MAX_DEPTH = 100
+_AXIOM_PROPERTIES = _OWL.union(RDFS_AXIOMS, [RDF.type])
+_WHOLE = "?axiom"  # the node of an obstacle that is the axiom itself
+_SIDES = {"left": " on the left", "right": " on the right"}
 
 
-@dataclass(frozen=True)
-class Axiom:
-    """`constructs` are what RDFS cannot read in it. `obstacles` are what QL cannot, each with where it stands."""
-
-    triple: Triple
-    constructs: tuple[Term, ...]
-    obstacles: tuple[tuple[Term, str], ...]
-    helps_ql: bool  # QL can use some of it
-
-    def unused_kind(self, reasoning: Reasoning | str, handled: Collection[Term]) -> str | None:
-        is_ql = reasoning_named(str(reasoning)).has_unnamed
-        found = self.obstacles if is_ql else [(construct, "") for construct in self.constructs]
-        return next((f"owl:{split_iri(term)[1]}{place}" for term, place in found if term not in handled), None)
+class _Verdict(NamedTuple):
+    unused: dict[Triple, str]  # the kind of each unused shape
+    helps_ql: bool
 
 
 class Axioms:
-    """The axioms that go beyond RDFS. One about individuals may stand for many that are alike."""
+    """The axioms that go beyond RDFS. `alike` has axioms about individuals that each stand for that many.
+
+    Axioms that differ only in their plain names have one *shape*, which is judged once. So a million owl:sameAs
+    triples cost clingo no more than one.
+
+    >>> from subsumo.logic.reasoning import rule_set
+    >>> axioms = Axioms([("<p>", OWL.inverseOf, "<q>"), ("<a>", OWL.sameAs, "<b>")])
+    >>> axioms.has_ql_axioms, axioms.count_unused(QL, rule_set(QL, ()))
+    (True, Counter({'owl:sameAs': 1}))
+    """
 
     def __init__(self, triples: Iterable[Triple], alike: Mapping[Triple, int] | None = None) -> None:
         self._alike = alike or {}
         self.schema = Schema(chain(triples, self._alike))
-        self._axioms = [axiom for triple in self.schema.triples if (axiom := _Reading(self.schema).axiom(triple))]
+        self._structure = [triple for triple in self.schema.triples if triple[1] in STRUCTURAL]
+        self._verdicts: dict[tuple[object, ...], _Verdict] = {}
+        self._shapes: defaultdict[Triple, list[Triple]] = defaultdict(list)
+        telling = {s for s, p, _ in self._structure if is_blank(s) or p in (OWL.members, RDF.first, RDF.rest)}
+        telling.update(_OWL, [RDFS.Literal])
+        for triple in self.schema.triples:
+            s, p, o = triple
+            if p in _AXIOM_PROPERTIES and not telling.isdisjoint(triple) and not self._is_in_expression(triple):
+                shape = s if s in telling else "?one", p, o if o in telling else "?one" if o == s else "?other"
+                self._shapes[shape].append(triple)
 
-    @property
+    def _is_in_expression(self, triple: Triple) -> bool:
+        """Whether the triple only says what a blank node stands for. A second owl:inverseOf of one is an axiom."""
+        s, p, o = triple
+        return is_blank(s) and (p in CONSTRUCTORS or (p == OWL.inverseOf and self.schema.values(s, p)[0] == o))
+
+    @cached_property
     def has_ql_axioms(self) -> bool:
-        """Whether OWL 2 QL can use something that RDFS cannot."""
-        return any(axiom.helps_ql for axiom in self._axioms)
+        """Whether the shipped `ql` can use something that RDFS cannot."""
+        return bool(self._shapes) and self._verdict(QL, load_program(QL.rule_files)).helps_ql
 
     def unused(self, reasoning: Reasoning | str, rules: RuleSet) -> Iterator[tuple[str, Triple]]:
-        """Each with its kind. A user's rule file is trusted to handle the OWL terms that it mentions."""
-        handled = {term for file in rules.files if file.path.name != "ql.lp" for term in file.terms}
-        return ((kind, axiom.triple) for axiom in self._axioms if (kind := axiom.unused_kind(reasoning, handled)))
+        """Yield each unused axiom after its kind, which names the first construct in the way."""
+        kinds = self._verdict(reasoning_named(str(reasoning)), rules).unused if self._shapes else {}
+        return ((kind, triple) for shape, kind in kinds.items() for triple in self._shapes[shape])
 
     def count_unused(self, reasoning: Reasoning | str, rules: RuleSet) -> Counter[str]:
         counts: Counter[str] = Counter()
@@ -82,6 +104,46 @@ class Axioms:
         if reasoning_named(str(reasoning)) != NO_REASONING and (counts := self.count_unused(reasoning, rules)):
             kinds = ", ".join(f"{kind} ({number:,})" for kind, number in sorted(counts.items()))
             notify(f"{reasoning} reasoning does not use these OWL axioms: {kinds}")
+
+    def _verdict(self, reasoning: Reasoning, rules: RuleSet) -> _Verdict:
+        own = tuple(file for file in rules.files if file.path.name != "ql.lp")
+        checks = check_rules(rules.apart).files if reasoning.has_unnamed else ()
+        ql = (*(file for file in rules.files if file not in own), *checks)
+        key = load_program(("owl-axioms.lp",), rules.apart), ql, own
+        if key not in self._verdicts:
+            self._verdicts[key] = self._judge(*key)
+        return self._verdicts[key]
+
+    def _judge(self, program: RuleSet, ql: Sequence[RuleFile], own: Sequence[RuleFile]) -> _Verdict:
+        numbering, shapes = Numbering(), list(self._shapes)
+        facts = solver.facts("axiom", ((number, *map(numbering, shape)) for number, shape in enumerate(shapes)))
+        facts += solver.facts("triple", (map(numbering, triple) for triple in self._structure))
+        sets = {"owl_term": _OWL, "constructor": CONSTRUCTORS, "axiom_type": (*AXIOM_TYPES, *_FACT_TYPES)}
+        sets |= {"ql_reads": _OWL & terms_read(ql), "own_reads": _OWL & terms_read(own)}
+        sets["blank"] = tuple(filter(is_blank, numbering.terms))
+        facts += "".join(solver.facts(name, ([numbering(t)] for t in sorted(terms))) for name, terms in sets.items())
+        rows = numbering.solve(program, facts, ordered=False)
+
+        obstacles: defaultdict[Triple, list[tuple[int, Term, str]]] = defaultdict(list)
+        for number, place, node, term, side in rows["unused"]:
+            kind = f"owl:{split_iri(numbering.terms[term.number])[1]}{_SIDES.get(side.name, '')}"
+            where = numbering.terms[node.number] if node.type == SymbolType.Number else _WHOLE
+            obstacles[shapes[number.number]].append((place.number, where, kind))
+        unused = {shape: self._first(shape, obstacles[shape]) for shape in shapes if shape in obstacles}
+        return _Verdict(unused, bool(rows["helps_ql"]))
+
+    def _first(self, axiom: Triple, obstacles: Collection[tuple[int, Term, str]]) -> str:
+        """Return the kind of the obstacle at the first place and, within that place, at the node written first."""
+        first = min(obstacles)[0]
+        kinds = {node: kind for place, node, kind in sorted(obstacles, reverse=True) if place == first}
+        pending, seen = [axiom[2], axiom[0], _WHOLE], set()
+        while pending and len(kinds) > 1:
+            if (node := pending.pop()) in kinds:
+                return kinds[node]
+            if node not in seen:
+                seen.add(node)
+                pending += (o for _, _, o in sorted(self.schema.parts(node), reverse=True))
+        return min(kinds.values())
 
 
 def axioms_in(triples: Sequence[Triple]) -> Axioms:
@@ -113,92 +175,3 @@ def asserted_axioms(session: Session, one_by_one: bool = False) -> Axioms:
     properties, objects = (column.to_pylist() for column in session.spell([rows[c].combine_chunks() for c in "po"]))
     groups = zip(properties, objects, rows["is_loop"].to_pylist(), rows[WEIGHT].to_pylist(), strict=True)
     return Axioms(schema, {(o if is_loop else "?any", p, o): int(count) for p, o, is_loop, count in groups})
-
-
-def _some(readings: Iterable[bool]) -> bool:
-    """As `any`, but it makes every reading, since each notes its obstacles."""
-    return sum(readings) > 0
-
-
-class _Reading:
-    """The reading of one axiom. It follows what rules/ql.lp and rules/ql-check.lp make of each expression."""
-
-    def __init__(self, schema: Schema) -> None:
-        self._schema = schema
-        self._constructs: list[Term] = []
-        self._obstacles: list[tuple[Term, str]] = []
-        self._seen: dict[tuple[Term, str], bool] = {}
-
-    def axiom(self, triple: Triple) -> Axiom | None:
-        usable = self._read(*triple)
-        return Axiom(triple, (*self._constructs,), (*self._obstacles,), usable) if self._constructs else None
-
-    def _read(self, subject: Term, property_: Term, object_: Term) -> bool:
-        if property_ == RDFS.subClassOf:
-            return self._inclusion(subject, object_)
-        if property_ in (RDFS.domain, RDFS.range):
-            return object_ != OWL.Thing and all([self._class(object_, _RIGHT), self._property(subject)])
-        if property_ == RDFS.subPropertyOf:
-            return subject not in _BOTTOM and object_ not in _TOP and all([*map(self._property, (subject, object_))])
-        if property_ in CONSTRUCTORS:  # on a named class it is a definition, as OWL 1 writes it
-            sides = () if is_blank(subject) else (_RIGHT, _LEFT)
-            return _some(self._constructed(property_, object_, side, 0) for side in sides)
-        if property_ == RDF.type and object_ not in (*AXIOM_TYPES, *_FACT_TYPES):
-            return self._class(object_, _RIGHT)
-        kind = object_ if property_ == RDF.type else property_
-        is_expression = kind == OWL.inverseOf and is_blank(subject) and self._schema.values(subject, kind)[0] == object_
-        if kind not in _OWL or is_expression:
-            return False
-        self._constructs.append(kind)
-        if kind == OWL.equivalentClass:
-            return any([self._inclusion(subject, object_), self._inclusion(object_, subject)])
-        if kind == OWL.disjointWith:
-            return self._disjoint((subject, object_))
-        if kind == OWL.AllDisjointClasses:
-            return self._disjoint([c for m in self._schema.values(subject, OWL.members) for c in self._schema.items(m)])
-        if kind == OWL.differentFrom:  # QL has no equality, so between two names it holds anyway
-            return subject == object_
-        if kind in _IN_QL or kind in _BOTTOM:
-            return True
-        self._obstacles.append((kind, ""))
-        return kind == OWL.disjointUnionOf and self._disjoint(self._schema.items(object_))
-
-    def _inclusion(self, lower: Term, upper: Term) -> bool:
-        if lower == OWL.Nothing or upper == OWL.Thing:
-            return False
-        return all([self._class(lower, _LEFT), self._class(upper, _RIGHT)])
-
-    def _disjoint(self, classes: Iterable[Term]) -> bool:
-        return sum(self._class(class_, _LEFT) for class_ in classes) > 1
-
-    def _property(self, node: Term) -> bool:
-        if node in _TOP:
-            self._obstacles.append((node, ""))
-        if node in _TOP or node in _BOTTOM:
-            self._constructs.append(node)
-        elif is_blank(node) and self._schema.values(node, OWL.inverseOf):
-            self._constructs.append(OWL.inverseOf)
-        return node not in _TOP
-
-    def _class(self, node: Term, side: str, depth: int = 0) -> bool:
-        """Whether QL can use some of the class on that side of an inclusion."""
-        if node == (OWL.Thing if side == _LEFT else OWL.Nothing):
-            self._constructs.append(node)
-        if (node, side) not in self._seen:
-            self._seen[node, side] = True  # for an expression that holds itself
-            parts = [(p, o) for _, p, o in self._schema.parts(node) if p in CONSTRUCTORS and depth < _MAX_DEPTH]
-            self._seen[node, side] = not parts or _some(self._constructed(p, o, side, depth + 1) for p, o in parts)
-        return self._seen[node, side]
-
-    def _constructed(self, constructor: Term, operand: Term, side: str, depth: int) -> bool:
-        self._constructs.append(constructor)
-        if (constructor, side) in ((OWL.intersectionOf, _RIGHT), (OWL.unionOf, _LEFT)):
-            return _some(self._class(item, side, depth) for item in self._schema.items(operand))
-        if (constructor, side) == (OWL.complementOf, _RIGHT):
-            return self._class(operand, _LEFT, depth)
-        if constructor == OWL.someValuesFrom and (side == _RIGHT or operand in (OWL.Thing, RDFS.Literal)):
-            self._class(operand, _RIGHT, depth)
-            return True
-        in_part = constructor in (OWL.intersectionOf, OWL.unionOf, OWL.complementOf, OWL.someValuesFrom)
-        self._obstacles.append((constructor, side if in_part else ""))
-        return False

@@ -5,11 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+import clingo
+
 from subsumo.entailment.built_ins import built_in_relations, ids_in_order, term_of_symbol
 from subsumo.entailment.fixpoint import add_new
+from subsumo.entailment.schema_triples import first_rows
 from subsumo.logic import dumps, solver
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
 from subsumo.model.errors import Inconsistent
+from subsumo.model.terms import Term, literal
+from subsumo.model.values import integer_term
 from subsumo.monitor import checkpoint
 from subsumo.relational.plan import ASSERTED, TRIPLES
 from subsumo.store.session import Session
@@ -55,6 +60,25 @@ def cautious_atoms(session: Session, rules: RuleSet, shown: Sequence[Predicate])
         hint = "a constraint (a rule without a head) is violated, or negation contradicts itself"
         raise Inconsistent(f"the data and the rules ({sources}) have no stable model", hint=hint)
     return output, {name: id_ for id_, name in names.items()}
+
+
+def cautious_rows(
+    session: Session, rules: RuleSet, shown: Sequence[Predicate]
+) -> dict[Predicate, list[tuple[Term, ...]]]:
+    """Return the facts of those predicates that every stable model has. A symbol of clingo's becomes a literal."""
+    output, ids = cautious_atoms(session, rules, shown)
+    heads = "|".join(predicate.name for predicate in shown)
+    atoms = sorted(map(clingo.parse_term, re.findall(rf"(?<!\S)(?:{heads})(?:\(\S*\))?(?!\S)", output)))
+    names = sorted({str(value) for atom in atoms for value in atom.arguments} & ids.keys(), key=ids.__getitem__)
+    table = session.upload({"term": [ids[name] for name in names]})
+    terms = {name: term for name, (term,) in zip(names, first_rows(session, table), strict=True)}
+
+    def term(value: clingo.Symbol) -> Term:
+        if value.type == clingo.SymbolType.Number:
+            return integer_term(value.number)
+        return terms.get(str(value)) or literal(str(value))
+
+    return {head: [tuple(map(term, atom.arguments)) for atom in atoms if atom.match(*head)] for head in shown}
 
 
 def saturate_on_clingo(session: Session, rules: RuleSet) -> None:

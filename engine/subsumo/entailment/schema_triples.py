@@ -29,12 +29,12 @@ CONSTRUCTORS = owl_terms(
     withRestrictions datatypeComplementOf"""
 )
 OPERANDS = owl_terms("onProperty onClass onDataRange onDatatype members")
-QL_CHARACTERISTICS = owl_terms("SymmetricProperty AsymmetricProperty ReflexiveProperty IrreflexiveProperty")
-AXIOM_TYPES = (
-    *QL_CHARACTERISTICS,
-    *owl_terms("TransitiveProperty FunctionalProperty InverseFunctionalProperty"),
-    *owl_terms("AllDisjointClasses AllDisjointProperties"),
+AXIOM_TYPES = owl_terms(
+    """SymmetricProperty AsymmetricProperty ReflexiveProperty IrreflexiveProperty TransitiveProperty FunctionalProperty
+    InverseFunctionalProperty AllDisjointClasses AllDisjointProperties"""
 )
+# The properties that say which expression or list a blank node is.
+STRUCTURAL = frozenset((*CONSTRUCTORS, *OPERANDS, OWL.inverseOf, RDF.first, RDF.rest))
 _WITH_LISTS = owl_terms("intersectionOf unionOf members disjointUnionOf")
 _FEW_CELLS = 20_000
 
@@ -49,6 +49,13 @@ def having(session: Session, plan: Plan, column: str, terms: Collection[Term]) -
 
 def triples_of(session: Session, *plans: Plan) -> list[Triple]:
     return list(stream_triples(session, Distinct(Union(plans), ("s", "p", "o"))))
+
+
+def first_rows(session: Session, plan: Plan, limit: int | None = None) -> list[tuple[Term, ...]]:
+    """Return some rows of the plan as terms, the same ones on every run."""
+    rows = session.fetch(plan)[:limit]
+    columns = [column.to_pylist() for column in session.spell([rows[c].combine_chunks() for c in plan.columns])]
+    return list(zip(*columns, strict=True)) if columns else [()] * min(len(rows), 1)
 
 
 def schema_triples(session: Session, source: Plan, inclusions: Plan | None = None) -> list[Triple]:
@@ -89,18 +96,9 @@ class Schema:
     def values(self, subject: Term, property_: Term) -> list[Term]:
         return [o for _, p, o in self._by_subject.get(subject, ()) if p == property_]
 
-    def items(self, head: Term) -> list[Term]:
-        cells = [head]
-        seen = {head}
-        for cell in cells:
-            cells += (rest for rest in self.values(cell, RDF.rest) if rest not in seen)
-            seen.update(cells[len(seen) :])
-        return [item for cell in cells for item in self.values(cell, RDF.first)]
-
     def parts(self, node: Term) -> list[Triple]:
         """The triples that say which expression or list a blank node is."""
-        structural = (*CONSTRUCTORS, *OPERANDS, OWL.inverseOf, RDF.first, RDF.rest)
-        return [t for t in self._by_subject.get(node, ()) if t[1] in structural] if is_blank(node) else []
+        return [t for t in self._by_subject.get(node, ()) if t[1] in STRUCTURAL] if is_blank(node) else []
 
     def spelled_out(self, triples: Iterable[Triple]) -> list[Triple]:
         """The triples, with the expressions that they mention."""

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
-from collections import ChainMap
-from collections.abc import Iterable
+from collections import ChainMap, defaultdict
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
+import clingo
+
+from subsumo.logic import solver
 from subsumo.logic.dumps import legend
 from subsumo.logic.forward_chaining import built_in_facts
+from subsumo.logic.rule_files import RuleSet
+from subsumo.model.errors import InputError
 from subsumo.model.terms import Term, is_constant
 
 
@@ -34,3 +39,18 @@ class Numbering:
             lines.append(f"{constant if is_constant(term) else unknown}({self(term)}).")
             lines += (self.atom(predicate.name, row) + "." for predicate, row in built_in_facts(term))
         return "".join(lines) + "\n" + legend(islice(enumerate(self.terms), start, None))
+
+    def solve(self, rules: RuleSet, facts: str, ordered: bool) -> defaultdict[str, list[Sequence[clingo.Symbol]]]:
+        """Return the arguments of the shown atoms, by predicate, for rules that have one stable model.
+
+        The program also gets term/1 for each term that has a number by now, and the built-ins.
+        """
+        program = "".join(statement.text(self) + "\n" for statement in rules.statements)
+        atoms = next(solver.models(program + facts + self.declarations(0, "term", "term")), None)
+        if atoms is None:
+            sources = ", ".join(file.path.name for file in rules.files)
+            raise InputError(f"the rules ({sources}) have no stable model", hint="start from the shipped files")
+        rows: defaultdict[str, list[Sequence[clingo.Symbol]]] = defaultdict(list)
+        for atom in sorted(atoms) if ordered else atoms:
+            rows[atom.name].append(atom.arguments)
+        return rows

@@ -15,7 +15,7 @@ RuleFiles: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 _SHIPPED = {name: each.rule_files for name, each in REASONINGS.items() if not each.is_swlf}
 # A user's file of one of these names replaces a program that runs on its own, and joins no other rules.
-_RUN_APART = ("swlf-data.lp", "ql-closure.lp", "ql-check.lp", "ql-witness.lp")
+_RUN_APART = ("swlf-data.lp", "ql-closure.lp", "ql-check.lp", "ql-witness.lp", "owl-axioms.lp")
 # These say how to search and not what follows, so no result depends on them.
 SEARCHES = ("backchase.lp", "homomorphism.lp", "tree-witness.lp")
 SWLF = ("swlf", "swlf-closed")
@@ -57,4 +57,5 @@ def rule_set(reasoning: Reasoning | str, files: RuleFiles) -> RuleSet:
     for path in rule_paths(files):
         if path.name in SEARCHES:
             notify(f"{path} is left out: the searches cannot be replaced, only edited in the rules folder")
-    return load_rules(shipped_names(str(reasoning)), paths)
+    apart = tuple(path for path in rule_paths(files) if path.name in _RUN_APART)
+    return RuleSet(load_rules(REASONINGS[str(reasoning)].rule_files, paths).files, apart)

@@ -95,6 +95,11 @@ class RuleSet:
     """The rule files that run together."""
 
     files: tuple[RuleFile, ...]
+    apart: tuple[Path, ...] = ()  # the user's replacements for programs that run on their own
+
+    @property
+    def paths(self) -> list[Path]:
+        return [*(file.path for file in self.files), *self.apart]
 
     @property
     def statements(self) -> list[Statement]:
@@ -140,6 +145,11 @@ def load_rules(shipped: Sequence[str], added: Sequence[Path] = ()) -> RuleSet:
     rules = RuleSet(tuple(map(read_rule_file, paths)))
     _warn_of_undefined(rules)
     return rules
+
+
+def load_program(names: Sequence[str], replacements: Iterable[Path] = ()) -> RuleSet:
+    """Load only the shipped files with those names. A path among the `replacements` takes the place of its namesake."""
+    return load_rules(names, [path for path in replacements if path.name in names])
 
 
 def read_rule_file(path: Path) -> RuleFile:
