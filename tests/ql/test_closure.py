@@ -5,7 +5,7 @@ import pytest
 import subsumo
 from subsumo.logic.rule_files import shipped_path
 from subsumo.ql.closure import axiom_vocabulary
-from tests.support import EX, PREFIXES, cli, ex, quiet, spelled, turtle
+from tests.support import EX, PREFIXES, cli, ex, quiet, read, spelled, turtle
 
 pytestmark = quiet
 ONTOLOGY = ":Parent :needs :child . :child :among :Person ."
@@ -24,7 +24,7 @@ def rules(write):
 @pytest.mark.parametrize("rule", [FROM_TRIPLES, FACT, ON_CLINGO])
 def test_a_rule_that_derives_some_gives_answers(write, rules, rule):
     assert not list(subsumo.KnowledgeBase(turtle(DATA), None, "ql").query(QUERY))
-    assert list(spelled(subsumo.KnowledgeBase(turtle(DATA), None, "ql", rules(rule)).query(QUERY))) == [(ex("ann"),)]
+    assert spelled(subsumo.KnowledgeBase(turtle(DATA), None, "ql", rules(rule)).query(QUERY)) == [(ex("ann"),)]
     assert (
         ":ann" in cli("query", QUERY, "-d", write("d.ttl", PREFIXES + DATA), "-r", "ql", "--rules", rules(rule)).stdout
     )
@@ -69,10 +69,10 @@ def test_two_successors_are_never_taken_for_one(rules):
 def test_a_replaced_ql_file_brings_its_own_vocabulary(rules):
     edited = rules(shipped_path("ql.lp").read_text() + FROM_TRIPLES, "ql.lp")
     assert axiom_vocabulary([edited]).properties - axiom_vocabulary().properties == {ex("needs"), ex("among")}
-    assert list(spelled(subsumo.KnowledgeBase(turtle(DATA), None, "ql", edited).query(QUERY))) == [(ex("ann"),)]
+    assert spelled(subsumo.KnowledgeBase(turtle(DATA), None, "ql", edited).query(QUERY)) == [(ex("ann"),)]
 
 
 def test_triples_about_individuals_are_no_axioms():
     data = "a", "rdfs:label", "owl:differentFrom", "owl:sameAs"
     text = " ".join(f":x {verb} :y, owl:Thing, owl:NamedIndividual ." for verb in data)
-    assert not any(map(axiom_vocabulary().has, spelled(turtle(text))))
+    assert not any(map(axiom_vocabulary().has, read(turtle(text))))

@@ -49,7 +49,7 @@ def check_rules(replacements: Sequence[Path]) -> RuleSet:
 
 
 def clash_rules(rules: RuleSet) -> RuleSet:
-    """Those of the `check_rules` that find clashes among given triples."""
+    """Keep those of the `check_rules` that find clashes among given triples."""
     return needed_for(rules, (CLASH,))
 
 
@@ -59,7 +59,7 @@ def is_negative(triple: Triple) -> bool:
 
 
 def has_negative_axioms(session: Session) -> bool:
-    """As `is_negative`, for some triple of a saturation."""
+    """Whether some triple of the saturation passes `is_negative`."""
     ids = session.ids(_NEGATIVE)
     tests = [(Compare("p", "=", id_),) for term, id_ in ids.items() if term != OWL.Nothing]
     others = [(Compare("o", "=", id_), Compare("s", "<>", id_)) for id_ in ids.values()]
@@ -92,7 +92,10 @@ def impossible(
 
 
 def stored_clashes(session: Session, rules: RuleSet, doomed: Iterable[Term]) -> tuple[Plan, Plan]:
-    """The rows of clash/5, without mirror images, and those of dooms/2."""
+    """Return plans for clash/5, without mirror images, and for dooms/2 of rules/ql-check.lp.
+
+    `doomed` are the restrictions whose witness cannot exist, and dooms/2 lists their members.
+    """
     rules = needed_for(rules, (CLASH, DOOMS), (TRIPLE, _DOOMED))
     given = {_DOOMED: session.upload({"c0": list(session.ids(doomed).values())})}
     try:

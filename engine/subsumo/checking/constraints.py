@@ -56,7 +56,7 @@ def without_constraints(rules: RuleSet) -> RuleSet:
 def breaches(
     session: Session, rules: RuleSet, constraints: Sequence[Statement], limit: int
 ) -> tuple[list[Breach], int]:
-    """At most `limit`, and how many there are. The session is saturated under the `rules`."""
+    """Return at most `limit` violations, and the number of all. The session must be saturated under the `rules`."""
     reporting = [s for s in rules.statements if any(predicate.name == _VIOLATION for predicate in s.derives)]
     names = (f"subsumo_instance_{number}" for number in count())
     probes = [probe for statement in (*constraints, *reporting) for probe in _probes(statement, names)]
@@ -109,6 +109,6 @@ def _one_each(found: Iterator[Breach]) -> list[Breach]:
 
 
 def individuals(breach: Breach) -> list[Term]:
-    """The terms near which its premises' causes lie."""
+    """Return the terms of its premises, around which their justification is sought."""
     ends = (row[::2] if predicate == TRIPLE else row for predicate, row in breach.premises)
     return list(dict.fromkeys(term for terms in ends for term in terms))

@@ -10,21 +10,23 @@ from functools import cached_property, lru_cache
 from subsumo.checking.clashes import CLASH
 from subsumo.entailment.schema_triples import SATURATED, Schema, having, schema_triples, triples_of
 from subsumo.logic.forward_chaining import Closure, Fact, Program
-from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, shipped_path
+from subsumo.logic.rule_files import TRIPLE, RuleSet, shipped_path
 from subsumo.logic.slices import keeping
 from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import OWL, RDF, RDFS
+from subsumo.ql.closure import SOME
 from subsumo.relational.plan import ASSERTED, Compare, Plan, select
 from subsumo.store.session import Session
 
-_SOME = Predicate("some", 3)
 _MAX_RADIUS = 4
 _MAX_NEARBY = 20_000
 _HUB = 200  # triples of one term
 
 
 @dataclass(frozen=True)
-class Cause:
+class Justification:
+    """The asserted triples and axioms from which a violation follows."""
+
     triples: tuple[Triple, ...] = ()
     axioms: tuple[Triple, ...] = ()
     chain: tuple[Term, ...] = ()  # the restrictions that lead down to the clash
@@ -33,16 +35,19 @@ class Cause:
 
 @lru_cache(maxsize=8)
 def _program(rules: RuleSet, is_universal: bool) -> Program:
-    """Closing the class hierarchy is most of the work, and membership passes up it a step at a time anyway.
+    """Compile the rules, if possible without those that close the class hierarchy, which are most of the work.
 
-    Only axioms about every individual, and users' rules, read the closure itself.
+    Membership passes up the hierarchy a step at a time anyway. Only users' rules, and axioms about every individual
+    (`is_universal`), read the closure itself.
     """
     if is_universal or any(file.path != shipped_path(file.path.name) for file in rules.files):
         return Program(rules)
     return Program(keeping(rules, lambda statement: statement.name not in ("rdfs11", "ext1", "ext2")))
 
 
-class Causes:
+class Justifier:
+    """Finds justifications in a saturated session. `doomed` is `Impossible.restrictions`."""
+
     def __init__(self, session: Session, rules: RuleSet, doomed: Mapping[Term, int]) -> None:
         self._session = session
         self._rules = rules
@@ -73,25 +78,26 @@ class Causes:
         if new := [term for term in terms if term not in self._nearby]:
             self._nearby |= self._around(ASSERTED, new)
 
-    def of_facts(self, facts: Sequence[Fact], terms: Sequence[Term]) -> Cause:
-        """`terms` are the individuals that the facts are about."""
-        return self._cause(self._proving(facts, terms), facts)
+    def of_facts(self, facts: Sequence[Fact], terms: Sequence[Term]) -> Justification:
+        """Justify facts that hold. `terms` are the individuals that they are about."""
+        return self._justification(self._proving(facts, terms), facts)
 
-    def of_doom(self, member: Term, restriction: Term) -> Cause:
+    def of_membership(self, member: Term, restriction: Term) -> Justification:
+        """Justify why a member of the restriction needs a successor that cannot exist."""
         membership = (TRIPLE, (member, RDF.type, restriction))
         return self._descend(self._proving([membership], [member]), [membership[1]])
 
-    def of_supposing(self, triples: Sequence[Triple]) -> Cause:
-        """Why there can be no individuals with these triples."""
+    def of_supposing(self, triples: Sequence[Triple]) -> Justification:
+        """Justify why there can be no individuals with these triples."""
         for known in (self._base, None):
             trace = (known or self._base.extended(self._derived_axioms)).supposing(triples, ())
             if clash := trace.clash():
-                return self._cause(trace, [clash], clash=clash[1])
-            if (cause := self._descend(trace, trace.closure.triples())).clash:
+                return self._justification(trace, [clash], clash=clash[1])
+            if (found := self._descend(trace, trace.closure.triples())).clash:
                 break
-        return cause
+        return found
 
-    def _descend(self, trace: _Trace, triples: Sequence[Triple]) -> Cause:
+    def _descend(self, trace: _Trace, triples: Sequence[Triple]) -> Justification:
         """Make up one witness after another, on the shortest way from these triples to a clash."""
         chain: list[Term] = []
         steps: list[Fact] = []
@@ -102,14 +108,14 @@ class Causes:
             witness = f"_:.witness {len(chain)}"
             chain.append(restriction)
             steps.append((TRIPLE, way))
-            for promise in trace.promises(restriction):
-                _, property_, filler = promise[1]
+            for existential in trace.existentials(restriction):
+                _, property_, filler = existential[1]
                 made = ((parent, property_, witness), (witness, RDF.type, filler), (witness, RDF.type, OWL.Thing))
-                trace = trace.supposing(made, ((TRIPLE, way), promise))
+                trace = trace.supposing(made, ((TRIPLE, way), existential))
                 if clash := trace.clash(witness):
-                    return self._cause(trace, [clash], tuple(chain), clash[1])
+                    return self._justification(trace, [clash], tuple(chain), clash[1])
             triples = [triple for triple in trace.closure.triples() if triple[0] == witness]
-        return self._cause(trace, steps, tuple(chain))
+        return self._justification(trace, steps, tuple(chain))
 
     def _proving(self, facts: Sequence[Fact], terms: Sequence[Term]) -> _Trace:
         for triples in self._widening(terms):
@@ -125,7 +131,7 @@ class Causes:
         return trace
 
     def _widening(self, terms: Sequence[Term]) -> Iterator[list[Triple]]:
-        """Ever more triples around the terms. The first are enough for the shipped rules."""
+        """Yield ever larger sets of triples around the terms. The first is enough for the shipped rules."""
         self.prepare(terms)
         own = list(dict.fromkeys(triple for term in terms for triple in self._nearby[term]))
         if len(own) > _HUB:  # one neighbour for each property and direction tells those rules as much as all
@@ -154,17 +160,17 @@ class Causes:
                 found[term].append(triple)
         return {term: found[term] for term in terms}
 
-    def _cause(
+    def _justification(
         self, trace: _Trace, goals: Sequence[Fact], chain: tuple[Term, ...] = (), clash: tuple[Term, ...] | None = None
-    ) -> Cause:
+    ) -> Justification:
         leaves = trace.leaves(goals)
         stated = self._base.given
-        axioms = self.schema.spelled_out(triple for triple in leaves if triple in stated)
-        return Cause(tuple(triple for triple in leaves if triple not in stated), tuple(axioms), chain, clash)
+        axioms = self.schema.with_expressions(triple for triple in leaves if triple in stated)
+        return Justification(tuple(triple for triple in leaves if triple not in stated), tuple(axioms), chain, clash)
 
 
 class _Trace:
-    """A traced closure in layers. Each adds triples that are `given`, or supposed for some reasons."""
+    """A traced closure in layers. Each adds `given` triples, which are asserted or else supposed for `reasons`."""
 
     def __init__(
         self,
@@ -175,8 +181,8 @@ class _Trace:
     ) -> None:
         self.closure = closure
         self.given = frozenset(given)
-        self._reasons = reasons
-        self._layers: tuple[_Trace, ...] = (self, *below._layers) if below else (self,)
+        self.reasons = reasons
+        self.layers: tuple[_Trace, ...] = (self, *below.layers) if below else (self,)
 
     def extended(self, triples: Sequence[Triple]) -> _Trace:
         return _Trace(Closure(self.closure.program, triples, self.closure, traced=True), triples, self)
@@ -185,34 +191,34 @@ class _Trace:
         return _Trace(Closure(self.closure.program, triples, self.closure, traced=True), triples, self, reasons)
 
     def clash(self, term: Term | None = None) -> Fact | None:
-        """The first in the top layer, of those that involve the term."""
+        """Return the first clash in the top layer that involves the term."""
         clashes = (fact for fact in self.closure.derivations if fact[0] == CLASH)
         return next((fact for fact in clashes if term is None or term in fact[1]), None)
 
-    def promises(self, restriction: Term) -> list[Fact]:
-        return [fact for layer in self._layers for fact in layer._promises.get(restriction, ())]
+    def existentials(self, restriction: Term) -> list[Fact]:
+        return [fact for layer in self.layers for fact in layer.own_existentials.get(restriction, ())]
 
     @cached_property
-    def _promises(self) -> dict[Term, list[Fact]]:
+    def own_existentials(self) -> dict[Term, list[Fact]]:
         found: dict[Term, list[Fact]] = {}
         for fact in self.closure.derivations:
-            if fact[0] == _SOME:
+            if fact[0] == SOME:
                 found.setdefault(fact[1][0], []).append(fact)
         return found
 
     def leaves(self, goals: Sequence[Fact]) -> list[Triple]:
-        """The given triples of one proof. A fact's first derivation never goes round in a circle."""
+        """Return the given triples of one proof. It follows each fact's first derivation, which is never circular."""
         leaves, seen, pending = [], set(), list(reversed(goals))
         while pending:
             fact = pending.pop()
-            layer = next((layer for layer in self._layers if fact in layer.closure.derivations), None)
+            layer = next((layer for layer in self.layers if fact in layer.closure.derivations), None)
             if layer is None or fact in seen:
                 continue
             seen.add(fact)
             if fact[0] != TRIPLE or fact[1] not in layer.given:
                 pending += (p for first in layer.closure.derivations[fact][:1] for p in reversed(first.premises))
-            elif layer._reasons is None:
+            elif layer.reasons is None:
                 leaves.append(fact[1])
             else:
-                pending += reversed(layer._reasons)
+                pending += reversed(layer.reasons)
         return leaves

@@ -151,7 +151,7 @@ def axioms_in(triples: Sequence[Triple]) -> Axioms:
 
 
 def asserted_axioms(session: Session, one_by_one: bool = False) -> Axioms:
-    """Those about individuals are only counted, unless they are wanted `one_by_one`."""
+    """Read a store's axioms. Those about individuals are only counted, unless they are wanted `one_by_one`."""
     if not session.ids(_OWL):
         return Axioms(())
 

@@ -1,1 +1,5 @@
-"""What follows from a graph: saturation and graph entailment."""
+"""What follows from a graph under a rule set.
+
+`saturation.saturate` derives the triples, in the store or on clingo; `maintenance` keeps them exact as the data change;
+`graphs.embeds` decides graph entailment. These work on a session that the caller opens. `background` needs no store.
+"""

@@ -26,7 +26,7 @@ _FACTS_AT_A_TIME = 100_000
 def program_over_data(
     session: Session, rules: RuleSet, shown: Sequence[Predicate]
 ) -> tuple[Iterator[str], dict[int, str]]:
-    """The rules with the asserted triples as facts, and the name that each id has there."""
+    """Return the program of the rules and the asserted triples, and the name that each id has in it."""
     ids = session.intern(rules.terms)
     inputs = {**built_in_relations(session, rules.reads), TRIPLE: ASSERTED}
     relations = {predicate: session.fetch(plan).columns for predicate, plan in inputs.items()}
@@ -52,7 +52,7 @@ def program_over_data(
 
 
 def cautious_atoms(session: Session, rules: RuleSet, shown: Sequence[Predicate]) -> tuple[str, dict[str, int]]:
-    """The atoms of every stable model over the asserted triples, as clingo prints them, and the id for each name."""
+    """Return the atoms of every stable model over the data, as clingo prints them, and the id for each name."""
     program, names = program_over_data(session, rules, shown)
     output = solver.cautious_consequences(program)
     if output is None:

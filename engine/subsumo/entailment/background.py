@@ -26,12 +26,12 @@ class Background:
 
     @cached_property
     def axioms(self) -> Closure:
-        """What the rules derive from nothing."""
+        """The closure of no triples at all: what the rules derive by themselves."""
         return Closure(self.program, ())
 
     @cached_property
     def index(self) -> TripleIndex:
-        """The triples of the closure that a query can match. Shared, so never to be changed."""
+        """The triples of the closure that a query can match. Callers share it, so they must not change it."""
         return TripleIndex(filter(is_well_formed, (*self.closure.triples(), *self.axioms.triples())))
 
     def saturate_query(self, body: Sequence[Triple]) -> list[Triple]:
@@ -44,12 +44,12 @@ class Background:
         return [t for t in self.matchable(derived, body) if self._own_blank_nodes.isdisjoint(t)]
 
     def matchable(self, derived: Collection[Triple], body: Sequence[Triple]) -> list[Triple]:
-        """Those derived triples that match wherever the body does. None whose subject may be a literal would."""
+        """Keep the derived triples that match wherever the body does. One whose subject may be a literal does not."""
         literals, stated = self.literals(derived, body), set(body)
         return [t for t in derived if t in stated or (is_well_formed(t) and t[0] not in literals)]
 
     def literals(self, derived: Collection[Triple], body: Sequence[Triple]) -> dict[Term, list[Term]]:
-        """The unknowns of the body that may well stand for literals, each with the datatypes that it is given."""
+        """Return the unknowns of the body that may stand for literals, each with the datatypes that it is given."""
         values = set(unknowns(body)).difference(*(triple[:2] for triple in body))
         classes: defaultdict[Term, list[Term]] = defaultdict(list)
         literals: dict[Term, list[Term]] = {}

@@ -50,7 +50,7 @@ def ids_in_order(session: Session) -> list[int]:
 
 
 def term_of_symbol(value: int | str) -> Term:
-    """What a value of clingo's own means in a derived triple."""
+    """Return the RDF term for a number of clingo's in a derived triple. Any other symbol is an error there."""
     if isinstance(value, str):
         hint = 'a derived triple holds strings that spell RDF terms, such as "ex:name", or computed integers'
         raise InputError(f"the rules derive a triple with {value}, which is not an RDF term", hint=hint)

@@ -33,7 +33,7 @@ _MAX_ALTERNATIONS = 32
 def saturate_in_store(
     session: Session, rule_set: RuleSet, strata: Sequence[Stratum], given: Mapping[Predicate, Table] | None = None
 ) -> dict[Predicate, Table]:
-    """Returns each predicate's table. The `given` ones are only read."""
+    """Run the strata in order, and return each predicate's table. The `given` tables are only read."""
     fixpoint = Fixpoint(session, rule_set, [rule for stratum in strata for rule in stratum], given)
     for stratum in strata:
         fixpoint.run(stratum)

@@ -1,7 +1,7 @@
 """Keeping a saturation exact while asserted triples come and go.
 
 Adding continues the semi-naive rounds from the new triples. Removing is Gupta, Mumick and Subrahmanian's
-delete and rederive: doom whatever has a derivation through a removed triple, delete it, and derive again what
+delete and rederive: overdelete whatever has a derivation through a removed triple, and then derive again what
 has another. Both steps are Datalog rules made from the given ones, and run as any others do.
 """
 
@@ -43,30 +43,30 @@ def add(session: Session, rule_set: RuleSet, new: Table) -> None:
     session.subtract(TRIPLES, new)
 
 
-def doom(session: Session, rule_set: RuleSet, removed: Table) -> Rederivation:
-    """The first half of a removal, while the `removed` triples are still asserted."""
+def overdelete(session: Session, rule_set: RuleSet, removed: Table) -> Rederivation:
+    """Delete all that may depend on the `removed` triples, which must still be asserted. Return the next step."""
     rules = _rules(rule_set)
     fixpoint = _resumed(session, rule_set, rules)
     tables = fixpoint.tables
     heads = list(dict.fromkeys((TRIPLE, *(rule.head.predicate for rule in rules))))
     tables[_STATED] = ASSERTED
     for head in heads:
-        tables[_doomed(head)] = session.create(TRIPLES.columns) if head == TRIPLE else helper_table(session, head)
-    fixpoint.close(list(_dooming(rules, heads)), [], {_doomed(TRIPLE): [removed]})
+        tables[_overdeleted(head)] = session.create(TRIPLES.columns) if head == TRIPLE else helper_table(session, head)
+    fixpoint.close(list(_overdeletion_rules(rules, heads)), [], {_overdeleted(TRIPLE): [removed]})
     for head in heads:
-        session.subtract(tables[head], project(tables[_doomed(head)], tables[head].columns[: head.arity]))
+        session.subtract(tables[head], project(tables[_overdeleted(head)], tables[head].columns[: head.arity]))
     return Rederivation(fixpoint, rules)
 
 
 class Rederivation:
-    """The second half, once the triples are no longer asserted."""
+    """Restores the overdeleted facts that have another derivation. Run it once the triples are no longer asserted."""
 
     def __init__(self, fixpoint: Fixpoint, rules: Sequence[Rule]) -> None:
         self._fixpoint = fixpoint
         self._rules = rules
 
     def run(self) -> None:
-        restoring = [replace(rule, positive=(_doomed_atom(rule.head), *rule.positive)) for rule in self._rules]
+        restoring = [replace(rule, positive=(_overdeleted_atom(rule.head), *rule.positive)) for rule in self._rules]
         self._fixpoint.close(self._rules, restoring, {})
 
 
@@ -75,7 +75,7 @@ def _rules(rule_set: RuleSet) -> list[Rule]:
 
 
 def _resumed(session: Session, rule_set: RuleSet, rules: Sequence[Rule]) -> Fixpoint:
-    """Only triples are stored, so the helper predicates are derived from them again."""
+    """Continue a stored saturation. Only its triples are stored, so the helper predicates are derived again."""
     rounds = session.fetch(Distinct(select(TRIPLES, Compare(ROUND, ">", 0)), (ROUND,)))[ROUND].to_pylist()
     fixpoint = Fixpoint(session, rule_set, rules, last_round=max(rounds, default=0))
     fixpoint.run(tuple(rule for rule in rules if rule.head.predicate != TRIPLE))
@@ -89,19 +89,21 @@ def _ranges_over_terms(rule: Rule) -> bool:
     return any(not is_rule_variable(argument) or argument not in bound for argument in tested)
 
 
-def _doomed(predicate: Predicate) -> Predicate:
-    return Predicate(f"#doomed {predicate.name}", predicate.arity)
+def _overdeleted(predicate: Predicate) -> Predicate:
+    return Predicate(f"#overdeleted {predicate.name}", predicate.arity)
 
 
-def _doomed_atom(atom: Atom) -> Atom:
-    return Atom(_doomed(atom.predicate), atom.arguments)
+def _overdeleted_atom(atom: Atom) -> Atom:
+    return Atom(_overdeleted(atom.predicate), atom.arguments)
 
 
-def _dooming(rules: Sequence[Rule], heads: Sequence[Predicate]) -> Iterator[Rule]:
+def _overdeletion_rules(rules: Sequence[Rule], heads: Sequence[Predicate]) -> Iterator[Rule]:
     for rule in rules:
-        # A triple that stays asserted needs no derivation, so the damage stops there.
+        # A triple that stays asserted needs no derivation, so overdeletion stops there.
         spared = (Atom(_STATED, rule.head.arguments),) if rule.head.predicate == TRIPLE else ()
         for index, atom in enumerate(rule.positive):
             if atom.predicate in heads:
-                body = (_doomed_atom(atom), *rule.positive[:index], *rule.positive[index + 1 :])
-                yield replace(rule, head=_doomed_atom(rule.head), positive=body, negative=(*rule.negative, *spared))
+                body = (_overdeleted_atom(atom), *rule.positive[:index], *rule.positive[index + 1 :])
+                yield replace(
+                    rule, head=_overdeleted_atom(rule.head), positive=body, negative=(*rule.negative, *spared)
+                )

@@ -18,7 +18,7 @@ from subsumo.store.session import Session
 
 
 def saturate(session: Session, rules: RuleSet) -> None:
-    """Run the rules as plans in the store if they are stratified Datalog, else on clingo."""
+    """Add all that the rules derive. They run as plans in the store if they are stratified Datalog, else on clingo."""
     if not rules.statements:
         return
     with progress("Reasoning"):

@@ -1,4 +1,4 @@
-"""The triples that spell an ontology's axioms, picked out of a store without touching its data."""
+"""The triples that state an ontology's axioms, picked out of a store without touching its data."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ _FEW_CELLS = 20_000
 
 
 def having(session: Session, plan: Plan, column: str, terms: Collection[Term]) -> Plan:
-    """The rows that have one of the terms in the column."""
+    """Select the rows that have one of the terms in the column."""
     ids = list(session.ids(terms).values())
     if len(ids) <= 1:  # a constant lets the engine skip most of a table
         return select(plan, Compare(column, "=", ids[0])) if ids else Empty(plan.columns)
@@ -59,7 +59,7 @@ def first_rows(session: Session, plan: Plan, limit: int | None = None) -> list[t
 
 
 def schema_triples(session: Session, source: Plan, inclusions: Plan | None = None) -> list[Triple]:
-    """The axioms about classes and properties. Of those in RDFS terms, only the `inclusions` if these are given."""
+    """Return the axioms about classes and properties. If `inclusions` is given, it replaces the RDFS axioms."""
     if inclusions is None:
         inclusions = having(session, source, "p", RDFS_AXIOMS)
     typings = having(session, having(session, source, "p", [RDF.type]), "o", AXIOM_TYPES)
@@ -71,7 +71,7 @@ def schema_triples(session: Session, source: Plan, inclusions: Plan | None = Non
 
 
 def _lists(session: Session, source: Plan, heads: Collection[Term]) -> list[Triple]:
-    """The cells of those lists, and of any others if there are few."""
+    """Return the cells of the lists with those heads. If there are few cells in all, it is cheaper to return all."""
     cells = having(session, source, "p", (RDF.first, RDF.rest))
     if session.sizes([cells])[0] <= _FEW_CELLS:
         return triples_of(session, cells)
@@ -85,7 +85,7 @@ def _lists(session: Session, source: Plan, heads: Collection[Term]) -> list[Trip
 
 
 class Schema:
-    """Triples by subject, for reading the expressions and lists that they spell."""
+    """Triples by subject, for reading the expressions and lists that they form."""
 
     def __init__(self, triples: Iterable[Triple]) -> None:
         self.triples = list(dict.fromkeys(triples))
@@ -100,8 +100,8 @@ class Schema:
         """The triples that say which expression or list a blank node is."""
         return [t for t in self._by_subject.get(node, ()) if t[1] in STRUCTURAL] if is_blank(node) else []
 
-    def spelled_out(self, triples: Iterable[Triple]) -> list[Triple]:
-        """The triples, with the expressions that they mention."""
+    def with_expressions(self, triples: Iterable[Triple]) -> list[Triple]:
+        """Return the triples, followed by those of the expressions that they mention."""
         found = dict.fromkeys(triples)
         pending = list(found)
         for subject, _, object_ in pending:

@@ -1,4 +1,4 @@
-"""How a rule is read backwards, given what the goal binds.
+"""Adorned rules: the order in which a backward search solves a body, given what the goal binds.
 
 A *mode* (an adornment) has a letter for each place of a goal: `b` if it is bound, `f` if its values are wanted, and
 `e` if it is enough that one exists. The last keeps "has some member" from listing the members.
@@ -58,7 +58,7 @@ class Inference:
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class AdornedRule:
     rule: Inference
     number: int  # of the rule: of two equally short proofs, the one by the earlier rule wins
     mode: str
@@ -66,7 +66,8 @@ class Reading:
     variables: tuple[Argument, ...]  # those that get a value
 
 
-def read(rule: Inference, number: int, mode: str) -> Reading:
+def adorn(rule: Inference, number: int, mode: str) -> AdornedRule:
+    """Order the rule's body for a goal of that mode, and work out the mode of each part."""
     head = list(zip(rule.head.arguments, mode, strict=True))
     uses = Counter(variable for part in rule.body for variable in part.variables)
     shown = {argument for argument, letter in head if letter != "e"}
@@ -74,11 +75,11 @@ def read(rule: Inference, number: int, mode: str) -> Reading:
     given = [argument for argument, letter in head if letter == "b" and is_rule_variable(argument)]
     order = tuple(_ordered(rule.body, set(given), idle))
     valued = (v for part, _ in order if part.binds for v in part.variables if part.is_test or v not in idle)
-    return Reading(rule, number, mode, order, tuple(dict.fromkeys((*given, *valued))))
+    return AdornedRule(rule, number, mode, order, tuple(dict.fromkeys((*given, *valued))))
 
 
 def _ordered(body: Collection[Part], bound: set[Argument], idle: set[Argument]) -> Iterator[tuple[Part, str]]:
-    """The most selective part first, as far as its shape tells; else as written."""
+    """Yield the parts with their modes: the most selective first, as far as its shape tells, and else as written."""
 
     def mode(part: Part) -> str:
         arguments = part.atom.arguments

@@ -50,7 +50,7 @@ class Asserted:
         self._witnesses: dict[tuple[Row, int], list[Row]] = {}
 
     def known(self, lookup: Lookup) -> Collection[Row] | None:
-        """The matches, with ANY where the look-up has it; None if that takes a `fetch`."""
+        """Return the matches, with ANY where the look-up has it, or None if they need a `fetch` first."""
         rows = self._local(tuple(value or ANY for value in lookup))
         if rows is None:
             return self._exact.get(lookup)
@@ -92,7 +92,7 @@ class Asserted:
                     index[value].append(row)
 
     def witnesses(self, pattern: Row, count: int) -> list[Row]:
-        """The first triples of a pattern that is known to have some."""
+        """Return the first `count` triples of a pattern that is known to have some."""
         if ANY not in pattern:
             return [pattern]
         if (pattern, count) not in self._witnesses:

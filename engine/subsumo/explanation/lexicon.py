@@ -17,7 +17,7 @@ from subsumo.store.session import Session
 
 
 class Lexicon:
-    """A term that the store lacks gets a negative id, which tells its kind as any id does. A symbol's kind is 0."""
+    """A term that the store lacks gets a negative id. Like any id, it is the term's kind modulo 4; a symbol's is 0."""
 
     def __init__(self, session: Session, read: Iterable[Predicate]) -> None:
         self._session = session
@@ -31,7 +31,7 @@ class Lexicon:
         return self._ids[constant]
 
     def learn(self, constants: Iterable[Argument], *, of_rules: bool = False) -> None:
-        """Give ids. The built-ins range over the terms of the store and those `of_rules`."""
+        """Give each constant an id. The built-ins range over the terms of the store and those learnt `of_rules`."""
         wanted = list(dict.fromkeys(constants))
         new = [constant for constant in wanted if constant not in self._ids]
         stored = self._session.ids(constant for constant in new if isinstance(constant, str))
@@ -44,7 +44,7 @@ class Lexicon:
         if of_rules:
             self._of_rules.update(self._ids[constant] for constant in wanted)
 
-    def spell(self, ids: Iterable[int | None]) -> None:
+    def decode(self, ids: Iterable[int | None]) -> None:
         """Fetch the terms of these ids, in one statement."""
         if new := sorted({id_ for id_ in ids if id_ and id_ not in self._values}):
             self._remember(new, self._session.spell([pa.array(new, pa.int64())])[0].to_pylist())
@@ -57,12 +57,12 @@ class Lexicon:
         return str(value.value) if isinstance(value, Symbol) else value
 
     def is_ready(self, test: Predicate, lookup: Lookup) -> bool:
-        """Whether `solve` needs no `spell` first."""
+        """Whether `solve` needs no `decode` first."""
         by_id = BUILT_IN[test].is_by_kind if test in BUILT_IN else test.name in ("=", "<>")
         return by_id or all(not id_ or id_ in self._values for id_ in lookup)
 
     def solve(self, test: Predicate, lookup: Lookup) -> list[Row]:
-        """The matches of a built-in or a comparison. Of those that differ only in places with ANY, the first."""
+        """Return the matches of a built-in or comparison. Of those that differ only where ANY stands, one is kept."""
         first: dict[Row, Row] = {}
         for row in self._candidates(test, lookup):
             if fits(lookup, row):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from subsumo.explanation.adornments import Inference, Part, read
+from subsumo.explanation.adornments import Inference, Part, adorn
 from subsumo.logic.datalog import Atom, is_rule_variable
 from subsumo.logic.rule_files import TRIPLE, Predicate
 
@@ -18,7 +18,7 @@ class Relaxation(NamedTuple):
 
 
 def relaxations(rules: Sequence[Inference]) -> list[Relaxation]:
-    """Each rule without one part, and each rule up to where a search would have got."""
+    """Relax each rule in two ways: drop one part of its body, or all the parts after some point of the search."""
     found: list[Relaxation] = []
     for rule in rules:
         for kept in dict.fromkeys(_partial_bodies(rule)) if rule.head.predicate == TRIPLE else ():
@@ -33,7 +33,7 @@ def relaxations(rules: Sequence[Inference]) -> list[Relaxation]:
 
 
 def _partial_bodies(rule: Inference) -> Iterator[tuple[Part, ...]]:
-    order = [part for part, _ in read(rule, 0, "bbb").order]
+    order = [part for part, _ in adorn(rule, 0, "bbb").order]
     # A rule for any property, of which nothing holds, says nothing about this triple.
     for length in range(int(is_rule_variable(rule.head.arguments[1])), len(order)):
         yield tuple(part for part in rule.body if part in order[:length])
@@ -47,7 +47,7 @@ def _is_anchored(rule: Inference, parts: tuple[Part, ...]) -> bool:
     """Whether the parts can be matched outwards from the goal, without a scan of the data."""
     valued = {variable for part in rule.body if part.binds for variable in part.variables}
     bound = set(rule.head.arguments)
-    for part, mode in read(Inference(rule.name, rule.head, parts), 0, "bbb").order:
+    for part, mode in adorn(Inference(rule.name, rule.head, parts), 0, "bbb").order:
         if not part.binds and not bound.issuperset(valued.intersection(part.variables)):
             return False
         if "f" in mode and (part.is_test or bound.isdisjoint(part.variables)):

@@ -17,7 +17,7 @@ from subsumo.model.errors import InputError
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, Triple, is_constant, is_variable, literal, substitute, unknowns
 from subsumo.model.vocabulary import RDF
-from subsumo.ql.canonical_model import Promises, Successor
+from subsumo.ql.canonical_model import CanonicalModel, Successor
 from subsumo.sparql.evaluation import Evaluator
 from subsumo.sparql.existentials import with_existentials
 from subsumo.sparql.expressions import Interpreter, is_volatile
@@ -47,7 +47,7 @@ def explainable_pattern(query: ParsedQuery) -> GraphPattern:
 
 class _Marked:
     def __init__(self, pattern: GraphPattern, is_ql: bool = False) -> None:
-        """Under `ql`, `with_existentials` has wrapped each basic graph pattern."""
+        """Mark each basic graph pattern and path. With `is_ql`, `with_existentials` has already wrapped them."""
         self.parts: dict[Term, BGP | Repetition] = {}
         self.volatile: set[Term] = set()
         self._is_ql = is_ql
@@ -86,7 +86,7 @@ class _Marked:
 
 
 class Supporter:
-    """Works on a saturated session. Under `ql` it has a `tbox`."""
+    """Finds the triples behind a query's answers, in a saturated session. `tbox` is None unless under `ql`."""
 
     def __init__(self, session: Session, query: ParsedQuery, tbox: TBox | None, named_only: bool) -> None:
         self._session = session
@@ -102,7 +102,7 @@ class Supporter:
                 outer, marked = algebra.children(outer)[0], algebra.children(marked)[0]
             self._marked = _Marked(marked, is_ql=True)
         self._ids = session.ids([*constants(query), RDF.type, *(tbox.existentials if tbox else ())])
-        self._promises = tbox and Promises(tbox, self._member, lambda name: bool(session.ids([name])))
+        self._model = tbox and CanonicalModel(tbox, self._member, lambda name: bool(session.ids([name])))
         self._memberships: dict[tuple[Term, Term | None], Term | None] = {}
 
     def support(self, row: Sequence[Term | None]) -> Support:
@@ -113,14 +113,14 @@ class Supporter:
         triples = list(dict.fromkeys(self._triples(self._marked, solution)))
         terms = {term for triple in triples for term in triple}
         successors = []
-        for successor in reversed(self._promises.successors.values()) if self._promises else ():
+        for successor in reversed(self._model.successors.values()) if self._model else ():
             if successor.child in terms:
                 successors.append(successor)
                 terms.add(successor.parent)
         return Support(triples, successors)
 
     def _answers(self, row: Sequence[Term | None]) -> Iterator[Mapping[Term, Term | None]]:
-        """The values that give a row. A constructed triple may come from any part of the template."""
+        """Yield the bindings that give a row. A constructed triple may come from any part of the template."""
         if self._query.form != "CONSTRUCT":
             yield dict(zip(self._query.variables, row, strict=True))
         for pattern in self._query.template:
@@ -136,7 +136,7 @@ class Supporter:
                 yield solution
 
     def _solutions(self, pattern: GraphPattern, given: Binding) -> Iterator[Binding]:
-        """Those that agree with `given`. They bind a variable only where the pattern does."""
+        """Yield the pattern's solutions that agree with `given`. They bind a variable only where the pattern does."""
         variables = in_scope(pattern)
         values = {variable: term for variable, term in given.items() if variable in variables}
         pushdown = Pushdown(self._session, self._ids, self._tbox)
@@ -155,8 +155,8 @@ class Supporter:
                 yield from (substitute(triple, values) for triple in part.triples)
 
     def _completed(self, pattern: BGP, solution: Binding) -> Binding:
-        """Values for the existential variables too: a named individual wherever one will do."""
-        assert self._promises
+        """Add values for the existential variables, choosing a named individual wherever one will do."""
+        assert self._model
         variables = unknowns(pattern.triples)
         values = {variable: solution[variable] for variable in variables if variable not in pattern.existential}
         if (named := next(self._solutions(BGP(pattern.triples), values), None)) is not None:
@@ -166,7 +166,7 @@ class Supporter:
                 hidden = frozenset(variables).difference(values, [variable])
                 trial = algebra.Project(BGP(pattern.triples, hidden), (*values, variable))
                 values = dict(next(self._solutions(trial, values), values))
-        return values | self._promises.match(pattern.triples, values)
+        return values | self._model.match(pattern.triples, values)
 
     def _member(self, restriction: Term, individual: Term | None) -> Term | None:
         if (restriction, individual) not in self._memberships:
@@ -176,7 +176,7 @@ class Supporter:
         return self._memberships[restriction, individual]
 
     def _path(self, path: Repetition, solution: Binding) -> Iterator[Triple]:
-        """The triples along a shortest way."""
+        """Yield the triples along a shortest match of the path."""
         start, end = solution.get(path.subject, path.subject), solution.get(path.object, path.object)
         if start == end and allows_no_step(path):
             return

@@ -33,7 +33,7 @@ _WITHOUT_PROOF = "`subsumo query` with ASK tells whether the triple holds"
 
 
 class Prover:
-    """Works on a session whose TRIPLES are the asserted ones, and keeps what it has read of them."""
+    """Searches for proofs in a session that is not saturated. It caches the asserted triples that it reads."""
 
     def __init__(self, session: Session, rule_set: RuleSet) -> None:
         try:
@@ -97,7 +97,7 @@ class Prover:
         return proofs[:MAX_PROOFS]
 
     def nearest_miss(self, triple: Triple) -> Step | None:
-        """For a triple that does not hold, the use of a rule that lacks least. Lacking data is nearer than an axiom."""
+        """For a triple that fails, return the rule instance that lacks least. Missing data count less than axioms."""
         if not is_well_formed(triple):
             return None
         self._learn([triple])
@@ -134,7 +134,7 @@ class Prover:
         self._lexicon.learn(self._constants, of_rules=True)
 
     def _goals(self, triple: Triple) -> Iterator[Fact]:
-        """Where a rule puts a number of clingo's into a triple, it stands for the literal."""
+        """Yield the facts that mean the triple. An integer literal may also be derived as clingo's own number."""
         spellings: list[list[Argument]] = [[t, self._numbers[t]] if t in self._numbers else [t] for t in triple]
         for terms in product(*spellings) if is_well_formed(triple) else ():
             yield Fact(TRIPLE, tuple(self._lexicon[term] for term in terms))

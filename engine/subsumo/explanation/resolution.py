@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from pyDatalog import pyEngine as engine
 from pyDatalog.Logic import Logic
 
-from subsumo.explanation.adornments import Inference, Part, Reading, read
+from subsumo.explanation.adornments import AdornedRule, Inference, Part, adorn
 from subsumo.explanation.asserted import ANY, Asserted, Lookup, Row
 from subsumo.explanation.lexicon import Lexicon
 from subsumo.logic.datalog import Argument, Atom, is_rule_variable
@@ -37,7 +37,7 @@ class Fact(NamedTuple):
 class Instance(NamedTuple):
     """A rule with values. Its tests have passed; whether its `absent` facts are absent is decided later."""
 
-    reading: Reading
+    adorned: AdornedRule
     binding: Mapping[Argument, int]
     head: Fact
     premises: tuple[Fact, ...]
@@ -59,13 +59,16 @@ def resolve(
     lexicon: Lexicon,
     suffices: Callable[[Forest, int], bool] | None = None,
 ) -> Forest:
-    """`suffices(forest, height)` may end the search early: the forest then has all the proofs up to that height."""
+    """Collect the rule instances that bear on the goals.
+
+    `suffices(forest, height)` may end the search early. The forest then has all the proofs up to that height.
+    """
     with _own_logic() as logic:
         search = _Search(rules, asserted, lexicon)
         search.start(logic, goals)
         if not (suffices and any(suffices(search.run(height), height) for height in range(_LOW))):
             search.run(None)
-    search.forest.instances.sort(key=lambda i: (i.reading.number, i.reading.mode, *i.binding.values()))
+    search.forest.instances.sort(key=lambda i: (i.adorned.number, i.adorned.mode, *i.binding.values()))
     return search.forest
 
 
@@ -87,8 +90,10 @@ def _own_logic() -> Iterator[Any]:
 
 
 class _Search:
-    """pyDatalog leaves a goal without variables at its first proof. All proofs are wanted, so each derived predicate
-    has one more place, which callers leave open."""
+    """One run of pyDatalog. It leaves a goal without variables at its first proof, but all proofs are wanted here.
+
+    So each derived predicate has one more argument, which callers leave open.
+    """
 
     def __init__(self, rules: Sequence[Inference], asserted: Asserted, lexicon: Lexicon) -> None:
         self.forest = Forest()
@@ -147,7 +152,7 @@ class _Search:
     def _resume(self) -> None:
         lookups, tests, self._lookups, self._tests = self._lookups, self._tests, [], []
         self._asserted.fetch([lookup for _, lookup in lookups])
-        self._lexicon.spell(value for *_, lookup in tests for value in lookup)
+        self._lexicon.decode(value for *_, lookup in tests for value in lookup)
         for subgoal, lookup in lookups:
             self._look_up(subgoal, lookup)
         for subgoal, part, lookup in tests:
@@ -176,43 +181,43 @@ class _Search:
         """Try the rules. They are compiled on the first call, since a search meets few of the possible modes."""
         if (predicate, mode) not in self._clauses:
             numbered = (entry for entry in enumerate(self._rules) if entry[1].head.predicate == predicate)
-            self._clauses[predicate, mode] = [c for n, rule in numbered for c in self._compile(read(rule, n, mode))]
+            self._clauses[predicate, mode] = [c for n, rule in numbered for c in self._compile(adorn(rule, n, mode))]
         goal = subgoal.literal.shuffle({})  # renaming the goal apart is cheaper than renaming each clause
         for clause in self._clauses[predicate, mode]:
             if (unifier := clause.head.unify(goal)) is not None:
                 subgoal.schedule((engine.ADD_CLAUSE, (subgoal, clause.subst(unifier))))
 
-    def _compile(self, reading: Reading) -> Iterator[Any]:
-        rule = reading.rule
-        head = self._call(rule.head.predicate, reading.mode, self._terms(rule.head.arguments), engine.Const(0))
+    def _compile(self, adorned: AdornedRule) -> Iterator[Any]:
+        rule = adorned.rule
+        head = self._call(rule.head.predicate, adorned.mode, self._terms(rule.head.arguments), engine.Const(0))
         body: list[Any] = []
         negated: list[Any] = []
-        for part, mode in reading.order:
+        for part, mode in adorned.order:
             terms = self._terms(part.atom.arguments)
             if part.is_test:
                 key = (part.atom.predicate, part.negated, mode)
                 body.append(self._literal(key, terms, partial(self._on_test, part, mode)))
             else:
                 (negated if part.negated else body).append(self._call(part.atom.predicate, mode, terms))
-        record = self._literal(reading, self._terms(reading.variables), partial(self._record, reading))
+        record = self._literal(adorned, self._terms(adorned.variables), partial(self._record, adorned))
         yield engine.Clause(head, [*body, record])
         for call in negated:  # explored, so that the forest can decide it
             yield engine.Clause(head, [*body, call, self._failure()])
 
     # Primitives
 
-    def _record(self, reading: Reading, literal: Any, subgoal: Any) -> None:
-        binding = {variable: term.id for variable, term in zip(reading.variables, literal.terms, strict=True)}
+    def _record(self, adorned: AdornedRule, literal: Any, subgoal: Any) -> None:
+        binding = {variable: term.id for variable, term in zip(adorned.variables, literal.terms, strict=True)}
 
         def fact(atom: Atom) -> Fact:
             values = (binding.get(a, ANY) if is_rule_variable(a) else self._lexicon[a] for a in atom.arguments)
             return Fact(atom.predicate, tuple(values))
 
-        predicate, row = fact(reading.rule.head)
-        head = Fact(predicate, tuple(ANY if m == "e" else v for v, m in zip(row, reading.mode, strict=True)))
-        parts = [part for part in reading.rule.body if not part.is_test]
+        predicate, row = fact(adorned.rule.head)
+        head = Fact(predicate, tuple(ANY if m == "e" else v for v, m in zip(row, adorned.mode, strict=True)))
+        parts = [part for part in adorned.rule.body if not part.is_test]
         premises, absent = (tuple(fact(p.atom) for p in parts if p.negated == sign) for sign in (False, True))
-        self.forest.instances.append(Instance(reading, binding, head, premises, absent))
+        self.forest.instances.append(Instance(adorned, binding, head, premises, absent))
         if len(self.forest.instances) > MAX_INSTANCES:
             hint = "`subsumo query` can still tell whether it holds"
             raise LimitError(f"more than {MAX_INSTANCES:,} uses of rules bear on the triple", hint=hint)

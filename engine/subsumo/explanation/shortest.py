@@ -19,7 +19,7 @@ class Choice(NamedTuple):
 
 
 def shortest(asserted: Iterable[Fact], instances: Sequence[Instance]) -> dict[Fact, Choice]:
-    """The last step of each fact's lowest proof. A fact comes after its premises, so no proof is circular.
+    """Choose the last step of each fact's lowest proof. A fact comes after its premises, so no proof is circular.
 
     Proofs do not show helper predicates, so their rules add no height.
     """

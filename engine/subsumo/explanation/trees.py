@@ -20,7 +20,7 @@ from subsumo.model.terms import Triple
 
 
 class Derived(NamedTuple):
-    """A fact's values, and what it shows among a rule's premises: a triple its step, a helper those beneath it."""
+    """A fact's values, and the steps that show it: its own for a triple, those of its premises for a helper fact."""
 
     row: Row
     steps: tuple[Step, ...]
@@ -30,17 +30,17 @@ class Derived(NamedTuple):
 def derive(
     goals: Sequence[Fact], chosen: Mapping[Fact, Choice], witness: Callable[[Row], Row], lexicon: Lexicon
 ) -> list[Derived]:
-    """`witness` gives an asserted triple for a pattern, and so fills the places that the search left at ANY."""
+    """Build the goals' proofs. `witness` picks an asserted triple for a pattern that the search left with ANY."""
     facts = list(dict.fromkeys(fact for goal in goals for fact in needed(goal, chosen)))
     leaves = {fact: witness(fact.row) for fact in facts if chosen[fact].instance is None}
     bindings = (instance.binding.values() for fact in facts if (instance := chosen[fact].instance))
-    lexicon.spell(chain(*leaves.values(), *bindings))
+    lexicon.decode(chain(*leaves.values(), *bindings))
     done: dict[Fact, Derived] = {}
     for fact in facts:
         if (instance := chosen[fact].instance) is None:
             done[fact] = Derived(leaves[fact], (Step(_triple(leaves[fact], lexicon)),))
             continue
-        rule, binding = instance.reading.rule, dict(instance.binding)
+        rule, binding = instance.adorned.rule, dict(instance.binding)
         below = [done[premise] for premise in instance.premises]
         for part, premise in zip((p for p in rule.body if not (p.is_test or p.negated)), below, strict=True):
             binding.update(zip(part.atom.arguments, premise.row, strict=True))

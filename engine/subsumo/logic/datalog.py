@@ -68,7 +68,14 @@ def read_rules(statement: Statement) -> list[Rule]:
 
 @lru_cache(maxsize=32)
 def stratify(rule_set: RuleSet) -> tuple[Stratum, ...]:
-    """The rules in the order in which they run. Raises NotDatalog, naming the first obstacle."""
+    """Return the rules in the order in which they run, or raise NotDatalog for the first obstacle.
+
+    >>> from pathlib import Path
+    >>> from subsumo.logic.rule_files import parse_rule_file
+    >>> rules = RuleSet((parse_rule_file(Path("a.lp"), "top :- not low. low :- base. base."),))
+    >>> [rule.head.predicate.name for (rule,) in stratify(rules)]
+    ['base', 'low', 'top']
+    """
     rules = [rule for statement in rule_set.statements for rule in read_rules(statement)]
     reach: dict[Predicate, set[Predicate]] = {rule.head.predicate: {rule.head.predicate} for rule in rules}
     for rule in rules:
@@ -139,7 +146,7 @@ def _substituted(rule: Rule, old: Argument, new: Argument, dropped: Comparison) 
 
 
 def _checked(rule: Rule) -> Rule:
-    """Refuse symbols where they can only be a slip for RDF terms."""
+    """Refuse a symbol where only an RDF term can be meant, and a variable that no atom binds."""
     hint = 'an RDF term is a string, such as "ex:name" or "18"'
     in_triples = {
         a for atom in (*rule.positive, *rule.negative, rule.head) if atom.predicate == TRIPLE for a in atom.arguments

@@ -53,7 +53,7 @@ class Dependency:
     is_promise: bool = True  # it concludes must/1; otherwise it is an ordinary rule
 
     def text(self, number: Callable[[Term], int], helpers: Collection[Predicate]) -> str:
-        """Helper predicates are renamed, or one called `same` or `value` would be taken for the chase's own."""
+        """Write it for the chase. Helper predicates are renamed, so that they cannot clash with the chase's own."""
 
         def is_helper(atom: Function) -> bool:
             return Predicate(atom.name, len(atom.arguments)) in helpers
@@ -74,7 +74,10 @@ class _NotADependency(Exception):
 
 
 def read_dependencies(files: Iterable[RuleFile]) -> tuple[list[Dependency], dict[Position, str]]:
-    """The rules that the chase can apply, and what each other one uses. Another that concludes must/1 is a fault."""
+    """Return the rules that the chase can apply and, by position, the construct that keeps out each other rule.
+
+    A rule that concludes must/1 cannot be left out, so such a construct in it is an error.
+    """
     found: list[Dependency] = []
     left_out: dict[Position, str] = {}
     for statement in (statement for file in files for statement in file.statements):
@@ -135,7 +138,7 @@ def _conclusion(head: Function, position: Position) -> Function:
 
 
 def _check_existentials(dependencies: list[Dependency]) -> None:
-    """A closed schema finds an unknown class or property through the schema atoms that speak of it."""
+    """Refuse an existential class or property that no schema atom mentions: a closed schema could not find it."""
     conclusions = [(atom, rule.position) for rule in dependencies for atom in rule.alternatives if atom.name in SORTS]
     placed = {term for atom, _ in conclusions if atom.name not in (C_EXT, P_EXT) for term in atom.arguments}
     for atom, position in conclusions:

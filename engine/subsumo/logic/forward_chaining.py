@@ -85,7 +85,13 @@ class Program:
 class Closure:
     """Some triples with all that follows from them and from `base`, which is shared and never changed.
 
-    `derivations` has every fact that the base lacks, with each way in which it follows; none if it is only given.
+    `derivations` has every fact that the base lacks. If `traced`, it lists each way in which the fact follows.
+
+    >>> from subsumo.logic.rule_files import load_rules
+    >>> from subsumo.model.vocabulary import RDF, RDFS
+    >>> ontology = Closure(Program(load_rules(["rdfs.lp"])), [("<A>", RDFS.subClassOf, "<B>")])
+    >>> [class_ for _, _, class_ in Closure(ontology.program, [("?x", RDF.type, "<A>")], ontology).triples()]
+    ['<A>', '<B>']
     """
 
     def __init__(
@@ -116,7 +122,7 @@ class Closure:
         return any(fact in layer.derivations for layer in self.layers)
 
     def triples(self) -> list[Triple]:
-        """Those that the base lacks, in the order of their derivation."""
+        """Return the triples that the base lacks, in the order of their derivation."""
         return [row for predicate, row in self.derivations if predicate == TRIPLE]
 
     def _add(self, fact: Fact, derivation: Derivation | None = None) -> None:

@@ -17,7 +17,7 @@ from subsumo.model.terms import Term, is_constant
 
 
 class Numbering:
-    """A copy goes on from the original without changing it."""
+    """Gives each term the next number when first called with it. It can continue an `original` without changing it."""
 
     def __init__(self, original: Numbering | None = None) -> None:
         self.terms: list[Term] = list(original.terms) if original else []
@@ -33,7 +33,7 @@ class Numbering:
         return f"{predicate}({','.join(str(self(term)) for term in terms)})"
 
     def declarations(self, start: int, unknown: str, constant: str = "constant") -> str:
-        """Facts that say what the terms from that number on are, with the built-in relations about them."""
+        """Write facts that say what the terms from number `start` on are, with the built-in relations about them."""
         lines = []
         for term in islice(self.terms, start, None):  # which grows, since a literal brings its datatype
             lines.append(f"{constant if is_constant(term) else unknown}({self(term)}).")

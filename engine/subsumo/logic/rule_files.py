@@ -103,12 +103,12 @@ class RuleSet:
 
     @property
     def statements(self) -> list[Statement]:
-        """Those that derive from data. Dependencies only promise something about it, and are left out."""
+        """The statements that derive facts from data. Dependencies derive nothing, so they are left out."""
         return [statement for file in self.files for statement in file.statements if MUST not in statement.derives]
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for rule sets that say the same, in any order and with any comments."""
+        """A hash that is equal for rule sets with the same statements, in any order and with any comments."""
         return hashlib.sha256("\n".join(sorted(s.text(ascii) for s in self.statements)).encode()).hexdigest()
 
     @property
@@ -125,13 +125,13 @@ class RuleSet:
 
 
 def shipped_path(name: str) -> Path:
-    """A file of `rules/`: in the installed package, or at the top of a checkout."""
+    """Return the path of a file of `rules/`, in the installed package or at the top of a checkout."""
     package = Path(__file__).resolve().parents[1]
     return (package / "rules" if (package / "rules").is_dir() else package.parents[1] / "rules") / name
 
 
 def program_text(name: str, replacements: Iterable[Path] = ()) -> str:
-    """A shipped program that holds no RDF term, or the user's file of that name."""
+    """Return the text of a shipped program that holds no RDF term, or of the user's file of that name."""
     path = next((path for path in replacements if path.name == name), None)
     if path is None:
         return read_text(shipped_path(name))
@@ -139,7 +139,7 @@ def program_text(name: str, replacements: Iterable[Path] = ()) -> str:
 
 
 def load_rules(shipped: Sequence[str], added: Sequence[Path] = ()) -> RuleSet:
-    """The shipped files with those names and the user's files, which replace shipped ones of their name."""
+    """Load the shipped files with those names, and the user's. A user's file replaces a shipped one of its name."""
     replaced = {path.name for path in added}
     paths = [*(shipped_path(name) for name in shipped if name not in replaced), *dict.fromkeys(added)]
     rules = RuleSet(tuple(map(read_rule_file, paths)))
@@ -183,7 +183,7 @@ def parse_rule_file(path: Path, text: str) -> RuleFile:
 
 
 def _mask(text: str, source: str) -> tuple[str, tuple[Term, ...], list[tuple[int, str]]]:
-    """The text without comments and with numbered strings; the strings' terms; the rule names by line."""
+    """Blank out comments and number the strings. Return that text, the strings' terms, and the rule names by line."""
     prefixes = dict(USUAL_PREFIXES)
     terms: dict[Term, int] = {}
     names: list[tuple[int, str]] = []
@@ -232,7 +232,7 @@ def _refusal(what: str, position: Position) -> InputError:
 
 
 def _block_end(text: str, start: int, source: str) -> int:
-    """Where the block comment ends. As in clingo, they nest, and a line comment in one hides the marks on its line."""
+    """Find the end of a block comment. As in clingo, they nest, and a line comment hides the marks on its line."""
     depth = 0
     for mark in _BLOCK_MARK.finditer(text, start):
         depth += (mark[0] == "%*") - (mark[0] == "*%")

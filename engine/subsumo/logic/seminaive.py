@@ -57,7 +57,7 @@ class Compiler:
     def later_round(
         self, rule: Rule, recursive: Collection[Predicate], last_round: int
     ) -> Iterator[tuple[Atom, RulePlan]]:
-        """A plan for each recursive atom, with the atom that reads the last round."""
+        """Yield each recursive atom with the plan in which that atom reads the last round."""
         rounds: dict[int, Compare] = {}
         for index, atom in enumerate(rule.positive):
             if atom.predicate in recursive:

@@ -19,7 +19,7 @@ def keeping(rules: RuleSet, is_kept: Callable[[Statement], bool]) -> RuleSet:
 
 @lru_cache(maxsize=16)  # so that equal slices are one object, and are compiled once
 def needed_for(rules: RuleSet, wanted: tuple[Predicate, ...], given: tuple[Predicate, ...] = (TRIPLE,)) -> RuleSet:
-    """The statements on which the wanted predicates depend, once the `given` ones are known."""
+    """Return the statements on which the wanted predicates depend, once the `given` ones are known."""
     needed: set[Predicate] = set()
     new = set(wanted)
     while new:

@@ -26,7 +26,7 @@ _UNSAFE = re.compile(r"note: '([^']+)' is unsafe")
 
 
 def parse(text: str, source: str) -> list[ast.AST]:
-    """The statements of an ASCII program, once clingo has found no fault in them."""
+    """Parse an ASCII program into statements. A syntax error or an unsafe variable raises InputError."""
     statements: list[ast.AST] = []
     messages: list[str] = []
     try:
@@ -55,7 +55,7 @@ def _fault(messages: list[str], text: str, source: str) -> InputError:
 
 
 def facts(predicate: str, rows: Iterable[Iterable[object]]) -> str:
-    """Facts as text, which clingo reads far faster than it takes symbols. Arguments are ids, never users' text."""
+    """Write facts as text, which clingo reads far faster than symbols. Arguments are ids, never users' text."""
     return "".join(f"{predicate}({','.join(map(str, row))})." for row in rows) + "\n"
 
 
@@ -69,7 +69,7 @@ def _grounded(program: str, options: Sequence[str]) -> clingo.Control:
 
 
 def models(program: str, *options: str) -> Iterator[Sequence[clingo.Symbol]]:
-    """The shown atoms of each stable model. Only for programs whose grounding is known to end."""
+    """Yield the shown atoms of each stable model. The program's grounding must be known to end."""
     control = _grounded(program, options)  # a handle does not keep its control alive
     with control.solve(yield_=True, async_=True) as handle:
         while True:
@@ -84,7 +84,7 @@ def models(program: str, *options: str) -> Iterator[Sequence[clingo.Symbol]]:
 
 
 def each_model(program: str, take: Callable[[Sequence[clingo.Symbol]], bool], *options: str) -> None:
-    """As `models`, but far faster for many small ones, since the search never waits. It ends if `take` is false."""
+    """Pass each model to `take`, until that returns False. For many small models this is far faster than `models`."""
     control = _grounded(program, options)
     with control.solve(on_model=lambda model: take(model.symbols(shown=True)), async_=True) as handle:
         while not handle.wait(POLL_SECONDS):
@@ -108,7 +108,7 @@ class Grounded:
             raise error.args[0] from None
 
     def literal(self, predicate: str, number: int) -> int | None:
-        """What stands for the atom in an assumption; None if it can never hold."""
+        """Return the number that stands for the atom in an assumption, or None if the atom can never hold."""
         atom = self._control.symbolic_atoms[clingo.Function(predicate, [clingo.Number(number)])]
         if atom is None:
             return None

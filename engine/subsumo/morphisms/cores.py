@@ -32,7 +32,7 @@ def core(triples: Iterable[Triple], fixed: Collection[Term] = ()) -> Reduced:
 
 
 def fold(triples: Iterable[Triple], fixed: Collection[Term] = ()) -> list[Triple]:
-    """The part of taking the core that needs no search."""
+    """Drop the unknowns that another term dominates. This is the part of finding the core that needs no search."""
     retraction = _Retraction(triples, fixed)
     retraction.fold(unknowns(retraction.graph))
     return list(retraction.graph)

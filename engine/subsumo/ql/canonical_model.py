@@ -24,8 +24,11 @@ class Successor(NamedTuple):
     child: Term
 
 
-class Promises:
-    """`member(restriction, individual)` gives a named member of a restriction: that one, or any for None."""
+class CanonicalModel:
+    """Names the unnamed individuals of the chase as matches need them, and keeps them in `successors`.
+
+    `member(restriction, individual)` returns the individual if it belongs to the restriction; given None, any member.
+    """
 
     def __init__(
         self, tbox: TBox, member: Callable[[Term, Term | None], Term | None], is_taken: Callable[[Term], bool]
@@ -36,7 +39,7 @@ class Promises:
         self._names = (name for number in count(1) if not is_taken(name := f"_:unnamed{number}"))
 
     def match(self, triples: Sequence[Triple], named: Mapping[Term, Term]) -> dict[Term, Term]:
-        """Unnamed individuals for the variables that have no value in `named`. The pattern is known to hold."""
+        """Find unnamed individuals for the variables that have no value in `named`. The pattern must hold."""
         found: dict[Term, Term] = {}
         for component in components(triples, named):
             if hidden := [term for term in unknowns(component) if term not in named]:
@@ -74,7 +77,7 @@ class Promises:
     def _tree(
         self, root: Term, tops: list[Path], useful: Sequence[Term], depth: int
     ) -> tuple[TripleIndex, dict[Term, Path]]:
-        """The triples about the witnesses at `tops` and below them, and the path to each witness."""
+        """Return the triples about the witnesses at `tops` and below them, and the path to each witness."""
         index, places = TripleIndex(), {}
         pending: list[tuple[Term, Path, int]] = [(root if len(top) == 1 else "", top, 1) for top in tops]
         for number, (parent, path, level) in enumerate(pending):

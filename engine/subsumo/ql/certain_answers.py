@@ -35,8 +35,9 @@ class Unnamed:
         ]
         if not (witnesses := self.witnesses(pattern)):
             return relations
-        terms = (term for w in witnesses for term in (*w.generators, *w.roots, *(value for _, value in w.bindings)))
-        ids = self._session.ids({RDF.type, *terms})
+        # A term that only a rule file names may have left the dictionary with its last triple.
+        terms = (term for w in witnesses for term in (*w.generators, *(value for _, value in w.bindings)))
+        ids = self._session.intern((RDF.type, *terms)) | self._session.ids(root for w in witnesses for root in w.roots)
         return with_omissions(self._session, relations, (self._omission(witness, ids) for witness in witnesses))
 
     def _individuals(self, subject: Term) -> Plan:

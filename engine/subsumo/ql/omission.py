@@ -46,7 +46,7 @@ class Omission:
 
 
 def with_omissions(session: Session, relations: Sequence[Plan], omissions: Iterable[Omission]) -> list[Plan]:
-    """The relations, each with the rows in which some of its vertices are omitted."""
+    """Add to each relation the rows in which some of its vertices are omitted."""
     branches = [[relation] for relation in relations]
     for tag, omission in enumerate(omissions):
         members = omission.members if omission.roots else Project(Distinct(omission.members, ()), ((ROOT, 0),))
@@ -62,7 +62,7 @@ def with_omissions(session: Session, relations: Sequence[Plan], omissions: Itera
 
 
 def individuals(session: Session, column: str = "individual") -> Plan:
-    """The members of owl:Thing: what a class or property outside the built-in vocabularies is said of."""
+    """Return the members of owl:Thing: the terms that have a class or property outside the built-in vocabularies."""
     vocabulary = session.vocabulary()
     reserved = vocabulary["id"].filter(pc.match_substring_regex(vocabulary["term"], RESERVED_PATTERN)).to_pylist()
     ids: Mapping[Term, int] = session.ids((RDF.type, OWL.Thing, OWL.NamedIndividual))

@@ -33,6 +33,13 @@ class TreeWitness:
 
 
 def tree_witnesses(triples: Sequence[Triple], existential: Collection[Term], tbox: TBox) -> list[TreeWitness]:
+    """Find the parts of a query that unnamed individuals can satisfy. Only `existential` variables may match those.
+
+    >>> from subsumo.model.tbox import Existential
+    >>> has_child = Existential("<Parent>", False, (Role("<child>"),), (), False)
+    >>> tree_witnesses([("?x", "<child>", "?y")], ["?y"], TBox({"<Parent>": has_child}, (), (), {}, {}))
+    [TreeWitness(atoms=(0,), omitted=('?y',), roots=('?x',), generators=('<Parent>',), bindings=())]
+    """
     hidden = [term for term in unknowns(triples) if term in existential]
     candidates = _candidates(triples, hidden, tbox)
     if not candidates:
@@ -64,7 +71,7 @@ def tree_witnesses(triples: Sequence[Triple], existential: Collection[Term], tbo
 
 
 def unnamed_candidates(triples: Sequence[Triple], free: Collection[Term], tbox: TBox) -> set[Term]:
-    """Those of the `free` variables that some unnamed individual might match. A quick test, which errs towards yes."""
+    """Return the `free` variables that an unnamed individual might match. The test is quick, and errs towards yes."""
     classes_and_properties = {term for _, p, o in triples for term in ((p, o) if p == RDF.type else (p,))}
     hidden = [term for term in unknowns(triples) if term in free and term not in classes_and_properties]
     return set(_candidates(triples, hidden, tbox))
@@ -90,7 +97,7 @@ def _witness(
 
 
 def _candidates(triples: Sequence[Triple], hidden: Sequence[Term], tbox: TBox) -> dict[Term, set[Term]]:
-    """For each variable that could be unnamed, the generators whose witness it could be, and maybe more."""
+    """Map each variable that could be unnamed to a superset of the generators whose witness it could be."""
     having = tbox.generators_with
     candidates = {variable: set(tbox.existentials) for variable in hidden}
     edges: list[tuple[Term, Role, Term]] = []
