@@ -8,7 +8,7 @@
 %         covers(Property, Other, Direction): each pair of Other, forward or backward, is a pair of Property.
 %         universal(Class), loop(Property): they hold of every individual.
 %         witness_class(Restriction, Class), witness_role(Restriction, Property, Direction), witness_value(Restriction):
-%         the successor that a restriction promises, how its parent reaches it, and whether it is a literal.
+%         the successor that a restriction requires, how its parent reaches it, and whether it is a literal.
 
 #defined term/1. #defined hierarchy/0.
 

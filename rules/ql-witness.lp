@@ -2,7 +2,7 @@
 % proofs of one answer, and holds the few steps of the chase that the answer needs.
 %
 % Input:  triple/3. some/3, from ql.lp.
-%         ql_successor(Parent, Restriction, Child): a name for the promised individual.
+%         ql_successor(Parent, Restriction, Child): a name for the successor that the restriction requires.
 % Output: triple(Subject, Property, Object), about the children too.
 
 #defined triple/3. #defined some/3. #defined ql_successor/3.

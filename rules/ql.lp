@@ -1,6 +1,6 @@
 % The `ql` reasoning, with rdfs.lp: what OWL 2 QL implies about named individuals. A class expression counts as a class
-% of its own, so that the RDFS rules carry membership through it. What only the ontology promises to exist is not made
-% here; ql-closure.lp describes it, and tree-witness.lp matches queries against that description.
+% of its own, so that the RDFS rules carry membership through it. The individuals that existentials require are not made
+% here; ql-closure.lp describes them, and tree-witness.lp matches queries against that description.
 %
 % Input:  triple(Subject, Property, Object). iri/1. reserved(Term): an IRI of the RDF, RDFS, OWL or XSD vocabulary.
 % Output: triple(Subject, Property, Object). some(Restriction, Property, Filler). inverse(Property, Property).

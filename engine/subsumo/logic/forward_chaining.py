@@ -44,7 +44,7 @@ class Program:
     def __init__(self, rule_set: RuleSet) -> None:
         self.left_out: list[str] = []
         self.rules: list[Rule] = []
-        self.terms = rule_set.terms
+        self.rule_set, self.terms = rule_set, rule_set.terms
         defined = {Symbol(constant.name) for s in rule_set.statements if (constant := read_directive(s.tree))}
         for statement in rule_set.statements:
             try:

@@ -78,6 +78,12 @@ def stored_helpers(session: Session, rules: RuleSet) -> list[Fact]:
     return helper_facts(session, rules, extended_helpers(rules))
 
 
+def closure_helpers(closure: Closure) -> list[Fact]:
+    """Return the facts of the `extended_helpers` in a closure that is in memory."""
+    wanted = extended_helpers(closure.program.rule_set)
+    return [fact for layer in closure.layers for fact in layer.derivations if fact[0] in wanted]
+
+
 def stored_tbox(session: Session, rules: RuleSet) -> TBox:
     """Return the TBox, without the hierarchy, of a store that is saturated under these rules."""
     return close(stored_axioms(session, rules.paths), False, rules.paths, stored_helpers(session, rules))
