@@ -11,10 +11,11 @@ from subsumo.api.boundary import public_class
 from subsumo.api.display import Tabular
 from subsumo.checking import constraints
 from subsumo.checking.clashes import CLASH, Impossible, clash_rules, has_negative_axioms, stored_clashes
-from subsumo.checking.constraints import Breach, first_rows
-from subsumo.checking.justifications import Cause, Causes
+from subsumo.checking.constraints import Breach
+from subsumo.checking.justifications import Justification, Justifier
 from subsumo.checking.unused_axioms import asserted_axioms
 from subsumo.database.materializations import Saturation
+from subsumo.entailment.schema_triples import first_rows
 from subsumo.logic.rule_files import RuleSet, Statement
 from subsumo.model.errors import Inconsistent, InputError
 from subsumo.model.terms import Term
@@ -43,7 +44,9 @@ _MEMBER, _VALUE = "_:.member", "_:.value"
 class Finding:
     """Something that `check` found: its `kind`, a `message`, the `terms` concerned, and what lies behind it."""
 
-    def __init__(self, kind: str, message: str, terms: Sequence[Term], cause: Cause, writer: Expressions) -> None:
+    def __init__(
+        self, kind: str, message: str, terms: Sequence[Term], cause: Justification, writer: Expressions
+    ) -> None:
         self.kind = kind
         self.message = message
         self._terms = terms
@@ -125,7 +128,7 @@ class _Checking:
         self._can_clash = saturation.reasoning == "ql" and has_negative_axioms(session)
         self._impossible = saturation.impossible(session, hierarchy=True) if self._can_clash else Impossible()
         negative = clash_rules(saturation.check_rules).files if self._can_clash else ()
-        self._causes = Causes(session, RuleSet((*saturation.rules.files, *negative)), self._impossible.restrictions)
+        self._causes = Justifier(session, RuleSet((*saturation.rules.files, *negative)), self._impossible.restrictions)
 
     @cached_property
     def _writer(self) -> Expressions:
@@ -140,7 +143,9 @@ class _Checking:
         found = [self._breach(breach, breach.statement.position in lines) for breach in breaches]
         if failure and not any(breach.statement.position in lines for breach in breaches):
             why = f": every choice breaks a constraint, at {' or '.join(map(str, lines))}" if lines else ""
-            return [Finding("no-model", failure.message + why, (), Cause(), self._writer), *found][:limit], total + 1
+            return [Finding("no-model", failure.message + why, (), Justification(), self._writer), *found][
+                :limit
+            ], total + 1
         return found, total
 
     def _breach(self, breach: Breach, is_constraint: bool) -> Finding:
@@ -170,7 +175,7 @@ class _Checking:
             cause = causes.of_facts([(CLASH, row)], terms)
             found.append(self._finding(None, "", "", terms, replace(cause, clash=row)))
         for member, restriction in dooms:
-            cause = causes.of_doom(member, restriction)
+            cause = causes.of_membership(member, restriction)
             found.append(self._finding(None, "", self._writer.text(member), [member], cause))
         return found, total
 
@@ -188,7 +193,9 @@ class _Checking:
             found.append(self._finding("unsatisfiable-property", opening, "its subject or value", [name], cause))
         return found
 
-    def _finding(self, kind: str | None, opening: str, root: str, terms: Sequence[Term], cause: Cause) -> Finding:
+    def _finding(
+        self, kind: str | None, opening: str, root: str, terms: Sequence[Term], cause: Justification
+    ) -> Finding:
         """`root` is what to call the individual at which the cause begins."""
         checkpoint()
         names = {_MEMBER: "its subject" if kind == "unsatisfiable-property" else root, _VALUE: "its value"}
@@ -208,7 +215,13 @@ class _Checking:
         axioms = asserted_axioms(self._session, one_by_one=True)
         writer = Expressions(axioms.schema.parts, self._shorten)
         found = [
-            Finding(kind, writer.lines([triple])[0], (), Cause((), tuple(axioms.schema.spelled_out([triple]))), writer)
+            Finding(
+                kind,
+                writer.lines([triple])[0],
+                (),
+                Justification((), tuple(axioms.schema.with_expressions([triple]))),
+                writer,
+            )
             for kind, triple in axioms.unused(self._saturation.reasoning, self._saturation.rules)
         ]
         return sorted(found, key=lambda finding: (finding.kind, finding.message))

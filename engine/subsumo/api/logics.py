@@ -23,6 +23,7 @@ from subsumo.entailment.schema_triples import RDFS_AXIOMS
 from subsumo.logic.datalog import read_rules
 from subsumo.logic.reasoning import SWLF, RuleFiles, choose_reasoning, reasoning_for_rql, rule_paths, rule_set
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, RuleSet, read_rule_file
+from subsumo.logic.slices import terms_read
 from subsumo.minimization.merging import merged_query
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts
@@ -150,7 +151,7 @@ class Logic:
             counts = axioms_of(self.ontology).count_unused(self.reasoning, self.rules)
             counts += Counter("swrl:Imp" for triple in triples if triple[1:] == (RDF.type, SWRL_RULE))
             if self.reasoning == "none":
-                ignored = set(RDFS_AXIOMS).difference(self.rules.terms)
+                ignored = set(RDFS_AXIOMS).difference(terms_read(self.rules.files))
                 counts += Counter(f"rdfs:{split_iri(verb)[1]}" for _, verb, _ in triples if verb in ignored)
             return dict(sorted(counts.items()))
 

@@ -19,7 +19,7 @@ from subsumo.model.errors import InputError, Position
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, Triple, is_blank, is_constant, substitute, unknowns
 from subsumo.model.vocabulary import OWL, RDF, RDFS
-from subsumo.ql.closure import AXIOM_PROPERTIES, close
+from subsumo.ql.closure import axiom_vocabulary, close
 from subsumo.ql.tree_witnesses import tree_witnesses
 from subsumo.rewriting.formula import Formula
 from subsumo.rewriting.genogp import gen_ogp
@@ -34,7 +34,7 @@ from subsumo.syntax.sparql.tokens import tokenize
 from subsumo.syntax.sparql.writer import Names
 
 _RDFS_PROPERTIES = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
-_QL_PROPERTIES = (*AXIOM_PROPERTIES, OWL.disjointWith, OWL.propertyDisjointWith, OWL.complementOf, OWL.differentFrom)
+_NEGATIVE = (OWL.disjointWith, OWL.propertyDisjointWith, OWL.complementOf, OWL.differentFrom)
 _IN_PLACE = '`--to sparql`, in Python `rewrite(query, to="sparql")`, rewrites each basic graph pattern in place'
 
 
@@ -159,9 +159,9 @@ class Rewriter:
             if not is_constant(property_) or (property_ == RDF.type and not is_constant(object_)):
                 kind = "class" if property_ == RDF.type else "property"
                 raise InputError(f"a variable in the place of a {kind} cannot be rewritten", self._where, hint)
-            if property_ in (_RDFS_PROPERTIES if self.reasoning == "rdfs" else _QL_PROPERTIES) and (
-                self.reasoning != "none"
-            ):
+            if property_ in (
+                _RDFS_PROPERTIES if self.reasoning == "rdfs" else (*axiom_vocabulary().properties, *_NEGATIVE)
+            ) and (self.reasoning != "none"):
                 raise InputError(f"a query for {property_} cannot be rewritten", self._where, hint)
         return ConjunctiveQuery(tuple(head), tuple(substitute(triple, renamed) for triple in body))
 

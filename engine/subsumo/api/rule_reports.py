@@ -20,6 +20,7 @@ _PURPOSES = {
     "ql-closure.lp": "what an OWL 2 QL ontology promises to exist",
     "ql-check.lp": "check under ql; unnamed individuals on clingo",
     "ql-witness.lp": "proofs about unnamed individuals",
+    "owl-axioms.lp": "which OWL axioms go unused",
     "tree-witness.lp": "matching queries to unnamed individuals",
     "swlf-data.lp": "answering under SWLF",
     "swlf.lp": "the general constraints of SWLF",

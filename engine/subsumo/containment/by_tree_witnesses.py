@@ -27,7 +27,7 @@ from subsumo.model.tbox import Role, TBox
 from subsumo.model.terms import Term, Triple, is_constant, is_iri, is_literal, substitute, unknowns
 from subsumo.model.vocabulary import OWL, RDF
 from subsumo.morphisms.homomorphism import LayeredIndex, TripleIndex, components
-from subsumo.ql.closure import close
+from subsumo.ql.closure import close, closure_helpers
 from subsumo.ql.tree_witnesses import TreeWitness, tree_witnesses
 
 _NAMED = "<.named>"  # no IRI is relative, so no query can spell it
@@ -40,10 +40,15 @@ class QlProver(SaturatingProver):
         super().__init__(background)
         self._replacements = replacements
         self._axioms = background.closure.triples()
-        self.tbox = close(self._axioms, hierarchy=False, replacements=replacements)
+        self._helpers = closure_helpers(background.closure)
+        self.tbox = close(self._axioms, False, replacements, self._helpers)
         self._witnesses: dict[ConjunctiveQuery, list[TreeWitness]] = {}
         schema = (triple for triple in self._axioms if _is_reserved(triple[1]))
-        self._impossible = impossible(schema, replacements) if any(map(is_negative, self._axioms)) else Impossible()
+        self._impossible = (
+            impossible(schema, replacements, False, self._helpers)
+            if any(map(is_negative, self._axioms))
+            else Impossible()
+        )
         if self._impossible.everything or self._clashes(background.closure):
             message = "the ontology is inconsistent, so under ql every query would contain every other"
             raise Inconsistent(message, hint="`subsumo check` says why; -r rdfs ignores its negative axioms")
@@ -181,7 +186,7 @@ class QlProver(SaturatingProver):
 
     @cached_property
     def _hierarchy(self) -> TBox:
-        return close(self._axioms, hierarchy=True, replacements=self._replacements)
+        return close(self._axioms, True, self._replacements, self._helpers)
 
 
 def _unified(image: dict[Term, Term], equations: Sequence[tuple[Term, Term]]) -> dict[Term, Term] | None:

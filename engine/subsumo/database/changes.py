@@ -118,7 +118,7 @@ def _remove(session: Session, batches: Iterable[Batch]) -> int:
     with progress("Reasoning"):
         for table, rules in maintained.items():
             session.use(table)
-            pending[table] = maintenance.doom(session, rules, removed)
+            pending[table] = maintenance.overdelete(session, rules, removed)
         session.subtract(ASSERTED, removed)
         for table, rederivation in pending.items():
             session.use(table)

@@ -16,7 +16,7 @@ from subsumo.logic.reasoning import SWLF, rule_set
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
 from subsumo.model.tbox import TBox
-from subsumo.ql.closure import close, stored_axioms
+from subsumo.ql.closure import stored_helpers, stored_tbox
 from subsumo.store.base import Store
 from subsumo.store.session import Session
 
@@ -46,7 +46,9 @@ class Saturation:
         return check_rules(self._paths)
 
     def impossible(self, session: Session, hierarchy: bool = False) -> Impossible:
-        return impossible(schema_triples(session, SATURATED), self._paths, hierarchy)
+        return impossible(
+            schema_triples(session, SATURATED), self._paths, hierarchy, stored_helpers(session, self.rules)
+        )
 
     def warn_if_inconsistent(self) -> None:
         """Under `ql`, and only the first time."""
@@ -90,5 +92,5 @@ class Saturation:
         with self._lock:
             if self._tbox is None:
                 with self.session() as session:
-                    self._tbox = close(stored_axioms(session), hierarchy=False, replacements=self._paths)
+                    self._tbox = stored_tbox(session, self.rules)
             return self._tbox
