@@ -235,7 +235,7 @@ CASES = {
         Case(
             "3 tree witnesses",
             lambda: subsumo.rewrite(star(4), existentials(4)),
-            "answering.tree_witnesses.MAX_TREE_WITNESSES",
+            "ql.tree_witnesses.MAX_TREE_WITNESSES",
         )
     ],
     "PerfectRef": [Case("100,000 conjunctive queries", perfect_ref)],
@@ -250,8 +250,8 @@ CASES = {
         Case("3 dead ends", backchase, "containment.backchase._MAX_FAILURES"),
     ],
     "Paths from one": [Case("3 paths", lambda: museum().similar(":Monet"), "commonality.similarity.MAX_FEATURES")],
-    "Uses of rules": [Case("3 uses of rules", long_proof, "entailment.proofs.resolution.MAX_INSTANCES")],
-    "Unnamed individuals tried": [Case("3 unnamed individuals", unnamed_individuals, "answering.promises.MAX_UNNAMED")],
+    "Uses of rules": [Case("3 uses of rules", long_proof, "explanation.resolution.MAX_INSTANCES")],
+    "Unnamed individuals tried": [Case("3 unnamed individuals", unnamed_individuals, "ql.canonical_model.MAX_UNNAMED")],
     "| Nodes |": [
         Case(
             "3 nodes", lambda: museum().query_space(max_nodes=subsumo.api.space.MAX_NODES).nodes, "api.space.MAX_NODES"
@@ -262,14 +262,14 @@ CASES = {
     "one SQL statement": [Case("1,000 levels", deep_statement)],
     "Recursion over": [Case("Python's stack", many_negations)],
     "candidate images": [
-        stops("may be larger", core_of_a_clique, f"logic.homomorphism.{name}")
+        stops("may be larger", core_of_a_clique, f"morphisms.homomorphism.{name}")
         for name in ("_MAX_IMAGES", "_MAX_CONFLICTS")
     ],
     "A join of unions": [stops("over 256 conjunctive", join_of_unions)],
     "product of two": [stops("3 triples", common, "commonality.rooted_product.MAX_TRIPLES")],
     "| `similar` |": [stops("2,000 resources", similar)],
     "`disambiguate`": [stops("3 steps", disambiguate, "commonality.disambiguation.MAX_STEPS")],
-    "`explain --all`": [stops("20 proofs", proofs), stops("3 trials", proofs, "entailment.proofs.prover._MAX_TRIALS")],
+    "`explain --all`": [stops("20 proofs", proofs), stops("3 trials", proofs, "explanation.prover._MAX_TRIALS")],
 }
 
 if __name__ == "__main__":
