@@ -1,6 +1,7 @@
 % δ_Mod: the general constraints of Serfiotis, Koffina and Tannen, "Containment and Minimization of RDF/S Query
 % Patterns", one rule for each. `must(A; B)` concludes both A and B. chase.lp runs them, with swlf-open.lp or
-% swlf-closed.lp.
+% swlf-closed.lp. Those that neither branch nor invent a value also derive a schema's two hierarchies from its
+% stated links, for answering as well as for the chase.
 %
 % Input:  class(Class), c_sub(Subclass, Class), c_ext(Class, Resource),
 %         prop(Domain, Property, Range), p_sub(Subproperty, Property), p_ext(Subject, Property, Object).

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
+from typing import NoReturn
 
 import clingo
 
@@ -20,7 +21,9 @@ from subsumo.model.swlf import EQUAL, Disjunct, QueryAtom
 from subsumo.model.terms import Term, is_constant
 from subsumo.monitor import checkpoint
 
-MAX_DEPTH = 8  # of existential values that rest on one another
+# What chase.lp cannot do for itself: measure a term, and stop the grounder. The second rule concludes term/1 only so
+# that clingo grounds it during the chase, and not after.
+_DEPTH_HOOKS = ("depth(T,@depth(T)):-term(T).", "term(@give_up(Limit)):-too_deep(Limit).")
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ class Theory:
 
 @dataclass(frozen=True)
 class ChaseBranch:
-    """What holds beyond the ontology, with one representative for each set of equal terms."""
+    """One outcome of the chase: what holds beyond the ontology, with one representative for each set of equal terms."""
 
     atoms: list[QueryAtom]
     representatives: dict[Term, Term]
@@ -72,27 +75,27 @@ class Chase:
         lines += [f"literal({numbering(term)})." for term in literals]
         for index, disjunct in enumerate(broader):
             lines += _matching(index, disjunct, query.head, numbering)
-        if theory.invents_freely:  # equalities can defeat the termination test
-            lines.append("term(T):-term(T),@shallow(T)=1.")
+        if theory.invents_freely:
+            lines += _DEPTH_HOOKS
         lines.append(numbering.declarations(len(theory.numbering.terms), "term" if broader else "variable"))
-        self._grounded = solver.Grounded(theory.program + "\n".join(lines), _Guard)
+        self._grounded = solver.Grounded(theory.program + "\n".join(lines), _DepthHooks())
         self._switches = [self._grounded.literal("on", index) for index in range(len(optional))]
         self._matches = [self._grounded.literal("matches", index) for index in range(len(broader))]
         self._invented: dict[clingo.Symbol, Term] = {}
 
     def is_possible(self, on: Collection[int] = (), avoiding: Iterable[int] = ()) -> bool:
-        """Whether some branch matches none of the broader disjuncts to be avoided."""
+        """Tell whether some branch matches none of the broader disjuncts in `avoiding`."""
         return self._grounded.is_satisfiable(self._assumptions(on, avoiding))
 
     def branch(self, on: Collection[int], avoiding: Iterable[int]) -> ChaseBranch | None:
         return self._read(self._grounded.shown(self._assumptions(on, avoiding)))
 
     def certain(self) -> ChaseBranch | None:
-        """What all branches share; None if there is no branch, and the query is unsatisfiable."""
+        """Return what all branches share, or None if there is no branch and so the query is unsatisfiable."""
         return self._read(self._grounded.shown(self._assumptions((), ()), "cautious"))
 
     def possible_values(self) -> list[tuple[Term, Term]]:
-        """Each term with each constant that it is in some branch."""
+        """Pair each term with each constant that it equals in some branch."""
         shown = sorted(self._grounded.shown(self._assumptions((), ()), "brave") or ())
         pairs = (tuple(map(self._term, symbol.arguments)) for symbol in shown if symbol.name == "alias")
         return [(term, value) for term, value in pairs if is_constant(value)]
@@ -129,23 +132,25 @@ class Chase:
         )
 
 
-class _Guard:
-    @staticmethod
-    def shallow(term: clingo.Symbol) -> clingo.Symbol:
+class _DepthHooks:
+    def __init__(self) -> None:
+        self._depths: dict[clingo.Symbol, clingo.Symbol] = {}
+
+    def depth(self, term: clingo.Symbol) -> clingo.Symbol:
         checkpoint()
-        level = [term]
-        for _ in range(MAX_DEPTH):
-            level = [inner for outer in level if outer.type == clingo.SymbolType.Function for inner in outer.arguments]
-        if any(inner.type == clingo.SymbolType.Function for inner in level):
-            message = f"the chase made values {MAX_DEPTH} levels deep and may never end"
-            raise LimitError(
-                message, hint="an equality or the query's own schema triples close a cycle of dependencies"
-            )
-        return clingo.Number(1)
+        if term.type != clingo.SymbolType.Function:
+            return clingo.Number(0)
+        if term not in self._depths:
+            self._depths[term] = clingo.Number(1 + max((self.depth(a).number for a in term.arguments), default=0))
+        return self._depths[term]
+
+    def give_up(self, limit: clingo.Symbol) -> NoReturn:
+        message = f"the chase made values {limit} levels deep and may never end"
+        raise LimitError(message, hint="an equality or the query's own schema triples close a cycle of dependencies")
 
 
 def _matching(index: int, disjunct: Disjunct, head: Sequence[Term], numbering: Numbering) -> Iterator[str]:
-    """Rules that derive matches(index). They drop one variable at a time, or grounding would list every match."""
+    """Write rules for matches(index). They drop one variable at a time, or grounding would list every match."""
     names = {variable: f"V{number}" for number, variable in enumerate(disjunct.variables())}
 
     def part(predicate: str, *terms: Term, given: Term | None = None) -> tuple[str, set[str]]:

@@ -1,4 +1,4 @@
-"""What a containment test shows, whichever logic it runs under."""
+"""The interface of a containment prover, and the evidence that it returns."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ class ContainmentMapping:
 
 @dataclass(frozen=True)
 class Contained:
-    """One mapping, or one for each case if the chase branches. None at all if the query is unsatisfiable."""
+    """A proof: one mapping, or one for each case if the chase branches. An unsatisfiable query needs none."""
 
     mappings: tuple[ContainmentMapping, ...]
 
@@ -38,7 +38,7 @@ Refute: TypeAlias = Callable[[Iterable[Counterexample]], Counterexample | None]
 
 
 def first_candidate(candidates: Iterable[Counterexample]) -> Counterexample | None:
-    """The `Refute` for a prover that has run its candidates under all the rules itself."""
+    """Accept the first candidate. This is the `Refute` for a prover that has itself run them under all the rules."""
     return next(iter(candidates), None)
 
 
@@ -51,13 +51,13 @@ class ContainmentProver(Protocol):
     def prove(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], refute: Refute = ...) -> Evidence: ...
 
     def contains(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> bool:
-        """Whether `prove` would find a proof."""
+        """Tell whether `prove` would find a proof."""
         ...
 
     def equalities(self, query: ConjunctiveQuery) -> Mapping[Term, Term]:
-        """Maps terms that are equal in every match of the body to one representative."""
+        """Map terms that are equal in every match of the body to one representative."""
         ...
 
-    def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Sequence[Triple]:
-        """Triples of the ontology that a containment rests on, for a message. May be empty."""
+    def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Mapping[Triple, bool]:
+        """Return axioms that a containment rests on, if known: True for a stated one, False for a derived one."""
         ...

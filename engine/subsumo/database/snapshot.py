@@ -7,10 +7,9 @@ from pathlib import Path
 
 from subsumo.checking.unused_axioms import asserted_axioms
 from subsumo.concurrency import Lock
-from subsumo.containment.swlf.description_base import DATA_RULES, DescriptionBase, schema_triples
+from subsumo.containment.swlf.description_base import DescriptionBase, schema_triples
 from subsumo.containment.swlf.schema import read_names
 from subsumo.database.materializations import Saturation
-from subsumo.logic.rule_files import load_rules
 from subsumo.model.swlf import SwlfSchema
 from subsumo.monitor import progress
 from subsumo.relational.plan import TRIPLES, project, well_formed
@@ -42,8 +41,7 @@ class State:
         with self._lock:
             if self._base is None:
                 with self.saturation("none").extension() as session, progress("Reasoning"):
-                    rules = load_rules((DATA_RULES,), [path for path in self._rule_paths if path.name == DATA_RULES])
-                    self._base = DescriptionBase(session, _TRIPLES, rules)
+                    self._base = DescriptionBase(session, _TRIPLES, self._rule_paths)
             return self._base
 
     def names(self, reasoning: str) -> SwlfSchema:

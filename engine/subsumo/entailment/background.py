@@ -22,7 +22,8 @@ class Background:
         # No query or graph can spell such a label, so none shares a blank node with the ontology by chance.
         own = {term: f"_:.ontology {term}" for term in unknowns(triples)}
         self._own_blank_nodes = frozenset(own.values())
-        self.closure = Closure(program, (substitute(triple, own) for triple in triples), self.axioms)
+        self.stated = dict.fromkeys(substitute(triple, own) for triple in triples)
+        self.closure = Closure(program, self.stated, self.axioms)
 
     @cached_property
     def axioms(self) -> Closure:

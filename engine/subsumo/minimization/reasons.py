@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from subsumo.containment.evidence import Contained, ContainmentProver
 from subsumo.minimization.merging import Merge
 from subsumo.minimization.parts import Leaves, QueryPart, as_query, unfold
-from subsumo.model.algebra import BGP, GraphPattern
+from subsumo.model.algebra import BGP, GraphPattern, in_scope
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.terms import Term, Triple, unknowns
 from subsumo.morphisms.homomorphism import components
@@ -18,6 +18,8 @@ _MAX_CASES = 4
 
 
 class Reasons:
+    """Words the reasons for one part of a query, given the ids of what was `dropped` from it."""
+
     def __init__(
         self, part: QueryPart, dropped: Collection[int], prover: ContainmentProver, prefixes: Mapping[str, str]
     ) -> None:
@@ -26,21 +28,22 @@ class Reasons:
         self._prover = prover
         self._shorten = Shortener(Prefixes(prefixes).known())
         self._remaining = unfold(part.pattern, dropped)
+        self._anonymous = list(filter(is_anonymous, in_scope(part.pattern)))
 
     def text(self, pattern: GraphPattern) -> str:
-        text = spell_out(pattern, self._spell)
+        text = spell_out(pattern, self._show)
         return text if isinstance(pattern, BGP) else f"{{ {text} }}" if text else "{ }"
 
     def for_merges(self, applied: Iterable[Merge]) -> str:
-        pairs = dict.fromkeys(f"{self._spell(merge.old)} always equals {self._spell(merge.new)}" for merge in applied)
+        pairs = dict.fromkeys(f"{self._show(merge.old)} always equals {self._show(merge.new)}" for merge in applied)
         return " and ".join(pairs)
 
     def for_pattern(self, leaf: BGP, disjuncts: Iterable[Leaves]) -> str:
-        """`disjuncts` are those that held the pattern and are still there, with all the patterns that they had."""
+        """Explain a dropped pattern. `disjuncts` are the remaining ones that held it, as they were before."""
         return _cases([self._follows(leaf.triples[0], disjunct) for disjunct in disjuncts])
 
     def for_branch(self, disjuncts: Iterable[Leaves]) -> str:
-        """`disjuncts` are those that went with the branch."""
+        """Explain a dropped branch. `disjuncts` are those that were dropped with it."""
         return _cases([self._covered(disjunct) for disjunct in disjuncts])
 
     def _follows(self, triple: Triple, disjunct: Leaves) -> str:
@@ -60,9 +63,10 @@ class Reasons:
             if enough(after.body):
                 support = _needed([], list(after.body), enough)
                 axioms = self._prover.axioms_behind(ConjunctiveQuery(goal.head, tuple(support)), goal)
-                if not support:
-                    return "follows from the ontology" + (f"'s {self._list(axioms)}" if axioms else "")
-                return f"follows from {self._list(support)}{self._given(axioms)}"
+                if support:
+                    return f"follows from {self._list(support)}{self._given(axioms)}"
+                link = "'s" if all(axioms.values()) else ", which implies"
+                return "follows from the ontology" + (f"{link} {self._list(axioms)}" if axioms else "")
         return f"without it, {self._list(after.body) or 'the branch'} adds only answers that other branches give"
 
     def _covered(self, disjunct: Leaves) -> str:
@@ -77,19 +81,21 @@ class Reasons:
         shared = set(map(id, disjunct))
         own = [[leaf.triples[0] for leaf in self._remaining[n] if id(leaf) not in shared] for n in numbers]
         givers = " or ".join(self._list(triples) or "the remaining patterns" for triples in own)
-        axioms = self._prover.axioms_behind(narrow, broad[numbers[0]]) if len(numbers) == 1 else ()
+        axioms = self._prover.axioms_behind(narrow, broad[numbers[0]]) if len(numbers) == 1 else {}
         return f"its answers are among those of {givers}{self._given(axioms)}"
 
-    def _given(self, axioms: Sequence[Triple]) -> str:
-        return f", given {self._list(axioms)}" if axioms else ""
+    def _given(self, axioms: Mapping[Triple, bool]) -> str:
+        stated, derived = (self._list(a for a in axioms if axioms[a] == is_stated) for is_stated in (True, False))
+        return f", given {stated}" * bool(stated) + f", since the ontology implies {derived}" * bool(derived)
 
     def _list(self, triples: Iterable[Triple]) -> str:
-        return " and ".join(spell_out(BGP((triple,)), self._spell) for triple in triples)
+        return " and ".join(spell_out(BGP((triple,)), self._show) for triple in triples)
 
-    def _spell(self, term: Term) -> str:
-        if is_anonymous(term):  # the query's are numbered, and the ontology's have labels that no reader has seen
-            return f"_:node{term[3:]}" if term[3:].isdigit() else "[]"
-        return self._shorten(term)
+    def _show(self, term: Term) -> str:
+        if not is_anonymous(term):
+            return self._shorten(term)
+        # Where the query has several, a number tells them apart. Those of the ontology have none.
+        return f"[{self._anonymous.index(term) + 1}]" if len(self._anonymous) > 1 and term in self._anonymous else "[]"
 
 
 def _cases(reasons: Sequence[str]) -> str:
@@ -99,7 +105,7 @@ def _cases(reasons: Sequence[str]) -> str:
 
 
 def _needed(given: list[Triple], candidates: list[Triple], enough: Callable[[Sequence[Triple]], bool]) -> list[Triple]:
-    """A minimal subset of the candidates that is enough beside `given`, found by halving (Junker's QuickXplain)."""
+    """Find a minimal subset of the candidates that is enough beside `given`, by halving (Junker's QuickXplain)."""
     if not candidates or enough(given):
         return []
     if len(candidates) == 1:

@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import chain, product
+from itertools import chain, count, product
 from math import prod
 
 from subsumo.model import algebra
 from subsumo.model.algebra import GraphPattern, ParsedQuery
 from subsumo.model.errors import InputError, LimitError, Position
-from subsumo.model.terms import Term, Triple, substitute, unknowns
+from subsumo.model.terms import Term, Triple, is_blank, substitute, unknowns
 
 MAX_DISJUNCTS = 4096
 
+
+class _NegatedPropertySet:
+    """Stands for a path such as `!:p`, which the parser turns into a FILTER."""
+
+
 _CONSTRUCTS: dict[type, str] = {
     algebra.Extend: "BIND or an expression in SELECT",
-    algebra.Filter: "FILTER or a negated property set",
+    algebra.Filter: "FILTER",
+    _NegatedPropertySet: "a negated property set",
     algebra.Group: "an aggregate",
     algebra.LeftJoin: "OPTIONAL",
     algebra.Minus: "MINUS",
@@ -28,7 +35,7 @@ _CONSTRUCTS: dict[type, str] = {
 
 @dataclass(frozen=True)
 class ConjunctiveQuery:
-    """A basic graph pattern with answer variables. One that the body lacks is unbound in every answer."""
+    """A basic graph pattern with answer variables. A head variable that the body lacks is always unbound."""
 
     head: tuple[Term, ...]
     body: tuple[Triple, ...]
@@ -36,11 +43,11 @@ class ConjunctiveQuery:
 
 
 def disjuncts(query: ParsedQuery, source: str) -> list[ConjunctiveQuery]:
-    """The query as a union of conjunctive queries. Raises, naming the construct, if it is none."""
+    """Unfold the query into a union of conjunctive queries. Raise, naming the construct, if it is none."""
     hint = "this works on triple patterns, with projection and the paths / and ^"
     if query.form == "CONSTRUCT":
         raise InputError("a CONSTRUCT query has no answer variables", Position(source), "use SELECT or ASK")
-    found = {type(pattern) for pattern in algebra.walk(query.pattern)}
+    found = set(map(_construct, algebra.walk(query.pattern)))
     if algebra.Group in found:  # its values are bound and filtered too, which is not what the user wrote
         found -= {algebra.Extend, algebra.Filter}
     if names := [name for kind, name in _CONSTRUCTS.items() if kind in found]:
@@ -48,7 +55,17 @@ def disjuncts(query: ParsedQuery, source: str) -> list[ConjunctiveQuery]:
     return [ConjunctiveQuery(query.variables, body) for body in Unfolding(source).bodies(query.pattern, top=True)]
 
 
+def _construct(pattern: GraphPattern) -> type:
+    match pattern:
+        # The user's own FILTER cannot test a blank node.
+        case algebra.Filter(_, algebra.Call("!", (algebra.Call("IN", (str(tested), *_)),))) if is_blank(tested):
+            return _NegatedPropertySet
+    return type(pattern)
+
+
 class Unfolding:
+    """Distributes joins over unions. A variable that a subquery does not select becomes a blank node."""
+
     def __init__(self, source: str) -> None:
         self._source = source
         self._subqueries = 0
@@ -85,7 +102,7 @@ def _hide(body: tuple[Triple, ...], selected: Sequence[Term], scope: str) -> tup
 
 
 def paired_heads(heads: Sequence[Sequence[Term]], sources: Sequence[str]) -> list[tuple[Term, ...]]:
-    """The heads in corresponding order: by name if all select the same names, otherwise by position."""
+    """Put the heads in corresponding order: by name if all select the same names, otherwise by position."""
     for head, source in zip(heads, sources, strict=True):
         if len(head) != len(heads[0]):
             message = (
@@ -94,3 +111,18 @@ def paired_heads(heads: Sequence[Sequence[Term]], sources: Sequence[str]) -> lis
             raise InputError(message, Position(source), "select as many variables in each")
     by_name = all(set(head) == set(heads[0]) for head in heads)
     return [tuple(heads[0] if by_name else head) for head in heads]
+
+
+def readable_labels(terms: Iterable[Term]) -> dict[Term, Term]:
+    """Give each of the engine's own blank nodes, whose labels start with a dot, a label that is fit to be shown.
+
+    >>> readable_labels(["_:.7", "_:b1", "_:.unnamed4", "?x"])
+    {'_:.7': '_:b2', '_:.unnamed4': '_:unnamed1'}
+    """
+    taken = dict.fromkeys(terms)
+    labels = {}
+    for term in [term for term in taken if term.startswith("_:.")]:
+        stem = word[0] if (word := re.search("[A-Za-z]+", term)) else "b"
+        labels[term] = next(label for number in count(1) if (label := f"_:{stem}{number}") not in taken)
+        taken[labels[term]] = None
+    return labels

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from pathlib import Path
 
 from subsumo.containment.swlf.schema import SCHEMA_PROPERTIES, declaring_types, read_schema
 from subsumo.entailment.fixpoint import saturate_in_store
 from subsumo.logic.datalog import NotDatalog, stratify
-from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
+from subsumo.logic.rule_files import TRIPLE, Predicate, load_rules
 from subsumo.model.errors import InputError, Position
 from subsumo.model.swlf import C_EXT, P_EXT, SORTS
 from subsumo.model.terms import Term, Triple
@@ -16,14 +17,14 @@ from subsumo.relational.plan import Distinct, Empty, Plan, SemiJoin, Table
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms, stream_triples
 
-DATA_RULES = "swlf-data.lp"
+_DATA_RULES = "swlf-data.lp"
 
 _PREDICATES = {name: Predicate(name, len(sorts)) for name, sorts in SORTS.items()}
 _COLUMNS = {name: tuple(f"c{index}" for index in range(len(sorts))) for name, sorts in SORTS.items()}
 
 
 def schema_triples(session: Session, triples: Plan) -> list[Triple]:
-    """What the triples say of the schema, and a declaration for each class and property that they just use."""
+    """Return the schema triples, and a declaration for each class and property that the data only uses."""
 
     def having(plan: Plan, column: str, terms: Collection[Term]) -> Plan:
         return SemiJoin(plan, session.upload({column: list(session.ids(terms).values())}))
@@ -44,10 +45,11 @@ def schema_triples(session: Session, triples: Plan) -> list[Triple]:
 
 
 class DescriptionBase:
-    """The six relations, computed once. They are kept outside the store, whose tables end with their session."""
+    """The six relations of SWLF, computed once. They are kept outside the store, whose tables end with their session."""
 
-    def __init__(self, session: Session, triples: Plan, rules: RuleSet) -> None:
-        self.schema = read_schema(schema_triples(session, triples))
+    def __init__(self, session: Session, triples: Plan, replacements: Sequence[Path]) -> None:
+        rules = load_rules((_DATA_RULES,), [path for path in replacements if path.name == _DATA_RULES])
+        self.schema = read_schema(schema_triples(session, triples), replacements)
         ids = session.intern((*self.schema.superclasses, *self.schema.signatures))
         facts: dict[str, list[tuple[Term, ...]]] = {name: [] for name in SORTS if name not in (C_EXT, P_EXT)}
         for atom in self.schema.atoms():
@@ -58,7 +60,7 @@ class DescriptionBase:
             given[_PREDICATES[name]] = session.upload(columns)
 
         place = Position(str(rules.files[0].path))
-        hint = f"start from the shipped {DATA_RULES}"
+        hint = f"start from the shipped {_DATA_RULES}"
         derived = {predicate for statement in rules.statements for predicate in statement.derives}
         if derived & given.keys() or not derived >= {_PREDICATES[C_EXT], _PREDICATES[P_EXT]}:
             raise InputError("the rules must derive c_ext/2 and p_ext/3, but neither triples nor schema", place, hint)

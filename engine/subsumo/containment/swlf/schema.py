@@ -5,13 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
+from pathlib import Path
 
+from subsumo.containment.swlf.hierarchy import Hierarchy, class_hierarchy, property_hierarchy
+from subsumo.logic.rule_files import read_rule_file, shipped_path
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import SwlfSchema
 from subsumo.model.terms import Term, Triple, is_iri
 from subsumo.model.vocabulary import OWL, RDF, RDFS, USUAL_PREFIXES
 from subsumo.syntax.prefixes import Shortener
 
+CONSTRAINTS = "swlf.lp"
 SCHEMA_PROPERTIES = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
 
 _CLASS_KINDS = (RDFS.Class, RDFS.Datatype, OWL.Class)
@@ -31,37 +35,37 @@ _Links = dict[Term, list[Term]]
 _Closure = Mapping[Term, tuple[Term, ...]]
 
 
-def read_schema(triples: Iterable[Triple]) -> SwlfSchema:
-    """The named classes and properties, and how they relate. Raises, naming the triples, if they break δ_Mod.
+def read_schema(triples: Iterable[Triple], replacements: Iterable[Path] = ()) -> SwlfSchema:
+    """Read the named classes and properties, and how they relate. Raise, naming the triples, if they break δ_Mod.
 
-    A property without a domain or range has that of its superproperties, or else rdfs:Resource, which then
-    stands above every class.
+    The hierarchies are those that swlf.lp derives, or its namesake among the `replacements`. A property without a
+    domain or range has that of its superproperties, or else rdfs:Resource, which then stands above every class.
 
     >>> read_schema([("<a:p>", RDFS.domain, "<a:C>"), ("<a:p>", RDFS.range, "<a:D>"),
     ...              ("<a:q>", RDFS.subPropertyOf, "<a:p>")]).signatures["<a:q>"]
     ('<a:C>', '<a:D>')
     """
+    constraints = read_rule_file(next((p for p in replacements if p.name == CONSTRAINTS), shipped_path(CONSTRAINTS)))
     stated = _stated(triples)
     classes, properties = _vocabulary(stated)
     parents = _links(classes, stated[RDFS.subClassOf], reflexive=False)
     property_parents = _links(properties, stated[RDFS.subPropertyOf], reflexive=False)
-    superproperties = _closure(property_parents, RDFS.subPropertyOf)
+    superproperties = _checked(property_hierarchy(property_parents, constraints), property_parents, RDFS.subPropertyOf)
     ends = {end: _links(properties, stated[end], reflexive=True) for end in (RDFS.domain, RDFS.range)}
 
-    lacking = any(not any(own[p] for p in above) for own in ends.values() for above in superproperties.values())
-    if lacking:
-        if parents.setdefault(_TOP, []):
-            raise _broken("the top class has a superclass", [(_TOP, RDFS.subClassOf, parents[_TOP][0])])
-        parents = {class_: above or [_TOP] * (class_ != _TOP) for class_, above in sorted(parents.items())}
-    superclasses = _closure(parents, RDFS.subClassOf)
+    lacking = any(not any(own[q] for q in (p, *superproperties[p])) for own in ends.values() for p in properties)
+    top = _TOP if lacking else None
+    if top and parents.setdefault(_TOP, []):
+        raise _broken("the top class has a superclass", [(_TOP, RDFS.subClassOf, parents[_TOP][0])])
+    superclasses = _checked(class_hierarchy(dict(sorted(parents.items())), top, constraints), parents, RDFS.subClassOf)
 
     domains, ranges = (_ends(end, own, property_parents, superproperties, superclasses) for end, own in ends.items())
     signatures = {property_: (domains[property_], ranges[property_]) for property_ in properties}
-    return SwlfSchema(superclasses, superproperties, signatures, _TOP if lacking else None)
+    return SwlfSchema(superclasses, superproperties, signatures, top)
 
 
 def read_names(triples: Iterable[Triple]) -> SwlfSchema:
-    """Just the classes and properties, unrelated. It never fails, so RQL's names resolve under RDFS too."""
+    """Read the classes and properties without relating them. This never fails, so RQL's names resolve under RDFS too."""
     classes, properties = _vocabulary(_stated(triples))
     superclasses = {class_: tuple(dict.fromkeys((class_, _TOP))) for class_ in (*classes, _TOP)}
     return SwlfSchema(superclasses, {p: (p,) for p in properties}, dict.fromkeys(properties, (_TOP, _TOP)), _TOP)
@@ -76,7 +80,7 @@ def _stated(triples: Iterable[Triple]) -> dict[Term, set[tuple[Term, Term]]]:
 
 
 def declaring_types(subclass_pairs: Iterable[tuple[Term, Term]]) -> tuple[set[Term], set[Term]]:
-    """The types that declare a class, and those that declare a property: the standard ones and their subclasses."""
+    """Return the types that declare a class, and those that declare a property, each with their subclasses."""
     children: _Links = {}
     for lower, upper in subclass_pairs:
         children.setdefault(upper, []).append(lower)
@@ -111,39 +115,41 @@ def _links(subjects: Iterable[Term], pairs: Iterable[tuple[Term, Term]], reflexi
     return links
 
 
-def _closure(parents: _Links, predicate: Term) -> dict[Term, tuple[Term, ...]]:
-    above: dict[Term, tuple[Term, ...]] = {}
+def _checked(hierarchy: Hierarchy, parents: _Links, predicate: Term) -> _Closure:
+    """Refuse a hierarchy in which two names are one, and show the cycle that makes them so."""
+    if not hierarchy.equated:
+        return hierarchy.above
+    noun = "classes" if predicate == RDFS.subClassOf else "properties"
     try:
-        for term in TopologicalSorter(parents).static_order():
-            above[term] = tuple(dict.fromkeys((term, *(other for parent in parents[term] for other in above[parent]))))
+        TopologicalSorter(parents).prepare()
     except CycleError as error:
         cycle = [(lower, predicate, upper) for lower, upper in pairwise(reversed(error.args[1]))]
-        raise _broken(
-            f"the {'classes' if predicate == RDFS.subClassOf else 'properties'} form a cycle", cycle
-        ) from None
-    return {term: above[term] for term in parents}
+        raise _broken(f"the {noun} form a cycle", cycle) from None
+    raise _broken(f"{CONSTRAINTS} equates two {noun}", [(one, OWL.sameAs, other) for one, other in hierarchy.equated])
 
 
 def _ends(
     end: Term, own: _Links, parents: _Links, superproperties: _Closure, superclasses: _Closure
 ) -> dict[Term, Term]:
-    """Each property's domain, or each one's range."""
+    """Choose each property's one domain or one range, which is its own or else inherited."""
     noun = "domain" if end == RDFS.domain else "range"
     for property_, classes in own.items():
         if len(classes) > 1:
             raise _broken(f"a property has more than one {noun}", [(property_, end, class_) for class_ in classes])
 
     def inheritance(lower: Term, upper: Term) -> list[Triple]:
-        steps = []
+        steps: list[Triple] = []
         while lower != upper:
-            parent = next(parent for parent in parents[lower] if upper in superproperties[parent])
+            # Under replaced constraints, the stated links may form a cycle, or not lead there at all.
+            untried = (p for p in parents[lower] if (lower, RDFS.subPropertyOf, p) not in steps)
+            parent = next((p for p in untried if upper in superproperties[p]), upper)
             steps.append((lower, RDFS.subPropertyOf, parent))
             lower = parent
         return [*steps, (upper, end, own[upper][0])]
 
     chosen = {}
     for property_, above in superproperties.items():
-        bounds = {other: own[other][0] for other in above if own[other]}
+        bounds = {other: own[other][0] for other in (property_, *above) if own[other]}
         if not bounds:
             chosen[property_] = _TOP
             continue
@@ -151,7 +157,7 @@ def _ends(
         source = property_ if property_ in bounds else max(bounds, key=lambda p: len(superclasses[bounds[p]]))
         chosen[property_] = bounds[source]
         for other, bound in bounds.items():
-            if bound not in superclasses[bounds[source]]:
+            if bound not in (bounds[source], *superclasses[bounds[source]]):
                 fault = f"a subproperty's {noun} is not a subclass of its superproperty's"
                 if source != property_:
                     fault = f"a property inherits more than one {noun}"
