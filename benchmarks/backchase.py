@@ -8,7 +8,7 @@ from rdflib import RDFS
 
 import subsumo
 from benchmarks.harness import Report, require_equal, timed
-from subsumo.api.logics import Logic
+from subsumo.api.minimize import logic_of
 from subsumo.minimization.backchase import minimal_sets
 from subsumo.minimization.rql import backchase_swlf
 
@@ -62,7 +62,7 @@ def run(report: Report) -> None:
 
     small = hierarchy(7, 2, 3)
     for body in ("C1{X}", "C1{X}, C2{X}", "{X}p1{Y}")[: 1 if report.quick else None]:
-        logic = Logic([f"SELECT X FROM {body}"], small, "swlf-closed", ())
+        logic = logic_of(f"SELECT X FROM {body}", small, "swlf-closed", ())
         work = partial(backchase_swlf, logic.theory(), logic.theory(closed=False), logic.in_swlf(0))
         (ours, found), (plain, expected) = timed(partial(work, minimal_sets), 3), timed(partial(work, every_subset))
         require_equal(

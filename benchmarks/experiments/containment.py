@@ -14,7 +14,7 @@ from benchmarks.experiments.lab import Lab, Row, milliseconds
 from benchmarks.experiments.plots import lines, panels
 from benchmarks.harness import require_equal
 from benchmarks.random_queries import Walker
-from subsumo.api.logics import Logic
+from subsumo.api.minimize import logic_of
 from subsumo.minimization.backchase import minimal_sets
 from subsumo.minimization.rql import backchase_swlf
 from subsumo.model.vocabulary import OWL
@@ -52,7 +52,7 @@ def _example(text: str, reasoning: str, published: int) -> Row:
 
 
 def _backchase(classes: int) -> Row:
-    logic = Logic(["SELECT X FROM C1{X}"], hierarchy(classes, 2, 1), "swlf-closed", ())
+    logic = logic_of("SELECT X FROM C1{X}", hierarchy(classes, 2, 1), "swlf-closed", ())
     work = partial(backchase_swlf, logic.theory(), logic.theory(closed=False), logic.in_swlf(0))
     ms, found = milliseconds(partial(work, minimal_sets), 3)
     plain_ms, expected = milliseconds(partial(work, every_subset))

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import subsumo
-from subsumo.api.ontology import axioms_of
+from subsumo.containment.ontology import read_ontology
 from subsumo.logic.reasoning import rule_set
 from subsumo.logic.rule_files import shipped_path
 from tests.support import EX, PREFIXES, cli, ex, graph, quiet, spelled, turtle
@@ -105,7 +105,7 @@ def test_unused_axioms(text, unused, is_ql):
     kb, rules = subsumo.KnowledgeBase(turtle(text), reasoning="ql"), rule_set("ql", ())
     found = kb.check()
     assert found == [] and [finding.kind for finding in found.unused_axioms] == unused
-    for axioms in (kb._state().axioms, axioms_of(subsumo.Ontology(turtle(text)))):
+    for axioms in (kb._state().axioms, read_ontology(turtle(text)).axioms):
         assert sorted(axioms.count_unused("ql", rules).elements()) == unused
         assert axioms.has_ql_axioms == is_ql
 

@@ -1,6 +1,7 @@
 """Containment and minimization under SWLF, and under users' dependencies."""
 
 import json
+import re
 from functools import cache
 
 import pytest
@@ -9,7 +10,10 @@ from hypothesis import strategies as st
 
 import subsumo
 from benchmarks.backchase import every_subset
-from subsumo.api.logics import Logic
+from subsumo.api.query import text_of
+from subsumo.containment.logic import Logic
+from subsumo.containment.ontology import read_ontology
+from subsumo.logic.rule_files import shipped_path
 from subsumo.minimization.backchase import minimal_sets
 from tests.support import EX, cli, graph, naive_chase, quiet, turtle
 from tests.support.rql import SCHEMA_TRIPLES
@@ -124,7 +128,7 @@ regimes = st.sampled_from(["swlf", "swlf-closed"])
 
 
 def naive(first, second, reasoning):
-    logic = Logic([first, second], SCHEMA, reasoning, ())
+    logic = Logic([text_of(first), text_of(second)], read_ontology(SCHEMA), reasoning, ())
     return naive_chase.is_contained(logic.in_swlf(0), logic.in_swlf(1), logic.schema, reasoning == "swlf-closed")
 
 
@@ -302,3 +306,41 @@ def test_the_command_gives_evidence_and_an_exit_status(write):
     assert "Artist" in report["second_in_first"]["counterexample"]
     assert "reasoning: swlf " in result.stderr
     assert "uses OPTIONAL" in cli("compare", "ASK { ?s ?p ?o OPTIONAL { ?o ?p ?s } }", "ASK {}").stderr
+
+
+def edited(write, name, old, new=""):
+    text, count = re.subn(old, new, shipped_path(name).read_text("utf-8"))
+    assert count == 1
+    return [write(name, text)]
+
+
+@pytest.mark.parametrize("reasoning", ["swlf", "swlf-closed"])
+def test_the_hierarchy_is_what_swlf_lp_derives(write, reasoning):
+    cut = edited(write, "swlf.lp", r"%@rule subclass_transitivity\n.*")
+    queries = "SELECT X FROM ^Cubist{X}", "SELECT X FROM Artist{X}"
+    assert relation(*queries, reasoning) == "narrower"
+    assert relation(*queries, reasoning, rules=cut) == "incomparable"
+    assert relation(queries[0], "SELECT X FROM Painter{X}", reasoning, rules=cut) == "narrower"
+    for rules, answers in ((), 1), (cut, 0):
+        kb = subsumo.KnowledgeBase(turtle(":c a :Cubist ."), SCHEMA, reasoning, rules)
+        assert len(list(kb.query(queries[1]))) == answers
+    schema = write("schema.ttl", SLIDES.serialize())
+    assert cli("compare", *queries, "-o", schema, "-r", reasoning, "--rules", *cut).stdout.startswith("incomparable")
+
+
+def test_only_antisymmetry_forbids_a_cycle_of_classes(write):
+    data, query = turtle(":A rdfs:subClassOf :B . :B rdfs:subClassOf :A . :b a :B ."), "SELECT X FROM A{X}"
+    with pytest.raises(subsumo.InputError, match="form a cycle"):
+        subsumo.KnowledgeBase(data).query(query)
+    cut = edited(write, "swlf.lp", r"%@rule subclass_antisymmetry\n.*")
+    assert len(list(subsumo.KnowledgeBase(data, rules=cut).query(query))) == 1
+
+
+def test_the_depth_limit_is_that_of_chase_lp(rules, write):
+    files = rules("""must(triple(X, ":p", one(X))) :- triple(X, "a", ":A").
+        must(triple(Y, ":q", two(Y))) :- triple(_, ":p", Y).""")
+    queries = sparql("?x", "?x a :A"), sparql("?x", "?x :p/:q []")
+    enough = edited(write, "chase.lp", r"max_depth\(8\)", "max_depth(2)")
+    assert relation(*queries, ontology=turtle(":A a rdfs:Class ."), rules=files + enough) == "narrower"
+    with pytest.raises(subsumo.LimitError, match="may never end"):
+        relation(*queries, ontology=None, rules=files + edited(write, "chase.lp", r"max_depth\(8\)", "max_depth(1)"))

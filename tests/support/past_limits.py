@@ -13,7 +13,7 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 import subsumo
-from subsumo.api.rewrite import Rewriter
+from subsumo.api.rewrite import rewriter_of
 from tests.support import MUSEUM, PREFIXES, read, turtle
 
 MEMORY_BYTES = 1 << 30
@@ -85,7 +85,7 @@ def star(count):
 
 def perfect_ref():
     ontology = subsumo.Ontology(ttl(each(":p# rdfs:subPropertyOf :p .", 9)))
-    return Rewriter(f"SELECT * {{ {each('?x :p ?y# .', 6)} }}", ontology, "ql", (), as_union=True).sparql()
+    return rewriter_of(f"SELECT * {{ {each('?x :p ?y# .', 6)} }}", ontology, "ql", (), as_union=True).sparql()
 
 
 def named_and_unnamed():

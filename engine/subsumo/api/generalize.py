@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from subsumo.api.boundary import public, public_class
-from subsumo.api.ontology import Ontology, as_ontology, background, prefixes_of
 from subsumo.api.query import Query, QueryLike
 from subsumo.api.query_operations import basic_queries
-from subsumo.commonality.generalization import FORMS, Generalized, generalize_conjunctive
-from subsumo.logic.reasoning import RuleFiles, choose_reasoning, rule_set
-from subsumo.model.errors import InputError, NoGeneralization, notify
+from subsumo.commonality.generalization import Generalized
+from subsumo.containment.ontology import read_ontology
+from subsumo.database.generalization import QueryGeneralization, check_arguments, reasoning_to_generalize
+from subsumo.logic.reasoning import RuleFiles, rule_set
+from subsumo.model.errors import NoGeneralization
 from subsumo.model.terms import Term
 from subsumo.syntax.rdf.reader import Data
 from subsumo.syntax.sparql.writer import write_select
@@ -40,27 +41,25 @@ class Precision:
 
 @public_class
 class GeneralizedQuery(Query):
-    """A least general generalization. `complete` is False if a limit left it larger than its form promises."""
+    """A least general generalization. `complete` is False if a limit left it larger than the form asked for."""
 
-    def __init__(self, result: Generalized, prefixes: Mapping[str, str], plain: Callable[[], Generalized]) -> None:
-        super().__init__(write_select(result.head, result.triples, prefixes))
-        self.complete = result.complete
-        self._result = result
-        self._prefixes = prefixes
-        self._without_ontology = plain
+    def __init__(self, found: QueryGeneralization) -> None:
+        super().__init__(write_select(found.result.head, found.result.triples, found.prefixes))
+        self.complete = found.result.complete
+        self._found = found
 
     @property
     def trace(self) -> dict[Identifier, tuple[Identifier, ...]]:
         """For each variable, the term that it stands for in each input."""
-        return rdflib_trace(self._result.trace)
+        return rdflib_trace(self._found.trace)
 
     def precision(self, kb: KnowledgeBase) -> Precision:
         """Count the answers on a knowledge base, which should include the ontology."""
         try:
-            without = _count(kb, self._without_ontology())
+            without = _count(kb, self._found.without_ontology())
         except NoGeneralization:
             without = None
-        return Precision(_count(kb, self._result), without)
+        return Precision(_count(kb, self._found.result), without)
 
 
 @public
@@ -74,38 +73,26 @@ def generalize_queries(
     max_size: int | None = MAX_SIZE,
 ) -> GeneralizedQuery:
     """The most specific basic graph pattern query that contains all the given ones. Raises `NoGeneralization`."""
+    return GeneralizedQuery(generalization_of_queries(queries, form, ontology, reasoning, rules, max_size))
+
+
+def generalization_of_queries(
+    queries: Iterable[QueryLike], form: str, ontology: Data, reasoning: str, rules: RuleFiles, max_size: int | None
+) -> QueryGeneralization:
     inputs = [queries] if isinstance(queries, str) or not isinstance(queries, Iterable) else list(queries)
     check_arguments(len(inputs), form)
-    reasoning, known = choose_reasoning(reasoning, ql=False), as_ontology(ontology)
-    conjunctive, prefixes = basic_queries(inputs, prefixes_of(known), paired=True)
-    chosen = rule_set(reasoning, rules)
-
-    def under(knowledge: Ontology) -> Generalized:
-        return generalize_conjunctive(conjunctive, background(knowledge, reasoning, chosen), form, max_size)
-
-    return GeneralizedQuery(reported(under(known), form), prefixes, lambda: under(as_ontology(None)))
+    chosen, known = reasoning_to_generalize(reasoning), read_ontology(ontology)
+    conjunctive, prefixes = basic_queries(inputs, known.prefixes, paired=True)
+    return QueryGeneralization(conjunctive, prefixes, form, known, chosen, rule_set(chosen, rules), max_size)
 
 
 @public
 def saturate(query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()) -> Query:
     """An equivalent query that spells out what the ontology implies about its variables."""
-    reasoning, known = choose_reasoning(reasoning, ql=False), as_ontology(ontology)
-    [basic], prefixes = basic_queries([query], prefixes_of(known))
-    body = background(known, reasoning, rule_set(reasoning, rules)).saturate_query(basic.body)
+    chosen, known = reasoning_to_generalize(reasoning), read_ontology(ontology)
+    [basic], prefixes = basic_queries([query], known.prefixes)
+    body = known.background(chosen, rule_set(chosen, rules)).saturate_query(basic.body)
     return Query(write_select(basic.head, body, prefixes))
-
-
-def check_arguments(count: int, form: str) -> None:
-    if form not in FORMS:
-        raise InputError(f"the form {form!r} is unknown", hint=f"use {', '.join(FORMS)}")
-    if count < 2:
-        raise InputError("there is nothing to generalize", hint="give a list of two or more inputs")
-
-
-def reported(result: Generalized, form: str) -> Generalized:
-    if not result.complete:
-        notify(f"a limit was reached: the result is a correct generalization, but may be larger than the {form} form")
-    return result
 
 
 def rdflib_trace(trace: Mapping[Term, tuple[Term, ...]]) -> dict[Identifier, tuple[Identifier, ...]]:

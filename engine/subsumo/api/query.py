@@ -11,10 +11,9 @@ from typing import TypeAlias
 from subsumo.api.boundary import public_class
 from subsumo.api.display import Textual
 from subsumo.model.algebra import ParsedQuery
-from subsumo.model.errors import InputError, Notice, Position
+from subsumo.model.errors import InputError, Notice
 from subsumo.model.swlf import RqlQuery, SwlfSchema
-from subsumo.syntax.rql.parser import is_rql, parse_rql
-from subsumo.syntax.sparql.parser import parse_query
+from subsumo.syntax.query_text import QueryText
 from subsumo.syntax.text import read_text
 
 
@@ -46,29 +45,24 @@ class Query(Textual):
 QueryLike: TypeAlias = str | os.PathLike[str] | Query
 
 
-def parse(query: QueryLike, outside: Callable[[str], str | None], source: str | None = None) -> ParsedQuery:
-    """`outside` gives the namespace of a prefix that the query does not declare."""
+def text_of(query: QueryLike) -> QueryText:
     query = Query(query)
-    if is_rql(query._text):
-        raise InputError("this is RQL, and only SPARQL will do here", Position(source or query._source), "use SPARQL")
-    return parse_query(query._text, source or query._source, outside, query._base)
+    return QueryText(query._text, query._source, query._base)
+
+
+def parse(query: QueryLike, outside: Callable[[str], str | None]) -> ParsedQuery:
+    """`outside` gives the namespace of a prefix that the query does not declare."""
+    return text_of(query).parse(outside)
 
 
 def parse_any(
-    query: QueryLike,
-    outside: Callable[[str], str | None],
-    schema: Callable[[], SwlfSchema | None],
-    source: str | None = None,
+    query: QueryLike, outside: Callable[[str], str | None], schema: Callable[[], SwlfSchema | None]
 ) -> ParsedQuery | RqlQuery:
-    """SPARQL or RQL. Only RQL asks for the `schema`, to resolve its local names."""
-    query = Query(query)
-    if in_rql(query):
-        return parse_rql(query._text, source or query._source, schema(), outside)
-    return parse(query, outside, source)
+    return text_of(query).parse_any(outside, schema)
 
 
 def in_rql(query: Query) -> bool:
-    return is_rql(query._text, presumed=query._source.lower().endswith(".rql"))
+    return text_of(query).in_rql
 
 
 def check_form(query: Query) -> str:
@@ -79,12 +73,6 @@ def check_form(query: Query) -> str:
 
     syntax_tree(query._text, query._source)
     return "SELECT"
-
-
-def source_of(query: QueryLike, number: int | None = None) -> str:
-    """What messages call the query: its file, or its number among several."""
-    source = Query(query)._source
-    return f"<query {number}>" if number and source == "<query>" else source
 
 
 def check_syntax(query: QueryLike) -> ParsedQuery:

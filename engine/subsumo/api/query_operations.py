@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 from subsumo.api.boundary import public
-from subsumo.api.query import Query, QueryLike, parse, source_of
+from subsumo.api.query import Query, QueryLike, text_of
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts, paired_heads
 from subsumo.model.errors import InputError, Position
-from subsumo.model.terms import Term, unknowns
+from subsumo.model.terms import Term, is_variable, unknowns
 from subsumo.space import operations
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.sparql.writer import write_select
@@ -45,19 +45,20 @@ def project(query: QueryLike, variables: Iterable[str]) -> Query:
 
 @public
 def condense(query: QueryLike) -> Query:
-    """Without the patterns that map onto the others."""
+    """The query without the patterns that map onto the others."""
     return intersect(query)
 
 
 def basic_queries(
     queries: Sequence[QueryLike], outside: Prefixes, paired: bool = False
 ) -> tuple[list[ConjunctiveQuery], dict[str, str]]:
-    """Each query as a single basic graph pattern, `paired` with corresponding heads; and the prefixes for output."""
+    """Read each query as one basic graph pattern, and gather their prefixes. `paired` makes the heads correspond."""
     prefixes: dict[str, str] = {}
     basic, sources = [], []
     for number, query in enumerate(queries, 1):
-        sources.append(source_of(query, number if len(queries) > 1 else None))
-        parsed = parse(query, lambda prefix: prefixes.get(prefix) or outside.namespace(prefix), sources[-1])
+        text = text_of(query).numbered(number) if len(queries) > 1 else text_of(query)
+        sources.append(text.source)
+        parsed = text.parse(lambda prefix: prefixes.get(prefix) or outside.namespace(prefix))
         prefixes.update((name, iri) for name, iri in parsed.prefixes.items() if name not in prefixes)
         first, *others = disjuncts(parsed, sources[-1])
         if others:
@@ -75,7 +76,7 @@ def basic_queries(
 
 
 def _variable(name: str, query: ConjunctiveQuery) -> Term:
-    variable, known = "?" + str(name).lstrip("?$"), unknowns(query.body)
+    variable, known = "?" + str(name).lstrip("?$"), list(filter(is_variable, unknowns(query.body)))
     if variable not in known:
         raise InputError(f"the query has no variable {variable}", hint=f"it has {', '.join(known) or 'none'}")
     return variable

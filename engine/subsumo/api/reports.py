@@ -4,19 +4,24 @@ from __future__ import annotations
 
 from typing import Any
 
-from subsumo.api.compare import Comparison, Containment
+from subsumo.api.compare import verdicts
 from subsumo.api.minimize import MinimizedQuery
+from subsumo.api.query import QueryLike
+from subsumo.containment.comparison import RELATIONS, Verdict
+from subsumo.logic.reasoning import RuleFiles
+from subsumo.syntax.rdf.reader import Data
 from subsumo.syntax.rdf.writer import tidy_turtle
 
 
-def comparison_report(result: Comparison) -> dict[str, Any]:
+def comparison_report(q1: QueryLike, q2: QueryLike, ontology: Data, reasoning: str, rules: RuleFiles) -> dict[str, Any]:
+    first, second = verdicts(q1, q2, ontology, reasoning, rules)
     return {
-        "relation": result.relation,
-        "first_in_second": _evidence(result.first_in_second),
-        "second_in_first": _evidence(result.second_in_first),
-        "reasoning": result.reasoning,
-        "complete": result.complete,
-        "unused_axioms": result.first_in_second._logic.unused_axioms,
+        "relation": RELATIONS[first.holds, second.holds],
+        "first_in_second": _evidence(first),
+        "second_in_first": _evidence(second),
+        "reasoning": first.logic.reasoning.name,
+        "complete": first.complete and second.complete,
+        "unused_axioms": first.logic.unused_axioms,
     }
 
 
@@ -31,25 +36,23 @@ def minimization_report(result: MinimizedQuery) -> dict[str, Any]:
     }
 
 
-def _evidence(containment: Containment) -> dict[str, Any]:
-    shorten = containment._logic.shorten
-    if example := containment._counterexample:
-        answer = {
-            name: term and shorten(term) for name, term in zip(containment._columns, example.answer, strict=False)
-        }
-        graph = tidy_turtle(example.triples, containment._logic.prefixes)
-        return {"holds": False, "counterexample": graph, "answer": answer, "complete": containment.complete}
+def _evidence(verdict: Verdict) -> dict[str, Any]:
+    shorten = verdict.logic.shorten
+    if example := verdict.counterexample:
+        answer = {name: term and shorten(term) for name, term in zip(verdict.columns, example.answer, strict=False)}
+        graph = tidy_turtle(example.triples, verdict.logic.prefixes)
+        return {"holds": False, "counterexample": graph, "answer": answer, "complete": verdict.complete}
     mappings = [
         {
             "narrower_disjunct": number + 1,
             "broader_disjunct": mapping.disjunct + 1,
             "terms": {_shown(name): _shown(shorten(term)) for name, term in mapping.terms.items()},
         }
-        for number, mapping in containment._mappings
+        for number, mapping in verdict.mappings
     ]
-    return {"holds": True, "mappings": mappings, "complete": True, "needs_reasoning": containment.needs_reasoning}
+    return {"holds": True, "mappings": mappings, "complete": True, "needs_reasoning": verdict.needs_reasoning}
 
 
 def _shown(term: str) -> str:
-    """RQL's variables as RQL has them, and unnamed ones as blank nodes."""
-    return term[1:] if term.startswith(("?$", "?@")) else term.replace("_:.", "_:b")
+    """Write RQL's class and property variables as RQL does."""
+    return term[1:] if term.startswith(("?$", "?@")) else term

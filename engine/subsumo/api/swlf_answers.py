@@ -12,7 +12,7 @@ from subsumo.model import algebra
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.conjunctive import disjuncts
 from subsumo.model.errors import InputError, Position, notify
-from subsumo.model.swlf import EQUAL, SORTS, Disjunct, QueryAtom, RqlQuery, SwlfSchema
+from subsumo.model.swlf import EQUAL, SORTS, Disjunct, RqlQuery, SwlfSchema
 from subsumo.model.terms import is_iri
 from subsumo.relational.plan import TRIPLES, well_formed
 from subsumo.sparql.hints import hint_at_nearest
@@ -36,7 +36,7 @@ def over_swlf(query: ParsedQuery | RqlQuery, source: str) -> Sequence[Disjunct]:
 def over_triples(query: RqlQuery, source: str) -> list[Disjunct]:
     satisfiable = [d for d in query.disjuncts if all(atom.predicate != EQUAL for atom in d.atoms)]
     with _blaming(source):
-        return [Disjunct(q.head, tuple(QueryAtom(_TRIPLE, t) for t in q.body)) for q in map(to_triples, satisfiable)]
+        return [Disjunct.of_triples(to_triples(disjunct)) for disjunct in satisfiable]
 
 
 @contextmanager

@@ -20,6 +20,14 @@ _MEANINGS = {
     "incomparable": "each can have an answer that the other lacks",
 }
 _QUERY_HELP = "SPARQL or RQL text, or the path of a file."
+# Accepted only so that `refuse_data` can say what to write instead.
+NoData = Annotated[list[str] | None, typer.Option("--data", "-d", hidden=True)]
+
+
+def refuse_data(data: list[str] | None) -> None:
+    if data:
+        message = "this command reads no data: its result holds for all data"
+        raise InputError(message, hint=f"give the ontology with -o, as in -o {data[0]}")
 
 
 def compare(
@@ -30,6 +38,7 @@ def compare(
         typer.Option("--expect", metavar="RELATION", help=f"Exit with 1 unless it is this: {', '.join(_MEANINGS)}."),
     ] = None,
     ontology: options.Ontology = None,
+    data: NoData = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
     format: Annotated[str | None, format_option("text or json.")] = None,
@@ -41,23 +50,24 @@ def compare(
     with running(timeout):
         from subsumo.api.reports import comparison_report
 
+        refuse_data(data)
         read_stdin_once(q1, q2, *(ontology or ()))
         as_json = choice(format, ("text", "json"), output) == "json"
         if expect is not None and expect.lower() not in _MEANINGS:
             raise InputError(f"the relation {expect!r} is unknown", hint=f"use {', '.join(_MEANINGS)}")
         known = subsumo.Ontology(ontology, lenient=lenient)
-        result = subsumo.compare(query_argument(q1), query_argument(q2), known, reasoning, rules)
-        announce(reasoning, result.reasoning)
-        report = comparison_report(result)
+        report = comparison_report(query_argument(q1), query_argument(q2), known, reasoning, rules)
+        relation, chosen = report["relation"], report["reasoning"]
+        announce(reasoning, chosen)
         if as_json:
             text = json.dumps(report, ensure_ascii=False, indent=2) + "\n"
         else:
             forward, backward = report["first_in_second"], report["second_in_first"]
             lines = [*_described(forward, "Q1", "Q2"), *_described(backward, "Q2", "Q1")]
-            scope = "" if result.complete else f", going by the axioms that {result.reasoning} can use"
-            text = f"{result.relation}: {_MEANINGS[result.relation]}{scope}\n" + "".join(lines)
+            scope = "" if report["complete"] else f", going by the axioms that {chosen} can use"
+            text = f"{relation}: {_MEANINGS[relation]}{scope}\n" + "".join(lines)
         emit([text.encode()], output)
-    raise typer.Exit(int(expect is not None and expect.lower() != result.relation))
+    raise typer.Exit(int(expect is not None and expect.lower() != relation))
 
 
 def _described(evidence: dict[str, Any], narrow: str, broad: str) -> Iterator[str]:
@@ -90,6 +100,7 @@ def minimize(
         bool, typer.Option("--keep-duplicates", help="Make no change that alters how often an answer comes.")
     ] = False,
     ontology: options.Ontology = None,
+    data: NoData = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
     format: Annotated[str | None, format_option("text or json.")] = None,
@@ -99,27 +110,28 @@ def minimize(
 ) -> None:
     """Write an equivalent query from which nothing can be removed. The reasons go to stderr."""
     with running(timeout):
-        from subsumo.api.logics import Logic
-        from subsumo.api.minimize import all_minimal, plan_text
+        from subsumo.api.minimize import MinimizedQuery, logic_of
         from subsumo.api.reports import minimization_report
+        from subsumo.minimization.queries import all_minimal, plan_text
 
+        refuse_data(data)
         read_stdin_once(query, *(ontology or ()))
         as_json = choice(format, ("text", "json"), output) == "json"
         if all_ + plan + keep_duplicates > 1:
             raise InputError("--all, --universal-plan and --keep-duplicates exclude each other", hint="give one")
         question, known = query_argument(query), subsumo.Ontology(ontology, lenient=lenient)
-        logic = Logic([question], known, reasoning, rules)
-        announce(reasoning, logic.reasoning)
+        logic = logic_of(question, known, reasoning, rules)
+        announce(reasoning, logic.reasoning.name)
         report: dict[str, object]
         if plan:
             text = plan_text(logic)
             report = {"universal_plan": text}
         elif all_:
-            found = [str(minimal).rstrip() + "\n" for minimal in all_minimal(logic)]
+            found = [minimal.rstrip() + "\n" for minimal in all_minimal(logic)]
             text = "\n".join(f"# {number} of {len(found)}\n{each}" for number, each in enumerate(found, 1))
             report = {"queries": found}
         else:
-            result = subsumo.minimize(question, known, reasoning, rules, keep_duplicates=keep_duplicates)
+            result = MinimizedQuery(logic, keep_duplicates)
             text, report = str(result), minimization_report(result)
             for pattern, reason in () if as_json else result.dropped:
                 say("dropped", f"{pattern}: {reason}")

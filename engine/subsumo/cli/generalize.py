@@ -15,7 +15,8 @@ from subsumo.cli.sources import knowledge_base
 from subsumo.model.errors import InputError, plural
 
 if TYPE_CHECKING:
-    from subsumo.api.generalize import GeneralizedQuery, Precision
+    from subsumo.api.generalize import Precision
+    from subsumo.database.generalization import QueryGeneralization
 
 
 def generalize(
@@ -41,9 +42,9 @@ def generalize(
     With --data, also count a generalized query's answers with and without the ontology.
     """
     with running(timeout):
-        from subsumo.api.generalize_graphs import generalization_of_graphs
+        from subsumo.api.generalize import GeneralizedQuery, generalization_of_queries
         from subsumo.api.ontology import schema_of
-        from subsumo.logic.reasoning import choose_reasoning
+        from subsumo.database.generalization import generalization_of_graphs, reasoning_to_generalize
         from subsumo.syntax.rdf.formats import Format
         from subsumo.syntax.rdf.writer import graph_format
 
@@ -51,11 +52,10 @@ def generalize(
         kinds = {is_query(argument) for argument in inputs if argument != "-"}
         if len(kinds) > 1:
             raise InputError("some inputs are queries and some are graphs", hint="give queries only, or graphs only")
-        announce(reasoning, choose_reasoning(reasoning))
+        announce(reasoning, chosen := reasoning_to_generalize(reasoning).name)
         known = subsumo.Ontology(ontology, lenient=lenient)
         if kinds == {True}:
             as_json = choice(format, ("sparql", "json"), output) == "json"
-            chosen = choose_reasoning(reasoning)
             kb = (
                 knowledge_base(data, ontology and known, chosen, rules, lenient, store, memory)
                 if data or store
@@ -63,9 +63,11 @@ def generalize(
             )
             if kb:  # schema triples count wherever they stand
                 known = subsumo.Ontology([known, schema_of(kb)])
-            queries = map(query_argument, inputs)
-            result = subsumo.generalize_queries(queries, form, known, reasoning, rules, max_size=max_size)
-            emit(_query_report(result, result.precision(kb) if kb else None, trace, as_json), output)
+            found = generalization_of_queries(map(query_argument, inputs), form, known, reasoning, rules, max_size)
+            query = GeneralizedQuery(found)
+            emit(
+                [_query_report(str(query), found, query.precision(kb) if kb else None, trace, as_json).encode()], output
+            )
             return
         if data:
             raise InputError("--data counts the answers of queries, and these are graphs", hint="leave it out")
@@ -83,18 +85,19 @@ def generalize(
             emit(chunks(), output)
 
 
-def _query_report(result: "GeneralizedQuery", precision: "Precision | None", trace: bool, as_json: bool) -> list[bytes]:
-    origins = result._result.trace
+def _query_report(
+    text: str, found: "QueryGeneralization", precision: "Precision | None", trace: bool, as_json: bool
+) -> str:
     if as_json:
         counts = {"answers": {**asdict(precision), "gain": precision.gain}} if precision else {}
-        report = {"query": str(result), "complete": result.complete, "trace": origins, **counts}
-        return [json.dumps(report, ensure_ascii=False, indent=2).encode(), b"\n"]
-    text = str(result) + _comments(origins if trace else {}, result._prefixes)
+        report = {"query": text, "complete": found.result.complete, "trace": found.trace, **counts}
+        return json.dumps(report, ensure_ascii=False, indent=2) + "\n"
+    text += _comments(found.trace if trace else {}, found.prefixes)
     if precision:
         without = "no generalization" if precision.without_ontology is None else f"{precision.without_ontology:,}"
         text += f"# {plural(precision.with_ontology, 'answer')} with the ontology, {without} without"
         text += "\n" if precision.gain is None else f": a gain in precision of {precision.gain:.1%}\n"
-    return [text.encode()]
+    return text
 
 
 def _comments(trace: Mapping[str, tuple[str, ...]], prefixes: Mapping[str, str]) -> str:

@@ -7,6 +7,7 @@ import typer
 import subsumo
 from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, query_argument, read_stdin_once, running
+from subsumo.cli.containment import NoData, refuse_data
 from subsumo.cli.options import format_option
 from subsumo.model.errors import InputError
 
@@ -18,6 +19,7 @@ def rewrite(
         str, typer.Option("--algorithm", metavar="NAME", help="genogp, or perfectref for a union of queries.")
     ] = "genogp",
     ontology: options.Ontology = None,
+    data: NoData = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
     format: Annotated[str | None, format_option("text, json or dot, for a pattern.")] = None,
@@ -27,8 +29,9 @@ def rewrite(
 ) -> None:
     """Rewrite a query so that it gives its certain answers on data without reasoning."""
     with running(timeout):
-        from subsumo.api.rewrite import Rewriter, check_target
+        from subsumo.api.rewrite import check_target, pattern_of, rewriter_of
 
+        refuse_data(data)
         read_stdin_once(query, *(ontology or ()))
         check_target(to := to.lower())
         syntax = choice(format, ("text", "json", "dot") if to == "pattern" else ("text",), output)
@@ -37,10 +40,10 @@ def rewrite(
         if (as_union := algorithm.lower() == "perfectref") and to == "pattern":
             raise InputError("PerfectRef makes a union of queries, not a pattern", hint="add --to sparql or --to sql")
         question = query_argument(query)
-        rewriter = Rewriter(question, subsumo.Ontology(ontology, lenient=lenient), reasoning, rules, as_union)
-        announce(reasoning, rewriter.reasoning)
+        rewriter = rewriter_of(question, subsumo.Ontology(ontology, lenient=lenient), reasoning, rules, as_union)
+        announce(reasoning, rewriter.reasoning.name)
         if to == "pattern":
-            pattern = rewriter.pattern()
+            pattern = pattern_of(rewriter)
             text = pattern.to_json() if syntax == "json" else pattern.to_dot() if syntax == "dot" else str(pattern)
         else:
             text = rewriter.sparql() if to == "sparql" else rewriter.sql()

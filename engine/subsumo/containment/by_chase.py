@@ -32,7 +32,7 @@ MAX_CASES = 20  # shown as evidence; the verdict covers them all
 
 
 def declared(atoms: Sequence[QueryAtom], theory: Theory) -> tuple[QueryAtom, ...]:
-    """The atoms, and for each class or property that stands only in extents, one that places it in a closed schema."""
+    """Under a closed schema, add a schema atom for each class or property that occurs only in extents."""
     placed = {term for atom in atoms if atom.predicate not in (C_EXT, P_EXT, EQUAL) for term in atom.terms}
     extra = []
     for predicate, terms in atoms if theory.is_closed else ():
@@ -58,7 +58,7 @@ def prove(
     refute: Refute,
     literals: Literals | None = None,
 ) -> Iterator[Evidence]:
-    """The evidence for each disjunct of `narrow`. Neighbours with heads of one shape share one grounding."""
+    """Yield the evidence for each disjunct of `narrow`. Neighbours whose heads are alike share one grounding."""
     stated, literals = TripleIndex(as_triples(theory.facts)), literals or {}
 
     def shape(query: Disjunct) -> tuple[Term, ...]:
@@ -90,7 +90,7 @@ def prove(
 
 
 def map_into(query: Disjunct, head: Sequence[Term], target: TripleIndex) -> dict[Term, Term] | None:
-    """A homomorphism of the query into atoms, given `as_triples`, that sends its head to `head`."""
+    """Find a homomorphism that sends the query's head to `head`. The target holds atoms encoded by `as_triples`."""
     fixed: dict[Term, Term] = {}
     for own, wanted in zip(query.head, head, strict=True):
         if (own if is_constant(own) else fixed.setdefault(own, wanted)) != wanted:
@@ -99,7 +99,7 @@ def map_into(query: Disjunct, head: Sequence[Term], target: TripleIndex) -> dict
 
 
 def as_triples(atoms: Iterable[QueryAtom]) -> Iterator[Triple]:
-    """An encoding that homomorphisms respect. A property has one signature, so prop can be split in two."""
+    """Encode atoms as triples that have the same homomorphisms. A property has one signature, so prop can be split."""
     for predicate, terms in atoms:
         if predicate == PROP:
             yield from ((terms[1], "<:domain>", terms[0]), (terms[1], "<:range>", terms[2]))
@@ -114,7 +114,7 @@ def as_triples(atoms: Iterable[QueryAtom]) -> Iterator[Triple]:
 def _counterexamples(
     theory: Theory, query: Disjunct, broad: Sequence[Disjunct], branch: ChaseBranch, literals: Literals
 ) -> Iterator[Counterexample]:
-    """The branch as a graph, first with as few literals as may be and then with as many."""
+    """Turn the branch into a graph: first with as few literals as possible, then with as many."""
     stated = set(theory.facts)
     atoms = [atom for atom in branch.atoms if atom not in stated]
     if any(atom.predicate in SORTS for atom in atoms):
@@ -186,7 +186,7 @@ class ChasingProver:
         return branch.representatives if branch else {}
 
     def implied(self, query: ConjunctiveQuery) -> list[Triple]:
-        """Triple patterns that hold in every branch of the chase, the query's own first.
+        """Return the triple patterns that hold in every branch of the chase, the query's own first.
 
         Of terms that are equal, each one that the query has gets all the patterns.
         """
@@ -204,19 +204,17 @@ class ChasingProver:
         return chase_of(self.theory, self._start(query), (), self._literals(query)).certain()
 
     def _start(self, query: ConjunctiveQuery) -> Disjunct:
-        """The query to chase. The background applies a rule that compares constants, which the chase cannot."""
+        """Prepare the query for the chase. Rules that compare constants are applied first, as the chase cannot."""
         if self._background is None or not self.theory.left_out:
             return self._disjunct(query)
         return self._disjunct(ConjunctiveQuery(query.head, tuple(self._background.saturate_query(query.body))))
 
     def _disjunct(self, query: ConjunctiveQuery) -> Disjunct:
         head = tuple(term for term, bound in zip(query.head, _bound(query), strict=True) if bound)
-        if self._background is None:
-            return to_swlf(ConjunctiveQuery(head, query.body))
-        return Disjunct(head, tuple(QueryAtom(TRIPLE, triple) for triple in query.body))
+        return (to_swlf if self._background is None else Disjunct.of_triples)(ConjunctiveQuery(head, query.body))
 
     def _literals(self, query: ConjunctiveQuery) -> Literals:
-        """The variables that the ontology knows to stand for literals."""
+        """Find the variables that the ontology knows to stand for literals."""
         if self._background is None:
             return {}
         derived = Closure(self._background.program, query.body, self._background.closure).triples()

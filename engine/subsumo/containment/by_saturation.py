@@ -72,7 +72,7 @@ class SaturatingProver:
         return {axiom: axiom in self._background.stated for axiom in axioms}
 
     def _clashes(self, closure: Closure) -> bool:
-        """Whether the closure breaks a negative axiom. These kinds of reasoning have none."""
+        """Tell whether the closure breaks a negative axiom. These kinds of reasoning have none."""
         return False
 
     def _mapping(
@@ -83,7 +83,7 @@ class SaturatingProver:
     def _counterexamples(
         self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], saturation: QuerySaturation
     ) -> Iterator[Counterexample]:
-        """The frozen bodies that separate the queries when run under the rules of the background."""
+        """Yield the frozen bodies that separate the queries when run under the rules of the background."""
         background = self._background
         for frozen in self._freezings(narrow, broad, saturation):
             checkpoint()
@@ -101,7 +101,7 @@ class SaturatingProver:
     def _freezings(
         self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], saturation: QuerySaturation
     ) -> Iterator[dict[Term, Term]]:
-        """Ways to ground the body, the most natural first."""
+        """Yield ways to ground the body, the most natural first."""
         mentioned = {term for query in (narrow, *broad) for part in (query.head, *query.body) for term in part}
         mentioned.update(self._background.program.terms)
 
@@ -121,7 +121,7 @@ class SaturatingProver:
 
 
 class QuerySaturation:
-    """What a query matches wherever the body does."""
+    """A query's body with all that follows from it. What maps into `index` matches wherever the body does."""
 
     def __init__(self, background: Background, body: Sequence[Triple], *, traced: bool = False) -> None:
         self._background = background
@@ -139,7 +139,7 @@ class QuerySaturation:
 
 
 def never_matches(body: Sequence[Triple]) -> bool:
-    """A datatype range does not count: nothing in RDFS keeps data from giving such a property an IRI as its value."""
+    """Tell whether a literal is a subject or property. A datatype range proves nothing, as RDFS allows IRIs there."""
     return any(is_literal(subject) or is_literal(predicate) for subject, predicate, _ in body)
 
 

@@ -1,4 +1,4 @@
-"""Containment under OWL 2 QL: the broader query may also map to individuals that the ontology only promises."""
+"""Containment under OWL 2 QL: the broader query may also map to the unnamed individuals of existential axioms."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ from subsumo.morphisms.homomorphism import LayeredIndex, TripleIndex, components
 from subsumo.ql.closure import close, closure_helpers
 from subsumo.ql.tree_witnesses import TreeWitness, tree_witnesses
 
-_NAMED = "<.named>"  # no IRI is relative, so no query can spell it
+_NAMED = "<.named>"  # no IRI is relative, so no query can contain it
 
 
 class QlProver(SaturatingProver):
@@ -71,8 +71,8 @@ class QlProver(SaturatingProver):
         holds = super().contains
         return all(holds(case, broad) for case in self._cases(narrow, broad))
 
-    def promised(self, query: ConjunctiveQuery) -> list[Triple]:
-        """The successors that the ontology promises the query's terms, as patterns for its universal plan.
+    def successors(self, query: ConjunctiveQuery) -> list[Triple]:
+        """Return the successors that existential axioms give the query's terms, as patterns for its universal plan.
 
         One generation is all that can imply something about those terms. A part of the query without answer
         variables may lie anywhere in the tree, so then each restriction further down is unfolded once.
@@ -103,9 +103,9 @@ class QlProver(SaturatingProver):
         return found
 
     def _clashes(self, closure: Closure) -> bool:
-        doomed = self._impossible.restrictions
+        impossible_classes = self._impossible.restrictions
         return any(
-            predicate == CLASH or (predicate == TRIPLE and row[1] == RDF.type and row[2] in doomed)
+            predicate == CLASH or (predicate == TRIPLE and row[1] == RDF.type and row[2] in impossible_classes)
             for predicate, row in closure.derivations
         )
 
@@ -133,7 +133,7 @@ class QlProver(SaturatingProver):
         return None
 
     def _images(self, query: ConjunctiveQuery, target: TripleIndex) -> Iterator[Triple]:
-        """Each tree witness's patterns at each member of its generators, with new terms for the omitted variables."""
+        """Copy each tree witness's patterns to each member of its generators, with new terms for omitted variables."""
         numbers = count(1)
         for witness in self.witnesses(query):
             members = dict.fromkeys(t[0] for t in target.matching([None, [RDF.type], witness.generators]))
@@ -145,9 +145,9 @@ class QlProver(SaturatingProver):
                         yield from (substitute(query.body[index], image) for index in witness.atoms)
 
     def _cases(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> Iterator[ConjunctiveQuery]:
-        """The ways in which named terms alone can make the narrower query hold.
+        """Yield the ways in which named terms alone can make the narrower query hold.
 
-        Its body is the only one that matters, unless the broader query wants a name where that body may lack one.
+        Its own body is the only case that matters, unless the broader query wants a name where that body may lack one.
         """
         witnesses = self.witnesses(narrow) if any(query.named for query in broad) else []
         for number, (covered, added, image) in enumerate(self._rewritings(witnesses, frozenset(), (), {})):

@@ -43,7 +43,7 @@ def frozen_iri(term: Term) -> Term:
 def freeze(
     terms: Sequence[Term], literals: Mapping[Term, Sequence[Term]], in_use: Callable[[Term], bool]
 ) -> dict[Term, Term]:
-    """A constant of its own for each unknown: an IRI, or for those in `literals` a value of one of their datatypes."""
+    """Give each unknown a fresh constant: an IRI, or for those in `literals` a value of one of their datatypes."""
     frozen: dict[Term, Term] = {}
     taken: set[Term] = set()
     for term in terms:

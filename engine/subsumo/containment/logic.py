@@ -6,8 +6,6 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
-from subsumo.api.ontology import SWRL_RULE, as_ontology, axioms_of, closure_of, derived, prefixes_of
-from subsumo.api.query import QueryLike, parse_any, source_of
 from subsumo.checking.clashes import check_rules, clash_rules
 from subsumo.containment.by_chase import ChasingProver
 from subsumo.containment.by_saturation import SaturatingProver
@@ -15,62 +13,66 @@ from subsumo.containment.by_tree_witnesses import QlProver
 from subsumo.containment.chase import Theory
 from subsumo.containment.evidence import ContainmentProver
 from subsumo.containment.naming import named_disjuncts
-from subsumo.containment.swlf.schema import read_names, read_schema
+from subsumo.containment.ontology import SWRL_RULE, CachedOntology
+from subsumo.containment.swlf.schema import CONSTRAINTS, read_names, read_schema
 from subsumo.containment.swlf.translation import to_swlf, to_triples
-from subsumo.containment.theories import CHASE_FILES, own_rules, swlf_theory, triple_theory
+from subsumo.containment.theories import CHASE_FILES, MACHINERY, own_rules, swlf_theory, triple_theory
 from subsumo.entailment.background import Background
 from subsumo.entailment.schema_triples import RDFS_AXIOMS
 from subsumo.logic.datalog import read_rules
-from subsumo.logic.reasoning import SWLF, RuleFiles, choose_reasoning, reasoning_for_rql, rule_paths, rule_set
+from subsumo.logic.reasoning import RuleFiles, rule_paths, rule_set
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, RuleSet, read_rule_file
 from subsumo.logic.slices import terms_read
-from subsumo.minimization.merging import merged_query
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts
 from subsumo.model.errors import InputError, notify
+from subsumo.model.reasoning import CLOSED_SWLF, NO_REASONING, OPEN_SWLF, QL, RDFS_REASONING, is_auto, reasoning_named
 from subsumo.model.swlf import Disjunct, RqlQuery, SwlfSchema
 from subsumo.model.terms import Triple, split_iri
 from subsumo.model.vocabulary import RDF
 from subsumo.syntax.prefixes import Prefixes, Shortener
-from subsumo.syntax.rdf.reader import Data
+from subsumo.syntax.query_text import QueryText
 
 
 class Logic:
-    """Some queries, parsed, with all that is needed to test containment between them or their parts."""
+    """Some parsed queries, with the ontology, the reasoning and the provers that decide containment between them.
 
-    def __init__(self, queries: Sequence[QueryLike], ontology: Data, reasoning: str, rules: RuleFiles) -> None:
-        self.reasoning = choose_reasoning(reasoning, swlf=True)
-        self.ontology = as_ontology(ontology)
+    Under `auto`, RQL gets SWLF. SPARQL gets `ql` if the ontology has axioms for it, and otherwise `rdfs`.
+    """
+
+    def __init__(self, texts: Sequence[QueryText], ontology: CachedOntology, reasoning: str, rules: RuleFiles) -> None:
+        self.reasoning, self.is_auto = reasoning_named(reasoning), is_auto(reasoning)
+        self.ontology = ontology
+        self.texts = [text.numbered(number) for number, text in enumerate(texts, 1)] if len(texts) > 1 else list(texts)
+        self.sources = [text.source for text in self.texts]
         self.prefixes: dict[str, str] = {}
-        self.sources = [source_of(query, n if len(queries) > 1 else None) for n, query in enumerate(queries, 1)]
         self.queries: list[ParsedQuery | RqlQuery] = []
+        self._paths = rule_paths(rules)
+        self.data_rule_paths = [path for path in self._paths if path.name not in MACHINERY]
 
         def names() -> SwlfSchema | None:
-            if reasoning.lower() in ("auto", *SWLF):
+            if self.is_auto or self.reasoning.is_swlf:
                 return self.schema
-            return derived(self.ontology, "names", lambda triples: read_names(triples) if triples else None)
+            return ontology.derived("names", lambda: read_names(ontology.triples) if ontology.triples else None)
 
-        for query, source in zip(queries, self.sources, strict=True):
-            self.queries.append(parse_any(query, self.namespace, names, source))
+        for text in self.texts:
+            self.queries.append(text.parse_any(self.namespace, names))
             self.prefixes = {**self.queries[-1].prefixes, **self.prefixes}
-        self.prefixes |= {k: v for k, v in prefixes_of(self.ontology).declared.items() if k not in self.prefixes}
+        self.prefixes |= {k: v for k, v in ontology.prefixes.declared.items() if k not in self.prefixes}
         in_rql = [query for query in self.queries if isinstance(query, RqlQuery)]
-        if in_rql:
-            self.reasoning = reasoning_for_rql(reasoning, all(query.is_core for query in in_rql))
-        self.is_swlf = self.reasoning in SWLF
-        self._paths = rule_paths(rules)
-        self.data_rule_paths = [path for path in self._paths if path.name not in CHASE_FILES]
+        self.has_rql = bool(in_rql)
+        if in_rql and self.is_auto:
+            self.reasoning = OPEN_SWLF if all(query.is_core for query in in_rql) else CLOSED_SWLF
         self.rules = rule_set(self.reasoning, self._paths)
-        if self.reasoning == "ql" and in_rql:
+        if self.reasoning.has_unnamed and in_rql:
             raise InputError("RQL has no meaning under ql", hint="use -r swlf or -r rdfs, or write it in SPARQL")
-        if self.reasoning == "ql" and self.rules.has_dependencies:
+        if self.reasoning.has_unnamed and self.rules.has_dependencies:
             raise InputError("dependencies (must) cannot be combined with ql", hint="use -r rdfs, or state them in OWL")
-        is_open = reasoning.lower() == "auto" and not in_rql and not self.rules.has_dependencies
-        if is_open and axioms_of(self.ontology).has_ql_axioms:
-            self.reasoning, self.rules = "ql", rule_set("ql", self._paths)
+        if self.is_auto and not in_rql and not self.rules.has_dependencies and ontology.axioms.has_ql_axioms:
+            self.reasoning, self.rules = QL, rule_set(QL, self._paths)
 
     def namespace(self, prefix: str) -> str | None:
-        return self.prefixes.get(prefix) or prefixes_of(self.ontology).namespace(prefix)
+        return self.prefixes.get(prefix) or self.ontology.prefixes.namespace(prefix)
 
     @cached_property
     def shorten(self) -> Shortener:
@@ -78,58 +80,60 @@ class Logic:
 
     @property
     def schema(self) -> SwlfSchema | None:
-        return derived(self.ontology, "schema", lambda triples: read_schema(triples) if triples else None)
+        triples = self.ontology.triples
+        key = ("schema", *(read_rule_file(path) for path in self._paths if path.name == CONSTRAINTS))
+        return self.ontology.derived(key, lambda: read_schema(triples, self._paths) if triples else None)
 
     def theory(self, closed: bool | None = None) -> Theory:
-        """The SWLF theory: by default as open or closed as the reasoning says."""
-        closed = self.reasoning == "swlf-closed" if closed is None else closed
+        """Return the SWLF theory. By default its schema is open or closed as the reasoning says."""
+        closed = self.reasoning.has_closed_schema if closed is None else closed
         key = ("swlf", closed, self.rules)
-        return derived(self.ontology, key, lambda _: swlf_theory(self.schema, closed, self.rules, self.shorten))
+        return self.ontology.derived(key, lambda: swlf_theory(self.schema, closed, self.rules, self.shorten))
 
     @cached_property
     def _background(self) -> Background:
-        if self.is_swlf:
-            return closure_of(self.ontology, rule_set("rdfs", ()))
-        checks = clash_rules(check_rules(self._paths)) if self.reasoning == "ql" else None
-        over_data = RuleSet(tuple(file for file in self.rules.files if file.path.name not in CHASE_FILES))
-        return closure_of(self.ontology, over_data, checks)
+        if self.reasoning.is_swlf:
+            return self.ontology.closure(rule_set(RDFS_REASONING, ()))
+        over_data = (file for file in self.rules.files if file.path.name not in CHASE_FILES)
+        checks = clash_rules(check_rules(self._paths)).files if self.reasoning.has_unnamed else ()
+        return self.ontology.closure(RuleSet((*over_data, *checks)))
 
     @cached_property
     def prover(self) -> ContainmentProver:
-        """For triple pattern queries."""
-        if self.is_swlf:
+        """The prover for queries made of triple patterns."""
+        if self.reasoning.is_swlf:
             return ChasingProver(self.theory())
         known = self._background
-        if self.reasoning == "ql":
+        if self.reasoning.has_unnamed:
             closure = tuple(read_rule_file(path) for path in self._paths if path.name == "ql-closure.lp")
-            return derived(self.ontology, ("prover", known, closure), lambda _: QlProver(known, self._paths))
+            return self.ontology.derived(("prover", known, closure), lambda: QlProver(known, self._paths))
         if not self.rules.has_dependencies:
-            return derived(self.ontology, ("prover", self.rules), lambda _: SaturatingProver(known))
+            return self.ontology.derived(("prover", self.rules), lambda: SaturatingProver(known))
 
-        def compute(_: object) -> Theory:
+        def compute() -> Theory:
             return triple_theory([*known.axioms.triples(), *known.closure.triples()], self.rules, self.shorten)
 
-        return ChasingProver(derived(self.ontology, ("chase", self.rules), compute), known)
+        return ChasingProver(self.ontology.derived(("chase", self.rules), compute), known)
 
     @cached_property
     def plain_prover(self) -> ContainmentProver:
-        """For a store that holds the ontology's triples and keeps the dependencies' promises, but derives nothing."""
-        stated = closure_of(self.ontology, RuleSet(()))
+        """The prover for a store that holds the ontology and satisfies the dependencies, but derives nothing."""
+        stated = self.ontology.closure(RuleSet(()))
         if not own_rules(self.rules).has_dependencies:
             return SaturatingProver(stated)
 
-        def compute(_: object) -> Theory:
+        def compute() -> Theory:
             return triple_theory(stated.closure.triples(), self.rules, self.shorten, derives=False)
 
-        return ChasingProver(derived(self.ontology, ("plain chase", self.rules), compute), stated)
+        return ChasingProver(self.ontology.derived(("plain chase", self.rules), compute), stated)
 
     @property
     def is_chased(self) -> bool:
-        return self.is_swlf or self.rules.has_dependencies
+        return self.reasoning.is_swlf or self.rules.has_dependencies
 
     @cached_property
     def rules_left_out(self) -> list[str]:
-        """Where each rule stands that proofs do not apply, or apply only to constants, and what it uses."""
+        """The position of each rule that proofs cannot apply to variables, and the construct that prevents it."""
         if isinstance(self.prover, ChasingProver):
             found = [f"{position} uses {construct}" for position, construct in self.prover.theory.left_out.items()]
         else:
@@ -147,25 +151,26 @@ class Logic:
     def unused_axioms(self) -> dict[str, int]:
         """How many axioms of each kind the ontology has that the reasoning cannot use."""
 
-        def compute(triples: Sequence[Triple]) -> dict[str, int]:
-            counts = axioms_of(self.ontology).count_unused(self.reasoning, self.rules)
+        def compute() -> dict[str, int]:
+            triples = self.ontology.triples
+            counts = self.ontology.axioms.count_unused(self.reasoning, self.rules)
             counts += Counter("swrl:Imp" for triple in triples if triple[1:] == (RDF.type, SWRL_RULE))
-            if self.reasoning == "none":
+            if self.reasoning == NO_REASONING:
                 ignored = set(RDFS_AXIOMS).difference(terms_read(self.rules.files))
                 counts += Counter(f"rdfs:{split_iri(verb)[1]}" for _, verb, _ in triples if verb in ignored)
             return dict(sorted(counts.items()))
 
-        return derived(self.ontology, ("unused", self.reasoning, self.rules), compute)
+        return self.ontology.derived(("unused", self.reasoning, self.rules), compute)
 
     def warn_of_assumptions(self, consequence: str | None) -> None:
-        """Name the unused axioms, with what that means for this result, and the rules that SWLF reads as promises."""
+        """Warn of unused axioms, with their `consequence`, and of rules that SWLF reads as dependencies."""
         # Whoever asks for no reasoning knows that axioms go unused, and needs to hear only of a consequence.
-        if self.unused_axioms and (consequence or self.reasoning != "none"):
+        if self.unused_axioms and (consequence or self.reasoning != NO_REASONING):
             kinds = ", ".join(f"{kind} ({number:,})" for kind, number in self.unused_axioms.items())
-            noun = "axioms" if self.reasoning == "none" else "OWL axioms"
+            noun = "axioms" if self.reasoning == NO_REASONING else "OWL axioms"
             ending = f"; {consequence}" if consequence else ""
             notify(f"{self.reasoning} reasoning does not use these {noun}: {kinds}{ending}")
-        for statement in own_rules(self.rules).statements if self.is_swlf else ():
+        for statement in own_rules(self.rules).statements if self.reasoning.is_swlf else ():
             if TRIPLE in statement.derives and statement.position not in self.theory().left_out:
                 notify(
                     f"{statement.position}: under {self.reasoning}, proofs take this rule to hold of extended extents "
@@ -173,17 +178,17 @@ class Logic:
                 )
 
     def universal_plan(self, query: ConjunctiveQuery) -> list[Triple]:
-        query = merged_query(query, self.prover)
+        """Return the query's patterns with all those that follow from them."""
         saturated = self._background.saturate_query(query.body)
-        if isinstance(self.prover, ChasingProver) and not self.is_swlf:
+        if isinstance(self.prover, ChasingProver) and not self.reasoning.is_swlf:
             return list(dict.fromkeys((*saturated, *self.prover.implied(query))))
-        return [*saturated, *self.prover.promised(query)] if isinstance(self.prover, QlProver) else saturated
+        return [*saturated, *self.prover.successors(query)] if isinstance(self.prover, QlProver) else saturated
 
     def conjunctive(self, index: int) -> list[ConjunctiveQuery]:
         query = self.queries[index]
         if isinstance(query, RqlQuery):
             return [to_triples(disjunct) for disjunct in query.disjuncts]
-        if self.reasoning == "ql" and isinstance(self.prover, QlProver):
+        if self.reasoning.has_unnamed and isinstance(self.prover, QlProver):
             return named_disjuncts(query, self.sources[index], self.prover.tbox)
         return disjuncts(query, self.sources[index])
 

@@ -15,7 +15,7 @@ from subsumo.model.values import order_key
 
 
 def satisfies(database: Sequence[QueryAtom], rules: RuleSet, in_swlf: bool) -> bool:
-    """The database is saturated already, so only the rules for the dependencies' helper predicates run again."""
+    """Check a saturated database. Of the ordinary rules, only those for the dependencies' helpers run again."""
     own, check = own_rules(rules), rule_file(MODEL_CHECK, rules)
     dependencies = [statement for file in own.files for statement in file.statements if MUST in statement.derives]
     given = (TRIPLE, *CHASED) if in_swlf else (TRIPLE,)

@@ -17,7 +17,7 @@ _MARK = "<.named>"
 
 
 def named_disjuncts(query: ParsedQuery, source: str, tbox: TBox) -> list[ConjunctiveQuery]:
-    """As `disjuncts`, each with its `named` variables."""
+    """Unfold the query as `disjuncts` does, and fill in the `named` variables of each."""
     disjuncts(query, source)  # for its refusals
     found = []
     for body in _NameMarking(source).bodies(with_existentials(query, tbox, named_only=False).query.pattern, top=True):
@@ -27,6 +27,8 @@ def named_disjuncts(query: ParsedQuery, source: str, tbox: TBox) -> list[Conjunc
 
 
 class _NameMarking(Unfolding):
+    """Adds a marker triple for each variable that is visible outside its basic graph pattern."""
+
     def bodies(self, pattern: GraphPattern, top: bool = False) -> list[tuple[Triple, ...]]:
         match pattern:
             case algebra.Project(BGP(triples), visible):
@@ -36,7 +38,7 @@ class _NameMarking(Unfolding):
 
 @dataclass(frozen=True)
 class Naming:
-    """Of any query. A variable is both named and existential if it is so in different patterns."""
+    """Which variables of a query are named and which existential. One may be both, in different patterns."""
 
     named: frozenset[Term]
     existential: frozenset[Term]
@@ -55,7 +57,7 @@ class Naming:
         )
 
     def unnamed(self, prover: QlProver) -> set[Term]:
-        """The existential variables that an unnamed individual can really stand for."""
+        """Find the existential variables that an unnamed individual can really stand for."""
         heads = (tuple(t for t in unknowns(bgp.triples) if t not in bgp.existential) for bgp in self.patterns)
         queries = (ConjunctiveQuery(head, bgp.triples) for head, bgp in zip(heads, self.patterns, strict=True))
         return {term for query in queries for witness in prover.witnesses(query) for term in witness.omitted}

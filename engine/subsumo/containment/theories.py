@@ -15,19 +15,19 @@ from subsumo.model.vocabulary import RDFS
 
 MODEL_CHECK = "model-check.lp"
 # Files that hold the chase's own machinery, and no dependencies.
-_MACHINERY = ("chase.lp", "swlf-open.lp", "swlf-closed.lp", "swlf-triples.lp", MODEL_CHECK)
+MACHINERY = ("chase.lp", "swlf-open.lp", "swlf-closed.lp", "swlf-triples.lp", MODEL_CHECK)
 # Replacing one of these changes the chase, and derives nothing from data.
-CHASE_FILES = ("swlf.lp", *_MACHINERY)
+CHASE_FILES = ("swlf.lp", *MACHINERY)
 _TRIPLE = Predicate(TRIPLE, 3)
 
 
 def own_rules(rules: RuleSet) -> RuleSet:
-    """The user's rules and dependencies."""
+    """Select the user's own rules and dependencies."""
     return RuleSet(tuple(f for f in rules.files if not _is_shipped(f) and f.path.name not in CHASE_FILES))
 
 
 def swlf_theory(schema: SwlfSchema | None, closed: bool, rules: RuleSet, shorten: Callable[[Term], str]) -> Theory:
-    """δ_Mod without a schema; with one, δ_RDF or, if closed, Δ_RDF. `rules` are the user's."""
+    """Build δ_Mod if there is no schema, δ_RDF for an open one and Δ_RDF for a closed one, with the user's rules."""
     closed = closed and schema is not None
     own, left_out = read_dependencies(own_rules(rules).files)
     general, also_left_out = read_dependencies([rule_file("swlf.lp", rules)])
@@ -47,7 +47,7 @@ def swlf_theory(schema: SwlfSchema | None, closed: bool, rules: RuleSet, shorten
 def triple_theory(
     ontology: Sequence[Triple], rules: RuleSet, shorten: Callable[[Term], str], *, derives: bool = True
 ) -> Theory:
-    """The rules of an RDFS reasoning with the user's dependencies, over the closure of an ontology.
+    """Join the rules of an RDFS reasoning with the user's dependencies, over the closure of an ontology.
 
     Without `derives`, it is the theory of a store that does not reason: no ordinary rule concludes a triple.
     """
@@ -61,7 +61,7 @@ def triple_theory(
 
 
 def schema_triples(atoms: Iterable[QueryAtom]) -> Iterator[Triple]:
-    """The RDFS statements among SWLF atoms."""
+    """Yield the RDFS statements that the SWLF atoms make."""
     for atom in atoms:
         match atom:
             case ("c_sub" | "p_sub", (lower, upper)) if lower != upper:
@@ -71,7 +71,7 @@ def schema_triples(atoms: Iterable[QueryAtom]) -> Iterator[Triple]:
 
 
 def rule_file(name: str, rules: RuleSet) -> RuleFile:
-    """The shipped file of that name, unless the user replaces it."""
+    """Return the user's file of that name, or else the shipped one."""
     return next((file for file in rules.files if file.path.name == name), None) or read_rule_file(shipped_path(name))
 
 

@@ -15,7 +15,7 @@ from subsumo.model.vocabulary import RDF
 
 
 def variants(example: Counterexample, rules: RuleSet) -> list[Iterator[Counterexample]]:
-    """Four kinds of graph on which the narrower query still has an answer, but the rules may act differently."""
+    """Vary the graph in four ways that keep the narrower query's answer but may make the rules act differently."""
     frozen = list(dict.fromkeys(term for triple in example.triples for term in triple if _is_frozen(term)))
     fresh = (name for number in count(1) if (name := frozen_iri(f"?other{number}")) not in frozen)
     others = {term: next(fresh) for term in frozen}
@@ -28,7 +28,7 @@ def variants(example: Counterexample, rules: RuleSet) -> list[Iterator[Counterex
         return Counterexample(tuple(triples), tuple(new if term == old else term for term in example.answer))
 
     def additions() -> Iterator[Counterexample]:
-        """One more triple that a rule reads, which may block a negation."""
+        """Add one triple that a rule reads, which may block a negation."""
         nodes = dict.fromkeys(end for s, p, o in example.triples for end in ((s,) if p == RDF.type else (s, o)))
         for node, pattern in product(nodes, dict.fromkeys(p for s in rules.statements for p in _read_patterns(s))):
             for variable in unknowns([pattern]) or [node]:
@@ -36,7 +36,7 @@ def variants(example: Counterexample, rules: RuleSet) -> list[Iterator[Counterex
                 yield extended([substitute(pattern, values)])
 
     def copies() -> Iterator[Counterexample]:
-        """A second match that shares one term with the first, or all but one, which changes counts."""
+        """Add a second match that shares one term with the first, or all but one, which changes counts."""
         for term in frozen:
             for renaming in ({old: new for old, new in others.items() if old != term}, {term: others[term]}):
                 yield extended([substitute(triple, renaming) for triple in example.triples])

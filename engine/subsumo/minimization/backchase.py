@@ -13,11 +13,10 @@ from typing import TypeVar
 from subsumo.containment.by_chase import as_triples, map_into
 from subsumo.containment.evidence import ContainmentProver
 from subsumo.logic import solver
-from subsumo.logic.dependencies import TRIPLE
 from subsumo.logic.rule_files import program_text
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.errors import LimitError
-from subsumo.model.swlf import Disjunct, QueryAtom
+from subsumo.model.swlf import Disjunct
 from subsumo.model.terms import Triple, unknowns
 from subsumo.morphisms.homomorphism import TripleIndex
 
@@ -31,7 +30,7 @@ _SETS_PER_ROUND = 32
 def minimal_sets(
     size: int, passes: Callable[[frozenset[int]], bool], rivals: Iterable[Collection[int]] = ()
 ) -> Iterator[tuple[int, ...]]:
-    """The subset-minimal subsets of range(size) that pass a monotone test, with at most one of each group of rivals.
+    """Yield the minimal subsets of range(size) that pass a monotone test and hold at most one of any `rivals`.
 
     >>> sorted(minimal_sets(3, lambda chosen: 0 in chosen or chosen >= {1, 2}))
     [(0,), (1, 2)]
@@ -69,7 +68,7 @@ def too_many() -> LimitError:
 
 
 def _grown(failing: frozenset[int], others: Sequence[int], passes: Callable[[frozenset[int]], bool]) -> frozenset[int]:
-    """A maximal failing superset, which rules out all its subsets at once. Halving finds it in few tests."""
+    """Grow a failing set, by halving, into a maximal one, which rules out all its subsets at once."""
     if not others or not passes(failing.union(others)):
         return failing.union(others)
     if len(others) == 1:
@@ -79,7 +78,7 @@ def _grown(failing: frozenset[int], others: Sequence[int], passes: Callable[[fro
 
 
 def distinct(candidates: Iterable[Candidate], disjunct: Callable[[Candidate], Disjunct]) -> list[Candidate]:
-    """Minimal queries, without those that differ from an earlier one only in the names of variables."""
+    """Leave out the minimal queries that differ from an earlier one only in the names of variables."""
 
     def maps(one: Disjunct, other: Disjunct) -> bool:
         return map_into(one, other.head, TripleIndex(as_triples(other.atoms))) is not None
@@ -100,7 +99,7 @@ def backchase_triples(
     prover: ContainmentProver,
     universal_plan: Callable[[ConjunctiveQuery], Sequence[Triple]],
 ) -> list[list[ConjunctiveQuery]]:
-    """Every minimal equivalent of a union of triple pattern queries, the smallest first."""
+    """Find every minimal equivalent of a union of triple pattern queries, the smallest first."""
 
     def candidates_of(query: ConjunctiveQuery) -> Iterator[ConjunctiveQuery]:
         plan, needed = universal_plan(query), set(query.head) & set(unknowns(query.body))
@@ -113,10 +112,7 @@ def backchase_triples(
 
         return map(part, minimal_sets(len(plan), passes))
 
-    def as_disjunct(query: ConjunctiveQuery) -> Disjunct:
-        return Disjunct(query.head, tuple(QueryAtom(TRIPLE, triple) for triple in query.body))
-
-    candidates = distinct((candidate for query in union for candidate in candidates_of(query)), as_disjunct)
+    candidates = distinct((candidate for query in union for candidate in candidates_of(query)), Disjunct.of_triples)
 
     def covers(chosen: frozenset[int]) -> bool:
         return all(prover.contains(query, [candidates[index] for index in sorted(chosen)]) for query in union)

@@ -23,7 +23,7 @@ class Merge:
 
 
 def merges(part: QueryPart, prover: ContainmentProver) -> list[Merge]:
-    """One for each variable that the rest of the query does not see and that always equals another term.
+    """Find a merge for each variable that always equals another term and is not used outside the part.
 
     Two branches of a union may use one name for different things, so each is merged by itself.
     """
@@ -64,7 +64,7 @@ def renamed(leaf: BGP, applied: Sequence[Merge]) -> Triple:
 
 
 def merged(part: QueryPart, applied: Sequence[Merge]) -> tuple[QueryPart, dict[int, GraphPattern]]:
-    """A copy of the part with the merges made, and the original of each pattern in it, by `id`."""
+    """Copy the part with the merges made. Also map the `id` of each copied pattern to its original."""
     originals: dict[int, GraphPattern] = {}
 
     def copied(pattern: GraphPattern) -> GraphPattern:
@@ -80,7 +80,7 @@ def merged(part: QueryPart, applied: Sequence[Merge]) -> tuple[QueryPart, dict[i
 
 
 def merged_query(query: ConjunctiveQuery, prover: ContainmentProver) -> ConjunctiveQuery:
-    """The equivalent query in which only answer variables still equal other terms."""
+    """Make all the merges in a conjunctive query. Its answer variables stay as they are."""
     leaves = tuple(BGP((triple,)) for triple in query.body)
     applied = merges(QueryPart(Join(leaves), query.head, Duplicates.IGNORED), prover)
     return replace(query, body=tuple(dict.fromkeys(renamed(leaf, applied) for leaf in leaves)))
@@ -89,7 +89,7 @@ def merged_query(query: ConjunctiveQuery, prover: ContainmentProver) -> Conjunct
 def _scopes(
     variable: Term, disjuncts: Sequence[Leaves], applied: Sequence[Merge]
 ) -> list[tuple[frozenset[int], list[int]]]:
-    """The groups of triple patterns that join on the variable, each with the numbers of its disjuncts."""
+    """Find the groups of triple patterns that join on the variable, each with the numbers of its disjuncts."""
     groups: list[tuple[frozenset[int], list[int]]] = []
     for number, disjunct in enumerate(disjuncts):
         if leaves := frozenset(id(leaf) for leaf in disjunct if variable in renamed(leaf, applied)):

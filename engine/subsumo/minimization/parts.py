@@ -28,6 +28,8 @@ _NEW_FOR_EACH_ROW = ("RAND", "UUID", "STRUUID", "BNODE")
 
 
 class Duplicates(Enum):
+    """What it means to the whole query that a part gives a solution more than once."""
+
     IGNORED = auto()
     SHOWN = auto()  # they reach the output, but decide nothing else
     KEPT = auto()
@@ -51,7 +53,7 @@ class _Context:
 
 
 def parts(query: ParsedQuery, keep_duplicates: bool) -> list[QueryPart]:
-    """Replacing each by a pattern with the same answers for its fixed variables keeps the query's answers."""
+    """Split the query into parts. Any pattern with the same answers for a part's fixed variables can replace it."""
     if query.form == "SELECT":
         duplicates = Duplicates.KEPT if keep_duplicates else Duplicates.SHOWN
     else:  # a blank node of a template is made anew for each solution
@@ -60,7 +62,7 @@ def parts(query: ParsedQuery, keep_duplicates: bool) -> list[QueryPart]:
 
 
 def unfold(pattern: GraphPattern, dropped: Collection[int]) -> list[Leaves]:
-    """The disjuncts, without the triple patterns and branches whose `id` is given."""
+    """List the disjuncts, without the triple patterns and branches whose `id` is given."""
     if isinstance(pattern, BGP):
         return [() if id(pattern) in dropped else (pattern,)]
     if isinstance(pattern, Union):
@@ -114,7 +116,7 @@ def _parts(pattern: GraphPattern, context: _Context) -> Iterator[QueryPart]:
 
 
 def _among_members(pattern: Join | Union, context: _Context) -> Iterator[QueryPart]:
-    """The positive members are one part. The others hold parts of their own."""
+    """Yield the members made of joins and unions as one part, and then the parts within the other members."""
     members = list(pattern.parts if isinstance(pattern, Union) else _conjuncts(pattern))
     positive = tuple(filter(is_positive, members))
     others = [member for member in members if not is_positive(member)]
@@ -163,7 +165,7 @@ def _size(pattern: GraphPattern) -> int:
 
 
 def _differs_by_row(expression: Expression) -> bool:
-    """Whether two equal solutions can give it different values."""
+    """Tell whether two equal solutions can give the expression different values."""
     # `walk` reaches every nested EXISTS. Entering each of them again would take exponential time.
     tested = (leaf.pattern for leaf in algebra.operands(expression) if isinstance(leaf, Exists))
     nested = (each for pattern in tested for inner in algebra.walk(pattern) for each in algebra.expressions(inner))

@@ -1,119 +1,65 @@
-"""Minimizing a query."""
+"""Minimizing a query in either language, with the warnings that the result calls for."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
-from subsumo.api.boundary import public, public_class
-from subsumo.api.logics import Logic
-from subsumo.api.query import Query, QueryLike
+from subsumo.containment.logic import Logic
 from subsumo.containment.theories import own_rules
-from subsumo.logic.reasoning import RuleFiles
 from subsumo.minimization import rql as swlf_minimization
 from subsumo.minimization.backchase import backchase_triples
-from subsumo.minimization.sparql import minimize_sparql
+from subsumo.minimization.merging import merged_query
+from subsumo.minimization.sparql import Minimized, minimize_sparql
 from subsumo.model.algebra import Distinct, walk
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.errors import InputError, Position, notify
 from subsumo.model.swlf import RqlQuery
-from subsumo.syntax.rdf.reader import Data
+from subsumo.model.terms import Triple
 from subsumo.syntax.rql.writer import write_rql, write_swlf
 from subsumo.syntax.sparql.writer import write_union
 
 _AS_SET = "the result is equivalent as a set: without DISTINCT, it may repeat an answer less often"
-_NOT_MINIMAL = "the result is equivalent, but may not be minimal"
 
 
-@public_class
-class MinimizedQuery(Query):
-    """A minimal equivalent. `dropped` pairs each pattern that went with the reason.
+def one_minimal(logic: Logic, keep_duplicates: bool = False) -> Minimized:
+    """Drop patterns from the logic's query for as long as it stays equivalent.
 
-    `as_set` is True if it may give an answer another number of times than the original did. `needs_reasoning` is
-    True if SPARQL is equivalent only where the store reasons. `complete` is False if a rule or an axiom that was left
-    out might make more of it redundant.
+    >>> from subsumo.containment.ontology import read_ontology
+    >>> from subsumo.syntax.query_text import QueryText
+    >>> logic = Logic([QueryText("ASK { ?x ?p ?y, ?z }")], read_ontology(None), "none", ())
+    >>> one_minimal(logic).dropped
+    [('?x ?p ?z', 'follows from ?x ?p ?y')]
     """
-
-    def __init__(
-        self,
-        text: str,
-        dropped: Sequence[tuple[str, str]],
-        as_set: bool,
-        reasoning: str,
-        base: str | None = None,
-        *,
-        needs_reasoning: bool = False,
-        complete: bool = True,
-    ) -> None:
-        super().__init__(text)
-        self._base = base
-        self.dropped = list(dropped)
-        self.as_set = as_set
-        self.reasoning = reasoning
-        self.needs_reasoning = needs_reasoning
-        self.complete = complete
-
-
-@public
-def minimize(
-    query: QueryLike,
-    ontology: Data = None,
-    reasoning: str = "auto",
-    rules: RuleFiles = (),
-    *,
-    keep_duplicates: bool = False,
-) -> MinimizedQuery:
-    """An equivalent query, in the same language, from which no pattern can be removed."""
-    logic = Logic([query], ontology, reasoning, rules)
-    [parsed], query = logic.queries, Query(query)
+    [parsed], [query] = logic.queries, logic.texts
     if isinstance(parsed, RqlQuery):
         minimal = _minimal_rql(logic, parsed)
-        text = write_rql(minimal.disjuncts, logic.schema, logic.prefixes) if minimal.disjuncts else str(query)
-        dropped = minimal.dropped if minimal.disjuncts else ()
-        return MinimizedQuery(text, dropped, False, logic.reasoning, complete=_warn_of_omissions(logic, _NOT_MINIMAL))
-    found = minimize_sparql(
-        str(query), logic.sources[0], logic.namespace, query._base, logic.prover, keep_duplicates, logic.plain_prover
-    )
-    complete = _warn_of_omissions(logic, _NOT_MINIMAL)
+        text = write_rql(minimal.disjuncts, logic.schema, logic.prefixes) if minimal.disjuncts else query.text
+        found = Minimized(text, minimal.dropped if minimal.disjuncts else [], False, False)
+    else:
+        found = minimize_sparql(
+            query.text, query.source, logic.namespace, query.base, logic.prover, keep_duplicates, logic.plain_prover
+        )
+    _warn_of_omissions(logic, "the result is equivalent, but may not be minimal")
     if found.needs_reasoning:
         _warn_of_reasoning(logic, "the result is")
     if found.as_set:
         notify(f"{_AS_SET}. Add DISTINCT, or use --keep-duplicates.")
-    return MinimizedQuery(
-        found.text,
-        found.dropped,
-        found.as_set,
-        logic.reasoning,
-        query._base,
-        needs_reasoning=found.needs_reasoning,
-        complete=complete,
-    )
+    return found
 
 
-@public
-def minimize_all(
-    query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()
-) -> list[Query]:
-    """Every minimal equivalent of a union of conjunctive queries, the smallest first. None if it is unsatisfiable."""
-    return all_minimal(Logic([query], ontology, reasoning, rules))
-
-
-@public
-def universal_plan(query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()) -> str:
-    """The chased query, whose parts the backchase tries: in SPARQL, or for RQL as rules over the SWLF predicates."""
-    return plan_text(Logic([query], ontology, reasoning, rules))
-
-
-def all_minimal(logic: Logic) -> list[Query]:
+def all_minimal(logic: Logic) -> list[str]:
+    """Write every minimal equivalent that the backchase finds, the smallest first."""
     [parsed] = logic.queries
     _warn_of_omissions(logic, "the results are equivalent, but may not be minimal, and there may be others")
     if isinstance(parsed, RqlQuery):
         union = _minimal_rql(logic, parsed).disjuncts
         found = swlf_minimization.backchase_swlf(logic.theory(), logic.theory(closed=False), union) if union else []
-        return [Query(write_rql(disjuncts, logic.schema, logic.prefixes)) for disjuncts in found]
+        return [write_rql(disjuncts, logic.schema, logic.prefixes) for disjuncts in found]
     queries = _satisfiable(logic)
     if parsed.form == "SELECT" and not any(isinstance(pattern, Distinct) for pattern in walk(parsed.pattern)):
         notify(_AS_SET.replace("the result is", "each result is"))
-    unions = backchase_triples(queries, logic.prover, logic.universal_plan) if queries else []
+    unions = backchase_triples(queries, logic.prover, partial(_plan, logic)) if queries else []
     if queries and not unions:
         message = (
             "under ql, no union of basic graph patterns equals the query: the variables its groups share need names"
@@ -124,15 +70,16 @@ def all_minimal(logic: Logic) -> list[Query]:
     ]:
         some = f"result {dependent[0]} is" if len(dependent) == 1 else f"results {', '.join(dependent)} are"
         _warn_of_reasoning(logic, "each result is" if len(dependent) == len(unions) else some)
-    return [Query(write_union(parsed.variables, [query.body for query in found], logic.prefixes)) for found in unions]
+    return [write_union(parsed.variables, [query.body for query in found], logic.prefixes) for found in unions]
 
 
 def plan_text(logic: Logic) -> str:
+    """Write the universal plan: the query with every pattern that follows from it."""
     [parsed] = logic.queries
     _warn_of_omissions(logic, "the plan may lack patterns that follow")
     if not isinstance(parsed, RqlQuery):
         queries = logic.conjunctive(0)
-        chased = [ConjunctiveQuery(query.head, tuple(logic.universal_plan(query))) for query in queries]
+        chased = [ConjunctiveQuery(query.head, tuple(_plan(logic, query))) for query in queries]
         if _needs_reasoning(logic, queries, chased):
             _warn_of_reasoning(logic, "the plan is")
         return write_union(parsed.variables, [query.body for query in chased], logic.prefixes)
@@ -144,12 +91,14 @@ def plan_text(logic: Logic) -> str:
     return write_swlf(plans, logic.schema, logic.prefixes) if plans else ""
 
 
-def _warn_of_omissions(logic: Logic, consequence: str) -> bool:
-    """Name each rule and axiom that is left out. Returns whether there is none."""
+def _plan(logic: Logic, query: ConjunctiveQuery) -> list[Triple]:
+    return logic.universal_plan(merged_query(query, logic.prover))
+
+
+def _warn_of_omissions(logic: Logic, consequence: str) -> None:
     for rule in logic.rules_left_out:
         notify(f"{rule}, so it is not applied to variables; {consequence}")
     logic.warn_of_assumptions(consequence)
-    return not (logic.rules_left_out or logic.unused_axioms)
 
 
 def _needs_reasoning(logic: Logic, one: Sequence[ConjunctiveQuery], other: Sequence[ConjunctiveQuery]) -> bool:
@@ -179,7 +128,7 @@ def _satisfiable(logic: Logic) -> list[ConjunctiveQuery]:
 
 
 def _require_swlf(logic: Logic) -> None:
-    if not logic.is_swlf:
+    if not logic.reasoning.is_swlf:
         message = f"RQL is minimized under swlf or swlf-closed, not {logic.reasoning}"
         raise InputError(message, Position(logic.sources[0]), "leave out --reasoning, or write the query in SPARQL")
 

@@ -39,7 +39,7 @@ class _Parts:
         return self._chase.is_possible(set(chosen))
 
     def fewest(self, among: Iterable[int]) -> list[int]:
-        """A minimal sufficient subset that is not empty, since RQL has no empty body. Later parts go first."""
+        """Find a minimal sufficient subset, dropping later parts first. One always stays, as RQL needs a body."""
         kept = list(among)
         for index in reversed(kept.copy()):
             if len(kept) > 1 and self.suffice(frozenset(kept) - {index}):
@@ -48,6 +48,7 @@ class _Parts:
 
 
 def minimize_swlf(theory: Theory, query: RqlQuery) -> Minimal:
+    """Drop the unsatisfiable and the redundant disjuncts, and shorten the others."""
     union, dropped = list(query.disjuncts), list[tuple[str, str]]()
     written = [", ".join(text for text, _ in patterns) for patterns in query.patterns]
     kept: dict[int, Disjunct] = {}
@@ -78,7 +79,7 @@ def _minimize_disjunct(
     union: Sequence[Disjunct],
     dropped: list[tuple[str, str]],
 ) -> Disjunct:
-    """Whole patterns go first, so that each can be given its reason; then single atoms."""
+    """Drop whole patterns first, so that each can be given its reason, and then single atoms."""
     covered = {atom for _, atoms in patterns for atom in atoms}
     patterns = [*patterns, *(("a condition", (atom,)) for atom in disjunct.atoms if atom not in covered)]
     parts = _Parts(theory, disjunct.head, [atoms for _, atoms in patterns], union)
@@ -86,11 +87,11 @@ def _minimize_disjunct(
     remaining = Disjunct(disjunct.head, tuple(dict.fromkeys(atom for index in kept for atom in patterns[index][1])))
     for text, atoms in (patterns[index] for index in parts.all if index not in kept):
         shared = tuple(v for v in remaining.variables() if any(v in atom.terms for atom in atoms))
-        causes = _Parts(theory, shared, [patterns[index][1] for index in kept], [Disjunct(shared, atoms)])
-        if causes.suffice(frozenset()):
+        support = _Parts(theory, shared, [patterns[index][1] for index in kept], [Disjunct(shared, atoms)])
+        if support.suffice(frozenset()):
             reason = "the schema alone makes it hold"
-        elif causes.suffice(frozenset(causes.all)):
-            reason = "it follows from " + ", ".join(patterns[kept[index]][0] for index in causes.fewest(causes.all))
+        elif support.suffice(frozenset(support.all)):
+            reason = "it follows from " + ", ".join(patterns[kept[index]][0] for index in support.fewest(support.all))
         else:
             reason = "whatever it rules out, the rest of the query rules out or gives anyway"
         dropped.append((text, reason))
@@ -129,7 +130,7 @@ def _fewest_atoms(theory: Theory, disjunct: Disjunct, union: Sequence[Disjunct])
 
 
 def universal_plan(theory: Theory, open_theory: Theory, disjunct: Disjunct) -> Disjunct | None:
-    """What holds in every branch of the chase, beyond the schema's own facts. None if there is no branch."""
+    """Return what holds in every branch of the chase beyond the schema's facts, or None if there is no branch."""
     if not chase_of(theory, disjunct).is_possible():
         return None
     disjunct = disjunct.substituted(_equalities(theory, disjunct))
@@ -150,7 +151,7 @@ def backchase_swlf(
     union: Sequence[Disjunct],
     search: Callable[..., Iterator[tuple[int, ...]]] = minimal_sets,
 ) -> list[list[Disjunct]]:
-    """Every minimal equivalent, the smallest first."""
+    """Find every minimal equivalent, the smallest first."""
 
     def candidates_of(disjunct: Disjunct) -> Iterator[Disjunct]:
         if (plan := universal_plan(theory, open_theory, disjunct)) is None:
@@ -173,7 +174,7 @@ def backchase_swlf(
 def _with_equalities(
     sets: Iterable[tuple[int, ...]], elements: Sequence[QueryAtom], rivals: Sequence[Sequence[int]]
 ) -> Iterator[tuple[int, ...]]:
-    """Each set, and the narrower ones that fix more of its variables: an equality is no atom, so they are minimal."""
+    """Yield each set, and each way to fix more of its variables. Equalities do not count, so these are minimal too."""
     seen: set[frozenset[int]] = set()
     for chosen in sets:
         used = {term for index in chosen for term in elements[index].terms}
@@ -189,7 +190,7 @@ def _with_equalities(
 
 
 def _with_choices(theory: Theory, plan: Disjunct, original: Disjunct) -> tuple[list[QueryAtom], list[list[int]]]:
-    """The plan's atoms, and what holds in only some branches: which class or property an extent is of, or under.
+    """Add to the plan's atoms those that hold in only some branches: which class or property an extent belongs to.
 
     A constant there becomes a variable too, so that proper extents can add up to an extended one.
     """

@@ -42,7 +42,7 @@ def minimize_sparql(
     keep_duplicates: bool = False,
     plain: ContainmentProver | None = None,
 ) -> Minimized:
-    """An equivalent query from which no further triple pattern or branch can be dropped.
+    """Return an equivalent query from which no further triple pattern or branch can be dropped.
 
     Each part made of joins and unions is minimized with the variables that the rest uses held fixed. Duplicates are
     kept wherever they decide an answer, and with `keep_duplicates` also where they only repeat one. `plain` is the
@@ -88,7 +88,7 @@ def minimize_sparql(
 
 
 def _with_columns_of(old: SpannedQuery, new: SpannedQuery) -> str | None:
-    """The new text, with each `SELECT *` spelled out that would give other columns. None if SPARQL cannot say that."""
+    """Write out each `SELECT *` of the new text whose columns changed. Return None if one has no column left."""
     changed = [(span, was) for (_, was), (span, now) in zip(old.stars, new.stars, strict=True) if was != now]
     if not all(variables for _, variables in changed):
         return None
@@ -102,7 +102,7 @@ class _Reduction:
         self._part = part
         self._prover = prover
         self._dropped: set[int] = set()
-        self._steps: list[GraphPattern] = []  # what was dropped, in order
+        self.steps: list[GraphPattern] = []  # what was dropped, in order
         self._with_branch: dict[int, list[Leaves]] = {}
         self._disjuncts = unfold(part.pattern, ())
         self.as_set = False
@@ -129,16 +129,17 @@ class _Reduction:
         return {}
 
     def holds_for(self, prover: ContainmentProver) -> bool:
-        """Whether another prover allows each of the same steps, and keeps counts wherever they were kept."""
+        """Tell whether another prover allows the same steps, and keeps counts wherever they were kept."""
         again = _Reduction(self._part, prover)
-        for step in self._steps:
-            if isinstance(step, BGP):
-                again._try_pattern(step)
-            else:
-                again._try_branch(step)
-            if id(step) not in again._dropped:
-                return False
-        return self.as_set or not again.as_set
+        return all(map(again.drop, self.steps)) and (self.as_set or not again.as_set)
+
+    def drop(self, pattern: GraphPattern) -> bool:
+        """Drop a triple pattern or a branch if that is allowed, and tell whether it is gone."""
+        if isinstance(pattern, BGP):
+            self._try_pattern(pattern)
+        else:
+            self._try_branch(pattern)
+        return id(pattern) in self._dropped
 
     def report(self, prefixes: Mapping[str, str]) -> Iterator[tuple[str, str]]:
         reasons = Reasons(self._part, self._dropped, self._prover, prefixes)
@@ -162,7 +163,7 @@ class _Reduction:
                 yield from self._live(child)
 
     def _rivals(self, branch: GraphPattern, within: GraphPattern) -> set[int] | None:
-        """The branches that no disjunct takes together with this one. None if it lies in one that is gone."""
+        """Find the branches that never share a disjunct with this one. Return None if it lies in a dropped one."""
         if within is branch:
             return set()
         children = algebra.children(within)
@@ -178,7 +179,7 @@ class _Reduction:
         lost = unfold(self._part.pattern, self._dropped | rivals)
         if self._allowed(branch, lambda: self._within(lost, rest), lambda: self._within(lost, [])):
             self._dropped.add(id(branch))
-            self._steps.append(branch)
+            self.steps.append(branch)
             self._with_branch[id(branch)] = lost
             self._disjuncts = rest
 
@@ -196,7 +197,7 @@ class _Reduction:
 
         if self._allowed(leaf, same_answers, lambda: all(map(self._same_counts, old, new))):
             self._dropped.add(id(leaf))
-            self._steps.append(leaf)
+            self.steps.append(leaf)
             self._disjuncts = unfold(self._part.pattern, self._dropped)
 
     def _allowed(
@@ -216,7 +217,7 @@ class _Reduction:
         return all(self._prover.contains(as_query(self._part.fixed, disjunct), union) for disjunct in narrow)
 
     def _same_counts(self, old: Leaves, new: Leaves) -> bool:
-        """Whether each solution of the shorter disjunct extends to exactly one of the longer."""
+        """Tell whether each solution of the shorter disjunct extends to exactly one of the longer."""
         shorter = as_query((), new).body
         held = tuple(unknowns(shorter))
         longer = as_query(held, old)
@@ -234,48 +235,48 @@ class _MergingReduction(_Reduction):
 
     def __init__(self, part: QueryPart, prover: ContainmentProver, applied: Sequence[Merge]) -> None:
         self._original = part
-        self._applied = applied
+        self.applied = applied
         copy, self._originals = merged(part, applied)
         super().__init__(copy, prover)
 
     @classmethod
     def best(cls, part: QueryPart, prover: ContainmentProver) -> _Reduction:
-        """Drops what all the merges together allow, but makes only those that this needs."""
+        """Drop what all the merges together allow, but make only the merges that this needs."""
         best = cls(part, prover, merges(part, prover))
-        if not best._applied or not best.run()._steps:
+        if not best.applied or not best.run().steps:
             return best
-        for merge in best._applied:
+        for merge in best.applied:
             # A later merge may replace the term that an earlier one brought in, and then it needs the earlier one.
-            fewer = [other for other in best._applied if other is not merge]
+            fewer = [other for other in best.applied if other is not merge]
             if fewer and all(merge.old != other.new and merge.new != other.old for other in fewer):
-                best = min(cls(part, prover, fewer).run(), best, key=lambda reduction: reduction._size())
+                best = min(cls(part, prover, fewer).run(), best, key=lambda reduction: reduction.size())
         return best
 
     def gone(self) -> set[int]:
         return {id(self._originals[identity]) for identity in self._dropped}
 
     def replaced(self) -> dict[int, Triple]:
-        if not self._steps:
+        if not self.steps:
             return {}
         leaves = (self._originals[id(copy)] for copy in self._live(self._part.pattern))
         return {
             id(leaf): triple
             for leaf in leaves
-            if isinstance(leaf, BGP) and (triple := renamed(leaf, self._applied)) != leaf.triples[0]
+            if isinstance(leaf, BGP) and (triple := renamed(leaf, self.applied)) != leaf.triples[0]
         }
 
     def holds_for(self, prover: ContainmentProver) -> bool:
-        if not self._steps:
+        if not self.steps:
             return True
-        return set(self._applied) <= set(merges(self._original, prover)) and super().holds_for(prover)
+        return set(self.applied) <= set(merges(self._original, prover)) and super().holds_for(prover)
 
-    def _size(self) -> int:
+    def size(self) -> int:
         return sum(isinstance(pattern, BGP) for pattern in self._live(self._part.pattern))
 
     def _explained(self, reasons: Reasons) -> Iterator[tuple[GraphPattern, str]]:
         for pattern, reason in super()._explained(reasons):
             subject = "it " * reason.startswith("follows")
-            yield self._originals[id(pattern)], f"{reasons.for_merges(self._applied)}; renamed, {subject}{reason}"
+            yield self._originals[id(pattern)], f"{reasons.for_merges(self.applied)}; renamed, {subject}{reason}"
 
 
 class _QlReduction(_Reduction):

@@ -12,6 +12,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.terms import Term, is_constant
 
 CLASS, C_SUB, C_EXT, PROP, P_SUB, P_EXT = "class", "c_sub", "c_ext", "prop", "p_sub", "p_ext"
@@ -39,6 +40,11 @@ class Disjunct:
 
     head: tuple[Term, ...]
     atoms: tuple[QueryAtom, ...]
+
+    @classmethod
+    def of_triples(cls, query: ConjunctiveQuery) -> Disjunct:
+        """View a basic graph pattern query as the special case in which every atom is a `triple`."""
+        return cls(query.head, tuple(QueryAtom("triple", triple) for triple in query.body))
 
     def variables(self) -> list[Term]:
         terms = (*self.head, *(term for atom in self.atoms for term in atom.terms))

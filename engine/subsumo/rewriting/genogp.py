@@ -31,7 +31,13 @@ from subsumo.ql.tree_witnesses import TreeWitness, tree_witnesses
 
 
 def gen_ogp(query: ConjunctiveQuery, tbox: TBox) -> OntologicalPattern:
-    """The query has variables, not blank nodes, and names all its classes and properties."""
+    """Rewrite a query that has no blank nodes and names all its classes and properties.
+
+    >>> tbox = TBox({}, (), (), {"<a:Artist>": ("<a:Painter>",)}, {})
+    >>> [vertex] = gen_ogp(ConjunctiveQuery(("?x",), (("?x", RDF.type, "<a:Artist>"),)), tbox).vertices
+    >>> "<a:Painter>" in repr(vertex.condition)
+    True
+    """
     variables = unknowns(query.body)
     witnesses = tree_witnesses(query.body, set(variables) - set(query.head), tbox)
     conditions: dict[Term, list[Condition]] = {variable: [] for variable in variables}
@@ -96,13 +102,13 @@ def _generated(witness: TreeWitness, tbox: TBox) -> Condition:
     if any(generator in tbox.universal for generator in witness.generators):
         generated: Condition = Label(OWL.Thing, root)
     else:
-        concepts = (concept for generator in witness.generators for concept in _promising(generator, root, tbox))
+        concepts = (concept for generator in witness.generators for concept in _generating(generator, root, tbox))
         generated = any_of(_having(root, dict.fromkeys(concepts), tbox))
     return all_of((generated, *(Same(root, other) for other in witness.roots if other != root)))
 
 
-def _promising(generator: Term, root: Term, tbox: TBox) -> Iterator[Concept]:
-    """What makes a member of the generator, apart from a real successor, which the ordinary edges match anyway."""
+def _generating(generator: Term, root: Term, tbox: TBox) -> Iterator[Concept]:
+    """Yield the concepts under the generator. A named successor is left out, as the ordinary edges match it."""
     existential = tbox.existentials[generator]
     for concept in tbox.concepts_under(generator):
         if isinstance(concept, Role) and not existential.is_qualified and root != SOMETHING:

@@ -34,7 +34,7 @@ MAX_ATOMS = 100_000
 
 
 def as_condition(pattern: OntologicalPattern) -> Condition:
-    """What the matches meet. In it, `Same(x, x)` says that x is some node, and `Omitted(x)` that an answer lacks x."""
+    """Return the condition on matches. `Same(x, x)` says that x is some node, and `Omitted(x)` that x is missing."""
     factors = [pattern.condition]
     for vertex in pattern.vertices:
         name = vertex.name
@@ -108,7 +108,7 @@ def _assume(condition: Condition, omitted: Mapping[Term, bool]) -> Condition:
 
 
 def _forced(condition: Condition) -> set[tuple[Term, bool]]:
-    """The vertices that it needs omitted, or needs mapped."""
+    """Return the vertices that the condition needs to be omitted, or needs to be mapped."""
     match condition:
         case And(parts):
             return set().union(*map(_forced, parts))
@@ -138,7 +138,7 @@ def _undecided(factors: Iterable[_CaseFactor]) -> list[Term]:
 
 
 def _groups(factors: Sequence[_CaseFactor]) -> list[list[_CaseFactor]]:
-    """The factors that undecided vertices connect."""
+    """Group the factors that share undecided vertices."""
     together: dict[Term, frozenset[Term]] = {}
     for factor in factors:
         merged = frozenset(factor.undecided).union(*(together.get(vertex, ()) for vertex in factor.undecided))

@@ -26,9 +26,13 @@ _UNBOUND = "_"  # a variable that occurs once and is not selected
 
 
 def perfect_ref(query: ConjunctiveQuery, tbox: TBox, limit: int = MAX_UNION) -> list[ConjunctiveQuery]:
-    """The query has variables, not blank nodes, and names all its classes and properties.
+    """Rewrite a query that has no blank nodes and names all its classes and properties.
 
     A head may repeat a variable or hold a constant. An atom of owl:Thing holds of every individual.
+
+    >>> tbox = TBox({}, (), (), {"<a:Artist>": ("<a:Painter>",)}, {})
+    >>> [query.body[0][2] for query in perfect_ref(ConjunctiveQuery(("?x",), (("?x", RDF.type, "<a:Artist>"),)), tbox)]
+    ['<a:Artist>', '<a:Painter>']
     """
     first = _query(query.head, query.body)
     reduced, seen = [first], {first}
@@ -77,7 +81,7 @@ def _reductions(query: ConjunctiveQuery, tbox: TBox) -> Iterator[ConjunctiveQuer
 def _merged(
     query: ConjunctiveQuery, atoms: Sequence[Triple], terms: Sequence[Term], class_: Term
 ) -> Iterator[ConjunctiveQuery]:
-    """The query in which the terms are one member of the class, and that stands for the atoms; if they can be."""
+    """Unify the terms, if they can be, and replace the atoms by one that puts the unified term in the class."""
     if len(set(filter(is_constant, terms))) < 2:
         kept = min(terms, key=lambda term: (not is_constant(term), term not in query.head, term))
         unifier = dict.fromkeys(terms, kept)
@@ -105,7 +109,7 @@ def _atoms(subject: Term, roles: Iterable[Role], object_: Term) -> list[Triple]:
 
 
 def _condensed(body: Iterable[Triple], head: Sequence[Term]) -> tuple[Triple, ...]:
-    """With unbound variables as such, and without the atoms that those make redundant."""
+    """Mark the unbound variables, and drop the atoms that this makes redundant."""
     checkpoint()
     atoms = set(body)
     uses = Counter(term for s, p, o in atoms for term in ((s,) if p == RDF.type else (s, o)))

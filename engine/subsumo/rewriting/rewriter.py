@@ -1,26 +1,20 @@
-"""Rewriting a query, so that it gives its certain answers on data without reasoning."""
+"""Rewriting the text of a query into a pattern, SPARQL or SQL that needs no reasoning."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Literal, overload
+from collections.abc import Callable, Sequence
 
-from subsumo.api.boundary import public
-from subsumo.api.ontology import Ontology, as_ontology, derived, prefixes_of
-from subsumo.api.pattern import Pattern
-from subsumo.api.query import Query, QueryLike, parse
-from subsumo.checking.unused_axioms import axioms_in
-from subsumo.logic.reasoning import RuleFiles, choose_reasoning, rule_paths, rule_set
 from subsumo.model import algebra
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts
 from subsumo.model.errors import InputError, Position
+from subsumo.model.pattern import OntologicalPattern
+from subsumo.model.reasoning import Reasoning
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, Triple, is_blank, is_constant, substitute, unknowns
-from subsumo.model.vocabulary import OWL, RDF, RDFS
-from subsumo.ql.closure import axiom_vocabulary, close
+from subsumo.model.vocabulary import RDF
 from subsumo.ql.tree_witnesses import tree_witnesses
+from subsumo.rewriting.axioms import axiom_properties
 from subsumo.rewriting.formula import Formula
 from subsumo.rewriting.genogp import gen_ogp
 from subsumo.rewriting.in_place import EditableQuery, Replacement
@@ -29,75 +23,42 @@ from subsumo.rewriting.sparql_writer import write_formula
 from subsumo.rewriting.sql_writer import write_sql
 from subsumo.rewriting.to_formula import pattern_formula, union_formula
 from subsumo.sparql.existentials import with_existentials
-from subsumo.syntax.rdf.reader import Data
+from subsumo.syntax.prefixes import Prefixes
+from subsumo.syntax.query_text import QueryText
 from subsumo.syntax.sparql.tokens import tokenize
 from subsumo.syntax.sparql.writer import Names
 
-_RDFS_PROPERTIES = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
-_NEGATIVE = (OWL.disjointWith, OWL.propertyDisjointWith, OWL.complementOf, OWL.differentFrom)
 _IN_PLACE = '`--to sparql`, in Python `rewrite(query, to="sparql")`, rewrites each basic graph pattern in place'
 
 
-@overload
-def rewrite(
-    query: QueryLike,
-    ontology: Data = ...,
-    reasoning: str = ...,
-    rules: RuleFiles = ...,
-    *,
-    to: Literal["pattern"] = ...,
-) -> Pattern: ...
-
-
-@overload
-def rewrite(
-    query: QueryLike,
-    ontology: Data = ...,
-    reasoning: str = ...,
-    rules: RuleFiles = ...,
-    *,
-    to: Literal["sparql", "sql"],
-) -> str: ...
-
-
-@public
-def rewrite(
-    query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = (), *, to: str = "pattern"
-) -> Pattern | str:
-    """One pattern whose matches, on data without reasoning, are the certain answers of a conjunctive query.
-
-    With `to="sql"` or `to="sparql"`, the text of a query that does the same. Only the latter takes the rest of SPARQL.
-    """
-    check_target(to)
-    rewriter = Rewriter(query, as_ontology(ontology), reasoning, rules)
-    return rewriter.pattern() if to == "pattern" else rewriter.sparql() if to == "sparql" else rewriter.sql()
-
-
-def check_target(to: str) -> None:
-    if to not in ("pattern", "sparql", "sql"):
-        raise InputError(f"a query cannot be rewritten to {to!r}", hint="use pattern, sparql or sql")
-
-
 class Rewriter:
-    """With `as_union`, SPARQL and SQL come from PerfectRef."""
+    """Rewrites one query by GenOGP or, with `as_union`, by PerfectRef. `tbox` is called once the query is accepted.
+
+    >>> from subsumo.model.reasoning import QL
+    >>> tbox = TBox({}, (), (), {"<a:Artist>": ("<a:Painter>",)}, {})
+    >>> "<a:Painter>" in Rewriter(QueryText("ASK { ?x a <a:Artist> }"), Prefixes(), QL, lambda: tbox).sparql()
+    True
+    """
 
     def __init__(
-        self, query: QueryLike, ontology: Ontology, reasoning: str, rules: RuleFiles, as_union: bool = False
+        self,
+        query: QueryText,
+        outside: Prefixes,
+        reasoning: Reasoning,
+        tbox: Callable[[], TBox],
+        as_union: bool = False,
     ) -> None:
-        self.reasoning = "ql" if str(reasoning).lower() == "auto" else choose_reasoning(reasoning)
-        if self.reasoning == "rdfs-full":
-            raise InputError("a query cannot be rewritten under rdfs-full", hint="use -r ql or -r rdfs")
-        if rule_paths(rules):
-            raise InputError("rule files cannot be rewritten into a query", hint="`query` and `saturate` apply them")
-        self._query = Query(query)
-        self._where = Position(self._query._source)
-        self._ontology = ontology
+        self.reasoning = reasoning
+        self._query = query
+        self._where = Position(query.source)
+        self._outside = outside
+        self._tbox = tbox
         self._as_union = as_union
-        self._parsed = parse(self._query, prefixes_of(ontology).namespace)
-        self._prefixes = {**prefixes_of(ontology).declared, **self._parsed.prefixes}
+        self._parsed = query.parse(outside.namespace)
+        self.prefixes = {**outside.declared, **self._parsed.prefixes}
 
-    def pattern(self) -> Pattern:
-        return Pattern._of(gen_ogp(self._conjunctive(), self._tbox()), self._prefixes)
+    def pattern(self) -> OntologicalPattern:
+        return gen_ogp(self._conjunctive(), self._tbox())
 
     def sql(self) -> str:
         query = self._conjunctive()
@@ -106,11 +67,11 @@ class Rewriter:
     def sparql(self) -> str:
         if self._is_one_set():
             query = self._conjunctive()
-            return write_formula(query.head, self._formula(query), self._prefixes)
-        text, source, base = self._query._text, self._query._source, self._query._base
-        editable = EditableQuery(text, source, prefixes_of(self._ontology).namespace, base)
+            return write_formula(query.head, self._formula(query), self.prefixes)
+        text, source, base = self._query.text, self._query.source, self._query.base
+        editable = EditableQuery(text, source, self._outside.namespace, base)
         marked = editable.parsed
-        if self.reasoning == "ql":
+        if self.reasoning.has_unnamed:
             (marking := with_existentials(marked, self._tbox(), named_only=False)).warn()
             marked = marking.query
         parts = list(algebra.walk(marked.pattern))
@@ -131,12 +92,12 @@ class Rewriter:
                 matches = self._formula(self._checked(everything, part.triples, renamed))
             has_unnamed = matches is not None and bool(tree_witnesses(part.triples, part.existential, self._tbox()))
             replacements[id(part.triples[0])].append(Replacement(answers, matches, has_unnamed))
-        return editable.replaced(replacements, names, self._prefixes)
+        return editable.replaced(replacements, names, self.prefixes)
 
     def _is_one_set(self) -> bool:
-        """Whether the query is one basic graph pattern, whose answers come once each."""
+        """Tell whether the query is one basic graph pattern, whose answers come once each."""
         pattern, form = self._parsed.pattern, self._parsed.form
-        is_set = self.reasoning == "ql" or form == "ASK" or isinstance(pattern, algebra.Distinct)
+        is_set = self.reasoning.has_unnamed or form == "ASK" or isinstance(pattern, algebra.Distinct)
         pattern = pattern.pattern if isinstance(pattern, algebra.Distinct) else pattern
         if isinstance(pattern, algebra.Project) and form == "SELECT" and pattern.variables:
             return is_set and isinstance(pattern.pattern, algebra.BGP)
@@ -144,7 +105,7 @@ class Rewriter:
 
     def _conjunctive(self) -> ConjunctiveQuery:
         try:
-            query, *others = disjuncts(self._parsed, self._query._source)
+            query, *others = disjuncts(self._parsed, self._query.source)
         except InputError as error:
             raise InputError(error.message, self._where, _IN_PLACE) from None
         if others:
@@ -159,9 +120,7 @@ class Rewriter:
             if not is_constant(property_) or (property_ == RDF.type and not is_constant(object_)):
                 kind = "class" if property_ == RDF.type else "property"
                 raise InputError(f"a variable in the place of a {kind} cannot be rewritten", self._where, hint)
-            if property_ in (
-                _RDFS_PROPERTIES if self.reasoning == "rdfs" else (*axiom_vocabulary().properties, *_NEGATIVE)
-            ) and (self.reasoning != "none"):
+            if property_ in axiom_properties(self.reasoning):
                 raise InputError(f"a query for {property_} cannot be rewritten", self._where, hint)
         return ConjunctiveQuery(tuple(head), tuple(substitute(triple, renamed) for triple in body))
 
@@ -169,16 +128,6 @@ class Rewriter:
         if self._as_union:
             return union_formula(query.head, perfect_ref(query, self._tbox()))
         return pattern_formula(gen_ogp(query, self._tbox()))
-
-    def _tbox(self) -> TBox:
-        def compute(triples: Sequence[Triple]) -> TBox:
-            axioms_in(triples).warn_of_unused(self.reasoning, rule_set(self.reasoning, ()))
-            if self.reasoning == "ql":
-                return close(triples, hierarchy=True)
-            used = [triple for triple in triples if triple[1] in _RDFS_PROPERTIES and self.reasoning == "rdfs"]
-            return replace(close(used, hierarchy=True), universal=())
-
-        return derived(self._ontology, ("tbox", self.reasoning), compute)
 
 
 def _for_blank_nodes(triples: Sequence[Triple], names: Names) -> dict[Term, Term]:

@@ -137,7 +137,7 @@ class _FormulaPlanner:
         return Formula(columns, branches)
 
     def _fresh(self) -> Term:
-        """A variable that no user can spell."""
+        """Make a variable that no query can contain."""
         return f"?.{next(self._numbers)}"
 
 
@@ -155,7 +155,7 @@ def _any_node(vertex: Term) -> Formula:
 
 
 def _constants(condition: Condition) -> set[Term]:
-    """Those that are in the graph wherever the condition holds."""
+    """Return the terms that are in the graph wherever the condition holds."""
     match condition:
         case And(parts):
             return set().union(*map(_constants, parts))

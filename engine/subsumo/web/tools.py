@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from subsumo.api.compare import compare
 from subsumo.api.generalize import generalize_queries
 from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.api.minimize import minimize
 from subsumo.api.ontology import ontology_of
 from subsumo.api.reports import comparison_report, minimization_report
 from subsumo.model.errors import InputError, notify
+from subsumo.model.reasoning import RDFS_REASONING, reasoning_named
 from subsumo.web.arguments import Arguments, Report
 
 _MAX_DEPTH = 4
@@ -23,16 +23,16 @@ class Tools:
         if len(queries := arguments.texts("queries")) != 2:
             raise InputError("a comparison takes two queries")
         first, second = queries
-        return comparison_report(compare(first, second, self._ontology, self._kb.reasoning, self._kb._rule_paths))
+        return comparison_report(first, second, self._ontology, self._kb.reasoning, self._kb._rule_paths)
 
     def minimize(self, arguments: Arguments) -> Report:
         query = arguments.text("query")
         return minimization_report(minimize(query, self._ontology, self._kb.reasoning, self._kb._rule_paths))
 
     def generalize(self, arguments: Arguments) -> Report:
-        if (reasoning := self._kb.reasoning) == "ql":
-            notify("generalized under rdfs: under ql, a least general generalization need not exist")
-            reasoning = "rdfs"
+        if reasoning_named(reasoning := self._kb.reasoning).has_unnamed:
+            notify(f"generalized under rdfs: under {reasoning}, a least general generalization need not exist")
+            reasoning = RDFS_REASONING.name
         queries = arguments.texts("queries")
         return {"query": str(generalize_queries(queries, "minimal", self._ontology, reasoning, self._kb._rule_paths))}
 

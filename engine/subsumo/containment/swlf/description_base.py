@@ -45,7 +45,7 @@ def schema_triples(session: Session, triples: Plan) -> list[Triple]:
 
 
 class DescriptionBase:
-    """The six relations of SWLF, computed once. They are kept outside the store, whose tables end with their session."""
+    """The six relations of SWLF, computed once. They are kept in memory, as a store's tables end with their session."""
 
     def __init__(self, session: Session, triples: Plan, replacements: Sequence[Path]) -> None:
         rules = load_rules((_DATA_RULES,), [path for path in replacements if path.name == _DATA_RULES])

@@ -65,7 +65,7 @@ def read_schema(triples: Iterable[Triple], replacements: Iterable[Path] = ()) ->
 
 
 def read_names(triples: Iterable[Triple]) -> SwlfSchema:
-    """Read the classes and properties without relating them. This never fails, so RQL's names resolve under RDFS too."""
+    """Read the classes and properties, unrelated. This never fails, so RQL's names resolve under RDFS too."""
     classes, properties = _vocabulary(_stated(triples))
     superclasses = {class_: tuple(dict.fromkeys((class_, _TOP))) for class_ in (*classes, _TOP)}
     return SwlfSchema(superclasses, {p: (p,) for p in properties}, dict.fromkeys(properties, (_TOP, _TOP)), _TOP)

@@ -48,7 +48,7 @@ def _atoms(triple: Triple, fresh: Iterator[Term]) -> list[QueryAtom]:
 
 
 def to_triples(disjunct: Disjunct) -> ConjunctiveQuery:
-    """The query as RDFS can ask it. Raises, naming the pattern, if it needs more than extended matching.
+    """Translate to triple patterns. Raise, naming the pattern, if it needs more than extended matching.
 
     In `{X;C}p{Y}` SWLF also asks that C lie under p's one domain. RDFS has no such thing, so that is left out.
 

@@ -15,7 +15,7 @@ from subsumo.syntax.sparql.results import Rows
 
 
 def answer_union(session: Session, disjuncts: Sequence[Disjunct], relations: Mapping[str, Plan]) -> Iterator[Rows]:
-    """Each answer once. `relations` holds a plan for each predicate of the atoms."""
+    """Yield each answer once. `relations` holds a plan for each predicate of the atoms."""
     terms = (term for d in disjuncts for terms in (d.head, *(atom.terms for atom in d.atoms)) for term in terms)
     ids = session.ids(filter(is_constant, dict.fromkeys(terms)))
     # A constant of the head that the store lacks has no id. Rows that differ in those cannot be equal.

@@ -123,13 +123,13 @@ class Reader:
             yield batch
 
     def _read_parsed(self, source: Parsed) -> Iterator[Batch]:
-        self.prefixes.declare(source._prefixes.declared)
-        content = cache(lambda: _digest(ascii(source._triples).encode()))
-        scope = self.scopes.choose("", content) if source._triples else ""
-        labels = {term: f"{scope}{number}" for number, term in enumerate(unknowns(source._triples))}
+        self.prefixes.declare(source.prefixes.declared)
+        content = cache(lambda: _digest(ascii(source.triples).encode()))
+        scope = self.scopes.choose("", content) if source.triples else ""
+        labels = {term: f"{scope}{number}" for number, term in enumerate(unknowns(source.triples))}
         if labels:
             self.scopes.record(scope, "", content)
-        return batches_of(substitute(triple, labels) for triple in source._triples)
+        return batches_of(substitute(triple, labels) for triple in source.triples)
 
     def _read_statements(self, source: Statements) -> Iterator[Batch]:
         blanks = (term for triple in source.triples for term in triple if term[0] == "_")

@@ -24,8 +24,8 @@ class Parsed:
     """A source that was read earlier. Its blank nodes are its own, like a file's."""
 
     def __init__(self, triples: list[Triple], prefixes: Prefixes) -> None:
-        self._triples = triples
-        self._prefixes = prefixes
+        self.triples = triples
+        self.prefixes = prefixes
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,62 @@
+"""Minimizing a query."""
+
+from __future__ import annotations
+
+from subsumo.api.boundary import public, public_class
+from subsumo.api.query import Query, QueryLike, text_of
+from subsumo.containment.logic import Logic
+from subsumo.containment.ontology import read_ontology
+from subsumo.logic.reasoning import RuleFiles
+from subsumo.minimization.queries import all_minimal, one_minimal, plan_text
+from subsumo.syntax.rdf.reader import Data
+
+
+@public_class
+class MinimizedQuery(Query):
+    """A minimal equivalent. `dropped` pairs each pattern that went with the reason.
+
+    `as_set` is True if it may give an answer another number of times than the original did. `needs_reasoning` is
+    True if SPARQL is equivalent only where the store reasons. `complete` is False if a rule or an axiom that was left
+    out might make more of it redundant.
+    """
+
+    def __init__(self, logic: Logic, keep_duplicates: bool) -> None:
+        found = one_minimal(logic, keep_duplicates)
+        super().__init__(found.text)
+        self._base = logic.texts[0].base
+        self.dropped = found.dropped
+        self.as_set = found.as_set
+        self.reasoning = logic.reasoning.name
+        self.needs_reasoning = found.needs_reasoning
+        self.complete = not (logic.rules_left_out or logic.unused_axioms)
+
+
+@public
+def minimize(
+    query: QueryLike,
+    ontology: Data = None,
+    reasoning: str = "auto",
+    rules: RuleFiles = (),
+    *,
+    keep_duplicates: bool = False,
+) -> MinimizedQuery:
+    """An equivalent query, in the same language, from which no pattern can be removed."""
+    return MinimizedQuery(logic_of(query, ontology, reasoning, rules), keep_duplicates)
+
+
+@public
+def minimize_all(
+    query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()
+) -> list[Query]:
+    """Every minimal equivalent of a union of conjunctive queries, smallest first. Empty if it is unsatisfiable."""
+    return list(map(Query, all_minimal(logic_of(query, ontology, reasoning, rules))))
+
+
+@public
+def universal_plan(query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()) -> str:
+    """The chased query, whose parts the backchase tries: in SPARQL, or for RQL as rules over the SWLF predicates."""
+    return plan_text(logic_of(query, ontology, reasoning, rules))
+
+
+def logic_of(query: QueryLike, ontology: Data, reasoning: str, rules: RuleFiles) -> Logic:
+    return Logic([text_of(query)], read_ontology(ontology), reasoning, rules)

@@ -1,0 +1,131 @@
+"""Generalizing queries in memory, and graphs in a scratch store."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from subsumo.commonality.generalization import (
+    FORMS,
+    Generalized,
+    check_size,
+    generalize_conjunctive,
+    generalize_saturated,
+)
+from subsumo.commonality.graph_covers import cover_size, saturate_apart, shared_parts, stream_cover
+from subsumo.containment.ontology import CachedOntology, read_ontology
+from subsumo.logic.reasoning import RuleFiles, rule_set
+from subsumo.logic.rule_files import RuleSet
+from subsumo.model.conjunctive import ConjunctiveQuery, readable_labels
+from subsumo.model.errors import InputError, notify
+from subsumo.model.reasoning import Reasoning, reasoning_named
+from subsumo.model.terms import Term, Triple
+from subsumo.store.opening import Location, scratch_store
+from subsumo.syntax.rdf.formats import Format
+from subsumo.syntax.rdf.reader import Data, Reader
+from subsumo.syntax.rdf.sources import is_one_source
+from subsumo.syntax.rdf.writer import write_graph
+
+
+class QueryGeneralization:
+    """The least general generalization of some queries, whose heads correspond by position."""
+
+    def __init__(
+        self,
+        queries: Sequence[ConjunctiveQuery],
+        prefixes: dict[str, str],
+        form: str,
+        ontology: CachedOntology,
+        reasoning: Reasoning,
+        rules: RuleSet,
+        max_size: int | None,
+    ) -> None:
+        def under(known: CachedOntology) -> Generalized:
+            return generalize_conjunctive(queries, known.background(reasoning, rules), form, max_size)
+
+        self.prefixes = prefixes
+        self.result = _reported(under(ontology), form)
+        self.without_ontology: Callable[[], Generalized] = lambda: under(read_ontology(None))
+        labels = readable_labels(term for terms in self.result.trace.values() for term in terms)
+        self.trace = {name: tuple(labels.get(t, t) for t in terms) for name, terms in self.result.trace.items()}
+
+
+@dataclass(frozen=True)
+class GraphStream:
+    """A generalized graph, in batches. The trace of a cover fills up as they are read."""
+
+    batches: Iterable[list[pa.Array]]
+    prefixes: dict[str, str]
+    trace: dict[Term, tuple[Term, ...]]
+    complete: bool
+    lines: Iterable[bytes] | None = None  # the same triples, if the engine can write N-Triples itself
+
+    def serialize(self, syntax: Format) -> Iterable[bytes]:
+        if self.lines is not None and syntax in (Format.N_TRIPLES, Format.N_QUADS):
+            return self.lines
+        return write_graph(self.batches, syntax, self.prefixes)
+
+    def triples(self) -> Iterator[Triple]:
+        for subjects, properties, objects in self.batches:
+            yield from zip(subjects.to_pylist(), properties.to_pylist(), objects.to_pylist(), strict=True)
+
+
+@contextmanager
+def generalization_of_graphs(
+    graphs: Iterable[Data],
+    form: str,
+    ontology: Data,
+    reasoning: str,
+    rules: RuleFiles,
+    max_size: int | None,
+    lenient: bool,
+    traced: bool,
+    store: Location = None,
+    memory: str | int | None = None,
+) -> Iterator[GraphStream]:
+    inputs = [graphs] if is_one_source(graphs) else list(graphs)
+    check_arguments(len(inputs), form)
+    chosen, known, reader = reasoning_to_generalize(reasoning), read_ontology(ontology, lenient), Reader(lenient)
+    files = rule_set(chosen, rules)
+    knowledge = known.background(chosen, files)
+    scratch = scratch_store(store, memory)
+    try:
+        with scratch.change() as session:
+            session.new_saturation()
+            schema = list(reader.batches(known))
+            tables = saturate_apart(session, map(reader.batches_again, inputs), schema, files)
+            prefixes = {**known.prefixes.declared, **reader.prefixes.declared}
+            check_size(size := cover_size(session, tables if form == "cover" else tables[:2]), max_size)
+            trace: dict[Term, tuple[Term, ...]] = {}
+            if form == "cover":
+                batches = stream_cover(session, tables, trace.__setitem__ if traced else None)
+                yield GraphStream(batches, prefixes, trace, True, None if traced else session.cover_lines(tables, size))
+                return
+            saturated = shared_parts(session, tables)
+    finally:
+        scratch.close()
+    result = _reported(generalize_saturated(saturated, knowledge, form, max_size), form)
+    columns = [pa.array([triple[place] for triple in result.triples], pa.large_string()) for place in range(3)]
+    yield GraphStream([columns], prefixes, dict(result.trace), result.complete)
+
+
+def check_arguments(count: int, form: str) -> None:
+    if form not in FORMS:
+        raise InputError(f"the form {form!r} is unknown", hint=f"use {', '.join(FORMS)}")
+    if count < 2:
+        raise InputError("there is nothing to generalize", hint="give a list of two or more inputs")
+
+
+def reasoning_to_generalize(name: str) -> Reasoning:
+    if (reasoning := reasoning_named(name).on_triples()).has_unnamed:
+        raise InputError(f"under {reasoning}, a least general generalization need not exist", hint="use -r rdfs")
+    return reasoning
+
+
+def _reported(result: Generalized, form: str) -> Generalized:
+    if not result.complete:
+        notify(f"a limit was reached: the result is a correct generalization, but may be larger than the {form} form")
+    return result

@@ -1,0 +1,56 @@
+"""The rules and axioms that a rewriting compiles into the query."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from subsumo.logic.reasoning import RuleFiles, rule_paths
+from subsumo.logic.rule_files import RuleSet, load_rules, read_rule_file, shipped_path
+from subsumo.model.errors import InputError, Position, notify
+from subsumo.model.reasoning import Reasoning
+from subsumo.model.tbox import TBox
+from subsumo.model.terms import Term, Triple
+from subsumo.model.vocabulary import OWL, RDFS
+from subsumo.ql.closure import axiom_vocabulary, close
+
+_CLOSURE = "ql-closure.lp"
+_RDFS_PROPERTIES = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
+_NEGATIVE = (OWL.disjointWith, OWL.propertyDisjointWith, OWL.complementOf, OWL.differentFrom)
+
+
+def rewritable_rules(reasoning: Reasoning, files: RuleFiles) -> RuleSet:
+    """Return the reasoning's rule files with the user's replacements. Refuse any other file of the user's."""
+    if not reasoning.on_triples().is_rewritable:
+        raise InputError(f"a query cannot be rewritten under {reasoning}", hint="use -r ql or -r rdfs")
+    paths, replaceable = rule_paths(files), (*reasoning.rule_files, _CLOSURE) if reasoning.rule_files else ()
+    for path in paths:
+        if path.name not in replaceable:
+            others = f"; `rewrite` takes only a replacement for {' or '.join(replaceable)}" if replaceable else ""
+            message = "rule files cannot be rewritten into a query"
+            raise InputError(message, Position(str(path)), f"`query` and `saturate` apply them{others}")
+    for path in (path for path in paths if path.name != _CLOSURE):
+        shipped = {statement.text(ascii) for statement in read_rule_file(shipped_path(path.name)).statements}
+        for statement in read_rule_file(path).statements:
+            if statement.text(ascii) not in shipped:
+                notify(
+                    f"{statement.position}: the rewriting has only the inclusions between classes and properties that "
+                    "this rule implies, so it may miss answers that `query` gives"
+                )
+    return load_rules(reasoning.rule_files, paths)
+
+
+def axiom_properties(reasoning: Reasoning) -> Sequence[Term]:
+    """Return the properties that state axioms under this reasoning. A rewriting cannot ask for them."""
+    if reasoning.has_unnamed:
+        return (*axiom_vocabulary().properties, *_NEGATIVE)
+    return _RDFS_PROPERTIES if reasoning.rule_files else ()
+
+
+def tbox_under(ontology: Sequence[Triple], reasoning: Reasoning, rules: RuleSet) -> TBox:
+    """Close the axioms that the reasoning uses."""
+    paths = [file.path for file in rules.files]
+    if reasoning.has_unnamed:
+        return close(ontology, hierarchy=True, replacements=paths)
+    used = [triple for triple in ontology if triple[1] in axiom_properties(reasoning)]
+    return replace(close(used, hierarchy=True, replacements=paths), universal=())

@@ -1,0 +1,39 @@
+"""The text of a query in SPARQL or RQL, with where it came from."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from subsumo.model.algebra import ParsedQuery
+from subsumo.model.errors import InputError, Position
+from subsumo.model.swlf import RqlQuery, SwlfSchema
+from subsumo.syntax.rql.parser import is_rql, parse_rql
+from subsumo.syntax.sparql.parser import parse_query
+
+
+@dataclass(frozen=True)
+class QueryText:
+    text: str
+    source: str = "<query>"  # what messages call it
+    base: str | None = None
+
+    @property
+    def in_rql(self) -> bool:
+        return is_rql(self.text, presumed=self.source.lower().endswith(".rql"))
+
+    def numbered(self, number: int) -> QueryText:
+        """Name the query by its number among several, unless it came from a file."""
+        return replace(self, source=f"<query {number}>") if self.source == "<query>" else self
+
+    def parse(self, outside: Callable[[str], str | None]) -> ParsedQuery:
+        """Parse it as SPARQL. `outside` gives the namespace of a prefix that the query does not declare."""
+        if is_rql(self.text):
+            raise InputError("this is RQL, and only SPARQL will do here", Position(self.source), "use SPARQL")
+        return parse_query(self.text, self.source, outside, self.base)
+
+    def parse_any(
+        self, outside: Callable[[str], str | None], schema: Callable[[], SwlfSchema | None]
+    ) -> ParsedQuery | RqlQuery:
+        """Parse it as SPARQL or RQL. Only RQL asks for the `schema`, to resolve its local names."""
+        return parse_rql(self.text, self.source, schema(), outside) if self.in_rql else self.parse(outside)
