@@ -92,8 +92,8 @@ def test_layout_and_comments_stay_and_reasons_name_what_remains():
     expected = "select $x where {\n  # who\n  ?x :s ?y ;\n    :q 01 .  # why\n  optional {?y   :q ?z}\n}"
     assert result.text == PREFIX + expected
     assert result.dropped == [
-        ("?x a :D", "follows from ?x :s ?y, given :s rdfs:domain :D"),
-        ("?x a :C", "follows from ?x :s ?y, given :s rdfs:domain :C"),
+        ("?x a :D", "follows from ?x :s ?y, since the ontology implies :s rdfs:domain :D"),
+        ("?x a :C", "follows from ?x :s ?y, since the ontology implies :s rdfs:domain :C"),
     ]
     assert minimized("SELECT ?x { {?x :s ?y} UNION {?x :p ?y} }").dropped == [
         ("{ ?x :s ?y }", "its answers are among those of ?x :p ?y, given :s rdfs:subPropertyOf :p")

@@ -178,8 +178,11 @@ class ChasingProver:
         chase = chase_of(self.theory, self._start(narrow), others, self._literals(narrow))
         return not chase.is_possible(avoiding=range(len(others)))
 
-    def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Mapping[Triple, bool]:
-        return {}
+    def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Sequence[Triple]:
+        return ()
+
+    def is_stated(self, axiom: Triple) -> bool:
+        return self._background is not None and axiom in self._background.stated
 
     def equalities(self, query: ConjunctiveQuery) -> Mapping[Term, Term]:
         branch = self._certain(query)

@@ -51,7 +51,7 @@ class SaturatingProver:
     def equalities(self, query: ConjunctiveQuery) -> Mapping[Term, Term]:
         return {}
 
-    def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Mapping[Triple, bool]:
+    def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Sequence[Triple]:
         """Take the axioms from the ontology's closure, so that a chain of subclasses counts as one."""
         saturation = QuerySaturation(self._background, narrow.body, traced=True)
         answer = _answer(narrow)
@@ -59,17 +59,19 @@ class SaturatingProver:
             answer, [broad], saturation.index
         )
         if mapping is None:
-            return {}
+            return []
         given = {(TRIPLE, triple) for triple in saturation.body}
         images = (substitute(substitute(triple, mapping.terms), saturation.variables) for triple in broad.body)
         needed = list(dict.fromkeys((TRIPLE, image) for image in images))
         if any(fact not in saturation.closure for fact in needed):  # it rests on unnamed individuals too
-            return {}
+            return []
         for fact in needed:
             if fact not in given and (derivations := saturation.closure.derivations.get(fact)):
                 needed += [premise for premise in dict.fromkeys(derivations[0].premises) if premise not in needed]
-        axioms = (f[1] for f in needed if f[0] == TRIPLE and f not in given and f in self._background.closure)
-        return {axiom: axiom in self._background.stated for axiom in axioms}
+        return [f[1] for f in needed if f[0] == TRIPLE and f not in given and f in self._background.closure]
+
+    def is_stated(self, axiom: Triple) -> bool:
+        return axiom in self._background.stated
 
     def _clashes(self, closure: Closure) -> bool:
         """Tell whether the closure breaks a negative axiom. These kinds of reasoning have none."""

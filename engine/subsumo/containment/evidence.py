@@ -58,6 +58,10 @@ class ContainmentProver(Protocol):
         """Map terms that are equal in every match of the body to one representative."""
         ...
 
-    def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Mapping[Triple, bool]:
-        """Return axioms that a containment rests on, if known: True for a stated one, False for a derived one."""
+    def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Sequence[Triple]:
+        """Return triples of the ontology's closure that a containment rests on, for a message. May be empty."""
+        ...
+
+    def is_stated(self, axiom: Triple) -> bool:
+        """Tell whether the ontology states one of those triples, rather than only implying it."""
         ...

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from itertools import filterfalse
 
 from subsumo.containment.evidence import Contained, ContainmentProver
 from subsumo.minimization.merging import Merge
@@ -65,7 +66,7 @@ class Reasons:
                 axioms = self._prover.axioms_behind(ConjunctiveQuery(goal.head, tuple(support)), goal)
                 if support:
                     return f"follows from {self._list(support)}{self._given(axioms)}"
-                link = "'s" if all(axioms.values()) else ", which implies"
+                link = "'s" if all(map(self._prover.is_stated, axioms)) else ", which implies"
                 return "follows from the ontology" + (f"{link} {self._list(axioms)}" if axioms else "")
         return f"without it, {self._list(after.body) or 'the branch'} adds only answers that other branches give"
 
@@ -81,11 +82,11 @@ class Reasons:
         shared = set(map(id, disjunct))
         own = [[leaf.triples[0] for leaf in self._remaining[n] if id(leaf) not in shared] for n in numbers]
         givers = " or ".join(self._list(triples) or "the remaining patterns" for triples in own)
-        axioms = self._prover.axioms_behind(narrow, broad[numbers[0]]) if len(numbers) == 1 else {}
+        axioms = self._prover.axioms_behind(narrow, broad[numbers[0]]) if len(numbers) == 1 else ()
         return f"its answers are among those of {givers}{self._given(axioms)}"
 
-    def _given(self, axioms: Mapping[Triple, bool]) -> str:
-        stated, derived = (self._list(a for a in axioms if axioms[a] == is_stated) for is_stated in (True, False))
+    def _given(self, axioms: Sequence[Triple]) -> str:
+        stated, derived = (self._list(pick(self._prover.is_stated, axioms)) for pick in (filter, filterfalse))
         return f", given {stated}" * bool(stated) + f", since the ontology implies {derived}" * bool(derived)
 
     def _list(self, triples: Iterable[Triple]) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from clingo import SymbolType
+from clingo import Symbol, SymbolType
 
 from subsumo.logic import solver
 from subsumo.logic.dependencies import Dependency, Function, read_dependencies
@@ -14,6 +14,7 @@ from subsumo.logic.numbering import Numbering
 from subsumo.logic.rule_files import RuleFile
 from subsumo.model.swlf import C_SUB, CLASS, EQUAL, P_SUB, PROP
 from subsumo.model.terms import Term
+from subsumo.monitor import checkpoint
 
 
 class Hierarchy(NamedTuple):
@@ -40,9 +41,11 @@ def _derive(
     program = [*facts, *(_as_datalog(rule, numbering) for rule in _definite(file))]
     program += (f"{numbering.atom(order, (lower, upper))}." for lower in parents for upper in parents[lower])
     program += (numbering.declarations(0, "term"), f"#show {order}/2. #show {EQUAL}(X,Y):{EQUAL}(X,Y),X!=Y.")
+    # This rule derives nothing. It lets the time limit stop a grounding that is cubic in the hierarchy's depth.
+    program.append(f"\n{order}(X,Y):-{order}(X,Y),@in_time(X)=X.\n")
     above: dict[Term, list[Term]] = {term: [] for term in parents}
     equated = []
-    for atom in next(solver.models("".join(program))):
+    for atom in solver.Grounded("".join(program), _TimeLimit).shown(()) or ():
         numbers = [argument.number for argument in atom.arguments if argument.type == SymbolType.Number]
         match [term for number in numbers if (term := numbering.terms[number]) in parents]:
             case [lower, upper] if atom.name == order:
@@ -53,6 +56,13 @@ def _derive(
         {term: tuple(sorted(found, key=lambda upper: (-len(above[upper]), upper))) for term, found in above.items()},
         sorted(equated),
     )
+
+
+class _TimeLimit:
+    @staticmethod
+    def in_time(term: Symbol) -> Symbol:
+        checkpoint()
+        return term
 
 
 @lru_cache(maxsize=8)
