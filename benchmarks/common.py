@@ -60,8 +60,8 @@ def description(root: str, size: int, depth: int) -> list[Triple]:
 
 def require_equivalent(a: Rooted, b: Rooted, ours: subsumo.CommonSubsumer, theirs: Rooted) -> None:
     # The paper's result entails whatever both inputs do, and that is far quicker to check.
-    common = entails(a, ours._rooted) and entails(b, ours._rooted)
-    require_equal("equivalent subsumers", True, ours.least, common, entails(ours._rooted, theirs))
+    common = entails(a, ours._inner.rooted) and entails(b, ours._inner.rooted)
+    require_equal("equivalent subsumers", True, ours.least, common, entails(ours._inner.rooted, theirs))
 
 
 def _pairs(report: Report) -> None:
@@ -115,7 +115,7 @@ def _family(report: Report) -> None:
             figures: dict[str, object] = {"positive": len(positive), "negative": len(negative)}
             for depth in (1, 2):
                 seconds, learned = _timed(lambda: kb.common(*positive, depth=depth))  # noqa: B023
-                root, triples = learned._rooted
+                root, triples = learned._inner.rooted
                 answers = {x for x in positive + negative if find_homomorphism(triples, data, {root: iri(x)})}
                 require_equal(f"{problem.stem}: the positive examples", set(positive), answers & set(positive))
                 figures |= {f"admitted at {depth}": len(answers & set(negative)), f"seconds at {depth}": seconds}

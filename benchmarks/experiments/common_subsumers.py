@@ -70,7 +70,7 @@ def _entities(lab: Lab, folder: Path, ontology: Path) -> list[Row]:
 
 
 def _measured(kb: subsumo.KnowledgeBase, pair: list[str], depth: int, stop: str | None) -> Row:
-    a, b = (kb.describe(resource, depth=depth, stop=stop)._rooted for resource in pair)
+    a, b = (kb.describe(resource, depth=depth, stop=stop)._inner.rooted for resource in pair)
     ms, ours = milliseconds(partial(kb.common, *pair, depth=depth, stop=stop))
     printed_ms, theirs = milliseconds(lambda: Rooted(*paper.informative(paper.find_lcs(a, b))))
     require_equivalent(a, b, ours, theirs)

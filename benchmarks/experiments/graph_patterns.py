@@ -16,7 +16,7 @@ from benchmarks.experiments.plots import lines, panels
 from benchmarks.harness import require_equal
 from benchmarks.ql_peers import digest
 from benchmarks.random_queries import Walker
-from subsumo.api.pattern import Pattern
+from subsumo.api.pattern import pattern_from
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.pattern import OntologicalPattern, atoms_of
 from subsumo.model.terms import Triple
@@ -95,7 +95,7 @@ def _measured(
         text = write_select(query.head, query.body, {})
         rewrite_ms, pattern = milliseconds(partial(gen_ogp, query, tbox), 3)
         _, union = milliseconds(partial(perfect_ref, query, tbox, lab.pick(1_000, 10_000, 100_000)), limit=limit)
-        ways = {"match_ms": lambda: plain.match(Pattern._of(pattern, {})), "query_ms": lambda: reasoned.query(text)}
+        ways = {"match_ms": lambda: plain.match(pattern_from(pattern, {})), "query_ms": lambda: reasoned.query(text)}
         if union and len(union) <= lab.pick(10, 30, 300):  # running a larger one would take most of the time
             ways["union_ms"] = lambda: plain.query(write_union(query.head, [each.body for each in union], {}))
         times, answers = {"match_ms": None, "query_ms": None, "union_ms": None}, []

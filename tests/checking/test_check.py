@@ -105,7 +105,7 @@ def test_unused_axioms(text, unused, is_ql):
     kb, rules = subsumo.KnowledgeBase(turtle(text), reasoning="ql"), rule_set("ql", ())
     found = kb.check()
     assert found == [] and [finding.kind for finding in found.unused_axioms] == unused
-    for axioms in (kb._state().axioms, read_ontology(turtle(text)).axioms):
+    for axioms in (kb._inner.snapshot().axioms, read_ontology(turtle(text)).axioms):
         assert sorted(axioms.count_unused("ql", rules).elements()) == unused
         assert axioms.has_ql_axioms == is_ql
 

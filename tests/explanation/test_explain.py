@@ -59,8 +59,10 @@ def rules_of(proof):
 
 
 def prove_together(kb, triples):
-    with kb._store.session() as session:
-        return dict(zip(triples, Prover(session, kb._saturation(kb.reasoning).rules).prove(triples), strict=True))
+    with kb._inner.store.session() as session:
+        return dict(
+            zip(triples, Prover(session, kb._inner.snapshot().materialization().rules).prove(triples), strict=True)
+        )
 
 
 def neighbours(triples, data):
@@ -83,11 +85,11 @@ def test_exactly_the_derived_triples_have_proofs_and_they_are_lowest(triples, da
         steps = prove_together(kb, neighbours(heights, data))
         highest = max(filter(is_well_formed, sorted(heights)), key=heights.get)
         alone = kb.explain_all(highest)
-        assert checked_height(kb.explain(highest)._step, stated) == heights[highest]  # a search that ends early
+        assert checked_height(kb.explain(highest)._inner.step, stated) == heights[highest]  # a search that ends early
     for triple, step in steps.items():
         expected = heights.get(triple) if is_well_formed(triple) else None
         assert (step and checked_height(step, stated)) == expected
-    assert min(checked_height(proof._step, stated) for proof in alone) == heights[highest]
+    assert min(checked_height(proof._inner.step, stated) for proof in alone) == heights[highest]
     assert len({frozenset(leaves(proof)) for proof in alone}) == len(alone)
 
 
@@ -182,10 +184,15 @@ def test_a_long_proof_needs_no_deep_stack(write):
 def test_a_proof_neither_saturates_nor_lists_a_class(monkeypatch):
     people = [(ex(f"s{n}"), TYPE, ex("Student")) for n in range(500)]
     kb = KnowledgeBase(graph([*people, (ex("Student"), SC, ex("Person"))]))
-    with kb._store.session() as session:
+    with kb._inner.store.session() as session:
         fetch, sizes = session.fetch, []
         monkeypatch.setattr(session, "fetch", lambda *given: sizes.append(len(rows := fetch(*given))) or rows)
-        assert Prover(session, kb._saturation("rdfs").rules).prove([(ex("s7"), TYPE, ex("Person"))])[0].rule == "rdfs9"
+        assert (
+            Prover(session, kb._inner.snapshot().materialization().rules)
+            .prove([(ex("s7"), TYPE, ex("Person"))])[0]
+            .rule
+            == "rdfs9"
+        )
     assert sizes == [2]
 
 
@@ -261,7 +268,9 @@ def test_under_ql_the_proofs_are_a_match_and_name_the_promising_axioms(pattern, 
     data = write("data.ttl", "@prefix : <http://example.org/museum/> . :w a :Portrait .")
     kb = KnowledgeBase([data, MUSEUM / "ontology.ttl", QL_MUSEUM[1]])
     ((_, proofs),) = kb.explain_query(f"ASK {{ {pattern} }}")
-    assert maps_into(kb.query(f"ASK {{ {pattern} }}")._query.pattern.triples, spelled(proof.triple for proof in proofs))
+    assert maps_into(
+        kb.query(f"ASK {{ {pattern} }}")._inner.query.pattern.triples, spelled(proof.triple for proof in proofs)
+    )
     assert any("existential" in rules_of(proof) for proof in proofs)
     used = set(spelled(set().union(*map(leaves, proofs))))
     assert OWL.someValuesFrom in {p for _, p, _ in used}

@@ -50,7 +50,7 @@ def names(rows):
 
 
 def model(text):
-    return Pattern(text)._model(lambda _: str(EX))
+    return Pattern(text)._inner.resolved(lambda _: str(EX))
 
 
 def matched(session, pattern, matcher, limit=None):
@@ -84,7 +84,7 @@ def test_examples_5_11_and_12():
     kb = base(FIGURE_2)
     assert names(kb.match(Q5)) == ["y1 y3 y6 -", "y1 y4 y6 -"]
     pattern = folded(model(Q5))
-    with kb._session() as session:
+    with kb._inner.session() as session:
         space = build_candidate_space(Relations(session, pattern), pattern)
         y = {n: session.ids([ex(f"y{n}")])[ex(f"y{n}")] for n in range(1, 7)}
         with pytest.raises(subsumo.InputError, match="global conditions"):
@@ -100,7 +100,7 @@ def test_examples_5_11_and_12():
 def test_both_matchers_follow_the_definition(seed):
     generator = random.Random(seed)
     triples = random_graph(generator)
-    with KnowledgeBase(graph(triples), reasoning="none") as kb, kb._session() as session:
+    with KnowledgeBase(graph(triples), reasoning="none") as kb, kb._inner.session() as session:
         for local in (True, False) * 6:
             pattern = random_pattern(generator, local)
             expected = naive_answers(pattern, triples)
@@ -121,7 +121,7 @@ def test_every_rewriting_is_for_the_store():
     grouped = [p for p in patterns if any(len(g.omitted + g.roots) > 2 for g in omission_groups(folded(p)))]
     assert len(grouped) >= 8
     triples = random_graph(generator)[::2]
-    with KnowledgeBase(graph(triples), reasoning="none") as kb, kb._session() as session:
+    with KnowledgeBase(graph(triples), reasoning="none") as kb, kb._inner.session() as session:
         for pattern in grouped[:8]:
             expected = naive_answers(pattern, triples)
             assert matched(session, pattern, "store") == matched(session, pattern, "omatch") == expected, pattern
@@ -142,7 +142,7 @@ def test_omissions_that_form_no_groups_are_left_to_omatch(text):
 def test_astronomically_many_matches_are_not_enumerated():
     kb = KnowledgeBase(graph((ex(a), ex("p"), ex(b)) for a, b in product(range(12), repeat=2)), reasoning="none")
     path = " ".join(f"EDGE ?v{n} :p ?v{n + 1}" for n in range(14))
-    with kb._session() as session:
+    with kb._inner.session() as session:
         assert len(matched(session, model(f"ANSWER ?v0 ?v14 {path}"), "omatch")) == 144
         assert len(matched(session, model(path), None, limit=5)) == 5
     assert kb.match(f"{path} REQUIRE ?v0 = ?v14")

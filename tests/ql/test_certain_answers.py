@@ -46,7 +46,7 @@ def test_sparql_rewritings(seed):
 def test_sql_and_both_matchers(seed):
     rng, ontology, data, chase = random_case(seed)
     tbox, run = close(ontology, hierarchy=True), sql_store(data)
-    with subsumo.KnowledgeBase(graph(data), reasoning="none") as kb, kb._session() as session:
+    with subsumo.KnowledgeBase(graph(data), reasoning="none") as kb, kb._inner.session() as session:
         for _ in range(10):
             query = chase.query(rng)
             pattern, expected = gen_ogp(query, tbox), ordered(chase.answers(query))

@@ -7,6 +7,7 @@ import re
 import pytest
 
 import subsumo
+from subsumo.api.pattern import pattern_from
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.pattern import Omitted, atoms_of
 from subsumo.model.vocabulary import RDF
@@ -71,7 +72,7 @@ def test_examples_7_and_8_stay_linear():
 
 def test_examples_9_and_10_omit_the_advisor_with_the_other_students():
     x, y1, z = (
-        {v.name: v for v in subsumo.rewrite(EXAMPLE_3, turtle(STUDENTS))._draft.vertices}[name]
+        {v.name: v for v in subsumo.rewrite(EXAMPLE_3, turtle(STUDENTS))._inner.model.vertices}[name]
         for name in ("?x", "?y1", "?z")
     )
     assert not list(atoms_of(x.condition))
@@ -153,7 +154,7 @@ def test_hand_written_patterns():
         triples = [triple for triple in random_graph(rng) if not triple[2].startswith('"02"')]
         in_sparql, in_sql = sparql_store(triples), sql_store(triples)
         for model in (random_pattern(rng, local=number < 3) for number in range(10)):
-            pattern, expected = subsumo.Pattern._of(model, {}), ordered(naive_answers(model, triples))
+            pattern, expected = pattern_from(model, {}), ordered(naive_answers(model, triples))
             assert in_sparql(pattern.to_sparql()) == expected, str(pattern)
             if "isLiteral" not in pattern.to_sparql().replace("!isLiteral", ""):
                 assert in_sql(pattern.to_sql()) == expected, str(pattern)

@@ -80,7 +80,7 @@ def changing_after_the_parent_closed(kb, store):
 
 
 def half_reading(kb, store):
-    with kb._session() as session:
+    with kb._inner.session() as session:
         table = session.upload({"x": range(500)})
         in_child(lambda: len(session.fetch(table)))
         print(len(session.fetch(table)))
@@ -90,7 +90,7 @@ def while_a_thread_writes(kb, store):
     begun, done = threading.Event(), threading.Event()
 
     def write():
-        with kb._lock, kb._store.change():
+        with kb._inner._lock, kb._inner.store.change():
             begun.set()
             done.wait()
 
@@ -103,11 +103,11 @@ def while_a_thread_writes(kb, store):
 
 def spilled(kb, store):
     large = subsumo.KnowledgeBase(turtle(DATA), memory="100MB")
-    with large._store._database.cursor() as cursor:
+    with large._inner.store._database.cursor() as cursor:
         cursor.execute("CREATE TABLE ballast AS SELECT hash(i) AS h FROM range(5000000) t(i)")
         assert list(Path(tempfile.gettempdir()).glob("subsumo-*/*"))
     in_child(lambda: count(large))
-    with large._store._database.cursor() as cursor:
+    with large._inner.store._database.cursor() as cursor:
         print(*cursor.execute("SELECT count(h) FROM ballast WHERE h <> 1").fetchone())
 
 

@@ -46,7 +46,7 @@ def test_adding_while_a_result_is_iterated(kb):
 
 
 def test_a_result_that_needs_the_old_state_says_so(kb):
-    with kb._session() as session:
+    with kb._inner.session() as session:
         kb.add((EX.d, EX.p, EX.e))
         with pytest.raises(subsumo.InputError, match="changed while this result was being read"):
             session.dictionary()
@@ -66,7 +66,7 @@ def test_two_threads_add_while_both_iterate():
     kb, both_read = subsumo.KnowledgeBase(turtle(DATA)), threading.Barrier(2)
 
     def add(property_):
-        with subsumo.time_limit(60), kb._session():
+        with subsumo.time_limit(60), kb._inner.session():
             both_read.wait(60)
             return kb.add((EX.a, property_, EX.z))
 
@@ -106,13 +106,13 @@ def held_elsewhere(context):
 @pytest.mark.parametrize(
     ("held", "waiting"),
     [
-        (lambda kb: kb._store.change(), "query"),
-        (lambda kb: kb._store.change(), "add"),
-        (lambda kb: kb._store.session(), "add"),
-        (lambda kb: kb._store.extension(), "query"),
-        (lambda kb: kb._store._opening, "query"),
-        (lambda kb: kb._lock, "query"),
-        (lambda kb: kb._state()._lock, "query"),
+        (lambda kb: kb._inner.store.change(), "query"),
+        (lambda kb: kb._inner.store.change(), "add"),
+        (lambda kb: kb._inner.store.session(), "add"),
+        (lambda kb: kb._inner.store.extension(), "query"),
+        (lambda kb: kb._inner.store._opening, "query"),
+        (lambda kb: kb._inner._lock, "query"),
+        (lambda kb: kb._inner.snapshot()._lock, "query"),
     ],
 )
 def test_the_time_limit_ends_a_wait_for_another_thread(held, waiting):

@@ -151,7 +151,7 @@ def test_a_reader_keeps_its_snapshot_when_its_saturation_is_dropped(sql, postgre
         subsumo.KnowledgeBase(turtle(":a :p :b, :c ."), rules=rules, store=postgres_store) as writer,
         subsumo.KnowledgeBase(rules=rules, store=postgres_store) as reader,
     ):
-        with reader._session() as session:
+        with reader._inner.session() as session:
             before = session.fetch(TRIPLES)
             writer.add(turtle(":a :q :b ."))  # with negation, it saturates anew
             assert session.fetch(TRIPLES) == before and len(before) == 4
@@ -251,7 +251,7 @@ def test_passwords_never_show(postgres_url, template):
 
 
 def test_work_tables_do_not_use_up_the_servers_locks(postgres_store):
-    with subsumo.KnowledgeBase(MUSEUM, store=postgres_store) as kb, kb._session() as session:
+    with subsumo.KnowledgeBase(MUSEUM, store=postgres_store) as kb, kb._inner.session() as session:
         assert all(session.upload({"x": [number]}).size == 1 for number in range(20_000))
         for _ in range(50):
             session.drop(session.materialize(TRIPLES))
@@ -298,6 +298,6 @@ def test_cursors_give_the_embedded_order_and_types(postgres_store, monkeypatch):
         assert kb.query(query).to_arrow() == embedded.query(query).to_arrow()
         assert cursors
         assert list(kb.query(f"{query} LIMIT 70")) == list(embedded.query(f"{query} LIMIT 70"))
-        with kb._session() as session, embedded._session() as other:
+        with kb._inner.session() as session, embedded._inner.session() as other:
             for plan in (TRIPLES, Count(TRIPLES, ("p",)), Distinct(TRIPLES, ())):
                 assert session.fetch(plan) == other.fetch(plan)

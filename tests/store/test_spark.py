@@ -117,7 +117,7 @@ def test_a_large_export_is_sorted_once(spark_store, write, large, monkeypatch, t
 
 def test_arrow_types_are_those_of_the_embedded_store(spark_store):
     def results(store):
-        with subsumo.KnowledgeBase(SCHEMA, reasoning="none", store=store) as kb, kb._store.session() as session:
+        with subsumo.KnowledgeBase(SCHEMA, reasoning="none", store=store) as kb, kb._inner.store.session() as session:
             plans = (TRIPLES, Count(TRIPLES, ("p",)), Distinct(TRIPLES, ()), Empty(("s",)), Join(()))
             return [*map(session.fetch, plans), session.dictionary("EXAMPLE"), session.vocabulary()]
 
@@ -131,7 +131,7 @@ def test_a_failed_load_leaves_the_old_state(spark_store, write, tmp_path):
     subsumo.KnowledgeBase(SCHEMA, reasoning="none", store=spark_store).close()
     before = files()
     with subsumo.KnowledgeBase(reasoning="none", store=spark_store) as kb:
-        with pytest.raises(KeyboardInterrupt), kb._store.change() as session:
+        with pytest.raises(KeyboardInterrupt), kb._inner.store.change() as session:
             session.load(Reader().batches(write("a.nt", typings(5))))
             assert session.sizes([TRIPLES]) == [6]
             raise KeyboardInterrupt
@@ -141,7 +141,7 @@ def test_a_failed_load_leaves_the_old_state(spark_store, write, tmp_path):
 
 def test_a_reader_keeps_its_state_while_another_store_writes(spark_store):
     with subsumo.KnowledgeBase(SCHEMA, reasoning="none", store=spark_store) as kb:
-        with kb._store.session() as session, subsumo.KnowledgeBase(reasoning="none", store=spark_store) as other:
+        with kb._inner.store.session() as session, subsumo.KnowledgeBase(reasoning="none", store=spark_store) as other:
             other.remove(SCHEMA)
             assert len(session.fetch(TRIPLES)) == 1
         assert not kb.saturate()
@@ -162,7 +162,7 @@ def test_the_time_limit_cancels_the_job(spark, spark_store, write):
     with subsumo.KnowledgeBase(write("a.nt", typings(3000)), reasoning="none", store=spark_store) as kb:
         ends = (scan(TRIPLES, (name,)) for name in "abcd")
         with (
-            kb._store.session() as session,
+            kb._inner.store.session() as session,
             pytest.raises(subsumo.LimitError, match="time limit"),
             subsumo.time_limit(5),
         ):

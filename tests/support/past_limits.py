@@ -132,7 +132,7 @@ def disambiguate():
 
 
 def deep_statement():
-    with museum()._store.session() as session:
+    with museum()._inner.store.session() as session:
         return session._table(f"SELECT {'1 + ' * 1000} 1")
 
 

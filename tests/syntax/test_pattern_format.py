@@ -8,15 +8,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from subsumo import InputError, LimitError, Pattern
+from subsumo.api.pattern import pattern_from
 from subsumo.model.pattern import Label, Link, OntologicalPattern, Vertex, all_of, any_of
 from tests.support import EX, ex
 from tests.support.patterns import random_pattern
 
 
 def assert_round_trip(model, prefixes):
-    pattern = Pattern._of(model, prefixes)
+    pattern = pattern_from(model, prefixes)
     for text in (str(pattern), pattern.to_json()):
-        assert Pattern(text)._model(lambda _: None) == model
+        assert Pattern(text)._inner.resolved(lambda _: None) == model
 
 
 @given(st.integers(0, 2**32), st.booleans(), st.sampled_from([{}, {"": str(EX)}]))
@@ -33,9 +34,9 @@ def test_undeclared_prefixes_wait_for_the_data():
     pattern = Pattern(r'VERTEX ?x a:b\/c WHERE :k .:v = "1"^^a:t')
     for again in (pattern, Pattern(str(pattern)), Pattern(pattern.to_json())):
         assert str(again) == 'ANSWER ?x\nVERTEX ?x a:b\\/c WHERE :k .:v = "1"^^a:t\n'
-        assert again._model(lambda _: str(EX)).vertices[0].label == ex("b/c")
+        assert again._inner.resolved(lambda _: str(EX)).vertices[0].label == ex("b/c")
     with pytest.raises(InputError, match="1:11: the prefix a: is not declared"):
-        pattern._model(lambda _: None)
+        pattern._inner.resolved(lambda _: None)
 
 
 def test_building():

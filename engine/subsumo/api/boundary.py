@@ -1,19 +1,41 @@
-"""Decorators that make the public functions and classes raise only Subsumo's errors."""
+"""The boundary between users and the engine.
+
+A public class is a `Facade` over one internal object, which the rest of Subsumo reaches by `inner`. The decorators
+make the public functions and classes raise only Subsumo's errors.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Generator
 from functools import cached_property, wraps
 from types import FunctionType, GeneratorType
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 from subsumo.model.failures import translated
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 Class = TypeVar("Class", bound=type)
+Inner = TypeVar("Inner")
+Outer = TypeVar("Outer", bound="Facade[Any]")
 
 _WORKING_SPECIALS = ("__init__", "__iter__", "__bool__", "__len__", "__contains__", "__str__", "_repr_html_")
+
+
+class Facade(Generic[Inner]):
+    _inner: Inner
+
+
+def inner(facade: Facade[Inner]) -> Inner:
+    """Return the object behind a facade. It is a function so that users see no such attribute."""
+    return cast(Inner, vars(facade)["_inner"])
+
+
+def wrap(class_: type[Outer], internal: object) -> Outer:
+    """Make a facade over an internal object, for a class whose constructor reads a user's input."""
+    facade = class_.__new__(class_)
+    vars(facade)["_inner"] = internal
+    return facade
 
 
 def public(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:

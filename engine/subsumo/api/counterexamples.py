@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 
-from subsumo.api import swlf_answers
+from subsumo.api.boundary import inner
 from subsumo.api.knowledge_base import KnowledgeBase
-from subsumo.checking.clashes import has_negative_axioms
 from subsumo.containment.logic import Logic
 from subsumo.containment.model_checking import satisfies
 from subsumo.containment.refutation import Answer
 from subsumo.containment.theories import own_rules
+from subsumo.database import swlf_answers
+from subsumo.database.answers import answer_sparql
+from subsumo.database.database import Database
 from subsumo.entailment.schema_triples import SATURATED
 from subsumo.logic.dependencies import TRIPLE
 from subsumo.model.swlf import SORTS, QueryAtom, RqlQuery
@@ -28,43 +30,43 @@ def separates(logic: Logic, graph: Sequence[Triple], narrow: int, answer: Answer
     with KnowledgeBase(data, None, logic.reasoning.name, logic.data_rule_paths) as kb:
 
         def has(index: int, wanted: Answer) -> bool:
-            with closing(_answers(logic, kb, index)) as batches:
+            with closing(_answers(logic, inner(kb), index)) as batches:
                 return any(tuple(row) == wanted for rows in batches for row in rows)
 
-        return (other is None or not has(1 - narrow, other)) and has(narrow, answer) and _is_valid(logic, kb)
+        return (other is None or not has(1 - narrow, other)) and has(narrow, answer) and _is_valid(logic, inner(kb))
 
 
-def _answers(logic: Logic, kb: KnowledgeBase, index: int) -> Generator[Rows, None, None]:
+def _answers(logic: Logic, database: Database, index: int) -> Generator[Rows, None, None]:
     query = logic.queries[index]
     if logic.reasoning.is_swlf:
-        base = kb._state().description_base()
-        with kb._store.session() as session:
+        base = database.snapshot().description_base()
+        with database.store.session() as session:
             yield from swlf_answers.answers(session, logic.in_swlf(index), base)
     elif isinstance(query, RqlQuery):
-        with kb._session() as session:
+        with database.session() as session:
             yield from swlf_answers.answers(session, swlf_answers.over_triples(query, logic.sources[index]), None)
     else:
-        yield from kb._answer(query, named_only=False)._batches()
+        yield from answer_sparql(database, query).batches()
 
 
-def _is_valid(logic: Logic, kb: KnowledgeBase) -> bool:
+def _is_valid(logic: Logic, database: Database) -> bool:
     """Tell whether the graph is consistent under `ql`, and satisfies the dependencies."""
     if logic.reasoning.has_unnamed:
-        saturation = kb._saturation(logic.reasoning.name)
+        saturation = database.snapshot().materialization()
         with saturation.session() as session:
-            return not (has_negative_axioms(session) and saturation._has_clash(session))
+            return not saturation.has_clash(session)
     if not own_rules(logic.rules).has_dependencies:
         return True
-    return satisfies(list(_atoms(logic, kb)), logic.rules, logic.reasoning.is_swlf)
+    return satisfies(list(_atoms(logic, database)), logic.rules, logic.reasoning.is_swlf)
 
 
-def _atoms(logic: Logic, kb: KnowledgeBase) -> Iterator[QueryAtom]:
+def _atoms(logic: Logic, database: Database) -> Iterator[QueryAtom]:
     if not logic.reasoning.is_swlf:
-        with kb._session() as session:
+        with database.session() as session:
             yield from (QueryAtom(TRIPLE, triple) for triple in stream_triples(session, SATURATED))
         return
-    base = kb._state().description_base()
-    with kb._store.session() as session:
+    base = database.snapshot().description_base()
+    with database.store.session() as session:
         for name, relation in base.relations(session, SORTS).items():
             for _, columns in stream_terms(session, relation):
                 yield from (QueryAtom(name, row) for row in zip(*(c.to_pylist() for c in columns), strict=True))

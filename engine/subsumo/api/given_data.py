@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from itertools import chain
 from typing import Any, cast
 
+from subsumo.api.boundary import inner
 from subsumo.api.results import Result
+from subsumo.database.changes import Change
+from subsumo.database.database import Database
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Triple, substitute, unknowns
 from subsumo.store.base import Store
@@ -15,8 +17,14 @@ from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.sources import Data, Statements, flatten, read_graphs
 
 
-def read_given(data: Data, store: Store, lenient: bool) -> Data:
-    """The data with its generators run, its graphs copied and its queries answered."""
+def change_given(database: Database, added: Data, removed: Data) -> Change:
+    """The data may come from this very store, so it is read before the change shuts readers out."""
+    store, lenient = database.open_store(), database.lenient
+    return database.change(*(None if data is None else _read_given(data, store, lenient) for data in (added, removed)))
+
+
+def _read_given(data: Data, store: Store, lenient: bool) -> Data:
+    """Run the data's generators, copy its graphs and answer its queries."""
     items = (_read_result(item, store, lenient) if isinstance(item, Result) else item for item in flatten(data, Result))
     return read_graphs(items, lenient)
 
@@ -24,7 +32,7 @@ def read_given(data: Data, store: Store, lenient: bool) -> Data:
 def _read_result(result: Result, store: Store, lenient: bool) -> Data:
     """The store's own blank nodes stay themselves. Any other gets a new label, since its old one may be taken."""
     triples = _triples_of(result, lenient)
-    blanks, is_own = unknowns(triples), result._store is store
+    blanks, is_own = unknowns(triples), inner(result).store is store
     if blanks and is_own:
         with store.session() as session:
             known = session.ids(blanks)
@@ -33,14 +41,15 @@ def _read_result(result: Result, store: Store, lenient: bool) -> Data:
         scope = f"_:n{os.urandom(12).hex()}_"
         labels = {blank: f"{scope}{number}" for number, blank in enumerate(blanks)}
         triples = [substitute(triple, labels) for triple in triples]
-    return Statements(triples, Prefixes() if is_own else Prefixes(result._prefixes))
+    return Statements(triples, Prefixes() if is_own else Prefixes(inner(result).prefixes))
 
 
 def _triples_of(result: Result, lenient: bool) -> list[Triple]:
-    if result._form == "CONSTRUCT":
-        return cast(list[Triple], list(chain.from_iterable(result._batches())))
-    if result._form == "ASK" or len(result.variables) != 3:
-        raise InputError(f"the rows of this {result._form} query are not triples", hint="use a CONSTRUCT query")
+    answers = inner(result)
+    if answers.form == "CONSTRUCT":
+        return cast(list[Triple], list(answers.rows()))
+    if answers.form == "ASK" or len(result.variables) != 3:
+        raise InputError(f"the rows of this {answers.form} query are not triples", hint="use a CONSTRUCT query")
     from subsumo.syntax.rdf.rdflib_terms import checked_triples
 
     return checked_triples(cast(Iterable[Any], result), "<query result>", lenient)

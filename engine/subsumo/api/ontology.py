@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from subsumo.api.boundary import public_class
+from subsumo.api.boundary import inner, public_class
 from subsumo.containment.ontology import CachedOntology
 from subsumo.database.ontology import stored_ontology, stored_schema
-from subsumo.model.reasoning import reasoning_named
 from subsumo.syntax.rdf.reader import Data, Reader
 from subsumo.syntax.rdf.sources import Parsed
 
@@ -37,13 +36,14 @@ class Ontology:
 
 def schema_of(kb: KnowledgeBase) -> Parsed:
     """Return the RDFS statements that hold in a knowledge base."""
-    with kb._session() as session:
-        return Parsed(stored_schema(session), kb._prefixes)
+    with inner(kb).session() as session:
+        return Parsed(stored_schema(session), inner(kb).prefixes)
 
 
 def ontology_of(kb: KnowledgeBase) -> CachedOntology:
     """Return the axioms and declarations that a knowledge base states, without its data."""
-    with kb._saturation(kb.reasoning).session() as session:
-        triples = stored_ontology(session, reasoning_named(kb.reasoning))
+    snapshot = inner(kb).snapshot()
+    with snapshot.materialization().session() as session:
+        triples = stored_ontology(session, snapshot.reasoning)
     # The unused axioms include those about individuals, such as owl:sameAs, which are too many to copy.
-    return CachedOntology(triples, kb._prefixes, kb._state().axioms)
+    return CachedOntology(triples, snapshot.prefixes, snapshot.axioms)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
 
-from subsumo.api.boundary import public_class
+from subsumo.api.boundary import Facade, inner, public_class
 from subsumo.api.display import Textual
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError, Notice
@@ -18,36 +18,32 @@ from subsumo.syntax.text import read_text
 
 
 @public_class
-class Query(Textual):
+class Query(Textual, Facade[QueryText]):
     """A SPARQL or RQL query, from its text or from the `Path` of a file. `str()` gives the text."""
 
     def __init__(self, query: QueryLike) -> None:
-        self._text: str
-        self._source = "<query>"
-        self._base: str | None = None
         if isinstance(query, Query):
-            self._text, self._source, self._base = query._text, query._source, query._base
+            self._inner = inner(query)
         elif isinstance(query, os.PathLike):
             path = Path(query)
-            self._text, self._source, self._base = read_text(path), str(path), path.resolve().as_uri()
+            self._inner = QueryText(read_text(path), str(path), path.resolve().as_uri())
         elif isinstance(query, str):
-            self._text = query
+            self._inner = QueryText(query)
         else:
             raise InputError(f"a query is text, a Path or a Query, not {type(query).__name__}")
 
     def __str__(self) -> str:
-        return self._text
+        return self._inner.text
 
     def __repr__(self) -> str:
-        return f"Query({self._text!r})"
+        return f"Query({self._inner.text!r})"
 
 
 QueryLike: TypeAlias = str | os.PathLike[str] | Query
 
 
 def text_of(query: QueryLike) -> QueryText:
-    query = Query(query)
-    return QueryText(query._text, query._source, query._base)
+    return inner(Query(query))
 
 
 def parse(query: QueryLike, outside: Callable[[str], str | None]) -> ParsedQuery:
@@ -61,17 +57,13 @@ def parse_any(
     return text_of(query).parse_any(outside, schema)
 
 
-def in_rql(query: Query) -> bool:
-    return text_of(query).in_rql
-
-
 def check_form(query: Query) -> str:
-    """SELECT, ASK or CONSTRUCT, once the syntax of either language is checked."""
-    if not in_rql(query):
+    """Check the syntax in either language, and return SELECT, ASK or CONSTRUCT."""
+    if not inner(query).in_rql:
         return check_syntax(query).form
     from subsumo.syntax.rql.grammar import syntax_tree
 
-    syntax_tree(query._text, query._source)
+    syntax_tree(inner(query).text, inner(query).source)
     return "SELECT"
 
 

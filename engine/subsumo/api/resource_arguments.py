@@ -1,8 +1,9 @@
-"""Resources, depths and stop patterns as users hand them in."""
+"""Resources, triples, depths and stop patterns as users hand them in."""
 
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
@@ -11,7 +12,7 @@ from subsumo import commonality
 from subsumo.model.errors import InputError, notify, plural
 from subsumo.model.terms import Term, Triple, is_literal
 from subsumo.syntax.prefixes import Prefixes
-from subsumo.syntax.sparql.tokens import resolve_iri
+from subsumo.syntax.sparql.tokens import parse_term, resolve_iri
 from subsumo.syntax.stop_patterns import parse_stop_patterns, stop_filter
 from subsumo.syntax.text import read_text
 
@@ -24,10 +25,12 @@ Stop: TypeAlias = "str | os.PathLike[str] | StopTest | Iterable[Stop] | None"
 
 DEFAULT_STOP_PATTERNS = Path(commonality.__file__).with_name("stop-patterns.txt")
 RESOURCE_HINT = "give a full IRI, or prefix:name with a prefix that the data declares"
+_BARE_IRI = re.compile(r"[A-Za-z][\w+.-]*://\S*")
+_TERM_HINT = 'write a term as in Turtle: prefix:name, <http://...>, a, "text"@en, 42 or _:label'
 
 
 def resource_term(resource: object, prefixes: Prefixes) -> Term:
-    """An rdflib IRI or blank node, or text: an IRI with or without brackets, or a prefixed name."""
+    """Read an rdflib IRI or blank node, or text: an IRI with or without brackets, or a prefixed name."""
     if not isinstance(resource, str):
         raise InputError(f"a resource is an IRI, not {type(resource).__name__}", hint=RESOURCE_HINT)
     if hasattr(resource, "n3"):
@@ -48,6 +51,31 @@ def resource_term(resource: object, prefixes: Prefixes) -> Term:
         raise InputError(f"{resource!r} is not an IRI or a known prefixed name", hint=RESOURCE_HINT) from None
 
 
+def read_triple(triple: object, prefixes: Prefixes) -> Triple:
+    if not isinstance(triple, tuple | list) or len(triple) != 3:
+        raise InputError(f"{triple!r} is not a triple", hint="give (subject, property, object)")
+    subject, property_, object_ = (_read_term(term, prefixes) for term in triple)
+    return subject, property_, object_
+
+
+def _read_term(term: object, prefixes: Prefixes) -> Term:
+    if not isinstance(term, str):
+        raise InputError(f"{term!r} is not an RDF term", hint=f"give an rdflib term, or {_TERM_HINT}")
+    if hasattr(term, "n3"):
+        from subsumo.syntax.rdf.rdflib_terms import from_rdflib
+
+        return from_rdflib(term)  # type: ignore[arg-type]
+    text = term.strip()
+    if re.fullmatch(r"_:[\w.-]+", text):
+        return text
+    if _BARE_IRI.fullmatch(text):
+        return resource_term(text, prefixes)
+    try:
+        return parse_term(text, "<term>", prefixes.namespace)
+    except InputError as error:
+        raise InputError(f"{text!r} is not an RDF term: {error.message}", hint=_TERM_HINT) from None
+
+
 def positive(number: object, what: str) -> int:
     if not isinstance(number, int) or number < 1:
         raise InputError(f"{what} cannot be {number!r}", hint="give a whole number, 1 or more")
@@ -63,7 +91,7 @@ def depths_of(depth: int | Sequence[int], count: int) -> list[int]:
 
 
 def stop_test(stop: Stop, prefixes: Prefixes) -> Callable[[Triple], bool]:
-    """Whether to leave a triple out."""
+    """Return a test of whether to leave a triple out."""
     if stop is None or stop == "none":
         return lambda _: False
     if isinstance(stop, str | os.PathLike):

@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, suppress
 from typing import TYPE_CHECKING, TypeAlias
 
-from subsumo.api.boundary import public_class
+from subsumo.api.boundary import inner, public_class, wrap
 from subsumo.api.display import Records
 from subsumo.api.query import Query, QueryLike, parse
 from subsumo.api.resource_arguments import RESOURCE_HINT, Resource, Stop, depths_of, positive, resource_term, stop_test
-from subsumo.api.rooted_graphs import Cluster, CommonSubsumer, Disambiguation, RootedGraph, Similar
+from subsumo.api.rooted_graphs import Cluster, CommonSubsumer, Disambiguation, Labelled, RootedGraph, Similar
 from subsumo.commonality import clustering, disambiguation
 from subsumo.commonality.descriptions import Source, describe
 from subsumo.commonality.rooted import Rooted
@@ -59,7 +59,7 @@ class ResourceComparison(ABC):
             (graph,) = _read(source, [root], depth, stopped)
             if source.shortfall:
                 notify(f"the description may be incomplete: {source.shortfall}")
-            return RootedGraph._of(graph, self._prefixes.known(), _labels(source, [graph]))
+            return wrap(RootedGraph, Labelled(graph, self._prefixes.known(), _labels(source, [graph])))
 
     def common(
         self,
@@ -75,7 +75,7 @@ class ResourceComparison(ABC):
         if len(resources) < 2:
             raise InputError("there is nothing to compare", hint="give two or more resources, each as an argument")
         stopped = stop_test(stop, self._prefixes)
-        given = [each._rooted for each in resources if isinstance(each, RootedGraph)]
+        given = [inner(each).rooted for each in resources if isinstance(each, RootedGraph)]
         named = [
             pair
             for pair in zip(resources, depths_of(depth, len(resources)), strict=True)
@@ -181,9 +181,8 @@ class ResourceComparison(ABC):
         labels = _labels(source, [subsumer.graph for subsumer in subsumers]) if source else {}
         results, notices = [], {}
         for graph, lean, shortfall in subsumers:
-            results.append(result := CommonSubsumer._of(graph, self._prefixes.known(), labels))
             reason = shortfall or (source and source.shortfall)
-            result._least = not reason
+            results.append(wrap(CommonSubsumer, Labelled(graph, self._prefixes.known(), labels, is_least=not reason)))
             if reason:
                 notices[f"a common subsumer may not be the least one: {reason}"] = True
             elif not lean:

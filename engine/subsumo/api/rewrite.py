@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal, overload
 
 from subsumo.api.boundary import public
-from subsumo.api.pattern import Pattern
+from subsumo.api.pattern import Pattern, pattern_from
 from subsumo.api.query import QueryLike, text_of
 from subsumo.containment.ontology import read_ontology
 from subsumo.logic.reasoning import RuleFiles
@@ -69,4 +69,4 @@ def rewriter_of(query: QueryLike, ontology: Data, reasoning: str, rules: RuleFil
 
 
 def pattern_of(rewriter: Rewriter) -> Pattern:
-    return Pattern._of(rewriter.pattern(), rewriter.prefixes)
+    return pattern_from(rewriter.pattern(), rewriter.prefixes)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, NamedTuple
 
-from subsumo.api.boundary import public_class
+from subsumo.api.boundary import Facade, inner, public_class
 from subsumo.api.display import Textual
 from subsumo.api.query import Query
 from subsumo.commonality.rooted import ROOT, Rooted, connected, entails
@@ -24,8 +24,17 @@ if TYPE_CHECKING:
 _ANYTHING = "SELECT DISTINCT ?x WHERE { { ?x ?p ?o } UNION { ?s ?x ?o } UNION { ?s ?p ?x } }\n"
 
 
+class Labelled(NamedTuple):
+    """A rooted graph with what is needed to show it."""
+
+    rooted: Rooted
+    prefixes: Mapping[str, str]
+    labels: Mapping[Term, str]
+    is_least: bool = False
+
+
 @public_class
-class RootedGraph(Textual):
+class RootedGraph(Textual, Facade[Labelled]):
     """A resource, and the triples of a graph that paths from it reach. `str()` gives an indented outline."""
 
     def __init__(self, root: Identifier | str, graph: rdflib.Graph) -> None:
@@ -39,41 +48,33 @@ class RootedGraph(Textual):
         triples = sorted((from_rdflib(s), from_rdflib(p), from_rdflib(o)) for s, p, o in graph.triples((None,) * 3))
         if any(map(is_literal, [term, *(each for triple in triples for each in triple[:2])])):
             raise InputError("a literal cannot be a root, a subject or a predicate")
-        self._rooted = connected(term, triples)
         prefixes, fallbacks = graph_prefixes(graph, triples)
-        self._prefixes: Mapping[str, str] = prefixes.known() | {**fallbacks, **prefixes.declared}
-        self._labels: Mapping[Term, str] = {}
-
-    @classmethod
-    def _of(cls, rooted: Rooted, prefixes: Mapping[str, str], labels: Mapping[Term, str]) -> Self:
-        made = cls.__new__(cls)
-        made._rooted, made._prefixes, made._labels = rooted, prefixes, labels
-        return made
+        self._inner = Labelled(connected(term, triples), prefixes.known() | {**fallbacks, **prefixes.declared}, {})
 
     @property
     def root(self) -> Identifier:
         from subsumo.syntax.rdf.rdflib_terms import to_rdflib
 
-        return to_rdflib(self._rooted.root)
+        return to_rdflib(self._inner.rooted.root)
 
     @cached_property
     def graph(self) -> rdflib.Graph:
         """A copy of the triples. A predicate may be a blank node."""
         from subsumo.syntax.rdf.rdflib_terms import to_graph
 
-        return to_graph(self._rooted.triples, self._prefixes)
+        return to_graph(self._inner.rooted.triples, self._inner.prefixes)
 
     @property
     def query(self) -> Query:
         """A query for the resources that fit this description in the root's place."""
-        root, triples = self._rooted
+        root, triples = self._inner.rooted
         if not triples:
             return Query(_ANYTHING)
         blanks = [term for term in unknowns(triples) if term != root]
         # A subsumer's blank nodes keep the names that its outline shows; other labels may not suit a variable.
         names = {term: f"?{term[2:]}" if self._is_tidy else f"?v{n}" for n, term in enumerate(blanks, 1)}
         names[root] = head = f"?{ROOT[2:]}"
-        return Query(write_select([head], [substitute(triple, names) for triple in triples], self._prefixes))
+        return Query(write_select([head], [substitute(triple, names) for triple in triples], self._inner.prefixes))
 
     _is_tidy = False
 
@@ -81,17 +82,17 @@ class RootedGraph(Textual):
         """Whether the other's blank nodes can be mapped so that its root is this root and its triples are here."""
         if not isinstance(other, RootedGraph):
             raise InputError(f"{type(other).__name__} is no rooted graph", hint="use RootedGraph(root, graph)")
-        return entails(self._rooted, other._rooted)
+        return entails(self._inner.rooted, inner(other).rooted)
 
     def to_dot(self) -> str:
         """The graph in Graphviz's DOT language."""
-        return write_dot(*self._rooted, self._prefixes, self._labels)
+        return write_dot(*self._inner.rooted, self._inner.prefixes, self._inner.labels)
 
     def __str__(self) -> str:
-        return write_outline(*self._rooted, self._prefixes, self._labels).rstrip("\n")
+        return write_outline(*self._inner.rooted, self._inner.prefixes, self._inner.labels).rstrip("\n")
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__} of {len(self._rooted.triples)} triples>"
+        return f"<{type(self).__name__} of {len(self._inner.rooted.triples)} triples>"
 
 
 @public_class
@@ -99,12 +100,11 @@ class CommonSubsumer(RootedGraph):
     """What some resources have in common."""
 
     _is_tidy = True
-    _least = False
 
     @property
     def least(self) -> bool:
         """False if a limit was reached. All that it says is still true of each resource, but more may be."""
-        return self._least
+        return self._inner.is_least
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,9 @@ from pathlib import Path
 from subsumo.api.boundary import public
 from subsumo.api.display import Records
 from subsumo.logic.datalog import NotDatalog, stratify
-from subsumo.logic.reasoning import SEARCHES, choose_reasoning, rule_paths, rule_set
+from subsumo.logic.reasoning import SEARCHES, rule_paths, rule_set
 from subsumo.logic.rule_files import MUST, RuleFile, RuleSet, read_rule_file, shipped_path
+from subsumo.model.reasoning import reasoning_named
 
 _STORE, _CLINGO = "store", "clingo"
 _PURPOSES = {
@@ -48,7 +49,7 @@ class RuleReport:
 def rule_files(*files: str | os.PathLike[str], reasoning: str = "auto") -> list[RuleReport]:
     """Check rule files as `rules=` would, and say where each runs. With none, list the shipped ones."""
     paths = rule_paths(files)
-    rule_set(choose_reasoning(reasoning, swlf=True), paths)  # which warns of what no rule derives
+    rule_set(reasoning_named(reasoning), paths)  # which warns of what no rule derives
     chosen = paths or map(shipped_path, _PURPOSES)
     return Records(RuleReport, (_report(read_rule_file(path), is_shipped=not paths) for path in chosen))
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from subsumo.api.boundary import inner
 from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, read_stdin_once, running
 from subsumo.cli.options import format_option
@@ -56,7 +57,8 @@ def check(
 
 
 def _record(finding: "Finding") -> dict[str, Any]:
-    behind = {"terms": finding._terms, "triples": finding._cause.triples, "axioms": finding._cause.axioms}
+    why = inner(finding).justification
+    behind = {"terms": inner(finding).terms, "triples": why.triples, "axioms": why.axioms}
     return {"kind": finding.kind, "message": finding.message, **behind}
 
 
@@ -79,5 +81,6 @@ def _lines(found: "Violations", reasoning: str, limit: int) -> Iterator[str]:
 
 def _explained(finding: "Finding") -> Iterator[str]:
     yield f"\n{finding.kind}: {finding.message}"
-    for label, triples in (("triple", finding._cause.triples), ("axiom ", finding._cause.axioms)):
-        yield from (f"  {label} {line}" for line in finding._writer.lines(triples))
+    why = inner(finding).justification
+    for label, triples in (("triple", why.triples), ("axiom ", why.axioms)):
+        yield from (f"  {label} {line}" for line in inner(finding).writer.lines(triples))

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import subsumo
+from subsumo.api.boundary import inner
 from subsumo.cli import options
 from subsumo.cli.console import (
     announce,
@@ -22,6 +23,7 @@ from subsumo.cli.explain import PROOF_FORMATS, explained_answers
 from subsumo.cli.options import format_option
 from subsumo.cli.sources import knowledge_base
 from subsumo.model.errors import InputError
+from subsumo.model.reasoning import CLOSED_SWLF, OPEN_SWLF, reasoning_named
 from subsumo.model.swlf import RqlQuery
 from subsumo.monitor import progress
 
@@ -50,9 +52,8 @@ def query(
 ) -> None:
     """Answer a SPARQL or RQL query with everything that follows."""
     with running(timeout):
-        from subsumo.api.query import check_form, in_rql
+        from subsumo.api.query import check_form
         from subsumo.api.results import result_format, serialize
-        from subsumo.logic.reasoning import reasoning_for_rql
 
         read_stdin_once(query, *{*(data or ()), *(ontology or ())})
         question = query_argument(query)
@@ -62,13 +63,11 @@ def query(
         if not (data or ontology or rules or store):
             say("warning", "the graph is empty; give data with -d FILE")
         # The two kinds of SWLF read data alike, so the choice between them can wait for the parsed query.
-        kind = reasoning_for_rql(reasoning, is_core=True) if in_rql(question) else reasoning
+        kind = reasoning_named(reasoning, OPEN_SWLF).name if inner(question).in_rql else reasoning
         kb = knowledge_base(data, ontology, kind, rules, lenient, store, memory)
-        result = kb.query(question, named_only=named_only)
-        parsed = result._query
-        announce(
-            reasoning, reasoning_for_rql(reasoning, parsed.is_core) if isinstance(parsed, RqlQuery) else kb.reasoning
-        )
+        result = inner(kb.query(question, named_only=named_only))
+        is_closed = isinstance(result.query, RqlQuery) and not result.query.is_core
+        announce(reasoning, CLOSED_SWLF.name if is_closed else kb.reasoning)
         with progress("Answering"):
             chunks = explained_answers(kb, result, named_only, str(syntax)) if explain else serialize(result, syntax)
             emit(chunks, output)
@@ -107,16 +106,16 @@ def saturate(
             text = str(subsumo.saturate(query_argument(query), known, reasoning, rules))
             emit([(json.dumps({"query": text}) + "\n" if as_json else text).encode()], output)
             return
-        from subsumo.logic.reasoning import choose_reasoning
+        from subsumo.database.export import write_saturation
         from subsumo.syntax.rdf.formats import Format
         from subsumo.syntax.rdf.writer import graph_format
 
         syntax = graph_format(format, output, Format.N_TRIPLES)
         if not (data or ontology or rules or store):
             raise InputError("there is nothing to saturate", hint="give data with -d FILE")
-        kb = knowledge_base(data, ontology, choose_reasoning(reasoning), rules, lenient, store, memory)
+        kb = knowledge_base(data, ontology, reasoning_named(reasoning).on_triples().name, rules, lenient, store, memory)
         announce(reasoning, kb.reasoning)
-        emit(kb._serialize(syntax, inferred_only), output)
+        emit(write_saturation(inner(kb).snapshot(), syntax, inferred_only), output)
 
 
 def entails(
@@ -132,11 +131,9 @@ def entails(
 ) -> None:
     """Say whether graph A entails graph B. The exit status is 1 if not."""
     with running(timeout):
-        from subsumo.logic.reasoning import choose_reasoning
-
         read_stdin_once(a, b, *(ontology or ()))
         as_json = choice(format, ("text", "json"), output) == "json"
-        announce(reasoning, choose_reasoning(reasoning))
+        announce(reasoning, reasoning_named(reasoning).on_triples().name)
         holds = subsumo.entails(a, b, ontology, reasoning, rules, lenient=lenient)
         verdict = json.dumps({"entailed": holds}) if as_json else "entailed" if holds else "not entailed"
         emit([f"{verdict}\n".encode()], output)

@@ -9,14 +9,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from subsumo.api.boundary import inner
 from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, read_stdin_once, running, say
 from subsumo.cli.options import format_option
 from subsumo.cli.sources import knowledge_base
+from subsumo.model.reasoning import reasoning_named
 from subsumo.monitor import progress
 
 if TYPE_CHECKING:
-    from subsumo import KnowledgeBase, Proof, Result
+    from subsumo import KnowledgeBase
+    from subsumo.database.answers import Answers
+    from subsumo.explanation.proof_trees import ProofTree
 
 PROOF_FORMATS = ("text", "json", "dot")
 
@@ -39,12 +43,12 @@ def explain(
 ) -> None:
     """Show why a triple holds. If it does not, show the nearest miss; the exit status is then 1."""
     with running(timeout):
-        from subsumo.api.explaining import read_triple, warn_of_absent_terms
-        from subsumo.logic.reasoning import choose_reasoning
+        from subsumo.api.resource_arguments import read_triple
+        from subsumo.database.explaining import warn_of_absent_terms
 
         read_stdin_once(*{*(data or ()), *(ontology or ())})
         syntax = choice(format, PROOF_FORMATS, output)
-        choose_reasoning(reasoning)
+        reasoning_named(reasoning).on_triples()
         if not (data or ontology or rules or store):
             say("warning", "the graph is empty; give data with -d FILE")
         kb = knowledge_base(data, ontology, reasoning, rules, lenient, store, memory)
@@ -54,13 +58,13 @@ def explain(
             proofs = kb.explain_all(triple) if every else list(filter(None, [kb.explain(triple)]))
             miss = None if proofs else kb.nearest_miss(triple)
         if not proofs:
-            warn_of_absent_terms(kb, read_triple(triple, kb._prefixes))
-        emit([_verdict(proofs, miss, syntax).encode()], output)
+            warn_of_absent_terms(inner(kb).snapshot(), read_triple(triple, inner(kb).prefixes))
+        emit([_verdict(list(map(inner, proofs)), inner(miss) if miss else None, syntax).encode()], output)
     raise typer.Exit(0 if proofs else 1)
 
 
-def _verdict(proofs: list[Proof], miss: Proof | None, syntax: str) -> str:
-    from subsumo.api.proof import proof_json, proofs_dot
+def _verdict(proofs: list[ProofTree], miss: ProofTree | None, syntax: str) -> str:
+    from subsumo.explanation.proof_trees import proof_json, proofs_dot
 
     if syntax == "dot":
         return proofs_dot([miss] if miss else proofs)
@@ -72,20 +76,20 @@ def _verdict(proofs: list[Proof], miss: Proof | None, syntax: str) -> str:
     return f"It does not hold. The nearest miss:\n{miss}\n" if miss else "It does not hold, and no rule comes near.\n"
 
 
-def explained_answers(kb: KnowledgeBase, result: Result, named_only: bool, syntax: str) -> Iterator[bytes]:
-    from subsumo.api.explaining import explain_answers
-    from subsumo.api.proof import answer_text, proof_json, proofs_dot
+def explained_answers(kb: KnowledgeBase, result: Answers, named_only: bool, syntax: str) -> Iterator[bytes]:
+    from subsumo.database.explaining import explain_answers
+    from subsumo.explanation.proof_trees import answer_text, proof_json, proofs_dot
     from subsumo.syntax.prefixes import Prefixes
 
-    answers = explain_answers(kb, result, named_only)
-    prefixes = Prefixes(result._prefixes).known()
+    answers = explain_answers(inner(kb).snapshot(), result, named_only)
+    prefixes = Prefixes(result.prefixes).known()
     separator = ""
     if syntax == "dot":
-        yield proofs_dot(list({p._step.triple: p for _, proofs in answers for p in proofs}.values())).encode()
+        yield proofs_dot(list({p.step.triple: p for _, proofs in answers for p in proofs}.values())).encode()
     elif syntax == "json":
         yield b'{"answers": ['
         for row, proofs in answers:
-            values = {name: term for name, term in zip(result.variables, row, strict=True) if term}
+            values = {name: term for name, term in zip(result.columns, row, strict=True) if term}
             report = {"values": values, "proofs": list(map(proof_json, proofs))}
             yield f"{separator}\n{json.dumps(report, ensure_ascii=False)}".encode()
             separator = ","
@@ -93,7 +97,7 @@ def explained_answers(kb: KnowledgeBase, result: Result, named_only: bool, synta
     else:
         for row, proofs in answers:
             trees = "".join(indent(f"{proof}\n", "  ") for proof in proofs)
-            yield f"{separator}{answer_text(result.variables, row, prefixes)}\n{trees}".encode()
+            yield f"{separator}{answer_text(result.columns, row, prefixes)}\n{trees}".encode()
             separator = "\n"
         if not separator:
             yield b"There is no answer to explain.\n"

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import subsumo
+from subsumo.api.boundary import inner
 from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, read_stdin_once, running
 from subsumo.cli.options import format_option
@@ -41,9 +42,9 @@ def load(
         opened = open_store(store, memory, create=bool(added))
         try:
             kb = subsumo.KnowledgeBase(None, None, reasoning, rules, opened, lenient=lenient)
-            change = kb._change(added, remove)
+            change = inner(kb).change(added, remove)
             announce(reasoning, chosen := kb.reasoning)
-            with kb._saturation(chosen).session() as session:
+            with inner(kb).snapshot().materialization().session() as session:
                 asserted, derived = sizes(session)
         finally:
             opened.close(discard=True)

@@ -8,11 +8,13 @@ from typing import Annotated
 import typer
 
 import subsumo
+from subsumo.api.boundary import inner
 from subsumo.cli import options
 from subsumo.cli.console import announce, emit, escaping, read_stdin_once, running, say
 from subsumo.cli.options import format_option
 from subsumo.cli.sources import knowledge_base
 from subsumo.model.errors import InputError
+from subsumo.model.reasoning import reasoning_named
 from subsumo.monitor import progress
 
 
@@ -34,7 +36,7 @@ def match(
     """Match a graph pattern with conditions, whose vertices may be omitted."""
     with running(timeout):
         from subsumo.api.results import result_format, serialize
-        from subsumo.logic.reasoning import choose_reasoning
+        from subsumo.database.answers import match_pattern
 
         if limit is not None and limit < 1:
             raise InputError(f"{limit} is no limit on the answers", hint="give a positive number")
@@ -43,9 +45,9 @@ def match(
         syntax = escaping(result_format("match", format, output), escape_formulas)
         if not (data or ontology or rules or store):
             say("warning", "the graph is empty; give data with -d FILE")
-        kb = knowledge_base(data, ontology, choose_reasoning(reasoning), rules, lenient, store, memory)
+        kb = knowledge_base(data, ontology, reasoning_named(reasoning).on_triples().name, rules, lenient, store, memory)
         announce(reasoning, kb.reasoning)
-        result = kb._match(question, limit and min(limit, sys.maxsize))
+        result = match_pattern(inner(kb), inner(question), limit and min(limit, sys.maxsize))
         with progress("Matching"):
             emit(serialize(result, syntax), output)
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
+from subsumo.api.boundary import inner
 from subsumo.api.rooted_graphs import Cluster, CommonSubsumer, Disambiguation, Similar
 from subsumo.cli.console import choice, say
 from subsumo.commonality.rooted import connected
@@ -75,15 +76,15 @@ def write_disambiguation(result: Disambiguation, as_json: bool) -> Iterable[byte
 
 
 def _rdf(subsumer: CommonSubsumer, syntax: Format) -> Iterator[bytes]:
-    root, everything = subsumer._rooted
+    root, everything = inner(subsumer).rooted
     triples = connected(root, (triple for triple in everything if is_iri(triple[1]))).triples
     if lost := len(everything) - len(triples):
         say("warning", f"RDF has no blank predicates: {plural(lost, 'triple')} left out. -f sparql shows all")
     if syntax == Format.TURTLE:
-        yield tidy_turtle(triples, subsumer._prefixes).encode()
+        yield tidy_turtle(triples, inner(subsumer).prefixes).encode()
     else:
         columns = [pa.array([triple[place] for triple in triples], pa.large_string()) for place in range(3)]
-        yield from write_graph([columns], syntax, subsumer._prefixes)
+        yield from write_graph([columns], syntax, inner(subsumer).prefixes)
 
 
 def _outline(subsumer: CommonSubsumer) -> list[str]:
@@ -91,7 +92,7 @@ def _outline(subsumer: CommonSubsumer) -> list[str]:
 
 
 def _record(subsumer: CommonSubsumer) -> dict[str, object]:
-    root, triples = subsumer._rooted
+    root, triples = inner(subsumer).rooted
     return {"root": root, "triples": triples, "query": str(subsumer.query), "least": subsumer.least}
 
 
@@ -106,7 +107,7 @@ def _full(resource: Identifier) -> str:
 
 
 def _short(resource: Identifier, subsumer: CommonSubsumer) -> str:
-    return Shortener(subsumer._prefixes)(_term(resource))
+    return Shortener(inner(subsumer).prefixes)(_term(resource))
 
 
 def _text(lines: Iterable[str]) -> list[bytes]:

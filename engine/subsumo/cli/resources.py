@@ -16,6 +16,7 @@ from subsumo.cli.console import announce, choice, emit, query_argument, read_std
 from subsumo.cli.options import format_option
 from subsumo.cli.sources import knowledge_base
 from subsumo.model.errors import InputError, LimitError
+from subsumo.model.reasoning import NO_REASONING, reasoning_named
 
 if TYPE_CHECKING:
     from subsumo.api.resources import ResourceComparison, Resources
@@ -198,7 +199,7 @@ def _open(
     user_agent: str | None,
 ) -> ResourceComparison:
     if endpoint is not None:
-        if data or ontology or rules or store or reasoning.lower() not in ("auto", "none"):
+        if data or ontology or rules or store or reasoning_named(reasoning, NO_REASONING) != NO_REASONING:
             hint = "leave out -d, -o, -r, --rules and --store, or download the data"
             raise InputError("an endpoint's triples are taken as they are, with no other data or reasoning", hint=hint)
         return subsumo.Endpoint(endpoint, graphs=graphs or (), user_agent=user_agent)
@@ -208,9 +209,8 @@ def _open(
         raise InputError("--user-agent is for the requests to an endpoint", hint="add --endpoint URL")
     if not (data or ontology or rules or store):
         raise InputError("there is no data", hint="give it with -d FILE or --endpoint URL")
-    from subsumo.logic.reasoning import choose_reasoning
 
-    kb = knowledge_base(data, ontology, choose_reasoning(reasoning), rules, lenient, store, memory)
+    kb = knowledge_base(data, ontology, reasoning_named(reasoning).on_triples().name, rules, lenient, store, memory)
     announce(reasoning, kb.reasoning)
     return kb
 

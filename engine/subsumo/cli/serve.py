@@ -9,6 +9,7 @@ from subsumo.cli import options
 from subsumo.cli.console import announce, emit, read_stdin_once, running, say
 from subsumo.cli.sources import knowledge_base
 from subsumo.model.errors import InputError
+from subsumo.model.reasoning import reasoning_named
 from subsumo.monitor import time_limit
 
 
@@ -39,7 +40,6 @@ def serve(
 ) -> None:
     """Explore and query the data in a browser, and answer SPARQL over HTTP at /sparql."""
     with running(None):
-        from subsumo.logic.reasoning import choose_reasoning
         from subsumo.web.guards import parse_origin
         from subsumo.web.server import Server, listen
 
@@ -47,7 +47,7 @@ def serve(
         if not (data or ontology or rules or store):
             raise InputError("there is nothing to serve", hint="give data with -d FILE")
         with time_limit(timeout):  # refuses a faulty limit now, and not at each request
-            choose_reasoning(reasoning)
+            reasoning_named(reasoning).on_triples()
         origins = [parse_origin(each) for each in allow_origin or ()]
         listener = listen(host, port)
         kb = knowledge_base(data, ontology, reasoning, rules, lenient, store, memory)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from subsumo.api.boundary import inner
 from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, query_argument, read_stdin_once, running
 from subsumo.cli.options import format_option
@@ -40,7 +41,7 @@ def space(
 ) -> None:
     """Map the questions that the data can answer, and report on its coverage."""
     with running(timeout):
-        from subsumo.api.space_output import FORMATS, describe, listed, write_space
+        from subsumo.space.output import FORMATS, describe, listed, write_space
 
         read_stdin_once(*(queries or ()), *{*(data or ()), *(ontology or ())})
         syntax = choice(format, FORMATS if node is None else FORMATS[:2], output)
@@ -48,7 +49,7 @@ def space(
             raise InputError("there is no data to map", hint="give it with -d FILE")
         kb = knowledge_base(data, ontology, reasoning, rules, lenient, store, memory)
         announce(reasoning, kb.reasoning)
-        graph = kb.query_space(
+        space = kb.query_space(
             variables,
             min_answers=min_answers,
             vocabulary=vocabulary or None,
@@ -56,6 +57,7 @@ def space(
             max_nodes=max_nodes,
             queries=map(query_argument, queries) if queries else None,
         )
+        graph = inner(space)
         if node is None:
             emit(write_space(graph, syntax), output)
             return

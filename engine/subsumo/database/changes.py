@@ -10,9 +10,10 @@ from typing import NamedTuple
 from subsumo.checking.unused_axioms import asserted_axioms
 from subsumo.entailment import maintenance
 from subsumo.entailment.saturation import saturate
-from subsumo.logic.reasoning import choose_reasoning, rule_set, shipped_names
+from subsumo.logic.reasoning import rule_set
 from subsumo.logic.rule_files import RuleSet, parse_rule_file, read_rule_file, shipped_path
 from subsumo.model.errors import Error, Inconsistent, notify, plural
+from subsumo.model.reasoning import NO_REASONING, QL, REASONINGS, Reasoning
 from subsumo.monitor import progress
 from subsumo.relational.plan import (
     ASSERTED,
@@ -47,8 +48,10 @@ class Change(NamedTuple):
     removed: int
 
 
-def change(store: Store, added: Data, removed: Data, reasoning: str, paths: Sequence[Path], lenient: bool) -> Change:
-    """Remove, then add. A durable store is left with the saturations that the `reasoning`, perhaps auto, reads."""
+def change(
+    store: Store, added: Data, removed: Data, reasoning: Reasoning, is_auto: bool, paths: Sequence[Path], lenient: bool
+) -> Change:
+    """Remove, then add. A durable store is left with the saturations that later queries will read."""
     with store.change() as session:
         catalog = session.catalog
         gone = 0
@@ -62,30 +65,30 @@ def change(store: Store, added: Data, removed: Data, reasoning: str, paths: Sequ
         catalog.prefixes, catalog.rival_prefixes = prefixes.declared, prefixes.rivals
         catalog.origins = reader.scopes.origins
         if store.is_durable:
-            _store_saturations(session, reasoning, paths)
+            _store_saturations(session, reasoning, is_auto, paths)
     return Change(new, gone)
 
 
 def sizes(session: Session) -> list[int]:
-    """The numbers of asserted and of derived triples."""
+    """Count the asserted and the derived triples."""
     return session.sizes([ASSERTED, well_formed(select(TRIPLES, Compare(ROUND, ">", 0)))])
 
 
-def _store_saturations(session: Session, reasoning: str, paths: Sequence[Path]) -> None:
-    wanted = [choose_reasoning(reasoning, swlf=True)]
-    if reasoning == "auto" and asserted_axioms(session).has_ql_axioms:
-        wanted.append("ql")
+def _store_saturations(session: Session, reasoning: Reasoning, is_auto: bool, paths: Sequence[Path]) -> None:
+    wanted = [reasoning]
+    if is_auto and asserted_axioms(session).has_ql_axioms:
+        wanted.append(QL)
     saturations = session.catalog.saturations
-    fingerprints = [rule_set(name, paths).fingerprint for name in wanted]
+    fingerprints = [rule_set(each, paths).fingerprint for each in wanted]
     saturations.sort(key=lambda stored: stored.fingerprint in fingerprints)
-    for name in wanted:
+    for each in wanted:
         with suppress(Inconsistent):  # the triples are kept, so that `check` can say what is wrong with them
-            store_saturation(session, name, rule_set(name, paths))
+            store_saturation(session, each, rule_set(each, paths))
     _drop(session, saturations[:-_KEPT_SATURATIONS])
 
 
 def _add(session: Session, batches: Iterable[Batch]) -> int:
-    """Returns the number of new triples. Saturations that cannot follow the change are dropped."""
+    """Return the number of new triples. Saturations that cannot follow the change are dropped."""
     encoded = session.encode(batches)
     if encoded.size == 0:
         return 0
@@ -106,7 +109,7 @@ def _add(session: Session, batches: Iterable[Batch]) -> int:
 
 
 def _remove(session: Session, batches: Iterable[Batch]) -> int:
-    """Returns the number of triples that were asserted. Saturations that cannot follow the change are dropped."""
+    """Return the number of triples that were asserted. Saturations that cannot follow the change are dropped."""
     given = session.materialize(Distinct(session.encode(batches), ASSERTED.columns))
     removed = session.materialize(SemiJoin(ASSERTED, given))
     if absent := (given.size or 0) - (removed.size or 0):
@@ -127,8 +130,8 @@ def _remove(session: Session, batches: Iterable[Batch]) -> int:
     return removed.size or 0
 
 
-def store_saturation(session: Session, reasoning: str, rules: RuleSet) -> str | None:
-    """The table of the saturation under those rules, computed unless the store has it. No rules need no table."""
+def store_saturation(session: Session, reasoning: Reasoning, rules: RuleSet) -> str | None:
+    """Return the table of the saturation, computing it unless the store has it. Without rules there is no table."""
     if not rules.statements:
         return None
     saturations = session.catalog.saturations
@@ -141,7 +144,7 @@ def store_saturation(session: Session, reasoning: str, rules: RuleSet) -> str | 
         session.drop_saturation(table)
         raise
     added = [[file.path.name, file.text] for file in rules.files if file.path != shipped_path(file.path.name)]
-    saturations.append(StoredSaturation(table, rules.fingerprint, reasoning, added))
+    saturations.append(StoredSaturation(table, rules.fingerprint, reasoning.name, added))
     return table
 
 
@@ -161,10 +164,11 @@ def _maintained(session: Session, removing: bool) -> dict[str, RuleSet]:
 
 
 def _rules_of(stored: StoredSaturation) -> RuleSet | None:
-    """None if this release's shipped rules are not those that made the saturation."""
+    """Return the rules that made a saturation, or None if the shipped ones have changed since."""
     with suppress(Error):
         added = [parse_rule_file(Path(name), text) for name, text in stored.added_rules]
-        names = [name for name in shipped_names(stored.reasoning) if all(name != file.path.name for file in added)]
+        shipped = REASONINGS.get(stored.reasoning, NO_REASONING).rule_files
+        names = [name for name in shipped if all(name != file.path.name for file in added)]
         rules = RuleSet((*(read_rule_file(shipped_path(name)) for name in names), *added))
         if rules.fingerprint == stored.fingerprint:
             return rules

@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import pyarrow as pa
 
-from subsumo.api.query import QueryLike
-from subsumo.api.query_operations import basic_queries
-from subsumo.api.space import QuerySpace
-from subsumo.logic.reasoning import SWLF, swlf_refused
+from subsumo.database.answers import answer_text
+from subsumo.database.database import Database
+from subsumo.database.materializations import Materialization
+from subsumo.database.snapshot import Snapshot
+from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Term
+from subsumo.model.vocabulary import RDFS
 from subsumo.monitor import progress
+from subsumo.ql.closure import close, stored_axioms
 from subsumo.space.behaviours import Behaviours
+from subsumo.space.graph import SpaceGraph
+from subsumo.space.report import Report, report
 from subsumo.space.spaces import ListSpace, TreeSpace
+from subsumo.syntax.prefixes import Prefixes
+from subsumo.syntax.query_text import QueryText
 from subsumo.syntax.sparql.writer import write_select
-
-if TYPE_CHECKING:
-    from subsumo.api.knowledge_base import KnowledgeBase
 
 MAX_VARIABLES = 6
 
@@ -27,39 +31,47 @@ Vocabulary: TypeAlias = str | Iterable[str] | Callable[[Any], bool] | None
 
 
 def tree_space(
-    kb: KnowledgeBase,
+    snapshot: Snapshot,
     variables: int,
     min_answers: int,
     vocabulary: Vocabulary,
     both_directions: bool,
     max_nodes: int | None,
-) -> QuerySpace:
+) -> SpaceGraph:
+    """Make the space of all tree-shaped queries with at most that many variables."""
     if not 1 <= variables <= MAX_VARIABLES:
         raise InputError(f"a query space has 1 to {MAX_VARIABLES} variables, not {variables}", hint="start with 2")
-    if kb.reasoning in SWLF:
-        raise swlf_refused(kb.reasoning)
-    saturation = kb._saturation(kb.reasoning)
-    tbox = saturation.tbox if kb.reasoning == "ql" else None
+    saturation = snapshot.materialization(snapshot.reasoning.on_triples())
+    tbox = saturation.tbox if snapshot.reasoning.has_unnamed else None
 
-    def spell(ids: Sequence[int]) -> list[Term]:
+    def decode(ids: Sequence[int]) -> list[Term]:
         with saturation.session() as session:
             terms: list[Term] = session.spell([pa.array(ids, pa.int64())])[0].to_pylist()
         return terms
 
     with saturation.session() as session, progress("Grouping individuals"):
-        behaviours = Behaviours(session, tbox, variables - 1, _wanted(vocabulary, kb), both_directions)
+        behaviours = Behaviours(session, tbox, variables - 1, _wanted(vocabulary, snapshot.prefixes), both_directions)
     with progress("Generating queries"):
-        return QuerySpace(TreeSpace(behaviours, min_answers, spell), kb, kb._prefixes.declared, max_nodes)
+        space = TreeSpace(behaviours, min_answers, decode)
+    return SpaceGraph(space, snapshot.prefixes.declared, max_nodes, lambda: _report(saturation, space))
 
 
-def list_space(kb: KnowledgeBase, queries: Iterable[QueryLike], min_answers: int, max_nodes: int | None) -> QuerySpace:
-    conjunctive, prefixes = basic_queries(list(queries), kb._prefixes, paired=True)
-    results = (kb.query(write_select(query.head, query.body, {})) for query in conjunctive)
-    rows = ((row for batch in result._batches() for row in batch) for result in results)
-    return QuerySpace(ListSpace(zip(conjunctive, rows, strict=True), min_answers), kb, prefixes, max_nodes)
+def list_space(database: Database, queries: Sequence[ConjunctiveQuery], min_answers: int) -> ListSpace:
+    """Make the space of the given queries."""
+    rows = (answer_text(database, QueryText(write_select(query.head, query.body, {}))).rows() for query in queries)
+    return ListSpace(zip(queries, rows, strict=True), min_answers)
 
 
-def _wanted(vocabulary: Vocabulary, kb: KnowledgeBase) -> Callable[[Term], bool]:
+def _report(saturation: Materialization, space: TreeSpace) -> Report:
+    with saturation.session() as session:
+        axioms = stored_axioms(session)
+    if not saturation.reasoning.has_unnamed:
+        axioms = [triple for triple in axioms if triple[1] in RDFS]
+    classes = (term for s, p, o in axioms if p == RDFS.subClassOf for term in (s, o))
+    return report(space, close(axioms, hierarchy=True), sorted(filter(space.in_vocabulary, set(classes))))
+
+
+def _wanted(vocabulary: Vocabulary, prefixes: Prefixes) -> Callable[[Term], bool]:
     if vocabulary is None:
         return lambda _: True
     if callable(vocabulary):
@@ -69,7 +81,7 @@ def _wanted(vocabulary: Vocabulary, kb: KnowledgeBase) -> Callable[[Term], bool]
     iris = []
     for name in [vocabulary] if isinstance(vocabulary, str) else vocabulary:
         prefix, colon, local = str(name).strip("<>").partition(":")
-        namespace = None if local.startswith("//") else kb._prefixes.namespace(prefix)
+        namespace = None if local.startswith("//") else prefixes.namespace(prefix)
         if not colon:
             raise InputError(
                 f"{name} is not an IRI or a prefixed name", hint="write ex:name, or ex: for a whole namespace"

@@ -3,50 +3,86 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from subsumo.checking.unused_axioms import asserted_axioms
 from subsumo.concurrency import Lock
 from subsumo.containment.swlf.description_base import DescriptionBase, schema_triples
 from subsumo.containment.swlf.schema import read_names
-from subsumo.database.materializations import Saturation
+from subsumo.database.materializations import Materialization
+from subsumo.logic.reasoning import rule_set
+from subsumo.model.reasoning import NO_REASONING, QL, Reasoning
 from subsumo.model.swlf import SwlfSchema
 from subsumo.monitor import progress
 from subsumo.relational.plan import TRIPLES, project, well_formed
 from subsumo.store.base import Store
+from subsumo.store.session import Session
+from subsumo.syntax.prefixes import Prefixes
 
 _TRIPLES = project(well_formed(TRIPLES), "spo")
 
 
-class State:
-    def __init__(self, store: Store, rule_paths: Sequence[Path]) -> None:
+def stored_prefixes(store: Store) -> Prefixes:
+    catalog = store.catalog()
+    return Prefixes(catalog.prefixes, catalog.rival_prefixes)
+
+
+class Snapshot:
+    """What a feature gets of a knowledge base. Each part is computed when it is first needed.
+
+    It copies no triples: a session reads the store as it is when the session opens. `Database.snapshot` replaces a
+    snapshot whose `version` is no longer the store's.
+    """
+
+    def __init__(self, store: Store, named: Reasoning, is_auto: bool, rule_paths: Sequence[Path]) -> None:
         self.version = store.version()
-        self._store = store
-        self._rule_paths = rule_paths
+        self.store = store
+        self.rule_paths = rule_paths
+        self._named = named
+        self._is_auto = is_auto
         self._lock = Lock()
-        self._saturations: dict[str, Saturation] = {}
+        self._materializations: dict[Reasoning, Materialization] = {}
         self._base: DescriptionBase | None = None
         self._names: SwlfSchema | None = None
         with store.session() as session:
             self.axioms = asserted_axioms(session)
 
-    def saturation(self, reasoning: str) -> Saturation:
+    @property
+    def reasoning(self) -> Reasoning:
+        """The reasoning that answers SPARQL, checks and explains."""
+        return QL if self._is_auto and self.axioms.has_ql_axioms else self._named
+
+    @property
+    def prefixes(self) -> Prefixes:
+        return stored_prefixes(self.store)
+
+    def materialization(self, reasoning: Reasoning | None = None) -> Materialization:
+        """Return the store under a reasoning, by default the one that answers SPARQL."""
+        reasoning = reasoning or self.reasoning
         with self._lock:
-            if reasoning not in self._saturations:
-                self._saturations[reasoning] = Saturation(self._store, reasoning, self._rule_paths, self.axioms)
-            return self._saturations[reasoning]
+            if reasoning not in self._materializations:
+                rules = rule_set(reasoning, self.rule_paths)
+                if not reasoning.is_swlf:
+                    self.axioms.warn_of_unused(reasoning, rules)
+                self._materializations[reasoning] = Materialization(self.store, reasoning, rules, self.rule_paths)
+            return self._materializations[reasoning]
+
+    def session(self) -> AbstractContextManager[Session]:
+        """Open the saturated store for an operation on triples. There `auto` is `rdfs`, and SWLF is refused."""
+        return self.materialization(self._named.on_triples()).session()
 
     def description_base(self) -> DescriptionBase:
-        """Of the asserted triples and those that the user's own rules derive."""
+        """Return the SWLF view of the asserted triples and of those that the user's own rules derive."""
         with self._lock:
             if self._base is None:
-                with self.saturation("none").extension() as session, progress("Reasoning"):
-                    self._base = DescriptionBase(session, _TRIPLES, self._rule_paths)
+                with self.materialization(NO_REASONING).extension() as session, progress("Reasoning"):
+                    self._base = DescriptionBase(session, _TRIPLES, self.rule_paths)
             return self._base
 
-    def names(self, reasoning: str) -> SwlfSchema:
-        """What RQL's local names resolve against, outside SWLF."""
+    def names(self) -> SwlfSchema:
+        """Return the classes and properties that RQL's local names stand for, outside SWLF."""
         if self._names is None:
-            with self.saturation(reasoning).session() as session:
+            with self.session() as session:
                 self._names = read_names(schema_triples(session, _TRIPLES))
         return self._names

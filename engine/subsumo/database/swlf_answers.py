@@ -29,18 +29,18 @@ def over_swlf(query: ParsedQuery | RqlQuery, source: str) -> Sequence[Disjunct]:
     hint = "SWLF answers unions of conjunctive queries; use -r rdfs for the rest of SPARQL"
     if any(isinstance(pattern, algebra.OrderBy) for pattern in algebra.walk(query.pattern)):
         raise InputError("the query uses ORDER BY, but its answers form a set", Position(source), hint)
-    with _blaming(source, hint):
+    with _errors_located_in(source, hint):
         return [to_swlf(conjunctive) for conjunctive in disjuncts(query, source)]
 
 
 def over_triples(query: RqlQuery, source: str) -> list[Disjunct]:
     satisfiable = [d for d in query.disjuncts if all(atom.predicate != EQUAL for atom in d.atoms)]
-    with _blaming(source):
+    with _errors_located_in(source):
         return [Disjunct.of_triples(to_triples(disjunct)) for disjunct in satisfiable]
 
 
 @contextmanager
-def _blaming(source: str, hint: str | None = None) -> Iterator[None]:
+def _errors_located_in(source: str, hint: str | None = None) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -63,7 +63,7 @@ def warn_of_unknown_terms(session: Session, union: Sequence[Disjunct], schema: S
 
 
 def answers(session: Session, union: Sequence[Disjunct], base: DescriptionBase | None) -> Iterator[Rows]:
-    """From the description base, or without one from the saturated triples."""
+    """Answer from the description base if there is one, and otherwise from the saturated triples."""
     if base is None:
         return answer_union(session, union, {_TRIPLE: well_formed(TRIPLES)})
     return answer_union(session, union, base.relations(session, {a.predicate for d in union for a in d.atoms}))

@@ -55,12 +55,12 @@ class Space(ABC):
 
 
 class TreeSpace(Space):
-    """Of all tree-shaped queries up to a size. `spell` gives the terms of ids."""
+    """The space of all tree-shaped queries up to a size. `decode` gives the terms of ids."""
 
-    def __init__(self, behaviours: Behaviours, min_answers: int, spell: Callable[[Sequence[int]], list[Term]]) -> None:
+    def __init__(self, behaviours: Behaviours, min_answers: int, decode: Callable[[Sequence[int]], list[Term]]) -> None:
         self.queries = TreeQueries(behaviours)
         self._members = dict(behaviours.members)
-        self._spell = spell
+        self._decode = decode
         self.in_vocabulary = behaviours.in_vocabulary
         forest = self.queries.generators(len(behaviours.levels))
         self.trees = list(forest.values())
@@ -96,14 +96,14 @@ class TreeSpace(Space):
 
     def rows(self, extent: Extent, limit: int | None = None) -> list[Row]:
         ids = sorted(id_ for group in extent for id_ in self._members[group][:limit])
-        return [(term,) for term in self._spell(ids[:limit])]
+        return [(term,) for term in self._decode(ids[:limit])]
 
     def _length(self, attribute: int) -> int:
         return self._lengths[attribute]
 
 
 class ListSpace(Space):
-    """Of given queries of one arity, each with its answers."""
+    """The space of given queries of one arity, each with its answers."""
 
     def __init__(self, answered: Iterable[tuple[ConjunctiveQuery, Iterable[Row]]], min_answers: int) -> None:
         self._queries: list[ConjunctiveQuery] = []

@@ -32,14 +32,14 @@ class Tree(NamedTuple):
         return 1 + sum(child.variables for _, child in self.branches)
 
     def as_query(self) -> ConjunctiveQuery:
-        return ConjunctiveQuery((ROOT,), tuple(self._triples(ROOT, (f"?y{number}" for number in count(1)))))
+        return ConjunctiveQuery((ROOT,), tuple(self.triples(ROOT, (f"?y{number}" for number in count(1)))))
 
-    def _triples(self, name: Term, fresh: Iterator[Term]) -> Iterator[Triple]:
+    def triples(self, name: Term, fresh: Iterator[Term]) -> Iterator[Triple]:
         yield from ((name, RDF.type, class_) for class_ in self.classes)
         for roles, child in self.branches:
             below = next(fresh)
             yield from ((below, p, name) if inverse else (name, p, below) for p, inverse in roles)
-            yield from child._triples(below, fresh)
+            yield from child.triples(below, fresh)
 
     def weakenings(self) -> Iterator[Tree]:
         """The trees with one branch, or one atom, fewer."""

@@ -4,42 +4,39 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import islice
 
-from subsumo.api.explaining import explain_answers
-from subsumo.api.knowledge_base import KnowledgeBase
-from subsumo.api.proof import proof_json
-from subsumo.api.results import Result
+from subsumo.database.answers import Answers, Row, answer_asserted
+from subsumo.database.database import Database
+from subsumo.database.explaining import explain_answers
+from subsumo.explanation.proof_trees import proof_json
 from subsumo.model.algebra import ParsedQuery, Slice
 from subsumo.model.errors import InputError, TimeLimitError, notify
-from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint, no_time_limit
 from subsumo.web.arguments import Arguments, Report
-from subsumo.web.protocol import answer_text
+from subsumo.web.protocol import answer_request
 from subsumo.web.terms import shown
 
 SHOWN_ROWS = 500
 COUNTED_ROWS = 1_000_000
 
-Row = tuple[Term | None, ...]
-
 _MADE_BY_THE_QUERY = re.compile(r"_:q[0-9]+_[0-9]+")
 
 
-def run(kb: KnowledgeBase, arguments: Arguments) -> Report:
-    result = answer_text(kb, arguments.text("query"))
+def run(database: Database, arguments: Arguments) -> Report:
+    result = answer_request(database, arguments.text("query"))
     rows, count = _first_rows(result)
     try:
-        added = _added(kb, result, rows)
+        added = _added(database, result, rows)
     except TimeLimitError:
         notify("the time ran out before it was known which rows reasoning added")
         added = None
     with no_time_limit():
-        terms = shown(kb, (term for row in rows for term in row if term), result._prefixes)
+        terms = shown(database.snapshot(), (term for row in rows for term in row if term), result.prefixes)
     return {
         "query": arguments.text("query"),
-        "form": result._form,
-        "variables": result.variables,
+        "form": result.form,
+        "variables": result.columns,
         "count": min(count, COUNTED_ROWS),
         "more": count > COUNTED_ROWS,
         "compared": added is not None,
@@ -49,21 +46,21 @@ def run(kb: KnowledgeBase, arguments: Arguments) -> Report:
     }
 
 
-def proof(kb: KnowledgeBase, arguments: Arguments) -> Report:
-    """The proofs of a row, which goes by its place: a query gives its rows in the same order each time."""
-    result = answer_text(kb, arguments.text("query"))
+def proof(database: Database, arguments: Arguments) -> Report:
+    """Prove a row. The page names it by its place, since a query gives its rows in the same order each time."""
+    result = answer_request(database, arguments.text("query"))
     place = arguments.number("row", 1, SHOWN_ROWS)
-    row = next(islice(chain.from_iterable(result._batches()), place - 1, None), None)
+    row = next(islice(result.rows(), place - 1, None), None)
     if row is None:
         raise InputError(f"the query has no row {place}", hint="run it again")
-    ((_, proofs),) = explain_answers(kb, result, False, [row])
+    ((_, proofs),) = explain_answers(database.snapshot(), result, False, [row])
     return {"proofs": list(map(proof_json, proofs))}
 
 
-def _first_rows(result: Result) -> tuple[list[Row], int]:
+def _first_rows(result: Answers) -> tuple[list[Row], int]:
     rows: list[Row] = []
     count = 0
-    for batch in result._batches():
+    for batch in result.batches():
         checkpoint()
         if len(rows) < SHOWN_ROWS:
             rows += islice(batch, SHOWN_ROWS - len(rows))
@@ -72,15 +69,15 @@ def _first_rows(result: Result) -> tuple[list[Row], int]:
     return rows, count
 
 
-def _added(kb: KnowledgeBase, result: Result, rows: list[Row]) -> set[Row]:
-    """Those of the rows that the asserted triples alone do not give."""
-    query = result._query
+def _added(database: Database, result: Answers, rows: list[Row]) -> set[Row]:
+    """Return the rows that the asserted triples alone do not give."""
+    query = result.query
     assert isinstance(query, ParsedQuery)
     if isinstance(query.pattern, Slice):  # or a stated row would count as added, for falling outside the LIMIT
         query = replace(query, pattern=query.pattern.pattern)
     added = set(map(_key, rows))
     key = _key if any("_:" in row for row in added) else tuple
-    for batch in kb._without_reasoning(query)._batches() if added else ():
+    for batch in answer_asserted(database, query).batches() if added else ():
         checkpoint()
         added.difference_update(map(key, batch))
         if not added:

@@ -13,6 +13,7 @@ from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
+from subsumo.api.boundary import inner
 from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.model.errors import EngineError, Error, LimitError
 from subsumo.relational.plan import TRIPLES
@@ -39,8 +40,8 @@ def application(kb: KnowledgeBase, explorer: Explorer, workers: Workers, escape_
         "node": explorer.node,
         "representative": explorer.representative,
         "search": explorer.search,
-        "run": partial(answers.run, kb),
-        "proof": partial(answers.proof, kb),
+        "run": partial(answers.run, inner(kb)),
+        "proof": partial(answers.proof, inner(kb)),
         "compare": tools.compare,
         "minimize": tools.minimize,
         "generalize": tools.generalize,
@@ -66,7 +67,7 @@ def application(kb: KnowledgeBase, explorer: Explorer, workers: Workers, escape_
 
     routes = [
         Route("/", file),
-        Route(ENDPOINT_PATH, partial(sparql, kb, workers, escape_formulas), methods=["GET", "POST"]),
+        Route(ENDPOINT_PATH, partial(sparql, inner(kb), workers, escape_formulas), methods=["GET", "POST"]),
         Route("/page/{name}", file, methods=["GET"]),
         Route("/page/calls/{name}", call, methods=["POST"]),
     ]
@@ -79,5 +80,5 @@ async def _refusal(_: Request, error: Exception) -> Response:
 
 
 def _size(kb: KnowledgeBase) -> int:
-    with kb._store.session() as session:
+    with inner(kb).store.session() as session:
         return session.sizes([TRIPLES])[0]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 
+from subsumo.api.boundary import inner
 from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.api.space import Node, QuerySpace
 from subsumo.model.errors import Error, LimitError
@@ -18,7 +19,7 @@ _WAIT_SECONDS = 1
 
 class Explorer:
     def __init__(self, kb: KnowledgeBase, make: Callable[[], QuerySpace]) -> None:
-        self._kb = kb
+        self._database = inner(kb)
         self._make = make
         self._space: QuerySpace | None = None
         self._settled = threading.Event()
@@ -41,7 +42,7 @@ class Explorer:
             return {"below": _listed(space.roots, limit)}
         node = space.node(id_)
         sample = list(map(from_rdflib, node.sample(arguments.number("answers", 12, _MOST))))
-        terms = shown(self._kb, sample, self._kb._prefixes.declared)
+        terms = shown(self._database.snapshot(), sample, self._database.prefixes.declared)
         return {
             **_brief(node),
             "sparql": str(node.label),

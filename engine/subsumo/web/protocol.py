@@ -9,10 +9,11 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
-from subsumo.api.knowledge_base import KnowledgeBase
-from subsumo.api.query import Query, in_rql
-from subsumo.api.results import Result, serialize
+from subsumo.api.results import serialize
+from subsumo.database.answers import Answers, answer_text
+from subsumo.database.database import Database
 from subsumo.model.errors import InputError
+from subsumo.syntax.query_text import QueryText
 from subsumo.syntax.sparql.results import ESCAPED_CSV
 from subsumo.web.guards import content_type, read_body
 from subsumo.web.negotiation import negotiate
@@ -24,23 +25,23 @@ _DIRECT = "application/sparql-query"
 _READ_ONLY = "this endpoint is read-only, so updates are refused"
 
 
-async def sparql(kb: KnowledgeBase, workers: Workers, escape_formulas: bool, request: Request) -> Response:
+async def sparql(database: Database, workers: Workers, escape_formulas: bool, request: Request) -> Response:
     text = _query_of(await _parameters(request))
     accept = ",".join(request.headers.getlist("accept"))
 
     def produce(head: Head) -> Generator[bytes, None, None]:
-        result = answer_text(kb, text)
-        head.media_type, syntax = negotiate(result._form, accept)
+        result = answer_request(database, text)
+        head.media_type, syntax = negotiate(result.form, accept)
         yield from serialize(result, ESCAPED_CSV if escape_formulas and syntax == "csv" else syntax)
 
     return Computed(workers, produce)
 
 
-def answer_text(kb: KnowledgeBase, text: str) -> Result:
-    """A `str` is only ever a query's text: the API opens no file and fetches nothing for it."""
-    if in_rql(query := Query(text)):
+def answer_request(database: Database, text: str) -> Answers:
+    """Answer a client's text as SPARQL. No file is opened and nothing is fetched for it."""
+    if (query := QueryText(text)).in_rql:
         raise InputError("this is RQL, and only SPARQL will do here", hint="answer it with `subsumo query`")
-    return kb.query(query)
+    return answer_text(database, query)
 
 
 async def _parameters(request: Request) -> list[tuple[str, str]]:

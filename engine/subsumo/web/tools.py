@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from subsumo.api.boundary import inner
 from subsumo.api.generalize import generalize_queries
 from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.api.minimize import minimize
@@ -23,19 +24,21 @@ class Tools:
         if len(queries := arguments.texts("queries")) != 2:
             raise InputError("a comparison takes two queries")
         first, second = queries
-        return comparison_report(first, second, self._ontology, self._kb.reasoning, self._kb._rule_paths)
+        return comparison_report(first, second, self._ontology, self._kb.reasoning, inner(self._kb).rule_paths)
 
     def minimize(self, arguments: Arguments) -> Report:
         query = arguments.text("query")
-        return minimization_report(minimize(query, self._ontology, self._kb.reasoning, self._kb._rule_paths))
+        return minimization_report(minimize(query, self._ontology, self._kb.reasoning, inner(self._kb).rule_paths))
 
     def generalize(self, arguments: Arguments) -> Report:
         if reasoning_named(reasoning := self._kb.reasoning).has_unnamed:
             notify(f"generalized under rdfs: under {reasoning}, a least general generalization need not exist")
             reasoning = RDFS_REASONING.name
         queries = arguments.texts("queries")
-        return {"query": str(generalize_queries(queries, "minimal", self._ontology, reasoning, self._kb._rule_paths))}
+        return {
+            "query": str(generalize_queries(queries, "minimal", self._ontology, reasoning, inner(self._kb).rule_paths))
+        }
 
     def common(self, arguments: Arguments) -> Report:
         found = self._kb.common(*arguments.texts("resources"), depth=arguments.number("depth", 1, _MAX_DEPTH))
-        return {"outline": str(found), "query": str(found.query), "empty": not found._rooted.triples}
+        return {"outline": str(found), "query": str(found.query), "empty": not inner(found).rooted.triples}

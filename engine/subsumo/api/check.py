@@ -1,0 +1,62 @@
+"""The results of checking a knowledge base."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from subsumo.api.boundary import Facade, public_class
+from subsumo.api.display import Tabular
+from subsumo.database.checking import CheckReport, Problem
+from subsumo.model.terms import Term
+
+if TYPE_CHECKING:
+    from rdflib.term import Identifier
+
+
+@public_class
+class Finding(Facade[Problem]):
+    """Something that `check` found: its `kind`, a `message`, the `terms` concerned, and what lies behind it."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._inner = problem
+        self.kind = problem.kind
+        self.message = problem.message
+
+    @property
+    def terms(self) -> tuple[Identifier, ...]:
+        return _in_rdflib([self._inner.terms])[0]
+
+    @property
+    def triples(self) -> list[tuple[Identifier, ...]]:
+        return _in_rdflib(self._inner.justification.triples)
+
+    @property
+    def axioms(self) -> list[tuple[Identifier, ...]]:
+        return _in_rdflib(self._inner.justification.axioms)
+
+    def __str__(self) -> str:
+        return self.message
+
+    def __repr__(self) -> str:
+        return f"<{self.kind}: {self.message}>"
+
+
+@public_class
+class Violations(list[Finding], Tabular):
+    """The violations that were explained; `more` counts the rest. The other two lists hold no violations."""
+
+    def __init__(self, report: CheckReport) -> None:
+        super().__init__(map(Finding, report.violations))
+        self.more = report.more
+        self.unsatisfiable = list(map(Finding, report.unsatisfiable))
+        self.unused_axioms = list(map(Finding, report.unused_axioms))
+
+    def _table(self) -> tuple[Sequence[str], Iterable[Sequence[object]]]:
+        return ("kind", "message", "terms"), ((found.kind, found.message, found.terms) for found in self)
+
+
+def _in_rdflib(rows: Iterable[Sequence[Term]]) -> list[tuple[Identifier, ...]]:
+    from subsumo.syntax.rdf.rdflib_terms import to_rdflib
+
+    return [tuple(map(to_rdflib, row)) for row in rows]

@@ -1,0 +1,53 @@
+"""A proof of a triple."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from subsumo.api.boundary import Facade, public_class
+from subsumo.explanation.proof_trees import ProofTree
+
+if TYPE_CHECKING:
+    from rdflib.term import Identifier
+
+
+@public_class
+class Proof(Facade[ProofTree]):
+    """A triple, the rule that gives it, and a proof of each triple that the rule read. `str()` is the tree."""
+
+    def __init__(self, tree: ProofTree) -> None:
+        self._inner = tree
+
+    @property
+    def triple(self) -> tuple[Identifier, Identifier, Identifier]:
+        from subsumo.syntax.rdf.rdflib_terms import to_rdflib
+
+        subject, property_, object_ = map(to_rdflib, self._inner.step.triple)
+        return subject, property_, object_
+
+    @property
+    def rule(self) -> str | None:
+        """The rule's name, or its file and line if it has none. None for an asserted triple."""
+        return self._inner.step.rule
+
+    @cached_property
+    def premises(self) -> tuple[Proof, ...]:
+        """The proofs of the rule's body, in order. A helper predicate is replaced by the triples beneath it."""
+        return tuple(Proof(ProofTree(step, self._inner.prefixes)) for step in self._inner.step.premises)
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        """The comparisons, tests and negations that the step passed."""
+        return tuple(map(self._inner.written, self._inner.step.conditions))
+
+    @property
+    def missing(self) -> tuple[str, ...]:
+        """In a nearest miss, the parts of the rule that do not hold together. Empty in a proof."""
+        return tuple(map(self._inner.written, self._inner.step.missing))
+
+    def __str__(self) -> str:
+        return str(self._inner)
+
+    def __repr__(self) -> str:
+        return f"<{'Near miss' if self._inner.step.missing else 'Proof'} of {self._inner.statement(self._inner.step)}>"

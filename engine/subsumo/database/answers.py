@@ -1,0 +1,128 @@
+"""Answering SPARQL, RQL and patterns. A query is checked at once, and runs each time that its answers are read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from itertools import chain
+
+from subsumo.database import swlf_answers
+from subsumo.database.database import Database
+from subsumo.model.algebra import BGP, ParsedQuery
+from subsumo.model.errors import InputError
+from subsumo.model.swlf import RqlQuery, SwlfSchema
+from subsumo.model.terms import Term
+from subsumo.patterns import matching
+from subsumo.sparql.existentials import with_existentials
+from subsumo.sparql.queries import answer, constants, warn_of_absent_iris
+from subsumo.store.session import Session
+from subsumo.syntax.pattern.draft import PatternDraft
+from subsumo.syntax.query_text import QueryText
+from subsumo.syntax.rql.spelling import unused_name
+from subsumo.syntax.sparql.results import Rows
+
+Row = tuple[Term | None, ...]
+
+
+class Answers:
+    """The object behind a `Result`. `run` gives the rows; `test`, if there is one, tells faster whether any exist."""
+
+    def __init__(
+        self,
+        database: Database,
+        query: ParsedQuery | RqlQuery,
+        open_session: Callable[[], AbstractContextManager[Session]],
+        run: Callable[[Session], Iterator[Rows]],
+        test: Callable[[Session], bool] | None = None,
+    ) -> None:
+        self.store = database.store  # The blank nodes in the answers are this store's.
+        self.query = query
+        self.form = "SELECT" if isinstance(query, RqlQuery) else query.form
+        self.variables = _as_variables(query.names) if isinstance(query, RqlQuery) else query.variables
+        self.prefixes = {**database.prefixes.declared, **query.prefixes}
+        self._open_session = open_session
+        self._run = run
+        self._test = test
+
+    @property
+    def columns(self) -> list[str]:
+        return ["subject", "predicate", "object"] if self.form == "CONSTRUCT" else [name[1:] for name in self.variables]
+
+    def batches(self) -> Iterator[Rows]:
+        with self._open_session() as session:
+            yield from self._run(session)
+
+    def rows(self) -> Iterator[Row]:
+        return chain.from_iterable(self.batches())
+
+    def exist(self) -> bool:
+        if self._test is None:
+            return any(self.batches())
+        with self._open_session() as session:
+            return self._test(session)
+
+
+def answer_text(database: Database, text: QueryText, named_only: bool = False) -> Answers:
+    """Parse a query in either language, and answer it. Under `auto`, RQL gets SWLF."""
+    reasoning = database.named_reasoning
+    by_swlf = reasoning.is_swlf or (database.is_auto and text.in_rql)
+
+    def schema() -> SwlfSchema:
+        return database.snapshot().description_base().schema if by_swlf else database.snapshot().names()
+
+    parsed = text.parse_any(database.prefixes.namespace, schema)
+    if by_swlf:
+        union = swlf_answers.over_swlf(parsed, text.source)
+    elif isinstance(parsed, RqlQuery):
+        if reasoning.has_unnamed:
+            hint = "use -r swlf or -r rdfs, or write it in SPARQL"
+            raise InputError(f"RQL has no meaning under {reasoning}", hint=hint)
+        union = swlf_answers.over_triples(parsed, text.source)
+    else:
+        return answer_sparql(database, parsed, named_only)
+    base = database.snapshot().description_base() if by_swlf else None
+    open_session = database.store.session if base else database.session
+    with open_session() as session:
+        swlf_answers.warn_of_unknown_terms(session, union, base.schema if base else None)
+    return Answers(database, parsed, open_session, lambda session: swlf_answers.answers(session, union, base))
+
+
+def answer_sparql(database: Database, query: ParsedQuery, named_only: bool = False) -> Answers:
+    database.prefetch(constants(query))
+    saturated = database.snapshot().materialization()
+    with saturated.session() as session:
+        warn_of_absent_iris(session, query)
+    if not saturated.reasoning.has_unnamed:
+        return Answers(database, query, saturated.session, lambda session: answer(session, query))
+    saturated.warn_if_inconsistent()
+    marked = with_existentials(query, tbox := saturated.tbox, named_only)
+    marked.warn()
+    return Answers(database, query, saturated.session, lambda session: answer(session, marked.query, tbox))
+
+
+def answer_asserted(database: Database, query: ParsedQuery) -> Answers:
+    """Answer from the asserted triples alone. No rule runs, not even the user's own."""
+    return Answers(database, query, database.store.session, lambda session: answer(session, query))
+
+
+def match_pattern(database: Database, draft: PatternDraft, limit: int | None = None) -> Answers:
+    pattern = draft.resolved(database.prefixes.namespace)
+    with database.session() as session:
+        matching.warn_of_absent_iris(session, pattern)
+    return Answers(
+        database,
+        ParsedQuery("SELECT" if pattern.answer else "ASK", BGP(()), pattern.answer, prefixes=draft.declared),
+        database.session,
+        lambda session: matching.match(session, pattern, limit=limit),
+        lambda session: matching.has_match(session, pattern),
+    )
+
+
+def _as_variables(columns: Sequence[str]) -> tuple[Term, ...]:
+    """Give RQL's columns distinct names that the W3C formats allow: `$C` is ?C, and `ns:Artist` is ?Artist."""
+    names: list[Term] = []
+    for column in columns:
+        last_word = ["value", *re.findall(r"\w+", column.replace("-", "_"))][-1]
+        names.append(unused_name([f"?{last_word}"], lambda name: name not in names))
+    return tuple(names)
