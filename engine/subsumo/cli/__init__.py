@@ -1,4 +1,8 @@
-"""The command line. Commands import the engine only when they run, so that `--help` is instant."""
+"""The command line. `main` runs it, and each command is a function listed in `_COMMANDS`.
+
+A command reads its options, calls the API and writes the result; it reaches behind a facade only by `inner`. Commands
+import the engine only when they run, so that `--help` is instant.
+"""
 
 from __future__ import annotations
 
@@ -17,6 +21,7 @@ from subsumo.cli import (
     generalize,
     load,
     match,
+    options,
     resources,
     rewrite,
     rules,
@@ -41,7 +46,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     *(space.space, serve.serve, rules.rules),
 )
 for command in _COMMANDS:
-    app.command()(rules.with_dump_option(command))
+    app.command()(rules.with_dump_option(options.with_groups(command)))
 
 
 def _show_version(wanted: bool) -> None:

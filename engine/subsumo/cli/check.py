@@ -9,9 +9,9 @@ import typer
 
 from subsumo.api.boundary import inner
 from subsumo.cli import options
-from subsumo.cli.console import announce, choice, emit, read_stdin_once, running
+from subsumo.cli.console import choice, emit, running
 from subsumo.cli.options import format_option
-from subsumo.cli.sources import knowledge_base
+from subsumo.cli.sources import Sources
 from subsumo.model.errors import InputError, plural
 
 if TYPE_CHECKING:
@@ -19,26 +19,19 @@ if TYPE_CHECKING:
 
 
 def check(
-    data: options.Data = None,
-    ontology: options.Ontology = None,
-    reasoning: options.Reasoning = "auto",
-    rules: options.Rules = None,
-    store: options.Store = None,
-    memory: options.Memory = None,
+    *,
+    sources: Sources,
     limit: Annotated[int, typer.Option("--limit", metavar="N", help="Explain at most so many violations.")] = 100,
     format: Annotated[str | None, format_option("text or json.")] = None,
-    output: options.Output = None,
-    timeout: options.Timeout = None,
-    lenient: options.Lenient = False,
+    run: options.Run,
 ) -> None:
     """List violations, unsatisfiable classes and unused axioms. The exit status is 1 if there is a violation."""
-    with running(timeout):
-        read_stdin_once(*{*(data or ()), *(ontology or ())})
-        as_json = choice(format, ("text", "json"), output) == "json"
-        if not (data or ontology or rules or store):
+    with running(run.timeout):
+        sources.read_stdin_once()
+        as_json = choice(format, ("text", "json"), run.output) == "json"
+        if sources.is_empty:
             raise InputError("there is nothing to check", hint="give data with -d FILE, or an ontology with -o FILE")
-        kb = knowledge_base(data, ontology, reasoning, rules, lenient, store, memory)
-        announce(reasoning, kb.reasoning)
+        kb = sources.open(run.lenient)
         found = kb.check(limit=limit)
         if as_json:
             report = {
@@ -52,7 +45,7 @@ def check(
             text = json.dumps(report, ensure_ascii=False, indent=2)
         else:
             text = "\n".join(_lines(found, kb.reasoning, limit))
-        emit([f"{text}\n".encode()], output)
+        emit([f"{text}\n".encode()], run.output)
     raise typer.Exit(1 if found else 0)
 
 

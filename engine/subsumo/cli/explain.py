@@ -11,9 +11,9 @@ import typer
 
 from subsumo.api.boundary import inner
 from subsumo.cli import options
-from subsumo.cli.console import announce, choice, emit, read_stdin_once, running, say
+from subsumo.cli.console import choice, emit, running
 from subsumo.cli.options import format_option
-from subsumo.cli.sources import knowledge_base
+from subsumo.cli.sources import Sources
 from subsumo.model.reasoning import reasoning_named
 from subsumo.monitor import progress
 
@@ -26,40 +26,32 @@ PROOF_FORMATS = ("text", "json", "dot")
 
 
 def explain(
+    *,
     subject: Annotated[str, typer.Argument(metavar="S", help="The subject, as in Turtle, with the inputs' prefixes.")],
     property_: Annotated[str, typer.Argument(metavar="P", help="The property; `a` is rdf:type.")],
     object_: Annotated[str, typer.Argument(metavar="O", help="The object.")],
-    data: options.Data = None,
-    ontology: options.Ontology = None,
-    reasoning: options.Reasoning = "auto",
-    rules: options.Rules = None,
-    store: options.Store = None,
-    memory: options.Memory = None,
+    sources: Sources,
     every: Annotated[bool, typer.Option("--all", help="Also show the proofs from other asserted triples.")] = False,
     format: Annotated[str | None, format_option("text, json or dot.")] = None,
-    output: options.Output = None,
-    timeout: options.Timeout = None,
-    lenient: options.Lenient = False,
+    run: options.Run,
 ) -> None:
     """Show why a triple holds. If it does not, show the nearest miss; the exit status is then 1."""
-    with running(timeout):
+    with running(run.timeout):
         from subsumo.api.resource_arguments import read_triple
         from subsumo.database.explaining import warn_of_absent_terms
 
-        read_stdin_once(*{*(data or ()), *(ontology or ())})
-        syntax = choice(format, PROOF_FORMATS, output)
-        reasoning_named(reasoning).on_triples()
-        if not (data or ontology or rules or store):
-            say("warning", "the graph is empty; give data with -d FILE")
-        kb = knowledge_base(data, ontology, reasoning, rules, lenient, store, memory)
-        announce(reasoning, kb.reasoning)
+        sources.read_stdin_once()
+        syntax = choice(format, PROOF_FORMATS, run.output)
+        reasoning_named(sources.reasoning).on_triples()
+        sources.warn_if_empty()
+        kb = sources.open(run.lenient)
         triple = (subject, property_, object_)
         with progress("Proving"):
             proofs = kb.explain_all(triple) if every else list(filter(None, [kb.explain(triple)]))
             miss = None if proofs else kb.nearest_miss(triple)
         if not proofs:
             warn_of_absent_terms(inner(kb).snapshot(), read_triple(triple, inner(kb).prefixes))
-        emit([_verdict(list(map(inner, proofs)), inner(miss) if miss else None, syntax).encode()], output)
+        emit([_verdict(list(map(inner, proofs)), inner(miss) if miss else None, syntax).encode()], run.output)
     raise typer.Exit(0 if proofs else 1)
 
 

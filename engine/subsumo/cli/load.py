@@ -14,6 +14,7 @@ from subsumo.model.errors import InputError, plural
 
 
 def load(
+    *,
     files: Annotated[list[str] | None, typer.Argument(metavar="[SOURCE]...", help="The same as -d.")] = None,
     store: options.Store = None,
     data: options.Data = None,
@@ -25,12 +26,10 @@ def load(
     rules: options.Rules = None,
     memory: options.Memory = None,
     format: Annotated[str | None, format_option("text or json.")] = None,
-    output: options.Output = None,
-    timeout: options.Timeout = None,
-    lenient: options.Lenient = False,
+    run: options.Run,
 ) -> None:
     """Add triples to a store, or remove some, and keep what follows from them. All of it happens, or nothing."""
-    with running(timeout):
+    with running(run.timeout):
         from subsumo.database.changes import sizes
         from subsumo.store.opening import open_store
 
@@ -38,10 +37,10 @@ def load(
             raise InputError("there is no store to load into", hint="name one, such as --store kb.duckdb")
         added = [*(files or ()), *(data or ()), *(ontology or ())]
         read_stdin_once(*{*added}, *{*(remove or ())})
-        as_json = choice(format, ("text", "json"), output) == "json"
+        as_json = choice(format, ("text", "json"), run.output) == "json"
         opened = open_store(store, memory, create=bool(added))
         try:
-            kb = subsumo.KnowledgeBase(None, None, reasoning, rules, opened, lenient=lenient)
+            kb = subsumo.KnowledgeBase(None, None, reasoning, rules, opened, lenient=run.lenient)
             change = inner(kb).change(added, remove)
             announce(reasoning, chosen := kb.reasoning)
             with inner(kb).snapshot().materialization().session() as session:
@@ -53,4 +52,4 @@ def load(
         else:
             done = f"added {plural(change.added, 'triple')}" + (f" and removed {change.removed:,}" if remove else "")
             text = f"{done}; the store asserts {asserted:,}, and {derived:,} more follow"
-        emit([f"{text}\n".encode()], output)
+        emit([f"{text}\n".encode()], run.output)

@@ -10,46 +10,37 @@ import typer
 import subsumo
 from subsumo.api.boundary import inner
 from subsumo.cli import options
-from subsumo.cli.console import announce, emit, escaping, read_stdin_once, running, say
+from subsumo.cli.console import emit, escaping, running
 from subsumo.cli.options import format_option
-from subsumo.cli.sources import knowledge_base
+from subsumo.cli.sources import Sources
 from subsumo.model.errors import InputError
-from subsumo.model.reasoning import reasoning_named
 from subsumo.monitor import progress
 
 
 def match(
+    *,
     pattern: Annotated[str, typer.Argument(metavar="PATTERN", help="A pattern's text or JSON, or the path of a file.")],
-    data: options.Data = None,
-    ontology: options.Ontology = None,
-    reasoning: options.Reasoning = "auto",
-    rules: options.Rules = None,
-    store: options.Store = None,
-    memory: options.Memory = None,
+    sources: Sources,
     format: Annotated[str | None, format_option("table, csv, tsv, json or xml.")] = None,
     escape_formulas: options.EscapeFormulas = False,
-    output: options.Output = None,
-    timeout: options.Timeout = None,
-    lenient: options.Lenient = False,
+    run: options.Run,
     limit: Annotated[int | None, typer.Option("--limit", metavar="N", help="Stop after this many answers.")] = None,
 ) -> None:
     """Match a graph pattern with conditions, whose vertices may be omitted."""
-    with running(timeout):
+    with running(run.timeout):
         from subsumo.api.results import result_format, serialize
         from subsumo.database.answers import match_pattern
 
         if limit is not None and limit < 1:
             raise InputError(f"{limit} is no limit on the answers", hint="give a positive number")
-        read_stdin_once(pattern, *{*(data or ()), *(ontology or ())})
+        sources.read_stdin_once(pattern)
         question = subsumo.Pattern(_text_or_path(pattern))
-        syntax = escaping(result_format("match", format, output), escape_formulas)
-        if not (data or ontology or rules or store):
-            say("warning", "the graph is empty; give data with -d FILE")
-        kb = knowledge_base(data, ontology, reasoning_named(reasoning).on_triples().name, rules, lenient, store, memory)
-        announce(reasoning, kb.reasoning)
+        syntax = escaping(result_format("match", format, run.output), escape_formulas)
+        sources.warn_if_empty()
+        kb = sources.open(run.lenient, on_triples=True)
         result = match_pattern(inner(kb), inner(question), limit and min(limit, sys.maxsize))
         with progress("Matching"):
-            emit(serialize(result, syntax), output)
+            emit(serialize(result, syntax), run.output)
 
 
 def _text_or_path(argument: str) -> str | Path:

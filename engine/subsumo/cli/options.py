@@ -1,7 +1,11 @@
-"""The options that commands share."""
+"""The options that commands share, singly and in groups."""
 
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -46,14 +50,54 @@ Lenient = Annotated[bool, Option("--lenient", help="Skip and count bad lines in 
 EscapeFormulas = Annotated[
     bool, Option("--escape-formulas", help="In CSV, put ' before text that starts with = + - or @, for spreadsheets.")
 ]
-Variables = Annotated[int, Option("--variables", "-k", metavar="K", help="The most variables in a query.")]
-MinAnswers = Annotated[int, Option("--min-answers", min=1, metavar="N", help="Leave out smaller nodes.")]
-Vocabulary = Annotated[
-    list[str] | None,
-    Option("--vocabulary", metavar="IRI", help="Use only this class, property or namespace (ex:). Repeatable."),
-]
-BothDirections = Annotated[bool, Option("--both-directions", help="Let edges point to the root too.")]
 
 
 def format_option(choices: str) -> object:
     return Option("--format", "-f", metavar="NAME", help=choices)
+
+
+@dataclass(frozen=True)
+class Run:
+    """The options with which nearly every command ends."""
+
+    output: Output = None
+    timeout: Timeout = None
+    lenient: Lenient = False
+
+
+@dataclass(frozen=True)
+class SpaceShape:
+    """Which queries make up a query space. The fields are named as the parameters of `query_space`."""
+
+    variables: Annotated[int, Option("--variables", "-k", metavar="K", help="The most variables in a query.")] = 2
+    min_answers: Annotated[int, Option("--min-answers", min=1, metavar="N", help="Leave out smaller nodes.")] = 1
+    vocabulary: Annotated[
+        list[str] | None,
+        Option("--vocabulary", metavar="IRI", help="Use only this class, property or namespace (ex:). Repeatable."),
+    ] = None
+    both_directions: Annotated[bool, Option("--both-directions", help="Let edges point to the root too.")] = False
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of each dataclass parameter, as options in its place. The command gets the dataclass."""
+    own = inspect.signature(command, eval_str=True).parameters
+    groups = {name: each.annotation for name, each in own.items() if is_dataclass(each.annotation)}
+
+    @wraps(command)
+    def grouping(**arguments: Any) -> None:
+        for name, group in groups.items():
+            arguments[name] = group(**{field.name: arguments.pop(field.name) for field in fields(group)})
+        command(**arguments)
+
+    parameters: list[inspect.Parameter] = []
+    for name, each in own.items():
+        parameters += inspect.signature(groups[name], eval_str=True).parameters.values() if name in groups else [each]
+    return with_parameters(grouping, parameters)
+
+
+def with_parameters(command: Callable[..., None], parameters: Iterable[inspect.Parameter]) -> Callable[..., None]:
+    """Set the signature from which Typer reads a command's arguments and options."""
+    by_name = [each.replace(kind=each.KEYWORD_ONLY) for each in parameters]
+    command.__signature__ = inspect.Signature(by_name)  # type: ignore[attr-defined]
+    command.__annotations__ = {each.name: each.annotation for each in by_name}
+    return command

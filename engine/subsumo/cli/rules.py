@@ -83,7 +83,4 @@ def with_dump_option(command: Callable[..., None]) -> Callable[..., None]:
             command(**arguments)
 
     option = inspect.Parameter("dump_program", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=_DumpProgram)
-    parameters = [*signature.parameters.values(), option]
-    dumping_command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    dumping_command.__annotations__ = {each.name: each.annotation for each in parameters}
-    return dumping_command
+    return options.with_parameters(dumping_command, [*signature.parameters.values(), option])

@@ -1,25 +1,22 @@
 """The command `serve`."""
 
+from dataclasses import asdict
 from functools import partial
 from typing import Annotated
 
 import typer
 
 from subsumo.cli import options
-from subsumo.cli.console import announce, emit, read_stdin_once, running, say
-from subsumo.cli.sources import knowledge_base
+from subsumo.cli.console import emit, running, say
+from subsumo.cli.sources import Sources
 from subsumo.model.errors import InputError
 from subsumo.model.reasoning import reasoning_named
 from subsumo.monitor import time_limit
 
 
 def serve(
-    data: options.Data = None,
-    ontology: options.Ontology = None,
-    reasoning: options.Reasoning = "auto",
-    rules: options.Rules = None,
-    store: options.Store = None,
-    memory: options.Memory = None,
+    *,
+    sources: Sources,
     host: Annotated[str, typer.Option("--host", metavar="ADDRESS", help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option("--port", metavar="NUMBER", help="The port; 0 takes any free one.")] = 8000,
     allow_host: Annotated[
@@ -32,10 +29,7 @@ def serve(
     ] = None,
     escape_formulas: options.EscapeFormulas = False,
     timeout: Annotated[float, typer.Option("--timeout", metavar="SECONDS", help="The limit for each request.")] = 30,
-    variables: options.Variables = 2,
-    min_answers: options.MinAnswers = 1,
-    vocabulary: options.Vocabulary = None,
-    both_directions: options.BothDirections = False,
+    shape: options.SpaceShape,
     lenient: options.Lenient = False,
 ) -> None:
     """Explore and query the data in a browser, and answer SPARQL over HTTP at /sparql."""
@@ -43,22 +37,15 @@ def serve(
         from subsumo.web.guards import parse_origin
         from subsumo.web.server import Server, listen
 
-        read_stdin_once(*{*(data or ()), *(ontology or ())})
-        if not (data or ontology or rules or store):
+        sources.read_stdin_once()
+        if sources.is_empty:
             raise InputError("there is nothing to serve", hint="give data with -d FILE")
         with time_limit(timeout):  # refuses a faulty limit now, and not at each request
-            reasoning_named(reasoning).on_triples()
+            reasoning_named(sources.reasoning).on_triples()
         origins = [parse_origin(each) for each in allow_origin or ()]
         listener = listen(host, port)
-        kb = knowledge_base(data, ontology, reasoning, rules, lenient, store, memory)
-        announce(reasoning, kb.reasoning)
-        make_space = partial(
-            kb.query_space,
-            variables,
-            min_answers=min_answers,
-            vocabulary=vocabulary or None,
-            both_directions=both_directions,
-        )
+        kb = sources.open(lenient)
+        make_space = partial(kb.query_space, **asdict(shape))
         server = Server(kb, make_space, listener, timeout, [host, *(allow_host or ())], origins, escape_formulas)
     with running(None):  # apart, so that the progress bars of loading are gone
         emit([f"{server.url}\n".encode()], None)
