@@ -25,7 +25,7 @@ class Textual:
 @public_class
 class Tabular:
     def _table(self) -> tuple[Sequence[str], Iterable[Sequence[object]]]:
-        """The names of the columns, and the rows."""
+        """Return the names of the columns, and the rows."""
         raise NotImplementedError
 
     def to_pandas(self) -> Any:

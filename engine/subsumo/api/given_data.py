@@ -18,7 +18,7 @@ from subsumo.syntax.rdf.sources import Data, Statements, flatten, read_graphs
 
 
 def change_given(database: Database, added: Data, removed: Data) -> Change:
-    """The data may come from this very store, so it is read before the change shuts readers out."""
+    """Read the data, and only then make the change: the data may come from this store, and a change locks it."""
     store, lenient = database.open_store(), database.lenient
     return database.change(*(None if data is None else _read_given(data, store, lenient) for data in (added, removed)))
 

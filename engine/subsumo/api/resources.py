@@ -206,14 +206,14 @@ def _require(source: Source, roots: Sequence[Term]) -> None:
 
 
 def _labels(source: Source, graphs: Iterable[Rooted]) -> dict[Term, str]:
-    """The labels of the graphs' IRIs, unless the IRI ends in its label anyway."""
+    """Look up the labels of the graphs' IRIs, leaving out those in which the IRI ends anyway."""
     terms = sorted({term for graph in graphs for triple in graph.triples for term in triple if is_iri(term)})
     best = best_labels(source, terms)
     return {term: text for term, text in best.items() if not _letters(plain_text(term)).endswith(_letters(text))}
 
 
 def best_labels(source: Source, terms: Sequence[Term]) -> dict[Term, str]:
-    """An rdfs:label for each term that has one: English or untagged if possible."""
+    """Choose an rdfs:label for each term that has one, English or untagged if possible."""
     ranked = []
     with suppress(TimeLimitError):  # the result stands without labels
         for subject, _, label in source.values(terms, RDFS.label):

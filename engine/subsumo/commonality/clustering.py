@@ -13,10 +13,15 @@ PARTNERS = 32  # tried with each seed resource
 
 
 def cluster(population: Population, seed: int, tries: int) -> list[list[int]]:
-    """A partition, in the order of its making: the best of some tries.
+    """Partition the resources `tries` times, and return the best partition, with its clusters in the order made.
 
     A cluster is all remaining resources that have what a seed pair shares. Its gain is the weight saved by
     stating those features once and not for each member, which favours neither tiny nor vague clusters.
+
+    >>> from subsumo.commonality.rooted import Rooted
+    >>> graphs = [Rooted(r, ((r, "<p>", v),)) for r, v in zip(["<a>", "<b>", "<c>"], ["<x>", "<y>", "<x>"])]
+    >>> sorted(cluster(Population(graphs, 1), seed=0, tries=1))
+    [[0, 2], [1]]
     """
     holders: defaultdict[int, int] = defaultdict(int)  # sets of resources, as bits
     for resource, features in enumerate(population.features):

@@ -36,7 +36,7 @@ class AntiUnifier:
 
 
 def cover_graph(first: Iterable[Triple], second: Iterable[Triple], above: AntiUnifier) -> list[Triple]:
-    """Every pair of triples with the same property, anti-unified. RDF has no blank properties."""
+    """Anti-unify every pair of triples with the same property, since RDF has no blank properties."""
     by_property = defaultdict(list)
     for subject, property_, object_ in second:
         by_property[property_].append((subject, object_))
@@ -53,7 +53,7 @@ def cover_graph_size(first: Iterable[Triple], second: Iterable[Triple]) -> int:
 
 
 def cover_body(first: Iterable[Triple], second: Sequence[Triple], above: AntiUnifier) -> list[Triple]:
-    """Every pair of triple patterns, anti-unified."""
+    """Anti-unify every pair of triple patterns."""
     cover: list[Triple] = []
     for subject, property_, object_ in first:
         checkpoint()

@@ -16,22 +16,22 @@ class Source(Protocol):
     shortfall: str | None  # why what was read may be less than the source holds
 
     def outgoing(self, subjects: Sequence[Term], depth: int) -> list[Triple]:
-        """The subjects' triples. Those of blank nodes less than `depth` steps on may come with them."""
+        """Return the subjects' triples. Those of blank nodes less than `depth` steps on may come with them."""
 
     def values(self, subjects: Sequence[Term], predicate: Term) -> list[Triple]:
-        """The subjects' triples with one predicate."""
+        """Return the subjects' triples with one predicate."""
 
     def occurring(self, terms: Sequence[Term]) -> set[Term]:
-        """Those of the terms that the data mentions."""
+        """Return those of the terms that the data mentions."""
 
     def sharing(self, statements: Sequence[tuple[Term, Term]], limit: int) -> list[Term]:
-        """The IRIs that have the most of these predicates with their objects."""
+        """Return the IRIs that have the most of these predicates with their objects."""
 
 
 def describe(
     source: Source, roots: Sequence[Term], depths: Sequence[int], stopped: Callable[[Triple], bool]
 ) -> Iterator[list[Rooted]]:
-    """The rooted graphs at depth 1, 2, 4 and so on; the last are those asked for.
+    """Yield the rooted graphs at depth 1, 2, 4 and so on; the last are those asked for.
 
     A graph of depth n has the triples whose subject is less than n steps from the root.
     """

@@ -19,7 +19,7 @@ class Selection(NamedTuple):
 
 
 def disambiguate(mentions: Sequence[Sequence[int]], similarity: Callable[[int, int], float]) -> Selection:
-    """The choice with the highest sum of similarities over all pairs, by branch and bound.
+    """Find the choice with the highest sum of similarities over all pairs, by branch and bound.
 
     >>> disambiguate([[1, 5], [9, 6]], lambda a, b: 1 / abs(a - b))
     Selection(chosen=(5, 6), score=1.0, optimal=True)

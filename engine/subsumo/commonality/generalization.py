@@ -38,7 +38,7 @@ def check_size(size: int, limit: int | None) -> None:
 def generalize_conjunctive(
     queries: Sequence[ConjunctiveQuery], background: Background, form: str, max_size: int | None
 ) -> Generalized:
-    """The cover query of the saturations (Theorem 8). Heads correspond by position."""
+    """Return the cover query of the saturations (Theorem 8). Heads correspond by position."""
     saturated = [ConjunctiveQuery(query.head, tuple(background.saturate_query(query.body))) for query in queries]
     return _named(_reduce(_fold(saturated, form, max_size, are_queries=True), background, form))
 
@@ -46,7 +46,7 @@ def generalize_conjunctive(
 def generalize_saturated(
     graphs: Sequence[Sequence[Triple]], background: Background, form: str, max_size: int | None
 ) -> Generalized:
-    """The core or minimal form of the cover of saturated graphs (Theorem 3)."""
+    """Return the core or minimal form of the cover of saturated graphs (Theorem 3)."""
     # A node that some input lacks becomes blank in any case. Blanking it first lets each input shrink to its core.
     shared = set.intersection(*({term for triple in graph for term in triple} for graph in graphs))
     blanks = {term: f"_:.{term}" for graph in graphs for s, _, o in graph for term in (s, o) if term not in shared}
@@ -58,7 +58,7 @@ def generalize_saturated(
 
 
 def _fold(inputs: Sequence[ConjunctiveQuery], form: str, max_size: int | None, are_queries: bool) -> Generalized:
-    """Two at a time (Propositions 1 and 3). Taking the core after each step keeps the next cover small."""
+    """Cover the inputs two at a time (Propositions 1 and 3). A core after each step keeps the next cover small."""
     first = inputs[0]
     result = Generalized(first.head, list(first.body), {term: (term,) for term in unknowns(first.body)}, True)
     for number, following in enumerate(inputs[1:], 1):
@@ -99,7 +99,7 @@ def _reduce(result: Generalized, background: Background, form: str) -> Generaliz
 
 
 def _named(result: Generalized) -> Generalized:
-    """With short names: the inputs' own where they have one, else one that tells the role."""
+    """Give each unknown a short name: the inputs' own if they have one, else one that tells its role."""
     triples = grouped(result.triples, result.head)
     roles = {triple[1]: "?p" for triple in triples} | {triple[2]: "?c" for triple in triples if triple[1] == RDF.type}
     names, renaming = Names(), {}

@@ -36,7 +36,7 @@ from subsumo.syntax.rdf.batch import Batch
 def saturate_apart(
     session: Session, graphs: Iterable[Iterable[Batch]], ontology: Sequence[Batch], rules: RuleSet
 ) -> list[Table]:
-    """Each graph's saturation as a table, without what follows from the ontology alone, as for queries."""
+    """Saturate each graph into a table, leaving out what follows from the ontology alone, as for queries."""
 
     def saturated(batches: Iterable[Batch]) -> Table:
         session.delete(TRIPLES, Compare(ROUND, ">", 0))
@@ -57,12 +57,12 @@ def saturate_apart(
 
 
 def cover_size(session: Session, graphs: Sequence[Table]) -> int:
-    """The exact number of triples in the cover, without computing it."""
+    """Count the triples of the cover exactly, without computing it."""
     return int(sum(session.fetch(Count(Join(tuple(Count(graph, ("p",)) for graph in graphs)), ()))[WEIGHT].to_pylist()))
 
 
 def shared_parts(session: Session, graphs: Sequence[Table]) -> list[list[Triple]]:
-    """Of each graph, the triples whose property all of them use. No other triple adds to the cover."""
+    """Keep each graph's triples whose property all of them use. No other triple adds to the cover."""
     shared = session.materialize(Join(tuple(Distinct(graph, ("p",)) for graph in graphs)))
     return [list(stream_triples(session, SemiJoin(graph, shared))) for graph in graphs]
 
@@ -70,7 +70,7 @@ def shared_parts(session: Session, graphs: Sequence[Table]) -> list[list[Triple]
 def stream_cover(
     session: Session, graphs: Sequence[Table], trace: Callable[[Term, tuple[Term, ...]], object] | None = None
 ) -> Iterator[list[pa.Array]]:
-    """Batches of subject, property and object columns. A blank node is named by the ids that it stands for."""
+    """Yield batches of subject, property and object columns. A blank node is named by the ids that it stands for."""
     subjects, objects = ([f"{end}{number}" for number in range(len(graphs))] for end in "so")
     atoms = (scan(graph, (s, "p", o)) for graph, s, o in zip(graphs, subjects, objects, strict=True))
     plan: Plan = project(Join(tuple(atoms)), (*subjects, "p", *objects))

@@ -40,7 +40,7 @@ def by_subject(triples: Iterable[Triple]) -> dict[Term, list[Triple]]:
 
 
 def connected(root: Term, triples: Iterable[Triple]) -> Rooted:
-    """The triples that a path from the root reaches, nearest first."""
+    """Keep the triples that a path from the root reaches, nearest first."""
     about = by_subject(triples)
     reached = about.pop(root, [])
     for _, predicate, object_ in reached:
@@ -50,7 +50,7 @@ def connected(root: Term, triples: Iterable[Triple]) -> Rooted:
 
 
 def informative_part(graph: Rooted) -> Rooted:
-    """The triples that name a value or a property other than rdf:type, and those that lead to one.
+    """Keep the triples that name a value or a property other than rdf:type, and those that lead to one.
 
     Homomorphisms send such triples to such triples, so this commutes with products and cores.
     """
@@ -70,7 +70,7 @@ def informative_part(graph: Rooted) -> Rooted:
 
 
 def unravel(graph: Rooted) -> Rooted:
-    """A graph that this one entails, in which no two triples lead to one blank node.
+    """Return a graph that this one entails, in which no two triples lead to one blank node.
 
     Each use of a blank node gets a copy. A copy has the node's triples if it is as near to the root as the node is.
     """
@@ -93,7 +93,7 @@ def unravel(graph: Rooted) -> Rooted:
 
 
 def tidy(graph: Rooted) -> Rooted:
-    """The same graph in reading order, with its blank nodes numbered as they appear."""
+    """Sort the triples as an outline shows them, and number the blank nodes as they appear."""
 
     def order(triple: Triple) -> tuple[object, ...]:
         _, predicate, object_ = triple

@@ -20,7 +20,7 @@ Context: TypeAlias = tuple[int, Term, Term]  # a place in a triple, and the term
 
 
 def rooted_product(a: Rooted, b: Rooted, informative: bool = False) -> Rooted:
-    """A least common subsumer (Theorem 3), built outwards from the pair of roots.
+    """Build a least common subsumer (Theorem 3) outwards from the pair of roots.
 
     A term is dominated if another can take its place in each of its triples. A blank pair with a dominated
     member folds onto the pair of their dominators, so it is never built. With `informative`, neither is a triple
@@ -95,7 +95,7 @@ def _edges(left: _Factor, right: _Factor, subjects: Pair, informative: bool) -> 
 
 
 def _undominated(triples: Iterable[Triple]) -> set[Term]:
-    """One term for each maximal set of contexts."""
+    """Keep one term for each maximal set of contexts."""
     contexts: defaultdict[Term, set[Context]] = defaultdict(set)
     for subject, predicate, object_ in triples:
         contexts[subject].add((0, predicate, object_))

@@ -22,7 +22,7 @@ INTO_PREDICATE = "^"  # a step to a triple's predicate, not to its object
 
 
 def features(graph: Rooted, depth: int) -> set[Feature]:
-    """The paths of at most `depth` steps. Two resources share one exactly if their least common subsumer has it.
+    """List the paths of at most `depth` steps. Two resources share one exactly if their least common subsumer has it.
 
     >>> sorted(features(Rooted("<a>", (("<a>", "<p>", "<c>"),)), 1))
     [('<p>', '<c>'), ('<p>', '?'), ('?', '<c>')]
@@ -64,7 +64,7 @@ class Population:
         return math.fsum(map(self._weights.__getitem__, features))  # exact, so the order of a set cannot show
 
     def similarity(self, a: int, b: int) -> float:
-        """The weighted Jaccard index: the weight of what both have, over that of what either has."""
+        """Return the weighted Jaccard index: the weight of what both have, over that of what either has."""
         checkpoint()
         shared = self.weight(self.features[a] & self.features[b])
         return shared and shared / self.weight(self.features[a] | self.features[b])

@@ -23,7 +23,7 @@ class Subsumer(NamedTuple):
 
 
 def least_common_subsumer(graphs: Sequence[Rooted], informative: bool = False) -> Subsumer:
-    """The lean least common subsumer under simple entailment, or its informative part.
+    """Return the lean least common subsumer under simple entailment, or its informative part.
 
     The operation is associative (Theorem 2), so the graphs are taken one by one, and each step is reduced.
 
@@ -50,7 +50,7 @@ def least_common_subsumer(graphs: Sequence[Rooted], informative: bool = False) -
 
 
 def anytime_subsumer(stages: Iterable[Sequence[Rooted]], informative: bool) -> Subsumer:
-    """The least common subsumer of the last stage, or at a limit the best common subsumer so far.
+    """Return the least common subsumer of the last stage, or at a limit the best common subsumer so far.
 
     Each stage holds the same resources as the one before, with more of their triples.
     """
@@ -68,7 +68,7 @@ def anytime_subsumer(stages: Iterable[Sequence[Rooted]], informative: bool) -> S
 
 
 def _shared_tree(graphs: Sequence[Rooted], informative: bool) -> Subsumer:
-    """A common subsumer that stays small where cycles and blank predicates make the least one explode."""
+    """Return a common subsumer that stays small where cycles and blank predicates make the least one explode."""
     shared = _shared_terms(graphs)
     trees = [unravel(_anonymous(graph, shared)) for graph in graphs]
     return _reduce(unravel(least_common_subsumer(trees, informative).graph), informative)
@@ -79,7 +79,7 @@ def _shared_terms(graphs: Sequence[Rooted]) -> set[Term]:
 
 
 def _anonymous(graph: Rooted, shared: set[Term]) -> Rooted:
-    """A constant that some graph lacks cannot be in the result. As a blank node, it can fold before the product."""
+    """Blank the constants that some graph lacks. They cannot be in the result, and as blank nodes they can fold."""
     terms = dict.fromkeys([graph.root, *(term for triple in graph.triples for term in triple)])
     names = {term: f"_:n{number}" for number, term in enumerate(terms) if not (term in shared and is_constant(term))}
     return Rooted(names.get(graph.root, graph.root), tuple(substitute(triple, names) for triple in graph.triples))
@@ -92,7 +92,7 @@ def _reduce(graph: Rooted, informative: bool) -> Subsumer:
 
 
 def _shared_statements(graphs: Sequence[Rooted], informative: bool) -> Rooted:
-    """A common subsumer in linear time: the properties and values that all the roots have."""
+    """Find a common subsumer in linear time: the properties and values that all the roots have."""
     statements = [{(p, o) for s, p, o in graph.triples if s == graph.root and is_constant(p)} for graph in graphs]
     triples = [(ROOT, p, o) for p, o in set.intersection(*statements) if is_constant(o)]
     open_ended = set.intersection(*({p for p, _ in own} for own in statements)) - {p for _, p, _ in triples}

@@ -23,7 +23,7 @@ Roles = frozenset[Role]
 
 
 class Behaviour(NamedTuple):
-    classes: frozenset[Term]  # those in the vocabulary, and the restrictions that promise a successor
+    classes: frozenset[Term]  # those in the vocabulary, and the restrictions that require a successor
     edges: frozenset[tuple[Roles, int]]  # to behaviours one level down
     coarser: int  # the same individuals' behaviour one level down; -1 at level 0
 
@@ -69,7 +69,7 @@ class Behaviours:
         return classes
 
     def _edges(self, session: Session) -> dict[int, list[tuple[Roles, int]]]:
-        """For each node, all the roles that lead to each neighbour."""
+        """Return, for each node, all the roles that lead to each neighbour."""
         names = self._in_use(session, TRIPLES, "p", self.in_vocabulary)
         bits = {id_: 1 << 2 * number for number, id_ in enumerate(names)}
         roles = [Role(name, inverse) for name in names.values() for inverse in (False, True)]
@@ -91,7 +91,7 @@ class Behaviours:
     def _named_behaviour(
         self, level: int, classes: frozenset[Term], edges: frozenset[tuple[Roles, int]], coarser: int
     ) -> int:
-        """With the edges to the witnesses that its classes promise."""
+        """Include the edges to the unnamed successors that its classes require."""
         if level:
             seen_from_child = self.levels[level - 1][coarser].coarser
             for existential in (e for node, e in self._tbox.existentials.items() if node in classes):
@@ -104,7 +104,7 @@ class Behaviours:
         return self._numbers[level][behaviour]
 
     def _unnamed_behaviour(self, level: int, generator: Term, parent: int) -> int:
-        """Of a generator's witness, given its parent's behaviour one level down."""
+        """Return the behaviour of an unnamed successor, given its parent's behaviour one level down."""
         existential = self._tbox.existentials[generator]
         classes = frozenset(filter(self._matters, existential.classes))
         if level == 0:

@@ -69,7 +69,7 @@ class TreeQueries:
         self._answers = cache(self._evaluate)
 
     def generators(self, variables: int) -> Forest:
-        """The queries of which every other one is an intersection, with their named answers."""
+        """Return the queries of which every other one is an intersection, with their named answers."""
         top = len(self._levels) - 1
         classes = (
             (FrozenBitMap(members), [Tree((class_,))]) for class_, members in sorted(self._levels[top].members.items())
@@ -78,7 +78,7 @@ class TreeQueries:
         return self._forest((answers & self._named, trees) for answers, trees in found)
 
     def concepts(self) -> list[Concept]:
-        """The classes and roles in use at the root."""
+        """Return the classes and roles in use at the root."""
         top = self._levels[-1]
         return [*sorted(top.members), *sorted({role for roles in top.sources for role in roles})]
 
@@ -86,7 +86,7 @@ class TreeQueries:
         return self._answers(tree, len(self._levels) - 1) & self._named
 
     def shortest(self, tree: Tree) -> Tree:
-        """A part of the tree with the same answers, from which nothing more can go."""
+        """Drop atoms from the tree for as long as its answers stay the same."""
         wanted = self.answers(tree)
         while weaker := next((w for w in tree.weakenings() if w.atoms and self.answers(w) == wanted), None):
             tree = weaker

@@ -29,7 +29,7 @@ class Lattice:
         return sum(extent.intersection_cardinality(groups) << digit for digit, groups in enumerate(self._digits))
 
     def intent(self, extent: Extent) -> list[int]:
-        """The attributes that all of the extent has."""
+        """Return the attributes that contain the whole extent."""
         return [number for number, attribute in enumerate(self.attributes) if extent <= attribute]
 
     def meet(self, attributes: Iterable[int]) -> Extent:
@@ -57,7 +57,12 @@ class Lattice:
         return found
 
     def graph(self, max_nodes: int | None) -> dict[Extent, list[Extent]]:
-        """Every extent with those right below it."""
+        """Map every extent to those right below it.
+
+        >>> graph = Lattice([Extent([0, 1]), Extent([1, 2])], {0: 1, 1: 1, 2: 1}, min_answers=1).graph(None)
+        >>> sorted((list(extent), list(map(list, below))) for extent, below in graph.items())
+        [([0, 1], [[1]]), ([1], []), ([1, 2], [[1]])]
+        """
         graph: dict[Extent, list[Extent]] = {}
         pending: list[tuple[Extent, Iterable[Extent]]] = [(root, self.attributes) for root in self.roots()]
         seen = {root: root for root, _ in pending}

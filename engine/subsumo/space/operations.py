@@ -16,14 +16,14 @@ def condensed(query: ConjunctiveQuery) -> ConjunctiveQuery:
 
 
 def concatenation(first: ConjunctiveQuery, second: ConjunctiveQuery, joins: Mapping[Term, Term]) -> ConjunctiveQuery:
-    """Both bodies under the first's head. `joins` identifies variables of the second with some of the first."""
+    """Put both bodies under the first's head. `joins` identifies variables of the second with some of the first."""
     names = Names((*first.head, *unknowns(first.body)))
     apart = {t: joins.get(t) or names.fresh(t if is_variable(t) else "?v") for t in unknowns(second.body)}
     return condensed(ConjunctiveQuery(first.head, (*first.body, *(substitute(t, apart) for t in second.body))))
 
 
 def intersection(queries: Sequence[ConjunctiveQuery]) -> ConjunctiveQuery:
-    """Heads correspond by position."""
+    """Return the query whose answers all the queries share. Their heads correspond by position."""
     result = condensed(queries[0])
     for query in queries[1:]:
         result = concatenation(result, query, dict(zip(query.head, result.head, strict=True)))
@@ -31,6 +31,6 @@ def intersection(queries: Sequence[ConjunctiveQuery]) -> ConjunctiveQuery:
 
 
 def subsumes(general: ConjunctiveQuery, specific: ConjunctiveQuery) -> bool:
-    """Whether a substitution sends the first's head to the second's, and its body into the second's."""
+    """Tell whether a substitution sends the first's head to the second's, and its body into the second's."""
     heads = dict(zip(general.head, specific.head, strict=True))
     return find_homomorphism(general.body, TripleIndex(specific.body), heads) is not None

@@ -43,7 +43,7 @@ class Report:
 
 
 def report(space: TreeSpace, tbox: TBox, declared: Sequence[Term]) -> Report:
-    """`tbox` has the hierarchy; `declared` are the ontology's classes in the vocabulary."""
+    """Report on a space. `tbox` has the hierarchy, and `declared` are the ontology's classes in the vocabulary."""
     extents = {
         concept: found for concept in space.queries.concepts() if (found := space.queries.answers(_tree(concept)))
     }
@@ -92,8 +92,8 @@ def _follows(lower: Concept, upper: Concept, tbox: TBox) -> bool:
         return upper in tbox.universal or lower in tbox.concepts_under(upper)
     if isinstance(lower, Role) and (lower.reversed() if upper.inverse else lower) in tbox.roles_under(upper.property):
         return True
-    promising = (node for node, existential in tbox.existentials.items() if upper in existential.roles)
-    return upper.property in tbox.reflexive or any(_follows(lower, node, tbox) for node in promising)
+    requiring = (node for node, existential in tbox.existentials.items() if upper in existential.roles)
+    return upper.property in tbox.reflexive or any(_follows(lower, node, tbox) for node in requiring)
 
 
 def _imbalance(

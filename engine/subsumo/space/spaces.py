@@ -23,11 +23,11 @@ class Space(ABC):
 
     @abstractmethod
     def representative(self, extent: Extent) -> ConjunctiveQuery:
-        """The condensed intersection of all the space's queries that have every answer of the extent."""
+        """Return the condensed intersection of all the space's queries that have every answer of the extent."""
 
     @abstractmethod
     def label(self, extent: Extent) -> ConjunctiveQuery:
-        """A short query with the same answers."""
+        """Return a short query with the same answers."""
 
     @abstractmethod
     def rows(self, extent: Extent, limit: int | None = None) -> list[Row]: ...
@@ -36,11 +36,11 @@ class Space(ABC):
     def _length(self, attribute: int) -> int: ...
 
     def is_simple(self, attribute: int) -> bool:
-        """Whether it is worth offering in a search."""
+        """Tell whether the attribute's query is short enough to offer in a search."""
         return self._length(attribute) <= 3
 
     def key(self, extent: Extent) -> list[int]:
-        """A few short attributes whose intersection is the extent."""
+        """Choose a few short attributes whose intersection is the extent."""
         attributes, chosen = self.lattice.attributes, list[int]()
         intent, outside = self.lattice.intent(extent), self.lattice.everything - extent
         while outside or not chosen:
@@ -82,7 +82,7 @@ class TreeSpace(Space):
         return self.queries.shortest(merge(map(self.short, self.key(extent))))
 
     def worded_tree(self, extent: Extent) -> Tree:
-        """The label, with a class of all its answers if it has none: "Artist with ..." reads best."""
+        """Return the label, with a class of all its answers if it has none: "Artist with ..." reads best."""
         label = self.label_tree(extent)
         if label.classes:
             return label

@@ -42,7 +42,7 @@ class Tree(NamedTuple):
             yield from child.triples(below, fresh)
 
     def weakenings(self) -> Iterator[Tree]:
-        """The trees with one branch, or one atom, fewer."""
+        """Yield the trees with one branch, or one atom, fewer."""
         for index, (roles, child) in enumerate(self.branches):
             before, after = self.branches[:index], self.branches[index + 1 :]
             yield Tree(self.classes, before + after)
@@ -58,7 +58,7 @@ def _without_one(items: tuple[Item, ...]) -> Iterator[tuple[Item, ...]]:
 
 @lru_cache(maxsize=1 << 18)
 def subsumes(general: Tree, specific: Tree) -> bool:
-    """Whether the first maps into the second, root to root and each edge downwards."""
+    """Tell whether the first tree maps into the second, root to root and each edge downwards."""
     return set(general.classes).issubset(specific.classes) and all(
         any(set(roles).issubset(others) and subsumes(child, other) for others, other in specific.branches)
         for roles, child in general.branches
@@ -74,7 +74,7 @@ def most_specific(trees: Iterable[Tree]) -> list[Tree]:
 
 
 def merge(trees: Iterable[Tree]) -> Tree:
-    """Their intersection, joined at the root, without the branches that others make redundant."""
+    """Intersect the trees by joining their roots, and leave out the branches that others make redundant."""
     all_trees = list(trees)
     branches = most_specific(Tree((), (branch,)) for tree in all_trees for branch in tree.branches)
     classes = sorted({class_ for tree in all_trees for class_ in tree.classes})

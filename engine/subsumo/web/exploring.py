@@ -34,7 +34,7 @@ class Explorer:
             self._settled.set()
 
     def node(self, arguments: Arguments) -> Report:
-        """A node and its neighbours; with no id, the roots."""
+        """Describe a node and its neighbours, or the roots if no id is given."""
         if (space := self._ready()) is None:
             return {"building": True}
         limit = arguments.number("steps", 30, _MOST)
@@ -52,7 +52,7 @@ class Explorer:
         }
 
     def representative(self, arguments: Arguments) -> Report:
-        """Apart from `node`, since condensing it can take long."""
+        """Return a node's full query. This is a call of its own, since condensing the query can take long."""
         if (space := self._ready()) is None:
             return {"building": True}
         return {"sparql": str(space.node(arguments.text("id")).query)}

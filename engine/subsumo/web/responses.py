@@ -28,9 +28,9 @@ class Head:
 
 
 class Computed(Response):
-    """The start is held back, so that most failures get a status of their own. The rest is streamed.
+    """A streamed response. Its start is held back, so that most failures get a status of their own.
 
-    A failure after that breaks the connection off, lest a part of the result pass for the whole.
+    A failure after that breaks the connection off, so that a part of the result is not taken for the whole.
     """
 
     def __init__(self, workers: Workers, produce: Callable[[Head], Generator[bytes, None, None]]) -> None:

@@ -23,7 +23,7 @@ _FAREWELL_SECONDS = 2
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Done before the data is read, so that a port in use costs no loading time."""
+    """Bind the port. This comes before the data is read, so that a port in use costs no loading time."""
     if not 0 <= port <= 65535:
         raise InputError(f"there is no port {port}", hint="give one up to 65535, or 0 for any free one")
     try:
@@ -39,7 +39,7 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 class Server(uvicorn.Server):
-    """`names` are those that the Host header may give, besides the server's addresses.
+    """The HTTP server. `names` are those that the Host header may give, besides the server's addresses.
 
     `origins` are the sites whose pages may query the endpoint, as `parse_origin` gives them.
     """
@@ -84,7 +84,7 @@ class Server(uvicorn.Server):
         super().__init__(config)
 
     def serve_until_stopped(self) -> None:
-        """Raises if the options of the query space turn out to be faulty."""
+        """Serve until a signal comes. Raises if the options of the query space turn out to be faulty."""
         logging.getLogger("uvicorn.error").addFilter(_is_a_fault)
         with notices_by_job():
             building = Job(self._build, _FOREVER_SECONDS)
@@ -113,5 +113,5 @@ class Server(uvicorn.Server):
 
 
 def _is_a_fault(record: logging.LogRecord) -> bool:
-    """Of ours, that is. A client's bad request, a response broken off and a stop by Ctrl-C are not."""
+    """Tell whether a log record shows a bug here, and not a bad request, a broken connection or Ctrl-C."""
     return isinstance(record.exc_info, tuple) and isinstance(record.exc_info[1], Exception)

@@ -62,7 +62,7 @@ class Job(threading.Thread):
 
 
 class Workers:
-    """Used from the event loop only."""
+    """The running jobs. Only the event loop's thread may use this object."""
 
     def __init__(self, seconds: float) -> None:
         self.seconds = seconds
@@ -72,7 +72,7 @@ class Workers:
     async def stream(
         self, produce: Callable[[], Generator[bytes, None, None]], notices: list[str]
     ) -> AsyncIterator[AsyncIterator[bytes]]:
-        """The chunks, made only as fast as they are taken. Leaving the block stops the work."""
+        """Make the chunks on a thread, only as fast as they are taken. Leaving the block stops the work."""
         self.jobs = [job for job in self.jobs if job.is_alive()]
         if len(self.jobs) >= MAX_JOBS:
             raise HTTPException(503, f"{MAX_JOBS} requests are running already; try again", {"Retry-After": "1"})
