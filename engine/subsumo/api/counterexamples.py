@@ -13,7 +13,7 @@ from subsumo.containment.refutation import Answer
 from subsumo.containment.theories import own_rules
 from subsumo.database import swlf_answers
 from subsumo.database.answers import answer_sparql
-from subsumo.database.database import Database
+from subsumo.database.database import DeductiveDatabase
 from subsumo.entailment.schema_triples import SATURATED
 from subsumo.logic.dependencies import TRIPLE
 from subsumo.model.swlf import SORTS, QueryAtom, RqlQuery
@@ -36,7 +36,7 @@ def separates(logic: Logic, graph: Sequence[Triple], narrow: int, answer: Answer
         return (other is None or not has(1 - narrow, other)) and has(narrow, answer) and _is_valid(logic, inner(kb))
 
 
-def _answers(logic: Logic, database: Database, index: int) -> Generator[Rows, None, None]:
+def _answers(logic: Logic, database: DeductiveDatabase, index: int) -> Generator[Rows, None, None]:
     query = logic.queries[index]
     if logic.reasoning.is_swlf:
         base = database.snapshot().description_base()
@@ -49,7 +49,7 @@ def _answers(logic: Logic, database: Database, index: int) -> Generator[Rows, No
         yield from answer_sparql(database, query).batches()
 
 
-def _is_valid(logic: Logic, database: Database) -> bool:
+def _is_valid(logic: Logic, database: DeductiveDatabase) -> bool:
     """Tell whether the graph is consistent under `ql`, and satisfies the dependencies."""
     if logic.reasoning.has_unnamed:
         saturation = database.snapshot().materialization()
@@ -60,7 +60,7 @@ def _is_valid(logic: Logic, database: Database) -> bool:
     return satisfies(list(_atoms(logic, database)), logic.rules, logic.reasoning.is_swlf)
 
 
-def _atoms(logic: Logic, database: Database) -> Iterator[QueryAtom]:
+def _atoms(logic: Logic, database: DeductiveDatabase) -> Iterator[QueryAtom]:
     if not logic.reasoning.is_swlf:
         with database.session() as session:
             yield from (QueryAtom(TRIPLE, triple) for triple in stream_triples(session, SATURATED))

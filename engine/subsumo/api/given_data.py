@@ -9,7 +9,7 @@ from typing import Any, cast
 from subsumo.api.boundary import inner
 from subsumo.api.results import Result
 from subsumo.database.changes import Change
-from subsumo.database.database import Database
+from subsumo.database.database import DeductiveDatabase
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Triple, substitute, unknowns
 from subsumo.store.base import Store
@@ -17,7 +17,7 @@ from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.sources import Data, Statements, flatten, read_graphs
 
 
-def change_given(database: Database, added: Data, removed: Data) -> Change:
+def change_given(database: DeductiveDatabase, added: Data, removed: Data) -> Change:
     """Read the data, and only then make the change: the data may come from this store, and a change locks it."""
     store, lenient = database.open_store(), database.lenient
     return database.change(*(None if data is None else _read_given(data, store, lenient) for data in (added, removed)))

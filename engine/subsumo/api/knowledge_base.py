@@ -20,7 +20,7 @@ from subsumo.api.space import MAX_NODES, QuerySpace
 from subsumo.commonality.descriptions import Source
 from subsumo.commonality.store_source import StoreSource
 from subsumo.database.answers import answer_text, match_pattern
-from subsumo.database.database import Database
+from subsumo.database.database import DeductiveDatabase
 from subsumo.database.export import exported_triples, write_saturation
 from subsumo.database.query_space import Vocabulary, list_space, tree_space
 from subsumo.logic.reasoning import RuleFiles
@@ -46,7 +46,7 @@ if TYPE_CHECKING:
 
 
 @public_class
-class KnowledgeBase(ResourceComparison, Facade[Database]):
+class KnowledgeBase(ResourceComparison, Facade[DeductiveDatabase]):
     """The data and the ontology are read at once, and saturated when an answer is first needed.
 
     Each is a path (a file or a folder), a URL, an `rdflib.Graph`, a triple of rdflib terms, the result of a CONSTRUCT
@@ -68,7 +68,7 @@ class KnowledgeBase(ResourceComparison, Facade[Database]):
         lenient: bool = False,
         memory: str | int | None = None,
     ) -> None:
-        self._inner = Database(reasoning, rules, store, lenient, memory)
+        self._inner = DeductiveDatabase(reasoning, rules, store, lenient, memory)
         if data is None and ontology is None:
             return
         try:

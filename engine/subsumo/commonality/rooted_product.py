@@ -29,7 +29,7 @@ def rooted_product(a: Rooted, b: Rooted, informative: bool = False) -> Rooted:
     >>> rooted_product(Rooted("<a>", (("<a>", "<p>", "<c>"),)), Rooted("<b>", (("<b>", "<p>", "<c>"),))).triples[0][1:]
     ('<p>', '<c>')
     """
-    left, right = _Factor(a), _Factor(b)
+    left, right = _IndexedGraph(a), _IndexedGraph(b)
     unify = AntiUnifier("_:n")
     pending = [(a.root, b.root)]
     seen = set(pending)
@@ -57,7 +57,7 @@ class _Choices(NamedTuple):
     has_root: bool
 
 
-class _Factor:
+class _IndexedGraph:
     def __init__(self, graph: Rooted) -> None:
         self.root = graph.root
         objects: dict[Term, dict[Term, list[Term]]] = {}
@@ -74,7 +74,7 @@ class _Factor:
         self.values = {subject: {p: choices(terms) for p, terms in about.items()} for subject, about in objects.items()}
 
 
-def _edges(left: _Factor, right: _Factor, subjects: Pair, informative: bool) -> Iterator[tuple[Pair, Pair]]:
+def _edges(left: _IndexedGraph, right: _IndexedGraph, subjects: Pair, informative: bool) -> Iterator[tuple[Pair, Pair]]:
     def pairs(ours: _Choices, theirs: _Choices, only_described: bool) -> Iterator[Pair]:
         if not ours.constants.isdisjoint(theirs.constants):
             yield from ((term, term) for term in sorted(ours.constants & theirs.constants))

@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager
 from itertools import chain
 
 from subsumo.database import swlf_answers
-from subsumo.database.database import Database
+from subsumo.database.database import DeductiveDatabase
 from subsumo.model.algebra import BGP, ParsedQuery
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import RqlQuery, SwlfSchema
@@ -30,7 +30,7 @@ class Answers:
 
     def __init__(
         self,
-        database: Database,
+        database: DeductiveDatabase,
         query: ParsedQuery | RqlQuery,
         open_session: Callable[[], AbstractContextManager[Session]],
         run: Callable[[Session], Iterator[Rows]],
@@ -63,7 +63,7 @@ class Answers:
             return self._test(session)
 
 
-def answer_text(database: Database, text: QueryText, named_only: bool = False) -> Answers:
+def answer_text(database: DeductiveDatabase, text: QueryText, named_only: bool = False) -> Answers:
     """Parse a query in either language, and answer it. Under `auto`, RQL gets SWLF."""
     reasoning = database.named_reasoning
     by_swlf = reasoning.is_swlf or (database.is_auto and text.in_rql)
@@ -88,7 +88,7 @@ def answer_text(database: Database, text: QueryText, named_only: bool = False) -
     return Answers(database, parsed, open_session, lambda session: swlf_answers.answers(session, union, base))
 
 
-def answer_sparql(database: Database, query: ParsedQuery, named_only: bool = False) -> Answers:
+def answer_sparql(database: DeductiveDatabase, query: ParsedQuery, named_only: bool = False) -> Answers:
     database.prefetch(constants(query))
     saturated = database.snapshot().materialization()
     with saturated.session() as session:
@@ -101,12 +101,12 @@ def answer_sparql(database: Database, query: ParsedQuery, named_only: bool = Fal
     return Answers(database, query, saturated.session, lambda session: answer(session, marked.query, tbox))
 
 
-def answer_asserted(database: Database, query: ParsedQuery) -> Answers:
+def answer_asserted(database: DeductiveDatabase, query: ParsedQuery) -> Answers:
     """Answer from the asserted triples alone. No rule runs, not even the user's own."""
     return Answers(database, query, database.store.session, lambda session: answer(session, query))
 
 
-def match_pattern(database: Database, draft: PatternDraft, limit: int | None = None) -> Answers:
+def match_pattern(database: DeductiveDatabase, draft: PatternDraft, limit: int | None = None) -> Answers:
     pattern = draft.resolved(database.prefixes.namespace)
     with database.session() as session:
         matching.warn_of_absent_iris(session, pattern)

@@ -133,15 +133,13 @@ class _Checking:
             why = justifier.of_supposing([(_MEMBER, RDF.type, OWL.Thing)])
             found.append(self._problem(None, "the ontology allows no individual at all: ", "any one", (), why))
         clashes = first_rows(session, plans[0], limit - len(found))
-        impossible_members = first_rows(session, plans[1], limit - len(found) - len(clashes))
-        justifier.prepare(
-            [*(term for row in clashes for term in row[1:3]), *(member for member, _ in impossible_members)]
-        )
+        members = first_rows(session, plans[1], limit - len(found) - len(clashes))
+        justifier.prepare([*(term for row in clashes for term in row[1:3]), *(member for member, _ in members)])
         for row in clashes:
             terms = list(dict.fromkeys(row[1:3]))
             why = justifier.of_facts([(CLASH, row)], terms)
             found.append(self._problem(None, "", "", terms, replace(why, clash=row)))
-        for member, restriction in impossible_members:
+        for member, restriction in members:
             why = justifier.of_membership(member, restriction)
             found.append(self._problem(None, "", self._writer.text(member), [member], why))
         return found, total

@@ -18,7 +18,7 @@ from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.reader import Data
 
 
-class Database:
+class DeductiveDatabase:
     """Several threads may share one, and several databases may share a store."""
 
     def __init__(

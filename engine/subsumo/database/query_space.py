@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import pyarrow as pa
 
 from subsumo.database.answers import answer_text
-from subsumo.database.database import Database
+from subsumo.database.database import DeductiveDatabase
 from subsumo.database.materializations import Materialization
 from subsumo.database.snapshot import Snapshot
 from subsumo.model.conjunctive import ConjunctiveQuery
@@ -56,7 +56,7 @@ def tree_space(
     return SpaceGraph(space, snapshot.prefixes.declared, max_nodes, lambda: _report(saturation, space))
 
 
-def list_space(database: Database, queries: Sequence[ConjunctiveQuery], min_answers: int) -> ListSpace:
+def list_space(database: DeductiveDatabase, queries: Sequence[ConjunctiveQuery], min_answers: int) -> ListSpace:
     """Make the space of the given queries."""
     rows = (answer_text(database, QueryText(write_select(query.head, query.body, {}))).rows() for query in queries)
     return ListSpace(zip(queries, rows, strict=True), min_answers)

@@ -31,7 +31,7 @@ def stored_prefixes(store: Store) -> Prefixes:
 class Snapshot:
     """What a feature gets of a knowledge base. Each part is computed when it is first needed.
 
-    It copies no triples: a session reads the store as it is when the session opens. `Database.snapshot` replaces a
+    It copies no triples: a session reads the store as it is when the session opens. The database replaces a
     snapshot whose `version` is no longer the store's.
     """
 

@@ -91,7 +91,7 @@ class Behaviours:
     def _named_behaviour(
         self, level: int, classes: frozenset[Term], edges: frozenset[tuple[Roles, int]], coarser: int
     ) -> int:
-        """Include the edges to the unnamed successors that its classes require."""
+        """Return the number of a behaviour, after adding the edges to the unnamed successors that it requires."""
         if level:
             seen_from_child = self.levels[level - 1][coarser].coarser
             for existential in (e for node, e in self._tbox.existentials.items() if node in classes):

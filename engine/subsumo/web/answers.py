@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import islice
 
 from subsumo.database.answers import Answers, Row, answer_asserted
-from subsumo.database.database import Database
+from subsumo.database.database import DeductiveDatabase
 from subsumo.database.explaining import explain_answers
 from subsumo.explanation.proof_trees import proof_json
 from subsumo.model.algebra import ParsedQuery, Slice
@@ -23,7 +23,7 @@ COUNTED_ROWS = 1_000_000
 _MADE_BY_THE_QUERY = re.compile(r"_:q[0-9]+_[0-9]+")
 
 
-def run(database: Database, arguments: Arguments) -> Report:
+def run(database: DeductiveDatabase, arguments: Arguments) -> Report:
     result = answer_request(database, arguments.text("query"))
     rows, count = _first_rows(result)
     try:
@@ -46,7 +46,7 @@ def run(database: Database, arguments: Arguments) -> Report:
     }
 
 
-def proof(database: Database, arguments: Arguments) -> Report:
+def proof(database: DeductiveDatabase, arguments: Arguments) -> Report:
     """Prove a row. The page names it by its place, since a query gives its rows in the same order each time."""
     result = answer_request(database, arguments.text("query"))
     place = arguments.number("row", 1, SHOWN_ROWS)
@@ -69,7 +69,7 @@ def _first_rows(result: Answers) -> tuple[list[Row], int]:
     return rows, count
 
 
-def _added(database: Database, result: Answers, rows: list[Row]) -> set[Row]:
+def _added(database: DeductiveDatabase, result: Answers, rows: list[Row]) -> set[Row]:
     """Return the rows that the asserted triples alone do not give."""
     query = result.query
     assert isinstance(query, ParsedQuery)

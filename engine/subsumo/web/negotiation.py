@@ -25,7 +25,7 @@ _QUALITY = re.compile(r"q=([01](?:\.[0-9]*)?|\.[0-9]+)")
 
 
 def negotiate(form: str, accept: str) -> tuple[str, str | Format]:
-    """The media type and the syntax for a query of that form.
+    """Choose the media type and the syntax for a query of that form.
 
     >>> negotiate("SELECT", "text/*, text/csv;q=0.2, */*;q=0.1")
     ('text/tab-separated-values', 'tsv')

@@ -11,7 +11,7 @@ from starlette.responses import Response
 
 from subsumo.api.results import serialize
 from subsumo.database.answers import Answers, answer_text
-from subsumo.database.database import Database
+from subsumo.database.database import DeductiveDatabase
 from subsumo.model.errors import InputError
 from subsumo.syntax.query_text import QueryText
 from subsumo.syntax.sparql.results import ESCAPED_CSV
@@ -25,7 +25,7 @@ _DIRECT = "application/sparql-query"
 _READ_ONLY = "this endpoint is read-only, so updates are refused"
 
 
-async def sparql(database: Database, workers: Workers, escape_formulas: bool, request: Request) -> Response:
+async def sparql(database: DeductiveDatabase, workers: Workers, escape_formulas: bool, request: Request) -> Response:
     text = _query_of(await _parameters(request))
     accept = ",".join(request.headers.getlist("accept"))
 
@@ -37,7 +37,7 @@ async def sparql(database: Database, workers: Workers, escape_formulas: bool, re
     return Computed(workers, produce)
 
 
-def answer_request(database: Database, text: str) -> Answers:
+def answer_request(database: DeductiveDatabase, text: str) -> Answers:
     """Answer a client's text as SPARQL. No file is opened and nothing is fetched for it."""
     if (query := QueryText(text)).in_rql:
         raise InputError("this is RQL, and only SPARQL will do here", hint="answer it with `subsumo query`")
