@@ -19,8 +19,8 @@ def cluster(population: Population, seed: int, tries: int) -> list[list[int]]:
     stating those features once and not for each member, which favours neither tiny nor vague clusters.
 
     >>> from subsumo.commonality.rooted import Rooted
-    >>> graphs = [Rooted(r, ((r, "<p>", v),)) for r, v in zip(["<a>", "<b>", "<c>"], ["<x>", "<y>", "<x>"])]
-    >>> sorted(cluster(Population(graphs, 1), seed=0, tries=1))
+    >>> triples = [("<a>", "<p>", "<x>"), ("<b>", "<q>", "<y>"), ("<c>", "<p>", "<x>")]
+    >>> sorted(cluster(Population([Rooted(t[0], (t,)) for t in triples], 1), seed=0, tries=1))
     [[0, 2], [1]]
     """
     holders: defaultdict[int, int] = defaultdict(int)  # sets of resources, as bits
