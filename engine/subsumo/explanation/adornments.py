@@ -20,7 +20,7 @@ from subsumo.model.vocabulary import RDF
 COMPARISONS = frozenset(Predicate(operator, 2) for operator in OPERATORS)
 
 
-class Part(NamedTuple):
+class BodyPart(NamedTuple):
     """A literal of a rule's body. A comparison is an atom whose predicate is its operator."""
 
     atom: Atom
@@ -45,14 +45,14 @@ class Inference:
 
     name: str
     head: Atom
-    body: tuple[Part, ...]
+    body: tuple[BodyPart, ...]
 
     @classmethod
     def of(cls, rule: Rule) -> Inference:
         body = (
-            *map(Part, rule.positive),
-            *(Part(Atom(Predicate(c.operator, 2), (c.left, c.right))) for c in rule.comparisons),
-            *(Part(atom, negated=True) for atom in rule.negative),
+            *map(BodyPart, rule.positive),
+            *(BodyPart(Atom(Predicate(c.operator, 2), (c.left, c.right))) for c in rule.comparisons),
+            *(BodyPart(atom, negated=True) for atom in rule.negative),
         )
         return cls(rule.name or f"{PurePath(rule.position.source).name}:{rule.position.line}", rule.head, body)
 
@@ -62,7 +62,7 @@ class AdornedRule:
     rule: Inference
     number: int  # of the rule: of two equally short proofs, the one by the earlier rule wins
     mode: str
-    order: tuple[tuple[Part, str], ...]  # each part with its mode
+    order: tuple[tuple[BodyPart, str], ...]  # each part with its mode
     variables: tuple[Argument, ...]  # those that get a value
 
 
@@ -78,14 +78,14 @@ def adorn(rule: Inference, number: int, mode: str) -> AdornedRule:
     return AdornedRule(rule, number, mode, order, tuple(dict.fromkeys((*given, *valued))))
 
 
-def _ordered(body: Collection[Part], bound: set[Argument], idle: set[Argument]) -> Iterator[tuple[Part, str]]:
+def _ordered(body: Collection[BodyPart], bound: set[Argument], idle: set[Argument]) -> Iterator[tuple[BodyPart, str]]:
     """Yield the parts with their modes: the most selective first, as far as its shape tells, and else as written."""
 
-    def mode(part: Part) -> str:
+    def mode(part: BodyPart) -> str:
         arguments = part.atom.arguments
         return "".join("e" if a in idle else "b" if a in bound or not is_rule_variable(a) else "f" for a in arguments)
 
-    def cost(part: Part) -> tuple[int, ...]:
+    def cost(part: BodyPart) -> tuple[int, ...]:
         free = mode(part).count("f")
         if not free:
             return 0, not part.is_test, part.negated

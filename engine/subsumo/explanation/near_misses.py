@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from subsumo.explanation.adornments import Inference, Part, adorn
+from subsumo.explanation.adornments import BodyPart, Inference, adorn
 from subsumo.logic.datalog import Atom, is_rule_variable
 from subsumo.logic.rule_files import TRIPLE, Predicate
 
@@ -14,7 +14,7 @@ class Relaxation(NamedTuple):
     """The head of `rule` has the triple's terms, then the variables that the parts left out share with the rest."""
 
     rule: Inference
-    left_out: tuple[Part, ...]
+    left_out: tuple[BodyPart, ...]
 
 
 def relaxations(rules: Sequence[Inference]) -> list[Relaxation]:
@@ -32,7 +32,7 @@ def relaxations(rules: Sequence[Inference]) -> list[Relaxation]:
     return found
 
 
-def _partial_bodies(rule: Inference) -> Iterator[tuple[Part, ...]]:
+def _partial_bodies(rule: Inference) -> Iterator[tuple[BodyPart, ...]]:
     order = [part for part, _ in adorn(rule, 0, "bbb").order]
     # A rule for any property, of which nothing holds, says nothing about this triple.
     for length in range(int(is_rule_variable(rule.head.arguments[1])), len(order)):
@@ -43,7 +43,7 @@ def _partial_bodies(rule: Inference) -> Iterator[tuple[Part, ...]]:
             yield rest
 
 
-def _is_anchored(rule: Inference, parts: tuple[Part, ...]) -> bool:
+def _is_anchored(rule: Inference, parts: tuple[BodyPart, ...]) -> bool:
     """Whether the parts can be matched outwards from the goal, without a scan of the data."""
     valued = {variable for part in rule.body if part.binds for variable in part.variables}
     bound = set(rule.head.arguments)

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from pyDatalog import pyEngine as engine
 from pyDatalog.Logic import Logic
 
-from subsumo.explanation.adornments import AdornedRule, Inference, Part, adorn
+from subsumo.explanation.adornments import AdornedRule, BodyPart, Inference, adorn
 from subsumo.explanation.asserted import ANY, Asserted, Lookup, Row
 from subsumo.explanation.lexicon import Lexicon
 from subsumo.logic.datalog import Argument, Atom, is_rule_variable
@@ -64,7 +64,7 @@ def resolve(
     `suffices(forest, height)` may end the search early. The forest then has all the proofs up to that height.
     """
     with _own_logic() as logic:
-        search = _Search(rules, asserted, lexicon)
+        search = _Resolution(rules, asserted, lexicon)
         search.start(logic, goals)
         if not (suffices and any(suffices(search.run(height), height) for height in range(_LOW))):
             search.run(None)
@@ -89,7 +89,7 @@ def _own_logic() -> Iterator[Any]:
             Logic.tl.logic = theirs
 
 
-class _Search:
+class _Resolution:
     """One run of pyDatalog. It leaves a goal without variables at its first proof, but all proofs are wanted here.
 
     So each derived predicate has one more argument, which callers leave open.
@@ -105,7 +105,7 @@ class _Search:
         self._is_step: dict[Any, bool] = {}  # for each derived goal, whether its rules add to a proof's height
         self._unopened: dict[Any, str] = {}  # triple goals, with their modes, whose rules are not yet tried
         self._lookups: list[tuple[Any, Lookup]] = []
-        self._tests: list[tuple[Any, Part, Lookup]] = []
+        self._tests: list[tuple[Any, BodyPart, Lookup]] = []
 
     def start(self, logic: Any, goals: Iterable[tuple[Predicate, Lookup]]) -> None:
         self._root = engine.Subgoal(self._literal("root", [engine.Fresh_var()], None))
@@ -240,11 +240,11 @@ class _Search:
             self.forest.asserted.add(Fact(TRIPLE, row))
             _answer(subgoal, [*(value for value in row if value != ANY), 0])
 
-    def _on_test(self, part: Part, mode: str, literal: Any, subgoal: Any) -> None:
+    def _on_test(self, part: BodyPart, mode: str, literal: Any, subgoal: Any) -> None:
         places = zip(literal.terms, mode, strict=True)
         self._test(subgoal, part, tuple(t.id if t.is_const() else ANY if m == "e" else None for t, m in places))
 
-    def _test(self, subgoal: Any, part: Part, lookup: Lookup) -> None:
+    def _test(self, subgoal: Any, part: BodyPart, lookup: Lookup) -> None:
         if not self._lexicon.is_ready(part.atom.predicate, lookup):
             self._tests.append((subgoal, part, lookup))
             return

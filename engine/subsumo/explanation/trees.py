@@ -7,7 +7,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from subsumo.entailment.built_ins import term_of_symbol
-from subsumo.explanation.adornments import COMPARISONS, Part
+from subsumo.explanation.adornments import COMPARISONS, BodyPart
 from subsumo.explanation.asserted import Row
 from subsumo.explanation.lexicon import Lexicon
 from subsumo.explanation.resolution import Fact
@@ -57,7 +57,7 @@ def derive(
     return [done[goal] for goal in goals]
 
 
-def condition(part: Part, binding: Mapping[Argument, int], lexicon: Lexicon) -> Condition:
+def condition(part: BodyPart, binding: Mapping[Argument, int], lexicon: Lexicon) -> Condition:
     def text(argument: Argument) -> str:
         if not is_rule_variable(argument):
             return lexicon.text(lexicon[argument])

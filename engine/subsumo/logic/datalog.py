@@ -26,7 +26,7 @@ class Atom:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class RuleComparison:
     left: Argument
     operator: Operator
     right: Argument
@@ -39,7 +39,7 @@ class Rule:
     head: Atom
     positive: tuple[Atom, ...]
     negative: tuple[Atom, ...]
-    comparisons: tuple[Comparison, ...]
+    comparisons: tuple[RuleComparison, ...]
 
     def arguments(self) -> Iterator[Argument]:
         for atom in (self.head, *self.positive, *self.negative):
@@ -111,13 +111,13 @@ def _rule(clause: Clause, statement: Statement) -> Rule:
         raise NotDatalog("a test as its head", statement.position)
     positive: list[Atom] = []
     negative: list[Atom] = []
-    comparisons: list[Comparison] = []
+    comparisons: list[RuleComparison] = []
     for content, negations in clause.body:
         if negations > 1:
             raise NotDatalog("double negation", statement.position)
         found = atom(content)
         if operator := OPERATORS.get(found.predicate.name):
-            comparisons.append(Comparison(found.arguments[0], operator, found.arguments[1]))
+            comparisons.append(RuleComparison(found.arguments[0], operator, found.arguments[1]))
         else:
             (negative if negations else positive).append(found)
     return Rule(statement.name, statement.position, head, (*positive,), (*negative,), (*comparisons,))
@@ -134,14 +134,14 @@ def _without_equations(rule: Rule) -> Rule:
     return rule
 
 
-def _substituted(rule: Rule, old: Argument, new: Argument, dropped: Comparison) -> Rule:
+def _substituted(rule: Rule, old: Argument, new: Argument, dropped: RuleComparison) -> Rule:
     def put(argument: Argument) -> Argument:
         return new if argument == old else argument
 
     def atoms(some: Sequence[Atom]) -> tuple[Atom, ...]:
         return tuple(Atom(atom.predicate, tuple(map(put, atom.arguments))) for atom in some)
 
-    rest = tuple(Comparison(put(c.left), c.operator, put(c.right)) for c in rule.comparisons if c is not dropped)
+    rest = tuple(RuleComparison(put(c.left), c.operator, put(c.right)) for c in rule.comparisons if c is not dropped)
     return Rule(rule.name, rule.position, atoms([rule.head])[0], atoms(rule.positive), atoms(rule.negative), rest)
 
 

@@ -134,7 +134,7 @@ def find_homomorphism(
     """
     found = dict(fixed or {})
     for component in components(source, found):
-        if (part := _Search(component, target, found).run(bounded)) is None:
+        if (part := _ComponentSearch(component, target, found).run(bounded)) is None:
             return None
         found.update(part)
     return found
@@ -144,7 +144,7 @@ def possible_images(
     component: list[Triple], target: TripleIndex, fixed: Mapping[Term, Term]
 ) -> Mapping[Term, Collection[Term]]:
     """For each unknown of a component that has a homomorphism, a superset of the terms that it can map to."""
-    search = _Search(component, target, fixed)
+    search = _ComponentSearch(component, target, fixed)
     search.start()
     return search.domains()
 
@@ -172,7 +172,7 @@ def components(triples: Iterable[Triple], fixed: Collection[Term] = ()) -> list[
     return groups
 
 
-class _Search:
+class _ComponentSearch:
     """The search for one component. Domains are dicts, not sets, so that no hash seed decides the result."""
 
     def __init__(self, triples: list[Triple], target: TripleIndex, fixed: Mapping[Term, Term]) -> None:

@@ -41,7 +41,7 @@ def parse_rql(text: str, source: str, schema: SwlfSchema | None, outside: Callab
     """The query in SWLF. `outside` gives the namespace of a prefix that it does not declare.
 
     >>> parse_rql("SELECT X FROM ^$C{X} WHERE $C = Artist", "<query>", None, {}.get).disjuncts
-    (Disjunct(head=('?X',), atoms=(Atom(predicate='c_ext', terms=('<urn:rql:Artist>', '?X')),)),)
+    (Disjunct(head=('?X',), atoms=(QueryAtom(predicate='c_ext', terms=('<urn:rql:Artist>', '?X')),)),)
     """
     from subsumo.syntax.rql.patterns import translate  # SPARQL users need not wait for Lark
 
