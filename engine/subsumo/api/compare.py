@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from subsumo.api.boundary import public, public_class
-from subsumo.api.counterexamples import separates
 from subsumo.api.query import QueryLike, text_of
 from subsumo.containment.comparison import RELATIONS, Verdict, compare_queries
 from subsumo.containment.logic import Logic
 from subsumo.containment.ontology import read_ontology
+from subsumo.database.counterexamples import separates
 from subsumo.logic.reasoning import RuleFiles
 from subsumo.syntax.rdf.reader import Data
 

@@ -1,12 +1,10 @@
-"""Running a candidate counterexample as a user would: in a knowledge base, with the ontology and all the rules."""
+"""Running a candidate counterexample as a user would: in a fresh store, with the ontology and all the rules."""
 
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 
-from subsumo.api.boundary import inner
-from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.containment.logic import Logic
 from subsumo.containment.model_checking import satisfies
 from subsumo.containment.refutation import Answer
@@ -26,14 +24,14 @@ from subsumo.syntax.sparql.results import Rows
 
 def separates(logic: Logic, graph: Sequence[Triple], narrow: int, answer: Answer, other: Answer | None) -> bool:
     """Tell whether the graph is valid, query number `narrow` has `answer` on it, and the other query lacks `other`."""
-    data = Parsed([*logic.ontology.triples, *graph], Prefixes())
-    with KnowledgeBase(data, None, logic.reasoning.name, logic.data_rule_paths) as kb:
+    with closing(DeductiveDatabase(logic.reasoning.name, logic.data_rule_paths, None, False, None)) as database:
 
         def has(index: int, wanted: Answer) -> bool:
-            with closing(_answers(logic, inner(kb), index)) as batches:
+            with closing(_answers(logic, database, index)) as batches:
                 return any(tuple(row) == wanted for rows in batches for row in rows)
 
-        return (other is None or not has(1 - narrow, other)) and has(narrow, answer) and _is_valid(logic, inner(kb))
+        database.change(Parsed([*logic.ontology.triples, *graph], Prefixes()), None)
+        return (other is None or not has(1 - narrow, other)) and has(narrow, answer) and _is_valid(logic, database)
 
 
 def _answers(logic: Logic, database: DeductiveDatabase, index: int) -> Generator[Rows, None, None]:
