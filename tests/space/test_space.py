@@ -237,3 +237,9 @@ def test_exports_keep_text_as_text(write, tmp_path):
         node["sample"] for node in json.loads((tmp_path / "a.json").read_text())["nodes"]
     ]
     assert (tmp_path / "a.dot").read_text().count("[label=") == 2
+
+
+def test_blank_nodes_of_given_queries_are_shown_as_variables():
+    query, text = "SELECT ?x { ?x :creates [ a [] ] }", "?x :creates ?v . ?v a ?v2 ."
+    assert [node.text for node in subsumo.KnowledgeBase(MUSEUM).query_space(queries=[query]).nodes] == [text]
+    assert text in cli("space", "-d", MUSEUM, "--query", query).stdout

@@ -9,6 +9,7 @@ from functools import cached_property
 
 from subsumo.model.conjunctive import ConjunctiveQuery, paired_heads
 from subsumo.model.errors import InputError
+from subsumo.model.terms import substitute, unknowns
 from subsumo.monitor import progress
 from subsumo.space.lattice import Extent
 from subsumo.space.operations import subsumes
@@ -16,7 +17,7 @@ from subsumo.space.report import Report
 from subsumo.space.spaces import Row, Space, TreeSpace
 from subsumo.space.wording import in_words
 from subsumo.syntax.prefixes import Prefixes, Shortener
-from subsumo.syntax.sparql.writer import write_select, write_triples
+from subsumo.syntax.sparql.writer import variables_for_blank_nodes, write_select, write_triples
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,9 @@ class AnswerSet:
         if isinstance(space, TreeSpace):
             return in_words(space.worded_tree(self.extent))
         shorten = Shortener(Prefixes(self.graph.prefixes).known())
-        return " ".join(write_triples(space.label(self.extent).body, shorten).split())
+        label = space.label(self.extent)
+        names = variables_for_blank_nodes(unknowns(label.body), label.head)
+        return " ".join(write_triples((substitute(triple, names) for triple in label.body), shorten).split())
 
     def rows(self, limit: int | None) -> list[Row]:
         return self.graph.space.rows(self.extent, limit)
