@@ -10,7 +10,6 @@ from subsumo.model.pattern import (
     SOMETHING,
     And,
     Attribute,
-    Comparison,
     Edge,
     Label,
     Link,
@@ -18,6 +17,7 @@ from subsumo.model.pattern import (
     OntologicalPattern,
     Or,
     Same,
+    ValueComparison,
     Vertex,
     all_of,
     any_of,
@@ -64,7 +64,7 @@ def naive_answers(pattern, triples):
                 )
             case Link(label, source, target):
                 return any((s, label, o) in links for s in images(source, h) for o in images(target, h))
-            case Comparison(left, symbol, right):
+            case ValueComparison(left, symbol, right):
                 return any(OPERATORS[symbol](a, b) for a in values(left, h) for b in values(right, h))
             case Same(one, other):
                 return bool(images(one, h) & images(other, h))
@@ -120,7 +120,9 @@ def random_condition(random, vertices, omissible=(), depth=2):
         case "same":
             return Same(*(random.choice(NODES) if end == SOMETHING else end for end in (node(), node())))
         case "compare":
-            return Comparison(attribute(), random.choice(list(OPERATORS)), random.choice([attribute(), *NUMBERS[:2]]))
+            return ValueComparison(
+                attribute(), random.choice(list(OPERATORS)), random.choice([attribute(), *NUMBERS[:2]])
+            )
         case "omitted" if omissible:
             return Omitted(random.choice(omissible))
     return Label(random.choice([*CLASSES, *CLASSES, OWL.Thing]), node())

@@ -50,7 +50,7 @@ class Attribute:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ValueComparison:
     """x.A ⊕ c or x.A ⊕ y.B, as in a SPARQL FILTER. It holds if it does for some value of each attribute."""
 
     left: Attribute
@@ -81,7 +81,7 @@ class Or:
     parts: tuple[Condition, ...]
 
 
-Condition: TypeAlias = Label | Link | Comparison | Same | Omitted | And | Or
+Condition: TypeAlias = Label | Link | ValueComparison | Same | Omitted | And | Or
 ALWAYS, NEVER = And(()), Or(())
 
 
@@ -123,7 +123,7 @@ def any_of(parts: Iterable[Condition]) -> Condition:
     return ALWAYS if ALWAYS in flat else next(iter(flat)) if len(flat) == 1 else Or(tuple(flat))
 
 
-def atoms_of(condition: Condition) -> Iterator[Label | Link | Comparison | Same | Omitted]:
+def atoms_of(condition: Condition) -> Iterator[Label | Link | ValueComparison | Same | Omitted]:
     if isinstance(condition, And | Or):
         for part in condition.parts:
             yield from atoms_of(part)
@@ -138,7 +138,7 @@ def nodes_of(condition: Condition) -> Iterator[Term]:
                 yield node
             case Link(_, one, other) | Same(one, other):
                 yield from (one, other)
-            case Comparison(left, _, right):
+            case ValueComparison(left, _, right):
                 yield from (side.node for side in (left, right) if isinstance(side, Attribute))
 
 

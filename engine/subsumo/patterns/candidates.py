@@ -11,13 +11,13 @@ from subsumo.model.pattern import (
     NEVER,
     And,
     Attribute,
-    Comparison,
     Condition,
     Edge,
     Omitted,
     OntologicalPattern,
     Or,
     Same,
+    ValueComparison,
     Vertex,
     all_of,
     any_of,
@@ -194,7 +194,7 @@ class _Entries:
             return Among(vertices, set(as_integers(found[tables[0].columns[0]]))) if len(found) else None
         if isinstance(condition, Same):
             return Equal(vertices)
-        if isinstance(condition, Comparison) and isinstance(condition.right, Attribute):
+        if isinstance(condition, ValueComparison) and isinstance(condition.right, Attribute):
             return Compared(vertices, self._values(condition.left), condition.operator, self._values(condition.right))
         pairs = relations.session.fetch(SemiJoin(SemiJoin(relations.of(condition, *names), tables[0]), tables[1]))
         return Adjacent(vertices, pairs) if len(pairs) else None

@@ -11,7 +11,6 @@ from subsumo.model.pattern import (
     NEVER,
     SOMETHING,
     And,
-    Comparison,
     Condition,
     Edge,
     Label,
@@ -20,6 +19,7 @@ from subsumo.model.pattern import (
     OntologicalPattern,
     Or,
     Same,
+    ValueComparison,
     Vertex,
     all_of,
     any_of,
@@ -56,7 +56,7 @@ def constants(pattern: OntologicalPattern) -> list[Term]:
     """The terms that the pattern looks for in the graph."""
     terms: list[Term] = []
     for atom in (atom for condition in conditions_of(folded(pattern)) for atom in atoms_of(condition)):
-        if isinstance(atom, Comparison):
+        if isinstance(atom, ValueComparison):
             sides = (side for side in (atom.left, atom.right) if not isinstance(side, str))
             terms += (term for side in sides for term in (side.node, side.property))
         else:

@@ -11,13 +11,13 @@ from subsumo.model.pattern import (
     SOMETHING,
     And,
     Attribute,
-    Comparison,
     Condition,
     Label,
     Link,
     OntologicalPattern,
     Or,
     Same,
+    ValueComparison,
     vertices_of,
 )
 from subsumo.model.terms import Kind, Term, is_variable
@@ -85,7 +85,7 @@ class Relations:
         match condition:
             case And(parts):
                 # Links first, to avoid cross products; comparisons last, since Python evaluates them.
-                ordered = sorted(parts, key=lambda part: (not connects(part), isinstance(part, Comparison)))
+                ordered = sorted(parts, key=lambda part: (not connects(part), isinstance(part, ValueComparison)))
                 for count, part in enumerate(ordered, 1):
                     rows = self.restrict(rows, part)
                     rows = rows if count % _MAX_STACKED else self._stored(rows)
@@ -98,7 +98,7 @@ class Relations:
                 return _joined(rows, self._scan([condition]))
             case Same(one, other):
                 return self._same(rows, one, other)
-            case Comparison():
+            case ValueComparison():
                 return self._comparison(rows, condition)
         raise AssertionError(condition)
 
@@ -183,7 +183,7 @@ class Relations:
             return select(rows, Compare(column, "=", operand))
         return Project(rows, (*((name, name) for name in rows.columns), (operand, column)))
 
-    def _comparison(self, rows: Plan, comparison: Comparison) -> Plan:
+    def _comparison(self, rows: Plan, comparison: ValueComparison) -> Plan:
         """The store knows no values, so each distinct one, or pair of them, is compared here."""
         left, symbol, right = comparison.left, comparison.operator, comparison.right
         sides = {"one": left, "other": right} if isinstance(right, Attribute) else {"one": left}

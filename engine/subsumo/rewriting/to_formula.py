@@ -12,7 +12,6 @@ from subsumo.model.pattern import (
     SOMETHING,
     And,
     Attribute,
-    Comparison,
     Condition,
     Label,
     Link,
@@ -20,6 +19,7 @@ from subsumo.model.pattern import (
     OntologicalPattern,
     Or,
     Same,
+    ValueComparison,
     all_of,
     nodes_of,
     vertices_of,
@@ -112,7 +112,7 @@ class _FormulaPlanner:
                 checks += (Check("other", (property_, RDF.type)), Check("resource", (target,)))
             case Label(label) | Link(label):
                 parts.append(_scan(tuple(nodes_of(part)), (label,)))
-            case Comparison(left, operator, right):
+            case ValueComparison(left, operator, right):
                 operands = []
                 for side in (left, right):
                     operands.append(value := self._fresh() if isinstance(side, Attribute) else side)

@@ -13,7 +13,6 @@ from subsumo.model.pattern import (
     NEVER,
     And,
     Attribute,
-    Comparison,
     Condition,
     Edge,
     Label,
@@ -22,6 +21,7 @@ from subsumo.model.pattern import (
     OntologicalPattern,
     Or,
     Same,
+    ValueComparison,
     Vertex,
     all_of,
     any_of,
@@ -53,7 +53,7 @@ def write_json(pattern: OntologicalPattern, prefixes: Mapping[str, str]) -> str:
                 return {"label": [spell(label), spell(node)]}
             case Link(label, source, target):
                 return {"link": [spell(label), spell(source), spell(target)]}
-            case Comparison(left, operator, right):
+            case ValueComparison(left, operator, right):
                 return {"compare": [side(left), operator, side(right)]}
             case Same(one, other):
                 return {"same": [spell(one), spell(other)]}
@@ -149,8 +149,10 @@ class JsonParser:
                 operator = OPERATORS[OPERATORS.index(symbol)]
                 left = Attribute(self._part(one, node), self._part(attribute, iri))
                 if isinstance(right, list) and len(right) == 2:
-                    return Comparison(left, operator, Attribute(self._part(right[0], node), self._part(right[1], iri)))
-                return Comparison(left, operator, self._part(right, PatternParser.constant))
+                    return ValueComparison(
+                        left, operator, Attribute(self._part(right[0], node), self._part(right[1], iri))
+                    )
+                return ValueComparison(left, operator, self._part(right, PatternParser.constant))
         return self._expected("a condition", value)
 
     def _namespace(self, prefix: str) -> str | None:

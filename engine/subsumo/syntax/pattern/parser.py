@@ -13,7 +13,6 @@ from subsumo.model.pattern import (
     NEVER,
     SOMETHING,
     Attribute,
-    Comparison,
     Condition,
     Edge,
     Label,
@@ -21,6 +20,7 @@ from subsumo.model.pattern import (
     Omitted,
     OntologicalPattern,
     Same,
+    ValueComparison,
     Vertex,
     all_of,
     any_of,
@@ -168,15 +168,15 @@ class PatternParser(TermParser):
         self.expect(")", _CONDITIONS)
         return link
 
-    def _comparison(self, left: Attribute) -> Comparison:
+    def _comparison(self, left: Attribute) -> ValueComparison:
         operator: Any = self.accept(*OPERATORS) or self.unexpected(f"one of {' '.join(OPERATORS)}", _CONDITIONS)
         right = self.node()
         # A full stop may also end the statement, but then no IRI follows it.
         if self.accept(".") and self.token.kind in ("iri", "name"):
-            return Comparison(left, operator, Attribute(right, self.iri()))
+            return ValueComparison(left, operator, Attribute(right, self.iri()))
         if is_variable(right) or right == SOMETHING:
             self.unexpected(f"an attribute of {right}", f"compare with a constant, or with {right}.:attribute")
-        return Comparison(left, operator, right)
+        return ValueComparison(left, operator, right)
 
     def finish(self) -> None:
         if self.token.kind != "end":

@@ -12,7 +12,6 @@ from subsumo.model.pattern import (
     NEVER,
     And,
     Attribute,
-    Comparison,
     Condition,
     Label,
     Link,
@@ -20,6 +19,7 @@ from subsumo.model.pattern import (
     OntologicalPattern,
     Or,
     Same,
+    ValueComparison,
     Vertex,
 )
 from subsumo.model.terms import Term, is_variable
@@ -139,7 +139,7 @@ def _words(condition: Condition, spell: Spelling) -> Iterator[str]:
             yield f"{spell(label)}({spell(node)})"
         case Link(label, source, target):
             yield f"{spell(label)}({spell(source)}, {spell(target)})"
-        case Comparison(left, operator, right):
+        case ValueComparison(left, operator, right):
             yield f"{_side(left, spell)} {operator} {_side(right, spell)}"
         case Same(one, other):
             yield f"{spell(one)} = {spell(other)}"
