@@ -241,13 +241,15 @@ CASES = {
     "PerfectRef": [Case("100,000 conjunctive queries", perfect_ref)],
     "omitted vertices": [
         Case(
-            "3 conditions", lambda: subsumo.rewrite(star(4), existentials(4), to="sql"), "answering.omissions.MAX_ATOMS"
+            "3 conditions",
+            lambda: subsumo.rewrite(star(4), existentials(4), to="sql"),
+            "rewriting.omission_cases.MAX_ATOMS",
         )
     ],
-    "Cases of named": [Case("3 cases", named_and_unnamed, "containment.unnamed.MAX_DISJUNCTS")],
+    "Cases of named": [Case("3 cases", named_and_unnamed, "containment.by_tree_witnesses.MAX_DISJUNCTS")],
     "in the backchase": [
-        Case("3 minimal queries", backchase, "containment.backchase.MAX_SETS"),
-        Case("3 dead ends", backchase, "containment.backchase._MAX_FAILURES"),
+        Case("3 minimal queries", backchase, "minimization.backchase.MAX_SETS"),
+        Case("3 dead ends", backchase, "minimization.backchase._MAX_FAILURES"),
     ],
     "Paths from one": [Case("3 paths", lambda: museum().similar(":Monet"), "commonality.similarity.MAX_FEATURES")],
     "Uses of rules": [Case("3 uses of rules", long_proof, "explanation.resolution.MAX_INSTANCES")],
