@@ -73,10 +73,23 @@ def test_what_is_no_triple_is_refused_and_changes_nothing(bad, cause):
     assert set(kb.saturate()) == {TRIPLES[0]}
 
 
-@pytest.mark.parametrize(("container", "number"), [(list, 3), (list, 2), (tuple, 2), (tuple, 4)])
+@pytest.mark.parametrize(("container", "number"), [(list, 3), (list, 2), (tuple, 2), (list, 4)])
 def test_other_rows_of_iris_still_name_sources(write, container, number):
     sources = container(URIRef(str(write(f"{n}.nt", f"<a:{n}> <a:p> <a:o> ."))) for n in range(number))
     assert len(subsumo.KnowledgeBase(sources).saturate()) == number
+
+
+def test_rows_and_quads_are_never_downloaded():
+    kb = subsumo.KnowledgeBase()
+    assert kb.add([[EX.a, EX.p, EX.b]]) == 1
+    for quads in ((EX.a, EX.p, EX.b, EX.g), iter([(EX.a, EX.p, EX.b, EX.g)]), [[EX.a, EX.p, EX.b, EX.g]]):
+        with pytest.raises(subsumo.InputError, match="has 4"):
+            kb.add(quads)
+
+
+def test_a_result_of_one_column_names_sources(write):
+    names = subsumo.KnowledgeBase().query(f"SELECT ('{write('a.nt', '<a:s> <a:p> <a:o> .')}' AS ?file) {{}}")
+    assert len(subsumo.KnowledgeBase(names).saturate()) == 1
 
 
 def test_lenient_skips_a_bad_triple():
@@ -86,7 +99,7 @@ def test_lenient_skips_a_bad_triple():
 
 def test_only_rows_of_three_are_triples():
     source, kb = subsumo.KnowledgeBase(turtle(":a :p :b .")), subsumo.KnowledgeBase()
-    for query in ("ASK { ?s ?p ?o }", "SELECT ?s { ?s ?p ?o }", "SELECT ?s ?p ?unbound { ?s ?p ?o }"):
+    for query in ("ASK { ?s ?p ?o }", "SELECT ?s ?p { ?s ?p ?o }", "SELECT ?s ?p ?unbound { ?s ?p ?o }"):
         with pytest.raises(subsumo.InputError, match=r"not triples|not an IRI"):
             kb.add(source.query(query))
     assert kb.add(source.query("SELECT ?s ?p ?o { ?s ?p ?o }")) == 1

@@ -136,11 +136,36 @@ def test_one_unnamed_individual_matches_patterns_that_the_query_keeps_apart(writ
         "?x :p ?y OPTIONAL { ?y :p ?z }",
         "{ ?x :p ?y BIND(1 AS ?m) } { ?y a :B BIND(1 AS ?n) }",
         "?x (:p/:p|:q+)+ [ a :D ]",
+        "?x (:p|a)+ :B",
     ],
 )
 def test_where_unnamed_individuals_are_not_followed_it_says_so(where):
     with pytest.warns(subsumo.Notice, match="answers may be missing"):
         answers(f"SELECT ?x {{ {where} }}", PROMISES, ":i a :A .", rewritable=False)
+
+
+@pytest.mark.parametrize("head", ["DISTINCT ?x", "(SAMPLE(?x) AS ?one)"])
+def test_a_named_match_elsewhere_hides_no_unnamed_one(head):
+    data = ":c :q :a . :a a :A . :s :r :t . :u :p :v ."
+    assert answers(f"SELECT {head} {{ ?x (:q|:r)/:p+ [] }}", PROMISES, data, rewritable=False) == ["c"]
+
+
+@pytest.mark.parametrize("path", [":p/a+", ":p/(a|rdfs:subClassOf)*"])
+def test_a_path_leaves_an_unnamed_individual_by_its_class(path):
+    assert answers(f"SELECT ?x {{ ?x {path} :B }}", PROMISES, ":i a :A .", rewritable=False) == ["i"]
+
+
+def test_a_counterexample_is_run_with_the_axioms_that_it_holds():
+    with pytest.raises(subsumo.Undecided):
+        subsumo.compare(
+            "SELECT ?x { ?x a :A . :B rdfs:subClassOf :E }", "SELECT ?x { ?x :p [ a :E ] }", turtle(PROMISES)
+        )
+
+
+@quiet
+def test_a_rewriting_finds_a_difference_in_either_direction():
+    data = ":a owl:differentFrom :b . :c owl:differentFrom :a ."
+    assert answers("SELECT ?y { :a owl:differentFrom ?y }", PROMISES, data) == ["b", "c"]
 
 
 def test_a_bind_holds_its_variable_to_a_name():

@@ -148,6 +148,10 @@ def test_codepoint_escapes_work_anywhere():
     )
 
 
+def test_any_language_tag_of_the_grammar_is_taken(museum):
+    assert museum.query("ASK { FILTER(LANG('x'@zh-classical) = 'zh-classical') }")
+
+
 def test_lists_and_escaped_names():
     kb = subsumo.KnowledgeBase(turtle(":a\\(1\\) :p (1 [ :q 2 ]) ."))
     assert spelled(kb.query(r"SELECT ?x { :a\(1\) :p (?x [ :q 2 ]). }")) == spelled([[rdflib.Literal(1)]])
@@ -214,8 +218,6 @@ def test_time_limit(museum, query):
         ("SELECT ?x { ?x a ?y FILTER(CONTAIN(?y, 'a')) }", "1:28", "did you mean CONTAINS"),
         ("SELECT ?x { ?x a ?y BIND(1 AS ?y) }", "1:31", "already in use"),
         ("SELECT ?x { GRAPH ?g { ?x a ?y } }", "1:13", "merged"),
-        ("ASK { ?x ?y 'a'@abcdefghijk }", "1:16", "not a valid language tag"),
-        ("ASK { ?x ?y 'a'^^rdf:langString }", "1:16", "needs its language"),
         ("DESCRIBE :Monet", "1:1", "not supported"),
         ("", "1:1", "expected SELECT"),
     ],

@@ -126,10 +126,16 @@ MIXED = ':a :n 7 . :b :n "8" . :c :n "9" . :d :n 1 .'
 @pytest.mark.parametrize("condition", ["?n > 5", "?n + 1 > 5", "?n > 5 || ?none", "!(?n < 5)"])
 def test_a_filter_says_once_that_it_cannot_compare(write, condition):
     query = f"SELECT ?s {{ ?s :n ?n FILTER({condition}) }}"
-    with pytest.warns(subsumo.Notice, match='FILTER drops rows where it cannot .* such as "8" and [51]') as caught:
+    with pytest.warns(subsumo.Notice, match='FILTER drops rows .* cannot \\w+ "8" (with 5|. 1)') as caught:
         assert len(list(subsumo.KnowledgeBase(turtle(MIXED)).query(query))) == 1
     assert len(caught) == 1
     assert cli("query", query, "-d", write("a.ttl", PREFIXES + MIXED)).stderr.count("FILTER drops rows") == 1
+
+
+@pytest.mark.parametrize("condition", ["?y = 1999", "?y IN ('1999', 2001)", "xsd:integer(?y) > 0", "?y > xsd:gYear(0)"])
+def test_a_year_is_no_number_and_a_filter_says_so(kb, condition):
+    with pytest.warns(subsumo.Notice, match="FILTER drops rows"):
+        assert not kb.query(f"ASK {{ VALUES ?y {{ {expand('gYear:1999')} }} FILTER({condition}) }}")
 
 
 @pytest.mark.parametrize("condition", ["isNumeric(?n) && ?n > 5", "?n = 7", "?none > 5 || ?n = 7"])

@@ -6,7 +6,7 @@ import math
 from decimal import Decimal
 from fractions import Fraction
 
-from subsumo.answering.operators import ExpressionError, boolean, is_plain
+from subsumo.answering.operators import ExpressionError, Mismatch, boolean, is_plain
 from subsumo.model.temporal import DURATION_TYPES, MOMENT_TYPES, Duration, Moment, convert, temporal_term
 from subsumo.model.terms import XSD_STRING, Term, is_blank, literal, plain_text
 from subsumo.model.values import (
@@ -46,7 +46,7 @@ def cast(datatype: Term, term: Term) -> Term:
             rank = NUMERIC_TYPES.index(datatype)
             if rank > DECIMAL or number.rank <= DECIMAL or math.isfinite(number.value):
                 return number_term(promote(number, rank))
-    raise ExpressionError
+    raise Mismatch("cast {} to {}", term, datatype)
 
 
 def _can_become(moment: Moment, datatype: Term) -> bool:

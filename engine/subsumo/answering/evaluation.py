@@ -34,7 +34,7 @@ from subsumo.model.algebra import (
     mentioned,
     operands,
 )
-from subsumo.model.terms import Term, is_constant, is_variable
+from subsumo.model.terms import Term, is_constant
 from subsumo.model.values import integer_term, order_key
 from subsumo.monitor import checkpoint
 from subsumo.store.session import Session
@@ -188,7 +188,7 @@ class Evaluator:
 
     def _decide(self, test: Exists, solutions: Iterator[Solution]) -> Iterator[Solution]:
         verdict, row = self._interpreter.exists_variable(test), next(self._row_variables)
-        readable = sorted(filter(is_variable, mentioned(test)))
+        readable = sorted(mentioned(test))
         for batch in growing_batches(solutions):
             variables = [variable for variable in readable if any(variable in solution for solution in batch)]
             keys = [tuple(map(solution.get, variables)) for solution in batch]

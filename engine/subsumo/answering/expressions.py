@@ -10,7 +10,7 @@ from functools import partial
 from typing import TypeAlias
 
 from subsumo.answering.functions import FUNCTIONS, plain_of
-from subsumo.answering.operators import ExpressionError, Mismatch, boolean, equal, truth_of
+from subsumo.answering.operators import COMPARE, ExpressionError, Mismatch, boolean, differ_in_kind, equal, truth_of
 from subsumo.model.algebra import Call, Exists, Expression
 from subsumo.model.errors import notify
 from subsumo.model.terms import Term, iri, is_constant, is_iri, literal
@@ -41,6 +41,7 @@ class Interpreter:
         self._now = literal(datetime.now(UTC).isoformat().replace("+00:00", "Z"), XSD.dateTime)
         self._exists: dict[Exists, Term] = {}
         self._has_warned = False
+        self._unlike: tuple[Term, Term] | None = None  # two terms that `=` found unequal for their kinds alone
 
     def exists_variable(self, test: Exists) -> Term:
         return self._exists.setdefault(test, f"_:.exists{len(self._exists)}")
@@ -63,8 +64,12 @@ class Interpreter:
         compiled = self._compile(expression)
 
         def holds(solution: Solution) -> bool:
+            self._unlike = None
             try:
-                return truth_of(compiled(solution))
+                if truth_of(compiled(solution)):
+                    return True
+                if self._unlike:
+                    self._warn_once(COMPARE, *self._unlike)
             except Mismatch as mismatch:
                 self._warn_once(*mismatch.args)
             except ExpressionError:
@@ -73,16 +78,19 @@ class Interpreter:
 
         return holds
 
-    def _warn_once(self, verb: str, *operands: Term) -> None:
+    def _equal(self, left: Term, right: Term) -> bool:
+        if not (same := equal(left, right)) and differ_in_kind(left, right):
+            self._unlike = left, right
+        return same
+
+    def _warn_once(self, action: str, *operands: Term) -> None:
         if not self._has_warned:
             self._has_warned = True
-            left, right = (
-                text if len(text) <= 90 else f"{text[:40]}...{text[-40:]}"
-                for text in map(Shortener(USUAL_PREFIXES), operands)
-            )
+            texts = map(Shortener(USUAL_PREFIXES), operands)
+            example = action.format(*(text if len(text) <= 90 else f"{text[:40]}...{text[-40:]}" for text in texts))
             notify(
-                f"a FILTER drops rows where it cannot {verb} two values, such as {left} and {right}; "
-                "cast them to one type, or test the type first"
+                f"a FILTER drops rows because of their types: it cannot {example}. Test the type first, or convert "
+                "one value, as YEAR(?date) and xsd:integer(STR(?x)) do"
             )
 
     def _compile(self, expression: Expression) -> _Strict:
@@ -98,7 +106,7 @@ class Interpreter:
                 decisive = connective == "||"
                 return lambda s: boolean(_any(lambda a: truth_of(a(s)) == decisive, arguments) == decisive)
             case "IN":
-                return partial(_is_among, arguments[0], arguments[1:])
+                return partial(self._is_among, arguments[0], arguments[1:])
             case "IF":
                 return lambda solution: arguments[1 if truth_of(arguments[0](solution)) else 2](solution)
             case "COALESCE":
@@ -110,6 +118,8 @@ class Interpreter:
 
     def _function(self, name: str) -> Callable[..., Term]:
         match name:
+            case "=":
+                return lambda left, right: boolean(self._equal(left, right))
             case "IRI" | "URI":
                 return self._iri
             case "NOW":
@@ -121,6 +131,9 @@ class Interpreter:
             case "STRUUID":
                 return lambda: literal(str(uuid.uuid4()))
         return FUNCTIONS.get(name, _unknown)
+
+    def _is_among(self, needle: _Strict, options: Sequence[_Strict], solution: Solution) -> Term:
+        return boolean(_any(lambda option: self._equal(needle(solution), option(solution)), options))
 
     def _iri(self, term: Term) -> Term:
         try:
@@ -162,10 +175,6 @@ def _any(holds: Callable[[_Strict], bool], operands: Iterable[_Strict]) -> bool:
     if errors:
         raise max(errors, key=lambda error: isinstance(error, Mismatch))
     return False
-
-
-def _is_among(needle: _Strict, options: Sequence[_Strict], solution: Solution) -> Term:
-    return boolean(_any(lambda option: equal(needle(solution), option(solution)), options))
 
 
 def _coalesce(options: Sequence[_Strict], solution: Solution) -> Term:

@@ -42,7 +42,8 @@ from subsumo.model.vocabulary import XSD
 from subsumo.monitor import out_of_time, time_left
 from subsumo.syntax.sparql.expressions import CASTS
 from subsumo.syntax.sparql.regexes import compile_regex
-from subsumo.syntax.sparql.tokens import is_language_tag
+
+_LANGUAGE = re.compile(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*")
 
 
 def _require(condition: object) -> None:
@@ -87,7 +88,7 @@ def _str(term: Term) -> Term:
 
 
 def _strlang(text: Term, language: Term) -> Term:
-    _require(is_language_tag(plain_of(language)))
+    _require(_LANGUAGE.fullmatch(plain_of(language)))
     return literal(plain_of(text), language=plain_of(language))
 
 

@@ -51,15 +51,18 @@ _ARITHMETIC: dict[str, tuple[Callable[[Any, Any], Any], ...]] = {  # for int or 
 }
 
 
+COMPARE = "compare {} with {}"
+
+
 class ExpressionError(Exception):
     """SPARQL's type error. It fails a filter and leaves a variable unbound."""
 
 
 class Mismatch(ExpressionError):
-    """An operator is not defined on its two operands. Users are told of this error, as they seldom expect it."""
+    """Two terms do not go together. Users are told of this error, as they seldom expect it.
 
-    def __init__(self, verb: str, left: Term, right: Term) -> None:
-        super().__init__(verb, left, right)
+    Its arguments are what could not be done, with a `{}` for each term, and the terms.
+    """
 
 
 def boolean(truth: object) -> Term:
@@ -137,7 +140,7 @@ def arithmetic(symbol: str, left: Term, right: Term) -> Term:
         ):
             lengths = (Number(DECIMAL, as_decimal(span.length)) for span in (one, other))
             return number_term(calculate("/", *lengths))
-    raise Mismatch(f"apply {symbol} to", left, right)
+    raise Mismatch(f"compute {{}} {symbol} {{}}", left, right)
 
 
 def _is_point(moment: Moment) -> bool:
@@ -158,7 +161,16 @@ def comparable(left: Term, right: Term) -> tuple[Any, Any]:
             return gap, 0
         case Duration() as one, Duration() as other if (gap := compare_durations(one, other)) is not None:
             return gap, 0
-    raise Mismatch("compare", left, right)
+    raise Mismatch(COMPARE, left, right)
+
+
+def differ_in_kind(left: Term, right: Term) -> bool:
+    """Whether a time value meets a literal of another kind, as the year 1999 meets the number 1999."""
+    first, second = value_of(left), value_of(right)
+    if isinstance(first, Moment) and isinstance(second, Moment):
+        return not on_one_scale(first, second)
+    is_temporal = isinstance(first, Moment | Duration) or isinstance(second, Moment | Duration)
+    return is_temporal and type(first) is not type(second) and is_literal(left) and is_literal(right)
 
 
 def equal(left: Term, right: Term) -> bool:
@@ -166,12 +178,12 @@ def equal(left: Term, right: Term) -> bool:
         # At most one has a datatype, so the values differ if the terms do, unless that datatype is unknown.
         typed, other = (left, right) if left[-1] == ">" else (right, left)
         if is_literal(typed) and typed[-1] == ">" and is_plain(other) and value_of(typed) is None:
-            raise Mismatch("compare", left, right)
+            raise Mismatch(COMPARE, left, right)
         return left == right
     match value_of(left), value_of(right):
         case (None, _) | (_, None):
             if left != right:
-                raise Mismatch("compare", left, right)
+                raise Mismatch(COMPARE, left, right)
             return True
         case Duration(_, months, seconds), Duration() as span:
             return (months, seconds) == (span.months, span.seconds)

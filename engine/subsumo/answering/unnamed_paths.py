@@ -17,6 +17,7 @@ from subsumo.answering.tree_witnesses import unnamed_candidates
 from subsumo.model.algebra import BGP, STEP_END, STEP_START, GraphPattern, Repetition, exposed
 from subsumo.model.tbox import Role, TBox
 from subsumo.model.terms import Term, Triple, is_blank, is_constant, substitute, unknowns
+from subsumo.model.vocabulary import RDF
 from subsumo.syntax.sparql.triples import union
 
 MAX_UNFOLDINGS = 64
@@ -154,6 +155,8 @@ def _steps(path: Repetition) -> list[_Step] | None:
 
 
 def _role(step: _Step) -> Role | None:
-    """The role that a step of a single triple follows."""
+    """The role that a step of a single triple follows. A class is no successor, so rdf:type is no role."""
     (subject, property_, _), *more = step
-    return Role(property_, subject == STEP_END) if is_constant(property_) and not more else None
+    return (
+        Role(property_, subject == STEP_END) if is_constant(property_) and property_ != RDF.type and not more else None
+    )

@@ -160,7 +160,9 @@ def _direction(logic: Logic, narrow: int, in_rql: bool) -> Containment:
 
     # A prover that applies every rule runs its candidates itself, a hundred times faster than a knowledge base.
     refuter = Refuter(logic, narrow, order if by_name else None)
-    refute: Refute = refuter if logic.is_chased or logic.rules_left_out else first_candidate
+    refute: Refute = (
+        refuter if logic.is_chased or logic.rules_left_out or logic.states_axioms(narrow) else first_candidate
+    )
     if logic.is_swlf and in_rql:
         evidence = prove(logic.theory(), arranged(logic.in_swlf, narrow), arranged(logic.in_swlf, broad), refute)
         found = Containment(evidence, logic, own, lambda: True)

@@ -15,14 +15,17 @@ from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.sources import Data, Statements, flatten, read_graphs
 
 
-def read_given(data: Data, store: Store, lenient: bool) -> Data:
+def read_given(sources: Iterable[Data], store: Store, lenient: bool) -> Data:
     """The data with its generators run, its graphs copied and its queries answered."""
-    items = (_read_result(item, store, lenient) if isinstance(item, Result) else item for item in flatten(data, Result))
+    given = (item for source in sources for item in flatten(source, Result, has_rows=True))
+    items = (_read_result(item, store, lenient) if isinstance(item, Result) else item for item in given)
     return read_graphs(items, lenient)
 
 
 def _read_result(result: Result, store: Store, lenient: bool) -> Data:
     """The store's own blank nodes stay themselves. Any other gets a new label, since its old one may be taken."""
+    if result._form == "SELECT" and len(result.variables) == 1:  # its rows name files or URLs
+        return [str(location) for (location,) in result if location is not None]
     triples = _triples_of(result, lenient)
     blanks, is_own = unknowns(triples), result._store is store
     if blanks and is_own:

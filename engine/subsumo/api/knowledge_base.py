@@ -239,12 +239,12 @@ class KnowledgeBase(ResourceComparison):
         """The answers on the asserted triples alone: no rule runs, the user's own included."""
         return self._result(query, self._store.session, lambda session: answer(session, query))
 
-    def _change(self, added: Data, removed: Data) -> Change:
+    def _change(self, added: Sequence[Data] | None, removed: Sequence[Data] | None) -> Change:
         reasoning = "auto" if self._is_auto else self._reasoning
         store = self._open_store
         # The data may come from this very store, so it is read before the change shuts readers out.
-        added, removed = (None if data is None else read_given(data, store, self._lenient) for data in (added, removed))
-        return change(store, added, removed, reasoning, self._rule_paths, self._lenient)
+        new, old = (None if data is None else read_given(data, store, self._lenient) for data in (added, removed))
+        return change(store, new, old, reasoning, self._rule_paths, self._lenient)
 
     @property
     def _open_store(self) -> Store:

@@ -22,6 +22,7 @@ from subsumo.containment.unnamed import QlProver
 from subsumo.entailment.background import Background
 from subsumo.entailment.clashes import check_rules, clash_rules
 from subsumo.entailment.schema_triples import RDFS_AXIOMS
+from subsumo.entailment.tbox import is_axiom
 from subsumo.logic.datalog import read_rules
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, RuleSet, read_rule_file
 from subsumo.model.algebra import ParsedQuery
@@ -185,6 +186,11 @@ class Logic:
         if self.reasoning == "ql" and isinstance(self.prover, QlProver):
             return named_disjuncts(query, self.sources[index], self.prover.tbox)
         return disjuncts(query, self.sources[index])
+
+    def states_axioms(self, index: int) -> bool:
+        """Whether a graph that the query matches may add to the ontology, and so to its unnamed individuals."""
+        triples = (t for query in self.conjunctive(index) for t in query.body) if self.reasoning == "ql" else ()
+        return any(map(is_axiom, triples))
 
     def in_swlf(self, index: int) -> list[Disjunct]:
         query = self.queries[index]

@@ -34,7 +34,11 @@ from subsumo.syntax.sparql.tokens import tokenize
 from subsumo.syntax.sparql.writer import Names
 
 _RDFS_PROPERTIES = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
-_QL_PROPERTIES = (*AXIOM_PROPERTIES, OWL.disjointWith, OWL.propertyDisjointWith, OWL.complementOf, OWL.differentFrom)
+# A query for these finds the store's triples in either direction, as rules/ql.lp has it.
+_SYMMETRIC = [
+    (name, RDF.type, OWL.SymmetricProperty)
+    for name in (OWL.disjointWith, OWL.propertyDisjointWith, OWL.complementOf, OWL.differentFrom)
+]
 _IN_PLACE = '`--to sparql`, in Python `rewrite(query, to="sparql")`, rewrites each basic graph pattern in place'
 
 
@@ -159,7 +163,7 @@ class Rewriter:
             if not is_constant(property_) or (property_ == RDF.type and not is_constant(object_)):
                 kind = "class" if property_ == RDF.type else "property"
                 raise InputError(f"a variable in the place of a {kind} cannot be rewritten", self._where, hint)
-            if property_ in (_RDFS_PROPERTIES if self.reasoning == "rdfs" else _QL_PROPERTIES) and (
+            if property_ in (_RDFS_PROPERTIES if self.reasoning == "rdfs" else AXIOM_PROPERTIES) and (
                 self.reasoning != "none"
             ):
                 raise InputError(f"a query for {property_} cannot be rewritten", self._where, hint)
@@ -174,7 +178,7 @@ class Rewriter:
         def compute(triples: Sequence[Triple]) -> TBox:
             axioms_in(triples).warn_of_unused(self.reasoning, rule_set(self.reasoning, ()))
             if self.reasoning == "ql":
-                return close(triples, hierarchy=True)
+                return close([*triples, *_SYMMETRIC], hierarchy=True)
             used = [triple for triple in triples if triple[1] in _RDFS_PROPERTIES and self.reasoning == "rdfs"]
             return replace(close(used, hierarchy=True), universal=())
 

@@ -63,28 +63,33 @@ def list_sources(data: Data, lenient: bool = False) -> list[Source]:
     return sources
 
 
-def flatten(data: object, whole: type | tuple[type, ...] = ()) -> Iterator[Any]:
-    """The single sources and the triples in nested iterables. Instances of `whole` are not taken apart."""
+def flatten(data: object, whole: type | tuple[type, ...] = (), has_rows: bool = False) -> Iterator[Any]:
+    """The single sources and the triples in nested iterables. Instances of `whole` are not taken apart.
+
+    With `has_rows`, an item that is a list of three rdflib terms is a triple too.
+    """
     if is_one_source(data) or isinstance(data, whole) or _is_triple(data):
         yield data
     elif isinstance(data, Iterable) and not isinstance(data, bytes):
         after_triple = False
         for item in data:
+            if has_rows and isinstance(item, list) and len(item) in (3, 4) and _has_terms(item):
+                item = tuple(item)
             # Among triples, a row of another shape is a faulty triple, and nothing to download.
             after_triple = _is_triple(item) or (after_triple and _has_terms(item))
-            yield from [item] if after_triple else flatten(item, whole)
+            yield from [item] if after_triple else flatten(item, whole, has_rows)
     elif data is not None:
         message = f"data is a path, an rdflib.Graph, a triple or a list of them, not {type(data).__name__}"
         raise InputError(message, hint="a triple is a tuple of three rdflib terms")
 
 
 def _is_triple(data: object) -> bool:
-    """Whether the data is meant as one triple. Any other list or tuple of rdflib's IRIs names URLs."""
+    """Whether the data is meant as a triple, or as a quad. Any other list or tuple of rdflib's IRIs names URLs."""
     if not _has_terms(data):
         return False
     rdflib = sys.modules["rdflib"]
-    is_three = len(data) == 3 and (isinstance(data, tuple) or isinstance(data[2], rdflib.Literal))
-    return (is_three and not all(isinstance(item, rdflib.Literal) for item in data)) or any(
+    is_row = len(data) in (3, 4) and (isinstance(data, tuple) or isinstance(data[2], rdflib.Literal))
+    return (is_row and not all(isinstance(item, rdflib.Literal) for item in data)) or any(
         isinstance(item, rdflib.BNode) for item in data
     )
 

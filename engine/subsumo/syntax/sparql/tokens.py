@@ -11,7 +11,7 @@ from typing import NamedTuple, NoReturn
 import pyoxigraph
 
 from subsumo.model.errors import InputError, LimitError, Position
-from subsumo.model.terms import LANG_STRING, Term, literal, unescape
+from subsumo.model.terms import Term, literal, unescape
 from subsumo.model.vocabulary import XSD
 
 MAX_NESTING = 64
@@ -99,14 +99,6 @@ def resolve_iri(reference: str, base: str | None) -> Term:
         return str(next(pyoxigraph.parse(statement, pyoxigraph.RdfFormat.TURTLE, base_iri=base)).subject)
     except SyntaxError as error:
         raise ValueError(error.msg.partition(": ")[2]) from None
-
-
-def is_language_tag(text: str) -> bool:
-    try:
-        pyoxigraph.Literal("", language=text)
-    except ValueError:
-        return False
-    return True
 
 
 class TermParser:
@@ -201,14 +193,9 @@ class TermParser:
             text = self.advance().text
             return literal(text, XSD.double if "e" in text.lower() else XSD.decimal if "." in text else XSD.integer)
         lexical = self.string()
-        token = self.token
-        if token.kind == "language":
-            if not is_language_tag(language := self.advance().text[1:]):
-                self.fail(f"{token.text} is not a valid language tag", "write one such as @en or @pt-BR", token)
-            return literal(lexical, language=language)
-        if (datatype := self.iri() if self.accept("^^") else XSD.string) == LANG_STRING:
-            self.fail("a string of this datatype needs its language", 'write it as "text"@en', token)
-        return literal(lexical, datatype)
+        if self.token.kind == "language":
+            return literal(lexical, language=self.advance().text[1:])
+        return literal(lexical, self.iri()) if self.accept("^^") else literal(lexical)
 
     def string(self) -> str:
         if self.token.kind != "string":
