@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, cast
 
 from subsumo.api.boundary import inner
@@ -17,20 +17,23 @@ from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.sources import Data, Statements, flatten, read_graphs
 
 
-def change_given(database: DeductiveDatabase, added: Data, removed: Data) -> Change:
+def change_given(database: DeductiveDatabase, added: Sequence[Data] | None, removed: Sequence[Data] | None) -> Change:
     """Read the data, and only then make the change: the data may come from this store, and a change locks it."""
     store, lenient = database.open_store(), database.lenient
     return database.change(*(None if data is None else _read_given(data, store, lenient) for data in (added, removed)))
 
 
-def _read_given(data: Data, store: Store, lenient: bool) -> Data:
+def _read_given(sources: Sequence[Data], store: Store, lenient: bool) -> Data:
     """Run the data's generators, copy its graphs and answer its queries."""
-    items = (_read_result(item, store, lenient) if isinstance(item, Result) else item for item in flatten(data, Result))
+    given = (item for source in sources for item in flatten(source, Result, has_rows=True))
+    items = (_read_result(item, store, lenient) if isinstance(item, Result) else item for item in given)
     return read_graphs(items, lenient)
 
 
 def _read_result(result: Result, store: Store, lenient: bool) -> Data:
     """The store's own blank nodes stay themselves. Any other gets a new label, since its old one may be taken."""
+    if inner(result).form == "SELECT" and len(result.variables) == 1:  # its rows name files or URLs
+        return [str(location) for (location,) in result if location is not None]
     triples = _triples_of(result, lenient)
     blanks, is_own = unknowns(triples), inner(result).store is store
     if blanks and is_own:

@@ -105,7 +105,8 @@ def _direction(logic: Logic, narrow: int, separates: Separates) -> Verdict:
 
     # A prover that applies every rule runs its candidates itself, a hundred times faster than a knowledge base.
     refuter = Refuter(logic, narrow, order if by_name else None, separates)
-    refute: Refute = refuter if logic.is_chased or logic.rules_left_out else first_candidate
+    must_run = logic.is_chased or logic.rules_left_out or logic.states_axioms(narrow)
+    refute: Refute = refuter if must_run else first_candidate
     if logic.reasoning.is_swlf and logic.has_rql:
         evidence = prove(logic.theory(), arranged(logic.in_swlf, narrow), arranged(logic.in_swlf, broad), refute)
         found = Verdict(evidence, logic, own, lambda: True)

@@ -30,6 +30,7 @@ from subsumo.model.reasoning import CLOSED_SWLF, NO_REASONING, OPEN_SWLF, QL, RD
 from subsumo.model.swlf import Disjunct, RqlQuery, SwlfSchema
 from subsumo.model.terms import Triple, split_iri
 from subsumo.model.vocabulary import RDF
+from subsumo.ql.closure import axiom_vocabulary
 from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.query_text import QueryText
 
@@ -191,6 +192,11 @@ class Logic:
         if self.reasoning.has_unnamed and isinstance(self.prover, QlProver):
             return named_disjuncts(query, self.sources[index], self.prover.tbox)
         return disjuncts(query, self.sources[index])
+
+    def states_axioms(self, index: int) -> bool:
+        """Whether a graph that the query matches may add to the ontology, and so to its unnamed individuals."""
+        queries = self.conjunctive(index) if self.reasoning.has_unnamed else ()
+        return any(axiom_vocabulary(self._paths).has(triple) for query in queries for triple in query.body)
 
     def in_swlf(self, index: int) -> list[Disjunct]:
         query = self.queries[index]

@@ -11,12 +11,16 @@ from subsumo.model.errors import InputError, Position, notify
 from subsumo.model.reasoning import Reasoning
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, Triple
-from subsumo.model.vocabulary import OWL, RDFS
+from subsumo.model.vocabulary import OWL, RDF, RDFS
 from subsumo.ql.closure import axiom_vocabulary, close
 
 _CLOSURE = "ql-closure.lp"
 _RDFS_PROPERTIES = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
-_NEGATIVE = (OWL.disjointWith, OWL.propertyDisjointWith, OWL.complementOf, OWL.differentFrom)
+# A query for these finds the store's triples in either direction, as rules/ql.lp has it.
+_SYMMETRIC = [
+    (name, RDF.type, OWL.SymmetricProperty)
+    for name in (OWL.disjointWith, OWL.propertyDisjointWith, OWL.complementOf, OWL.differentFrom)
+]
 
 
 def rewritable_rules(reasoning: Reasoning, files: RuleFiles) -> RuleSet:
@@ -43,7 +47,7 @@ def rewritable_rules(reasoning: Reasoning, files: RuleFiles) -> RuleSet:
 def axiom_properties(reasoning: Reasoning) -> Sequence[Term]:
     """Return the properties that state axioms under this reasoning. A rewriting cannot ask for them."""
     if reasoning.has_unnamed:
-        return (*axiom_vocabulary().properties, *_NEGATIVE)
+        return tuple(axiom_vocabulary().properties.difference(name for name, _, _ in _SYMMETRIC))
     return _RDFS_PROPERTIES if reasoning.rule_files else ()
 
 
@@ -51,6 +55,6 @@ def tbox_under(ontology: Sequence[Triple], reasoning: Reasoning, rules: RuleSet)
     """Close the axioms that the reasoning uses."""
     paths = [file.path for file in rules.files]
     if reasoning.has_unnamed:
-        return close(ontology, hierarchy=True, replacements=paths)
+        return close([*ontology, *_SYMMETRIC], hierarchy=True, replacements=paths)
     used = [triple for triple in ontology if triple[1] in axiom_properties(reasoning)]
     return replace(close(used, hierarchy=True, replacements=paths), universal=())

@@ -19,7 +19,7 @@ from subsumo.model.values import (
     value_of,
 )
 from subsumo.model.vocabulary import XSD
-from subsumo.sparql.operators import ExpressionError, boolean, is_plain
+from subsumo.sparql.operators import ExpressionError, Mismatch, boolean, is_plain
 
 
 def cast(datatype: Term, term: Term) -> Term:
@@ -46,7 +46,7 @@ def cast(datatype: Term, term: Term) -> Term:
             rank = NUMERIC_TYPES.index(datatype)
             if rank > DECIMAL or number.rank <= DECIMAL or math.isfinite(number.value):
                 return number_term(promote(number, rank))
-    raise ExpressionError
+    raise Mismatch("cast {} to {}", term, datatype)
 
 
 def _can_become(moment: Moment, datatype: Term) -> bool:
