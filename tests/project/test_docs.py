@@ -72,7 +72,12 @@ def test_the_demo_runs_each_example():
         assert shown in run.stdout
 
 
-def test_the_map_of_the_papers_names_files_that_exist():
-    names = re.findall(r"`([\w/-]+(?:\.py|\.lp|/))`", (ROOT / "docs" / "papers.md").read_text())
-    places = (ROOT, ROOT / "rules", ROOT / "engine" / "subsumo")
+@pytest.mark.parametrize("page", ["papers.md", "development.md"])
+def test_the_maps_of_the_code_name_files_that_exist(page):
+    names = re.findall(r"`([\w/-]+(?:\.py|\.lp|/))`", (ROOT / "docs" / page).read_text())
+    places = (
+        ROOT,
+        ROOT / "rules",
+        *(ROOT / "engine" / "subsumo" / package for package in ("", "..", "store", "containment", "api")),
+    )
     assert names and [name for name in names if not any((place / name).exists() for place in places)] == []

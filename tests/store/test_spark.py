@@ -35,8 +35,8 @@ def large(monkeypatch):
 
 def test_no_graph_passes_through_the_driver(spark_store, write, large, monkeypatch):
     collected, staged = [], []
-    collect, stage = cluster.Cluster.collect, loading._stage
-    monkeypatch.setattr(cluster.Cluster, "collect", lambda *a: collected.append(rows := collect(*a)) or rows)
+    collect, stage = cluster.SparkCluster.collect, loading._stage
+    monkeypatch.setattr(cluster.SparkCluster, "collect", lambda *a: collected.append(rows := collect(*a)) or rows)
     monkeypatch.setattr(loading, "_stage", lambda *a: staged.append(sizes := stage(*a)) or sizes)
     with subsumo.KnowledgeBase(write("a.nt", typings(4000)), SCHEMA, store=spark_store) as kb:
         ((count,),) = kb.query("SELECT (COUNT(*) AS ?n) { ?x a :D }")
@@ -47,15 +47,15 @@ def test_no_graph_passes_through_the_driver(spark_store, write, large, monkeypat
 
 def test_a_dominant_predicate_is_spread_over_tasks(spark_store, write, monkeypatch):
     monkeypatch.setattr(covers, "CELL_ROWS", 400)
-    sizes, write_lines = [], cluster.Cluster.write_lines
+    sizes, write_lines = [], cluster.SparkCluster.write_lines
 
     def counting(*arguments):
         files = write_lines(*arguments)
         sizes.extend(file.read_bytes().count(b"\n") for file in files)
         return files
 
-    monkeypatch.setattr(cluster.Cluster, "write_lines", counting)
-    monkeypatch.setattr(cluster.Cluster, "collect", _at_most(10))
+    monkeypatch.setattr(cluster.SparkCluster, "write_lines", counting)
+    monkeypatch.setattr(cluster.SparkCluster, "collect", _at_most(10))
     inputs = [write("a.nt", typings(120)), write("b.nt", typings(100))]
     subsumo.generalize_graphs(inputs, "cover", reasoning="none", store=spark_store, output=write("cover.nt", ""))
     lines = inputs[0].with_name("cover.nt").read_text().splitlines()
@@ -64,7 +64,7 @@ def test_a_dominant_predicate_is_spread_over_tasks(spark_store, write, monkeypat
     assert len(sizes) >= 6 and max(sizes) < len(lines) / 3
 
 
-def _at_most(limit, collect=cluster.Cluster.collect):
+def _at_most(limit, collect=cluster.SparkCluster.collect):
     def checked(*arguments):
         rows = collect(*arguments)
         assert len(rows) <= limit

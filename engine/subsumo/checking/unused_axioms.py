@@ -172,6 +172,6 @@ def asserted_axioms(session: Session, one_by_one: bool = False) -> Axioms:
         Project(select(facts, Compare("s", "<>", "o")), (("p", "p"), ("o", "p"), ("is_loop", 0))),
     )
     rows = session.fetch(Count(Union(shapes), ("p", "o", "is_loop")))
-    properties, objects = (column.to_pylist() for column in session.spell([rows[c].combine_chunks() for c in "po"]))
+    properties, objects = (column.to_pylist() for column in session.decode([rows[c].combine_chunks() for c in "po"]))
     groups = zip(properties, objects, rows["is_loop"].to_pylist(), rows[WEIGHT].to_pylist(), strict=True)
     return Axioms(schema, {(o if is_loop else "?any", p, o): int(count) for p, o, is_loop, count in groups})

@@ -9,6 +9,14 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from subsumo.model.reasoning import REASONINGS
+
+
+def _names(is_swlf: bool) -> str:
+    *others, last = (name for name, reasoning in REASONINGS.items() if reasoning.is_swlf == is_swlf)
+    return f"{', '.join(others)} or {last}"
+
+
 Data = Annotated[
     list[str] | None,
     Option(
@@ -28,7 +36,7 @@ Reasoning = Annotated[
         "--reasoning",
         "-r",
         metavar="NAME",
-        help="auto, none, rdfs, rdfs-full or ql; for queries also swlf or swlf-closed.",
+        help=f"auto, {_names(is_swlf=False)}; for queries also {_names(is_swlf=True)}.",
     ),
 ]
 Rules = Annotated[

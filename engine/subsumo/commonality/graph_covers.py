@@ -80,11 +80,11 @@ def stream_cover(
         kept = reduce(pc.and_, (pc.equal(ids[0], other) for other in ids[1:]), named)
         labels = pc.binary_join_element_wise("_:b", *(column.cast(pa.string()) for column in ids), "_")
         if trace is not None:
-            columns = (labels, *session.spell(ids))
+            columns = (labels, *session.decode(ids))
             for label, *terms in zip(*(c.filter(pc.invert(kept)).to_pylist() for c in columns), strict=True):
                 trace(label, tuple(terms))
-        return pc.coalesce(session.spell([pc.if_else(kept, ids[0], 0)])[0], labels.cast(pa.large_string()))
+        return pc.coalesce(session.decode([pc.if_else(kept, ids[0], 0)])[0], labels.cast(pa.large_string()))
 
     for rows in filter(len, stream_ids(session, plan)):
         subject, object_ = (anti_unified([rows[name].combine_chunks() for name in end]) for end in (subjects, objects))
-        yield [subject, *session.spell([rows["p"].combine_chunks()]), object_]
+        yield [subject, *session.decode([rows["p"].combine_chunks()]), object_]

@@ -27,7 +27,7 @@ class StoreSource:
     def sharing(self, statements: Sequence[tuple[Term, Term]], limit: int) -> list[Term]:
         counts = self._session.fetch(Count(select(self._having("po", statements), HasKind("s", Kind.IRI)), ("s",)))
         best = counts.sort_by([(WEIGHT, "descending"), ("s", "ascending")]).slice(0, limit)
-        return list(self._session.spell([best["s"].combine_chunks()])[0].to_pylist())
+        return list(self._session.decode([best["s"].combine_chunks()])[0].to_pylist())
 
     def _having(self, columns: str, keys: Sequence[tuple[Term, ...]]) -> Plan:
         ids = self._session.ids({term for key in keys for term in key})

@@ -46,7 +46,7 @@ def tree_space(
 
     def decode(ids: Sequence[int]) -> list[Term]:
         with saturation.session() as session:
-            terms: list[Term] = session.spell([pa.array(ids, pa.int64())])[0].to_pylist()
+            terms: list[Term] = session.decode([pa.array(ids, pa.int64())])[0].to_pylist()
         return terms
 
     with saturation.session() as session, progress("Grouping individuals"):

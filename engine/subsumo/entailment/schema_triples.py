@@ -54,7 +54,7 @@ def triples_of(session: Session, *plans: Plan) -> list[Triple]:
 def first_rows(session: Session, plan: Plan, limit: int | None = None) -> list[tuple[Term, ...]]:
     """Return some rows of the plan as terms, the same ones on every run."""
     rows = session.fetch(plan)[:limit]
-    columns = [column.to_pylist() for column in session.spell([rows[c].combine_chunks() for c in plan.columns])]
+    columns = [column.to_pylist() for column in session.decode([rows[c].combine_chunks() for c in plan.columns])]
     return list(zip(*columns, strict=True)) if columns else [()] * min(len(rows), 1)
 
 

@@ -47,7 +47,7 @@ class Lexicon:
     def decode(self, ids: Iterable[int | None]) -> None:
         """Fetch the terms of these ids, in one statement."""
         if new := sorted({id_ for id_ in ids if id_ and id_ not in self._values}):
-            self._remember(new, self._session.spell([pa.array(new, pa.int64())])[0].to_pylist())
+            self._remember(new, self._session.decode([pa.array(new, pa.int64())])[0].to_pylist())
 
     def value(self, id_: int) -> Argument:
         return self._values[id_]

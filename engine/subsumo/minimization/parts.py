@@ -16,7 +16,7 @@ from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.errors import notify
 from subsumo.model.terms import Term, is_blank, is_variable, unknowns
 from subsumo.syntax.sparql.editing import is_positive
-from subsumo.syntax.sparql.spans import Statement
+from subsumo.syntax.sparql.spans import TriplePath
 
 # The triple patterns of one conjunctive query, each as it stands in the text.
 Leaves: TypeAlias = tuple[BGP, ...]
@@ -127,12 +127,12 @@ def _among_members(pattern: Join | Union, context: _Context) -> Iterator[QueryPa
     if positive:
         yield from _within_limit(together, context)
     for member in others:
-        if not isinstance(member, Statement):  # a path with *, +, ? or ! stays whole
+        if not isinstance(member, TriplePath):  # a path with *, +, ? or ! stays whole
             yield from _parts(member, context)
 
 
 def _conjuncts(pattern: GraphPattern) -> Iterator[GraphPattern]:
-    if isinstance(pattern, Join) and (not isinstance(pattern, Statement) or is_positive(pattern)):
+    if isinstance(pattern, Join) and (not isinstance(pattern, TriplePath) or is_positive(pattern)):
         for part in pattern.parts:
             yield from _conjuncts(part)
     else:

@@ -202,7 +202,7 @@ class _Entries:
     def _values(self, attribute: Attribute) -> dict[int, list[Term]]:
         session, table = self._relations.session, self._tables[attribute.node]
         rows = session.fetch(SemiJoin(self._relations.values(attribute, "one"), table))
-        (terms,) = session.spell([rows["one"].combine_chunks()])
+        (terms,) = session.decode([rows["one"].combine_chunks()])
         values: dict[int, list[Term]] = {}
         for node, term in zip(rows[table.columns[0]].to_pylist(), terms.to_pylist(), strict=True):
             values.setdefault(node, []).append(term)

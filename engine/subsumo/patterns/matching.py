@@ -60,7 +60,7 @@ def match(
     elif space := build_candidate_space(relations, pattern):
         answers, size = islice(Backtracking(space, pattern.answer).answers(), limit), 1
         while batch := list(islice(answers, size)):
-            yield _rows(len(batch), session.spell([pa.array(ids, pa.int64()) for ids in zip(*batch, strict=True)]))
+            yield _rows(len(batch), session.decode([pa.array(ids, pa.int64()) for ids in zip(*batch, strict=True)]))
             size = min(size * 16, _LARGEST_BATCH)
 
 

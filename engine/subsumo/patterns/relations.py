@@ -192,7 +192,7 @@ class Relations:
         for batch in stream_ids(self.session, Distinct(valued, tuple(sides))):
             ids = [batch[column].combine_chunks() for column in sides]
             kept = []
-            for terms in zip(*(column.to_pylist() for column in self.session.spell(ids)), strict=True):
+            for terms in zip(*(column.to_pylist() for column in self.session.decode(ids)), strict=True):
                 checkpoint()
                 kept.append(compares(terms[0], symbol, terms[1] if isinstance(right, Attribute) else right))
             for column, values in zip(sides, ids if kept else (), strict=False):

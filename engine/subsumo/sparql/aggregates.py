@@ -41,7 +41,7 @@ def count_in_store(group: Group, demand: Demand, session: Session, pushdown: Pus
         if function.argument is not None:
             plan = select(plan, Compare(columns[counted[0]], "<>", UNBOUND))
         table = session.fetch(Count(plan, keys))
-        terms = [column.to_pylist() for column in session.spell([table[key].combine_chunks() for key in keys])]
+        terms = [column.to_pylist() for column in session.decode([table[key].combine_chunks() for key in keys])]
         return {tuple(key): int(n) for n, *key in zip(table[WEIGHT].to_pylist(), *terms, strict=True)}
 
     totals = [counts(function) for _, function in group.aggregates]

@@ -204,8 +204,8 @@ class Session(ABC):
         self.subtract(TERMS, ids)
         self._recent_ids.clear()
 
-    def spell(self, columns: Sequence[pa.Array]) -> list[pa.Array]:
-        """The terms for columns of ids, with null for UNBOUND."""
+    def decode(self, columns: Sequence[pa.Array]) -> list[pa.Array]:
+        """Turn columns of ids into terms, with null for UNBOUND."""
         if not columns:
             return []
         given = pa.table({"id": pc.unique(pa.chunked_array(columns))})

@@ -29,7 +29,7 @@ def stream_terms(session: Session, plan: Plan, limit: int | None = None) -> Iter
     for ids in stream_ids(session, plan) if wanted else ():
         if limit is not None:
             ids = ids.slice(0, int(wanted))
-        terms = session.spell([ids[column].combine_chunks() for column in plan.columns])
+        terms = session.decode([ids[column].combine_chunks() for column in plan.columns])
         for rows in _repeated(ids[WEIGHT].to_pylist()) if plan.weighted else _consecutive(len(ids)):
             rows = rows[: int(min(wanted, len(rows)))]
             yield len(rows), [column.take(rows) for column in terms]

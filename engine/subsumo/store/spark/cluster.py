@@ -18,7 +18,7 @@ import pyarrow as pa
 from subsumo.model.errors import Error, InputError, LimitError
 from subsumo.monitor import Outcome, interruptibly, no_time_limit
 from subsumo.store.spark import launch
-from subsumo.store.spark.parts import Part, Relation, files_of
+from subsumo.store.spark.parts import ParquetPart, Relation, files_of
 
 Item = TypeVar("Item")
 
@@ -57,7 +57,7 @@ class Spread(NamedTuple):
 _ALONE = Spread(1, False)
 
 
-class Cluster:
+class SparkCluster:
     """Works in sessions of its own, so that the settings and views of the user's stay as they are."""
 
     def __init__(self, source: Any) -> None:
@@ -83,7 +83,7 @@ class Cluster:
         rows = self._job(lambda: self._frame(sql, tables, None).toArrow())
         return pa.table(rows.columns, names=rows.column_names)  # without Spark's marks on the fields
 
-    def write(self, sql: str, tables: Mapping[str, Relation], path: Path) -> Part:
+    def write(self, sql: str, tables: Mapping[str, Relation], path: Path) -> ParquetPart:
         """Whatever reads the part starts from its files, so a lost executor costs only its running tasks."""
 
         def work() -> None:
@@ -91,7 +91,7 @@ class Cluster:
             writer.option("parquet.block.size", _ROW_GROUP_BYTES).parquet(f"file:{path}", compression="snappy")
 
         self._job(work)
-        return Part.at(path)
+        return ParquetPart.at(path)
 
     def write_lines(self, sql: str, tables: Mapping[str, Relation], path: Path, spread: Spread) -> list[Path]:
         """The files of text that the tasks wrote, in order."""

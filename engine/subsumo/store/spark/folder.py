@@ -20,7 +20,7 @@ from typing import IO
 from subsumo.model.errors import InputError, Position
 from subsumo.monitor import checkpoint
 from subsumo.store.catalog import FORMAT, Catalog
-from subsumo.store.spark.parts import DERIVED_COLUMNS, TERM_COLUMNS, TRIPLE_COLUMNS, Part, Relation
+from subsumo.store.spark.parts import DERIVED_COLUMNS, TERM_COLUMNS, TRIPLE_COLUMNS, ParquetPart, Relation
 
 MANIFEST = "subsumo.json"
 TRANSIENT = ".subsumo-"  # begins the names of half-written manifests and of scratch stores
@@ -75,7 +75,7 @@ class Folder:
                 listed = fields["tables"][name]
                 if not all(part["name"].isalnum() for part in listed):
                     raise self._foreign()
-                parts = tuple(Part(self.path / "data" / part["name"], int(part["rows"])) for part in listed)
+                parts = tuple(ParquetPart(self.path / "data" / part["name"], int(part["rows"])) for part in listed)
                 tables[name] = Relation(_COLUMNS.get(name, DERIVED_COLUMNS), parts)
         except (ValueError, TypeError, KeyError, AttributeError):
             raise self._foreign() from None
@@ -97,7 +97,7 @@ class Folder:
             draft.replace(self.path / MANIFEST)
         _sync(self.path)
 
-    def _kept(self, part: Part) -> dict[str, object]:
+    def _kept(self, part: ParquetPart) -> dict[str, object]:
         path = self.path / "data" / part.path.name
         if part.path != path:
             for file in (*part.path.glob("part-*"), part.path):

@@ -18,8 +18,8 @@ import pyarrow.parquet as pq
 
 from subsumo.monitor import progress
 from subsumo.store.session import staged
-from subsumo.store.spark.cluster import Cluster
-from subsumo.store.spark.parts import TERM_COLUMNS, TRIPLE_COLUMNS, Part, Relation
+from subsumo.store.spark.cluster import SparkCluster
+from subsumo.store.spark.parts import TERM_COLUMNS, TRIPLE_COLUMNS, ParquetPart, Relation
 from subsumo.syntax.rdf.batch import Batch
 from subsumo.syntax.rdf.pieces import Findings, Piece
 from subsumo.syntax.rdf.reader import Reading
@@ -39,7 +39,7 @@ _STAGED = {"staged_terms": TERM_COLUMNS, "staged_triples": TRIPLE_COLUMNS}
 
 
 class Staging:
-    def __init__(self, cluster: Cluster, path: Path) -> None:
+    def __init__(self, cluster: SparkCluster, path: Path) -> None:
         self.path = path
         self._cluster = cluster
         self._sizes: list[tuple[int, int]] = []  # each piece's numbers of terms and of triples
@@ -60,9 +60,9 @@ class Staging:
         """The tables that the statements above read."""
         shifts = list(accumulate((4 * terms for terms, _ in self._sizes), initial=4 * first_number))
         rows = pa.table({"piece": pa.arange(0, len(shifts)), "shift": pa.array(shifts, pa.int64())})
-        tables = {"shifts": Relation.of(Part.of(rows, self.path / "shifts"))}
+        tables = {"shifts": Relation.of(ParquetPart.of(rows, self.path / "shifts"))}
         for index, (name, columns) in enumerate(_STAGED.items()):
-            part = Part(self.path / name, sum(sizes[index] for sizes in self._sizes))
+            part = ParquetPart(self.path / name, sum(sizes[index] for sizes in self._sizes))
             tables[name] = Relation((*columns, ("piece", "BIGINT"))).plus(part)
         return tables
 

@@ -9,7 +9,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from subsumo.model.errors import InputError
-from subsumo.store.spark.cluster import Cluster
+from subsumo.store.spark.cluster import SparkCluster
 from subsumo.store.spark.launch import require_spark
 from subsumo.syntax.text import path_of_url
 
@@ -19,7 +19,7 @@ _URL = re.compile(rf"(?i:spark)://(?:({_LOCAL})|({_HOST}(?:,{_HOST})*))(/[^?]*)?
 _URL_HINT = "write spark://HOST:PORT?folder=DIR, or spark://local[2]?folder=DIR for this machine"
 
 
-def locate(location: Any) -> tuple[Cluster, Path]:
+def locate(location: Any) -> tuple[SparkCluster, Path]:
     if isinstance(location, str):
         url = _URL.fullmatch(location.strip())
         if url is None:
@@ -28,14 +28,14 @@ def locate(location: Any) -> tuple[Cluster, Path]:
         if bool(folder) == (path not in (None, "/")):
             raise InputError("a spark:// URL needs one folder for the store", hint=_URL_HINT)
         require_spark()
-        return Cluster(local or f"spark://{hosts}"), _path(unquote(folder or path))
+        return SparkCluster(local or f"spark://{hosts}"), _path(unquote(folder or path))
     session, *rest = location if isinstance(location, tuple) else (location,)
     if not hasattr(session, "_jsparkSession") or "connect" in type(session).__module__:
         kind = "a Spark Connect session" if "connect" in type(session).__module__ else type(session).__name__
         raise InputError(f"{kind} is not a store", hint="give a SparkSession that has a SparkContext")
     if len(rest) > 1 or not all(isinstance(folder, str | os.PathLike) and folder for folder in rest):
         raise InputError("a SparkSession goes with one folder", hint="write store=(spark, 'DIR')")
-    cluster = Cluster(session)
+    cluster = SparkCluster(session)
     return cluster, _path(os.fspath(rest[0])) if rest else _path(cluster.warehouse()) / "subsumo"
 
 

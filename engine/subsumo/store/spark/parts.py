@@ -17,18 +17,18 @@ DERIVED_COLUMNS = (*TRIPLE_COLUMNS, ("round", "INT"))
 _TYPES = {pa.int64(): "BIGINT", pa.int32(): "INT", pa.string(): "STRING", pa.large_string(): "STRING"}
 
 
-class Part(NamedTuple):
+class ParquetPart(NamedTuple):
     """A folder of Parquet files."""
 
     path: Path
     rows: int
 
     @classmethod
-    def at(cls, path: Path) -> Part:
+    def at(cls, path: Path) -> ParquetPart:
         return cls(path, sum(pq.read_metadata(file).num_rows for file in path.glob("part-*")))
 
     @classmethod
-    def of(cls, rows: pa.Table, path: Path) -> Part:
+    def of(cls, rows: pa.Table, path: Path) -> ParquetPart:
         path.mkdir()
         pq.write_table(rows, path / "part-0.parquet")
         return cls(path, len(rows))
@@ -36,10 +36,10 @@ class Part(NamedTuple):
 
 class Relation(NamedTuple):
     columns: Columns
-    parts: tuple[Part, ...] = ()
+    parts: tuple[ParquetPart, ...] = ()
 
     @classmethod
-    def of(cls, part: Part) -> Relation:
+    def of(cls, part: ParquetPart) -> Relation:
         schema = pq.read_schema(next(part.path.glob("part-*")))
         return cls(tuple((field.name, _sql_type(field.type)) for field in schema)).plus(part)
 
@@ -47,7 +47,7 @@ class Relation(NamedTuple):
     def rows(self) -> int:
         return sum(part.rows for part in self.parts)
 
-    def plus(self, part: Part) -> Relation:
+    def plus(self, part: ParquetPart) -> Relation:
         return Relation(self.columns, (*self.parts, part)) if part.rows else self
 
 

@@ -29,9 +29,9 @@ from subsumo.relational.plan import (
 from subsumo.store.catalog import Catalog
 from subsumo.store.session import Session
 from subsumo.store.spark import covers, loading
-from subsumo.store.spark.cluster import Cluster
+from subsumo.store.spark.cluster import SparkCluster
 from subsumo.store.spark.folder import Folder
-from subsumo.store.spark.parts import DERIVED_COLUMNS, Part, Relation, files_of
+from subsumo.store.spark.parts import DERIVED_COLUMNS, ParquetPart, Relation, files_of
 from subsumo.store.sql import condition_sql, stored_columns, to_sql
 from subsumo.syntax.rdf.batch import Batch
 
@@ -55,7 +55,7 @@ def on_disk(folder: Path) -> Iterator[None]:
 class FolderSession(Session):
     def __init__(
         self,
-        cluster: Cluster,
+        cluster: SparkCluster,
         folder: Folder,
         catalog: Catalog,
         tables: Mapping[str, Relation],
@@ -90,7 +90,7 @@ class FolderSession(Session):
         with self._bound(sql, given) as statement:
             return self._cluster.collect(*statement)
 
-    def _write(self, sql: str, given: pa.Table | None = None, **tables: Relation) -> Part:
+    def _write(self, sql: str, given: pa.Table | None = None, **tables: Relation) -> ParquetPart:
         with self._bound(sql, given, **tables) as statement:
             return self._cluster.write(*statement, self._new_path())
 
@@ -106,7 +106,7 @@ class FolderSession(Session):
             tables, passing = {**self._tables, **more}, []
             if given is not None and "given" in words:
                 passing.append(self._new_path())
-                tables["given"] = Relation.of(Part.of(given, passing[0]))
+                tables["given"] = Relation.of(ParquetPart.of(given, passing[0]))
             try:
                 yield sql, {name: relation for name, relation in tables.items() if name in words}
             except LimitError as error:
@@ -141,9 +141,9 @@ class FolderSession(Session):
 
     def keep(self, rows: pa.Table, source: Plan) -> Table:
         with on_disk(self._folder.path):
-            return self._named(Part.of(rows, self._new_path()), source)
+            return self._named(ParquetPart.of(rows, self._new_path()), source)
 
-    def _named(self, part: Part, shape: Plan) -> Table:
+    def _named(self, part: ParquetPart, shape: Plan) -> Table:
         self._tables[name := next(self._names)] = Relation.of(part)
         return Table(name, shape.columns, shape.weighted, part.rows)
 
@@ -160,7 +160,7 @@ class FolderSession(Session):
         # Within each task only: a scan skips most row groups, and yet no property belongs to one task.
         return " SORT BY p, o" if {"p", "o"} <= dict(self._tables[name].columns).keys() else ""
 
-    def _append(self, name: str, part: Part) -> int:
+    def _append(self, name: str, part: ParquetPart) -> int:
         table = self._tables[name] = self._tables[name].plus(part)
         if len(table.parts) > _MAX_PARTS:
             parts = sorted(table.parts, key=lambda part: -part.rows)
@@ -221,7 +221,7 @@ class FolderSession(Session):
 
     def _add_terms(self, given: pa.Table) -> None:
         with on_disk(self._folder.path):
-            self._append(TERMS.name, Part.of(given, self._new_path()))
+            self._append(TERMS.name, ParquetPart.of(given, self._new_path()))
 
     def _next_number(self) -> int:
         return super()._next_number() if self._tables[TERMS.name].parts else 1

@@ -28,7 +28,7 @@ from subsumo.model.pattern import (
 )
 from subsumo.model.terms import Term
 from subsumo.syntax.pattern.parser import OPERATORS, PatternParser, check_vertices, with_ends
-from subsumo.syntax.pattern.writer import Spelling, described
+from subsumo.syntax.pattern.writer import PatternShortener, described
 from subsumo.syntax.sparql.tokens import MAX_NESTING, resolve_iri
 
 Part = TypeVar("Part")
@@ -38,7 +38,7 @@ _MAX_DEPTH = 2 * MAX_NESTING  # a pair of brackets holds two levels: an OR of AN
 
 
 def write_json(pattern: OntologicalPattern, prefixes: Mapping[str, str]) -> str:
-    spell = Spelling(prefixes)
+    spell = PatternShortener(prefixes)
 
     def side(value: Attribute | Term) -> object:
         return [spell(value.node), spell(value.property)] if isinstance(value, Attribute) else spell(value)

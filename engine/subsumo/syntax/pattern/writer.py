@@ -36,7 +36,7 @@ def undeclared(prefix: str) -> str:
     return f"{_UNDECLARED}{quote(prefix)}/"
 
 
-class Spelling(Shortener):
+class PatternShortener(Shortener):
     """Shortens terms, and writes a name with an undeclared prefix as it was given."""
 
     def __call__(self, term: Term) -> str:
@@ -53,7 +53,7 @@ def described(pattern: OntologicalPattern) -> tuple[Vertex, ...]:
 
 
 def write_pattern(pattern: OntologicalPattern, prefixes: Mapping[str, str]) -> str:
-    spell = Spelling(prefixes)
+    spell = PatternShortener(prefixes)
     lines = [" ".join(("ANSWER", *pattern.answer))]
     for vertex in described(pattern):
         lines += _statement(f"VERTEX {_heading(vertex, spell)}", _clauses(vertex.condition, vertex.omission), spell)
@@ -69,7 +69,7 @@ def write_pattern(pattern: OntologicalPattern, prefixes: Mapping[str, str]) -> s
 
 def write_pattern_dot(pattern: OntologicalPattern, prefixes: Mapping[str, str]) -> str:
     """Answer vertices have two rings, those that may be omitted are dashed, and constants are boxes."""
-    spell = Spelling(prefixes)
+    spell = PatternShortener(prefixes)
 
     def caption(heading: str, clauses: list[tuple[str, Condition]]) -> str:
         rows = (row for keyword, condition in clauses for row in _wrapped(keyword, condition, spell, "", _WIDTH // 2))
@@ -96,7 +96,7 @@ def write_pattern_dot(pattern: OntologicalPattern, prefixes: Mapping[str, str]) 
     return "digraph {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"
 
 
-def _heading(vertex: Vertex, spell: Spelling) -> str:
+def _heading(vertex: Vertex, spell: PatternShortener) -> str:
     return vertex.name if vertex.label == ANY else f"{vertex.name} {spell(vertex.label)}"
 
 
@@ -104,14 +104,16 @@ def _clauses(condition: Condition, omission: Condition = NEVER) -> list[tuple[st
     return [("WHERE", condition)] * (condition != ALWAYS) + [("OMIT IF", omission)] * (omission != NEVER)
 
 
-def _statement(heading: str, clauses: list[tuple[str, Condition]], spell: Spelling) -> list[str]:
+def _statement(heading: str, clauses: list[tuple[str, Condition]], spell: PatternShortener) -> list[str]:
     line = " ".join((heading, *(f"{keyword} {' '.join(_words(condition, spell))}" for keyword, condition in clauses)))
     if len(line) <= _WIDTH:
         return [line]
     return [heading, *(row for keyword, condition in clauses for row in _wrapped(keyword, condition, spell, "  "))]
 
 
-def _wrapped(keyword: str, condition: Condition, spell: Spelling, indent: str, width: int = _WIDTH) -> list[str]:
+def _wrapped(
+    keyword: str, condition: Condition, spell: PatternShortener, indent: str, width: int = _WIDTH
+) -> list[str]:
     first, *others = _words(condition, spell)
     lines = [f"{indent}{keyword} {first}"]
     for word in others:
@@ -122,7 +124,7 @@ def _wrapped(keyword: str, condition: Condition, spell: Spelling, indent: str, w
     return lines
 
 
-def _words(condition: Condition, spell: Spelling) -> Iterator[str]:
+def _words(condition: Condition, spell: PatternShortener) -> Iterator[str]:
     """The pieces between which a line may break: each atom, with the connective and brackets around it."""
     match condition:
         case And(()) | Or(()):
@@ -147,7 +149,7 @@ def _words(condition: Condition, spell: Spelling) -> Iterator[str]:
             yield f"OMITTED({vertex})"
 
 
-def _side(side: Attribute | Term, spell: Spelling) -> str:
+def _side(side: Attribute | Term, spell: PatternShortener) -> str:
     if not isinstance(side, Attribute):
         return spell(side)
     # A full stop right after a prefixed name or a number would be read as part of it.

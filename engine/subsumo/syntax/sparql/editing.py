@@ -12,7 +12,7 @@ from subsumo.model.algebra import BGP, GraphPattern, Union
 from subsumo.model.terms import Term, Triple, is_blank
 from subsumo.model.vocabulary import RDF
 from subsumo.syntax.prefixes import Shortener
-from subsumo.syntax.sparql.spans import Branches, Sentence, Span, SpannedQuery, Statement
+from subsumo.syntax.sparql.spans import Branches, Sentence, Span, SpannedQuery, TriplePath
 from subsumo.syntax.sparql.tokens import tokenize
 from subsumo.syntax.sparql.writer import Names
 
@@ -132,7 +132,7 @@ class _Editor:
         rows: list[_Row] = []
         unions: list[GraphPattern] = []
         for statement in sentence.parts:
-            assert isinstance(statement, Statement)
+            assert isinstance(statement, TriplePath)
             if statement.verb and (ends := self._ends(statement)):
                 rows.append((ends[0], edited(self._text, self._path_edits(statement), statement.verb), ends[1]))
             else:
@@ -149,7 +149,7 @@ class _Editor:
         written += [spell_out(union, self._spell, self._dropped, self._replaced) for union in unions]
         return gap.join(f"{text} ." for text in written)
 
-    def _ends(self, statement: Statement) -> tuple[Term, Term] | None:
+    def _ends(self, statement: TriplePath) -> tuple[Term, Term] | None:
         """The subject and object between which its property or path can stay as written. None if it cannot."""
         steps = list(self._steps(statement))
         if any(id(step) in self._dropped for step in steps):

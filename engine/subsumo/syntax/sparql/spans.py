@@ -24,7 +24,7 @@ class Span(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Statement(Join):
+class TriplePath(Join):
     """A subject, a property or path, and an object. Its one part is what they mean."""
 
     subject: Term
@@ -118,14 +118,14 @@ class _SpanParser(QueryParser):
         if not self.body_start:
             return found
         statements = (
-            Statement((part,), part.triples[0][0], None, part.triples[0][2]) if isinstance(part, BGP) else part
+            TriplePath((part,), part.triples[0][0], None, part.triples[0][2]) if isinstance(part, BGP) else part
             for part in found
         )
         return [Sentence(tuple(statements), self._with_dot(span))]
 
     def _verb(self) -> Path:
         path, span = self._spanned(super()._verb)
-        return (lambda start, end: Statement((path(start, end),), start, span, end)) if self.body_start else path
+        return (lambda start, end: TriplePath((path(start, end),), start, span, end)) if self.body_start else path
 
     def _alternatives(self) -> Path:
         before = self.previous
