@@ -8,10 +8,8 @@ from subsumo.model.errors import Error, Inconsistent, InputError, LimitError, No
 if TYPE_CHECKING:
     from subsumo.api.compare import compare
     from subsumo.api.endpoint import Endpoint
-    from subsumo.api.entailment import entails
-    from subsumo.api.generalize import generalize_queries, saturate
-    from subsumo.api.generalize_graphs import generalize_graphs
-    from subsumo.api.knowledge_base import KnowledgeBase
+    from subsumo.api.generalize import generalize_graphs, generalize_queries, saturate
+    from subsumo.api.knowledge_base import KnowledgeBase, entails
     from subsumo.api.minimize import minimize, minimize_all, universal_plan
     from subsumo.api.ontology import Ontology
     from subsumo.api.pattern import Pattern
@@ -74,8 +72,8 @@ _MODULES = {
     "minimize_all": "api.minimize",
     "universal_plan": "api.minimize",
     **dict.fromkeys(("concatenate", "condense", "intersect", "project"), "api.query_operations"),
-    "entails": "api.entailment",
-    "generalize_graphs": "api.generalize_graphs",
+    "entails": "api.knowledge_base",
+    "generalize_graphs": "api.generalize",
     "generalize_queries": "api.generalize",
     "rule_files": "api.rule_reports",
     "rewrite": "api.rewrite",

@@ -216,3 +216,9 @@ def test_a_union_of_conjunctive_queries_comes_out_equivalent_and_minimal(ontolog
         for spared in disjunct.body:
             shorter = ConjunctiveQuery(disjunct.head, tuple(t for t in disjunct.body if t != spared))
             assert not equivalent([*others, shorter])
+
+
+def test_a_minimized_query_keeps_the_base_of_its_file(tmp_path):
+    path = tmp_path / "query.rq"
+    path.write_text("SELECT ?x { ?x <p> ?y }")
+    assert subsumo.compare(subsumo.minimize(path), path).relation == "equivalent"

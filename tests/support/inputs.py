@@ -1,7 +1,7 @@
 """One sample of each kind of small input file, and what reading it gives."""
 
 from subsumo import Pattern
-from subsumo.api.query import parse_any
+from subsumo.api.query import text_of
 from subsumo.logic.rule_files import read_rule_file
 from subsumo.model.vocabulary import USUAL_PREFIXES
 from subsumo.syntax.stop_patterns import parse_stop_patterns
@@ -45,7 +45,7 @@ PREFIX wiki: <http://example.org/wiki/>
 
 
 def _query(path):
-    return parse_any(path, USUAL_PREFIXES.get, lambda: None, "query")
+    return text_of(path).parse_any(USUAL_PREFIXES.get, lambda: None)
 
 
 def _rql(path):

@@ -9,9 +9,13 @@ from __future__ import annotations
 from collections.abc import Callable, Generator
 from functools import cached_property, wraps
 from types import FunctionType, GeneratorType
-from typing import Any, Generic, ParamSpec, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar, cast
 
 from subsumo.model.failures import translated
+from subsumo.model.terms import Term
+
+if TYPE_CHECKING:
+    from rdflib.term import Identifier
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -23,7 +27,8 @@ _WORKING_SPECIALS = ("__init__", "__iter__", "__bool__", "__len__", "__contains_
 
 
 class Facade(Generic[Inner]):
-    _inner: Inner
+    def __init__(self, internal: Inner) -> None:
+        self._inner = internal
 
 
 def inner(facade: Facade[Inner]) -> Inner:
@@ -36,6 +41,13 @@ def wrap(class_: type[Outer], internal: object) -> Outer:
     facade = class_.__new__(class_)
     vars(facade)["_inner"] = internal
     return facade
+
+
+def as_node(term: Term) -> Identifier:
+    """Return a term as rdflib's. That library is slow to import, so it waits until a user asks for one."""
+    from subsumo.syntax.rdf.rdflib_terms import to_rdflib
+
+    return to_rdflib(term)
 
 
 def public(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from subsumo.api.boundary import Facade, public_class
+from subsumo.api.boundary import Facade, as_node, public_class
 from subsumo.api.display import Tabular
 from subsumo.database.checking import CheckReport, Problem
 from subsumo.model.terms import Term
@@ -57,6 +57,4 @@ class Violations(list[Finding], Tabular):
 
 
 def _in_rdflib(rows: Iterable[Sequence[Term]]) -> list[tuple[Identifier, ...]]:
-    from subsumo.syntax.rdf.rdflib_terms import to_rdflib
-
-    return [tuple(map(to_rdflib, row)) for row in rows]
+    return [tuple(map(as_node, row)) for row in rows]

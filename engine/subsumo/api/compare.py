@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from subsumo.api.boundary import public, public_class
+from subsumo.api.boundary import Facade, as_node, public, public_class
 from subsumo.api.query import QueryLike, text_of
 from subsumo.containment.comparison import RELATIONS, Verdict, compare_queries
 from subsumo.containment.logic import Logic
@@ -12,6 +12,7 @@ from subsumo.containment.ontology import read_ontology
 from subsumo.database.counterexamples import separates
 from subsumo.logic.reasoning import RuleFiles
 from subsumo.syntax.rdf.reader import Data
+from subsumo.syntax.rdf.writer import tidy_turtle
 
 if TYPE_CHECKING:
     import rdflib
@@ -19,14 +20,11 @@ if TYPE_CHECKING:
 
 
 @public_class
-class Containment:
+class Containment(Facade[Verdict]):
     """Whether one query's answers are always among another's, and the evidence. `bool()` gives the verdict."""
 
-    def __init__(self, verdict: Verdict) -> None:
-        self._verdict = verdict
-
     def __bool__(self) -> bool:
-        return self._verdict.holds
+        return self._inner.holds
 
     def __repr__(self) -> str:
         return f"<Containment: {'holds' if self else 'fails'}>"
@@ -34,36 +32,32 @@ class Containment:
     @property
     def complete(self) -> bool:
         """False if it fails, but might hold given the axioms that the reasoning cannot use."""
-        return self._verdict.complete
+        return self._inner.complete
 
     @property
     def needs_reasoning(self) -> bool:
         """True if it holds between SPARQL queries, but only where the store reasons."""
-        return self._verdict.needs_reasoning
+        return self._inner.needs_reasoning
 
     @property
     def mappings(self) -> list[dict[Identifier, Identifier]]:
         """Where the broader query's variables go: a mapping for each disjunct and case. Empty if unsatisfiable."""
-        from subsumo.syntax.rdf.rdflib_terms import to_rdflib
-
-        return [{to_rdflib(k): to_rdflib(v) for k, v in found.terms.items()} for _, found in self._verdict.mappings]
+        return [{as_node(k): as_node(v) for k, v in found.terms.items()} for _, found in self._inner.mappings]
 
     @property
     def counterexample(self) -> rdflib.Graph | None:
         """A graph on which, with the ontology, only the supposedly narrower query has `answer`."""
         from subsumo.syntax.rdf.rdflib_terms import to_graph
 
-        example = self._verdict.counterexample
-        return None if example is None else to_graph(example.triples, self._verdict.logic.prefixes)
+        example = self._inner.counterexample
+        return None if example is None else to_graph(example.triples, self._inner.logic.prefixes)
 
     @property
     def answer(self) -> tuple[Identifier | None, ...] | None:
         """That answer, in the order of that query's own SELECT."""
-        from subsumo.syntax.rdf.rdflib_terms import to_rdflib
-
-        if (example := self._verdict.counterexample) is None:
+        if (example := self._inner.counterexample) is None:
             return None
-        return tuple(None if term is None else to_rdflib(term) for term in example.answer[: len(self._verdict.columns)])
+        return tuple(None if term is None else as_node(term) for term in example.answer[: len(self._inner.columns)])
 
 
 @public_class
@@ -92,9 +86,46 @@ def compare(
 
     Each direction is proved, or refuted by a counterexample that was run. Otherwise this raises `Undecided`.
     """
-    first, second = verdicts(q1, q2, ontology, reasoning, rules)
+    first, second = _verdicts(q1, q2, ontology, reasoning, rules)
     return Comparison(Containment(first), Containment(second), first.logic.reasoning.name)
 
 
-def verdicts(q1: QueryLike, q2: QueryLike, ontology: Data, reasoning: str, rules: RuleFiles) -> tuple[Verdict, Verdict]:
+def _verdicts(
+    q1: QueryLike, q2: QueryLike, ontology: Data, reasoning: str, rules: RuleFiles
+) -> tuple[Verdict, Verdict]:
     return compare_queries(Logic([text_of(q1), text_of(q2)], read_ontology(ontology), reasoning, rules), separates)
+
+
+def comparison_report(q1: QueryLike, q2: QueryLike, ontology: Data, reasoning: str, rules: RuleFiles) -> dict[str, Any]:
+    """Compare, and give the result as plain data for the command line's JSON and for the web page."""
+    first, second = _verdicts(q1, q2, ontology, reasoning, rules)
+    return {
+        "relation": RELATIONS[first.holds, second.holds],
+        "first_in_second": _evidence(first),
+        "second_in_first": _evidence(second),
+        "reasoning": first.logic.reasoning.name,
+        "complete": first.complete and second.complete,
+        "unused_axioms": first.logic.unused_axioms,
+    }
+
+
+def _evidence(verdict: Verdict) -> dict[str, Any]:
+    shorten = verdict.logic.shorten
+    if example := verdict.counterexample:
+        answer = {name: term and shorten(term) for name, term in zip(verdict.columns, example.answer, strict=False)}
+        graph = tidy_turtle(example.triples, verdict.logic.prefixes)
+        return {"holds": False, "counterexample": graph, "answer": answer, "complete": verdict.complete}
+    mappings = [
+        {
+            "narrower_disjunct": number + 1,
+            "broader_disjunct": mapping.disjunct + 1,
+            "terms": {_shown(name): _shown(shorten(term)) for name, term in mapping.terms.items()},
+        }
+        for number, mapping in verdict.mappings
+    ]
+    return {"holds": True, "mappings": mappings, "complete": True, "needs_reasoning": verdict.needs_reasoning}
+
+
+def _shown(term: str) -> str:
+    """Write RQL's class and property variables as RQL does."""
+    return term[1:] if term.startswith(("?$", "?@")) else term

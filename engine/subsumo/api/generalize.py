@@ -1,27 +1,39 @@
-"""Generalizing queries, and saturating one."""
+"""Generalizing queries and graphs, and saturating a query."""
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, overload
 
-from subsumo.api.boundary import public, public_class
+from subsumo.api.boundary import as_node, public, public_class
 from subsumo.api.query import Query, QueryLike
 from subsumo.api.query_operations import basic_queries
 from subsumo.commonality.generalization import Generalized
 from subsumo.containment.ontology import read_ontology
-from subsumo.database.generalization import QueryGeneralization, check_arguments, reasoning_to_generalize
+from subsumo.database.generalization import (
+    QueryGeneralization,
+    check_arguments,
+    generalization_of_graphs,
+    reasoning_to_generalize,
+)
 from subsumo.logic.reasoning import RuleFiles, rule_set
 from subsumo.model.errors import NoGeneralization
 from subsumo.model.terms import Term
+from subsumo.store.opening import Location
+from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.reader import Data
+from subsumo.syntax.rdf.writer import graph_format
 from subsumo.syntax.sparql.writer import write_select
+from subsumo.syntax.text import write_file
 
 if TYPE_CHECKING:
     from rdflib.term import Identifier
 
     from subsumo.api.knowledge_base import KnowledgeBase
+    from subsumo.api.traced_graph import GeneralizedGraph
 
 MAX_SIZE = 1_000_000
 
@@ -51,7 +63,7 @@ class GeneralizedQuery(Query):
     @property
     def trace(self) -> dict[Identifier, tuple[Identifier, ...]]:
         """For each variable, the term that it stands for in each input."""
-        return rdflib_trace(self._found.trace)
+        return _trace(self._found.trace)
 
     def precision(self, kb: KnowledgeBase) -> Precision:
         """Count the answers on a knowledge base, which should include the ontology."""
@@ -95,10 +107,70 @@ def saturate(query: QueryLike, ontology: Data = None, reasoning: str = "auto", r
     return Query(write_select(basic.head, body, prefixes))
 
 
-def rdflib_trace(trace: Mapping[Term, tuple[Term, ...]]) -> dict[Identifier, tuple[Identifier, ...]]:
-    from subsumo.syntax.rdf.rdflib_terms import to_rdflib
+@overload
+def generalize_graphs(
+    graphs: Iterable[Data],
+    form: str = ...,
+    ontology: Data = ...,
+    reasoning: str = ...,
+    rules: RuleFiles = ...,
+    *,
+    max_size: int | None = ...,
+    lenient: bool = ...,
+    store: Location = ...,
+    memory: str | int | None = ...,
+    output: None = ...,
+) -> GeneralizedGraph: ...
+@overload
+def generalize_graphs(
+    graphs: Iterable[Data],
+    form: str = ...,
+    ontology: Data = ...,
+    reasoning: str = ...,
+    rules: RuleFiles = ...,
+    *,
+    max_size: int | None = ...,
+    lenient: bool = ...,
+    store: Location = ...,
+    memory: str | int | None = ...,
+    output: str | os.PathLike[str],
+) -> None: ...
+@public
+def generalize_graphs(
+    graphs: Iterable[Data],
+    form: str = "minimal",
+    ontology: Data = None,
+    reasoning: str = "auto",
+    rules: RuleFiles = (),
+    *,
+    max_size: int | None = MAX_SIZE,
+    lenient: bool = False,
+    store: Location = None,
+    memory: str | int | None = None,
+    output: str | os.PathLike[str] | None = None,
+) -> GeneralizedGraph | None:
+    """The most specific graph that each of the given ones entails. With `output` it streams to that file instead.
 
-    return {to_rdflib(unknown): tuple(map(to_rdflib, terms)) for unknown, terms in trace.items()}
+    The work is done on the engine of `store`, whose data takes no part and stays as it is.
+    """
+    with generalization_of_graphs(
+        graphs, form, ontology, reasoning, rules, max_size, lenient, output is None, store, memory
+    ) as result:
+        if output is not None:
+            syntax = graph_format(None, Path(output), Format.TURTLE)
+            write_file(Path(output), result.serialize(syntax))
+            return None
+        from subsumo.api.traced_graph import GeneralizedGraph
+        from subsumo.syntax.rdf.rdflib_terms import to_graph
+
+        graph = GeneralizedGraph()
+        to_graph(result.triples(), result.prefixes, graph)
+        graph.trace, graph.complete = _trace(result.trace), result.complete
+        return graph
+
+
+def _trace(trace: Mapping[Term, tuple[Term, ...]]) -> dict[Identifier, tuple[Identifier, ...]]:
+    return {as_node(unknown): tuple(map(as_node, terms)) for unknown, terms in trace.items()}
 
 
 def _count(kb: KnowledgeBase, query: Generalized) -> int:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from subsumo.api.boundary import Facade, inner, public_class
+from subsumo.api.boundary import Facade, as_node, inner, public, public_class
 from subsumo.api.given_data import change_given
 from subsumo.api.pattern import Pattern, PatternLike
 from subsumo.api.query import Query, QueryLike, text_of
@@ -21,17 +21,19 @@ from subsumo.commonality.descriptions import Source
 from subsumo.commonality.store_source import StoreSource
 from subsumo.database.answers import answer_text, match_pattern
 from subsumo.database.database import DeductiveDatabase
+from subsumo.database.entailment import follows
 from subsumo.database.export import exported_triples, write_saturation
 from subsumo.database.query_space import Vocabulary, list_space, tree_space
 from subsumo.logic.reasoning import RuleFiles
 from subsumo.model.algebra import ParsedQuery
+from subsumo.model.reasoning import reasoning_named
 from subsumo.model.terms import Term, Triple
 from subsumo.space.graph import SpaceGraph
 from subsumo.store.opening import Location
 from subsumo.store.streaming import stream_triples
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.formats import Format
-from subsumo.syntax.rdf.reader import Data
+from subsumo.syntax.rdf.reader import Data, Reader
 from subsumo.syntax.rdf.writer import graph_format
 from subsumo.syntax.text import write_file
 
@@ -127,11 +129,10 @@ class KnowledgeBase(ResourceComparison, Facade[DeductiveDatabase]):
         """Each answer of a SPARQL query, with the proofs of the triples that it matched."""
         from subsumo.api.proof import Proof
         from subsumo.database.explaining import explain_answers
-        from subsumo.syntax.rdf.rdflib_terms import to_rdflib
 
         answers = answer_text(self._inner, text_of(query), named_only)
         return (
-            (tuple(to_rdflib(term) if term else None for term in row), list(map(Proof, trees)))
+            (tuple(as_node(term) if term else None for term in row), list(map(Proof, trees)))
             for row, trees in explain_answers(self._inner.snapshot(), answers, named_only)
         )
 
@@ -199,3 +200,19 @@ class KnowledgeBase(ResourceComparison, Facade[DeductiveDatabase]):
 
     def _first_column(self, query: Query, parsed: ParsedQuery) -> list[Term | None]:
         return [row[0] for row in answer_text(self._inner, inner(query)).rows()]
+
+
+@public
+def entails(
+    a: Data,
+    b: Data,
+    ontology: Data = None,
+    reasoning: str = "auto",
+    rules: RuleFiles = (),
+    *,
+    lenient: bool = False,
+) -> bool:
+    """Whether the graph `a`, with the ontology, entails the graph `b`, whose blank nodes mean "something"."""
+    conclusion = Reader(lenient).triples(b)
+    with KnowledgeBase(a, ontology, reasoning_named(reasoning).on_triples().name, rules, lenient=lenient) as kb:
+        return follows(inner(kb).snapshot(), conclusion)

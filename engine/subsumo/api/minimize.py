@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from subsumo.api.boundary import public, public_class
 from subsumo.api.query import Query, QueryLike, text_of
 from subsumo.containment.logic import Logic
 from subsumo.containment.ontology import read_ontology
 from subsumo.logic.reasoning import RuleFiles
 from subsumo.minimization.queries import all_minimal, one_minimal, plan_text
+from subsumo.syntax.query_text import QueryText
 from subsumo.syntax.rdf.reader import Data
 
 
@@ -22,8 +25,7 @@ class MinimizedQuery(Query):
 
     def __init__(self, logic: Logic, keep_duplicates: bool) -> None:
         found = one_minimal(logic, keep_duplicates)
-        super().__init__(found.text)
-        self._base = logic.texts[0].base
+        self._inner = QueryText(found.text, base=logic.texts[0].base)
         self.dropped = found.dropped
         self.as_set = found.as_set
         self.reasoning = logic.reasoning.name
@@ -60,3 +62,15 @@ def universal_plan(query: QueryLike, ontology: Data = None, reasoning: str = "au
 
 def logic_of(query: QueryLike, ontology: Data, reasoning: str, rules: RuleFiles) -> Logic:
     return Logic([text_of(query)], read_ontology(ontology), reasoning, rules)
+
+
+def minimization_report(result: MinimizedQuery) -> dict[str, Any]:
+    """Give a result as plain data, for the command line's JSON and for the web page."""
+    dropped = [{"pattern": pattern, "reason": reason} for pattern, reason in result.dropped]
+    return {
+        "query": str(result),
+        "dropped": dropped,
+        "as_set": result.as_set,
+        "needs_reasoning": result.needs_reasoning,
+        "complete": result.complete,
+    }

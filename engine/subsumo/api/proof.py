@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from subsumo.api.boundary import Facade, public_class
+from subsumo.api.boundary import Facade, as_node, public_class
 from subsumo.explanation.proof_trees import ProofTree
 
 if TYPE_CHECKING:
@@ -16,14 +16,9 @@ if TYPE_CHECKING:
 class Proof(Facade[ProofTree]):
     """A triple, the rule that gives it, and a proof of each triple that the rule read. `str()` is the tree."""
 
-    def __init__(self, tree: ProofTree) -> None:
-        self._inner = tree
-
     @property
     def triple(self) -> tuple[Identifier, Identifier, Identifier]:
-        from subsumo.syntax.rdf.rdflib_terms import to_rdflib
-
-        subject, property_, object_ = map(to_rdflib, self._inner.step.triple)
+        subject, property_, object_ = map(as_node, self._inner.step.triple)
         return subject, property_, object_
 
     @property

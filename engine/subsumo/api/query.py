@@ -12,7 +12,6 @@ from subsumo.api.boundary import Facade, inner, public_class
 from subsumo.api.display import Textual
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError, Notice
-from subsumo.model.swlf import RqlQuery, SwlfSchema
 from subsumo.syntax.query_text import QueryText
 from subsumo.syntax.text import read_text
 
@@ -51,23 +50,12 @@ def parse(query: QueryLike, outside: Callable[[str], str | None]) -> ParsedQuery
     return text_of(query).parse(outside)
 
 
-def parse_any(
-    query: QueryLike, outside: Callable[[str], str | None], schema: Callable[[], SwlfSchema | None]
-) -> ParsedQuery | RqlQuery:
-    return text_of(query).parse_any(outside, schema)
-
-
 def check_form(query: Query) -> str:
-    """Check the syntax in either language, and return SELECT, ASK or CONSTRUCT."""
+    """Return SELECT, ASK or CONSTRUCT. This parses before the prefixes are known, so a slip costs no loading time."""
     if not inner(query).in_rql:
-        return check_syntax(query).form
+        with warnings.catch_warnings(action="ignore", category=Notice):
+            return parse(query, lambda _: "urn:x:").form
     from subsumo.syntax.rql.grammar import syntax_tree
 
     syntax_tree(inner(query).text, inner(query).source)
     return "SELECT"
-
-
-def check_syntax(query: QueryLike) -> ParsedQuery:
-    """Parse before the data has told its prefixes, so that a slip costs no loading time."""
-    with warnings.catch_warnings(action="ignore", category=Notice):
-        return parse(query, lambda _: "urn:x:")

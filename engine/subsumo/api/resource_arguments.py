@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from subsumo import commonality
+from subsumo.api.boundary import as_node
+from subsumo.commonality.resources import RESOURCE_HINT
 from subsumo.model.errors import InputError, notify, plural
 from subsumo.model.terms import Term, Triple, is_literal
 from subsumo.syntax.prefixes import Prefixes
@@ -24,7 +26,6 @@ StopTest: TypeAlias = "Callable[[Identifier, Identifier, Identifier], object]"
 Stop: TypeAlias = "str | os.PathLike[str] | StopTest | Iterable[Stop] | None"
 
 DEFAULT_STOP_PATTERNS = Path(commonality.__file__).with_name("stop-patterns.txt")
-RESOURCE_HINT = "give a full IRI, or prefix:name with a prefix that the data declares"
 _BARE_IRI = re.compile(r"[A-Za-z][\w+.-]*://\S*")
 _TERM_HINT = 'write a term as in Turtle: prefix:name, <http://...>, a, "text"@en, 42 or _:label'
 
@@ -100,9 +101,7 @@ def stop_test(stop: Stop, prefixes: Prefixes) -> Callable[[Triple], bool]:
             notify(f"{path} holds no stop pattern")
         return stop_filter(patterns)
     if callable(stop):
-        from subsumo.syntax.rdf.rdflib_terms import to_rdflib
-
-        return lambda triple: bool(stop(*map(to_rdflib, triple)))
+        return lambda triple: bool(stop(*map(as_node, triple)))
     if not isinstance(stop, Iterable):
         raise InputError(f"`stop` is a path, 'default', a function or a list of them, not {type(stop).__name__}")
     tests = [stop_test(each, prefixes) for each in stop]

@@ -37,9 +37,6 @@ class Result(Tabular, Facade[Answers]):
     `bool()` is an ASK query's answer, and otherwise whether there is any row.
     """
 
-    def __init__(self, answers: Answers) -> None:
-        self._inner = answers
-
     @property
     def variables(self) -> list[str]:
         """The names of the columns."""

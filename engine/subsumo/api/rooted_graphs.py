@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from subsumo.api.boundary import Facade, inner, public_class
+from subsumo.api.boundary import Facade, as_node, inner, public_class
 from subsumo.api.display import Textual
 from subsumo.api.query import Query
-from subsumo.commonality.rooted import ROOT, Rooted, connected, entails
+from subsumo.commonality.resources import Labelled
+from subsumo.commonality.rooted import ROOT, connected, entails
 from subsumo.model.errors import InputError
-from subsumo.model.terms import Term, is_literal, substitute, unknowns
+from subsumo.model.terms import is_literal, substitute, unknowns
 from subsumo.syntax.dot import write_dot
 from subsumo.syntax.outline import write_outline
 from subsumo.syntax.sparql.writer import write_select
@@ -22,15 +22,6 @@ if TYPE_CHECKING:
     from rdflib.term import Identifier
 
 _ANYTHING = "SELECT DISTINCT ?x WHERE { { ?x ?p ?o } UNION { ?s ?x ?o } UNION { ?s ?p ?x } }\n"
-
-
-class Labelled(NamedTuple):
-    """A rooted graph with what is needed to show it."""
-
-    rooted: Rooted
-    prefixes: Mapping[str, str]
-    labels: Mapping[Term, str]
-    is_least: bool = False
 
 
 @public_class
@@ -53,9 +44,7 @@ class RootedGraph(Textual, Facade[Labelled]):
 
     @property
     def root(self) -> Identifier:
-        from subsumo.syntax.rdf.rdflib_terms import to_rdflib
-
-        return to_rdflib(self._inner.rooted.root)
+        return as_node(self._inner.rooted.root)
 
     @cached_property
     def graph(self) -> rdflib.Graph:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from subsumo.api.boundary import Facade, inner, public_class
+from subsumo.api.boundary import Facade, as_node, inner, public_class
 from subsumo.api.display import Tabular
 from subsumo.api.query import Query, QueryLike
 from subsumo.api.query_operations import basic_queries
@@ -23,9 +23,6 @@ MAX_NODES = 100_000
 @public_class
 class Node(Facade[AnswerSet]):
     """One answer set. Everything about it is computed when first asked for."""
-
-    def __init__(self, answers: AnswerSet) -> None:
-        self._inner = answers
 
     @property
     def id(self) -> str:
@@ -43,9 +40,7 @@ class Node(Facade[AnswerSet]):
 
     def sample(self, size: int | None = 10) -> list[Any]:
         """The first few answers."""
-        from subsumo.syntax.rdf.rdflib_terms import to_rdflib
-
-        rows = ([None if term is None else to_rdflib(term) for term in row] for row in self._inner.rows(size))
+        rows = ([None if term is None else as_node(term) for term in row] for row in self._inner.rows(size))
         return [row[0] if len(row) == 1 else tuple(row) for row in rows]
 
     @property

@@ -10,7 +10,6 @@ import typer
 from subsumo.api.boundary import inner
 from subsumo.cli import options
 from subsumo.cli.console import choice, emit, running
-from subsumo.cli.options import format_option
 from subsumo.cli.sources import Sources
 from subsumo.model.errors import InputError, plural
 
@@ -22,7 +21,7 @@ def check(
     *,
     sources: Sources,
     limit: Annotated[int, typer.Option("--limit", metavar="N", help="Explain at most so many violations.")] = 100,
-    format: Annotated[str | None, format_option("text or json.")] = None,
+    format: options.TextOrJson = None,
     run: options.Run,
 ) -> None:
     """List violations, unsatisfiable classes and unused axioms. The exit status is 1 if there is a violation."""

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
+import subsumo
 from subsumo.model.errors import Error, InputError, Notice
 from subsumo.model.failures import translated
 from subsumo.monitor import Advance, reporter, time_limit
@@ -21,7 +22,6 @@ from subsumo.monitor import Advance, reporter, time_limit
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-    from subsumo.api.query import Query
     from subsumo.syntax.rdf.formats import Format
 
 _INTERRUPTED = 130
@@ -118,16 +118,19 @@ def emit(chunks: Iterable[bytes], output: Path | None) -> None:
             raise file_error("write", "<stdout>", error) from None
 
 
-def query_argument(argument: str) -> Query:
-    """A query given as text, as the path of a file, or as - for stdin."""
-    from subsumo.api.query import Query
+def query_argument(argument: str) -> subsumo.Query:
+    return subsumo.Query(text_or_path(argument))
+
+
+def text_or_path(argument: str) -> str | Path:
+    """Read a query or a pattern that is given as text, as the path of a file, or as - for stdin."""
     from subsumo.syntax.text import decode
 
     if argument == "-":
-        return Query(decode(sys.stdin.buffer.read(), "<stdin>"))
-    # os.path, unlike Path, takes a query that is too long for a file name.
+        return decode(sys.stdin.buffer.read(), "<stdin>")
+    # os.path, unlike Path, takes a text that is too long for a file name.
     is_path = os.path.exists(argument) or (len(argument.split()) == 1 and "{" not in argument)  # noqa: PTH110
-    return Query(Path(argument) if is_path else argument)
+    return Path(argument) if is_path else argument
 
 
 def is_query(argument: str) -> bool:

@@ -9,8 +9,8 @@ import typer
 
 import subsumo
 from subsumo.cli import options
-from subsumo.cli.console import announce, choice, emit, query_argument, read_stdin_once, running, say
-from subsumo.cli.options import format_option
+from subsumo.cli.console import announce, choice, emit, query_argument, running, say
+from subsumo.cli.sources import Axioms
 from subsumo.model.errors import InputError
 
 _MEANINGS = {
@@ -20,45 +20,32 @@ _MEANINGS = {
     "incomparable": "each can have an answer that the other lacks",
 }
 _QUERY_HELP = "SPARQL or RQL text, or the path of a file."
-# Accepted only so that `refuse_data` can say what to write instead.
-NoData = Annotated[list[str] | None, typer.Option("--data", "-d", hidden=True)]
-
-
-def refuse_data(data: list[str] | None) -> None:
-    if data:
-        message = "this command reads no data: its result holds for all data"
-        raise InputError(message, hint=f"give the ontology with -o, as in -o {data[0]}")
 
 
 def compare(
+    *,
     q1: Annotated[str, typer.Argument(metavar="Q1", help=_QUERY_HELP)],
     q2: Annotated[str, typer.Argument(metavar="Q2", help=_QUERY_HELP)],
     expect: Annotated[
         str | None,
         typer.Option("--expect", metavar="RELATION", help=f"Exit with 1 unless it is this: {', '.join(_MEANINGS)}."),
     ] = None,
-    ontology: options.Ontology = None,
-    data: NoData = None,
-    reasoning: options.Reasoning = "auto",
-    rules: options.Rules = None,
-    format: Annotated[str | None, format_option("text or json.")] = None,
-    output: options.Output = None,
-    timeout: options.Timeout = None,
-    lenient: options.Lenient = False,
+    axioms: Axioms,
+    format: options.TextOrJson = None,
+    run: options.Run,
 ) -> None:
     """Say whether one query contains another, with a mapping or a counterexample."""
-    with running(timeout):
-        from subsumo.api.reports import comparison_report
+    with running(run.timeout):
+        from subsumo.api.compare import comparison_report
 
-        refuse_data(data)
-        read_stdin_once(q1, q2, *(ontology or ()))
-        as_json = choice(format, ("text", "json"), output) == "json"
+        axioms.check(q1, q2)
+        as_json = choice(format, ("text", "json"), run.output) == "json"
         if expect is not None and expect.lower() not in _MEANINGS:
             raise InputError(f"the relation {expect!r} is unknown", hint=f"use {', '.join(_MEANINGS)}")
-        known = subsumo.Ontology(ontology, lenient=lenient)
-        report = comparison_report(query_argument(q1), query_argument(q2), known, reasoning, rules)
+        known = subsumo.Ontology(axioms.ontology, lenient=run.lenient)
+        report = comparison_report(query_argument(q1), query_argument(q2), known, axioms.reasoning, axioms.rules)
         relation, chosen = report["relation"], report["reasoning"]
-        announce(reasoning, chosen)
+        announce(axioms.reasoning, chosen)
         if as_json:
             text = json.dumps(report, ensure_ascii=False, indent=2) + "\n"
         else:
@@ -66,7 +53,7 @@ def compare(
             lines = [*_described(forward, "Q1", "Q2"), *_described(backward, "Q2", "Q1")]
             scope = "" if report["complete"] else f", going by the axioms that {chosen} can use"
             text = f"{relation}: {_MEANINGS[relation]}{scope}\n" + "".join(lines)
-        emit([text.encode()], output)
+        emit([text.encode()], run.output)
     raise typer.Exit(int(expect is not None and expect.lower() != relation))
 
 
@@ -93,35 +80,29 @@ def _described(evidence: dict[str, Any], narrow: str, broad: str) -> Iterator[st
 
 
 def minimize(
+    *,
     query: Annotated[str, typer.Argument(metavar="QUERY", help=_QUERY_HELP)],
     all_: Annotated[bool, typer.Option("--all", help="Give every minimal equivalent, by backchase.")] = False,
     plan: Annotated[bool, typer.Option("--universal-plan", help="Print the chased query instead.")] = False,
     keep_duplicates: Annotated[
         bool, typer.Option("--keep-duplicates", help="Make no change that alters how often an answer comes.")
     ] = False,
-    ontology: options.Ontology = None,
-    data: NoData = None,
-    reasoning: options.Reasoning = "auto",
-    rules: options.Rules = None,
-    format: Annotated[str | None, format_option("text or json.")] = None,
-    output: options.Output = None,
-    timeout: options.Timeout = None,
-    lenient: options.Lenient = False,
+    axioms: Axioms,
+    format: options.TextOrJson = None,
+    run: options.Run,
 ) -> None:
     """Write an equivalent query from which nothing can be removed. The reasons go to stderr."""
-    with running(timeout):
-        from subsumo.api.minimize import MinimizedQuery, logic_of
-        from subsumo.api.reports import minimization_report
+    with running(run.timeout):
+        from subsumo.api.minimize import MinimizedQuery, logic_of, minimization_report
         from subsumo.minimization.queries import all_minimal, plan_text
 
-        refuse_data(data)
-        read_stdin_once(query, *(ontology or ()))
-        as_json = choice(format, ("text", "json"), output) == "json"
+        axioms.check(query)
+        as_json = choice(format, ("text", "json"), run.output) == "json"
         if all_ + plan + keep_duplicates > 1:
             raise InputError("--all, --universal-plan and --keep-duplicates exclude each other", hint="give one")
-        question, known = query_argument(query), subsumo.Ontology(ontology, lenient=lenient)
-        logic = logic_of(question, known, reasoning, rules)
-        announce(reasoning, logic.reasoning.name)
+        question, known = query_argument(query), subsumo.Ontology(axioms.ontology, lenient=run.lenient)
+        logic = logic_of(question, known, axioms.reasoning, axioms.rules)
+        announce(axioms.reasoning, logic.reasoning.name)
         report: dict[str, object]
         if plan:
             text = plan_text(logic)
@@ -136,4 +117,4 @@ def minimize(
             for pattern, reason in () if as_json else result.dropped:
                 say("dropped", f"{pattern}: {reason}")
         text = json.dumps(report, ensure_ascii=False, indent=2) if as_json else text
-        emit([(text.rstrip() + "\n").lstrip().encode()], output)
+        emit([(text.rstrip() + "\n").lstrip().encode()], run.output)

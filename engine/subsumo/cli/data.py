@@ -110,7 +110,7 @@ def entails(
     ontology: options.Ontology = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
-    format: Annotated[str | None, format_option("text or json.")] = None,
+    format: options.TextOrJson = None,
     run: options.Run,
 ) -> None:
     """Say whether graph A entails graph B. The exit status is 1 if not."""

@@ -11,7 +11,7 @@ import subsumo
 from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, is_query, query_argument, read_stdin_once, running
 from subsumo.cli.options import format_option
-from subsumo.cli.sources import knowledge_base
+from subsumo.cli.sources import Sources
 from subsumo.model.errors import InputError, plural
 
 if TYPE_CHECKING:
@@ -20,69 +20,59 @@ if TYPE_CHECKING:
 
 
 def generalize(
+    *,
     inputs: Annotated[list[str], typer.Argument(metavar="A B ...", help="Two or more graphs, or queries.")],
     form: Annotated[str, typer.Option("--form", metavar="NAME", help="minimal, core or cover.")] = "minimal",
     trace: Annotated[bool, typer.Option("--trace", help="Say which input terms each unknown stands for.")] = False,
     max_size: Annotated[
         int, typer.Option("--max-size", min=0, metavar="TRIPLES", help="Refuse a larger cover; 0 for no limit.")
     ] = 1_000_000,
-    data: options.Data = None,
-    ontology: options.Ontology = None,
-    reasoning: options.Reasoning = "auto",
-    rules: options.Rules = None,
-    store: options.Store = None,
-    memory: options.Memory = None,
+    sources: Sources,
     format: Annotated[str | None, format_option("sparql or json; for graphs, the formats of saturate.")] = None,
-    output: options.Output = None,
-    timeout: options.Timeout = None,
-    lenient: options.Lenient = False,
+    run: options.Run,
 ) -> None:
     """Find the most specific graph or query above several.
 
     With --data, also count a generalized query's answers with and without the ontology.
     """
-    with running(timeout):
+    with running(run.timeout):
         from subsumo.api.generalize import GeneralizedQuery, generalization_of_queries
         from subsumo.api.ontology import schema_of
         from subsumo.database.generalization import generalization_of_graphs, reasoning_to_generalize
         from subsumo.syntax.rdf.formats import Format
         from subsumo.syntax.rdf.writer import graph_format
 
-        read_stdin_once(*inputs, *(data or ()), *(ontology or ()))
+        read_stdin_once(*inputs, *(sources.data or ()), *(sources.ontology or ()))
         kinds = {is_query(argument) for argument in inputs if argument != "-"}
         if len(kinds) > 1:
             raise InputError("some inputs are queries and some are graphs", hint="give queries only, or graphs only")
-        announce(reasoning, chosen := reasoning_to_generalize(reasoning).name)
-        known = subsumo.Ontology(ontology, lenient=lenient)
+        announce(sources.reasoning, chosen := reasoning_to_generalize(sources.reasoning).name)
+        known = subsumo.Ontology(sources.ontology, lenient=run.lenient)
         if kinds == {True}:
-            as_json = choice(format, ("sparql", "json"), output) == "json"
-            kb = (
-                knowledge_base(data, ontology and known, chosen, rules, lenient, store, memory)
-                if data or store
-                else None
-            )
+            as_json = choice(format, ("sparql", "json"), run.output) == "json"
+            kb = sources.open_under(chosen, run.lenient, known) if sources.data or sources.store else None
             if kb:  # schema triples count wherever they stand
                 known = subsumo.Ontology([known, schema_of(kb)])
-            found = generalization_of_queries(map(query_argument, inputs), form, known, reasoning, rules, max_size)
+            queries = map(query_argument, inputs)
+            found = generalization_of_queries(queries, form, known, chosen, sources.rules, max_size)
             query = GeneralizedQuery(found)
-            emit(
-                [_query_report(str(query), found, query.precision(kb) if kb else None, trace, as_json).encode()], output
-            )
+            report = _query_report(str(query), found, query.precision(kb) if kb else None, trace, as_json)
+            emit([report.encode()], run.output)
             return
-        if data:
+        if sources.data:
             raise InputError("--data counts the answers of queries, and these are graphs", hint="leave it out")
-        syntax = graph_format(format, output, Format.TURTLE)
+        syntax = graph_format(format, run.output, Format.TURTLE)
         if trace and syntax in (Format.RDF_XML, Format.JSON_LD):
             raise InputError("--trace writes comments, which this format lacks", hint="use turtle or ntriples")
         with generalization_of_graphs(
-            inputs, form, known, reasoning, rules, max_size, lenient, trace, store, memory
+            inputs, form, known, chosen, sources.rules, max_size, run.lenient, trace, sources.store, sources.memory
         ) as graph:
 
             def chunks() -> Iterator[bytes]:
                 yield from graph.serialize(syntax)
                 yield _comments(graph.trace if trace else {}, graph.prefixes).encode()
 
-            emit(chunks(), output)
+            emit(chunks(), run.output)
 
 
 def _query_report(

@@ -9,7 +9,6 @@ import subsumo
 from subsumo.api.boundary import inner
 from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, read_stdin_once, running
-from subsumo.cli.options import format_option
 from subsumo.model.errors import InputError, plural
 
 
@@ -25,7 +24,7 @@ def load(
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
     memory: options.Memory = None,
-    format: Annotated[str | None, format_option("text or json.")] = None,
+    format: options.TextOrJson = None,
     run: options.Run,
 ) -> None:
     """Add triples to a store, or remove some, and keep what follows from them. All of it happens, or nothing."""

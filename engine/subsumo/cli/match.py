@@ -1,8 +1,6 @@
 """The command that matches a graph pattern with conditions."""
 
-import os
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,7 +8,7 @@ import typer
 import subsumo
 from subsumo.api.boundary import inner
 from subsumo.cli import options
-from subsumo.cli.console import emit, escaping, running
+from subsumo.cli.console import emit, escaping, running, text_or_path
 from subsumo.cli.options import format_option
 from subsumo.cli.sources import Sources
 from subsumo.model.errors import InputError
@@ -34,20 +32,10 @@ def match(
         if limit is not None and limit < 1:
             raise InputError(f"{limit} is no limit on the answers", hint="give a positive number")
         sources.read_stdin_once(pattern)
-        question = subsumo.Pattern(_text_or_path(pattern))
+        question = subsumo.Pattern(text_or_path(pattern))
         syntax = escaping(result_format("match", format, run.output), escape_formulas)
         sources.warn_if_empty()
         kb = sources.open(run.lenient, on_triples=True)
         result = match_pattern(inner(kb), inner(question), limit and min(limit, sys.maxsize))
         with progress("Matching"):
             emit(serialize(result, syntax), run.output)
-
-
-def _text_or_path(argument: str) -> str | Path:
-    from subsumo.syntax.text import decode
-
-    if argument == "-":
-        return decode(sys.stdin.buffer.read(), "<stdin>")
-    # os.path, unlike Path, takes a pattern that is too long for a file name.
-    is_path = os.path.exists(argument) or (len(argument.split()) == 1 and "{" not in argument)  # noqa: PTH110
-    return Path(argument) if is_path else argument

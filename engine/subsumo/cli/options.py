@@ -64,6 +64,9 @@ def format_option(choices: str) -> object:
     return Option("--format", "-f", metavar="NAME", help=choices)
 
 
+TextOrJson = Annotated[str | None, format_option("text or json.")]
+
+
 @dataclass(frozen=True)
 class Run:
     """The options with which nearly every command ends."""

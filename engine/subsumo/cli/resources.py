@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -32,7 +31,6 @@ Stop = Annotated[
 Select = Annotated[
     str | None, Option("--select", metavar="QUERY", help="A SPARQL query, or its file, that finds the resources.")
 ]
-Report = Annotated[str | None, format_option("text or json.")]
 
 
 @dataclass(frozen=True)
@@ -90,14 +88,14 @@ def similar(
     depth: Depth = 1,
     stop: Stop = None,
     limit: Annotated[int, Option("--limit", metavar="N", help="How many to show.")] = 10,
-    format: Report = None,
+    format: options.TextOrJson = None,
     run: options.Run,
 ) -> None:
     """Rank candidates by their likeness to a resource, and show what each shares with it."""
     with running(run.timeout):
         from subsumo.cli.resource_output import write_ranking
 
-        as_json = _as_json(format, run.output)
+        as_json = choice(format, ("text", "json"), run.output) == "json"
         sources.read_stdin_once(select or "")
         others = _resources(candidates, select)
         source = _open(sources, remote, run.lenient)
@@ -116,14 +114,14 @@ def cluster(
     stop: Stop = None,
     seed: Annotated[int, Option("--seed", metavar="N", help="The seed of the random choices.")] = 0,
     tries: Annotated[int, Option("--tries", metavar="N", help="How many clusterings to take the best of.")] = 10,
-    format: Report = None,
+    format: options.TextOrJson = None,
     run: options.Run,
 ) -> None:
     """Group resources, and show what each group has in common."""
     with running(run.timeout):
         from subsumo.cli.resource_output import write_clusters
 
-        as_json = _as_json(format, run.output)
+        as_json = choice(format, ("text", "json"), run.output) == "json"
         sources.read_stdin_once(select or "")
         if (members := _resources(resources, select)) is None:
             raise InputError("there is nothing to cluster", hint="list IRIs, or use --select 'SELECT ?x { ?x a ... }'")
@@ -142,14 +140,14 @@ def disambiguate(
     remote: Remote,
     depth: Depth = 1,
     stop: Stop = None,
-    format: Report = None,
+    format: options.TextOrJson = None,
     run: options.Run,
 ) -> None:
     """Pick one candidate for each mention, so that the chosen ones are most alike."""
     with running(run.timeout):
         from subsumo.cli.resource_output import write_disambiguation
 
-        as_json = _as_json(format, run.output)
+        as_json = choice(format, ("text", "json"), run.output) == "json"
         candidates: dict[str, Resources] = {}
         for mention in mentions:
             name, equals, listed = (part.strip() for part in mention.partition("="))
@@ -184,11 +182,6 @@ def _resources(listed: list[str] | None, select: str | None) -> Resources | None
     if listed and select is not None:
         raise InputError("the resources are given twice", hint="list them or use --select, not both")
     return listed or None if select is None else query_argument(select)
-
-
-def _as_json(name: str | None, output: Path | None) -> bool:
-    suggested = "json" if output and output.suffix.lower() == ".json" else None
-    return choice(name or suggested, ("text", "json")) == "json"
 
 
 def _finish(subsumers: Iterable[subsumo.CommonSubsumer]) -> None:

@@ -14,7 +14,6 @@ import typer
 import subsumo
 from subsumo.cli import options
 from subsumo.cli.console import choice, emit, running, say
-from subsumo.cli.options import format_option
 from subsumo.model.errors import InputError, plural
 
 
@@ -25,7 +24,7 @@ def rules(
     added: options.Rules = None,
     show: Annotated[str | None, typer.Option("--show", metavar="NAME", help="Print a shipped file.")] = None,
     reasoning: options.Reasoning = "auto",
-    format: Annotated[str | None, format_option("text or json.")] = None,
+    format: options.TextOrJson = None,
     output: options.Output = None,
 ) -> None:
     """List the shipped rule files, print one, or check your own; and say where each would run."""

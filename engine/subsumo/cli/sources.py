@@ -1,17 +1,17 @@
-"""The options that describe a knowledge base."""
+"""The options that describe a knowledge base, or just its axioms."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Annotated
+
+from typer import Option
 
 import subsumo
 from subsumo.cli import options
 from subsumo.cli.console import announce, read_stdin_once, say
+from subsumo.model.errors import InputError
 from subsumo.model.reasoning import reasoning_named
-
-if TYPE_CHECKING:
-    from subsumo.syntax.rdf.reader import Data
 
 
 @dataclass(frozen=True)
@@ -41,24 +41,31 @@ class Sources:
         announce(self.reasoning, kb.reasoning)
         return kb
 
-    def open_under(self, reasoning: str, lenient: bool) -> subsumo.KnowledgeBase:
-        return knowledge_base(self.data, self.ontology, reasoning, self.rules, lenient, self.store, self.memory)
+    def open_under(self, reasoning: str, lenient: bool, read: subsumo.Ontology | None = None) -> subsumo.KnowledgeBase:
+        """Open the knowledge base. `read` is the ontology, if the command has read it already."""
+        from subsumo.store.opening import open_store
 
-
-def knowledge_base(
-    data: list[str] | None,
-    ontology: Data,
-    reasoning: str,
-    rules: options.Rules,
-    lenient: bool,
-    store: str | None,
-    memory: str | None,
-) -> subsumo.KnowledgeBase:
-    from subsumo.store.opening import open_store
-
-    if store is None or data or ontology:
-        kb = subsumo.KnowledgeBase(data, ontology, reasoning, rules, store, lenient=lenient, memory=memory)
+        data, ontology, store, memory = self.data, self.ontology and (read or self.ontology), self.store, self.memory
+        if store is not None and not (data or ontology):
+            opened = open_store(store, memory, create=False)
+            return subsumo.KnowledgeBase(None, None, reasoning, self.rules, opened, lenient=lenient)
+        kb = subsumo.KnowledgeBase(data, ontology, reasoning, self.rules, store, lenient=lenient, memory=memory)
         if store is not None:
             say("note", "the given files are in the store now; next time, --store alone is enough")
         return kb
-    return subsumo.KnowledgeBase(None, None, reasoning, rules, open_store(store, memory, create=False), lenient=lenient)
+
+
+@dataclass(frozen=True)
+class Axioms:
+    """The options of a command whose result holds for all data. It accepts -d only to say what to write instead."""
+
+    ontology: options.Ontology = None
+    data: Annotated[list[str] | None, Option("--data", "-d", hidden=True)] = None
+    reasoning: options.Reasoning = "auto"
+    rules: options.Rules = None
+
+    def check(self, *queries: str) -> None:
+        if self.data:
+            message = "this command reads no data: its result holds for all data"
+            raise InputError(message, hint=f"give the ontology with -o, as in -o {self.data[0]}")
+        read_stdin_once(*queries, *(self.ontology or ()))

@@ -91,11 +91,9 @@ def _reduce(result: Generalized, background: Background, form: str) -> Generaliz
     if form != "minimal":
         return result
     try:
-        return Generalized(
-            result.head, background.without_implied(result.triples, result.head), result.trace, result.complete
-        )
+        return replace(result, triples=background.without_implied(result.triples, result.head))
     except LimitError:
-        return Generalized(result.head, result.triples, result.trace, False)
+        return replace(result, complete=False)
 
 
 def _named(result: Generalized) -> Generalized:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from subsumo.api.resources import best_labels
+from subsumo.commonality.resources import best_labels
 from subsumo.commonality.store_source import StoreSource
 from subsumo.database.snapshot import Snapshot
 from subsumo.model.terms import Term, is_iri, is_literal

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from subsumo.api.boundary import inner
+from subsumo.api.compare import comparison_report
 from subsumo.api.generalize import generalize_queries
 from subsumo.api.knowledge_base import KnowledgeBase
-from subsumo.api.minimize import minimize
+from subsumo.api.minimize import minimization_report, minimize
 from subsumo.api.ontology import ontology_of
-from subsumo.api.reports import comparison_report, minimization_report
 from subsumo.model.errors import InputError, notify
 from subsumo.model.reasoning import RDFS_REASONING, reasoning_named
 from subsumo.web.arguments import Arguments, Report
