@@ -90,7 +90,7 @@ class Justifier:
     def of_supposing(self, triples: Sequence[Triple]) -> Justification:
         """Justify why there can be no individuals with these triples."""
         for known in (self._base, None):
-            trace = (known or self._base.extended(self._derived_axioms)).supposing(triples, ())
+            trace = (known or self._base.extended(self._derived_axioms)).extended(triples, reasons=())
             if clash := trace.clash():
                 return self._justification(trace, [clash], clash=clash[1])
             if (found := self._descend(trace, trace.closure.triples())).clash:
@@ -111,7 +111,7 @@ class Justifier:
             for existential in trace.existentials(restriction):
                 _, property_, filler = existential[1]
                 made = ((parent, property_, witness), (witness, RDF.type, filler), (witness, RDF.type, OWL.Thing))
-                trace = trace.supposing(made, ((TRIPLE, way), existential))
+                trace = trace.extended(made, reasons=((TRIPLE, way), existential))
                 if clash := trace.clash(witness):
                     return self._justification(trace, [clash], tuple(chain), clash[1])
             triples = [triple for triple in trace.closure.triples() if triple[0] == witness]
@@ -184,10 +184,7 @@ class _Trace:
         self.reasons = reasons
         self.layers: tuple[_Trace, ...] = (self, *below.layers) if below else (self,)
 
-    def extended(self, triples: Sequence[Triple]) -> _Trace:
-        return _Trace(Closure(self.closure.program, triples, self.closure, traced=True), triples, self)
-
-    def supposing(self, triples: Sequence[Triple], reasons: Sequence[Fact]) -> _Trace:
+    def extended(self, triples: Sequence[Triple], reasons: Sequence[Fact] | None = None) -> _Trace:
         return _Trace(Closure(self.closure.program, triples, self.closure, traced=True), triples, self, reasons)
 
     def clash(self, term: Term | None = None) -> Fact | None:

@@ -22,7 +22,7 @@ from subsumo.containment.theories import schema_triples
 from subsumo.entailment.background import Background
 from subsumo.logic.dependencies import TRIPLE
 from subsumo.logic.forward_chaining import Closure
-from subsumo.model.conjunctive import ConjunctiveQuery
+from subsumo.model.conjunctive import ConjunctiveQuery, head_mapping
 from subsumo.model.swlf import C_EXT, CLASS, EQUAL, P_EXT, PROP, SORTS, Disjunct, QueryAtom
 from subsumo.model.terms import Term, Triple, is_constant, is_well_formed, substitute, unknowns
 from subsumo.model.vocabulary import RDF, RDFS
@@ -91,11 +91,8 @@ def prove(
 
 def map_into(query: Disjunct, head: Sequence[Term], target: TripleIndex) -> dict[Term, Term] | None:
     """Find a homomorphism that sends the query's head to `head`. The target holds atoms encoded by `as_triples`."""
-    fixed: dict[Term, Term] = {}
-    for own, wanted in zip(query.head, head, strict=True):
-        if (own if is_constant(own) else fixed.setdefault(own, wanted)) != wanted:
-            return None
-    return find_homomorphism(as_triples(query.atoms), target, fixed)
+    fixed = head_mapping(query.head, head)
+    return None if fixed is None else find_homomorphism(as_triples(query.atoms), target, fixed)
 
 
 def as_triples(atoms: Iterable[QueryAtom]) -> Iterator[Triple]:
@@ -213,7 +210,7 @@ class ChasingProver:
         return self._disjunct(ConjunctiveQuery(query.head, tuple(self._background.saturate_query(query.body))))
 
     def _disjunct(self, query: ConjunctiveQuery) -> Disjunct:
-        head = tuple(term for term, bound in zip(query.head, _bound(query), strict=True) if bound)
+        head = tuple(filter(None, query.answer()))
         return (to_swlf if self._background is None else Disjunct.of_triples)(ConjunctiveQuery(head, query.body))
 
     def _literals(self, query: ConjunctiveQuery) -> Literals:
@@ -226,5 +223,4 @@ class ChasingProver:
 
 
 def _bound(query: ConjunctiveQuery) -> list[bool]:
-    variables = unknowns(query.body)
-    return [is_constant(term) or term in variables for term in query.head]
+    return [term is not None for term in query.answer()]

@@ -20,7 +20,7 @@ from subsumo.containment.freezing import freeze
 from subsumo.entailment.background import Background
 from subsumo.logic.forward_chaining import Closure
 from subsumo.logic.rule_files import TRIPLE
-from subsumo.model.conjunctive import ConjunctiveQuery
+from subsumo.model.conjunctive import ConjunctiveQuery, head_mapping
 from subsumo.model.terms import Term, Triple, is_blank, is_constant, is_literal, is_well_formed, substitute, unknowns
 from subsumo.monitor import checkpoint
 from subsumo.morphisms.homomorphism import LayeredIndex, TripleIndex, find_homomorphism
@@ -38,7 +38,7 @@ class SaturatingProver:
         saturation = QuerySaturation(self._background, narrow.body)
         if never_matches(narrow.body) or self._clashes(saturation.closure):
             return Contained(())
-        if mapping := self._mapping(_answer(narrow), broad, saturation.index):
+        if mapping := self._mapping(narrow.answer(), broad, saturation.index):
             return Contained((mapping,))
         return refute(self._counterexamples(narrow, broad, saturation))
 
@@ -46,7 +46,7 @@ class SaturatingProver:
         saturation = QuerySaturation(self._background, narrow.body)
         if never_matches(narrow.body) or self._clashes(saturation.closure):
             return True
-        return self._mapping(_answer(narrow), broad, saturation.index) is not None
+        return self._mapping(narrow.answer(), broad, saturation.index) is not None
 
     def equalities(self, query: ConjunctiveQuery) -> Mapping[Term, Term]:
         return {}
@@ -54,10 +54,9 @@ class SaturatingProver:
     def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Sequence[Triple]:
         """Take the axioms from the ontology's closure, so that a chain of subclasses counts as one."""
         saturation = QuerySaturation(self._background, narrow.body, traced=True)
-        answer = _answer(narrow)
-        mapping = _mapping(answer, [broad], TripleIndex(narrow.body)) or self._mapping(
-            answer, [broad], saturation.index
-        )
+        answer = narrow.answer()
+        plain = _mapping(answer, [broad], TripleIndex(narrow.body))
+        mapping = plain or self._mapping(answer, [broad], saturation.index)
         if mapping is None:
             return []
         given = {(TRIPLE, triple) for triple in saturation.body}
@@ -90,7 +89,7 @@ class SaturatingProver:
         for frozen in self._freezings(narrow, broad, saturation):
             checkpoint()
             graph = list(dict.fromkeys(substitute(triple, frozen) for triple in narrow.body))
-            answer = tuple(term and frozen.get(term, term) for term in _answer(narrow))
+            answer = tuple(term and frozen.get(term, term) for term in narrow.answer())
             closure = Closure(background.program, graph, background.closure)
             if self._clashes(closure):
                 continue
@@ -145,22 +144,11 @@ def never_matches(body: Sequence[Triple]) -> bool:
     return any(is_literal(subject) or is_literal(predicate) for subject, predicate, _ in body)
 
 
-def _answer(query: ConjunctiveQuery) -> tuple[Term | None, ...]:
-    bound = set(unknowns(query.body))
-    return tuple(term if is_constant(term) or term in bound else None for term in query.head)
-
-
 def _mapping(
     answer: Sequence[Term | None], broad: Sequence[ConjunctiveQuery], target: TripleIndex
 ) -> ContainmentMapping | None:
     for number, query in enumerate(broad):
-        fixed: dict[Term, Term] = {}
-        for term, image in zip(_answer(query), answer, strict=True):
-            if term is not None and image is not None and not is_constant(term):
-                term = fixed.setdefault(term, image)
-            if term != image:
-                break
-        else:
-            if (terms := find_homomorphism(query.body, target, fixed)) is not None:
-                return ContainmentMapping(number, terms)
+        fixed = head_mapping(query.answer(), answer)
+        if fixed is not None and (terms := find_homomorphism(query.body, target, fixed)) is not None:
+            return ContainmentMapping(number, terms)
     return None

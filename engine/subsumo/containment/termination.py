@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeAlias
 
+from subsumo.entailment.schema_triples import RDFS_AXIOMS
 from subsumo.logic.dependencies import FALSE, TRIPLE, Dependency, Function
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import C_EXT, EQUAL, P_EXT, SORTS
@@ -18,7 +19,6 @@ from subsumo.model.terms import Term, Triple, is_constant, is_variable
 from subsumo.model.vocabulary import RDF, RDFS
 
 Place: TypeAlias = str
-_SCHEMA_PROPERTIES = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
 
 
 def check_termination(
@@ -71,7 +71,7 @@ def _named_places(atom: Function, shorten: Callable[[Term], str]) -> list[tuple[
         case ("c_ext", (str(class_), member)) | ("triple", (member, RDF.type, str(class_))) if is_constant(class_):
             return [(f"members of {shorten(class_)}", member)]
         case ("triple" | "p_ext", (subject, str(link), object_)) if is_constant(link):
-            if link not in (RDF.type, *_SCHEMA_PROPERTIES):
+            if link not in (RDF.type, *RDFS_AXIOMS):
                 return [(f"subjects of {shorten(link)}", subject), (f"objects of {shorten(link)}", object_)]
     return []
 

@@ -123,9 +123,9 @@ def _remove(session: Session, batches: Iterable[Batch]) -> int:
             session.use(table)
             pending[table] = maintenance.overdelete(session, rules, removed)
         session.subtract(ASSERTED, removed)
-        for table, rederivation in pending.items():
+        for table, rederive in pending.items():
             session.use(table)
-            rederivation.run()
+            rederive()
     _forget_unused(session, given)
     return removed.size or 0
 

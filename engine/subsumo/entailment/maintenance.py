@@ -7,7 +7,7 @@ has another. Both steps are Datalog rules made from the given ones, and run as a
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from subsumo.entailment.fixpoint import Fixpoint, helper_table
@@ -43,8 +43,11 @@ def add(session: Session, rule_set: RuleSet, new: Table) -> None:
     session.subtract(TRIPLES, new)
 
 
-def overdelete(session: Session, rule_set: RuleSet, removed: Table) -> Rederivation:
-    """Delete all that may depend on the `removed` triples, which must still be asserted. Return the next step."""
+def overdelete(session: Session, rule_set: RuleSet, removed: Table) -> Callable[[], None]:
+    """Delete all that may depend on the `removed` triples, which must still be asserted.
+
+    Return the step that restores the facts that have another derivation. Run it once the triples are not asserted.
+    """
     rules = _rules(rule_set)
     fixpoint = _resumed(session, rule_set, rules)
     tables = fixpoint.tables
@@ -55,19 +58,8 @@ def overdelete(session: Session, rule_set: RuleSet, removed: Table) -> Rederivat
     fixpoint.close(list(_overdeletion_rules(rules, heads)), [], {_overdeleted(TRIPLE): [removed]})
     for head in heads:
         session.subtract(tables[head], project(tables[_overdeleted(head)], tables[head].columns[: head.arity]))
-    return Rederivation(fixpoint, rules)
-
-
-class Rederivation:
-    """Restores the overdeleted facts that have another derivation. Run it once the triples are no longer asserted."""
-
-    def __init__(self, fixpoint: Fixpoint, rules: Sequence[Rule]) -> None:
-        self._fixpoint = fixpoint
-        self._rules = rules
-
-    def run(self) -> None:
-        restoring = [replace(rule, positive=(_overdeleted_atom(rule.head), *rule.positive)) for rule in self._rules]
-        self._fixpoint.close(self._rules, restoring, {})
+    restoring = [replace(rule, positive=(_overdeleted_atom(rule.head), *rule.positive)) for rule in rules]
+    return lambda: fixpoint.close(rules, restoring, {})
 
 
 def _rules(rule_set: RuleSet) -> list[Rule]:

@@ -130,12 +130,9 @@ def shipped_path(name: str) -> Path:
     return (package / "rules" if (package / "rules").is_dir() else package.parents[1] / "rules") / name
 
 
-def program_text(name: str, replacements: Iterable[Path] = ()) -> str:
-    """Return the text of a shipped program that holds no RDF term, or of the user's file of that name."""
-    path = next((path for path in replacements if path.name == name), None)
-    if path is None:
-        return read_text(shipped_path(name))
-    return "\n".join(str(statement.tree) for statement in read_rule_file(path).statements)
+def program_text(name: str) -> str:
+    """Return the text of a shipped program that holds no RDF term."""
+    return read_text(shipped_path(name))
 
 
 def load_rules(shipped: Sequence[str], added: Sequence[Path] = ()) -> RuleSet:

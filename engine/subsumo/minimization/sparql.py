@@ -57,18 +57,17 @@ def minimize_sparql(
     def naming(query: SpannedQuery, tbox: TBox, gone: set[int]) -> Naming:
         return Naming.of(parse_query(without(query, gone) if gone else query.text, source, outside, base), tbox)
 
-    def reduction_of(part: QueryPart) -> _Reduction:
+    def reduction_of(part: QueryPart, merging: bool) -> _Reduction:
+        if merging:
+            return _MergingReduction.best(part, prover)
         if isinstance(prover, QlProver):
             return _QlReduction(part, prover, partial(naming, current, prover.tbox)).run()
         return _Reduction(part, prover).run()
 
-    def merging_reduction_of(part: QueryPart) -> _Reduction:
-        return _MergingReduction.best(part, prover)
-
     # Variables are merged only when nothing else can go, so that the text changes as little as may be.
-    reduce = reduction_of
+    merging = False
     while True:
-        reductions = [reduce(part) for part in parts(current.query, keep_duplicates)]
+        reductions = [reduction_of(part, merging) for part in parts(current.query, keep_duplicates)]
         if gone := {identity for reduction in reductions for identity in reduction.gone()}:
             replaced = {key: triple for reduction in reductions for key, triple in reduction.replaced().items()}
             shorter = parse_with_spans(without(current, gone, replaced), source, outside, base)
@@ -79,11 +78,10 @@ def minimize_sparql(
                 as_set |= reduction.as_set
                 needs_reasoning = needs_reasoning or not (plain is None or reduction.holds_for(plain))
             current = parse_with_spans(result, source, outside, base)
-        if reduce is merging_reduction_of and not gone:
+        if merging and not gone:
             break
         # Among several parts, one may have let go of a variable that held another fixed.
-        is_done = not gone or (len(reductions) == 1 and reduce is reduction_of)
-        reduce = merging_reduction_of if is_done else reduction_of
+        merging = not gone or (len(reductions) == 1 and not merging)
     return Minimized(borrowed + current.text, dropped, as_set, needs_reasoning)
 
 

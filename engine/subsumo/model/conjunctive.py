@@ -11,7 +11,7 @@ from math import prod
 from subsumo.model import algebra
 from subsumo.model.algebra import GraphPattern, ParsedQuery
 from subsumo.model.errors import InputError, LimitError, Position
-from subsumo.model.terms import Term, Triple, is_blank, substitute, unknowns
+from subsumo.model.terms import Term, Triple, is_blank, is_constant, substitute, unknowns
 
 MAX_DISJUNCTS = 4096
 
@@ -40,6 +40,22 @@ class ConjunctiveQuery:
     head: tuple[Term, ...]
     body: tuple[Triple, ...]
     named: tuple[Term, ...] = ()  # under `ql`: the other variables that no unnamed individual may stand for
+
+    def answer(self) -> tuple[Term | None, ...]:
+        """Return the head, with None for each variable that is unbound."""
+        bound = set(unknowns(self.body))
+        return tuple(term if is_constant(term) or term in bound else None for term in self.head)
+
+
+def head_mapping(head: Sequence[Term | None], answer: Sequence[Term | None]) -> dict[Term, Term] | None:
+    """Map the head of a SPARQL or SWLF query onto an answer, if it can be. An unbound place matches only another."""
+    fixed: dict[Term, Term] = {}
+    for term, image in zip(head, answer, strict=True):
+        if term is not None and image is not None and not is_constant(term):
+            term = fixed.setdefault(term, image)
+        if term != image:
+            return None
+    return fixed
 
 
 def disjuncts(query: ParsedQuery, source: str) -> list[ConjunctiveQuery]:

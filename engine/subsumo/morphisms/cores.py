@@ -52,14 +52,11 @@ class _Retraction:
         blocks = components(self.graph, self._fixed)
         while blocks:
             block = [triple for triple in blocks.pop() if triple in self.graph]
-            if movable := self._movable(block):
+            if movable := [term for term in unknowns(block) if term not in self._fixed]:
                 parts = components(block, self._fixed)
                 if len(parts) == 1:
                     self._shrink(block, movable)
                 blocks += parts
-
-    def _movable(self, triples: Iterable[Triple]) -> list[Term]:
-        return [term for term in unknowns(triples) if term not in self._fixed]
 
     def fold(self, candidates: Iterable[Term]) -> None:
         """Drop each unknown that is dominated: another term stands in all the places where it does."""
@@ -104,9 +101,10 @@ class _Retraction:
         around = self.graph.around(unknown)
         for triple in around:
             self.graph.remove(triple)
+        fixed = {term: term for term in unknowns(block) if term in self._fixed}
         mapping = None
         try:
-            mapping = find_homomorphism(block, self.graph, self._fixed_in(block), bounded=True)
+            mapping = find_homomorphism(block, self.graph, fixed, bounded=True)
         except TimeLimitError:
             raise
         except LimitError:
@@ -123,6 +121,3 @@ class _Retraction:
             if triple not in image and triple in self.graph:
                 self.graph.remove(triple)
         self.fold(movable)
-
-    def _fixed_in(self, block: list[Triple]) -> dict[Term, Term]:
-        return {term: term for term in unknowns(block) if term in self._fixed}

@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from subsumo.containment.swlf.schema import SCHEMA_PROPERTIES, declaring_types, read_schema
+from subsumo.containment.swlf.schema import declaring_types, read_schema
 from subsumo.entailment.fixpoint import saturate_in_store
+from subsumo.entailment.schema_triples import RDFS_AXIOMS, having
 from subsumo.logic.datalog import NotDatalog, stratify
-from subsumo.logic.rule_files import TRIPLE, Predicate, load_rules
+from subsumo.logic.rule_files import TRIPLE, Predicate, load_program
 from subsumo.model.errors import InputError, Position
 from subsumo.model.swlf import C_EXT, P_EXT, SORTS
 from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import OWL, RDF, RDFS
-from subsumo.relational.plan import Distinct, Empty, Plan, SemiJoin, Table
+from subsumo.relational.plan import Distinct, Empty, Plan, Table
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms, stream_triples
 
@@ -26,19 +27,16 @@ _COLUMNS = {name: tuple(f"c{index}" for index in range(len(sorts))) for name, so
 def schema_triples(session: Session, triples: Plan) -> list[Triple]:
     """Return the schema triples, and a declaration for each class and property that the data only uses."""
 
-    def having(plan: Plan, column: str, terms: Collection[Term]) -> Plan:
-        return SemiJoin(plan, session.upload({column: list(session.ids(terms).values())}))
-
     def used(plan: Plan, column: str) -> list[Term]:
         terms = (term for _, (batch,) in stream_terms(session, Distinct(plan, (column,))) for term in batch.to_pylist())
         return [term for term in terms if not (term in RDF or term in RDFS or term in OWL)]
 
-    stated = list(stream_triples(session, having(triples, "p", SCHEMA_PROPERTIES)))
+    stated = list(stream_triples(session, having(session, triples, "p", RDFS_AXIOMS)))
     class_kinds, property_kinds = declaring_types((s, o) for s, p, o in stated if p == RDFS.subClassOf)
-    typings = having(triples, "p", [RDF.type])
+    typings = having(session, triples, "p", [RDF.type])
     return [
         *stated,
-        *stream_triples(session, having(typings, "o", class_kinds | property_kinds)),
+        *stream_triples(session, having(session, typings, "o", class_kinds | property_kinds)),
         *((class_, RDF.type, RDFS.Class) for class_ in used(typings, "o")),
         *((property_, RDF.type, RDF.Property) for property_ in used(triples, "p")),
     ]
@@ -48,7 +46,7 @@ class DescriptionBase:
     """The six relations of SWLF, computed once. They are kept in memory, as a store's tables end with their session."""
 
     def __init__(self, session: Session, triples: Plan, replacements: Sequence[Path]) -> None:
-        rules = load_rules((_DATA_RULES,), [path for path in replacements if path.name == _DATA_RULES])
+        rules = load_program((_DATA_RULES,), replacements)
         self.schema = read_schema(schema_triples(session, triples), replacements)
         ids = session.intern((*self.schema.superclasses, *self.schema.signatures))
         facts: dict[str, list[tuple[Term, ...]]] = {name: [] for name in SORTS if name not in (C_EXT, P_EXT)}

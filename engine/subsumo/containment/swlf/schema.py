@@ -8,6 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from subsumo.containment.swlf.hierarchy import Hierarchy, class_hierarchy, property_hierarchy
+from subsumo.entailment.schema_triples import RDFS_AXIOMS
 from subsumo.logic.rule_files import read_rule_file, shipped_path
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import SwlfSchema
@@ -16,7 +17,6 @@ from subsumo.model.vocabulary import OWL, RDF, RDFS, USUAL_PREFIXES
 from subsumo.syntax.prefixes import Shortener
 
 CONSTRAINTS = "swlf.lp"
-SCHEMA_PROPERTIES = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
 
 _CLASS_KINDS = (RDFS.Class, RDFS.Datatype, OWL.Class)
 _PROPERTY_KINDS = (
@@ -72,7 +72,7 @@ def read_names(triples: Iterable[Triple]) -> SwlfSchema:
 
 
 def _stated(triples: Iterable[Triple]) -> dict[Term, set[tuple[Term, Term]]]:
-    stated: dict[Term, set[tuple[Term, Term]]] = {predicate: set() for predicate in (*SCHEMA_PROPERTIES, RDF.type)}
+    stated: dict[Term, set[tuple[Term, Term]]] = {predicate: set() for predicate in (*RDFS_AXIOMS, RDF.type)}
     for subject, predicate, object_ in triples:
         if predicate in stated:
             stated[predicate].add((subject, object_))
