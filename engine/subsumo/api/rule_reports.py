@@ -11,12 +11,11 @@ from subsumo.api.display import Records
 from subsumo.logic.datalog import NotDatalog, stratify
 from subsumo.logic.reasoning import SEARCHES, rule_paths, rule_set
 from subsumo.logic.rule_files import MUST, RuleFile, RuleSet, read_rule_file, shipped_path
-from subsumo.model.reasoning import reasoning_named
+from subsumo.model.reasoning import REASONINGS, reasoning_named
 
 _STORE, _CLINGO = "store", "clingo"
 _PURPOSES = {
-    "rdfs.lp": "the reasoning rdfs",
-    "rdfs-full.lp": "the reasoning rdfs-full",
+    **{each.rule_files[-1]: f"the reasoning {each}" for each in REASONINGS.values() if each.rule_files},
     "ql.lp": "the reasoning ql, for named individuals",
     "ql-closure.lp": "what an OWL 2 QL ontology promises to exist",
     "ql-check.lp": "check under ql; unnamed individuals on clingo",
@@ -33,7 +32,7 @@ _PURPOSES = {
     "backchase.lp": "the search for minimal queries",
     "homomorphism.lp": "the search for homomorphisms",
 }
-_OVER_DATA = ("rdfs.lp", "rdfs-full.lp", "ql.lp", "ql-check.lp", "swlf-data.lp")
+_OVER_DATA = (*(name for each in REASONINGS.values() for name in each.rule_files), "ql-check.lp", "swlf-data.lp")
 
 
 @dataclass(frozen=True)

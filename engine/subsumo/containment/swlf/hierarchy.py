@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,8 +14,10 @@ from subsumo.logic.dependencies import Dependency, Function, read_dependencies
 from subsumo.logic.numbering import Numbering
 from subsumo.logic.rule_files import RuleFile
 from subsumo.model.swlf import C_SUB, CLASS, EQUAL, P_SUB, PROP
-from subsumo.model.terms import Term
+from subsumo.model.terms import Term, is_variable
 from subsumo.monitor import checkpoint
+
+_LINK = "stated_or_derived_link"  # a pair of the order that does not come from transitivity
 
 
 class Hierarchy(NamedTuple):
@@ -38,10 +41,11 @@ def property_hierarchy(parents: Mapping[Term, Sequence[Term]], constraints: Rule
 def _derive(
     order: str, parents: Mapping[Term, Sequence[Term]], facts: Iterable[str], numbering: Numbering, file: RuleFile
 ) -> Hierarchy:
-    program = [*facts, *(_as_datalog(rule, numbering) for rule in _definite(file))]
-    program += (f"{numbering.atom(order, (lower, upper))}." for lower in parents for upper in parents[lower])
+    program = [*facts, *(_as_datalog(_linear(rule, order), numbering) for rule in _definite(file))]
+    program.append(f"{order}(X,Y):-{_LINK}(X,Y).")
+    program += (f"{numbering.atom(_LINK, (lower, upper))}." for lower in parents for upper in parents[lower])
     program += (numbering.declarations(0, "term"), f"#show {order}/2. #show {EQUAL}(X,Y):{EQUAL}(X,Y),X!=Y.")
-    # This rule derives nothing. It lets the time limit stop a grounding that is cubic in the hierarchy's depth.
+    # This rule derives nothing. It lets the time limit stop the grounding.
     program.append(f"\n{order}(X,Y):-{order}(X,Y),@in_time(X)=X.\n")
     above: dict[Term, list[Term]] = {term: [] for term in parents}
     equated = []
@@ -73,6 +77,20 @@ def _definite(file: RuleFile) -> list[Dependency]:
         for rule in read_dependencies([file])[0]
         if len(rule.alternatives) == 1 and not any(isinstance(t, Function) for t in rule.alternatives[0].arguments)
     ]
+
+
+def _linear(rule: Dependency, order: str) -> Dependency:
+    """Let transitivity add one link at a time. The closure is the same, and takes quadratic time instead of cubic."""
+    (head,) = rule.alternatives
+    match head, rule.premises:
+        case Function(name, (x, z)), (Function(_, (_, y)), _) if name == order and not rule.absent:
+            is_transitivity = rule.premises == (Function(order, (x, y)), Function(order, (y, z)))
+            if (
+                is_transitivity
+                and len({term for term in (x, y, z) if isinstance(term, str) and is_variable(term)}) == 3
+            ):
+                return replace(rule, premises=(rule.premises[0], Function(_LINK, (y, z))))
+    return replace(rule, alternatives=(Function(_LINK, head.arguments),)) if head.name == order else rule
 
 
 def _as_datalog(rule: Dependency, numbering: Numbering) -> str:
