@@ -13,9 +13,11 @@ from subsumo.model.algebra import BGP, ParsedQuery
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import RqlQuery, SwlfSchema
 from subsumo.model.terms import Term
-from subsumo.patterns import matching
+from subsumo.model.vocabulary import OWL
+from subsumo.patterns import conditions, matching
 from subsumo.sparql.existentials import with_existentials
-from subsumo.sparql.queries import answer, constants, warn_of_absent_iris
+from subsumo.sparql.hints import warn_of_absent_iris
+from subsumo.sparql.queries import answer, constants
 from subsumo.store.session import Session
 from subsumo.syntax.pattern.draft import PatternDraft
 from subsumo.syntax.query_text import QueryText
@@ -92,7 +94,7 @@ def answer_sparql(database: DeductiveDatabase, query: ParsedQuery, named_only: b
     database.prefetch(constants(query))
     saturated = database.snapshot().materialization()
     with saturated.session() as session:
-        warn_of_absent_iris(session, query)
+        warn_of_absent_iris(session, constants(query))
     if not saturated.reasoning.has_unnamed:
         return Answers(database, query, saturated.session, lambda session: answer(session, query))
     saturated.warn_if_inconsistent()
@@ -109,7 +111,7 @@ def answer_asserted(database: DeductiveDatabase, query: ParsedQuery) -> Answers:
 def match_pattern(database: DeductiveDatabase, draft: PatternDraft, limit: int | None = None) -> Answers:
     pattern = draft.resolved(database.prefixes.namespace)
     with database.session() as session:
-        matching.warn_of_absent_iris(session, pattern)
+        warn_of_absent_iris(session, (term for term in conditions.constants(pattern) if term != OWL.Thing))
     return Answers(
         database,
         ParsedQuery("SELECT" if pattern.answer else "ASK", BGP(()), pattern.answer, prefixes=draft.declared),

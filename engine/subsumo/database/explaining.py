@@ -17,7 +17,7 @@ from subsumo.logic.rule_files import Predicate, RuleSet, load_rules
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError, notify
 from subsumo.model.terms import Triple, is_iri
-from subsumo.sparql.hints import hint_at_nearest
+from subsumo.sparql.hints import warn_of_absent_iris
 from subsumo.syntax.prefixes import Prefixes
 
 _SUCCESSOR = Predicate("ql_successor", 3)
@@ -34,10 +34,9 @@ def prover_of(snapshot: Snapshot) -> Iterator[Prover]:
 
 
 def warn_of_absent_terms(snapshot: Snapshot, triple: Triple) -> None:
-    iris = [term for term in dict.fromkeys(triple) if is_iri(term) and term not in _rules(snapshot).terms]
+    terms = [term for term in filter(is_iri, triple) if term not in _rules(snapshot).terms]
     with snapshot.store.session() as session:
-        known = session.ids(iris)
-        hint_at_nearest(session, [term for term in iris if term not in known])
+        warn_of_absent_iris(session, terms)
 
 
 def explain_answers(

@@ -13,9 +13,8 @@ from subsumo.model.algebra import ParsedQuery
 from subsumo.model.conjunctive import disjuncts
 from subsumo.model.errors import InputError, Position, notify
 from subsumo.model.swlf import EQUAL, SORTS, Disjunct, RqlQuery, SwlfSchema
-from subsumo.model.terms import is_iri
 from subsumo.relational.plan import TRIPLES, well_formed
-from subsumo.sparql.hints import hint_at_nearest
+from subsumo.sparql.hints import warn_of_absent_iris
 from subsumo.store.session import Session
 from subsumo.syntax.rql.names import NOUNS
 from subsumo.syntax.sparql.results import Rows
@@ -49,9 +48,7 @@ def _errors_located_in(source: str, hint: str | None = None) -> Iterator[None]:
 
 def warn_of_unknown_terms(session: Session, union: Sequence[Disjunct], schema: SwlfSchema | None) -> None:
     atoms = [atom for disjunct in union for atom in disjunct.atoms]
-    iris = list(dict.fromkeys(term for atom in atoms for term in atom.terms if is_iri(term)))
-    stored = session.ids(iris)
-    hint_at_nearest(session, [term for term in iris if term not in stored])
+    stored = warn_of_absent_iris(session, (term for atom in atoms for term in atom.terms))
     if schema:
         members = {"c": schema.superclasses, "p": schema.signatures}
         places = (place for atom in atoms for place in zip(atom.terms, SORTS.get(atom.predicate, ""), strict=False))

@@ -50,7 +50,8 @@ def omission_groups(pattern: OntologicalPattern) -> list[Group] | None:
         first, *others = by_vertex.values()
         agreed = len(by_vertex) == len(omitted) and all(set(other) == set(first) for other in others)
         rooted = all(is_local(r, roots) and roots & omissible <= needed(r) and _equates(r, roots) for r in first)
-        if not (agreed and rooted and _is_connected(omitted, neighbours)):
+        connected = _reachable(min(omitted), neighbours, omitted) == omitted
+        if not (agreed and rooted and connected):
             return None
         groups.append(Group(tuple(sorted(omitted)), tuple(sorted(roots)), any_of(first)))
     return groups if len(groups) <= TAGS else None
@@ -101,10 +102,6 @@ def _equates(condition: Condition, roots: set[Term]) -> bool:
             equal.setdefault(part.one, set()).add(part.other)
             equal.setdefault(part.other, set()).add(part.one)
     return not roots or roots <= _reachable(min(roots), equal, equal)
-
-
-def _is_connected(vertices: frozenset[Term], neighbours: dict[Term, set[Term]]) -> bool:
-    return _reachable(min(vertices), neighbours, vertices) == vertices
 
 
 def _reachable(start: Term, neighbours: dict[Term, set[Term]], within: Collection[Term]) -> set[Term]:

@@ -11,14 +11,11 @@ import pyarrow as pa
 
 from subsumo.model.errors import InputError
 from subsumo.model.pattern import OntologicalPattern
-from subsumo.model.terms import is_iri
-from subsumo.model.vocabulary import OWL
 from subsumo.patterns.backtracking import Backtracking
 from subsumo.patterns.candidates import build_candidate_space
-from subsumo.patterns.conditions import constants, folded
+from subsumo.patterns.conditions import folded
 from subsumo.patterns.in_store import answer_plan, omission_groups
 from subsumo.patterns.relations import Relations
-from subsumo.sparql.hints import hint_at_nearest
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms
 from subsumo.syntax.sparql.results import Rows
@@ -66,12 +63,6 @@ def match(
 
 def has_match(session: Session, pattern: OntologicalPattern) -> bool:
     return any(match(session, replace(pattern, answer=())))
-
-
-def warn_of_absent_iris(session: Session, pattern: OntologicalPattern) -> None:
-    iris = [term for term in constants(pattern) if is_iri(term) and term != OWL.Thing]
-    known = session.ids(iris)
-    hint_at_nearest(session, [term for term in iris if term not in known])
 
 
 def _rows(size: int, columns: list[pa.Array]) -> Rows:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
@@ -21,6 +20,7 @@ from subsumo.model.pattern import (
     vertices_of,
 )
 from subsumo.model.terms import Kind, Term, is_variable
+from subsumo.model.values import TRUE
 from subsumo.model.vocabulary import OWL, RDF
 from subsumo.monitor import checkpoint
 from subsumo.patterns.conditions import connects, constants
@@ -44,11 +44,11 @@ from subsumo.relational.plan import (
     select,
     well_formed,
 )
-from subsumo.sparql.operators import ExpressionError, comparable, equal
+from subsumo.sparql.functions import FUNCTIONS
+from subsumo.sparql.operators import ExpressionError
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_ids
 
-_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _GRAPH = well_formed(TRIPLES)
 _UNIT = Join(())
 _MAX_SCANS = 4  # for more labels, one pass over the triples is cheaper
@@ -57,7 +57,7 @@ _MAX_STACKED = 6  # engines limit the depth of a statement
 
 def compares(left: Term, symbol: str, right: Term) -> bool:
     try:
-        return _ORDERS[symbol](*comparable(left, right)) if symbol in _ORDERS else equal(left, right) == (symbol == "=")
+        return FUNCTIONS[symbol](left, right) == TRUE
     except ExpressionError:
         return False
 

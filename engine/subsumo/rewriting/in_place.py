@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, GraphPattern, ParsedQuery
-from subsumo.model.terms import Term, is_blank
+from subsumo.model.terms import is_blank
 from subsumo.rewriting.formula import Formula
 from subsumo.rewriting.sparql_writer import FormulaWriter, united
 from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.sparql.editing import edited, is_positive
 from subsumo.syntax.sparql.parser import QueryParser
-from subsumo.syntax.sparql.spans import Span
-from subsumo.syntax.sparql.tokens import Token, tokenize
+from subsumo.syntax.sparql.tokens import Span, Token, tokenize
 from subsumo.syntax.sparql.writer import Names, prologue
 
 
@@ -34,7 +33,6 @@ class EditableQuery(QueryParser):
         super().__init__(text, source, outside, base)
         self._blocks: list[tuple[Span, GraphPattern]] = []
         self._unions: list[tuple[Span, GraphPattern]] = []
-        self._stars: list[tuple[Span, str]] = []
         self._insertions: list[tuple[Span, str]] = []  # the template that CONSTRUCT WHERE leaves out
         self.parsed = self.query()
 
@@ -74,7 +72,8 @@ class EditableQuery(QueryParser):
             if not _lies_in(span, gone):
                 edits.append((span, f"\n{line[: len(line) - len(line.lstrip())]}".join(lines(block))))
         if any(is_blank(term) for _, block in self._blocks for term in algebra.in_scope(block)):
-            edits += self._stars  # blank nodes have become variables, which `*` would select
+            # Blank nodes have become variables, which `*` would select.
+            edits += ((span, f" {' '.join(variables)} ") for span, variables in self.stars if variables)
         tokens = list(tokenize(self.text))
         declared = {after.text[:-1] for token, after in pairwise(tokens) if token.key == "PREFIX"}
         text = edited(self.text, edits).lstrip("\ufeff").rstrip()
@@ -105,14 +104,6 @@ class EditableQuery(QueryParser):
         self._insertions.append((Span(start, start), f"{self.text[braces[0] : braces[1] + 1]} "))
         self._blocks.insert(0, (Span(braces[0] + 1, braces[1]), BGP(query.template)))
         return query
-
-    def _select(self) -> tuple[GraphPattern, tuple[Term, ...]]:
-        start = self.token.offset
-        first = next(t for t in tokenize(self.text[start:]) if t.key not in ("SELECT", "DISTINCT", "REDUCED"))
-        pattern, variables = super()._select()
-        if first.key == "*" and variables:
-            self._stars.append((Span(start + first.offset, start + first.end), f" {' '.join(variables)} "))
-        return pattern, variables
 
 
 def _has_triples(pattern: GraphPattern) -> bool:

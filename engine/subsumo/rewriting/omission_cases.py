@@ -29,6 +29,7 @@ from subsumo.model.pattern import (
 )
 from subsumo.model.terms import Term, is_variable
 from subsumo.monitor import checkpoint
+from subsumo.patterns.conditions import conjuncts, with_atoms
 
 MAX_ATOMS = 100_000
 
@@ -97,14 +98,12 @@ class _Cases:
 
 
 def _assume(condition: Condition, omitted: Mapping[Term, bool]) -> Condition:
-    match condition:
-        case And(parts):
-            return all_of(_assume(part, omitted) for part in parts)
-        case Or(parts):
-            return any_of(_assume(part, omitted) for part in parts)
-        case Omitted(vertex):
-            return condition if vertex not in omitted else ALWAYS if omitted[vertex] else NEVER
-    return NEVER if any(map(omitted.get, vertices_of(condition))) else condition
+    def assumed(atom: Condition) -> Condition:
+        if isinstance(atom, Omitted):
+            return atom if atom.vertex not in omitted else ALWAYS if omitted[atom.vertex] else NEVER
+        return NEVER if any(map(omitted.get, vertices_of(atom))) else atom
+
+    return with_atoms(condition, assumed)
 
 
 def _forced(condition: Condition) -> set[tuple[Term, bool]]:
@@ -119,7 +118,7 @@ def _forced(condition: Condition) -> set[tuple[Term, bool]]:
 
 def _factors(conditions: Iterable[Condition], undecided: Collection[Term]) -> Iterator[_CaseFactor]:
     for condition in conditions:
-        for part in condition.parts if isinstance(condition, And) else (condition,):
+        for part in conjuncts(condition):
             yield _CaseFactor(part, tuple(vertex for vertex in vertices_of(part) if vertex in undecided))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from difflib import SequenceMatcher, get_close_matches
 
 from subsumo.model.errors import notify, plural
@@ -16,12 +16,17 @@ _MAX_HINTS = 5
 _MAX_CANDIDATES = 5000
 
 
-def hint_at_nearest(session: Session, absent: Sequence[Term]) -> None:
+def warn_of_absent_iris(session: Session, terms: Iterable[Term]) -> set[Term]:
+    """Warn of the IRIs among the terms that the data lacks, and return those that it has."""
+    iris = list(filter(is_iri, dict.fromkeys(terms)))
+    known = session.ids(iris)
+    absent = [term for term in iris if term not in known]
     for term in absent[:_MAX_HINTS]:
         near = nearest_iri(session, term)
         notify(f"{term} does not occur in the data." + (f" Did you mean {near}?" if near else ""))
     if len(absent) > _MAX_HINTS:
         notify(f"the data also lacks {plural(len(absent) - _MAX_HINTS, 'other IRI')} of the query")
+    return set(known)
 
 
 def nearest_iri(session: Session, term: Term) -> Term | None:

@@ -12,7 +12,6 @@ from subsumo.model.terms import (
     Triple,
     is_blank,
     is_constant,
-    is_iri,
     is_variable,
     is_well_formed,
     substitute,
@@ -20,7 +19,6 @@ from subsumo.model.terms import (
 )
 from subsumo.sparql.evaluation import Evaluator
 from subsumo.sparql.expressions import Interpreter
-from subsumo.sparql.hints import hint_at_nearest
 from subsumo.sparql.joining import growing_batches
 from subsumo.sparql.pushdown import Pushdown
 from subsumo.store.session import Session
@@ -36,12 +34,6 @@ def constants(query: ParsedQuery) -> list[Term]:
         elif isinstance(pattern, Repetition):
             terms += (pattern.subject, pattern.object)
     return list(filter(is_constant, dict.fromkeys(terms)))
-
-
-def warn_of_absent_iris(session: Session, query: ParsedQuery) -> None:
-    iris = list(filter(is_iri, constants(query)))
-    known = session.ids(iris)
-    hint_at_nearest(session, [term for term in iris if term not in known])
 
 
 def answer(session: Session, query: ParsedQuery, tbox: TBox | None = None) -> Iterator[Rows]:

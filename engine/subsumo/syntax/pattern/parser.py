@@ -27,7 +27,6 @@ from subsumo.model.pattern import (
     vertices_of,
 )
 from subsumo.model.terms import Term, is_iri, is_variable
-from subsumo.model.vocabulary import RDF
 from subsumo.syntax.sparql.tokens import TermParser, Token
 
 OPERATORS: tuple[Literal["=", "!=", "<", "<=", ">", ">="], ...] = ("=", "!=", "<", "<=", ">", ">=")
@@ -44,7 +43,8 @@ class PatternParser(TermParser):
 
     def pattern(self) -> OntologicalPattern:
         """Read a whole pattern. Without an ANSWER line, the answer is every vertex."""
-        self._prologue()
+        while self.accept("PREFIX"):
+            self.declare_prefix()
         answer: list[Term] = []
         vertices: dict[Term, Vertex] = {}
         edges: list[Edge] = []
@@ -71,16 +71,6 @@ class PatternParser(TermParser):
         pattern = OntologicalPattern(names, everything, tuple(edges), all_of(required))
         check_vertices(pattern, lambda name: self.position(self._first_use[name]))
         return pattern
-
-    def _prologue(self) -> None:
-        while self.accept("PREFIX"):
-            prefix, _, local = self.token.text.partition(":")
-            if self.token.kind != "name" or local:
-                self.unexpected("a prefix with its colon", "write PREFIX ex: <http://example.org/>")
-            self.advance()
-            if self.token.kind != "iri":
-                self.unexpected("an IRI in angle brackets")
-            self.prefixes[prefix] = self.iri()[1:-1]
 
     def variable(self) -> Term:
         token, name = self.token, super().variable()
@@ -112,10 +102,7 @@ class PatternParser(TermParser):
         return Edge(source, middle, self.end(), self.condition() if self.accept("WHERE") else ALWAYS)
 
     def label(self) -> Term:
-        if self.token.text == "a":
-            self.advance()
-            return RDF.type
-        return self.accept(ANY) or self.iri()
+        return self.accept(ANY) or self.predicate()
 
     def end(self) -> Term:
         if self.token.kind != "variable" and not self.at_constant():
@@ -177,10 +164,6 @@ class PatternParser(TermParser):
         if is_variable(right) or right == SOMETHING:
             self.unexpected(f"an attribute of {right}", f"compare with a constant, or with {right}.:attribute")
         return ValueComparison(left, operator, right)
-
-    def finish(self) -> None:
-        if self.token.kind != "end":
-            self.unexpected("the end of the text")
 
 
 def with_ends(vertices: Iterable[Vertex], edges: Sequence[Edge]) -> tuple[Vertex, ...]:

@@ -24,6 +24,9 @@ class Batch:
     def __len__(self) -> int:
         return len(self.positions) // 3
 
+    def has_blanks(self) -> bool:
+        return bool(pc.any(pc.starts_with(self.terms, "_")).as_py())
+
     def columns(self, values: pa.Array) -> list[pa.Array]:
         """The subjects, predicates and objects, with each term replaced by its entry in `values`."""
         spread = values.take(self.positions)

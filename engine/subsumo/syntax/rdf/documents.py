@@ -17,17 +17,19 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
-from subsumo.model.errors import InputError, Position
+from subsumo.model.errors import InputError, LimitError, Position
 from subsumo.monitor import Advance, checkpoint, progress, time_left
 from subsumo.syntax.http_messages import user_agent
 from subsumo.syntax.rdf.formats import ACCEPT, Format, detect_format
-from subsumo.syntax.rdf.triple_terms import shallow_terms
 from subsumo.syntax.text import ENCODING_HINT, file_error, marked_encoding
 
 _CHUNK_BYTES = 1 << 20
 _HEAD_BYTES = 1 << 16
 _NETWORK_SECONDS = 60
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
+MAX_TERM_DEPTH = 1000
+# No literal can stand between two nested openings, so a quote ends the run. Thus text in strings does not add up.
+_NESTING = re.compile(rb'<<\(|\)>>|"')
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,7 @@ def open_document(location: str) -> Iterator[Document]:
         head, chunks = _peek(content)
         syntax = detect_format(name, head)
         if syntax not in (Format.RDF_XML, Format.JSON_LD):
-            chunks = shallow_terms(chunks, name)
+            chunks = _shallow_terms(chunks, name)
         yield Document(name, base, syntax, chunks)
 
 
@@ -164,3 +166,18 @@ def _as_utf8(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
         line += error.object[: error.start].decode(error.encoding, "replace").count("\n")
         message = f"the text is not valid {encoding.removesuffix('-sig').upper()}"
         raise InputError(message, Position(name, line), ENCODING_HINT) from None
+
+
+def _shallow_terms(chunks: Iterator[bytes], source: str) -> Iterator[bytes]:
+    """Refuse deep triple terms, on which the parsers of Turtle and its kin recurse before we can refuse one."""
+    depth = 0
+    for chunk in chunks:
+        if depth or (b"(" in chunk and b"<<(" in chunk):  # one byte is far quicker to look for
+            for token in _NESTING.finditer(chunk):
+                depth = depth + 1 if token[0] == b"<<(" else 0
+                if depth > MAX_TERM_DEPTH:
+                    hint = "RDF 1.2 is not supported; describe statements with rdf:Statement"
+                    raise LimitError(
+                        f"triple terms nest more than {MAX_TERM_DEPTH:,} levels deep", Position(source), hint
+                    )
+        yield chunk

@@ -19,10 +19,8 @@ _MARKERS = pa.array([OWL.imports, OWL.Ontology, OWL.versionIRI], pa.large_string
 
 
 def is_catalog(path: Path) -> bool:
-    return path.name.lower().startswith("catalog") and path.suffix.lower() == ".xml" and _opens_catalog(path)
-
-
-def _opens_catalog(path: Path) -> bool:
+    if not path.name.lower().startswith("catalog") or path.suffix.lower() != ".xml":
+        return False
     try:
         with path.open("rb") as file:
             head = file.read(4096)

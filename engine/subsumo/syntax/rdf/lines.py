@@ -64,7 +64,7 @@ def line_batches(chunks: Iterator[bytes], syntax: Format, scope: str, faults: Fa
     for block in _split_ahead(chunks):
         parsed = batches_of(_parse(block, first_line, syntax, faults))
         for batch in (block.usual, *parsed):
-            if batch and pc.any(pc.starts_with(batch.terms, "_")).as_py():
+            if batch and batch.has_blanks():
                 yield Batch(pc.replace_substring_regex(batch.terms, "^_:", scope), batch.positions)
             elif batch:
                 yield batch

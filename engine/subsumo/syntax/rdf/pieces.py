@@ -8,8 +8,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO
 
-import pyarrow.compute as pc
-
 from subsumo.model.errors import InputError, Position
 from subsumo.syntax.rdf.batch import Batch
 from subsumo.syntax.rdf.documents import is_url, open_document
@@ -46,7 +44,7 @@ class Piece:
         findings.faults = line_faults(str(self.path), self.lenient)
         try:
             for batch in line_batches(self._chunks(findings), self.format, self.scope, findings.faults):
-                findings.has_blanks = findings.has_blanks or pc.any(pc.starts_with(batch.terms, "_")).as_py()
+                findings.has_blanks = findings.has_blanks or batch.has_blanks()
                 findings.imports.scan(batch)
                 yield batch
         except InputError as error:

@@ -11,8 +11,6 @@ from itertools import groupby, islice
 from pathlib import Path
 from typing import TypeAlias
 
-import pyarrow.compute as pc
-
 from subsumo.model.terms import Triple, substitute, unknowns
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.batch import Batch, batches_of
@@ -159,7 +157,7 @@ class Reader:
             else:
                 batches = batches_of(read_statements(document, scope, self.prefixes, self._lenient))
             for batch in batches:
-                is_used = is_used or pc.any(pc.starts_with(batch.terms, "_")).as_py()
+                is_used = is_used or batch.has_blanks()
                 yield batch
         if is_used:
             self.scopes.record(scope, place, content)

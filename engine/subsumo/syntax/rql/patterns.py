@@ -10,8 +10,9 @@ $C{X;$D}        c_sub(d, c), and $D{X}    an end {X;$C}   the same, and $C{X}
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import count
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from lark import Token, Tree
 
@@ -21,6 +22,7 @@ from subsumo.model.terms import Term, is_blank, is_constant
 from subsumo.syntax.rql.constants import Constants
 from subsumo.syntax.rql.grammar import syntax_tree
 from subsumo.syntax.rql.names import NOUNS, LocalNames
+from subsumo.syntax.rql.recognition import End
 
 _Tree: TypeAlias = Any  # a Lark tree, whose children's types only the grammar knows
 
@@ -61,14 +63,6 @@ def _property_steps(path: _Tree) -> list[_Tree]:
 
 def _tokens(tree: _Tree) -> list[Token]:
     return list(tree.scan_values(lambda value: isinstance(value, Token)))
-
-
-class _End(NamedTuple):
-    """What stands in one pair of braces."""
-
-    resource: Term | None = None
-    class_: Term | None = None
-    proper: bool = False
 
 
 class _Select:
@@ -165,21 +159,21 @@ class _Select:
 
     # FROM
 
-    def _end(self, node: _Tree | None) -> _End:
+    def _end(self, node: _Tree | None) -> End:
         if node is None:
-            return _End()
+            return End()
         first, *rest = node.children
         if first.type == "PROPERTY_VARIABLE" or (rest and first.type == "CLASS_VARIABLE"):
             self._constants.fail(first, f"{first} cannot stand here", "braces hold {X}, {$C}, {X;$C} or {X;^$C}")
         if self._variable_sort(first) == "r":
             resource = f"?{first}"
         elif first.type in ("NAME", "CLASS_VARIABLE"):
-            return _End(class_=self._label(first, "c"))
+            return End(class_=self._label(first, "c"))
         else:
             resource = self._constants.term(first)
             if not rest and self._names.has(resource, "c"):
-                return _End(class_=self._label(first, "c"))
-        return _End(resource, self._label(rest[1], "c"), rest[0] is not None) if rest else _End(resource)
+                return End(class_=self._label(first, "c"))
+        return End(resource, self._label(rest[1], "c"), rest[0] is not None) if rest else End(resource)
 
     def _path(self, path: _Tree) -> Iterator[QueryAtom]:
         """After a dot, a property starts where the step before it ended."""
@@ -192,7 +186,7 @@ class _Select:
             label = self._label(token, sort)
             goes_on = step is not steps[-1]
             if goes_on and not right.resource and (about_data or caret or (sort == "p" and not right.class_)):
-                right = right._replace(resource=next(self._fresh))
+                right = replace(right, resource=next(self._fresh))
             if sort == "p":
                 yield from self._property_pattern(left, label, caret is not None, right)
             elif caret and (right.class_ or not right.resource):
@@ -200,14 +194,14 @@ class _Select:
                 self._constants.fail(caret, "^ needs a class with just a resource in its braces", hint)
             else:
                 yield from self._class_pattern(label, caret is not None, right)
-            left = _End(right.resource) if right.resource else _End(class_=right.class_ or label)
+            left = End(right.resource) if right.resource else End(class_=right.class_ or label)
 
     def _instance(self, class_: Term, resource: Term, proper: bool) -> Iterator[QueryAtom]:
         if not proper:
             yield QueryAtom(C_SUB, (subclass := next(self._fresh), class_))
         yield QueryAtom(C_EXT, (class_ if proper else subclass, resource))
 
-    def _class_pattern(self, class_: Term, proper: bool, end: _End) -> Iterator[QueryAtom]:
+    def _class_pattern(self, class_: Term, proper: bool, end: End) -> Iterator[QueryAtom]:
         if end.class_:
             yield QueryAtom(C_SUB, (end.class_, class_))
         if end.resource:
@@ -215,7 +209,7 @@ class _Select:
         elif not end.class_:
             yield QueryAtom(CLASS, (class_,))
 
-    def _property_pattern(self, left: _End, property_: Term, proper: bool, right: _End) -> Iterator[QueryAtom]:
+    def _property_pattern(self, left: End, property_: Term, proper: bool, right: End) -> Iterator[QueryAtom]:
         about_data = left.resource or right.resource
         domain, range_ = next(self._fresh), next(self._fresh)
         if left.class_ or right.class_ or not about_data:

@@ -13,7 +13,7 @@ from subsumo.model.terms import Term, is_constant
 
 @dataclass(frozen=True)
 class End:
-    """One end of a property pattern, such as `{X;^$C}`. Any part may be missing."""
+    """What stands in one pair of braces, such as `{X;^$C}`. Any part may be missing."""
 
     resource: Term | None = None
     class_: Term | None = None

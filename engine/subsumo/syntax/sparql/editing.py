@@ -12,8 +12,8 @@ from subsumo.model.algebra import BGP, GraphPattern, Union
 from subsumo.model.terms import Term, Triple, is_blank
 from subsumo.model.vocabulary import RDF
 from subsumo.syntax.prefixes import Shortener
-from subsumo.syntax.sparql.spans import Branches, Sentence, Span, SpannedQuery, TriplePath
-from subsumo.syntax.sparql.tokens import tokenize
+from subsumo.syntax.sparql.spans import Branches, Sentence, SpannedQuery, TriplePath
+from subsumo.syntax.sparql.tokens import Span, tokenize
 from subsumo.syntax.sparql.writer import Names
 
 Edit: TypeAlias = tuple[Span, str]

@@ -61,9 +61,7 @@ class ExpressionParser(TriplesParser, ABC):
         return self._primary()
 
     def _connective(self, operator: str, operand: Callable[[], Expression]) -> Expression:
-        operands = [operand()]
-        while self.accept(operator):
-            operands.append(operand())
+        operands = self.separated(operator, operand)
         return Call(operator, tuple(operands)) if len(operands) > 1 else operands[0]
 
     def _comparison(self) -> Expression:
@@ -144,9 +142,7 @@ class ExpressionParser(TriplesParser, ABC):
         self.expect("(")
         if may_be_distinct:
             self.accept("DISTINCT")
-        arguments = [] if self.token.key == ")" else [self.expression()]
-        while self.accept(","):
-            arguments.append(self.expression())
+        arguments = [] if self.token.key == ")" else self.separated(",", self.expression)
         self.expect(")")
         return tuple(arguments)
 

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, Call, Expression, GraphPattern, ParsedQuery, in_scope, operands
 from subsumo.model.errors import InputError, LimitError, Position, notify
 from subsumo.model.terms import Term, is_blank, is_variable
 from subsumo.syntax.sparql.expressions import ExpressionParser
-from subsumo.syntax.sparql.tokens import Token, tokenize
+from subsumo.syntax.sparql.tokens import Span, Token, tokenize
 from subsumo.syntax.sparql.triples import EMPTY, union
 
 MAX_DEPTH = 200
@@ -75,10 +74,10 @@ def _conjunction(conditions: list[Expression]) -> Expression | None:
 
 
 class QueryParser(ExpressionParser):
-    @cached_property
-    def _blank_groups(self) -> dict[Term, int]:
-        """The offset of the group that each blank node label belongs to."""
-        return {}
+    def __init__(self, text: str, source: str, outside: Callable[[str], str | None], base: str | None = None) -> None:
+        super().__init__(text, source, outside, base)
+        self.stars: list[tuple[Span, tuple[Term, ...]]] = []  # each `*` of a SELECT, with what it stands for
+        self._blank_groups: dict[Term, int] = {}  # the offset of the group that each blank node label belongs to
 
     def query(self) -> ParsedQuery:
         self.prologue()
@@ -92,23 +91,15 @@ class QueryParser(ExpressionParser):
             query = self._construct()
         else:
             self.unexpected("SELECT, ASK or CONSTRUCT", "give the text of a query, or the path of a file")
-        if self.token.kind != "end":
-            self.unexpected("the end of the query")
+        self.finish("query")
         return query
 
     def prologue(self) -> None:
         while keyword := self.accept("BASE", "PREFIX"):
-            prefix, colon, local = self.token.text.partition(":")
             if keyword == "PREFIX":
-                if self.token.kind != "name" or not colon or local:
-                    self.unexpected("a prefix with its colon", "write PREFIX ex: <http://example.org/>")
-                self.advance()
-            if self.token.kind != "iri":
-                self.unexpected("an IRI in angle brackets")
-            if keyword == "PREFIX":
-                self.prefixes[prefix] = self.iri()[1:-1]
+                self.declare_prefix()
             else:
-                self.base = self.iri()[1:-1]
+                self.base = self._declared_iri()
 
     def _refuse_unsupported(self) -> None:
         if self.token.key in _UNSUPPORTED:
@@ -133,15 +124,18 @@ class QueryParser(ExpressionParser):
         outer, self.aggregates = self.aggregates, {}
         distinct = self.accept("DISTINCT", "REDUCED") is not None
         selected: list[_Selected] = []
+        first = self.token
         if not self.accept("*"):
             while self.token.kind == "variable" or self.token.key == "(":
                 selected.append(self._selected())
             if not selected:
                 hint = "write an expression as (COUNT(?x) AS ?n), and no commas between variables"
                 self.unexpected("a variable, '(' or '*'", hint)
-        result = self._solutions(selected, distinct=distinct)
+        pattern, variables = self._solutions(selected, distinct=distinct)
+        if not selected:
+            self.stars.append((Span(first.offset, first.end), variables))
         self.aggregates = outer
-        return result
+        return pattern, variables
 
     def _selected(self) -> _Selected:
         token = self.token
@@ -303,10 +297,7 @@ class QueryParser(ExpressionParser):
             self.accept(".")
 
     def _union(self) -> GraphPattern:
-        branches = [self.group()]
-        while self.accept("UNION"):
-            branches.append(self.group())
-        return union(branches)
+        return union(self.separated("UNION", self.group))
 
     def _block(self, opening: Token) -> GraphPattern:
         start = self.token

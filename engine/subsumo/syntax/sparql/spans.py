@@ -7,20 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
 
 from subsumo.model.algebra import BGP, GraphPattern, Join, ParsedQuery, Union
 from subsumo.model.terms import Term
 from subsumo.syntax.sparql.parser import QueryParser
-from subsumo.syntax.sparql.tokens import tokenize
+from subsumo.syntax.sparql.tokens import Item, Span
 from subsumo.syntax.sparql.triples import EMPTY, Path
-
-Item = TypeVar("Item")
-
-
-class Span(NamedTuple):
-    start: int
-    end: int
 
 
 @dataclass(frozen=True)
@@ -70,7 +62,6 @@ class _SpanParser(QueryParser):
         self.body_start = 0  # while it is 0, a template is being read, which is never edited
         self.spellings: dict[Term, str] = {}
         self.borrowed: dict[str, str] = {}
-        self.stars: list[tuple[Span, tuple[Term, ...]]] = []
 
     def _spanned(self, read: Callable[[], Item]) -> tuple[Item, Span]:
         start = self.token.offset
@@ -94,14 +85,6 @@ class _SpanParser(QueryParser):
         term, span = self._spanned(super().constant)
         self.spellings.setdefault(term, self.text[span.start : span.end])
         return term
-
-    def _select(self) -> tuple[GraphPattern, tuple[Term, ...]]:
-        start = self.token.offset
-        first = next(t for t in tokenize(self.text[start:]) if t.key not in ("SELECT", "DISTINCT", "REDUCED"))
-        pattern, variables = super()._select()
-        if first.key == "*":
-            self.stars.append((Span(start + first.offset, start + first.end), variables))
-        return pattern, variables
 
     def group(self) -> GraphPattern:
         self.body_start = self.body_start or self.token.offset
@@ -129,9 +112,7 @@ class _SpanParser(QueryParser):
 
     def _alternatives(self) -> Path:
         before = self.previous
-        read = [self._spanned(self._sequence)]
-        while self.accept("|"):
-            read.append(self._spanned(self._sequence))
+        read = self.separated("|", lambda: self._spanned(self._sequence))
         if len(read) == 1:
             return read[0][0]
         spans = tuple(span for _, span in read)
@@ -142,9 +123,7 @@ class _SpanParser(QueryParser):
 
     def _union(self) -> GraphPattern:
         after_dot = self.previous.key in ("{", "}", ".")
-        read = [self._spanned(self.group)]
-        while self.accept("UNION"):
-            read.append(self._spanned(self.group))
+        read = self.separated("UNION", lambda: self._spanned(self.group))
         if len(read) == 1:
             return read[0][0]
         spans = tuple(span for _, span in read)

@@ -6,13 +6,15 @@ import re
 from array import array
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn, TypeVar
 
 import pyoxigraph
 
 from subsumo.model.errors import InputError, LimitError, Position
 from subsumo.model.terms import Term, literal, unescape
-from subsumo.model.vocabulary import XSD
+from subsumo.model.vocabulary import RDF, XSD
+
+Item = TypeVar("Item")
 
 MAX_NESTING = 64
 
@@ -49,6 +51,11 @@ _STRAY = {
     "<": "an IRI ends with > and holds no space",
     **dict.fromkeys("\u201c\u201d\u2018\u2019", 'use straight quotes: "'),
 }
+
+
+class Span(NamedTuple):
+    start: int
+    end: int
 
 
 class Token(NamedTuple):
@@ -125,6 +132,16 @@ class TermParser:
         if not self.accept(key):
             self.unexpected(key if key.isalpha() else f"'{key}'", hint)
 
+    def separated(self, separator: str, read: Callable[[], Item]) -> list[Item]:
+        items = [read()]
+        while self.accept(separator):
+            items.append(read())
+        return items
+
+    def finish(self, what: str = "text") -> None:
+        if self.token.kind != "end":
+            self.unexpected(f"the end of the {what}")
+
     def position(self, token: Token | None = None) -> Position:
         return Position.at(self.source, self.text, (token or self.token).offset)
 
@@ -166,6 +183,25 @@ class TermParser:
             return resolve_iri(namespace + local.replace("\\", ""), None)
         except ValueError as error:
             self.fail(f"{token.text} is not a valid IRI: {error}", "write it in full, as <http://...>", token)
+
+    def predicate(self) -> Term:
+        if self.token.text == "a":
+            self.advance()
+            return RDF.type
+        return self.iri()
+
+    def declare_prefix(self) -> None:
+        """Read what follows the keyword PREFIX."""
+        prefix, _, local = self.token.text.partition(":")
+        if self.token.kind != "name" or local:
+            self.unexpected("a prefix with its colon", "write PREFIX ex: <http://example.org/>")
+        self.advance()
+        self.prefixes[prefix] = self._declared_iri()
+
+    def _declared_iri(self) -> str:
+        if self.token.kind != "iri":
+            self.unexpected("an IRI in angle brackets")
+        return self.iri()[1:-1]
 
     def _namespace(self, prefix: str) -> str:
         if prefix not in self.prefixes:
@@ -214,6 +250,5 @@ def parse_term(text: str, source: str, outside: Callable[[str], str | None]) -> 
     """One IRI or literal in Turtle spelling, with `a` for rdf:type."""
     parser = TermParser("rdf:type" if text == "a" else text, source, outside)
     term = parser.constant()
-    if parser.token.kind != "end":
-        parser.unexpected("the end of the term")
+    parser.finish("term")
     return term

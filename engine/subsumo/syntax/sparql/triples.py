@@ -133,15 +133,11 @@ class TriplesParser(TermParser):
         return cells[0]
 
     def _alternatives(self) -> Path:
-        paths = [self._sequence()]
-        while self.accept("|"):
-            paths.append(self._sequence())
+        paths = self.separated("|", self._sequence)
         return lambda start, end: union([path(start, end) for path in paths])
 
     def _sequence(self) -> Path:
-        steps = [self._step()]
-        while self.accept("/"):
-            steps.append(self._step())
+        steps = self.separated("/", self._step)
 
         def pattern(start: Term, end: Term) -> GraphPattern:
             stops = [start, *(self.fresh() for _ in steps[1:]), end]
@@ -165,24 +161,18 @@ class TriplesParser(TermParser):
         if self.accept("!"):
             return self._negated_set()
         if not self.accept("("):
-            return _link(self._property())
+            return _link(self.predicate())
         with self.nested():
             path = self._alternatives()
         self.expect(")")
         return path
-
-    def _property(self) -> Term:
-        if self.token.text == "a":
-            self.advance()
-            return RDF.type
-        return self.iri()
 
     def _negated_set(self) -> Path:
         excluded: dict[bool, list[Term]] = {}
         bracketed = self.accept("(")
         while not (bracketed and self.token.key == ")"):
             inverse = bool(self.accept("^"))
-            excluded.setdefault(inverse, []).append(self._property())
+            excluded.setdefault(inverse, []).append(self.predicate())
             if not (bracketed and self.accept("|")):
                 break
         if bracketed:
