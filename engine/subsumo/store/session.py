@@ -35,7 +35,7 @@ _INITIALS = pa.array(list(KIND_BY_INITIAL), pa.large_string())
 _KINDS = pa.array([kind.value for kind in KIND_BY_INITIAL.values()], pa.int64())
 REMEMBERED_IDS = 20_000
 VOCABULARY = "<http://www.w3.org/"
-_COUNTS_AT_ONCE = 100  # engines limit the size of a statement
+_COUNTS_AT_ONCE = 100  # engines limit a statement: DuckDB its depth, and PostgreSQL a select list to 1,664 entries
 _STAGED_ROWS = 250_000
 _FIRST_OWN_NUMBER = 1 << 48  # beyond any stored term
 

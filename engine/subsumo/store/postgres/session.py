@@ -24,7 +24,6 @@ DERIVED_COLUMNS = f"(s BIGINT, p BIGINT, o BIGINT, {ROUND} INTEGER)"
 _INLINE_ROWS = 100
 _EXPLAINED_SELECTS = 400  # a larger statement takes too long to plan twice
 _CURSOR_ROWS = 1 << 16
-_SIZES_AT_ONCE = 500  # a select list holds 1,664 entries
 # A B-tree entry holds under 3 kB, so the text gets a hash index.
 _TERM_INDEXES = """CREATE UNIQUE INDEX terms_id ON terms (id); CREATE INDEX terms_text ON terms USING hash (term);
 CREATE INDEX terms_w3c ON terms (id) WHERE term LIKE '<http://www.w3.org/%'"""
@@ -76,10 +75,6 @@ class PostgresSession(Session):
 
     def _table(self, sql: str, given: pa.Table | None = None) -> pa.Table:
         return self._execute(sql, given).to_arrow()
-
-    def sizes(self, plans: Sequence[Plan]) -> list[int]:
-        count = super().sizes
-        return [n for i in range(0, len(plans), _SIZES_AT_ONCE) for n in count(plans[i : i + _SIZES_AT_ONCE])]
 
     def scroll(self, plan: Plan, most: int) -> Iterator[pa.Table] | None:
         size = self._run(f"SELECT COUNT(*) FROM (SELECT 1 FROM ({to_sql(plan)}) t LIMIT {most + 1}) t")
