@@ -6,12 +6,10 @@
 %         schema(Atom): what the ontology states.
 %         constant(Term), variable(Term): the IRIs and literals, and the query's variables.
 %         matches(Number): derived by the caller's rules when that query matches.
-%         depth(Term, Depth): how deeply function terms nest in a term. Given only if a user's rule invents values.
 % Output: triple/3; value(Term, Value), what a term stands for; identical(Variable, Variable);
-%         found(Atom), all that holds beyond the ontology; too_deep(Limit), on which the caller gives up.
+%         found(Atom), all that holds beyond the ontology; max_depth(Limit), for chase-depth.lp.
 
 #defined must/1. #defined schema/1. #defined constant/1. #defined variable/1. #defined literal/1. #defined matches/1.
-#defined depth/2.
 
 term(Term) :- constant(Term).
 term(Term) :- variable(Term).
@@ -19,9 +17,8 @@ term(Left; Right) :- must(equal(Left, Right)).
 term(Subject; Property; Object) :- must(triple(Subject, Property, Object)).
 
 % Equalities and the query's own schema triples can close a cycle that the termination test does not see. The chase
-% would then invent values for ever, each from the last, so it stops at this depth.
+% would then invent values for ever, each from the last, so chase-depth.lp stops it at this depth.
 max_depth(8).
-too_deep(Limit) :- max_depth(Limit), depth(_, Depth), Depth > Limit.
 
 % Equality is an equivalence.
 same(Term, Term) :- term(Term).

@@ -59,6 +59,10 @@ clash("owl:IrreflexiveProperty", Subject, Subject, Property, Property) :-
 clash("owl:differentFrom", Subject, Subject, Property, Property) :-
     triple(Subject, Property, Subject), Property = "owl:differentFrom".
 
+% Clashes are looked for only if some triple has a term that the rules above read. These terms do not count: they are
+% common, and each rule needs another one as well. Take a term off the list if a rule of yours needs no other.
+check_neutral("rdf:type"; "rdf:first"; "rdf:rest"; "rdfs:subClassOf"; "owl:Thing"; "owl:members").
+
 check_clashing(Subject; Object) :- clash(_, Subject, Object, _, _).
 dooms(Member, Restriction) :- doomed(Restriction), triple(Member, "rdf:type", Restriction), not check_clashing(Member).
 

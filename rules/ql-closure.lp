@@ -4,6 +4,7 @@
 % Input:  triple/3, the ontology: the triples whose property, or class, a rule of the three files reads.
 %         The facts that users' rules add to some/3 and to the other helper predicates of ql.lp.
 %         term(Term): the terms of all these. hierarchy: also derive the inclusions.
+%         ql_property(Property): derive them for this property too, though no axiom mentions it.
 % Output: includes(Class, Concept), where Concept is class(C), subjects(P) or objects(P).
 %         covers(Property, Other, Direction): each pair of Other, forward or backward, is a pair of Property.
 %         universal(Class), loop(Property): they hold of every individual.

@@ -183,3 +183,14 @@ def test_npd_is_inconsistent_with_any_regular_seismic_survey_that_has_a_type():
     assert "Continuant" in violation.message and "Occurrent" in violation.message and len(violation.triples) == 2
     found = subsumo.KnowledgeBase(data, suite("npd") / "npd-v2-ql.owl").check()
     assert found == found.unsatisfiable == []
+
+
+def test_a_clash_that_is_added_to_ql_check_lp_needs_no_other_negative_axiom(write):
+    rule = f'clash(P, X, X, P, P) :- triple(X, P, X), P = "<{EX}rivals>".'
+    rules, data = write("ql-check.lp", shipped_path("ql-check.lp").read_text("utf-8") + rule), ":a :rivals :a ."
+    assert checked(data, "ql") == []
+    assert [violation.kind for violation in checked(data, "ql", rules)] == ["clash"]
+    with pytest.warns(subsumo.Notice, match="contradict"):
+        list(subsumo.KnowledgeBase(turtle(data), None, "ql", rules).query("SELECT * { ?s ?p ?o }"))
+    with pytest.raises(subsumo.Inconsistent):
+        subsumo.compare("ASK { ?s ?p ?o }", "ASK { ?s ?p ?s }", turtle(data), "ql", rules)

@@ -344,3 +344,16 @@ def test_the_depth_limit_is_that_of_chase_lp(rules, write):
     assert relation(*queries, ontology=turtle(":A a rdfs:Class ."), rules=files + enough) == "narrower"
     with pytest.raises(subsumo.LimitError, match="may never end"):
         relation(*queries, ontology=None, rules=files + edited(write, "chase.lp", r"max_depth\(8\)", "max_depth(1)"))
+
+
+def test_a_chase_lp_that_sets_no_depth_limit_gets_the_shipped_one(rules, write):
+    files = rules('must(triple(X, ":next", after(X)); triple(after(X), "a", ":B")) :- triple(X, "a", ":A").')
+    query = sparql("?x", "?x a :A . :B rdfs:subClassOf :A")
+    with pytest.raises(subsumo.LimitError, match="8 levels deep"), subsumo.time_limit(20):
+        relation(query, query, ontology=None, rules=files + edited(write, "chase.lp", r"max_depth\(8\)\."))
+
+
+def test_only_the_shipped_guard_may_call_the_engine(write):
+    copy = write("chase-depth.lp", shipped_path("chase-depth.lp").read_text("utf-8"))
+    with pytest.warns(subsumo.Notice, match="left out"), pytest.raises(subsumo.InputError, match="@depth is not"):
+        subsumo.rule_files(copy)

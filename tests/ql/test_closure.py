@@ -76,3 +76,11 @@ def test_triples_about_individuals_are_no_axioms():
     data = "a", "rdfs:label", "owl:differentFrom", "owl:sameAs"
     text = " ".join(f":x {verb} :y, owl:Thing, owl:NamedIndividual ." for verb in data)
     assert not any(map(axiom_vocabulary().has, read(turtle(text))))
+
+
+def test_auto_does_not_pass_over_such_a_rule_in_silence(rules):
+    warning = "mine.lp:2:1: rdfs reasoning does not use some/3, .* -r ql does"
+    with pytest.warns(subsumo.Notice, match=warning):
+        assert not list(subsumo.KnowledgeBase(turtle(DATA), rules=rules(FACT)).query(QUERY))
+    with pytest.warns(subsumo.Notice, match=warning):
+        subsumo.compare("SELECT ?x { ?x a :Parent }", QUERY, turtle(ONTOLOGY), rules=rules(FACT))

@@ -36,3 +36,22 @@ def test_an_added_rule_is_named_since_it_may_not_be_rewritable(write):
 def test_a_file_that_replaces_none_of_the_reasoning_is_refused(write, reasoning, name):
     with pytest.raises(subsumo.InputError, match=f"{name}: rule files cannot be rewritten"):
         subsumo.rewrite(QUERY, reasoning=reasoning, rules=write(name, RDFS_RULES))
+
+
+@pytest.mark.filterwarnings("ignore:.*may miss answers")
+@pytest.mark.parametrize(
+    ("old", "new", "property_", "count"),
+    [
+        ("", "", "owl:differentFrom", 2),
+        ('; "owl:differentFrom"', "", "owl:differentFrom", 1),
+        ("triple(Other, Property, One) :- ql_symmetric", "% ", "owl:differentFrom", 1),
+        ('ql_symmetric("', f'ql_symmetric("<{EX}near>"; "', f"<{EX}near>", 2),
+    ],
+)
+def test_ql_lp_says_which_properties_hold_both_ways(write, old, new, property_, count):
+    rules = write("ql.lp", shipped_path("ql.lp").read_text("utf-8").replace(old, new))
+    data, query = turtle(f":a {property_} :b ."), f"SELECT ?x {{ ?x {property_} ?y }}"
+    rewritten = subsumo.rewrite(query, None, "ql", rules, to="sparql")
+    answers = set(subsumo.KnowledgeBase(data, reasoning="none").query(rewritten))
+    assert answers == set(subsumo.KnowledgeBase(data, None, "ql", rules).query(query))
+    assert len(answers) == count

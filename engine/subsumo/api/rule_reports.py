@@ -28,6 +28,7 @@ _PURPOSES = {
     "swlf-closed.lp": "the reasoning swlf-closed",
     "swlf-triples.lp": "your dependencies under SWLF",
     "chase.lp": "the chase",
+    "chase-depth.lp": "stopping a chase that may never end",
     "model-check.lp": "checking a counterexample against your dependencies",
     "backchase.lp": "the search for minimal queries",
     "homomorphism.lp": "the search for homomorphisms",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 
 import clingo
@@ -13,7 +14,7 @@ from subsumo.entailment.schema_triples import SATURATED, having, owl_terms
 from subsumo.logic.datalog import NotDatalog, stratify
 from subsumo.logic.forward_chaining import Fact
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, load_program
-from subsumo.logic.slices import needed_for
+from subsumo.logic.slices import needed_for, terms_listed, terms_read
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Term, Triple, is_iri
 from subsumo.model.vocabulary import OWL
@@ -24,13 +25,6 @@ from subsumo.store.session import Session
 CLASH, DOOMS, _DOOMED = Predicate("clash", 5), Predicate("dooms", 2), Predicate("doomed", 1)
 
 _BOTTOM = owl_terms("Nothing bottomObjectProperty bottomDataProperty")
-_NEGATIVE = frozenset(
-    (
-        *_BOTTOM,
-        *owl_terms("disjointWith complementOf disjointUnionOf propertyDisjointWith differentFrom"),
-        *owl_terms("AllDisjointClasses AllDisjointProperties AsymmetricProperty IrreflexiveProperty"),
-    )
-)
 
 
 @dataclass(frozen=True)
@@ -53,14 +47,21 @@ def clash_rules(rules: RuleSet) -> RuleSet:
     return needed_for(rules, (CLASH,))
 
 
-def is_negative(triple: Triple) -> bool:
-    """Whether a clash can rest on the triple. Without such a triple there is none."""
-    return triple[1] in _NEGATIVE or (triple[2] in _NEGATIVE and triple[0] != OWL.Nothing)
+@lru_cache(maxsize=8)
+def _negative_terms(rules: RuleSet) -> frozenset[Term]:
+    """Return the terms of negative axioms. Where no triple has one, the `check_rules` find no clash."""
+    return frozenset(terms_read(clash_rules(rules).files) - terms_listed(rules, "check_neutral"))
 
 
-def has_negative_axioms(session: Session) -> bool:
-    """Whether some triple of the saturation passes `is_negative`."""
-    ids = session.ids(_NEGATIVE)
+def any_negative(triples: Iterable[Triple], rules: RuleSet) -> bool:
+    """Whether a clash of the `check_rules` can rest on one of the triples."""
+    terms = _negative_terms(rules)
+    return any(p in terms or (o in terms and s != OWL.Nothing) for s, p, o in triples)
+
+
+def has_negative_axioms(session: Session, rules: RuleSet) -> bool:
+    """Whether `any_negative` holds of the saturation."""
+    ids = session.ids(_negative_terms(rules))
     tests = [(Compare("p", "=", id_),) for term, id_ in ids.items() if term != OWL.Nothing]
     others = [(Compare("o", "=", id_), Compare("s", "<>", id_)) for id_ in ids.values()]
     return bool(ids) and len(session.fetch(Union(tuple(select(SATURATED, *t) for t in (*tests, *others))), 1)) > 0

@@ -34,6 +34,7 @@ from subsumo.model.errors import notify
 from subsumo.model.reasoning import NO_REASONING, QL, Reasoning, reasoning_named
 from subsumo.model.terms import Kind, Term, Triple, is_blank, split_iri
 from subsumo.model.vocabulary import OWL, RDF, RDFS
+from subsumo.ql.closure import SOME
 from subsumo.relational.plan import ASSERTED, WEIGHT, Compare, Count, HasKind, Plan, Project, Union, select
 from subsumo.store.session import Session
 
@@ -101,6 +102,7 @@ class Axioms:
         return counts
 
     def warn_of_unused(self, reasoning: Reasoning | str, rules: RuleSet) -> None:
+        warn_of_unused_existentials(reasoning, rules)
         if reasoning_named(str(reasoning)) != NO_REASONING and (counts := self.count_unused(reasoning, rules)):
             kinds = ", ".join(f"{kind} ({number:,})" for kind, number in sorted(counts.items()))
             notify(f"{reasoning} reasoning does not use these OWL axioms: {kinds}")
@@ -144,6 +146,12 @@ class Axioms:
                 seen.add(node)
                 pending += (o for _, _, o in sorted(self.schema.parts(node), reverse=True))
         return min(kinds.values())
+
+
+def warn_of_unused_existentials(reasoning: Reasoning | str, rules: RuleSet) -> None:
+    """Warn of a rule that states an existential axiom, as some/3 does under `ql`, where no rule reads it."""
+    if (rule := next((s for s in rules.statements if SOME in s.derives), None)) and SOME not in rules.reads:
+        notify(f"{rule.position}: {reasoning} reasoning does not use {SOME}, which this rule derives; -r ql does")
 
 
 def axioms_in(triples: Sequence[Triple]) -> Axioms:

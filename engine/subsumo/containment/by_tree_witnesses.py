@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import count, islice
 from pathlib import Path
 
-from subsumo.checking.clashes import CLASH, Impossible, impossible, is_negative
+from subsumo.checking.clashes import CLASH, Impossible, any_negative, check_rules, impossible
 from subsumo.containment.by_saturation import QuerySaturation, SaturatingProver
 from subsumo.containment.evidence import (
     Contained,
@@ -46,7 +46,7 @@ class QlProver(SaturatingProver):
         schema = (triple for triple in self._axioms if _is_reserved(triple[1]))
         self._impossible = (
             impossible(schema, replacements, False, self._helpers)
-            if any(map(is_negative, self._axioms))
+            if any_negative(self._axioms, check_rules(replacements))
             else Impossible()
         )
         if self._impossible.everything or self._clashes(background.closure):

@@ -21,10 +21,6 @@ from subsumo.model.swlf import EQUAL, Disjunct, QueryAtom
 from subsumo.model.terms import Term, is_constant
 from subsumo.monitor import checkpoint
 
-# What chase.lp cannot do for itself: measure a term, and stop the grounder. The second rule concludes term/1 only so
-# that clingo grounds it during the chase, and not after.
-_DEPTH_HOOKS = ("depth(T,@depth(T)):-term(T).", "term(@give_up(Limit)):-too_deep(Limit).")
-
 
 @dataclass(frozen=True)
 class Theory:
@@ -34,7 +30,6 @@ class Theory:
     numbering: Numbering
     facts: Sequence[QueryAtom]
     is_closed: bool = False
-    invents_freely: bool = False  # a user's dependency has an existential variable
     left_out: Mapping[Position, str] = field(default_factory=dict)  # each rule that is not applied, with what it uses
 
 
@@ -75,10 +70,8 @@ class Chase:
         lines += [f"literal({numbering(term)})." for term in literals]
         for index, disjunct in enumerate(broader):
             lines += _matching(index, disjunct, query.head, numbering)
-        if theory.invents_freely:
-            lines += _DEPTH_HOOKS
         lines.append(numbering.declarations(len(theory.numbering.terms), "term" if broader else "variable"))
-        self._grounded = solver.Grounded(theory.program + "\n".join(lines), _DepthHooks())
+        self._grounded = solver.Grounded(theory.program + "\n".join(lines), _DepthFunctions())
         self._switches = [self._grounded.literal("on", index) for index in range(len(optional))]
         self._matches = [self._grounded.literal("matches", index) for index in range(len(broader))]
         self._invented: dict[clingo.Symbol, Term] = {}
@@ -132,7 +125,9 @@ class Chase:
         )
 
 
-class _DepthHooks:
+class _DepthFunctions:
+    """The functions that rules/chase-depth.lp calls."""
+
     def __init__(self) -> None:
         self._depths: dict[clingo.Symbol, clingo.Symbol] = {}
 

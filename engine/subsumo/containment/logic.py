@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from subsumo.checking.clashes import check_rules, clash_rules
+from subsumo.checking.unused_axioms import warn_of_unused_existentials
 from subsumo.containment.by_chase import ChasingProver
 from subsumo.containment.by_saturation import SaturatingProver
 from subsumo.containment.by_tree_witnesses import QlProver
@@ -165,6 +166,7 @@ class Logic:
 
     def warn_of_assumptions(self, consequence: str | None) -> None:
         """Warn of unused axioms, with their `consequence`, and of rules that SWLF reads as dependencies."""
+        warn_of_unused_existentials(self.reasoning, self.rules)
         # Whoever asks for no reasoning knows that axioms go unused, and needs to hear only of a consequence.
         if self.unused_axioms and (consequence or self.reasoning != NO_REASONING):
             kinds = ", ".join(f"{kind} ({number:,})" for kind, number in self.unused_axioms.items())

@@ -8,7 +8,17 @@ from subsumo.containment.chase import Theory
 from subsumo.containment.termination import check_termination
 from subsumo.logic.dependencies import TRIPLE, Dependency, Function, read_dependencies
 from subsumo.logic.numbering import Numbering
-from subsumo.logic.rule_files import CHASED, MUST, Predicate, RuleFile, RuleSet, read_rule_file, shipped_path
+from subsumo.logic.rule_files import (
+    CHASED,
+    DEPTH_GUARD,
+    MUST,
+    Predicate,
+    RuleFile,
+    RuleSet,
+    Statement,
+    read_rule_file,
+    shipped_path,
+)
 from subsumo.model.swlf import QueryAtom, SwlfSchema
 from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import RDFS
@@ -18,7 +28,7 @@ MODEL_CHECK = "model-check.lp"
 MACHINERY = ("chase.lp", "swlf-open.lp", "swlf-closed.lp", "swlf-triples.lp", MODEL_CHECK)
 # Replacing one of these changes the chase, and derives nothing from data.
 CHASE_FILES = ("swlf.lp", *MACHINERY)
-_TRIPLE = Predicate(TRIPLE, 3)
+_TRIPLE, _MAX_DEPTH = Predicate(TRIPLE, 3), Predicate("max_depth", 1)
 
 
 def own_rules(rules: RuleSet) -> RuleSet:
@@ -39,9 +49,9 @@ def swlf_theory(schema: SwlfSchema | None, closed: bool, rules: RuleSet, shorten
         machinery.append("swlf-triples.lp")
     top = [Dependency(general[0].position, (), (), (Function("top", (schema.top,)),))] if schema and schema.top else []
     facts = list(schema.atoms()) if schema else []
-    files = [rule_file(name, rules) for name in machinery]
-    program, numbering = _program(files, [*general, *top, *own], _helpers(rules) - CHASED, facts)
-    return Theory(program, numbering, facts, closed, _invents(checked), left_out | also_left_out)
+    statements = _machinery(machinery, rules, checked)
+    program, numbering = _program(statements, [*general, *top, *own], _helpers(rules) - CHASED, facts)
+    return Theory(program, numbering, facts, closed, left_out | also_left_out)
 
 
 def triple_theory(
@@ -56,8 +66,8 @@ def triple_theory(
     own = [rule for rule in own if derives or rule.is_promise or rule.alternatives[0].name != TRIPLE]
     check_termination(own, shipped, ontology, shorten)
     facts = [QueryAtom(TRIPLE, triple) for triple in ontology]
-    program, numbering = _program([rule_file("chase.lp", rules)], [*shipped, *own], _helpers(rules), facts)
-    return Theory(program, numbering, facts, False, _invents(own), left_out | also_left_out)
+    program, numbering = _program(_machinery(["chase.lp"], rules, own), [*shipped, *own], _helpers(rules), facts)
+    return Theory(program, numbering, facts, False, left_out | also_left_out)
 
 
 def schema_triples(atoms: Iterable[QueryAtom]) -> Iterator[Triple]:
@@ -84,20 +94,24 @@ def _helpers(rules: RuleSet) -> set[Predicate]:
     return {predicate for statement in statements for predicate in statement.derives} - {_TRIPLE, MUST}
 
 
-def _invents(dependencies: Iterable[Dependency]) -> bool:
-    return any(
-        isinstance(term, Function) for rule in dependencies for atom in rule.alternatives for term in atom.arguments
-    )
+def _machinery(names: Sequence[str], rules: RuleSet, own: Iterable[Dependency]) -> list[Statement]:
+    """Return the statements of those files, with the guard on depth if a user's dependency invents values."""
+    statements = [statement for name in names for statement in rule_file(name, rules).statements]
+    if any(isinstance(term, Function) for rule in own for atom in rule.alternatives for term in atom.arguments):
+        statements += read_rule_file(shipped_path(DEPTH_GUARD)).statements
+        if not any(_MAX_DEPTH in statement.derives for statement in statements):
+            statements += (s for s in read_rule_file(shipped_path("chase.lp")).statements if _MAX_DEPTH in s.derives)
+    return statements
 
 
 def _program(
-    machinery: Sequence[RuleFile],
+    machinery: Sequence[Statement],
     dependencies: Sequence[Dependency],
     helpers: set[Predicate],
     facts: Sequence[QueryAtom],
 ) -> tuple[str, Numbering]:
     numbering = Numbering()
-    lines = [statement.text(numbering) + "\n" for file in machinery for statement in file.statements]
+    lines = [statement.text(numbering) + "\n" for statement in machinery]
     lines += (rule.text(numbering, helpers) for rule in dependencies)
     lines += (f"schema({numbering.atom(*atom)})." for atom in facts)
     lines.append(numbering.declarations(0, "term"))

@@ -89,7 +89,7 @@ class _Checking:
         self._session = session
         self._saturation = saturation
         self._shorten = shorten
-        self._can_clash = saturation.reasoning.has_unnamed and has_negative_axioms(session)
+        self._can_clash = saturation.reasoning.has_unnamed and has_negative_axioms(session, saturation.check_rules)
         self._impossible = saturation.impossible(session, hierarchy=True) if self._can_clash else Impossible()
         negative = clash_rules(saturation.check_rules).files if self._can_clash else ()
         self._justifier = Justifier(

@@ -55,7 +55,7 @@ class Materialization:
             notify("the data contradict the ontology, so the answers may mislead; `check` says why")
 
     def has_clash(self, session: Session) -> bool:
-        if not has_negative_axioms(session):
+        if not has_negative_axioms(session, self.check_rules):
             return False
         known = self.impossible(session)
         return known.everything or any(session.sizes(stored_clashes(session, self.check_rules, known.restrictions)))

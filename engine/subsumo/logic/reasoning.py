@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TypeAlias
 
-from subsumo.logic.rule_files import RuleSet, load_rules
+from subsumo.logic.rule_files import DEPTH_GUARD, RuleSet, load_rules
 from subsumo.model.errors import notify
 from subsumo.model.reasoning import REASONINGS, Reasoning
 
@@ -15,8 +15,8 @@ RuleFiles: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 # A user's file of one of these names replaces a program that runs on its own, and joins no other rules.
 _RUN_APART = ("swlf-data.lp", "ql-closure.lp", "ql-check.lp", "ql-witness.lp", "owl-axioms.lp")
-# These say how to search and not what follows, so no result depends on them.
-SEARCHES = ("backchase.lp", "homomorphism.lp", "tree-witness.lp")
+# These say how to search and when to give up, and not what follows.
+SEARCHES = ("backchase.lp", "homomorphism.lp", "tree-witness.lp", DEPTH_GUARD)
 
 
 def rule_paths(files: RuleFiles) -> list[Path]:

@@ -41,6 +41,7 @@ BLANK, RESERVED = Predicate("blank", 1), Predicate("reserved", 1)
 # What a dependency of the chase concludes, and the predicates that only the chase provides.
 MUST = Predicate("must", 1)
 CHASED = frozenset(Predicate(name, len(sorts)) for name, sorts in SORTS.items())
+DEPTH_GUARD = "chase-depth.lp"  # the one file that calls functions of the engine, and only as shipped
 
 _LEXEME = re.compile(
     r"""(?P<block>%\*) | (?P<comment>%(?!\*)[^\n]*) | (?P<string>"(?:[^"\\\n]|\\.)*+")
@@ -159,7 +160,7 @@ def parse_rule_file(path: Path, text: str) -> RuleFile:
     masked, terms, names = _mask(text, source)
     check_sizes(masked, source)
     statements, declared = [], set()
-    may_call = "@" in masked
+    may_call = "@" in masked and path != shipped_path(DEPTH_GUARD)
     for tree in solver.parse(masked, source):
         begin = tree.location.begin
         position = Position(source, begin.line, begin.column)

@@ -54,5 +54,11 @@ def terms_read(files: Iterable[RuleFile]) -> set[Term]:
     return {term for pattern in patterns_read(files) for place in pattern for term in place}
 
 
+def terms_listed(rules: RuleSet, name: str) -> set[Term]:
+    """Return the RDF terms in the heads of a helper predicate, such as `ql_symmetric("owl:inverseOf")`."""
+    heads = (atom for statement in rules.statements for clause in statement.clauses for atom in clause.derived)
+    return {term for atom in heads if atom.name == name for argument in atom.arguments for term in _constants(argument)}
+
+
 def _constants(argument: RuleTerm) -> set[Term]:
     return {argument} if isinstance(argument, str) and is_constant(argument) else set()

@@ -19,7 +19,7 @@ from subsumo.logic import solver
 from subsumo.logic.forward_chaining import Closure, Fact, Program
 from subsumo.logic.numbering import Numbering
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, load_program
-from subsumo.logic.slices import needed_for, patterns_read
+from subsumo.logic.slices import needed_for, patterns_read, terms_listed
 from subsumo.model.errors import InputError
 from subsumo.model.reasoning import QL
 from subsumo.model.tbox import Concept, Existential, Role, TBox
@@ -51,8 +51,7 @@ def axiom_vocabulary(replacements: Sequence[Path] = ()) -> AxiomVocabulary:
 
 @lru_cache(maxsize=8)
 def _vocabulary(rules: RuleSet) -> AxiomVocabulary:
-    heads = (atom for statement in rules.statements for clause in statement.clauses for atom in clause.derived)
-    ignored = {term for atom in heads if atom.name == "ql_ignored" for term in atom.arguments}
+    ignored = terms_listed(rules, "ql_ignored")
     patterns = list(patterns_read(rules.files))
     properties = frozenset(term for _, terms, _ in patterns for term in terms)
     classes = frozenset(term for _, verbs, terms in patterns if RDF.type in verbs for term in terms)

@@ -5,22 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from subsumo.entailment.schema_triples import RDFS_AXIOMS
 from subsumo.logic.reasoning import RuleFiles, rule_paths
-from subsumo.logic.rule_files import RuleSet, load_rules, read_rule_file, shipped_path
+from subsumo.logic.rule_files import Predicate, RuleSet, load_rules, read_rule_file, shipped_path
+from subsumo.logic.slices import terms_listed
 from subsumo.model.errors import InputError, Position, notify
 from subsumo.model.reasoning import Reasoning
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, Triple
-from subsumo.model.vocabulary import OWL, RDF, RDFS
 from subsumo.ql.closure import axiom_vocabulary, close
 
 _CLOSURE = "ql-closure.lp"
-_RDFS_PROPERTIES = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
-# A query for these finds the store's triples in either direction, as rules/ql.lp has it.
-_SYMMETRIC = [
-    (name, RDF.type, OWL.SymmetricProperty)
-    for name in (OWL.disjointWith, OWL.propertyDisjointWith, OWL.complementOf, OWL.differentFrom)
-]
 
 
 def rewritable_rules(reasoning: Reasoning, files: RuleFiles) -> RuleSet:
@@ -47,14 +42,16 @@ def rewritable_rules(reasoning: Reasoning, files: RuleFiles) -> RuleSet:
 def axiom_properties(reasoning: Reasoning) -> Sequence[Term]:
     """Return the properties that state axioms under this reasoning. A rewriting cannot ask for them."""
     if reasoning.has_unnamed:
-        return tuple(axiom_vocabulary().properties.difference(name for name, _, _ in _SYMMETRIC))
-    return _RDFS_PROPERTIES if reasoning.rule_files else ()
+        return tuple(axiom_vocabulary().properties)
+    return RDFS_AXIOMS if reasoning.rule_files else ()
 
 
 def tbox_under(ontology: Sequence[Triple], reasoning: Reasoning, rules: RuleSet) -> TBox:
     """Close the axioms that the reasoning uses."""
     paths = [file.path for file in rules.files]
     if reasoning.has_unnamed:
-        return close([*ontology, *_SYMMETRIC], hierarchy=True, replacements=paths)
+        # No axiom need mention these properties, so the closure is told to try a pair in each.
+        tried = [(Predicate("ql_property", 1), (name,)) for name in sorted(terms_listed(rules, "ql_symmetric"))]
+        return close(ontology, hierarchy=True, replacements=paths, helpers=tried)
     used = [triple for triple in ontology if triple[1] in axiom_properties(reasoning)]
     return replace(close(used, hierarchy=True, replacements=paths), universal=())
