@@ -1,7 +1,5 @@
 """Waiting for other threads within the time limit, and carrying on after a fork."""
 
-from __future__ import annotations
-
 import os
 import threading
 import weakref

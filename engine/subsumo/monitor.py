@@ -1,7 +1,5 @@
 """Time limits and progress reports, which reach the work through the calling context."""
 
-from __future__ import annotations
-
 import threading
 import time
 from collections.abc import Callable, Iterator

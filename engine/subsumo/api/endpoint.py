@@ -1,7 +1,5 @@
 """Resources behind a SPARQL endpoint."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
 

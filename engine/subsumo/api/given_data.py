@@ -1,7 +1,5 @@
 """Reading the data for a change, as far as it comes from Python objects and not from files."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable, Sequence
 from typing import Any, cast

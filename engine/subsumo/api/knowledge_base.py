@@ -204,13 +204,7 @@ class KnowledgeBase(ResourceComparison, Facade[DeductiveDatabase]):
 
 @public
 def entails(
-    a: Data,
-    b: Data,
-    ontology: Data = None,
-    reasoning: str = "auto",
-    rules: RuleFiles = (),
-    *,
-    lenient: bool = False,
+    a: Data, b: Data, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = (), *, lenient: bool = False
 ) -> bool:
     """Whether the graph `a`, with the ontology, entails the graph `b`, whose blank nodes mean "something"."""
     conclusion = Reader(lenient).triples(b)

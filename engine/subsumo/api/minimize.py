@@ -1,7 +1,5 @@
 """Minimizing a query."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from subsumo.api.boundary import public, public_class

@@ -1,7 +1,5 @@
 """Building conjunctive queries from others. These go by their text alone, and use no ontology."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 
 from subsumo.api.boundary import public

@@ -1,7 +1,5 @@
 """Rewriting a query, so that it gives its certain answers on data without reasoning."""
 
-from __future__ import annotations
-
 from typing import Literal, overload
 
 from subsumo.api.boundary import public

@@ -1,7 +1,5 @@
 """What rule files hold, and where each would run."""
 
-from __future__ import annotations
-
 import os
 from dataclasses import dataclass
 from pathlib import Path

@@ -1,7 +1,5 @@
 """What breaks the negative axioms of OWL 2 QL, as rules/ql-check.lp finds it."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache

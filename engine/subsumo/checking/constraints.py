@@ -1,7 +1,5 @@
 """Violations that users' rule files report: by deriving violation/1, /2 or /3, or by a rule without a head."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, islice

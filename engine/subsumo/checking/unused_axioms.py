@@ -3,8 +3,6 @@
 rules/owl-axioms.lp decides, given the axioms and the terms that the rules in force read.
 """
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property

@@ -4,8 +4,6 @@ A command reads its options, calls the API and writes the result; it reaches beh
 import the engine only when they run, so that `--help` is instant.
 """
 
-from __future__ import annotations
-
 import gc
 import sys
 from collections.abc import Callable

@@ -19,16 +19,10 @@ def _names(is_swlf: bool) -> str:
 
 Data = Annotated[
     list[str] | None,
-    Option(
-        "--data",
-        "-d",
-        metavar="SOURCE",
-        help="RDF data: a file, a folder, a URL, or - for stdin. Repeatable.",
-    ),
+    Option("--data", "-d", metavar="SOURCE", help="RDF data: a file, a folder, a URL, or - for stdin. Repeatable."),
 ]
 Ontology = Annotated[
-    list[str] | None,
-    Option("--ontology", "-o", metavar="SOURCE", help="An ontology, given like data. Repeatable."),
+    list[str] | None, Option("--ontology", "-o", metavar="SOURCE", help="An ontology, given like data. Repeatable.")
 ]
 Reasoning = Annotated[
     str,
@@ -41,11 +35,7 @@ Reasoning = Annotated[
 ]
 Rules = Annotated[
     list[Path] | None,
-    Option(
-        "--rules",
-        metavar="FILE.lp",
-        help="A rule file to add; it replaces a shipped one of its name. Repeatable.",
-    ),
+    Option("--rules", metavar="FILE.lp", help="A rule file to add; it replaces a shipped one of its name. Repeatable."),
 ]
 Store = Annotated[
     str | None,

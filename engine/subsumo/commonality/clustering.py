@@ -1,7 +1,5 @@
 """Clusters grown from seed pairs."""
 
-from __future__ import annotations
-
 import math
 import random
 from collections import defaultdict

@@ -3,8 +3,6 @@
 Algorithms 1, 2 and 5 of El Hassad, Goasdoué and Jaudoin, "Learning Commonalities in RDF and SPARQL".
 """
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 

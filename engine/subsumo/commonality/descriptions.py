@@ -1,7 +1,5 @@
 """Choosing the triples that describe resources: by source, depth and filter."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Protocol
 

@@ -1,7 +1,5 @@
 """Choosing one candidate for each mention, so that the chosen ones are most alike."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple

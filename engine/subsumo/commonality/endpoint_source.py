@@ -1,7 +1,5 @@
 """A SPARQL endpoint as a source of descriptions."""
 
-from __future__ import annotations
-
 import struct
 from collections import Counter
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,5 @@
 """Least general generalizations of queries and of graphs in memory: covers, reduced after each step."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 

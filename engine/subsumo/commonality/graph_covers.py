@@ -1,7 +1,5 @@
 """The cover of graphs of any size, as a plan in the store (section 5.2 of El Hassad, Goasdoué and Jaudoin)."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
 

@@ -1,7 +1,5 @@
 """Comparing the resources of a source: reading their descriptions, running an algorithm, and labelling the result."""
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, suppress

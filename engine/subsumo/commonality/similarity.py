@@ -1,7 +1,5 @@
 """How alike resources are: the features that they share, weighted by rarity."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence

@@ -1,7 +1,5 @@
 """The saturated store as a source of descriptions."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from subsumo.model.terms import Kind, Term, Triple

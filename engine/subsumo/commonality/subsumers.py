@@ -1,7 +1,5 @@
 """Least common subsumers of rooted graphs."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 

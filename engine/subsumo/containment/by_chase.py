@@ -1,7 +1,5 @@
 """Containment by the chase, with evidence: for SWLF, and for triples under a user's dependencies."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, product
 from typing import TypeAlias

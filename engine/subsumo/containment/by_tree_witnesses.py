@@ -1,7 +1,5 @@
 """Containment under OWL 2 QL: the broader query may also map to the unnamed individuals of existential axioms."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Deciding how two queries relate: each direction is proved, or refuted by a counterexample that was run."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property

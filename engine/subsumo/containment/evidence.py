@@ -1,7 +1,5 @@
 """The interface of a containment prover, and the evidence that it returns."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeAlias

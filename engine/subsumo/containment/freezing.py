@@ -1,7 +1,5 @@
 """Fresh constants for the unknowns of a query, which turn its body into a graph that it matches."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from itertools import count

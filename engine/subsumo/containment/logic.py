@@ -1,7 +1,5 @@
 """Reading queries together with an ontology, and choosing the logic under which to reason about them."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property

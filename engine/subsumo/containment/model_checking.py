@@ -1,7 +1,5 @@
 """Whether a database satisfies the user's dependencies."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from subsumo.containment.theories import MODEL_CHECK, own_rules, rule_file

@@ -1,7 +1,5 @@
 """An ontology in memory, which is read once and remembers what has been derived from it."""
 
-from __future__ import annotations
-
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar

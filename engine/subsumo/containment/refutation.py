@@ -1,7 +1,5 @@
 """The search for a counterexample that still holds when it is run with the ontology and all the rules."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, combinations, count, islice, product, zip_longest
 from typing import TypeAlias

@@ -5,8 +5,6 @@ of a new value. Where every dependency names its classes and properties, each of
 "every painting has a painter" does not look circular merely because both are resources.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeAlias

@@ -1,7 +1,5 @@
 """The rule files and ontology facts that the chase runs with, under each kind of reasoning."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from subsumo.containment.chase import Theory

@@ -1,7 +1,5 @@
 """Checking a knowledge base: its violations, what can have no members, and the axioms that go unused."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property

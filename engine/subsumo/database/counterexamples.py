@@ -1,7 +1,5 @@
 """Running a candidate counterexample as a user would: in a fresh store, with the ontology and all the rules."""
 
-from __future__ import annotations
-
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 

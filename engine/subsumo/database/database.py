@@ -1,7 +1,5 @@
 """A store with its reasoning and rules: the object behind a `KnowledgeBase`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
 

@@ -1,7 +1,5 @@
 """Whether a graph follows from a knowledge base."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from subsumo.database.snapshot import Snapshot

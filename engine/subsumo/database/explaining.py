@@ -1,7 +1,5 @@
 """Explaining a knowledge base's triples and answers."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice

@@ -1,7 +1,5 @@
 """Writing out the saturated triples."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import pyarrow as pa

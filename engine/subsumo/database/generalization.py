@@ -1,7 +1,5 @@
 """Generalizing queries in memory, and graphs in a scratch store."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass

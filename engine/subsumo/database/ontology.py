@@ -1,7 +1,5 @@
 """The ontology that a store holds among its triples."""
 
-from __future__ import annotations
-
 from subsumo.containment.ontology import SWRL_RULE
 from subsumo.entailment.schema_triples import having, owl_terms, schema_triples, triples_of
 from subsumo.model.reasoning import Reasoning

@@ -1,7 +1,5 @@
 """Making the query space of a knowledge base."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 

@@ -1,7 +1,5 @@
 """What is worked out from a store's triples, and holds until they change."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path

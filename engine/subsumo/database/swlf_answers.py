@@ -1,7 +1,5 @@
 """Answering RQL, and SPARQL under SWLF."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 

@@ -1,7 +1,5 @@
 """Any rule file on clingo: the triples that hold in every stable model."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """An ontology as background knowledge for reasoning about queries and small graphs."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property

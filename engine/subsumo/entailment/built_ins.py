@@ -1,7 +1,5 @@
 """The built-ins of logic/built_ins.py as relations in a store, and the meaning of values that rules compute."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 
 import pyarrow.compute as pc

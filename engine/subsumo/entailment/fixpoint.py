@@ -1,7 +1,5 @@
 """Stratified Datalog in the store, round after round until nothing is new."""
 
-from __future__ import annotations
-
 from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -12,18 +10,7 @@ from subsumo.logic.datalog import Argument, Atom, NotDatalog, Rule, Stratum, is_
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
 from subsumo.logic.seminaive import RANK, Compiler, RulePlan, compares_order
 from subsumo.logic.syntax_tree import Symbol
-from subsumo.relational.plan import (
-    ROUND,
-    TRIPLES,
-    Compare,
-    Distinct,
-    Plan,
-    Project,
-    SemiJoin,
-    Table,
-    Union,
-    select,
-)
+from subsumo.relational.plan import ROUND, TRIPLES, Compare, Distinct, Plan, Project, SemiJoin, Table, Union, select
 from subsumo.store.joins import conjoin
 from subsumo.store.session import Session
 

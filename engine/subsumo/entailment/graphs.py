@@ -1,7 +1,5 @@
 """Graph entailment: does a graph map into the saturation of another?"""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 

@@ -5,8 +5,6 @@ delete and rederive: overdelete whatever has a derivation through a removed trip
 has another. Both steps are Datalog rules made from the given ones, and run as any others do.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Saturation: adding to a store all the triples that its rules derive."""
 
-from __future__ import annotations
-
 from subsumo.entailment.answer_sets import cautious_rows, program_over_data, saturate_on_clingo
 from subsumo.entailment.fixpoint import saturate_in_store
 from subsumo.entailment.schema_triples import first_rows

@@ -1,7 +1,5 @@
 """The triples that state an ontology's axioms, picked out of a store without touching its data."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 

@@ -4,8 +4,6 @@ A statement costs as much as thousands of rows do, so a look-up reads all the tr
 look-ups find them here. Only around a hub, such as a class with many members, does it read just what was asked.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import TypeAlias

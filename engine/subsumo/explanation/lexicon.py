@@ -1,7 +1,5 @@
 """The ids of a search's terms, and the built-in relations over them. It never writes to the store."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import pyarrow as pa

@@ -1,7 +1,5 @@
 """Rules with a part of their body left out. What those derive tells how near a triple is to holding."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Writing proofs as text, JSON and DOT."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any

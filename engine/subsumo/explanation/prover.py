@@ -1,7 +1,5 @@
 """Why a triple holds, or how nearly."""
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial

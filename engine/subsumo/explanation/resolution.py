@@ -5,8 +5,6 @@ primitives of the thread's own logic, and not resolvers, which all threads would
 waits until no other work is left; then all that wait are fetched together.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager

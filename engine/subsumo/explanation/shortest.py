@@ -1,7 +1,5 @@
 """Choosing proofs in a forest: the shortest, by Knuth's generalization of Dijkstra's algorithm."""
 
-from __future__ import annotations
-
 import heapq
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence

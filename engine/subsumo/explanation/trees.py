@@ -1,7 +1,5 @@
 """From the chosen rule instances to steps over terms."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple

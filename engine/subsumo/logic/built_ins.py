@@ -3,8 +3,6 @@
 To add a built-in, give it an entry in BUILT_INS. Saturation, forward chaining and proofs all evaluate that entry.
 """
 
-from __future__ import annotations
-
 import operator
 import re
 from collections.abc import Callable

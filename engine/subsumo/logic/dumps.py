@@ -1,7 +1,5 @@
 """Copies of the programs that clingo is given, as files that replay in plain clingo."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar

@@ -1,7 +1,5 @@
 """The rule set for a reasoning and the user's rule files."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable
 from pathlib import Path

@@ -5,8 +5,6 @@ of the last round. So each rule is run once for each such atom: that atom reads 
 recursive atoms before it read earlier rounds, and the rest read everything.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 

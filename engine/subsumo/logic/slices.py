@@ -1,7 +1,5 @@
 """Parts of a rule set, and which triples its rules read."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The one adapter to clingo."""
 
-from __future__ import annotations
-
 import re
 import subprocess
 import sys

@@ -4,8 +4,6 @@ It has two steps, each a search for minimal sets. First the *candidates*: the mi
 universal plan that are still contained in the query. Then the minimal sets of candidates whose union contains it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import TypeVar

@@ -1,7 +1,5 @@
 """Replacing variables by the terms that they always equal, as under a key, so that more patterns can be dropped."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """Minimizing a query in either language, with the warnings that the result calls for."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial
 

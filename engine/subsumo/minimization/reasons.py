@@ -1,7 +1,5 @@
 """Why a dropped triple pattern or branch was redundant, in terms of what remains."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import filterfalse
 

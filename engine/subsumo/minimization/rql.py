@@ -3,8 +3,6 @@
 A disjunct is minimal when, with the equalities that hold in all its branches applied, no atom can be removed.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product

@@ -1,7 +1,5 @@
 """Dropping the redundant triple patterns and UNION branches of a SPARQL query."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial

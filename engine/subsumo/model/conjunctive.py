@@ -1,7 +1,5 @@
 """Conjunctive queries, and unions of them: the fragment of SPARQL that can be compared and generalized."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

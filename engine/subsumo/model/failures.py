@@ -1,7 +1,5 @@
 """Turning the exceptions of Python and of the engines into the errors that users meet."""
 
-from __future__ import annotations
-
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -4,8 +4,6 @@ The spelling is that of canonical N-Triples, and `?name` for a variable. Two ter
 when their strings are, and the first character tells the kind.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping
 from enum import IntEnum

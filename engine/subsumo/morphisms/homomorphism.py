@@ -4,8 +4,6 @@ Propagation and one greedy descent settle most cases, and all tree-shaped ones. 
 rules/homomorphism.lp, with just the images that survived.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
@@ -247,10 +245,7 @@ class _ComponentSearch:
                 options.append((source, option))
                 for unknown, term in zip(triple, image, strict=True):
                     if unknown in self._around:
-                        pair = (
-                            numbers.setdefault(unknown, len(numbers)),
-                            numbers.setdefault(term, len(numbers)),
-                        )
+                        pair = (numbers.setdefault(unknown, len(numbers)), numbers.setdefault(term, len(numbers)))
                         implied.append((source, option, *pair))
         program = program_text("homomorphism.lp") + solver.facts("image", options) + solver.facts("implies", implied)
         terms = list(numbers)

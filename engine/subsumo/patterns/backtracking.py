@@ -6,8 +6,6 @@ condition. Whether a part can be completed depends only on the images around it,
 answer vertices is searched no further than its first match.
 """
 
-from __future__ import annotations
-
 from collections.abc import Generator, Iterator, Sequence
 from functools import cache, reduce
 from operator import or_

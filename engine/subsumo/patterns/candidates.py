@@ -1,7 +1,5 @@
 """BuildOMCS: the candidate space. It is pruned in the store and loaded in bulk; the search needs nothing else."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import reduce

@@ -1,7 +1,5 @@
 """What can be said of conditions without looking at the graph."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 

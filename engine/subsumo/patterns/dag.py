@@ -1,7 +1,5 @@
 """BuildOMDAG: the pattern's edges and the dependencies between its conditions, directed away from a root."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 from subsumo.model.pattern import NEVER, OntologicalPattern, vertices_of

@@ -5,8 +5,6 @@ make the diagram exponential, and this way it is linear. Conditions have no nega
 undecided test for true tells whether a partial mapping can still be completed.
 """
 
-from __future__ import annotations
-
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field

@@ -3,8 +3,6 @@
 That takes local matching conditions, and vertices that are omitted in groups, as those of a tree witness are.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 

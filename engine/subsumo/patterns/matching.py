@@ -1,7 +1,5 @@
 """Matching ontological graph patterns: set at a time in the store, or by OMatch."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice

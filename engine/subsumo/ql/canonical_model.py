@@ -1,7 +1,5 @@
 """The unnamed individuals behind one answer: as much of the chase as its match needs."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple, TypeAlias

@@ -3,8 +3,6 @@
 The rule files also decide what counts as an axiom: it is a triple whose property or class their bodies read.
 """
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """Tree witnesses: the parts of a query that unnamed individuals can satisfy. rules/tree-witness.lp finds them."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The rules and axioms that a rewriting compiles into the query."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

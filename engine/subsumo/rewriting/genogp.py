@@ -4,8 +4,6 @@ The algorithm printed by Lu et al. gives wrong answers and misses right ones. Th
 vertices and edges with conditions on them, but takes the omission conditions from tree witnesses.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 from subsumo.model.conjunctive import ConjunctiveQuery

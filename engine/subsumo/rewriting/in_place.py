@@ -1,7 +1,5 @@
 """Replacing each basic graph pattern in a query's text. The rest stays as it was written."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from itertools import chain, pairwise
 from typing import NamedTuple

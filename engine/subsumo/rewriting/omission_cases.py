@@ -4,8 +4,6 @@ Cases multiply only among vertices whose omissions depend on each other, that is
 split is on the vertex that best separates the others, so stars stay linear and chains polynomial.
 """
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 

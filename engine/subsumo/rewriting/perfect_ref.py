@@ -5,8 +5,6 @@ The TBox is closed, so its steps can come in a fixed order. First, atoms are red
 axiom apply. Then each atom is replaced by all that lies under it. Tree witnesses play no part.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product

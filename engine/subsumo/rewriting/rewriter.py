@@ -1,7 +1,5 @@
 """Rewriting the text of a query into a pattern, SPARQL or SQL that needs no reasoning."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 

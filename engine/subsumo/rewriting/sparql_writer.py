@@ -1,7 +1,5 @@
 """Writing a formula as SPARQL 1.1 that needs no reasoning."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from subsumo.model.pattern import SOMETHING

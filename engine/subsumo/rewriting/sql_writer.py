@@ -1,7 +1,5 @@
 """Writing a formula as standard SQL over a table `triples(s, p, o)` of terms in canonical N-Triples spelling."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from itertools import count
 

@@ -1,7 +1,5 @@
 """Patterns and unions of conjunctive queries as formulas, which can be written as plain SPARQL or SQL."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from itertools import count

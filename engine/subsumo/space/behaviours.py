@@ -4,8 +4,6 @@ The unnamed individuals of an OWL 2 QL ontology get behaviours too. That does th
 and 2 of Chortaras, Giazitzoglou and Stamou, and also covers inverse inclusions, where a query climbs back to a parent.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache

@@ -4,8 +4,6 @@ Every tree is an intersection of classes and of trees with a single branch, so o
 Answers are sets of behaviours, and trees with the same answers share one entry.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache

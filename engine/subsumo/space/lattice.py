@@ -3,8 +3,6 @@
 The objects are numbered groups of answers that no query tells apart. The given sets are the *attributes*.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 
 from pyroaring import BitMap, FrozenBitMap

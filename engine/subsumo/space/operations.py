@@ -1,7 +1,5 @@
 """The operations on conjunctive queries in section 2 of Chortaras, Giazitzoglou and Stamou."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 from subsumo.model.conjunctive import ConjunctiveQuery

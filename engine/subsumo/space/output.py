@@ -1,7 +1,5 @@
 """A query space as text, JSON, DOT and HTML."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict

@@ -1,7 +1,5 @@
 """What a query space tells a data owner: coverage, imbalance, and regularities that the ontology does not state."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 

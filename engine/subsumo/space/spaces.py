@@ -1,7 +1,5 @@
 """A query space: a lattice of answer sets, and the queries that stand for them."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence

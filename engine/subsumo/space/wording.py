@@ -1,7 +1,5 @@
 """Tree-shaped queries in plain words."""
 
-from __future__ import annotations
-
 import re
 
 from subsumo.model.terms import Term, split_iri

@@ -1,7 +1,5 @@
 """Graphs in Graphviz's DOT language."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 from subsumo.model.terms import Term, Triple, is_blank, is_literal

@@ -1,7 +1,5 @@
 """Axioms in Turtle, with their class expressions and lists written in place."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 
 from subsumo.model.terms import Term, Triple, is_blank

@@ -1,7 +1,5 @@
 """The HTTP headers and error pages that a client must deal with."""
 
-from __future__ import annotations
-
 import html
 import re
 import time

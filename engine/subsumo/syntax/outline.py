@@ -1,7 +1,5 @@
 """A rooted graph as an indented outline."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping, Sequence
 

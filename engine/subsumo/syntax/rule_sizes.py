@@ -1,7 +1,5 @@
 """A guard for clingo's parser, which recurses on terms, multiplies pools out, and lets large numbers wrap."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Stop patterns: the triples to leave out of descriptions, one pattern to a line."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Text files as people save them, and output that is whole or absent."""
 
-from __future__ import annotations
-
 import bz2
 import codecs
 import gzip

@@ -1,7 +1,5 @@
 """Running a query for the page, and telling which rows reasoning added, and why."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 from itertools import islice

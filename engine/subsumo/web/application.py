@@ -1,7 +1,5 @@
 """The routes."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Callable, Generator
 from functools import partial

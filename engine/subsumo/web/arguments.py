@@ -1,7 +1,5 @@
 """What the page sends with a call."""
 
-from __future__ import annotations
-
 import json
 from typing import Any, TypeAlias
 

@@ -1,7 +1,5 @@
 """The Explore view: steps through the query space, which is built in the background."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Callable
 

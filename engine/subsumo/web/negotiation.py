@@ -1,7 +1,5 @@
 """Choosing a result format by the Accept header."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping
 

@@ -1,7 +1,5 @@
 """The query operation of the SPARQL 1.1 Protocol."""
 
-from __future__ import annotations
-
 from collections.abc import Generator
 from urllib.parse import parse_qsl
 

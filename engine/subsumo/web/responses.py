@@ -1,7 +1,5 @@
 """Responses that the engine computes."""
 
-from __future__ import annotations
-
 import asyncio
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Listening, serving, and stopping cleanly."""
 
-from __future__ import annotations
-
 import ipaddress
 import logging
 import os

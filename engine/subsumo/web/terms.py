@@ -1,7 +1,5 @@
 """Terms as the page shows them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 
 from subsumo.commonality.resources import best_labels

@@ -1,7 +1,5 @@
 """Comparing, minimizing and generalizing queries under the knowledge base's own axioms, and comparing answers."""
 
-from __future__ import annotations
-
 from subsumo.api.boundary import inner
 from subsumo.api.compare import comparison_report
 from subsumo.api.generalize import generalize_queries

@@ -1,7 +1,5 @@
 """Running the engine on threads, each piece of work within a time limit, so that the event loop only moves bytes."""
 
-from __future__ import annotations
-
 import asyncio
 import threading
 import warnings

@@ -1,7 +1,5 @@
 """The triples in a store as a model of δ_Mod: a schema, and the proper extents."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from pathlib import Path
 

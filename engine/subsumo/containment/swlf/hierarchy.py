@@ -1,7 +1,5 @@
 """The class and property hierarchies of an SWLF schema, as rules/swlf.lp derives them from the stated links."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """Reading RDF triples as an SWLF schema."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """Between triple patterns and SWLF atoms."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import count
 

@@ -1,7 +1,5 @@
 """The answer set of a union of conjunctive queries over relations in the store."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 
 from subsumo.model.swlf import EQUAL, Disjunct

@@ -1,7 +1,5 @@
 """An ontological graph pattern as JSON. Terms are spelled as in its text; conditions are trees."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Callable, Mapping
 from typing import Any, NoReturn, TypeVar

@@ -1,7 +1,5 @@
 """The text of an ontological graph pattern. docs/patterns.md has the grammar."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any, Literal

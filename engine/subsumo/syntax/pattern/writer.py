@@ -1,7 +1,5 @@
 """An ontological graph pattern as text, and as DOT."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Mapping
 from urllib.parse import quote, unquote

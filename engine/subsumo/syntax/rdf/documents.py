@@ -1,7 +1,5 @@
 """Opening a document: a file, standard input or a URL, compressed or not, as a stream of UTF-8."""
 
-from __future__ import annotations
-
 import bz2
 import codecs
 import gzip

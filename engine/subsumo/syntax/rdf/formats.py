@@ -1,7 +1,5 @@
 """Telling RDF syntaxes apart, by content first and by extension second."""
 
-from __future__ import annotations
-
 import re
 from enum import Enum
 

@@ -1,7 +1,5 @@
 """Guards for the JSON-LD parser, which recurses on nesting, and drops what it cannot map without a word."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterator
 from itertools import chain, islice

@@ -4,8 +4,6 @@ The fast path splits lines at their first two spaces and validates each distinct
 only lines that are valid and already in canonical spelling; all others go to the full parser.
 """
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor

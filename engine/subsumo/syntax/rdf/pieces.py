@@ -1,7 +1,5 @@
 """Files of N-Triples or N-Quads, cut into pieces that other processes read side by side."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace

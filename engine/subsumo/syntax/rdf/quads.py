@@ -1,7 +1,5 @@
 """The full parser, pyoxigraph, for every syntax."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import IO, cast

@@ -1,7 +1,5 @@
 """Reading all the inputs of one knowledge base: files, folders, standard input, URLs, graphs and triples."""
 
-from __future__ import annotations
-
 import hashlib
 import os
 import re

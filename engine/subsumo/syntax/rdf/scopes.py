@@ -1,7 +1,5 @@
 """Keeping the blank nodes of sources apart: each source's labels start with its own scope, such as `_:f1_`."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import count

@@ -4,8 +4,6 @@ That parser accepts a file that is cut short, expands entities without bound, ke
 line. Expat in front of it does each of these properly.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from html import escape

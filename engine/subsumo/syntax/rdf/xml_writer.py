@@ -1,7 +1,5 @@
 """Writing RDF/XML. It cannot express every graph, and pyoxigraph's writer answers such a graph with malformed XML."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, partial

@@ -1,7 +1,5 @@
 """The classes, properties, resources and literals that an RQL query names."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NoReturn
 

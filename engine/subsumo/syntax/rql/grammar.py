@@ -1,7 +1,5 @@
 """RQL text to a syntax tree, with errors in users' words."""
 
-from __future__ import annotations
-
 import re
 from functools import cache
 from importlib.resources import files

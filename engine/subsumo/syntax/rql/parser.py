@@ -1,7 +1,5 @@
 """Telling RQL from SPARQL, and parsing it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 

@@ -7,8 +7,6 @@ $C{X}           c_sub(e, c), c_ext(e, x)  {X}^@P{Y}       p_ext(x, p, y)
 $C{X;$D}        c_sub(d, c), and $D{X}    an end {X;$C}   the same, and $C{X}
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count

@@ -1,7 +1,5 @@
 """The first two phases of the backward translation: finding RQL's patterns among SWLF atoms."""
 
-from __future__ import annotations
-
 from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import product

@@ -1,7 +1,5 @@
 """How a query's constants and variables are spelled, so that they are read back as the same."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterable, Mapping
 from itertools import count

@@ -1,7 +1,5 @@
 """SWLF queries as text: in RQL, by the backward translation of Serfiotis, Koffina and Tannen, or in their notation."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 
 from subsumo.model.errors import InputError

@@ -1,7 +1,5 @@
 """Taking triple patterns and branches out of a query's text. What holds none of them stays as it was written."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence

@@ -1,7 +1,5 @@
 """The grammar of expressions."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from difflib import get_close_matches

@@ -1,7 +1,5 @@
 """SPARQL 1.1 queries, from text to algebra (sections 19 and 18.2 of the recommendation)."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Asking a SPARQL endpoint, with timeouts and bounded retries."""
 
-from __future__ import annotations
-
 import http.client
 import json
 import math

@@ -1,7 +1,5 @@
 """XPath's regular expressions, which REGEX and REPLACE take, in the dialect of the `regex` package."""
 
-from __future__ import annotations
-
 import re
 import sys
 from typing import Any

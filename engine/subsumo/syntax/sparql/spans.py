@@ -3,8 +3,6 @@
 Here every basic graph pattern holds one triple, and equal patterns at two places are two objects.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """SPARQL's tokens, and the terms that they spell. Turtle spells terms the same way."""
 
-from __future__ import annotations
-
 import re
 from array import array
 from collections.abc import Callable, Iterator, Sequence

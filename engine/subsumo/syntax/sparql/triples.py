@@ -1,22 +1,10 @@
 """Triple patterns, with their abbreviations and property paths."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import count, groupby
 from typing import TypeAlias
 
-from subsumo.model.algebra import (
-    BGP,
-    STEP_END,
-    STEP_START,
-    Call,
-    Filter,
-    GraphPattern,
-    Join,
-    Repetition,
-    Union,
-)
+from subsumo.model.algebra import BGP, STEP_END, STEP_START, Call, Filter, GraphPattern, Join, Repetition, Union
 from subsumo.model.terms import Term
 from subsumo.model.vocabulary import RDF
 from subsumo.syntax.sparql.tokens import TermParser
@@ -49,7 +37,7 @@ def _link(predicate: Term) -> Path:
 
 
 class TriplesParser(TermParser):
-    _numbers: count[int] | None = None
+    _numbers: Iterator[int] | None = None
 
     def fresh(self) -> Term:
         """A blank node with a label that no query can spell."""

@@ -1,7 +1,5 @@
 """Writing basic graph patterns as tidy SPARQL."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from textwrap import indent
 
