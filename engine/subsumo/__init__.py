@@ -57,29 +57,24 @@ __all__ = [
 ]
 
 # Imported on first use, so that `subsumo --help` loads no engine.
-_MODULES = {
-    "CommonSubsumer": "api.rooted_graphs",
-    "Endpoint": "api.endpoint",
-    "KnowledgeBase": "api.knowledge_base",
-    "Ontology": "api.ontology",
-    "Pattern": "api.pattern",
-    "Proof": "api.proof",
-    "Query": "api.query",
-    "Result": "api.results",
-    "RootedGraph": "api.rooted_graphs",
-    "compare": "api.compare",
-    "minimize": "api.minimize",
-    "minimize_all": "api.minimize",
-    "universal_plan": "api.minimize",
-    **dict.fromkeys(("concatenate", "condense", "intersect", "project"), "api.query_operations"),
-    "entails": "api.knowledge_base",
-    "generalize_graphs": "api.generalize",
-    "generalize_queries": "api.generalize",
-    "rule_files": "api.rule_reports",
-    "rewrite": "api.rewrite",
-    "saturate": "api.generalize",
-    "time_limit": "monitor",
+_NAMES = {
+    "api.compare": ["compare"],
+    "api.endpoint": ["Endpoint"],
+    "api.generalize": ["generalize_graphs", "generalize_queries", "saturate"],
+    "api.knowledge_base": ["KnowledgeBase", "entails"],
+    "api.minimize": ["minimize", "minimize_all", "universal_plan"],
+    "api.ontology": ["Ontology"],
+    "api.pattern": ["Pattern"],
+    "api.proof": ["Proof"],
+    "api.query": ["Query"],
+    "api.query_operations": ["concatenate", "condense", "intersect", "project"],
+    "api.results": ["Result"],
+    "api.rewrite": ["rewrite"],
+    "api.rooted_graphs": ["CommonSubsumer", "RootedGraph"],
+    "api.rule_reports": ["rule_files"],
+    "monitor": ["time_limit"],
 }
+_MODULES = {name: module for module, names in _NAMES.items() for name in names}
 
 if not TYPE_CHECKING:
 

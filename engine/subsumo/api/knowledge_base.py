@@ -43,8 +43,8 @@ if TYPE_CHECKING:
 
     from subsumo.api.check import Violations
     from subsumo.api.proof import Proof
+    from subsumo.explanation.proof_trees import Step
     from subsumo.explanation.prover import Prover
-    from subsumo.explanation.steps import Step
 
 
 @public_class

@@ -6,7 +6,7 @@ import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 from subsumo.api.boundary import as_node, inner, public_class, wrap
 from subsumo.api.display import Records
@@ -19,9 +19,6 @@ from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError, notify
 from subsumo.model.terms import Term, is_literal
 from subsumo.syntax.prefixes import Prefixes
-
-if TYPE_CHECKING:
-    pass
 
 Resources: TypeAlias = "Iterable[Resource] | QueryLike"
 

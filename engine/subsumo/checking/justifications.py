@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -10,8 +9,9 @@ from functools import cached_property, lru_cache
 from subsumo.checking.clashes import CLASH
 from subsumo.entailment.schema_triples import SATURATED, Schema, having, schema_triples, triples_of
 from subsumo.logic.forward_chaining import Closure, Fact, Program
-from subsumo.logic.rule_files import TRIPLE, RuleSet, shipped_path
+from subsumo.logic.rule_files import TRIPLE, RuleSet
 from subsumo.logic.slices import keeping
+from subsumo.model.graphs import by_key
 from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import OWL, RDF, RDFS
 from subsumo.ql.closure import SOME
@@ -40,7 +40,7 @@ def _program(rules: RuleSet, is_universal: bool) -> Program:
     Membership passes up the hierarchy a step at a time anyway. Only users' rules, and axioms about every individual
     (`is_universal`), read the closure itself.
     """
-    if is_universal or any(file.path != shipped_path(file.path.name) for file in rules.files):
+    if is_universal or not all(file.is_shipped for file in rules.files):
         return Program(rules)
     return Program(keeping(rules, lambda statement: statement.name not in ("rdfs11", "ext1", "ext2")))
 
@@ -154,11 +154,9 @@ class Justifier:
     def _around(self, source: Plan, terms: Sequence[Term]) -> dict[Term, list[Triple]]:
         session = self._session
         others = select(source, Compare("p", "<>", session.ids([RDF.type]).get(RDF.type, 0)))
-        found: defaultdict[Term, list[Triple]] = defaultdict(list)
-        for triple in triples_of(session, having(session, source, "s", terms), having(session, others, "o", terms)):
-            for term in {triple[0], triple[2]}:
-                found[term].append(triple)
-        return {term: found[term] for term in terms}
+        triples = triples_of(session, having(session, source, "s", terms), having(session, others, "o", terms))
+        found = by_key((term, triple) for triple in triples for term in {triple[0], triple[2]})
+        return {term: found.get(term, []) for term in terms}
 
     def _justification(
         self, trace: _Trace, goals: Sequence[Fact], chain: tuple[Term, ...] = (), clash: tuple[Term, ...] | None = None
@@ -197,11 +195,7 @@ class _Trace:
 
     @cached_property
     def own_existentials(self) -> dict[Term, list[Fact]]:
-        found: dict[Term, list[Fact]] = {}
-        for fact in self.closure.derivations:
-            if fact[0] == SOME:
-                found.setdefault(fact[1][0], []).append(fact)
-        return found
+        return by_key((fact[1][0], fact) for fact in self.closure.derivations if fact[0] == SOME)
 
     def leaves(self, goals: Sequence[Fact]) -> list[Triple]:
         """Return the given triples of one proof. It follows each fact's first derivation, which is never circular."""

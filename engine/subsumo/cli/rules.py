@@ -47,10 +47,8 @@ def rules(
             lines = [json.dumps(list(map(asdict, reports)), default=str, indent=2)]
         else:
             width = max(len(report.name) for report in reports)
-            rows = [
-                ("file", "statements", "runs on", "note"),
-                *((r.name, r.statements, r.engine, r.note) for r in reports),
-            ]
+            heading = ("file", "statements", "runs on", "note")
+            rows = [heading, *((r.name, r.statements, r.engine, r.note) for r in reports)]
             lines = [f"{name:<{width}}  {size:>10}  {engine:<7}  {note}" for name, size, engine, note in rows]
         emit([f"{line}\n".encode() for line in lines], output)
 

@@ -51,11 +51,8 @@ def space(
             "broader": here.generalizations() if here else [],
         }
         if syntax == "json":
-            found = {
-                "node": here and describe(here),
-                **{name: list(map(describe, nodes)) for name, nodes in steps.items()},
-            }
-            lines = [json.dumps(found, ensure_ascii=False, indent=1)]
+            neighbours = {name: list(map(describe, nodes)) for name, nodes in steps.items()}
+            lines = [json.dumps({"node": here and describe(here), **neighbours}, ensure_ascii=False, indent=1)]
         else:
             lines = [f"{here.text}: {plural(here.count, 'answer')}\n\n{here.label}"] if here else []
             lines += (line for name, nodes in steps.items() if nodes for line in (name.title(), *listed(nodes)))

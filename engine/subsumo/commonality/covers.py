@@ -3,9 +3,10 @@
 Algorithms 1, 2 and 5 of El Hassad, Goasdoué and Jaudoin, "Learning Commonalities in RDF and SPARQL".
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from subsumo.model.graphs import by_key
 from subsumo.model.terms import Term, Triple, is_constant
 from subsumo.monitor import checkpoint
 
@@ -35,13 +36,11 @@ class AntiUnifier:
 
 def cover_graph(first: Iterable[Triple], second: Iterable[Triple], above: AntiUnifier) -> list[Triple]:
     """Anti-unify every pair of triples with the same property, since RDF has no blank properties."""
-    by_property = defaultdict(list)
-    for subject, property_, object_ in second:
-        by_property[property_].append((subject, object_))
+    by_property = by_key((property_, (subject, object_)) for subject, property_, object_ in second)
     cover: list[Triple] = []
     for subject, property_, object_ in first:
         checkpoint()
-        cover += ((above(subject, s), property_, above(object_, o)) for s, o in by_property[property_])
+        cover += ((above(subject, s), property_, above(object_, o)) for s, o in by_property.get(property_, ()))
     return cover
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Protocol
 
-from subsumo.commonality.rooted import Rooted, by_subject
-from subsumo.model.terms import Term, Triple, is_literal
+from subsumo.commonality.rooted import Rooted
+from subsumo.model.terms import Term, Triple, by_subject, is_literal
 from subsumo.monitor import checkpoint
 
 

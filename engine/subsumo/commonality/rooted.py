@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from subsumo.model.terms import Term, Triple, is_constant, substitute
+from subsumo.model.terms import Term, Triple, by_subject, is_constant, substitute
 from subsumo.model.vocabulary import RDF
 from subsumo.monitor import checkpoint
 from subsumo.morphisms.homomorphism import TripleIndex, find_homomorphism
@@ -30,13 +30,6 @@ def entails(a: Rooted, b: Rooted) -> bool:
     if is_constant(b.root) and b.root != a.root:
         return False
     return find_homomorphism(b.triples, TripleIndex(a.triples), {b.root: a.root}) is not None
-
-
-def by_subject(triples: Iterable[Triple]) -> dict[Term, list[Triple]]:
-    about: dict[Term, list[Triple]] = {}
-    for triple in triples:
-        about.setdefault(triple[0], []).append(triple)
-    return about
 
 
 def connected(root: Term, triples: Iterable[Triple]) -> Rooted:

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 from subsumo.commonality.covers import AntiUnifier
 from subsumo.commonality.rooted import Rooted
 from subsumo.model.errors import LimitError
+from subsumo.model.graphs import by_key
 from subsumo.model.terms import Term, Triple, is_constant
 from subsumo.monitor import checkpoint
 
@@ -104,10 +105,7 @@ def _undominated(triples: Iterable[Triple]) -> set[Term]:
     first: dict[frozenset[Context], Term] = {}
     for term, around in contexts.items():
         first.setdefault(frozenset(around), term)
-    holders: defaultdict[Context, list[frozenset[Context]]] = defaultdict(list)
-    for role in first:
-        for context in role:
-            holders[context].append(role)
+    holders = by_key((context, role) for role in first for context in role)
     kept = set()
     for role, term in first.items():
         checkpoint()

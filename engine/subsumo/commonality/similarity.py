@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from subsumo.commonality.rooted import Rooted, by_subject
+from subsumo.commonality.rooted import Rooted
 from subsumo.model.errors import LimitError
-from subsumo.model.terms import Term, is_constant
+from subsumo.model.terms import Term, by_subject, is_constant
 from subsumo.model.vocabulary import RDF
 from subsumo.monitor import checkpoint
 

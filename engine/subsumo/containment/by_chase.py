@@ -6,14 +6,7 @@ from typing import TypeAlias
 
 from subsumo.containment.by_saturation import never_matches
 from subsumo.containment.chase import Chase, ChaseBranch, Theory
-from subsumo.containment.evidence import (
-    Contained,
-    ContainmentMapping,
-    Counterexample,
-    Evidence,
-    Refute,
-    first_candidate,
-)
+from subsumo.containment.evidence import Contained, ContainmentMapping, Counterexample, Evidence, Refute, accept_first
 from subsumo.containment.freezing import freeze
 from subsumo.containment.swlf.translation import to_swlf
 from subsumo.containment.theories import schema_triples
@@ -144,7 +137,7 @@ class ChasingProver:
         self._background = background
 
     def prove(
-        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], refute: Refute = first_candidate
+        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], refute: Refute = accept_first
     ) -> Evidence:
         if never_matches(narrow.body):
             return Contained(())
@@ -155,13 +148,8 @@ class ChasingProver:
             values = iter(example.answer)
             return Counterexample(example.triples, tuple(next(values) if bound else None for bound in _bound(narrow)))
 
-        [evidence] = prove(
-            self.theory,
-            [self._start(narrow)],
-            others,
-            lambda found: refute(map(with_unbound, found)),
-            self._literals(narrow),
-        )
+        start, literals = self._start(narrow), self._literals(narrow)
+        [evidence] = prove(self.theory, [start], others, lambda found: refute(map(with_unbound, found)), literals)
         if isinstance(evidence, Contained):
             return Contained(tuple(ContainmentMapping(alike[m.disjunct], m.terms) for m in evidence.mappings))
         return evidence

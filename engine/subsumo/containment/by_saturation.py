@@ -8,14 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
-from subsumo.containment.evidence import (
-    Contained,
-    ContainmentMapping,
-    Counterexample,
-    Evidence,
-    Refute,
-    first_candidate,
-)
+from subsumo.containment.evidence import Contained, ContainmentMapping, Counterexample, Evidence, Refute, accept_first
 from subsumo.containment.freezing import freeze
 from subsumo.entailment.background import Background
 from subsumo.logic.forward_chaining import Closure
@@ -33,7 +26,7 @@ class SaturatingProver:
         self._background = background
 
     def prove(
-        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], refute: Refute = first_candidate
+        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], refute: Refute = accept_first
     ) -> Evidence:
         saturation = QuerySaturation(self._background, narrow.body)
         if never_matches(narrow.body) or self._clashes(saturation.closure):

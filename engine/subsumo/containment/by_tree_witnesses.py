@@ -8,14 +8,7 @@ from pathlib import Path
 
 from subsumo.checking.clashes import CLASH, Impossible, any_negative, check_rules, impossible
 from subsumo.containment.by_saturation import QuerySaturation, SaturatingProver
-from subsumo.containment.evidence import (
-    Contained,
-    ContainmentMapping,
-    Counterexample,
-    Evidence,
-    Refute,
-    first_candidate,
-)
+from subsumo.containment.evidence import Contained, ContainmentMapping, Counterexample, Evidence, Refute, accept_first
 from subsumo.entailment.background import Background
 from subsumo.logic.forward_chaining import Closure, built_in_facts
 from subsumo.logic.rule_files import RESERVED, TRIPLE
@@ -42,17 +35,14 @@ class QlProver(SaturatingProver):
         self.tbox = close(self._axioms, False, replacements, self._helpers)
         self._witnesses: dict[ConjunctiveQuery, list[TreeWitness]] = {}
         schema = (triple for triple in self._axioms if _is_reserved(triple[1]))
-        self._impossible = (
-            impossible(schema, replacements, False, self._helpers)
-            if any_negative(self._axioms, check_rules(replacements))
-            else Impossible()
-        )
+        can_clash = any_negative(self._axioms, check_rules(replacements))
+        self._impossible = impossible(schema, replacements, False, self._helpers) if can_clash else Impossible()
         if self._impossible.everything or self._clashes(background.closure):
             message = "the ontology is inconsistent, so under ql every query would contain every other"
             raise Inconsistent(message, hint="`subsumo check` says why; -r rdfs ignores its negative axioms")
 
     def prove(
-        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], refute: Refute = first_candidate
+        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], refute: Refute = accept_first
     ) -> Evidence:
         mappings: list[ContainmentMapping] = []
         is_proved = True

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from subsumo.containment.by_chase import prove
-from subsumo.containment.evidence import ContainmentMapping, Counterexample, Evidence, Refute, first_candidate
+from subsumo.containment.evidence import ContainmentMapping, Counterexample, Evidence, Refute, accept_first
 from subsumo.containment.logic import Logic
 from subsumo.containment.refutation import Refuter, Separates
 from subsumo.model.conjunctive import ConjunctiveQuery, readable_labels
@@ -104,7 +104,7 @@ def _direction(logic: Logic, narrow: int, separates: Separates) -> Verdict:
     # A prover that applies every rule runs its candidates itself, a hundred times faster than a knowledge base.
     refuter = Refuter(logic, narrow, order if by_name else None, separates)
     must_run = logic.is_chased or logic.rules_left_out or logic.states_axioms(narrow)
-    refute: Refute = refuter if must_run else first_candidate
+    refute: Refute = refuter if must_run else accept_first
     if logic.reasoning.is_swlf and logic.has_rql:
         evidence = prove(logic.theory(), arranged(logic.in_swlf, narrow), arranged(logic.in_swlf, broad), refute)
         found = Verdict(evidence, logic, own, lambda: True)

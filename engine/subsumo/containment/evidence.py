@@ -35,7 +35,7 @@ Evidence: TypeAlias = Contained | Counterexample | None
 Refute: TypeAlias = Callable[[Iterable[Counterexample]], Counterexample | None]
 
 
-def first_candidate(candidates: Iterable[Counterexample]) -> Counterexample | None:
+def accept_first(candidates: Iterable[Counterexample]) -> Counterexample | None:
     """Accept the first candidate. This is the `Refute` for a prover that has itself run them under all the rules."""
     return next(iter(candidates), None)
 
@@ -50,16 +50,12 @@ class ContainmentProver(Protocol):
 
     def contains(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> bool:
         """Tell whether `prove` would find a proof."""
-        ...
 
     def equalities(self, query: ConjunctiveQuery) -> Mapping[Term, Term]:
         """Map terms that are equal in every match of the body to one representative."""
-        ...
 
     def axioms_behind(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> Sequence[Triple]:
         """Return triples of the ontology's closure that a containment rests on, for a message. May be empty."""
-        ...
 
     def is_stated(self, axiom: Triple) -> bool:
         """Tell whether the ontology states one of those triples, rather than only implying it."""
-        ...

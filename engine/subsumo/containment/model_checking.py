@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from subsumo.containment.theories import MODEL_CHECK, own_rules, rule_file
+from subsumo.containment.theories import MODEL_CHECK, own_rules
 from subsumo.logic import solver
 from subsumo.logic.forward_chaining import built_in_facts
 from subsumo.logic.rule_files import BLANK, CHASED, MUST, TRIPLE, RuleSet
@@ -14,7 +14,7 @@ from subsumo.model.values import order_key
 
 def satisfies(database: Sequence[QueryAtom], rules: RuleSet, in_swlf: bool) -> bool:
     """Check a saturated database. Of the ordinary rules, only those for the dependencies' helpers run again."""
-    own, check = own_rules(rules), rule_file(MODEL_CHECK, rules)
+    own, check = own_rules(rules), rules.file(MODEL_CHECK)
     dependencies = [statement for file in own.files for statement in file.statements if MUST in statement.derives]
     given = (TRIPLE, *CHASED) if in_swlf else (TRIPLE,)
     helpers = {predicate for statement in dependencies for predicate in statement.reads}.difference(given)

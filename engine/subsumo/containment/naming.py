@@ -49,12 +49,8 @@ class Naming:
     def of(cls, query: ParsedQuery, tbox: TBox) -> Naming:
         patterns = tuple(_patterns(with_existentials(query, tbox, named_only=False).query.pattern))
         named = frozenset(term for bgp in patterns for term in unknowns(bgp.triples) if term not in bgp.existential)
-        return cls(
-            named,
-            frozenset(term for bgp in patterns for term in bgp.existential),
-            patterns,
-            not algebra.aggregates(query),
-        )
+        existential = frozenset(term for bgp in patterns for term in bgp.existential)
+        return cls(named, existential, patterns, not algebra.aggregates(query))
 
     def unnamed(self, prover: QlProver) -> set[Term]:
         """Find the existential variables that an unnamed individual can really stand for."""

@@ -6,17 +6,7 @@ from subsumo.containment.chase import Theory
 from subsumo.containment.termination import check_termination
 from subsumo.logic.dependencies import TRIPLE, Dependency, Function, read_dependencies
 from subsumo.logic.numbering import Numbering
-from subsumo.logic.rule_files import (
-    CHASED,
-    DEPTH_GUARD,
-    MUST,
-    Predicate,
-    RuleFile,
-    RuleSet,
-    Statement,
-    read_rule_file,
-    shipped_path,
-)
+from subsumo.logic.rule_files import CHASED, DEPTH_GUARD, MUST, Predicate, RuleFile, RuleSet, Statement
 from subsumo.model.swlf import QueryAtom, SwlfSchema
 from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import RDFS
@@ -38,7 +28,7 @@ def swlf_theory(schema: SwlfSchema | None, closed: bool, rules: RuleSet, shorten
     """Build δ_Mod if there is no schema, δ_RDF for an open one and Δ_RDF for a closed one, with the user's rules."""
     closed = closed and schema is not None
     own, left_out = read_dependencies(own_rules(rules).files)
-    general, also_left_out = read_dependencies([rule_file("swlf.lp", rules)])
+    general, also_left_out = read_dependencies([rules.file("swlf.lp")])
     is_replaced = any(file.path.name == "swlf.lp" for file in rules.files)
     checked, trusted = ([*own, *general], []) if is_replaced else (own, general)
     check_termination(checked, trusted, schema_triples(schema.atoms()) if schema else (), shorten)
@@ -78,13 +68,8 @@ def schema_triples(atoms: Iterable[QueryAtom]) -> Iterator[Triple]:
                 yield from ((property_, RDFS.domain, domain), (property_, RDFS.range, range_))
 
 
-def rule_file(name: str, rules: RuleSet) -> RuleFile:
-    """Return the user's file of that name, or else the shipped one."""
-    return next((file for file in rules.files if file.path.name == name), None) or read_rule_file(shipped_path(name))
-
-
 def _is_shipped(file: RuleFile) -> bool:
-    return file.path == shipped_path(file.path.name) and file.path.name not in CHASE_FILES
+    return file.is_shipped and file.path.name not in CHASE_FILES
 
 
 def _helpers(rules: RuleSet) -> set[Predicate]:
@@ -94,23 +79,21 @@ def _helpers(rules: RuleSet) -> set[Predicate]:
 
 def _machinery(names: Sequence[str], rules: RuleSet, own: Iterable[Dependency]) -> list[Statement]:
     """Return the statements of those files, with the guard on depth if a user's dependency invents values."""
-    statements = [statement for name in names for statement in rule_file(name, rules).statements]
+    statements = [statement for name in names for statement in rules.file(name).statements]
     if any(isinstance(term, Function) for rule in own for atom in rule.alternatives for term in atom.arguments):
-        statements += read_rule_file(shipped_path(DEPTH_GUARD)).statements
+        shipped = RuleSet(())
+        statements += shipped.file(DEPTH_GUARD).statements
         if not any(_MAX_DEPTH in statement.derives for statement in statements):
-            statements += (s for s in read_rule_file(shipped_path("chase.lp")).statements if _MAX_DEPTH in s.derives)
+            statements += (s for s in shipped.file("chase.lp").statements if _MAX_DEPTH in s.derives)
     return statements
 
 
 def _program(
-    machinery: Sequence[Statement],
-    dependencies: Sequence[Dependency],
-    helpers: set[Predicate],
-    facts: Sequence[QueryAtom],
+    machinery: Sequence[Statement], rules: Sequence[Dependency], helpers: set[Predicate], facts: Sequence[QueryAtom]
 ) -> tuple[str, Numbering]:
     numbering = Numbering()
     lines = [statement.text(numbering) + "\n" for statement in machinery]
-    lines += (rule.text(numbering, helpers) for rule in dependencies)
+    lines += (rule.text(numbering, helpers) for rule in rules)
     lines += (f"schema({numbering.atom(*atom)})." for atom in facts)
     lines.append(numbering.declarations(0, "term"))
     return "".join(lines), numbering

@@ -1,15 +1,18 @@
 """Whether a graph follows from a knowledge base."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 from subsumo.database.snapshot import Snapshot
-from subsumo.entailment.graphs import embeds
 from subsumo.model.algebra import BGP, ParsedQuery
-from subsumo.model.terms import Triple, is_constant
+from subsumo.model.terms import Term, Triple, is_constant
 from subsumo.model.vocabulary import RDF
-from subsumo.relational.plan import TRIPLES, well_formed
+from subsumo.morphisms.homomorphism import TripleIndex, find_homomorphism
+from subsumo.relational.plan import TRIPLES, Distinct, Plan, SemiJoin, Union, well_formed
 from subsumo.sparql.existentials import with_existentials
 from subsumo.sparql.queries import answer
+from subsumo.store.session import Session
+from subsumo.store.streaming import stream_triples
 
 _FIRST_MEMBER = f"<{RDF.base}_1>"
 
@@ -24,4 +27,26 @@ def follows(snapshot: Snapshot, conclusion: Sequence[Triple]) -> bool:
             question = with_existentials(ParsedQuery("ASK", BGP(tuple(conclusion))), saturated.tbox, named_only=False)
             return any(answer(session, question.query, saturated.tbox))
         # In the W3C's semantics, a blank node in subject position may stand for a literal's value.
-        return embeds(session, conclusion, TRIPLES if reasoning.is_axiomatic else well_formed(TRIPLES))
+        return _embeds(session, conclusion, TRIPLES if reasoning.is_axiomatic else well_formed(TRIPLES))
+
+
+def _embeds(session: Session, conclusion: Sequence[Triple], stored: Plan = TRIPLES) -> bool:
+    """Whether the conclusion's blank nodes can be mapped so that all its triples are among the stored ones."""
+    constants = {term for triple in conclusion for term in triple if is_constant(term)}
+    ids = session.ids(constants)
+    if len(ids) < len(constants):
+        return False
+    target = TripleIndex(stream_triples(session, _candidates(session, conclusion, ids, stored)) if conclusion else ())
+    return find_homomorphism(conclusion, target) is not None
+
+
+def _candidates(session: Session, triples: Sequence[Triple], ids: Mapping[Term, int], stored: Plan) -> Plan:
+    """The stored triples that agree with the constants of one of the given triples."""
+    by_shape: defaultdict[tuple[str, ...], list[list[int]]] = defaultdict(list)
+    for triple in triples:
+        known = {column: ids[term] for column, term in zip("spo", triple, strict=True) if is_constant(term)}
+        by_shape[tuple(known)].append(list(known.values()))
+    wanted = (
+        session.upload(dict(zip(shape, zip(*rows, strict=True), strict=True))) for shape, rows in by_shape.items()
+    )
+    return Distinct(Union(tuple(SemiJoin(stored, keys) for keys in wanted)), ("s", "p", "o"))

@@ -6,10 +6,9 @@ from itertools import islice
 
 from subsumo.database.answers import Answers, Row
 from subsumo.database.snapshot import Snapshot
-from subsumo.explanation.proof_trees import ProofTree
+from subsumo.explanation.proof_trees import ProofTree, Step
 from subsumo.explanation.provenance import Supporter, explainable_pattern
 from subsumo.explanation.prover import Prover
-from subsumo.explanation.steps import Step
 from subsumo.logic.datalog import Atom
 from subsumo.logic.rule_files import Predicate, RuleSet, load_rules
 from subsumo.model.algebra import ParsedQuery

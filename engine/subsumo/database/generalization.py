@@ -22,6 +22,7 @@ from subsumo.model.errors import InputError, notify
 from subsumo.model.reasoning import Reasoning, reasoning_named
 from subsumo.model.terms import Term, Triple
 from subsumo.store.opening import Location, scratch_store
+from subsumo.syntax.rdf.batch import triples_in
 from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.reader import Data, Reader
 from subsumo.syntax.rdf.sources import is_one_source
@@ -67,8 +68,7 @@ class GraphStream:
         return write_graph(self.batches, syntax, self.prefixes)
 
     def triples(self) -> Iterator[Triple]:
-        for subjects, properties, objects in self.batches:
-            yield from zip(subjects.to_pylist(), properties.to_pylist(), objects.to_pylist(), strict=True)
+        return (triple for columns in self.batches for triple in triples_in(columns))
 
 
 @contextmanager

@@ -1,12 +1,12 @@
 """The ontology that a store holds among its triples."""
 
 from subsumo.containment.ontology import SWRL_RULE
-from subsumo.entailment.schema_triples import having, owl_terms, schema_triples, triples_of
+from subsumo.entailment.schema_triples import RDFS_AXIOMS, having, owl_terms, schema_triples, triples_of
 from subsumo.model.reasoning import Reasoning
 from subsumo.model.terms import Triple, is_blank, is_well_formed
 from subsumo.model.vocabulary import RDF, RDFS
 from subsumo.ql.closure import stored_axioms
-from subsumo.relational.plan import ASSERTED, TRIPLES, SemiJoin, project, well_formed
+from subsumo.relational.plan import ASSERTED, TRIPLES, project, well_formed
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_triples
 
@@ -18,9 +18,7 @@ _DECLARATIONS = (
 
 def stored_schema(session: Session) -> list[Triple]:
     """Return the RDFS statements that hold in a saturated store."""
-    ids = session.ids((RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range))
-    schema = SemiJoin(project(well_formed(TRIPLES), "spo"), session.upload({"p": list(ids.values())}))
-    return list(stream_triples(session, schema))
+    return list(stream_triples(session, having(session, project(well_formed(TRIPLES), "spo"), "p", RDFS_AXIOMS)))
 
 
 def stored_ontology(session: Session, reasoning: Reasoning) -> list[Triple]:

@@ -1,9 +1,9 @@
 """The triples that state an ontology's axioms, picked out of a store without touching its data."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from subsumo.model.terms import Term, Triple, iri, is_blank
+from subsumo.model.graphs import reachable
+from subsumo.model.terms import Term, Triple, by_subject, iri, is_blank
 from subsumo.model.vocabulary import OWL, RDF, RDFS
 from subsumo.relational.plan import TRIPLES, Compare, Distinct, Empty, Plan, SemiJoin, Union, project, scan, select
 from subsumo.store.session import Session
@@ -87,9 +87,7 @@ class Schema:
 
     def __init__(self, triples: Iterable[Triple]) -> None:
         self.triples = list(dict.fromkeys(triples))
-        self._by_subject: defaultdict[Term, list[Triple]] = defaultdict(list)
-        for triple in self.triples:
-            self._by_subject[triple[0]].append(triple)
+        self._by_subject = by_subject(self.triples)
 
     def values(self, subject: Term, property_: Term) -> list[Term]:
         return [o for _, p, o in self._by_subject.get(subject, ()) if p == property_]
@@ -100,11 +98,4 @@ class Schema:
 
     def with_expressions(self, triples: Iterable[Triple]) -> list[Triple]:
         """Return the triples, followed by those of the expressions that they mention."""
-        found = dict.fromkeys(triples)
-        pending = list(found)
-        for subject, _, object_ in pending:
-            for part in (*self.parts(subject), *self.parts(object_)):
-                if part not in found:
-                    found[part] = None
-                    pending.append(part)
-        return list(found)
+        return reachable(triples, lambda triple: (*self.parts(triple[0]), *self.parts(triple[2])))

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import TypeAlias
 
+from subsumo.model.graphs import by_key
 from subsumo.relational.plan import (
     TRIPLES,
     UNBOUND,
@@ -59,10 +60,8 @@ class Asserted:
     def fetch(self, lookups: Collection[Lookup]) -> None:
         """Make the look-ups known, in a few statements for all."""
         self.read_ahead((s, ANY, ANY) if s else (ANY, ANY, o or ANY) for s, _, o in lookups if s or o)
-        shapes: defaultdict[Lookup, list[Lookup]] = defaultdict(list)
-        for lookup in lookups:
-            if self.known(lookup) is None:
-                shapes[tuple(value and 1 for value in lookup)].append(lookup)
+        unknown = (lookup for lookup in lookups if self.known(lookup) is None)
+        shapes = by_key((tuple(value and 1 for value in lookup), lookup) for lookup in unknown)
         for shape, group in shapes.items():
             self._exact.update((lookup, set()) for lookup in group)
             kept = tuple(column for column, kind in zip("spo", shape, strict=True) if kind != ANY)
@@ -131,7 +130,4 @@ class Asserted:
 
 
 def _by_shape(keys: Iterable[Row]) -> dict[tuple[str, ...], list[Row]]:
-    groups: defaultdict[tuple[str, ...], list[Row]] = defaultdict(list)
-    for key in keys:
-        groups[tuple(column for column, value in zip("spo", key, strict=True) if value)].append(key)
-    return groups
+    return by_key((tuple(column for column, value in zip("spo", key, strict=True) if value), key) for key in keys)

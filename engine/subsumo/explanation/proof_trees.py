@@ -1,11 +1,14 @@
-"""Writing proofs as text, JSON and DOT."""
+"""Proofs as data, and written as text, JSON and DOT."""
+
+from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
-from subsumo.explanation.steps import Condition, Step
-from subsumo.model.terms import Term
+from subsumo.model.graphs import reachable
+from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import RDF
 from subsumo.syntax.dot import quoted
 from subsumo.syntax.prefixes import Shortener
@@ -13,12 +16,30 @@ from subsumo.syntax.prefixes import Shortener
 _DEEPEST_INDENT = 40
 
 
+class Condition(NamedTuple):
+    """A part of a rule's body, such as a test or a negation. Each `{}` of the template stands for a term."""
+
+    template: str
+    terms: tuple[Term, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A triple with the rule that gives it, or None if it is asserted. With `missing` parts, it is a near miss."""
+
+    triple: Triple
+    rule: str | None = None
+    premises: tuple[Step, ...] = ()
+    conditions: tuple[Condition, ...] = ()
+    missing: tuple[Condition, ...] = ()
+
+
+@dataclass(eq=False)
 class ProofTree:
     """A proof's last step, with the prefixes to write it by. It is the object behind a `Proof`."""
 
-    def __init__(self, step: Step, prefixes: Mapping[str, str]) -> None:
-        self.step = step
-        self.prefixes = prefixes
+    step: Step
+    prefixes: Mapping[str, str]
 
     def __str__(self) -> str:
         return "\n".join(f"{indent}{text}  [{reason}]" for indent, text, reason in self._lines())
@@ -67,14 +88,7 @@ def _reason(step: Step) -> str:
 
 
 def _numbered(root: Step) -> dict[Step, int]:
-    numbers = {root: 0}
-    steps = [root]
-    for step in steps:
-        for premise in step.premises:
-            if premise not in numbers:
-                numbers[premise] = len(steps)
-                steps.append(premise)
-    return numbers
+    return {step: number for number, step in enumerate(reachable([root], lambda step: step.premises))}
 
 
 def proof_json(proof: ProofTree) -> list[dict[str, Any]]:

@@ -10,9 +10,9 @@ from subsumo.explanation.adornments import Inference
 from subsumo.explanation.asserted import ANY, Asserted, Lookup, Row, fits
 from subsumo.explanation.lexicon import Lexicon
 from subsumo.explanation.near_misses import Relaxation, relaxations
+from subsumo.explanation.proof_trees import Step
 from subsumo.explanation.resolution import Fact, Forest, Instance, resolve
 from subsumo.explanation.shortest import Choice, needed, settle_negation, shortest
-from subsumo.explanation.steps import Step
 from subsumo.explanation.trees import condition, derive
 from subsumo.logic.datalog import Argument, Atom, NotDatalog, is_rule_variable, stratify
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet

@@ -8,9 +8,9 @@ from subsumo.entailment.built_ins import term_of_symbol
 from subsumo.explanation.adornments import COMPARISONS, BodyPart
 from subsumo.explanation.asserted import Row
 from subsumo.explanation.lexicon import Lexicon
+from subsumo.explanation.proof_trees import Condition, Step
 from subsumo.explanation.resolution import Fact
 from subsumo.explanation.shortest import Choice, needed
-from subsumo.explanation.steps import Condition, Step
 from subsumo.logic.datalog import Argument, is_rule_variable
 from subsumo.logic.rule_files import TRIPLE
 from subsumo.logic.syntax_tree import Symbol

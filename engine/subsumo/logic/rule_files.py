@@ -90,6 +90,10 @@ class RuleFile:
     declared: frozenset[Predicate]  # by #defined
     text: str
 
+    @property
+    def is_shipped(self) -> bool:
+        return self.path == shipped_path(self.path.name)
+
 
 @dataclass(frozen=True)
 class RuleSet:
@@ -97,6 +101,10 @@ class RuleSet:
 
     files: tuple[RuleFile, ...]
     apart: tuple[Path, ...] = ()  # the user's replacements for programs that run on their own
+
+    def file(self, name: str) -> RuleFile:
+        """Return its file of that name, or else the shipped one."""
+        return next((file for file in self.files if file.path.name == name), None) or read_rule_file(shipped_path(name))
 
     @property
     def paths(self) -> list[Path]:

@@ -10,6 +10,7 @@ from itertools import product
 from subsumo.containment.by_chase import chase_of, declared
 from subsumo.containment.chase import Chase, Theory
 from subsumo.minimization.backchase import MAX_SETS, distinct, minimal_sets, too_many
+from subsumo.model.graphs import by_key
 from subsumo.model.swlf import C_EXT, C_SUB, EQUAL, P_EXT, P_SUB, SORTS, Disjunct, QueryAtom, RqlQuery
 from subsumo.model.terms import Term, is_constant
 
@@ -98,12 +99,8 @@ def _minimize_disjunct(
     minimal = _fewest_atoms(theory, remaining.substituted(equalities), union)
     for text, atoms in (patterns[index] for index in kept):
         if any(atom.substituted(equalities) not in minimal.atoms for atom in atoms):
-            forced = {
-                sort
-                for a in atoms
-                for t, sort in zip(a.terms, SORTS.get(a.predicate, ""), strict=False)
-                if t in equalities
-            }
+            places = (place for a in atoms for place in zip(a.terms, SORTS.get(a.predicate, ""), strict=False))
+            forced = {sort for term, sort in places if term in equalities}
             why = "the schema leaves one choice for a class or property in it" if forced else "part of it always holds"
             if "r" in forced:
                 why = "a variable in it always equals another term"
@@ -194,9 +191,7 @@ def _with_choices(theory: Theory, plan: Disjunct, original: Disjunct) -> tuple[l
     """
     if not theory.is_closed:
         return list(plan.atoms), []
-    values: dict[Term, list[Term]] = {}
-    for variable, value in chase_of(theory, plan).possible_values():
-        values.setdefault(variable, []).append(value)
+    values = by_key(chase_of(theory, plan).possible_values())
     elements: list[QueryAtom] = []
     orders: dict[Term, str] = {}
     for number, atom in enumerate(plan.atoms):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
+from subsumo.model.graphs import reachable
 from subsumo.model.terms import Term
 
 
@@ -60,9 +61,4 @@ class TBox:
 
     def ancestors(self, generators: tuple[Term, ...]) -> list[Term]:
         """The generators, and those whose witness has one of them somewhere below it."""
-        found = list(generators)
-        seen = set(found)
-        for generator in found:
-            found += sorted(above := self.generators_with.get(generator, set()) - seen)
-            seen |= above
-        return found
+        return reachable(generators, lambda generator: sorted(self.generators_with.get(generator, ())))

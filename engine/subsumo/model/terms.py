@@ -120,6 +120,13 @@ def unknowns(triples: Iterable[Triple]) -> list[Term]:
     return list(dict.fromkeys(term for triple in triples for term in triple if not is_constant(term)))
 
 
+def by_subject(triples: Iterable[Triple]) -> dict[Term, list[Triple]]:
+    about: dict[Term, list[Triple]] = {}
+    for triple in triples:
+        about.setdefault(triple[0], []).append(triple)
+    return about
+
+
 def substitute(triple: Triple, mapping: Mapping[Term, Term]) -> Triple:
     subject, predicate, object_ = triple
     return mapping.get(subject, subject), mapping.get(predicate, predicate), mapping.get(object_, object_)

@@ -4,42 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import reduce
 
-from subsumo.model.pattern import (
-    ALWAYS,
-    NEVER,
-    And,
-    Attribute,
-    Condition,
-    Edge,
-    Omitted,
-    OntologicalPattern,
-    Or,
-    Same,
-    ValueComparison,
-    Vertex,
-    all_of,
-    any_of,
-    atoms_of,
-    vertices_of,
-)
+from subsumo.model import pattern as ogp
+from subsumo.model.graphs import by_key
+from subsumo.model.pattern import ALWAYS, NEVER, Condition, OntologicalPattern, all_of, any_of, atoms_of, vertices_of
 from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint
+from subsumo.patterns import diagram
 from subsumo.patterns.conditions import conditions_of, conjuncts, connects, is_local, relaxed, with_atoms
 from subsumo.patterns.dag import build_dag
-from subsumo.patterns.diagram import (
-    DUMMY,
-    FALSE,
-    TRUE,
-    Adjacent,
-    Among,
-    Compared,
-    Diagram,
-    Entry,
-    Equal,
-    IsMapped,
-    IsOmitted,
-    as_integers,
-)
+from subsumo.patterns.diagram import DUMMY, FALSE, TRUE, Diagram, Entry, as_integers
 from subsumo.patterns.relations import Relations
 from subsumo.relational.plan import Distinct, Join, Plan, SemiJoin, Table, Union, project
 
@@ -72,7 +45,7 @@ def build_candidate_space(relations: Relations, pattern: OntologicalPattern) -> 
     entries = _Entries(relations, refinement.tables, numbers)
     conditions = [entries.node(part) for part in conjuncts(pattern.condition)]
     for edge in pattern.edges:
-        excused = [Omitted(end) for end in (edge.source, edge.target) if refinement.omissions[end] != NEVER]
+        excused = [ogp.Omitted(end) for end in (edge.source, edge.target) if refinement.omissions[end] != NEVER]
         conditions.append(entries.node(any_of((*excused, edge.condition))))
     candidates: list[list[int]] = [[] for _ in dag]
     for vertex in pattern.vertices:
@@ -80,10 +53,10 @@ def build_candidate_space(relations: Relations, pattern: OntologicalPattern) -> 
         found = list(as_integers(relations.session.fetch(table)[0]))
         own = []
         if remaining := [part for part in conjuncts(vertex.condition) if not is_local(part, [vertex.name])]:
-            own.append(entries.node(any_of((Omitted(vertex.name), all_of(remaining)))))
+            own.append(entries.node(any_of((ogp.Omitted(vertex.name), all_of(remaining)))))
             found = [node for node in found if entries.admits(own, number, node)]
         if vertex.omission != NEVER:
-            own.append(entries.diagram.node(IsMapped((number,)), TRUE, entries.node(vertex.omission)))
+            own.append(entries.diagram.node(diagram.IsMapped((number,)), TRUE, entries.node(vertex.omission)))
             found += [DUMMY] * entries.admits(own, number, DUMMY)
         candidates[number] = found
         conditions += own
@@ -97,7 +70,7 @@ def _decided(relations: Relations, pattern: OntologicalPattern) -> OntologicalPa
     """Replace by true or false each atom that speaks of no vertex, or asks for an impossible omission."""
     atoms = dict.fromkeys(atom for condition in conditions_of(pattern) for atom in atoms_of(condition))
     closed = [atom for atom in atoms if not vertices_of(atom)]
-    truth: dict[Condition, Condition] = {Omitted(v.name): NEVER for v in pattern.vertices if v.omission == NEVER}
+    truth: dict[Condition, Condition] = {ogp.Omitted(v.name): NEVER for v in pattern.vertices if v.omission == NEVER}
     for start in range(0, len(closed), _AT_ONCE):
         some = closed[start : start + _AT_ONCE]
         sizes = relations.session.sizes([Distinct(relations.restrict(Join(()), atom), ()) for atom in some])
@@ -106,8 +79,8 @@ def _decided(relations: Relations, pattern: OntologicalPattern) -> OntologicalPa
     def decide(condition: Condition) -> Condition:
         return with_atoms(condition, lambda atom: truth.get(atom, atom))
 
-    vertices = tuple(Vertex(v.name, v.label, decide(v.condition), decide(v.omission)) for v in pattern.vertices)
-    edges = tuple(Edge(edge.source, None, edge.target, decide(edge.condition)) for edge in pattern.edges)
+    vertices = tuple(ogp.Vertex(v.name, v.label, decide(v.condition), decide(v.omission)) for v in pattern.vertices)
+    edges = tuple(ogp.Edge(edge.source, None, edge.target, decide(edge.condition)) for edge in pattern.edges)
     return OntologicalPattern(pattern.answer, vertices, edges, decide(pattern.condition))
 
 
@@ -117,14 +90,14 @@ class _Refinement:
     def __init__(self, relations: Relations, pattern: OntologicalPattern) -> None:
         self.omissions = {vertex.name: vertex.omission for vertex in pattern.vertices}
         self._relations = relations
-        self._incident: dict[Term, list[tuple[Term, Edge]]] = {name: [] for name in self.omissions}
+        self._incident: dict[Term, list[tuple[Term, ogp.Edge]]] = {name: [] for name in self.omissions}
         for edge in pattern.edges:
             self._incident[edge.source].append((edge.target, edge))
             self._incident[edge.target].append((edge.source, edge))
-        self._applied: dict[tuple[Term, Edge], int | None] = {}
+        self._applied: dict[tuple[Term, ogp.Edge], int | None] = {}
         self.tables = {vertex.name: self._initial(vertex) for vertex in pattern.vertices}
 
-    def _initial(self, vertex: Vertex) -> Table:
+    def _initial(self, vertex: ogp.Vertex) -> Table:
         name = vertex.name
         condition = relaxed(vertex.condition, [name])
         if condition == ALWAYS:  # so as not to start from all nodes
@@ -169,13 +142,13 @@ class _Entries:
         return admitted
 
     def node(self, condition: Condition, high: int = TRUE, low: int = FALSE) -> int:
-        if isinstance(condition, And | Or) and not _is_entry(condition):
+        if isinstance(condition, ogp.And | ogp.Or) and not _is_entry(condition):
             for part in reversed(_gathered(condition)):
-                if isinstance(condition, And):
+                if isinstance(condition, ogp.And):
                     high = self.node(part, high, low)
                 else:
                     low = self.node(part, high, low)
-            return high if isinstance(condition, And) else low
+            return high if isinstance(condition, ogp.And) else low
         if condition not in self._loaded:
             self._loaded[condition] = self._load(condition)
         entry = self._loaded[condition]
@@ -185,26 +158,24 @@ class _Entries:
         """Fetch the candidates for which the condition holds. Return None if there are none."""
         relations, names = self._relations, vertices_of(condition)
         vertices, tables = tuple(self._numbers[name] for name in names), [self._tables[name] for name in names]
-        if isinstance(condition, Omitted):
-            return IsOmitted(vertices)
+        if isinstance(condition, ogp.Omitted):
+            return diagram.IsOmitted(vertices)
         if len(names) == 1:
             found = relations.session.fetch(relations.restrict(tables[0], condition))
-            return Among(vertices, set(as_integers(found[tables[0].columns[0]]))) if len(found) else None
-        if isinstance(condition, Same):
-            return Equal(vertices)
-        if isinstance(condition, ValueComparison) and isinstance(condition.right, Attribute):
-            return Compared(vertices, self._values(condition.left), condition.operator, self._values(condition.right))
+            return diagram.Among(vertices, set(as_integers(found[tables[0].columns[0]]))) if len(found) else None
+        if isinstance(condition, ogp.Same):
+            return diagram.Equal(vertices)
+        if isinstance(condition, ogp.ValueComparison) and isinstance(condition.right, ogp.Attribute):
+            left, right = self._values(condition.left), self._values(condition.right)
+            return diagram.Compared(vertices, left, condition.operator, right)
         pairs = relations.session.fetch(SemiJoin(SemiJoin(relations.of(condition, *names), tables[0]), tables[1]))
-        return Adjacent(vertices, pairs) if len(pairs) else None
+        return diagram.Adjacent(vertices, pairs) if len(pairs) else None
 
-    def _values(self, attribute: Attribute) -> dict[int, list[Term]]:
+    def _values(self, attribute: ogp.Attribute) -> dict[int, list[Term]]:
         session, table = self._relations.session, self._tables[attribute.node]
         rows = session.fetch(SemiJoin(self._relations.values(attribute, "one"), table))
         (terms,) = session.decode([rows["one"].combine_chunks()])
-        values: dict[int, list[Term]] = {}
-        for node, term in zip(rows[table.columns[0]].to_pylist(), terms.to_pylist(), strict=True):
-            values.setdefault(node, []).append(term)
-        return values
+        return by_key(zip(rows[table.columns[0]].to_pylist(), terms.to_pylist(), strict=True))
 
 
 def _is_entry(condition: Condition) -> bool:
@@ -213,9 +184,7 @@ def _is_entry(condition: Condition) -> bool:
     return is_local(condition, names) and (len(names) == 1 or (len(names) == 2 and connects(condition)))
 
 
-def _gathered(condition: And | Or) -> list[Condition]:
+def _gathered(condition: ogp.And | ogp.Or) -> list[Condition]:
     """Its parts, with the entries for the same vertices merged into one."""
-    merged: dict[object, list[Condition]] = {}
-    for part in condition.parts:
-        merged.setdefault(frozenset(vertices_of(part)) if _is_entry(part) else part, []).append(part)
-    return list(map(all_of if isinstance(condition, And) else any_of, merged.values()))
+    merged = by_key((frozenset(vertices_of(part)) if _is_entry(part) else part, part) for part in condition.parts)
+    return list(map(all_of if isinstance(condition, ogp.And) else any_of, merged.values()))

@@ -44,6 +44,15 @@ def folded(pattern: OntologicalPattern) -> OntologicalPattern:
     return OntologicalPattern(pattern.answer, tuple(vertices), tuple(edges), all_of(matching[None]))
 
 
+def neighbours_in(pattern: OntologicalPattern) -> dict[Term, set[Term]]:
+    """Map each vertex of a folded pattern to those with which it shares an edge."""
+    neighbours: dict[Term, set[Term]] = {vertex.name: set() for vertex in pattern.vertices}
+    for edge in pattern.edges:
+        neighbours[edge.source].add(edge.target)
+        neighbours[edge.target].add(edge.source)
+    return neighbours
+
+
 def conditions_of(pattern: OntologicalPattern) -> Iterator[Condition]:
     yield pattern.condition
     yield from (condition for vertex in pattern.vertices for condition in (vertex.condition, vertex.omission))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from subsumo.model.pattern import NEVER, OntologicalPattern, vertices_of
 from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint
+from subsumo.patterns.conditions import neighbours_in
 
 
 def build_dag(pattern: OntologicalPattern, sizes: Mapping[Term, int]) -> dict[Term, list[Term]]:
@@ -13,10 +14,7 @@ def build_dag(pattern: OntologicalPattern, sizes: Mapping[Term, int]) -> dict[Te
     The search is breadth first along the pattern's edges. A vertex waits for those that its conditions speak of, as
     long as another one is ready. Dependencies may form a cycle, so that is only a preference.
     """
-    adjacent: dict[Term, set[Term]] = {vertex.name: set() for vertex in pattern.vertices}
-    for edge in pattern.edges:
-        adjacent[edge.source].add(edge.target)
-        adjacent[edge.target].add(edge.source)
+    adjacent = neighbours_in(pattern)
     depends = {v.name: {*vertices_of(v.condition), *vertices_of(v.omission)} - {v.name} for v in pattern.vertices}
     omissible = {vertex.name for vertex in pattern.vertices if vertex.omission != NEVER}
 

@@ -12,6 +12,7 @@ from typing import TypeAlias
 
 import pyarrow as pa
 
+from subsumo.model.graphs import reachable
 from subsumo.model.terms import Term
 from subsumo.patterns.relations import compares
 from subsumo.relational.plan import UNBOUND
@@ -153,12 +154,8 @@ class Diagram:
 
     def scope(self, node: int) -> set[int]:
         """The vertices that the condition speaks of."""
-        seen, pending = set(), [node]
-        while pending:
-            if (node := pending.pop()) > TRUE and node not in seen:
-                seen.add(node)
-                pending += self._nodes[node][1:]
-        return {vertex for node in seen for vertex in self._nodes[node][0].vertices}
+        below = reachable([node], lambda node: self._nodes[node][1:] if node > TRUE else ())
+        return {vertex for node in below if node > TRUE for vertex in self._nodes[node][0].vertices}
 
     def may_hold(self, conditions: Sequence[int], images: Images) -> bool:
         """Exact once all their vertices have images."""

@@ -6,9 +6,10 @@ That takes local matching conditions, and vertices that are omitted in groups, a
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from subsumo.model.graphs import reachable
 from subsumo.model.pattern import ALWAYS, NEVER, Condition, Omitted, OntologicalPattern, Same, all_of, any_of
 from subsumo.model.terms import Term, is_constant, is_variable
-from subsumo.patterns.conditions import conjuncts, disjuncts, is_local, needed
+from subsumo.patterns.conditions import conjuncts, disjuncts, is_local, needed, neighbours_in
 from subsumo.patterns.relations import Relations
 from subsumo.ql.omission import ROOT, Omission, with_omissions
 from subsumo.relational.plan import TAGS, UNBOUND, Compare, Distinct, Plan, Project, Union, project, select
@@ -31,10 +32,7 @@ def omission_groups(pattern: OntologicalPattern) -> list[Group] | None:
     """
     if not all(is_local(condition, vertices) for condition, vertices in _matching_conditions(pattern)):
         return None
-    neighbours: dict[Term, set[Term]] = {vertex.name: set() for vertex in pattern.vertices}
-    for edge in pattern.edges:
-        neighbours[edge.source].add(edge.target)
-        neighbours[edge.target].add(edge.source)
+    neighbours = neighbours_in(pattern)
     reasons: dict[frozenset[Term], dict[Term, list[Condition]]] = {}
     for vertex in pattern.vertices:
         for parts in map(conjuncts, disjuncts(vertex.omission)):
@@ -103,9 +101,4 @@ def _equates(condition: Condition, roots: set[Term]) -> bool:
 
 
 def _reachable(start: Term, neighbours: dict[Term, set[Term]], within: Collection[Term]) -> set[Term]:
-    found, pending = {start}, [start]
-    while pending:
-        new = [other for other in neighbours[pending.pop()] if other in within and other not in found]
-        found.update(new)
-        pending += new
-    return found
+    return set(reachable([start], lambda vertex: (other for other in neighbours[vertex] if other in within)))

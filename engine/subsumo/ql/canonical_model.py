@@ -52,14 +52,12 @@ class CanonicalModel:
         properties = {named.get(p, p) for _, p, _ in component}
         useful = [g for g, e in self._tbox.existentials.items() if any(r.property in properties for r in e.roles)]
         fixed = {term: named[term] for term in unknowns(component) if term in named}
-        starts = self._below(root, useful) if root else self._reachable()
+        below: list[Path] = [(restriction,) for restriction in useful if root and self._member(restriction, root)]
+        starts = [(root, below)] if root else self._reachable()
         for top, paths in starts:
             index, places = self._tree(top, paths, useful, len(hidden))
             if (image := find_homomorphism(component, index, fixed)) is not None:
                 yield {v: self._name(top, places[image[v]]) if image[v] in places else image[v] for v in hidden}
-
-    def _below(self, root: Term, useful: Sequence[Term]) -> Iterator[tuple[Term, list[Path]]]:
-        yield root, [(restriction,) for restriction in useful if self._member(restriction, root)]
 
     def _reachable(self) -> Iterator[tuple[Term, list[Path]]]:
         """For each restriction that has a member at all, a shortest way to its witness from a named individual."""

@@ -19,8 +19,9 @@ from subsumo.logic.numbering import Numbering
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, load_program
 from subsumo.logic.slices import needed_for, patterns_read, terms_listed
 from subsumo.model.errors import InputError
+from subsumo.model.graphs import by_key
 from subsumo.model.reasoning import QL
-from subsumo.model.tbox import Concept, Existential, Role, TBox
+from subsumo.model.tbox import Existential, Role, TBox
 from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import OWL, RDF, RDFS, is_datatype
 from subsumo.relational.plan import TRIPLES
@@ -28,6 +29,7 @@ from subsumo.store.session import Session
 
 SOME = Predicate("some", 3)
 CLOSURE_FILES = (*QL.rule_files, "ql-closure.lp")
+_ANY_FILLER = (OWL.Thing, RDFS.Literal)
 _LIST_PROPERTIES = (RDF.first, RDF.rest)
 
 
@@ -145,10 +147,7 @@ def _may_have_existentials(rules: RuleSet, axioms: Sequence[Triple]) -> bool:
 
 
 def _grouped(pairs: Iterable[tuple[Term, Any]]) -> dict[Term, tuple[Any, ...]]:
-    groups: defaultdict[Term, list[Concept]] = defaultdict(list)
-    for key, value in pairs:
-        groups[key].append(value)
-    return {key: tuple(values) for key, values in groups.items()}
+    return {key: tuple(values) for key, values in by_key(pairs).items()}
 
 
 def _existentials(rows: defaultdict[str, list[Any]]) -> dict[Term, Existential]:
@@ -157,11 +156,7 @@ def _existentials(rows: defaultdict[str, list[Any]]) -> dict[Term, Existential]:
     literal = {restriction for (restriction,) in rows["witness_value"]}
     return {
         node: Existential(
-            node,
-            filler not in (OWL.Thing, RDFS.Literal),
-            roles[node],
-            () if node in literal else classes[node],
-            node in literal,
+            node, filler not in _ANY_FILLER, roles[node], () if node in literal else classes[node], node in literal
         )
         for node, _, filler in rows["promises"]
     }

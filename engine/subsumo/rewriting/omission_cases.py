@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from subsumo.model.errors import LimitError
+from subsumo.model.graphs import by_key
 from subsumo.model.pattern import (
     ALWAYS,
     ANY,
@@ -140,8 +141,5 @@ def _groups(factors: Sequence[_CaseFactor]) -> list[list[_CaseFactor]]:
     for factor in factors:
         merged = frozenset(factor.undecided).union(*(together.get(vertex, ()) for vertex in factor.undecided))
         together.update(dict.fromkeys(merged, merged))
-    groups: dict[frozenset[Term], list[_CaseFactor]] = {}
-    for factor in factors:
-        if factor.undecided:
-            groups.setdefault(together[factor.undecided[0]], []).append(factor)
+    groups = by_key((together[factor.undecided[0]], factor) for factor in factors if factor.undecided)
     return list(groups.values())

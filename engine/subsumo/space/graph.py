@@ -5,17 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 from subsumo.model.conjunctive import ConjunctiveQuery, paired_heads
 from subsumo.model.errors import InputError
+from subsumo.model.graphs import reachable
 from subsumo.model.terms import substitute, unknowns
 from subsumo.monitor import progress
 from subsumo.space.lattice import Extent
 from subsumo.space.operations import subsumes
 from subsumo.space.report import Report
 from subsumo.space.spaces import Row, Space, TreeSpace
-from subsumo.space.wording import in_words
+from subsumo.space.trees import in_words
 from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.sparql.writer import variables_for_blank_nodes, write_select, write_triples
 
@@ -128,12 +129,8 @@ class SpaceGraph:
 
     def _reachable(self, passes: Callable[[AnswerSet], bool]) -> dict[AnswerSet, None]:
         """Find the nodes that pass a test. If a node passes, so must all its ancestors."""
-        found = dict.fromkeys(filter(passes, self.roots))
-        for node in (pending := list(found)):
-            fresh = [child for child in self.children[node] if child not in found and passes(child)]
-            found.update(dict.fromkeys(fresh))
-            pending += fresh
-        return found
+        passes = cache(passes)
+        return dict.fromkeys(reachable(filter(passes, self.roots), lambda node: filter(passes, self.children[node])))
 
     def largest_first(self, extents: Iterable[Extent]) -> list[AnswerSet]:
         return sorted((AnswerSet(self, extent) for extent in extents), key=lambda node: -node.count)

@@ -7,6 +7,7 @@ from html import escape
 from typing import Any
 
 from subsumo.model.errors import plural
+from subsumo.model.graphs import by_key
 from subsumo.model.terms import plain_text
 from subsumo.space.graph import AnswerSet, SpaceGraph
 from subsumo.space.report import Report
@@ -91,18 +92,15 @@ def _html(space: SpaceGraph) -> Iterator[str]:
     def links(nodes: Iterable[AnswerSet]) -> list[str]:
         return [f'<a href="#n{n.id}">{escape(n.text)}</a> <span class="count">{n.count:,}</span>' for n in nodes]
 
-    parents: dict[AnswerSet, list[AnswerSet]] = {node: [] for node in space.children}
-    for broader, narrower in space.edges:
-        parents[narrower].append(broader)
+    parents = by_key((narrower, broader) for broader, narrower in space.edges)
     yield '<!doctype html>\n<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">\n'
     yield f"<title>Query space</title><style>{_STYLE}</style><body>\n"
     for node, children in space.children.items():
         yield f'<section class="node" id="n{node.id}"><a href="#">Overview</a><h1>{escape(node.text)}</h1>'
         yield f"<p>{plural(node.count, 'answer')}</p><pre>{escape(node.label)}</pre>"
         yield section("Some answers", [escape(str(answer)) for answer in describe(node)["sample"]])
-        yield section("Narrower", links(children)) + section("Broader", links(parents[node])) + "</section>\n"
-    yield f'<main id="overview"><h1>Query space</h1><p>{_size(space)}</p>' + section(
-        "Broadest queries", links(space.roots)
-    )
+        yield section("Narrower", links(children)) + section("Broader", links(parents.get(node, ()))) + "</section>\n"
+    yield f'<main id="overview"><h1>Query space</h1><p>{_size(space)}</p>'
+    yield section("Broadest queries", links(space.roots))
     yield from (section(title, [escape(line.strip()) for line in lines]) for title, lines in _sections(space.report))
     yield "</main></body></html>\n"

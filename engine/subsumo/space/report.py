@@ -7,8 +7,7 @@ from subsumo.model.tbox import Concept, Role, TBox
 from subsumo.model.terms import Term
 from subsumo.space.lattice import Extent
 from subsumo.space.spaces import TreeSpace
-from subsumo.space.trees import Tree
-from subsumo.space.wording import in_words, local_name
+from subsumo.space.trees import Tree, in_words, local_name
 
 DOMINANT = 0.8  # of a class's members in one subclass
 UNSORTED = 0.5  # of them in none
@@ -97,11 +96,8 @@ def _follows(lower: Concept, upper: Concept, tbox: TBox) -> bool:
 def _imbalance(
     class_: Term, space: TreeSpace, extents: dict[Concept, Extent], tbox: TBox, named: set[Term]
 ) -> Iterator[str]:
-    below = [
-        c
-        for c in tbox.subconcepts.get(class_, ())
-        if isinstance(c, str) and c in named and not _follows(class_, c, tbox)
-    ]
+    subclasses = (c for c in tbox.subconcepts.get(class_, ()) if isinstance(c, str) and c in named)
+    below = [c for c in subclasses if not _follows(class_, c, tbox)]
     direct = [c for c in below if not any(_follows(c, other, tbox) and not _follows(other, c, tbox) for other in below)]
     if not direct:
         return

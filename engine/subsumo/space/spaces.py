@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 
 from subsumo.model.conjunctive import ConjunctiveQuery
+from subsumo.model.graphs import by_key
 from subsumo.model.terms import Term
 from subsumo.space.behaviours import Behaviours
 from subsumo.space.generation import TreeQueries
@@ -110,9 +111,7 @@ class ListSpace(Space):
             for row in rows:
                 intents[row].add(len(self._queries))
             self._queries.append(query)
-        groups: defaultdict[frozenset[int], list[Row]] = defaultdict(list)
-        for row, intent in intents.items():
-            groups[frozenset(intent)].append(row)
+        groups = by_key((frozenset(intent), row) for row, intent in intents.items())
         self._members: Mapping[int, list[Row]] = dict(enumerate(groups.values()))
         extents = [
             Extent(g for g, intent in enumerate(groups) if number in intent) for number in range(len(self._queries))

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from subsumo.model.terms import Term, Triple, is_blank, literal
+from subsumo.model.terms import Term, Triple, by_subject, is_blank, literal
 from subsumo.model.vocabulary import RDF
 from subsumo.syntax.prefixes import Shortener
 
@@ -29,9 +29,7 @@ def write_outline(
     """
     shorten = Shortener(prefixes)
     uses = Counter(term for triple in triples for term in triple)
-    about: dict[Term, list[Triple]] = {}
-    for triple in triples:
-        about.setdefault(triple[0], []).append(triple)
+    about = by_subject(triples)
     parent: dict[Term, Triple | None] = {root: None}
     queue = [root]
     for subject in queue:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from subsumo.model.terms import Term, Triple, is_iri, is_literal, is_variable
-from subsumo.model.vocabulary import RDF
 from subsumo.syntax.sparql.tokens import TermParser
 
 _HINT = "write one pattern to a line, such as: ?s rdfs:label ?o"
@@ -81,8 +80,7 @@ class _Parser(TermParser):
         if self.token.kind == "variable":
             return self.variable()
         if self.token.text == "a" and what == "a predicate":
-            self.advance()
-            return RDF.type
+            return self.predicate()
         if not self.at_constant():
             self.unexpected(what, _HINT)
         start, term = self.token, self.constant()

@@ -1,19 +1,24 @@
-"""Running a query for the page, and telling which rows reasoning added, and why."""
+"""Running a query for the page: how its terms are shown, which rows reasoning added, and why."""
 
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import islice
 
+from subsumo.commonality.resources import best_labels
+from subsumo.commonality.store_source import StoreSource
 from subsumo.database.answers import Answers, Row, answer_asserted
 from subsumo.database.database import DeductiveDatabase
 from subsumo.database.explaining import explain_answers
+from subsumo.database.snapshot import Snapshot
 from subsumo.explanation.proof_trees import proof_json
 from subsumo.model.algebra import ParsedQuery, Slice
 from subsumo.model.errors import InputError, TimeLimitError, notify
+from subsumo.model.terms import Term, is_iri, is_literal
 from subsumo.monitor import checkpoint, no_time_limit
+from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.web.arguments import Arguments, Report
 from subsumo.web.protocol import answer_request
-from subsumo.web.terms import shown
 
 SHOWN_ROWS = 500
 COUNTED_ROWS = 1_000_000
@@ -86,3 +91,14 @@ def _added(database: DeductiveDatabase, result: Answers, rows: list[Row]) -> set
 def _key(row: Row) -> Row:
     """The blank nodes that a query makes are numbered anew on each run."""
     return tuple("_:" if term and _MADE_BY_THE_QUERY.fullmatch(term) else term for term in row)
+
+
+def shown(snapshot: Snapshot, terms: Iterable[Term], prefixes: Mapping[str, str]) -> dict[Term, Report]:
+    """Describe each term: its full spelling, a short one, whether it is an IRI, and its rdfs:label if it has one."""
+    distinct, shorten = set(terms), Shortener(Prefixes(prefixes).known())
+    with snapshot.materialization().session() as session:
+        labels = best_labels(StoreSource(session), sorted(term for term in distinct if not is_literal(term)))
+    return {
+        term: {"term": term, "short": shorten(term), "isIri": is_iri(term), "label": labels.get(term)}
+        for term in distinct
+    }

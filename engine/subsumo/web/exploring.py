@@ -8,8 +8,8 @@ from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.api.space import Node, QuerySpace
 from subsumo.model.errors import Error, LimitError
 from subsumo.syntax.rdf.rdflib_terms import from_rdflib
+from subsumo.web.answers import shown
 from subsumo.web.arguments import Arguments, Report
-from subsumo.web.terms import shown
 
 _MOST = 100_000
 _WAIT_SECONDS = 1

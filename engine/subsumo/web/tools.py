@@ -33,9 +33,8 @@ class Tools:
             notify(f"generalized under rdfs: under {reasoning}, a least general generalization need not exist")
             reasoning = RDFS_REASONING.name
         queries = arguments.texts("queries")
-        return {
-            "query": str(generalize_queries(queries, "minimal", self._ontology, reasoning, inner(self._kb).rule_paths))
-        }
+        found = generalize_queries(queries, "minimal", self._ontology, reasoning, inner(self._kb).rule_paths)
+        return {"query": str(found)}
 
     def common(self, arguments: Arguments) -> Report:
         found = self._kb.common(*arguments.texts("resources"), depth=arguments.number("depth", 1, _MAX_DEPTH))

@@ -83,10 +83,8 @@ def _linear(rule: Dependency, order: str) -> Dependency:
     match head, rule.premises:
         case Function(name, (x, z)), (Function(_, (_, y)), _) if name == order and not rule.absent:
             is_transitivity = rule.premises == (Function(order, (x, y)), Function(order, (y, z)))
-            if (
-                is_transitivity
-                and len({term for term in (x, y, z) if isinstance(term, str) and is_variable(term)}) == 3
-            ):
+            variables = {term for term in (x, y, z) if isinstance(term, str) and is_variable(term)}
+            if is_transitivity and len(variables) == 3:
                 return replace(rule, premises=(rule.premises[0], Function(_LINK, (y, z))))
     return replace(rule, alternatives=(Function(_LINK, head.arguments),)) if head.name == order else rule
 

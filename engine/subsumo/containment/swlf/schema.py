@@ -6,9 +6,10 @@ from itertools import pairwise
 from pathlib import Path
 
 from subsumo.containment.swlf.hierarchy import Hierarchy, class_hierarchy, property_hierarchy
-from subsumo.entailment.schema_triples import RDFS_AXIOMS
+from subsumo.entailment.schema_triples import RDFS_AXIOMS, owl_terms
 from subsumo.logic.rule_files import read_rule_file, shipped_path
 from subsumo.model.errors import InputError
+from subsumo.model.graphs import by_key, reachable
 from subsumo.model.swlf import SwlfSchema
 from subsumo.model.terms import Term, Triple, is_iri
 from subsumo.model.vocabulary import OWL, RDF, RDFS, USUAL_PREFIXES
@@ -19,13 +20,8 @@ CONSTRAINTS = "swlf.lp"
 _CLASS_KINDS = (RDFS.Class, RDFS.Datatype, OWL.Class)
 _PROPERTY_KINDS = (
     RDF.Property,
-    OWL.ObjectProperty,
-    OWL.DatatypeProperty,
-    OWL.AnnotationProperty,
-    OWL.FunctionalProperty,
-    OWL.InverseFunctionalProperty,
-    OWL.SymmetricProperty,
-    OWL.TransitiveProperty,
+    *owl_terms("ObjectProperty DatatypeProperty AnnotationProperty"),
+    *owl_terms("FunctionalProperty InverseFunctionalProperty SymmetricProperty TransitiveProperty"),
 )
 _TOP = RDFS.Resource
 
@@ -79,17 +75,10 @@ def _stated(triples: Iterable[Triple]) -> dict[Term, set[tuple[Term, Term]]]:
 
 def declaring_types(subclass_pairs: Iterable[tuple[Term, Term]]) -> tuple[set[Term], set[Term]]:
     """Return the types that declare a class, and those that declare a property, each with their subclasses."""
-    children: _Links = {}
-    for lower, upper in subclass_pairs:
-        children.setdefault(upper, []).append(lower)
+    children = by_key((upper, lower) for lower, upper in subclass_pairs)
 
     def below(roots: Iterable[Term]) -> set[Term]:
-        found, pending = set(roots), list(roots)
-        while pending:
-            new = set(children.get(pending.pop(), ())) - found
-            found |= new
-            pending += new
-        return found
+        return set(reachable(roots, lambda class_: children.get(class_, ())))
 
     return below(_CLASS_KINDS), below(_PROPERTY_KINDS)
 

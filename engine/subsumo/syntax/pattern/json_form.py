@@ -4,26 +4,9 @@ import json
 from collections.abc import Callable, Mapping
 from typing import Any, NoReturn, TypeVar
 
+from subsumo.model import pattern as ogp
 from subsumo.model.errors import InputError, LimitError, Position
-from subsumo.model.pattern import (
-    ALWAYS,
-    ANY,
-    NEVER,
-    And,
-    Attribute,
-    Condition,
-    Edge,
-    Label,
-    Link,
-    Omitted,
-    OntologicalPattern,
-    Or,
-    Same,
-    ValueComparison,
-    Vertex,
-    all_of,
-    any_of,
-)
+from subsumo.model.pattern import ALWAYS, ANY, NEVER, Condition, OntologicalPattern, all_of, any_of
 from subsumo.model.terms import Term
 from subsumo.syntax.pattern.parser import OPERATORS, PatternParser, check_vertices, with_ends
 from subsumo.syntax.pattern.writer import PatternShortener, described
@@ -38,24 +21,24 @@ _MAX_DEPTH = 2 * MAX_NESTING  # a pair of brackets holds two levels: an OR of AN
 def write_json(pattern: OntologicalPattern, prefixes: Mapping[str, str]) -> str:
     spell = PatternShortener(prefixes)
 
-    def side(value: Attribute | Term) -> object:
-        return [spell(value.node), spell(value.property)] if isinstance(value, Attribute) else spell(value)
+    def side(value: ogp.Attribute | Term) -> object:
+        return [spell(value.node), spell(value.property)] if isinstance(value, ogp.Attribute) else spell(value)
 
     def tree(condition: Condition) -> object:
         match condition:
-            case And(parts):
+            case ogp.And(parts):
                 return {"and": list(map(tree, parts))} if parts else True
-            case Or(parts):
+            case ogp.Or(parts):
                 return {"or": list(map(tree, parts))} if parts else False
-            case Label(label, node):
+            case ogp.Label(label, node):
                 return {"label": [spell(label), spell(node)]}
-            case Link(label, source, target):
+            case ogp.Link(label, source, target):
                 return {"link": [spell(label), spell(source), spell(target)]}
-            case ValueComparison(left, operator, right):
+            case ogp.ValueComparison(left, operator, right):
                 return {"compare": [side(left), operator, side(right)]}
-            case Same(one, other):
+            case ogp.Same(one, other):
                 return {"same": [spell(one), spell(other)]}
-            case Omitted(vertex):
+            case ogp.Omitted(vertex):
                 return {"omitted": vertex}
 
     body = {
@@ -115,16 +98,16 @@ class JsonParser:
         check_vertices(pattern, lambda _: Position(self._source))
         return pattern
 
-    def _vertex(self, value: object) -> Vertex:
+    def _vertex(self, value: object) -> ogp.Vertex:
         name, label, where, omit = self._fields(value, name=None, label=ANY, where=True, omit=False).values()
         name, label = self._part(name, PatternParser.variable), self._part(label, PatternParser.label)
-        return Vertex(name, label, self._condition(where), self._condition(omit))
+        return ogp.Vertex(name, label, self._condition(where), self._condition(omit))
 
-    def _edge(self, value: object) -> Edge:
+    def _edge(self, value: object) -> ogp.Edge:
         source, label, target, where = self._fields(value, source=None, label=None, target=None, where=True).values()
         source, target = self._part(source, PatternParser.end), self._part(target, PatternParser.end)
         label = None if label is None else self._part(label, PatternParser.label)
-        return Edge(source, label, target, self._condition(where))
+        return ogp.Edge(source, label, target, self._condition(where))
 
     def _condition(self, value: object, depth: int = 0) -> Condition:
         if depth > _MAX_DEPTH:
@@ -136,21 +119,20 @@ class JsonParser:
             case [("and" | "or" as connective, list(parts))]:
                 return (all_of if connective == "and" else any_of)([self._condition(p, depth + 1) for p in parts])
             case [("label", [label, one])]:
-                return Label(self._part(label, iri), self._part(one, node))
+                return ogp.Label(self._part(label, iri), self._part(one, node))
             case [("link", [label, one, other])]:
-                return Link(self._part(label, PatternParser.label), self._part(one, node), self._part(other, node))
+                return ogp.Link(self._part(label, PatternParser.label), self._part(one, node), self._part(other, node))
             case [("same", [one, other])]:
-                return Same(self._part(one, node), self._part(other, node))
+                return ogp.Same(self._part(one, node), self._part(other, node))
             case [("omitted", vertex)]:
-                return Omitted(self._part(vertex, PatternParser.variable))
+                return ogp.Omitted(self._part(vertex, PatternParser.variable))
             case [("compare", [[one, attribute], symbol, right])] if symbol in OPERATORS:
                 operator = OPERATORS[OPERATORS.index(symbol)]
-                left = Attribute(self._part(one, node), self._part(attribute, iri))
+                left = ogp.Attribute(self._part(one, node), self._part(attribute, iri))
                 if isinstance(right, list) and len(right) == 2:
-                    return ValueComparison(
-                        left, operator, Attribute(self._part(right[0], node), self._part(right[1], iri))
-                    )
-                return ValueComparison(left, operator, self._part(right, PatternParser.constant))
+                    second = ogp.Attribute(self._part(right[0], node), self._part(right[1], iri))
+                    return ogp.ValueComparison(left, operator, second)
+                return ogp.ValueComparison(left, operator, self._part(right, PatternParser.constant))
         return self._expected("a condition", value)
 
     def _namespace(self, prefix: str) -> str | None:

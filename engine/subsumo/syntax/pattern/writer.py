@@ -4,22 +4,8 @@ import re
 from collections.abc import Iterator, Mapping
 from urllib.parse import quote, unquote
 
-from subsumo.model.pattern import (
-    ALWAYS,
-    ANY,
-    NEVER,
-    And,
-    Attribute,
-    Condition,
-    Label,
-    Link,
-    Omitted,
-    OntologicalPattern,
-    Or,
-    Same,
-    ValueComparison,
-    Vertex,
-)
+from subsumo.model import pattern as ogp
+from subsumo.model.pattern import ALWAYS, ANY, NEVER, Condition, OntologicalPattern
 from subsumo.model.terms import Term, is_variable
 from subsumo.syntax.dot import quoted
 from subsumo.syntax.prefixes import Shortener
@@ -44,10 +30,10 @@ class PatternShortener(Shortener):
         return unquote(prefix) + ":" + _NEEDS_ESCAPE.sub(r"\\\g<0>", local)
 
 
-def described(pattern: OntologicalPattern) -> tuple[Vertex, ...]:
+def described(pattern: OntologicalPattern) -> tuple[ogp.Vertex, ...]:
     """The vertices, with one that is always omitted for each answer variable that the pattern lacks."""
     names = {vertex.name for vertex in pattern.vertices}
-    return (*pattern.vertices, *(Vertex(name, ANY, NEVER, ALWAYS) for name in pattern.answer if name not in names))
+    return (*pattern.vertices, *(ogp.Vertex(name, ANY, NEVER, ALWAYS) for name in pattern.answer if name not in names))
 
 
 def write_pattern(pattern: OntologicalPattern, prefixes: Mapping[str, str]) -> str:
@@ -94,7 +80,7 @@ def write_pattern_dot(pattern: OntologicalPattern, prefixes: Mapping[str, str]) 
     return "digraph {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"
 
 
-def _heading(vertex: Vertex, spell: PatternShortener) -> str:
+def _heading(vertex: ogp.Vertex, spell: PatternShortener) -> str:
     return vertex.name if vertex.label == ANY else f"{vertex.name} {spell(vertex.label)}"
 
 
@@ -125,30 +111,30 @@ def _wrapped(
 def _words(condition: Condition, spell: PatternShortener) -> Iterator[str]:
     """The pieces between which a line may break: each atom, with the connective and brackets around it."""
     match condition:
-        case And(()) | Or(()):
+        case ogp.And(()) | ogp.Or(()):
             yield "ALWAYS" if condition == ALWAYS else "NEVER"
-        case And(parts) | Or(parts):
+        case ogp.And(parts) | ogp.Or(parts):
             for index, part in enumerate(parts):
                 words = list(_words(part, spell))
-                if isinstance(condition, And) and len(words) > 1:
+                if isinstance(condition, ogp.And) and len(words) > 1:
                     words[0], words[-1] = f"({words[0]}", f"{words[-1]})"
                 if index:
-                    words[0] = f"{'AND' if isinstance(condition, And) else 'OR'} {words[0]}"
+                    words[0] = f"{'AND' if isinstance(condition, ogp.And) else 'OR'} {words[0]}"
                 yield from words
-        case Label(label, node):
+        case ogp.Label(label, node):
             yield f"{spell(label)}({spell(node)})"
-        case Link(label, source, target):
+        case ogp.Link(label, source, target):
             yield f"{spell(label)}({spell(source)}, {spell(target)})"
-        case ValueComparison(left, operator, right):
+        case ogp.ValueComparison(left, operator, right):
             yield f"{_side(left, spell)} {operator} {_side(right, spell)}"
-        case Same(one, other):
+        case ogp.Same(one, other):
             yield f"{spell(one)} = {spell(other)}"
-        case Omitted(vertex):
+        case ogp.Omitted(vertex):
             yield f"OMITTED({vertex})"
 
 
-def _side(side: Attribute | Term, spell: PatternShortener) -> str:
-    if not isinstance(side, Attribute):
+def _side(side: ogp.Attribute | Term, spell: PatternShortener) -> str:
+    if not isinstance(side, ogp.Attribute):
         return spell(side)
     # A full stop right after a prefixed name or a number would be read as part of it.
     return f"{spell(side.node)}{'' if side.node[0] in '?_' else ' '}.{spell(side.property)}"

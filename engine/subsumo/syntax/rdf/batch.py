@@ -31,8 +31,12 @@ class Batch:
         return [spread.slice(column * len(self), len(self)) for column in range(3)]
 
     def triples(self) -> Iterator[Triple]:
-        subjects, predicates, objects = (column.to_pylist() for column in self.columns(self.terms))
-        return zip(subjects, predicates, objects, strict=True)
+        return triples_in(self.columns(self.terms))
+
+
+def triples_in(columns: Iterable[pa.Array]) -> Iterator[Triple]:
+    subjects, predicates, objects = (column.to_pylist() for column in columns)
+    return zip(subjects, predicates, objects, strict=True)
 
 
 def batches_of(triples: Iterable[Triple]) -> Iterator[Batch]:

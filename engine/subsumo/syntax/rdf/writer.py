@@ -11,9 +11,10 @@ import pyarrow.compute as pc
 import pyoxigraph
 
 from subsumo.model.errors import InputError
-from subsumo.model.terms import Term, Triple
+from subsumo.model.terms import Term, Triple, by_subject
 from subsumo.model.vocabulary import RDF, RDFS, XSD
 from subsumo.syntax.prefixes import Prefixes, Shortener
+from subsumo.syntax.rdf.batch import triples_in
 from subsumo.syntax.rdf.documents import ChunkReader
 from subsumo.syntax.rdf.formats import FORMAT_BY_SUFFIX, Format
 from subsumo.syntax.rdf.xml_writer import write_rdf_xml
@@ -45,12 +46,12 @@ def write_graph(batches: Iterable[Sequence[pa.Array]], syntax: Format, prefixes:
         shorten = Shortener(prefixes)
         declared: set[str] = set()
         for columns in batches:
-            body = turtle_statements(_rows(columns), shorten)
+            body = turtle_statements(triples_in(columns), shorten)
             fresh = sorted(shorten.used.keys() - declared)
             declared.update(fresh)
             yield ("".join(f"@prefix {name}: <{prefixes[name]}> .\n" for name in fresh) + body).encode()
     elif syntax is Format.RDF_XML:
-        yield from write_rdf_xml(chain.from_iterable(map(_rows, batches)), prefixes)
+        yield from write_rdf_xml(chain.from_iterable(map(triples_in, batches)), prefixes)
     else:
         yield from _json_ld(map(_n_triples, batches))
 
@@ -67,9 +68,7 @@ def tidy_turtle(triples: Iterable[Triple], prefixes: Mapping[str, str]) -> str:
 
 def grouped(triples: Iterable[Triple], first: Iterable[Term] = ()) -> list[Triple]:
     """The triples by subject, each subject after the one that leads to it, with types before other properties."""
-    about: dict[Term, list[Triple]] = {}
-    for triple in sorted(triples, key=lambda triple: (triple[1] != RDF.type, triple[1])):
-        about.setdefault(triple[0], []).append(triple)
+    about = by_subject(sorted(triples, key=lambda triple: (triple[1] != RDF.type, triple[1])))
     led_to = {triple[2] for some in about.values() for triple in some}
     pending = [*first, *sorted(about, key=led_to.__contains__)][::-1]
     ordered = []
@@ -91,11 +90,6 @@ def turtle_statements(triples: Iterable[Triple], shorten: Shortener) -> str:
         )
         statements.append(f"\n{shorten(subject)} " + " ;\n    ".join(pairs) + " .\n")
     return "".join(statements)
-
-
-def _rows(columns: Sequence[pa.Array]) -> Iterator[Triple]:
-    subjects, predicates, objects = (column.to_pylist() for column in columns)
-    return zip(subjects, predicates, objects, strict=True)
 
 
 def _n_triples(columns: Sequence[pa.Array]) -> bytes:

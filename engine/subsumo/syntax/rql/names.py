@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from difflib import get_close_matches
 
+from subsumo.model.graphs import by_key
 from subsumo.model.swlf import SwlfSchema
 from subsumo.model.terms import Term, iri, split_iri
 
@@ -19,9 +20,8 @@ class LocalNames:
     def __init__(self, schema: SwlfSchema | None) -> None:
         self.schema = schema
         self._members = {"c": schema.superclasses if schema else {}, "p": schema.signatures if schema else {}}
-        self._by_folded: dict[str, list[Term]] = {}
-        for term in {**self._members["c"], **self._members["p"]}:
-            self._by_folded.setdefault(split_iri(term)[1].casefold(), []).append(term)
+        terms = {**self._members["c"], **self._members["p"]}
+        self._by_folded = by_key((split_iri(term)[1].casefold(), term) for term in terms)
 
     @classmethod
     def of(cls, schema: SwlfSchema | None) -> LocalNames:

@@ -81,7 +81,7 @@ class _Select:
 
         written = [(path, list(self._path(path))) for path in paths.children]
         written += [(condition, list(self._condition(condition))) for condition in conditions.children]
-        columns = self._columns(head)
+        columns = self._variables() if head.children == ["*"] else list(head.children)
         self._check_bound([*columns, *self._body], [atom for _, atoms in written for atom in atoms])
         same = {term: self._find(term) for term in self._equal}
         self.names = tuple(map(str, columns))
@@ -142,9 +142,6 @@ class _Select:
 
     def _variables(self) -> list[Token]:
         return list(dict.fromkeys(token for token in self._body if self._variable_sort(token)))
-
-    def _columns(self, head: _Tree) -> list[Token]:
-        return self._variables() if head.children == ["*"] else list(head.children)
 
     def _check_bound(self, tokens: list[Token], atoms: list[QueryAtom]) -> None:
         bound = self._defined.union(*(atom.terms for atom in atoms))

@@ -54,11 +54,9 @@ def write_swlf(disjuncts: Sequence[Disjunct], schema: SwlfSchema | None, prefixe
 
         def written(atom: QueryAtom) -> str:
             arguments = [names[term] for term in atom.terms]
-            return (
-                " = ".join(arguments)
-                if atom.predicate == EQUAL
-                else f"{atom.predicate.upper()}({', '.join(arguments)})"
-            )
+            if atom.predicate == EQUAL:
+                return " = ".join(arguments)
+            return f"{atom.predicate.upper()}({', '.join(arguments)})"
 
         body = ", ".join(map(written, disjunct.atoms)) or "true"
         return f"ans({', '.join(names[term] for term in disjunct.head)}) :- {body}"

@@ -148,11 +148,9 @@ class TermParser:
 
     def unexpected(self, wanted: str, hint: str | None = None) -> NoReturn:
         found = "the end of the text" if self.token.kind == "end" else repr(self.token.text[:40])
-        hint = _STRAY.get(self.token.key) or hint or f"look at the text just before: {self._context()!r}"
+        before = " ".join(self.text[max(0, self.token.offset - 30) : self.token.offset].split())
+        hint = _STRAY.get(self.token.key) or hint or f"look at the text just before: {before!r}"
         self.fail(f"expected {wanted}, found {found}", hint)
-
-    def _context(self) -> str:
-        return " ".join(self.text[max(0, self.token.offset - 30) : self.token.offset].split())
 
     @contextmanager
     def nested(self) -> Iterator[None]:
