@@ -11,7 +11,7 @@ import pytest
 from pyDatalog import pyEngine
 
 import subsumo
-from subsumo.store.duckdb.engine import EmbeddedSession
+from subsumo.store.duckdb.session import EmbeddedSession
 from subsumo.web.application import application
 from subsumo.web.exploring import Explorer
 from subsumo.web.work import Workers

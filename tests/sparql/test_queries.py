@@ -10,7 +10,7 @@ import rdflib
 import subsumo
 from subsumo.model.terms import literal_parts
 from subsumo.model.values import value_of
-from subsumo.store.duckdb.engine import EmbeddedSession
+from subsumo.store.duckdb.session import EmbeddedSession
 from tests.support import EX, MUSEUM, PREFIXES, cli, ex, graph, quiet, spelled, turtle
 
 

@@ -1,4 +1,5 @@
-"""Relational plans over term ids: what rules and queries are compiled to, and what a store runs.
+"""Relational plans, which say what to compute and nothing of the engine that does it.
 
-All is in `plan`, as immutable data. It knows no engine and holds no SQL.
+`plan` has the operators and `scalars` their expressions. `folding.fold` computes a plan over a few given rows at once,
+and `printing.outline` shows one to a reader. Nothing here touches a store.
 """

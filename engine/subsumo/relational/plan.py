@@ -1,20 +1,21 @@
-"""Relational plans over term ids. They say nothing of the engine that runs them.
+"""Relational plans. They say nothing of the engine that runs them.
 
-A relation is a bag of rows with named integer columns. A *weighted* relation also has the column WEIGHT,
-which says how many times its row counts, so that duplicates are counted and not enumerated.
+A relation is a bag of rows with named columns, most of them of term ids. A *weighted* relation also has the column
+WEIGHT, which says how many times its row counts, so that duplicates are counted and not enumerated.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from subsumo.model.terms import Kind
-
-WEIGHT = "n"
-UNBOUND = 0  # the id of no term
+from subsumo.relational.scalars import UNBOUND as UNBOUND
+from subsumo.relational.scalars import WEIGHT as WEIGHT
+from subsumo.relational.scalars import Columns as Columns
+from subsumo.relational.scalars import Scalar
 
 # A column by its name, or an id.
 Operand: TypeAlias = str | int
@@ -46,7 +47,7 @@ class HasKind:
     negated: bool = False
 
 
-Condition: TypeAlias = Compare | HasKind
+Condition: TypeAlias = Compare | HasKind | Scalar
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,15 @@ class Table:
 @dataclass(frozen=True)
 class Empty:
     columns: tuple[str, ...]
+    weighted = False
+
+
+@dataclass(frozen=True)
+class Values:
+    """A few rows of integers, written out."""
+
+    columns: tuple[str, ...]
+    rows: tuple[tuple[int, ...], ...]
     weighted = False
 
 
@@ -89,12 +99,41 @@ class SemiJoin(_Restriction):
     negated: bool = False
 
 
+class SortKey(NamedTuple):
+    """NULL is the least value, and text is ordered by code point."""
+
+    column: str
+    descending: bool = False
+
+
+@dataclass(frozen=True)
+class Slice(_Restriction):
+    """The rows from position `offset` on, `limit` at most, within each group that agrees on the columns `per`."""
+
+    order: tuple[SortKey, ...]
+    offset: int
+    limit: int | None
+    per: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Numbered(_Restriction):
+    """Adds a column with each row's position, from 1. Weights are kept and do not count."""
+
+    order: tuple[SortKey, ...]
+    column: str
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        return (*self.input.columns, self.column)
+
+
 @dataclass(frozen=True)
 class Project:
     """Keeps duplicates and weights."""
 
     input: Plan
-    outputs: tuple[tuple[str, Operand | Tagged], ...]
+    outputs: tuple[tuple[str, Scalar | Tagged], ...]
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
@@ -124,8 +163,13 @@ class Join(_Combination):
 
 
 @dataclass(frozen=True)
+class LeftJoin(_Combination):
+    """The natural join of two inputs, and the rows of the first that have no partner, filled with UNBOUND or NULL."""
+
+
+@dataclass(frozen=True)
 class Union(_Combination):
-    """Keeps duplicates. A column that an input lacks is UNBOUND."""
+    """Keeps duplicates. A column that an input lacks is UNBOUND or NULL."""
 
 
 @dataclass(frozen=True)
@@ -146,13 +190,75 @@ class Count:
     weighted = True
 
 
-Plan: TypeAlias = Table | Empty | Select | SemiJoin | Project | Join | Union | Distinct | Count
+@dataclass(frozen=True)
+class Aggregate:
+    """A row for each combination of values in `keys`; without keys, always one. The outputs may read WEIGHT."""
+
+    input: Plan
+    keys: tuple[str, ...]
+    outputs: tuple[tuple[str, Scalar], ...]
+    weighted = False
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        return (*self.keys, *(name for name, _ in self.outputs))
+
+
+@dataclass(frozen=True)
+class Closure:
+    """The least set of pairs that holds the `seeds`, and holds (a, c) if it holds (a, b) and (b, c) is an edge.
+
+    Both inputs have the columns PAIR. Only `Session.closure` runs it, since not every engine can in one statement.
+    """
+
+    seeds: Plan
+    edges: Plan
+    columns = ("origin", "goal")
+    weighted = False
+
+
+PAIR = Closure.columns
+
+Plan: TypeAlias = (
+    Table
+    | Empty
+    | Values
+    | Select
+    | SemiJoin
+    | Slice
+    | Numbered
+    | Project
+    | Join
+    | LeftJoin
+    | Union
+    | Distinct
+    | Count
+    | Aggregate
+    | Closure
+)
 
 # Every stored fact has the round of reasoning that first derived it, and 0 if it is asserted.
 ROUND = "round"
 TRIPLES = Table("triples", ("s", "p", "o", ROUND))
 ASSERTED = Table("asserted", ("s", "p", "o"))
 TERMS = Table("terms", ("id",))
+
+
+def inputs_of(plan: Plan) -> tuple[Plan, ...]:
+    match plan:
+        case Table() | Empty() | Values():
+            return ()
+        case Join(inputs) | LeftJoin(inputs) | Union(inputs):
+            return inputs
+        case SemiJoin(first, second) | Closure(first, second):
+            return first, second
+    return (plan.input,)
+
+
+def total_order(plan: Plan, order: Sequence[SortKey] = ()) -> tuple[SortKey, ...]:
+    """The keys, and then all other columns, so that only equal rows tie."""
+    keyed = {key.column for key in order}
+    return (*order, *(SortKey(column) for column in plan.columns if column not in keyed))
 
 
 def select(plan: Plan, *conditions: Condition) -> Plan:
@@ -163,6 +269,11 @@ def project(plan: Plan, columns: Iterable[str]) -> Plan:
     """The given columns in the given order; those that the plan lacks are UNBOUND."""
     outputs = tuple((name, name if name in plan.columns else UNBOUND) for name in columns)
     return plan if tuple(name for name, _ in outputs) == plan.columns else Project(plan, outputs)
+
+
+def extend(plan: Plan, outputs: Mapping[str, Scalar]) -> Plan:
+    """The plan with further columns, or with new values in some of its own."""
+    return Project(plan, tuple(({name: name for name in plan.columns} | dict(outputs)).items())) if outputs else plan
 
 
 def scan(relation: Plan, arguments: Sequence[Operand]) -> Plan:
@@ -180,11 +291,3 @@ def scan(relation: Plan, arguments: Sequence[Operand]) -> Plan:
 def well_formed(triples: Plan) -> Plan:
     """Without the triples that only derivations may hold: a literal subject, or a property that is no IRI."""
     return select(triples, HasKind("s", Kind.LITERAL, negated=True), HasKind("p", Kind.IRI))
-
-
-class Columns(dict[str, str]):
-    """Column names for variables, so that users' names never reach an engine."""
-
-    def __missing__(self, variable: str) -> str:
-        self[variable] = name = f"v{len(self)}"
-        return name

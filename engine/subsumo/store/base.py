@@ -121,7 +121,10 @@ class Store(ABC):
             session.is_writer = True
             session.use(None)
             session.catalog.generation += 1
+            session.migrate()
             yield session
+            if self.is_durable:  # Otherwise the first query that reads values does it.
+                session.complete_literals()
 
     def _refuse_reentry(self) -> None:
         if self._changer == threading.get_ident():

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field
 from subsumo.model.errors import InputError, Position
 from subsumo.syntax.rdf.scopes import Origin
 
-FORMAT = 1
+FORMAT = 2
 
 
 @dataclass(frozen=True)
@@ -29,12 +29,13 @@ class Catalog:
     origins: list[Origin] = field(default_factory=list)
     saturations: list[StoredSaturation] = field(default_factory=list)  # the oldest first
     tables_made: int = 0
+    format: int = FORMAT  # It is stored apart from the rest, which a later format may change.
 
     def saturation(self, fingerprint: str) -> StoredSaturation | None:
         return next((stored for stored in self.saturations if stored.fingerprint == fingerprint), None)
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self))
+        return json.dumps({name: value for name, value in asdict(self).items() if name != "format"})
 
     @classmethod
     def from_json(cls, format_: int, text: str, store: str) -> Catalog:
@@ -45,7 +46,7 @@ class Catalog:
             fields = json.loads(text)
             fields["origins"] = [Origin(**origin) for origin in fields["origins"]]
             fields["saturations"] = [StoredSaturation(**stored) for stored in fields["saturations"]]
-            catalog = cls(**fields)
+            catalog = cls(**fields, format=format_)
             # Table names go into SQL.
             if all(stored.table.removeprefix("derived").isdecimal() for stored in catalog.saturations):
                 return catalog

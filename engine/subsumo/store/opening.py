@@ -12,8 +12,8 @@ from subsumo.concurrency import Lock
 from subsumo.model.errors import InputError, Position
 from subsumo.monitor import no_time_limit
 from subsumo.store.base import Store
-from subsumo.store.duckdb.engine import MemoryStore
 from subsumo.store.duckdb.file import FileStore
+from subsumo.store.duckdb.memory import MemoryStore
 
 # None, a path, a URL, or a SparkSession with or without its folder.
 Location: TypeAlias = str | os.PathLike[str] | Any | None

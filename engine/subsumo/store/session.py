@@ -1,55 +1,81 @@
 """What the rest of the engine asks of a store, with the standard SQL for it. Each engine adds its dialect.
 
-A store holds `terms (id, term)`, `asserted (s, p, o)`, and a table `derivedN (s, p, o, round)` for each
+A store holds `terms (id, term)`, `literals`, `asserted (s, p, o)`, and a table `derivedN (s, p, o, round)` for each
 saturation. The last two bits of an id tell the term's kind.
 """
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import count
+from typing import Any, TypeVar
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from subsumo.model.errors import InputError
-from subsumo.model.terms import KIND_BY_INITIAL, Term
+from subsumo.model.terms import KIND_BY_INITIAL, Kind, Term
+from subsumo.relational.folding import FEW_ROWS
 from subsumo.relational.plan import (
     ASSERTED,
     ROUND,
     TERMS,
     TRIPLES,
     UNBOUND,
+    Closure,
+    Compare,
     Condition,
     Empty,
+    Numbered,
     Plan,
+    Project,
     SemiJoin,
+    SortKey,
     Table,
+    Union,
+    Values,
+    select,
 )
-from subsumo.store.catalog import Catalog
-from subsumo.store.sql import condition_sql, stored_columns, to_sql
+from subsumo.relational.scalars import ColumnType, apply, type_of
+from subsumo.store.cache import REMEMBERED_FACTS, REMEMBERED_IDS, Cache
+from subsumo.store.catalog import FORMAT, Catalog
+from subsumo.store.dialect import Dialect
+from subsumo.store.literals import COLUMN, LITERALS, SCHEMA, STORED_LITERALS, literal_rows
+from subsumo.store.sql import SqlWriter, order_by, stored_columns
 from subsumo.syntax.rdf.batch import Batch
 
 _INITIALS = pa.array(list(KIND_BY_INITIAL), pa.large_string())
 _KINDS = pa.array([kind.value for kind in KIND_BY_INITIAL.values()], pa.int64())
-REMEMBERED_IDS = 20_000
 VOCABULARY = "<http://www.w3.org/"
 _COUNTS_AT_ONCE = 100  # engines limit a statement: DuckDB its depth, and PostgreSQL a select list to 1,664 entries
 _STAGED_ROWS = 250_000
+_SORTED_ROWS = 1 << 19
+_LISTED_IDS = 50
+_AROUND_ROWS = 4 * FEW_ROWS
+_DESCRIBED_IDS = 1 << 21
 _FIRST_OWN_NUMBER = 1 << 48  # beyond any stored term
+
+Fact = TypeVar("Fact")
 
 
 class Session(ABC):
     """A connection for one thread, which sees one state of the store. Its temporary tables end with it."""
 
+    dialect: Dialect
+    has_quick_look_ups = True  # whether a statement that finds a few triples costs less than a join of all
     _stored_terms: str  # the dictionary's full name, which no temporary view hides
 
-    def __init__(self, catalog: Catalog, recent_ids: dict[Term, int]) -> None:
+    def __init__(self, catalog: Catalog, cache: Cache) -> None:
         self.catalog = catalog
         self.is_writer = False
         self.ended: InputError | None = None  # set by the store, and raised by any further statement
-        self._recent_ids = recent_ids
+        self.writer = SqlWriter(self.dialect)
+        self.steps: list[tuple[Table, Plan]] | None = None  # a list here gets each plan that is materialized
+        self._cache = cache
+        self._saturation: str | None = None
+        self._literals: Plan | None = None
+        self._stars: dict[Hashable, list[tuple[int, ...]] | None] = {}
         self._written: dict[str, str] = {}  # the table that takes what is written to a view
         self._own_number = _FIRST_OWN_NUMBER
         self._names = (f"work{number}" for number in count())
@@ -71,7 +97,8 @@ class Session(ABC):
     def use(self, saturation: str | None) -> None:
         """Let TRIPLES read the asserted triples and those of a saturation's table, and write to the latter."""
         derived = f" UNION ALL SELECT s, p, o, {ROUND} FROM {saturation}" if saturation else ""
-        self._run(f"CREATE OR REPLACE TEMP VIEW triples AS SELECT s, p, o, 0 AS {ROUND} FROM asserted{derived}")
+        self.writer.views[TRIPLES.name] = f"SELECT s, p, o, 0 AS {ROUND} FROM asserted{derived}"
+        self._saturation = saturation
         self._written[TRIPLES.name] = saturation or TRIPLES.name
 
     def new_saturation(self) -> str:
@@ -91,10 +118,20 @@ class Session(ABC):
 
     # Plans
 
+    def sql(self, plan: Plan) -> str:
+        return self.writer.query(plan)
+
     def materialize(self, plan: Plan) -> Table:
         if isinstance(plan, Table) and plan.size is not None:
             return plan
-        return self._temporary(to_sql(plan), plan)
+        table = self._temporary(self.sql(plan), plan)
+        if self.steps is not None:
+            self.steps.append((table, plan))
+        return table
+
+    def closure(self, seeds: Plan, edges: Plan) -> Table:
+        """Run a `Closure`."""
+        return self.materialize(Closure(seeds, self.materialize(edges)))
 
     def upload(self, columns: Mapping[str, pa.Array | Sequence[int]]) -> Table:
         rows = pa.table({column: pa.array(values, pa.int64()) for column, values in columns.items()})
@@ -118,16 +155,16 @@ class Session(ABC):
         # Triples of one property stay together, so that a scan can skip most of the table.
         order = {TRIPLES: " ORDER BY p, o", ASSERTED: " ORDER BY p"}.get(table, "")
         columns = ", ".join(plan.columns)
-        return self._run(f"INSERT INTO {self._target(table)} ({columns}) SELECT * FROM ({to_sql(plan)}) t{order}")
+        return self._run(f"INSERT INTO {self._target(table)} ({columns}) SELECT * FROM ({self.sql(plan)}) t{order}")
 
     def delete(self, table: Table, condition: Condition) -> None:
-        self._run(f"DELETE FROM {self._target(table)} WHERE {condition_sql(condition)}")
+        self._run(f"DELETE FROM {self._target(table)} WHERE {self.writer.expression(condition)}")
 
     def subtract(self, table: Table, rows: Plan) -> None:
         """Delete the rows that agree with one of `rows` on all the columns of that."""
         target = self._target(table)
         agree = " AND ".join(f"{target}.{column} = u.{column}" for column in rows.columns) or "1 = 1"
-        self._run(f"DELETE FROM {target} WHERE EXISTS (SELECT 1 FROM ({to_sql(rows)}) u WHERE {agree})")
+        self._run(f"DELETE FROM {target} WHERE EXISTS (SELECT 1 FROM ({self.sql(rows)}) u WHERE {agree})")
 
     def drop(self, table: Table) -> None:
         self._run(f"DROP TABLE {table.name}")
@@ -137,37 +174,65 @@ class Session(ABC):
 
     def sizes(self, plans: Sequence[Plan]) -> list[int]:
         """The number of stored rows of each plan, whatever their weights."""
-        if len(plans) > _COUNTS_AT_ONCE:
-            return self.sizes(plans[:_COUNTS_AT_ONCE]) + self.sizes(plans[_COUNTS_AT_ONCE:])
-        counts = ", ".join(f"(SELECT COUNT(*) FROM ({to_sql(plan)}) t) AS c{i}" for i, plan in enumerate(plans))
-        return [column[0].as_py() for column in self._table(f"SELECT {counts}").columns] if plans else []
+        known = list(map(_known_size, plans))
+        unknown = [plan for plan, size in zip(plans, known, strict=True) if size is None]
+        starts = range(0, len(unknown), _COUNTS_AT_ONCE)
+        counted = (size for start in starts for size in self._count(unknown[start : start + _COUNTS_AT_ONCE]))
+        return [next(counted) if size is None else size for size in known]
+
+    def _count(self, plans: Sequence[Plan]) -> list[int]:
+        counts = ", ".join(f"(SELECT COUNT(*) FROM ({self.sql(plan)}) t) AS c{i}" for i, plan in enumerate(plans))
+        return [column[0].as_py() for column in self._table(f"SELECT {counts}").columns]
+
+    def remembered(self, key: Hashable, compute: Callable[[], Fact]) -> Fact:
+        """Compute a fact about TRIPLES once for all the sessions that read this state and saturation."""
+        facts, key = self._cache.facts, (self._saturation, key)
+        fact: Any = compute() if self.is_writer or key not in facts else facts[key]
+        if not self.is_writer and len(facts) < REMEMBERED_FACTS:
+            facts[key] = fact
+        return fact  # type: ignore[no-any-return]
 
     def fetch(self, plan: Plan, limit: int | None = None) -> pa.Table:
         """The rows, or any `limit` of them, sorted by their ids."""
-        some = to_sql(plan) if limit is None else f"SELECT * FROM ({to_sql(plan)}) t LIMIT {limit}"
+        some = self.sql(plan) if limit is None else f"SELECT * FROM ({self.sql(plan)}) t LIMIT {limit}"
         return self._table(f"SELECT * FROM ({some}) t ORDER BY {', '.join(plan.columns) or stored_columns(plan)[0]}")
 
     def scroll(self, plan: Plan, most: int) -> Iterator[pa.Table] | None:
         """Stream the rows in the order of their ids. Return None if there are over `most`, or there is no cursor."""
         return None
 
+    def sort(self, plan: Plan, order: Sequence[SortKey], limit: int | None = None) -> Iterator[pa.Table]:
+        """Stream the rows in order: all, or at least the first `limit`."""
+        if limit is not None and limit <= _SORTED_ROWS:
+            yield self._table(f"SELECT * FROM ({self.sql(plan)}) t {order_by(order)} LIMIT {limit}")
+        else:
+            yield from self._sorted(plan, tuple(order))
+
+    def _sorted(self, plan: Plan, order: tuple[SortKey, ...]) -> Iterator[pa.Table]:
+        """A table can spill to disk, and other statements can run while it is read."""
+        table = self._temporary(self.sql(placed := Numbered(plan, order, "place")), placed)
+        for start in range(0, table.size or 0, _SORTED_ROWS):
+            some = select(table, Compare("place", ">", start), Compare("place", "<=", start + _SORTED_ROWS))
+            yield self._table(f"{self.sql(some)} ORDER BY place").drop_columns("place")
+        self.drop(table)
+
     # Terms
 
     def ids(self, terms: Iterable[Term]) -> dict[Term, int]:
         """The ids of those terms that the dictionary holds."""
-        known = {term: self._recent_ids.get(term) for term in terms}
+        known = {term: self._cache.ids.get(term) for term in terms}
         if missing := [term for term, id_ in known.items() if id_ is None]:
-            found = self._look_up(pa.table({"term": pa.array(missing, pa.large_string())}))
-            known.update(dict.fromkeys(missing, UNBOUND))
-            known.update(zip(found["term"].to_pylist(), found["id"].to_pylist(), strict=True))
+            known.update(dict.fromkeys(missing, UNBOUND) | self._look_up(missing))
         # A look-up may scan the dictionary, and queries ask for the same few terms again and again.
         ids = {term: id_ for term, id_ in known.items() if id_}
-        if len(self._recent_ids) + len(ids) <= REMEMBERED_IDS:
-            self._recent_ids.update(ids)
+        if len(self._cache.ids) + len(ids) <= REMEMBERED_IDS:
+            self._cache.ids.update(ids)
         return ids
 
-    def _look_up(self, given: pa.Table) -> pa.Table:
-        return self._table("SELECT term, id FROM terms WHERE term IN (SELECT term FROM given)", given)
+    def _look_up(self, terms: Sequence[Term]) -> dict[Term, int]:
+        given = pa.table({"term": pa.array(terms, pa.large_string())})
+        found = self._table("SELECT term, id FROM terms WHERE term IN (SELECT term FROM given)", given)
+        return dict(zip(found["term"].to_pylist(), found["id"].to_pylist(), strict=True))
 
     def intern(self, terms: Iterable[Term]) -> dict[Term, int]:
         """The ids of the terms, which join the dictionary if need be: for a reader, only until its session ends."""
@@ -181,9 +246,13 @@ class Session(ABC):
             ids.update(zip(new, new_ids.to_pylist(), strict=True))
         return ids
 
+    @property
+    def _has_own_terms(self) -> bool:
+        return self._own_number > _FIRST_OWN_NUMBER
+
     def _own_numbers(self, amount: int) -> int:
-        if self._own_number == _FIRST_OWN_NUMBER:
-            self._recent_ids = dict(self._recent_ids)
+        if not self._has_own_terms:
+            self._cache = Cache(dict(self._cache.ids), self._cache.facts)
             self._keep_own_terms()
         self._own_number += amount
         return self._own_number - amount
@@ -202,16 +271,26 @@ class Session(ABC):
     def forget(self, ids: Plan) -> None:
         """Take terms out of the dictionary, by a column `id`."""
         self.subtract(TERMS, ids)
-        self._recent_ids.clear()
+        self.subtract(STORED_LITERALS, ids)
+        self._cache.ids.clear()
 
     def decode(self, columns: Sequence[pa.Array]) -> list[pa.Array]:
         """Turn columns of ids into terms, with null for UNBOUND."""
         if not columns:
             return []
-        given = pa.table({"id": pc.unique(pa.chunked_array(columns))})
-        found = self._table("SELECT id, term FROM terms WHERE id IN (SELECT id FROM given)", given)
+        found = self._entries(pc.unique(pa.chunked_array(columns)))
         ids, terms = found["id"].combine_chunks(), found["term"].cast(pa.large_string()).combine_chunks()
         return [terms.take(pc.index_in(column, ids)) for column in columns]
+
+    def terms(self, ids: Collection[int]) -> dict[int, Term]:
+        """The terms with these ids. For a few, this is quicker than `decode`."""
+        found = self._entries(pa.array(list(ids), pa.int64())).to_pydict() if ids else {"id": [], "term": []}
+        return dict(zip(found["id"], found["term"], strict=True))
+
+    def _entries(self, ids: pa.Array) -> pa.Table:
+        if 0 < len(ids) <= _LISTED_IDS:
+            return self._table(f"SELECT id, term FROM terms WHERE id IN ({', '.join(map(str, ids.to_pylist()))})")
+        return self._table("SELECT id, term FROM terms WHERE id IN (SELECT id FROM given)", pa.table({"id": ids}))
 
     def dictionary(self, containing: str = "", limit: int | None = None) -> pa.Table:
         """The columns `id` and `term` of the terms that contain some text, in any letter case."""
@@ -223,7 +302,74 @@ class Session(ABC):
         """The columns `id` and `term` of the IRIs under the W3C's host, among them all reserved ones."""
         return self._table(f"SELECT id, term FROM terms WHERE term LIKE '{VOCABULARY}%' ORDER BY id")
 
+    # Values
+
+    def literals(self) -> Plan:
+        """The rows of store/literals.py for all the literals in the dictionary."""
+        if self._literals is None:
+            self._literals = self._all_literals()
+        return self._literals
+
+    def _all_literals(self) -> Plan:
+        """A reader cannot add the rows that the store lacks: all in format 1, and those of its own rules' terms."""
+        is_stored = self.catalog.format >= 2
+        lacking = self.remembered("literals", lambda: list(self._described(self._last_described() if is_stored else 0)))
+        parts: list[Plan] = [LITERALS] if is_stored else []
+        if lacking:
+            parts.append(self.keep_literals(pa.concat_tables(lacking)))
+        return Union(tuple(parts)) if parts else Empty(LITERALS.columns)
+
+    def keep_literals(self, rows: pa.Table) -> Table:
+        """A temporary table like LITERALS."""
+        return self.keep(rows.rename_columns(COLUMN), Empty(LITERALS.columns))
+
+    def complete_literals(self) -> None:
+        """Describe the literals that joined the dictionary. New terms always get ids beyond all others."""
+        for rows in self._described(self._last_described()):
+            self._add_literals(rows)
+
+    def _last_described(self) -> int:
+        return self._run(f"SELECT COALESCE(MAX(id), 0) FROM {STORED_LITERALS.name}")
+
+    def _described(self, after: int) -> Iterator[pa.Table]:
+        """The rows for the literals with later ids, except for those that end with this session."""
+        own = f" AND id < {_FIRST_OWN_NUMBER * 4}" if self._has_own_terms else ""
+        literals = f"FROM terms WHERE (id & 3) = {Kind.LITERAL.value}{own} AND id >"
+        while first := self._run(f"SELECT COALESCE(MIN(id), 0) {literals} {after}"):
+            after = first + _DESCRIBED_IDS
+            yield literal_rows(self._table(f"SELECT id, term {literals}= {first} AND id <= {after}"))
+
+    def _add_literals(self, rows: pa.Table) -> None:
+        self._run(f"INSERT INTO {self._target(STORED_LITERALS)} SELECT * FROM given ORDER BY id", rows)
+
+    def migrate(self) -> None:
+        """Bring an older store to the present format. It is part of the change that this session makes."""
+        if self.catalog.format < 2:
+            self._create_format_2_tables()
+        self.catalog.format = FORMAT
+
+    def _create_format_2_tables(self) -> None:
+        self._run(format_2_tables(self.dialect))
+
     # Triples
+
+    def around(self, end: str, ids: Collection[int], property_: int | None, most: int) -> list[tuple[int, ...]] | None:
+        """The triples whose `end`, "s" or "o", is one of the ids, if there are `most` at most."""
+
+        def some(limit: int, *conditions: Condition) -> list[tuple[int, ...]] | None:
+            triples = Project(
+                select(TRIPLES, apply("IN", end, *ids), *conditions), tuple(zip("spo", "spo", strict=True))
+            )
+            rows = self._table(f"{self.sql(triples)} LIMIT {limit + 1}")
+            return list(zip(*rows.to_pydict().values(), strict=True)) if len(rows) <= limit else None
+
+        # One statement serves all the triple patterns of a star.
+        if end == "s" and not self.is_writer and (key := (self._saturation, frozenset(ids))) not in self._stars:
+            self._stars[key] = some(_AROUND_ROWS)
+        if end == "s" and (star := self._stars.get((self._saturation, frozenset(ids)))) is not None:
+            found = [triple for triple in star if property_ in (None, triple[1])]
+            return found if len(found) <= most else None
+        return some(most) if property_ is None else some(most, Compare("p", "=", property_))
 
     def assert_all(self, triples: Table) -> int:
         """Assert what `encode` gave, without regard to any saturation. Returns the number of new triples."""
@@ -239,6 +385,25 @@ class Session(ABC):
     def cover_lines(self, graphs: Sequence[Table], size: int) -> Iterable[bytes] | None:
         """The graphs' cover, of `size` triples, as N-Triples. None if the engine leaves the labelling to the caller."""
         return None
+
+
+def literal_columns(dialect: Dialect) -> str:
+    types = (ColumnType.ID, *map(type_of, COLUMN.values()))
+    return ", ".join(f"{name} {dialect.type_name(type_)}" for name, type_ in zip(SCHEMA.names, types, strict=True))
+
+
+def format_2_tables(dialect: Dialect) -> str:
+    """The statements that make the tables which format 1 lacks."""
+    return f"CREATE TABLE literals ({literal_columns(dialect)}); CREATE TABLE quads (s BIGINT, p BIGINT, o BIGINT, g BIGINT)"
+
+
+def _known_size(plan: Plan) -> int | None:
+    match plan:
+        case Table(size=size):
+            return size
+        case Values(_, rows):
+            return len(rows)
+    return 0 if isinstance(plan, Empty) else None
 
 
 def numbered(terms: pa.Array, first: int) -> pa.Array:

@@ -1,7 +1,7 @@
 """A store in a DuckDB file.
 
 It is open read-only, so that any number of processes share it, and is reopened for each change. What a reader
-adds (a saturation under other rules, and the terms that those name) stays in its own memory.
+adds (a saturation under other rules, the terms that those name, and the values that format 1 lacks) stays in its own memory.
 """
 
 from __future__ import annotations
@@ -16,12 +16,13 @@ from pathlib import Path
 import duckdb
 
 from subsumo.model.errors import Error, InputError, Position
-from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint
 from subsumo.store.base import Store, closed
+from subsumo.store.cache import Cache
 from subsumo.store.catalog import FORMAT, Catalog, foreign_store
-from subsumo.store.duckdb.engine import TABLES, Database, EmbeddedSession, disk_error, quoted, transaction
-from subsumo.store.session import Session
+from subsumo.store.duckdb.engine import Database, disk_error, quoted, transaction
+from subsumo.store.duckdb.session import DIALECT, TABLES, EmbeddedSession
+from subsumo.store.session import Session, literal_columns
 from subsumo.syntax.text import file_error
 
 _MAGIC = slice(8, 12)
@@ -46,7 +47,7 @@ class FileStore(Store):
         self.is_closed = False
         self._database: Database | None = None
         self._catalog = Catalog()
-        self._recent_ids: dict[Term, int] = {}
+        self._cache = Cache()
         try:
             self._is_new = not self._path.exists() or self._path.stat().st_size == 0
             if self._is_new:
@@ -139,10 +140,13 @@ class FileStore(Store):
     def _reader(self) -> Database:
         if self._database is None:
             database, self._catalog = self._attached(writable=False)
-            self._recent_ids = {}
+            self._cache = Cache()
             with database.cursor() as cursor:
                 cursor.execute("CREATE TABLE new_terms (id BIGINT, term VARCHAR)")
                 cursor.execute("CREATE VIEW terms AS FROM file.terms UNION ALL FROM new_terms")
+                cursor.execute(f"CREATE TABLE new_literals ({literal_columns(DIALECT)})")
+                stored_literals = "FROM file.literals UNION ALL" if self._catalog.format >= 2 else ""
+                cursor.execute(f"CREATE VIEW literals AS {stored_literals} FROM new_literals")
                 for table in ("asserted", *(stored.table for stored in self._catalog.saturations)):
                     cursor.execute(f"CREATE VIEW {table} AS FROM file.{table}")
             self._database = database
@@ -155,17 +159,17 @@ class FileStore(Store):
 
     @contextmanager
     def _reading(self) -> Iterator[Session]:
-        with self._reader().cursor() as cursor:
-            yield EmbeddedSession(cursor, self._catalog, self._recent_ids)
+        with (database := self._reader()).cursor() as cursor:
+            yield EmbeddedSession(database, cursor, self._catalog, self._cache, True)
 
     @contextmanager
     def _extending(self) -> Iterator[Session]:
         with self._opening:
             database = self._reader()
-        recent_ids = dict(self._recent_ids)
+        cache = self._cache.successor()
         with database.cursor() as cursor, transaction(cursor):
-            yield (session := EmbeddedSession(cursor, deepcopy(self._catalog), recent_ids, "new_terms"))
-        self._catalog, self._recent_ids = session.catalog, recent_ids
+            yield (session := EmbeddedSession(database, cursor, deepcopy(self._catalog), cache, True))
+        self._catalog, self._cache = session.catalog, cache
 
     @contextmanager
     def _changing(self) -> Iterator[Session]:
@@ -175,7 +179,7 @@ class FileStore(Store):
             with database.cursor() as cursor:
                 cursor.execute("USE file")
                 with transaction(cursor):
-                    yield EmbeddedSession(cursor, catalog, {})
+                    yield EmbeddedSession(database, cursor, catalog, Cache(), False)
                     cursor.execute(f"UPDATE subsumo SET format = {FORMAT}, catalog = {quoted(catalog.to_json())}")
                     # A checkpoint that fails during the commit would leave it unclear whether the change was made.
                     cursor.execute("SET checkpoint_threshold = '1000TB'")

@@ -1,0 +1,227 @@
+"""Plans on DuckDB: its dialect, its look-ups and its bulk loading."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+
+from subsumo.model.errors import LimitError
+from subsumo.model.failures import engine_failure
+from subsumo.model.terms import Term
+from subsumo.monitor import Outcome, interruptibly, progress, time_left
+from subsumo.relational.plan import ASSERTED, TRIPLES, UNBOUND, Plan, Table
+from subsumo.store.base import closed
+from subsumo.store.cache import REMEMBERED_IDS, Cache
+from subsumo.store.catalog import Catalog
+from subsumo.store.dialect import Dialect
+from subsumo.store.duckdb.engine import Database, disk_error
+from subsumo.store.duckdb.index import TermIndex, TripleIndex
+from subsumo.store.literals import LITERALS
+from subsumo.store.session import VOCABULARY, Session, format_2_tables, staged
+from subsumo.syntax.rdf.batch import Batch
+
+DIALECT = Dialect(
+    "$t{0}_",
+    {
+        "QUOTIENT": "({0} // {1})",
+        "CONTAINS": "contains({0}, {1})",
+        "ENDS": "ends_with({0}, {1})",
+        "LOWER": "lower({0})",
+        "UPPER": "upper({0})",
+        "MATCHES": "regexp_matches({0}, {1})",
+        "FIRST": "arg_min({0}, row({rest}))",
+        "LAST": "arg_max({0}, row({rest}))",
+    },
+)
+TABLES = f"""CREATE TABLE terms (id BIGINT, term VARCHAR); CREATE TABLE asserted (s BIGINT, p BIGINT, o BIGINT);
+{format_2_tables(DIALECT)}"""
+_PORTION_ROWS = 2_000_000
+_HAS_VOCABULARY = ""  # a key that is no term
+
+# After so many queries that looked up triples in one state, the index of store/duckdb/index.py is worth building.
+INDEXED_AFTER = 10
+_INDEXED_TERMS = 4096  # One scan finds more at once sooner.
+_INDEX_BYTES_A_TRIPLE = 100  # while it is built
+_INDEX_SECONDS_A_TRIPLE = 2e-6  # on a slow machine
+_MOST_INDEX_BYTES = 4_000_000_000
+
+
+@dataclass
+class _Loan:
+    """A table for one statement. DuckDB holds on to whatever it was given until the transaction ends."""
+
+    table: pa.Table
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.table.__arrow_c_stream__(requested_schema)
+
+
+class EmbeddedSession(Session):
+    dialect = DIALECT
+    _stored_terms = "memory.main.terms"
+
+    def __init__(
+        self, database: Database, cursor: duckdb.DuckDBPyConnection, catalog: Catalog, cache: Cache, is_on_views: bool
+    ) -> None:
+        """With `is_on_views`, the tables are views of a file, and new rows go to tables in memory beside them."""
+        super().__init__(catalog, cache)
+        self._database = database
+        self._cursor = cursor
+        self._is_set_up = self._has_looked_up = False
+        self._written |= {name: f"new_{name}" for name in ("terms", "literals") if is_on_views}
+
+    def _run(self, sql: str, given: pa.Table | None = None) -> int:
+        rows = self._guarded(lambda: self._ready().execute(sql, self._parameters(sql)).fetchall(), given)
+        return int(rows[0][0]) if rows else 0
+
+    def _table(self, sql: str, given: pa.Table | None = None) -> pa.Table:
+        return self._guarded(lambda: self._ready().sql(sql, params=self._parameters(sql)).to_arrow_table(), given)
+
+    def _parameters(self, sql: str) -> dict[str, str] | None:
+        return {f"t{number}_": text for number, text in self.writer.parameters(sql).items()} or None
+
+    def _ready(self) -> duckdb.DuckDBPyConnection:
+        """A session that needs no statement does not pay for this one."""
+        if not self._is_set_up:
+            self._cursor.execute("SET enable_progress_bar = false").fetchall()
+            self._is_set_up = True
+        return self._cursor
+
+    def _guarded(self, statement: Callable[[], Outcome], given: pa.Table | None) -> Outcome:
+        if self.ended:
+            raise self.ended
+        loan = _Loan(given)
+        try:
+            if given is not None:
+                self._cursor.register("given", loan)
+            return interruptibly(statement, self._cursor.interrupt)
+        except duckdb.ConnectionException:
+            raise self.ended or closed() from None
+        except duckdb.OutOfMemoryException:
+            hint = "allow more with --memory, or narrow the query"
+            raise LimitError("the store ran out of memory or of room to spill", hint=hint) from None
+        except (duckdb.OutOfRangeException, duckdb.ConversionException):
+            raise LimitError("the query has more than 10^38 solutions", hint="use SELECT DISTINCT") from None
+        except (duckdb.IOException, duckdb.FatalException) as error:
+            raise disk_error(error) from None
+        except duckdb.Error as error:
+            if "expression depth limit" in str(error):
+                hint = "split the longest query, pattern or rule"
+                raise LimitError(
+                    "the work needs an SQL statement that nests over 1,000 levels deep", hint=hint
+                ) from None
+            raise engine_failure("DuckDB", error) from error
+        finally:
+            loan.table = None
+
+    def _all_literals(self) -> Plan:
+        """Even a reader can write to the memory that this process's sessions share."""
+        with self._database.describing:
+            if self.is_writer or "literals" not in self._cache.facts:
+                self.complete_literals()
+                self._cache.facts["literals"] = True
+        return LITERALS
+
+    # Look-ups
+
+    def _index(self, key: object) -> Any:
+        """The index is of the stored state, so it serves no session that has changed anything."""
+        if self.ended:
+            raise self.ended
+        return None if self.is_writer or self._has_own_terms else self._cache.facts.get(("index", key))
+
+    def around(self, end: str, ids: Collection[int], property_: int | None, most: int) -> list[tuple[int, ...]] | None:
+        if index := self._index((self._saturation, end)):
+            return index.around(ids, property_, most)  # type: ignore[no-any-return]
+        found = super().around(end, ids, property_, most)
+        if found is not None and not (self._has_looked_up or self.is_writer or self._has_own_terms):
+            self._has_looked_up = True
+            if next(self.remembered("look-ups", lambda: count(1))) % INDEXED_AFTER == 0:
+                self._build_index()
+        return found
+
+    def _build_index(self) -> None:
+        size = self.remembered("size", lambda: self.sizes([TRIPLES])[0])
+        room, time = self._database.memory, time_left()
+        has_room = size * _INDEX_BYTES_A_TRIPLE <= (room / 4 if room else _MOST_INDEX_BYTES)
+        if not has_room or (time is not None and time < size * _INDEX_SECONDS_A_TRIPLE):
+            return
+        facts, triples, largest = self._cache.facts, self.writer.query(TRIPLES), self._next_number() * 4
+        facts["index", "terms"] = self._index("terms") or TermIndex(self._table)
+        for end in "so":
+            facts["index", (self._saturation, end)] = TripleIndex(self._table, triples, end, largest)
+
+    def terms(self, ids: Collection[int]) -> dict[int, Term]:
+        index = self._index("terms") if len(ids) <= _INDEXED_TERMS else None
+        return index.terms(ids) if index else super().terms(ids)
+
+    def _look_up(self, terms: Sequence[Term]) -> dict[Term, int]:
+        """Without the index, each look-up scans the dictionary. No other process adds to it, so absence is remembered
+        too, and the first scan brings along the whole standard vocabulary, which most look-ups are for."""
+        if len(terms) <= _INDEXED_TERMS // 8 and (index := self._index("terms")):
+            return index.ids(terms)  # type: ignore[no-any-return]
+        known = self._cache.ids
+        if _HAS_VOCABULARY not in known:
+            where = f"term IN (SELECT term FROM given) OR starts_with(term, '{VOCABULARY}')"
+            given = pa.table({"term": pa.array(terms, pa.large_string())})
+            rows = self._table(f"SELECT term, id FROM terms WHERE {where}", given)
+            found = dict(zip(rows["term"].to_pylist(), rows["id"].to_pylist(), strict=True))
+            known.update({term: id_ for term, id_ in found.items() if term.startswith(VOCABULARY)})
+            known[_HAS_VOCABULARY] = UNBOUND
+            found = {term: found[term] for term in terms if term in found}
+        else:
+            found = {} if all(term.startswith(VOCABULARY) for term in terms) else super()._look_up(terms)
+        if len(terms) + len(known) < REMEMBERED_IDS:
+            known.update(dict.fromkeys(set(terms).difference(found), UNBOUND))
+        return found
+
+    # Loading
+
+    def _add_terms(self, given: pa.Table) -> None:
+        super()._add_terms(given)
+        self._cache.ids.update(zip(given["term"].to_pylist(), given["id"].to_pylist(), strict=True))
+
+    def encode(self, batches: Iterable[Batch]) -> Table:
+        self._cache.ids.clear()
+        first = self._next_number()
+        self._run("CREATE TEMP TABLE staged_terms (id BIGINT, term VARCHAR)")
+        self._run("CREATE TEMP TABLE staged_triples (s BIGINT, p BIGINT, o BIGINT)")
+        for terms, triples in staged(batches, first):
+            self._run("INSERT INTO staged_terms FROM given", terms)
+            self._run("INSERT INTO staged_triples FROM given", triples)
+        with progress("Indexing"):
+            known = "UNION ALL FROM terms SEMI JOIN staged_terms USING (term)" if first > 1 else ""
+            self._run(
+                f"""CREATE TEMP TABLE renumbered AS
+                SELECT staged_terms.id AS old, repeated.id AS new FROM staged_terms JOIN (
+                    SELECT term, MIN(id) AS id FROM (FROM staged_terms {known}) GROUP BY term HAVING COUNT(*) > 1
+                ) repeated USING (term) WHERE staged_terms.id <> repeated.id"""
+            )
+            self._run("INSERT INTO terms FROM staged_terms ANTI JOIN renumbered ON id = old")
+            self._run("DROP TABLE staged_terms")
+            encoded = self._temporary(
+                """SELECT COALESCE(a.new, s) AS s, COALESCE(b.new, p) AS p, COALESCE(c.new, o) AS o
+                FROM staged_triples LEFT JOIN renumbered a ON a.old = s
+                LEFT JOIN renumbered b ON b.old = p LEFT JOIN renumbered c ON c.old = o""",
+                ASSERTED,
+            )
+            self._run("DROP TABLE staged_triples; DROP TABLE renumbered")
+        return encoded
+
+    def assert_all(self, triples: Table) -> int:
+        # A range of subjects at a time, since finding duplicates takes several times the triples' memory.
+        end = self._next_number() * 4
+        step = end // ((triples.size or 0) // _PORTION_ROWS + 1) + 1
+        with progress("Indexing"):
+            return sum(
+                self._run(
+                    f"""INSERT INTO asserted SELECT s, p, o FROM (SELECT DISTINCT * FROM {triples.name} WHERE {within})
+                    ANTI JOIN (FROM asserted WHERE {within}) USING (s, p, o) ORDER BY p"""
+                )
+                for within in (f"s >= {start} AND s < {start + step}" for start in range(0, end, step))
+            )
