@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 from subsumo.model import algebra
@@ -18,12 +18,13 @@ from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, Triple, is_constant, is_variable, literal, substitute, unknowns
 from subsumo.model.vocabulary import RDF
 from subsumo.ql.canonical_model import CanonicalModel, Successor
-from subsumo.sparql.evaluation import Evaluator
+from subsumo.sparql.compiler import Compiler
+from subsumo.sparql.context import Context
 from subsumo.sparql.existentials import with_existentials
-from subsumo.sparql.expressions import Interpreter, is_volatile
-from subsumo.sparql.paths import allows_no_step
-from subsumo.sparql.pushdown import Demand, Pushdown
-from subsumo.sparql.queries import constants
+from subsumo.sparql.expressions import is_volatile
+from subsumo.sparql.output import batches
+from subsumo.sparql.shapes import allows_no_step
+from subsumo.sparql.solutions import Demand
 from subsumo.store.session import Session
 
 Binding = Mapping[Term, Term]
@@ -101,7 +102,6 @@ class Supporter:
             while outer is not pattern:
                 outer, marked = algebra.children(outer)[0], algebra.children(marked)[0]
             self._marked = _Marked(marked, is_ql=True)
-        self._ids = session.ids([*constants(query), RDF.type, *(tbox.existentials if tbox else ())])
         self._model = tbox and CanonicalModel(tbox, self._member, lambda name: bool(session.ids([name])))
         self._memberships: dict[tuple[Term, Term | None], Term | None] = {}
 
@@ -139,10 +139,12 @@ class Supporter:
         """Yield the pattern's solutions that agree with `given`. They bind a variable only where the pattern does."""
         variables = in_scope(pattern)
         values = {variable: term for variable, term in given.items() if variable in variables}
-        pushdown = Pushdown(self._session, self._ids, self._tbox)
-        evaluator = Evaluator(self._session, pushdown, Interpreter(self._query.base, (f"_:.new{n}" for n in count())))
-        demand = Demand(frozenset(variables), False, {variable: {term} for variable, term in values.items()})
-        for solution in evaluator.solutions(pattern, demand):
+        context = Context(self._session, self._query.base)
+        demand = Demand(frozenset(variables), False).meeting(context.given(list(values), [tuple(values.values())]))
+        for row in chain.from_iterable(
+            batches(context, Compiler(context, self._tbox).compile(pattern, demand), variables)
+        ):
+            solution = {variable: term for variable, term in zip(variables, row, strict=True) if term}
             if all(solution.get(variable, term) == term for variable, term in values.items()):
                 yield solution
 

@@ -89,7 +89,8 @@ def number_term(number: Number) -> Term:
             lexical = lexical.rstrip("0").rstrip(".")
     elif math.isfinite(value):
         same = _single_precision if rank == FLOAT else float
-        spellings = (f"{value:.{digits}E}" for digits in range(1, 17))
+        fewest = 1 if rank == FLOAT else len(repr(abs(value)).partition("e")[0].replace(".", "").strip("0")) - 1
+        spellings = (f"{value:.{digits}E}" for digits in range(max(fewest, 1), 17))
         mantissa, exponent = next(text for text in spellings if same(float(text)) == value).split("E")
         lexical = f"{mantissa}E{int(exponent)}"
     else:

@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from subsumo.model.graphs import reachable
 from subsumo.model.terms import Term
-from subsumo.patterns.relations import compares
+from subsumo.sparql.functions import holds
 from subsumo.relational.plan import UNBOUND
 
 DUMMY = UNBOUND  # ⊥, the image of an omitted vertex
@@ -133,7 +133,7 @@ class Compared(_Binary):
             if len(self._cached) > _MAX_CACHED:
                 self._cached.clear()
             pairs = ((a, b) for a in self.left.get(one, ()) for b in self.right.get(other, ()))
-            self._cached[one, other] = any(compares(a, self.symbol, b) for a, b in pairs)
+            self._cached[one, other] = any(holds(self.symbol, a, b) for a, b in pairs)
         return self._cached[one, other]
 
 

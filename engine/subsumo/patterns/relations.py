@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from subsumo.model.algebra import Call
 from subsumo.model.pattern import (
     ANY,
     SOMETHING,
@@ -20,9 +21,7 @@ from subsumo.model.pattern import (
     vertices_of,
 )
 from subsumo.model.terms import Kind, Term, is_variable
-from subsumo.model.values import TRUE
 from subsumo.model.vocabulary import OWL, RDF
-from subsumo.monitor import checkpoint
 from subsumo.patterns.conditions import connects, constants
 from subsumo.ql.omission import individuals
 from subsumo.relational.plan import (
@@ -44,22 +43,16 @@ from subsumo.relational.plan import (
     select,
     well_formed,
 )
-from subsumo.sparql.functions import FUNCTIONS
-from subsumo.sparql.operators import ExpressionError
+from subsumo.sparql.computing import filtered
+from subsumo.sparql.conjunctions import objects_of
+from subsumo.sparql.context import Context
+from subsumo.sparql.solutions import Domain, Ids, Solutions
 from subsumo.store.session import Session
-from subsumo.store.streaming import stream_ids
 
 _GRAPH = well_formed(TRIPLES)
 _UNIT = Join(())
 _MAX_SCANS = 4  # for more labels, one pass over the triples is cheaper
 _MAX_STACKED = 6  # engines limit the depth of a statement
-
-
-def compares(left: Term, symbol: str, right: Term) -> bool:
-    try:
-        return FUNCTIONS[symbol](left, right) == TRUE
-    except ExpressionError:
-        return False
 
 
 class Relations:
@@ -84,7 +77,7 @@ class Relations:
         """The rows that meet the condition, extended by the vertices that they lack. Duplicates may appear."""
         match condition:
             case And(parts):
-                # Links first, to avoid cross products; comparisons last, since Python evaluates them.
+                # Links first, to avoid cross products; comparisons last, since they read values.
                 ordered = sorted(parts, key=lambda part: (not connects(part), isinstance(part, ValueComparison)))
                 for count, part in enumerate(ordered, 1):
                     rows = self.restrict(rows, part)
@@ -184,21 +177,18 @@ class Relations:
         return Project(rows, (*((name, name) for name in rows.columns), (operand, column)))
 
     def _comparison(self, rows: Plan, comparison: ValueComparison) -> Plan:
-        """The store knows no values, so each distinct one, or pair of them, is compared here."""
+        """Keep the rows in which some values of the attributes compare as they would in a FILTER."""
         left, symbol, right = comparison.left, comparison.operator, comparison.right
-        sides = {"one": left, "other": right} if isinstance(right, Attribute) else {"one": left}
-        valued = Join((rows, *(self.values(attribute, column) for column, attribute in sides.items())))
-        passing: dict[str, list[int]] = {column: [] for column in sides}
-        for batch in stream_ids(self.session, Distinct(valued, tuple(sides))):
-            ids = [batch[column].combine_chunks() for column in sides]
-            kept = []
-            for terms in zip(*(column.to_pylist() for column in self.session.decode(ids)), strict=True):
-                checkpoint()
-                kept.append(compares(terms[0], symbol, terms[1] if isinstance(right, Attribute) else right))
-            for column, values in zip(sides, ids if kept else (), strict=False):
-                passing[column] += values.filter(kept).to_pylist()
-        found = SemiJoin(valued, self.session.upload(passing))
-        return self._stored(project(found, (column for column in found.columns if column not in sides)))
+        sides = {"?one": left, "?other": right} if isinstance(right, Attribute) else {"?one": left}
+        valued = Join((rows, *(self.values(attribute, name[1:]) for name, attribute in sides.items())))
+        bindings = {name: Ids(name[1:], objects_of(self._id(side.property)), True) for name, side in sides.items()}
+        # The vertices ride along as variables that the condition does not read.
+        vertices = [column for column in valued.columns if f"?{column}" not in sides]
+        bindings |= {column: Ids(column, Domain(), True) for column in vertices}
+        context = Context(self.session)
+        context.interpreter.has_warned = True  # The warning about types speaks of FILTER.
+        condition = Call(symbol, ("?one", "?other" if isinstance(right, Attribute) else right))
+        return self._stored(project(filtered(context, Solutions(valued, bindings), [condition]).plan, vertices))
 
 
 def _joined(rows: Plan, other: Plan) -> Plan:

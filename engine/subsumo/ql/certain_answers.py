@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from subsumo.model.algebra import BGP
 from subsumo.model.tbox import TBox
@@ -17,7 +17,10 @@ from subsumo.store.session import Session
 class Unnamed:
     """Adds to a pattern's relations, on a store saturated under `ql`, what unnamed individuals contribute."""
 
-    def __init__(self, session: Session, tbox: TBox, columns: Columns) -> None:
+    def __init__(
+        self, session: Session, tbox: TBox, columns: Columns, intern: Callable[[Iterable[Term]], dict[Term, int]]
+    ) -> None:
+        self._intern = intern
         self._session = session
         self._tbox = tbox
         self._columns = columns
@@ -28,6 +31,10 @@ class Unnamed:
             self._witnesses[pattern] = tree_witnesses(pattern.triples, pattern.existential, self._tbox)
         return self._witnesses[pattern]
 
+    def adds_to(self, pattern: BGP) -> bool:
+        """Whether the pattern has matches beyond the stored triples."""
+        return any(triple[1:] == (RDF.type, OWL.Thing) for triple in pattern.triples) or bool(self.witnesses(pattern))
+
     def extend(self, pattern: BGP, relations: Sequence[Plan]) -> Sequence[Plan]:
         relations = [
             self._individuals(subject) if (property_, class_) == (RDF.type, OWL.Thing) else relation
@@ -37,7 +44,7 @@ class Unnamed:
             return relations
         # A term that only a rule file names may have left the dictionary with its last triple.
         terms = (term for w in witnesses for term in (*w.generators, *(value for _, value in w.bindings)))
-        ids = self._session.intern((RDF.type, *terms)) | self._session.ids(root for w in witnesses for root in w.roots)
+        ids = self._intern((RDF.type, *terms)) | self._session.ids(root for w in witnesses for root in w.roots)
         return with_omissions(self._session, relations, (self._omission(witness, ids) for witness in witnesses))
 
     def _individuals(self, subject: Term) -> Plan:

@@ -6,7 +6,8 @@ those of the variables that it selects; its other variables are its own (section
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 
 from subsumo.model.algebra import (
     Call,
@@ -27,11 +28,18 @@ from subsumo.model.algebra import (
     in_scope,
 )
 from subsumo.model.terms import Term, is_constant
-from subsumo.sparql.paths import allows_no_step
-from subsumo.sparql.pushdown import joins_plainly, shared_variables
+from subsumo.sparql.shapes import allows_no_step, joins_plainly, shared_variables
+from subsumo.sparql.solutions import Solutions
 
 
-def correlate(pattern: GraphPattern, outer: Values) -> GraphPattern:
+@dataclass(frozen=True)
+class Outer(Values):
+    """Compiled solutions, standing in a pattern. Its `rows` are not written out."""
+
+    solutions: Solutions = field(compare=False)
+
+
+def correlate(pattern: GraphPattern, outer: Outer) -> GraphPattern:
     """The pattern as if it were evaluated once for each row of `outer`, with that row's bindings in force.
 
     The first column of `outer` must identify the row, so that the parts of a join agree on which row they serve.
@@ -40,12 +48,12 @@ def correlate(pattern: GraphPattern, outer: Values) -> GraphPattern:
 
     def if_needed(part: GraphPattern) -> GraphPattern:
         """Correlate a part, unless it merely lists matches: another part of the join brings the bindings."""
-        return part if _only_lists(part, outer) else correlate(part, outer)
+        return part if only_lists(part, outer.variables) else correlate(part, outer)
 
     match pattern:
         case Repetition() if allows_no_step(pattern):
             return Distinct(Union((Join((outer, pattern)), _staying(pattern, outer))))
-        case _ if _only_lists(pattern, outer):
+        case _ if only_lists(pattern, outer.variables):
             return Join((outer, pattern))
         case Join(parts):
             inner = tuple(map(if_needed, parts))
@@ -69,19 +77,19 @@ def correlate(pattern: GraphPattern, outer: Values) -> GraphPattern:
     return Join((outer, pattern))
 
 
-def _only_lists(pattern: GraphPattern, outer: Values) -> bool:
+def only_lists(pattern: GraphPattern, outer: Collection[Term]) -> bool:
     """Whether joining the bindings afterwards gives the same as having them in force."""
     if isinstance(pattern, Repetition):
         return not allows_no_step(pattern)
-    return joins_plainly(pattern, outer.variables)
+    return joins_plainly(pattern, outer)
 
 
-def _only(outer: Values, variables: tuple[Term, ...]) -> Values:
-    kept = [index for index, variable in enumerate(outer.variables) if index == 0 or variable in variables]
-    return Values(tuple(outer.variables[i] for i in kept), tuple(tuple(row[i] for i in kept) for row in outer.rows))
+def _only(outer: Outer, variables: tuple[Term, ...]) -> Outer:
+    kept = (outer.variables[0], *(variable for variable in outer.variables[1:] if variable in variables))
+    return Outer(kept, (), outer.solutions.only(kept))
 
 
-def _staying(path: Repetition, outer: Values) -> GraphPattern:
+def _staying(path: Repetition, outer: Outer) -> GraphPattern:
     """The path of no steps from a term that is bound outside. Like a constant, it need not be in the data."""
     ends = (path.subject, path.object)
     staying: GraphPattern = outer

@@ -1,4 +1,4 @@
-"""Expressions as Python functions of a solution."""
+"""Expressions as Python functions of a solution. They are the definition, and do what the store cannot."""
 
 from __future__ import annotations
 
@@ -22,6 +22,9 @@ from subsumo.syntax.sparql.tokens import resolve_iri
 Solution: TypeAlias = dict[Term, Term]
 _Strict: TypeAlias = Callable[[Solution], Term]  # raises ExpressionError
 
+# Tells apart the solutions on which a volatile expression is evaluated, even equal ones.
+ROW = "_:.row"
+
 _VOLATILE = ("RAND", "UUID", "STRUUID", "BNODE")
 
 
@@ -33,18 +36,15 @@ def is_volatile(expression: Expression) -> bool:
 
 
 class Interpreter:
-    """Compiles the expressions of one query. The result of an EXISTS is read from `exists_variable`."""
+    """Compiles the expressions of one query. Each EXISTS in them must have been replaced by its verdict."""
 
     def __init__(self, base: str | None, blank_nodes: Iterator[Term]) -> None:
         self._base = base
         self._blank_nodes = blank_nodes
-        self._now = literal(datetime.now(UTC).isoformat().replace("+00:00", "Z"), XSD.dateTime)
-        self._exists: dict[Exists, Term] = {}
-        self._has_warned = False
+        self._now = datetime.now(UTC)
+        self._labelled: dict[tuple[Term, str], Term] = {}
+        self.has_warned = False
         self._unlike: tuple[Term, Term] | None = None  # two terms that `=` found unequal for their kinds alone
-
-    def exists_variable(self, test: Exists) -> Term:
-        return self._exists.setdefault(test, f"_:.exists{len(self._exists)}")
 
     def value(self, expression: Expression) -> Callable[[Solution], Term | None]:
         """A function that gives the expression's value, and None for an error."""
@@ -84,8 +84,8 @@ class Interpreter:
         return same
 
     def _warn_once(self, action: str, *operands: Term) -> None:
-        if not self._has_warned:
-            self._has_warned = True
+        if not self.has_warned:
+            self.has_warned = True
             texts = map(Shortener(USUAL_PREFIXES), operands)
             example = action.format(*(text if len(text) <= 90 else f"{text[:40]}...{text[-40:]}" for text in texts))
             notify(
@@ -94,8 +94,7 @@ class Interpreter:
             )
 
     def _compile(self, expression: Expression) -> _Strict:
-        if isinstance(expression, Exists):
-            expression = self.exists_variable(expression)
+        assert not isinstance(expression, Exists)
         if isinstance(expression, str):
             return partial(_constant if is_constant(expression) else _variable, expression)
         arguments = [self._compile(argument) for argument in expression.arguments]
@@ -123,7 +122,7 @@ class Interpreter:
             case "IRI" | "URI":
                 return self._iri
             case "NOW":
-                return lambda: self._now
+                return lambda: literal(self._now.isoformat().replace("+00:00", "Z"), XSD.dateTime)
             case "RAND":
                 return lambda: number_term(Number(DOUBLE, random.random()))
             case "UUID":
@@ -144,9 +143,8 @@ class Interpreter:
     def _blank_node(self, arguments: Sequence[_Strict], solution: Solution) -> Term:
         if not arguments:
             return next(self._blank_nodes)
-        # One label means one node within a solution, so the solution remembers it.
-        key = f"_:.labelled {plain_of(arguments[0](solution))}"
-        return solution.get(key) or solution.setdefault(key, next(self._blank_nodes))
+        key = solution[ROW], plain_of(arguments[0](solution))  # One label means one node within a solution.
+        return self._labelled.get(key) or self._labelled.setdefault(key, next(self._blank_nodes))
 
 
 def _unknown(*_: Term) -> Term:

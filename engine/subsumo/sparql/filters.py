@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from subsumo.model.algebra import (
-    BGP,
     Call,
     Exists,
     Expression,
@@ -18,11 +17,9 @@ from subsumo.model.algebra import (
     always_bound,
     mentioned,
     operands,
-    walk,
 )
 from subsumo.model.terms import Term, is_constant, is_literal, is_variable
 from subsumo.sparql.expressions import is_volatile
-from subsumo.sparql.pushdown import runs_in_store
 
 
 def conjuncts(condition: Expression) -> list[Expression]:
@@ -33,6 +30,12 @@ def conjuncts(condition: Expression) -> list[Expression]:
 
 def conjunction(conditions: Sequence[Expression]) -> Expression:
     return conditions[0] if len(conditions) == 1 else Call("&&", tuple(conditions))
+
+
+def substituted(expression: Expression, replacements: Mapping[Expression, Expression]) -> Expression:
+    if expression in replacements or not isinstance(expression, Call):
+        return replacements.get(expression, expression)
+    return Call(expression.function, tuple(substituted(argument, replacements) for argument in expression.arguments))
 
 
 def decided_by(pattern: GraphPattern, conditions: Sequence[Expression]) -> tuple[list[Expression], list[Expression]]:
@@ -67,8 +70,6 @@ def on_one_variable(
     pattern: GraphPattern, conditions: Sequence[Expression]
 ) -> tuple[dict[Term, list[Expression]], list[Expression]]:
     """Split off, by variable, the conditions that are worth testing once for each term before the join."""
-    if not runs_in_store(pattern) or sum(len(part.triples) for part in walk(pattern) if isinstance(part, BGP)) < 2:
-        return {}, list(conditions)
     settled, rest = decided_by(pattern, conditions)
     by_variable: dict[Term, list[Expression]] = {}
     for condition in settled:

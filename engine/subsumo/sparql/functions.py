@@ -255,3 +255,11 @@ FUNCTIONS: dict[str, Callable[..., Term]] = {
     "TZ": lambda term: literal(_moment(term).zone),
     **{name.upper(): partial(_digest, name) for name in ("md5", "sha1", "sha256", "sha384", "sha512")},
 }
+
+
+def holds(function: str, *arguments: Term) -> bool:
+    """Whether a FILTER of this one call would keep its row."""
+    try:
+        return truth_of(FUNCTIONS[function](*arguments))
+    except ExpressionError:
+        return False

@@ -33,7 +33,7 @@ from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, is_blank
 from subsumo.ql.tree_witnesses import unnamed_candidates
 from subsumo.sparql.expressions import is_volatile
-from subsumo.sparql.paths import allows_no_step
+from subsumo.sparql.shapes import allows_no_step
 from subsumo.syntax.sparql.triples import join, union
 
 # Distributing a join over unions multiplies them, and each copy is planned and run apart.

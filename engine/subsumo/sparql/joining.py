@@ -1,85 +1,143 @@
-"""Joining solutions in memory."""
+"""Joins, unions, OPTIONAL and MINUS of compiled solutions, in which any variable may be unbound."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
-from typing import TypeVar
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
-from subsumo.model.algebra import BGP, GraphPattern, Join, Repetition, Values, in_scope
-from subsumo.model.terms import Term, is_constant
-from subsumo.monitor import checkpoint
-from subsumo.sparql.expressions import Solution
-from subsumo.sparql.pushdown import joins_plainly, shared_variables
+from subsumo.model.terms import Term
+from subsumo.relational.plan import UNBOUND, Join, LeftJoin, Plan, Project, SemiJoin, Union, extend, project, select
+from subsumo.relational.scalars import Scalar, all_of, any_of, apply, choice, is_bound, negation
+from subsumo.sparql.computing import extended
+from subsumo.sparql.context import Context
+from subsumo.sparql.solutions import Ids, Solutions
+from subsumo.sparql.values import Value
 
-Item = TypeVar("Item")
-
-_FIRST_BATCH = 1 << 11
-_LARGEST_BATCH = 1 << 17
-
-
-def growing_batches(items: Iterable[Item]) -> Iterator[list[Item]]:
-    """Cut items into batches: small ones first, so that LIMIT ends early, then large ones to save store calls."""
-    remaining, size = iter(items), _FIRST_BATCH
-    while batch := list(islice(remaining, size)):
-        checkpoint()
-        yield batch
-        size = min(size * 8, _LARGEST_BATCH)
+_FEW_PAIRS = 1_000_000  # An engine may compare so many one by one.
 
 
-class SolutionIndex:
-    """Finds the solutions that are compatible with a given one. Any variable may be unbound on either side."""
-
-    def __init__(self, solutions: Iterable[Solution], shared: Sequence[Term]) -> None:
-        self._solutions = list(solutions)
-        self._keys = [v for v in shared if all(v in solution for solution in self._solutions)]
-        self._others = [variable for variable in shared if variable not in self._keys]
-        self._tables: dict[tuple[Term, ...], dict[tuple[Term, ...], list[Solution]]] = {}
-
-    def compatible(self, probe: Solution) -> Sequence[Solution]:
-        checkpoint()
-        keys = tuple([variable for variable in self._keys if variable in probe])
-        if keys not in self._tables:
-            table = self._tables[keys] = {}
-            for solution in self._solutions:
-                table.setdefault(tuple([solution[variable] for variable in keys]), []).append(solution)
-        found = self._tables[keys].get(tuple([probe[variable] for variable in keys]), ())
-        if rest := [(variable, probe[variable]) for variable in self._others if variable in probe]:
-            return [s for s in found if all(s.get(variable, term) == term for variable, term in rest)]
-        return found
+def union(context: Context, parts: Sequence[Solutions]) -> Solutions:
+    uses = Counter(variable for part in parts for variable in part.bindings)
+    shared = [variable for variable, times in uses.items() if times > 1]
+    parts = [context.with_ids(part, shared).unordered().only(uses) for part in parts]
+    bindings: dict[Term, Ids | Value] = {}
+    for variable, held in (binding for part in parts for binding in part.bindings.items()):
+        if isinstance(held, Ids):
+            known = bindings.get(variable, held)
+            assert isinstance(known, Ids)
+            is_certain = known.is_certain and held.is_certain and uses[variable] == len(parts)
+            held = Ids(held.column, known.domain | held.domain, is_certain)
+        bindings[variable] = held
+    return Solutions(Union(tuple(part.plan for part in parts)), bindings)
 
 
-def join_order(parts: Sequence[GraphPattern]) -> list[GraphPattern]:
-    """The parts of a join, with those for the store merged where connected, in a good order to evaluate."""
-    shared = shared_variables(parts)
-    stored: list[tuple[set[Term], list[GraphPattern]]] = []
-    remaining: list[GraphPattern] = []
-    for part in parts:
-        if not joins_plainly(part, shared):
-            remaining.append(part)
-            continue
-        for piece in [BGP((triple,)) for triple in part.triples] if isinstance(part, BGP) else [part]:
-            variables = set(in_scope(piece))
-            linked = [group for group in stored if group[0] & variables]
-            stored = [group for group in stored if not group[0] & variables]
-            pieces = [*(other for _, others in linked for other in others), piece]
-            stored.append((variables.union(*(names for names, _ in linked)), pieces))
-    remaining = [*(Join(tuple(pieces)) for _, pieces in stored), *remaining]
-
-    ordered: list[GraphPattern] = []
-    seen: set[Term] = set()
-    while remaining:
-        best = max(
-            range(len(remaining)),
-            key=lambda i: (not seen.isdisjoint(in_scope(remaining[i])), _narrows(remaining[i])),
-        )
-        ordered.append(remaining.pop(best))
-        seen.update(in_scope(ordered[-1]))
-    return ordered
+def _on_ids(context: Context, left: Solutions, right: Solutions) -> tuple[Solutions, Solutions, list[Term], list[Term]]:
+    """Return both sides with their shared variables as ids, those variables, and those of them that may be unbound."""
+    shared = [variable for variable in left.bindings if variable in right.bindings]
+    left, right = (context.with_ids(side, shared).only(side.bindings) for side in (left, right))
+    return left, right, shared, [v for v in shared if not (left.is_certain(v) and right.is_certain(v))]
 
 
-def _narrows(part: GraphPattern) -> int:
-    """A guess at how few solutions the part has on its own: more is fewer."""
-    if isinstance(part, Repetition):
-        return 1 if is_constant(part.subject) or is_constant(part.object) else -1
-    return 2 if isinstance(part, Values) else 0
+def _either(one: Ids, other: Ids) -> Ids:
+    """A variable after a join, in which it takes its term from whichever side binds it."""
+    certain = sorted((side for side in (one, other) if side.is_certain), key=lambda side: len(side.domain.sources))
+    return certain[0] if certain else one._replace(domain=one.domain | other.domain)
+
+
+def _renamed(plan: Plan, names: dict[str, str]) -> Plan:
+    return Project(plan, tuple((names.get(column, column), column) for column in plan.columns)) if names else plan
+
+
+def _merged(plan: Plan, copies: dict[str, str]) -> Plan:
+    """Fill each column from its copy where it is unbound, and drop the copies."""
+    filled = extend(plan, {column: choice(is_bound(column), column, copy) for column, copy in copies.items()})
+    return project(filled, (column for column in plan.columns if column not in copies.values()))
+
+
+def join(context: Context, left: Solutions, right: Solutions) -> Solutions:
+    """The merged pairs of compatible solutions."""
+    left, right, shared, loose = _on_ids(context, left, right)
+    if loose and loose == shared and not (left.are_few and right.are_few):
+        # There is no key to hash on, unless the rows that bind a variable are joined apart from the others.
+        left, right = context.stored(left), context.stored(right)
+        one, other = context.session.sizes([left.plan, right.plan])
+        if one * other > _FEW_PAIRS:
+            left, right = (right, left) if left.is_certain(loose[0]) else (left, right)
+            return union(context, [join(context, part, right) for part in _split(left, loose[0])])
+    copies = {column: context.columns.fresh() for column in left.columns(loose)}
+    compatible = (
+        any_of(apply("=", column, copy), apply("=", column, UNBOUND), apply("=", copy, UNBOUND))
+        for column, copy in copies.items()
+    )
+    plan = _merged(select(Join((left.plan, _renamed(right.plan, copies))), *compatible), copies)
+    bindings = {**left.bindings, **right.bindings} | {v: _either(left.ids(v), right.ids(v)) for v in shared}
+    return Solutions(plan, bindings, left.order or right.order, left.is_set and right.is_set and not loose).only(
+        bindings
+    )
+
+
+def _split(solutions: Solutions, variable: Term) -> tuple[Solutions, Solutions]:
+    """Return the solutions that bind the variable, and the others."""
+    held = solutions.ids(variable)
+    bound = solutions.binding(select(solutions.plan, is_bound(held.column)), {variable: held._replace(is_certain=True)})
+    unbound = replace(solutions, plan=select(solutions.plan, negation(is_bound(held.column))))
+    return bound, unbound.only(solutions.bindings.keys() - {variable})
+
+
+class Keyed(NamedTuple):
+    """Solutions, grouped by the variables that an operator reads. It works on the keys, and joins back by number."""
+
+    solutions: Solutions  # Their plan has the column of `number`.
+    keys: Solutions  # each combination once
+    number: Term
+
+
+def keyed(context: Context, solutions: Solutions, variables: Collection[Term]) -> Keyed:
+    solutions = context.stored(context.with_ids(solutions, sorted(variables)))
+    number = context.variable()
+    keys = context.stored(context.numbered(solutions.only(variables).unordered().distinct(), number))
+    return Keyed(replace(solutions, plan=Join((solutions.plan, keys.plan))), keys, number)
+
+
+def left_join(
+    context: Context,
+    left: Solutions,
+    right: Solutions,
+    keep: Callable[[Solutions], Solutions] | None = None,
+    read: Iterable[Term] = (),
+) -> Solutions:
+    """Extend each left solution by the compatible right ones. `keep` filters the pairs, by the variables `read`."""
+    left, right, shared, loose = _on_ids(context, left, right.unordered())
+    if keep or loose:
+        left, keys, number = keyed(context, left, {*shared, *read})
+        pairs = join(context, keys, right)
+        right = (keep(pairs) if keep else pairs).only(right.bindings.keys() - set(shared) | {number, *loose})
+    copies = {column: context.columns.fresh() for column in left.columns(loose)}
+    plan = _merged(LeftJoin((left.plan, _renamed(right.plan, copies))), copies)
+    bindings = dict(left.bindings)
+    for variable, held in right.bindings.items():
+        held = held._replace(is_certain=False) if isinstance(held, Ids) else held
+        if variable not in shared:
+            bindings[variable] = held
+        elif variable in loose and isinstance(held, Ids):
+            bindings[variable] = _either(left.ids(variable), held)
+    return Solutions(plan, bindings, left.order)
+
+
+def minus(context: Context, left: Solutions, right: Solutions, overlap: Collection[Term] | None) -> Solutions:
+    """Drop the left solutions for which a compatible right one binds one of the same variables, among `overlap`."""
+    left, right, shared, loose = _on_ids(context, left, right.unordered())
+    if not (overlap := [variable for variable in shared if overlap is None or variable in overlap]):
+        return left
+    if not loose:
+        return replace(left, plan=SemiJoin(left.plan, right.plan, negated=True))
+    left, keys, number = keyed(context, left, shared)
+    bound_in_both: list[Scalar] = []
+    for variable in overlap:  # The join merges the two sides, so each keeps a copy.
+        one, other = context.variable(), context.variable()
+        keys, right = extended(context, keys, one, variable), extended(context, right, other, variable)
+        bound_in_both.append(all_of(is_bound(context.columns[one]), is_bound(context.columns[other])))
+    removed = project(select(join(context, keys, right).plan, any_of(*bound_in_both)), [context.columns[number]])
+    return replace(left, plan=SemiJoin(left.plan, removed, negated=True))

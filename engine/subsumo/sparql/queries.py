@@ -3,24 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import chain, count
+from itertools import chain
 
-from subsumo.model.algebra import BGP, ParsedQuery, Repetition, walk
+from subsumo.model.algebra import BGP, ParsedQuery, Repetition, Slice, walk
 from subsumo.model.tbox import TBox
-from subsumo.model.terms import (
-    Term,
-    Triple,
-    is_blank,
-    is_constant,
-    is_variable,
-    is_well_formed,
-    substitute,
-    unknowns,
-)
-from subsumo.sparql.evaluation import Evaluator
-from subsumo.sparql.expressions import Interpreter
-from subsumo.sparql.joining import growing_batches
-from subsumo.sparql.pushdown import Pushdown
+from subsumo.model.terms import Term, is_blank, is_constant, is_variable, unknowns
+from subsumo.relational.plan import Distinct, Values
+from subsumo.sparql.compiler import Compiler
+from subsumo.sparql.context import Context
+from subsumo.sparql.output import batches, final_plan
+from subsumo.sparql.solutions import Demand, Solutions
+from subsumo.sparql.templates import PLACES, with_blank_nodes, without_blank_nodes
+from subsumo.sparql.wording import describe_steps
 from subsumo.store.session import Session
 from subsumo.syntax.sparql.results import Rows
 
@@ -48,31 +42,39 @@ def answer(session: Session, query: ParsedQuery, tbox: TBox | None = None) -> It
     ...     list(answer(session, query))
     [[('"A"',)]]
     """
-    blank_nodes = _fresh_blank_nodes(session)
-    pushdown = Pushdown(session, session.ids(constants(query)), tbox)
-    evaluator = Evaluator(session, pushdown, Interpreter(query.base, blank_nodes))
+    context = Context(session, query.base)
+    solutions, offset, limit = _compile(context, query, tbox)
     if query.form == "SELECT":
-        yield from evaluator.rows(query.pattern, query.variables)
+        yield from batches(context, solutions, query.variables, offset, limit)
     elif query.form == "CONSTRUCT":
-        yield from growing_batches(_construct(evaluator, query, blank_nodes))
-    elif any(evaluator.rows(query.pattern, (), duplicates=False)):
+        yield from batches(context, without_blank_nodes(context, solutions, query.template), PLACES)
+        yield from with_blank_nodes(context, solutions, query.template)
+    elif solutions.plan.rows if isinstance(solutions.plan, Values) else session.fetch(solutions.plan):
         yield [()]
 
 
-def _construct(evaluator: Evaluator, query: ParsedQuery, blank_nodes: Iterator[Term]) -> Iterator[Triple]:
-    variables = list(filter(is_variable, unknowns(query.template)))
-    blanks = list(filter(is_blank, unknowns(query.template)))
-    seen: set[Triple] = set()
-    for row in chain.from_iterable(evaluator.rows(query.pattern, variables, duplicates=bool(blanks))):
-        bindings = {variable: term for variable, term in zip(variables, row, strict=True) if term}
-        bindings.update(zip(blanks, blank_nodes, strict=False))
-        for pattern in query.template:
-            triple = substitute(pattern, bindings)
-            if triple not in seen and is_well_formed(triple) and not any(map(is_variable, triple)):
-                seen.add(triple)
-                yield triple
+def plan_text(session: Session, query: ParsedQuery, tbox: TBox | None = None) -> str:
+    """Describe the plans that answer a query, with their SQL. All but the last are run."""
+    session.steps = []
+    context = Context(session, query.base)
+    solutions, offset, limit = _compile(context, query, tbox)
+    if query.form == "CONSTRUCT":
+        solutions = without_blank_nodes(context, solutions, query.template)
+    plan = final_plan(solutions, query.variables) if query.form == "SELECT" else solutions.plan
+    return describe_steps(context, session.steps, plan, solutions, offset, limit)
 
 
-def _fresh_blank_nodes(session: Session) -> Iterator[Term]:
-    scope = next(scope for number in count(1) if not session.dictionary(scope := f"_:q{number}_", limit=1))
-    yield from (f"{scope}{number}" for number in count())
+def _compile(context: Context, query: ParsedQuery, tbox: TBox | None) -> tuple[Solutions, int, int | None]:
+    """Return the solutions, and the OFFSET and LIMIT that are left to their reader, who can stop early."""
+    compiler, pattern = Compiler(context, tbox), query.pattern
+    if query.form == "ASK":
+        return Solutions(Distinct(compiler.compile(pattern, Demand(frozenset(), False)).plan, ()), {}), 0, None
+    if query.form == "CONSTRUCT":
+        terms = unknowns(query.template)
+        variables = list(filter(is_variable, terms))
+        solutions = compiler.compile(pattern, Demand(frozenset(variables), any(map(is_blank, terms))))
+        return context.with_ids(solutions, variables), 0, None
+    demand = Demand(frozenset(query.variables))
+    if isinstance(pattern, Slice):
+        return compiler.compile(pattern.pattern, demand), pattern.offset, pattern.limit
+    return compiler.compile(pattern, demand), 0, None

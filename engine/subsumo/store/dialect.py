@@ -19,6 +19,7 @@ _STANDARD = {
     "IS NOT NULL": "({0} IS NOT NULL)",
     "IN": "({0} IN ({rest}))",
     "IF": "CASE WHEN {0} THEN {1} ELSE {2} END",
+    "FLAG": "CAST({0} AS INTEGER)",  # 1 for true and 0 for false
     "KIND": "({0} & 3)",
     # Numbers
     "/": "({0} / {1})",  # of doubles

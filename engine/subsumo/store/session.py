@@ -29,12 +29,12 @@ from subsumo.relational.plan import (
     Empty,
     Numbered,
     Plan,
-    Project,
     SemiJoin,
     SortKey,
     Table,
     Union,
     Values,
+    project,
     select,
 )
 from subsumo.relational.scalars import ColumnType, apply, type_of
@@ -357,9 +357,7 @@ class Session(ABC):
         """The triples whose `end`, "s" or "o", is one of the ids, if there are `most` at most."""
 
         def some(limit: int, *conditions: Condition) -> list[tuple[int, ...]] | None:
-            triples = Project(
-                select(TRIPLES, apply("IN", end, *ids), *conditions), tuple(zip("spo", "spo", strict=True))
-            )
+            triples = project(select(TRIPLES, apply("IN", end, *ids), *conditions), "spo")
             rows = self._table(f"{self.sql(triples)} LIMIT {limit + 1}")
             return list(zip(*rows.to_pydict().values(), strict=True)) if len(rows) <= limit else None
 
@@ -394,7 +392,8 @@ def literal_columns(dialect: Dialect) -> str:
 
 def format_2_tables(dialect: Dialect) -> str:
     """The statements that make the tables which format 1 lacks."""
-    return f"CREATE TABLE literals ({literal_columns(dialect)}); CREATE TABLE quads (s BIGINT, p BIGINT, o BIGINT, g BIGINT)"
+    quads = "CREATE TABLE quads (s BIGINT, p BIGINT, o BIGINT, g BIGINT)"
+    return f"CREATE TABLE literals ({literal_columns(dialect)}); {quads}"
 
 
 def _known_size(plan: Plan) -> int | None:

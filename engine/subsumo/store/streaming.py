@@ -8,7 +8,7 @@ enumerated depth first, a few partial rows at a time.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import pyarrow as pa
 
@@ -25,12 +25,23 @@ _BATCH_ROWS = 1 << 16
 
 def stream_terms(session: Session, plan: Plan, limit: int | None = None) -> Iterator[tuple[int, list[pa.Array]]]:
     """The first `limit` rows as batches: a row count and the columns of terms. Weighted rows are repeated."""
+
+    def decode(ids: pa.Table) -> list[pa.Array]:
+        return session.decode([ids[column].combine_chunks() for column in plan.columns])
+
+    return decoded(stream_ids(session, plan), decode, plan.weighted, limit)
+
+
+def decoded(
+    tables: Iterable[pa.Table], decode: Callable[[pa.Table], list[pa.Array]], weighted: bool, limit: int | None
+) -> Iterator[tuple[int, list[pa.Array]]]:
+    """As `stream_terms`, for any stream of rows and any way to turn them into terms."""
     wanted = float("inf") if limit is None else limit
-    for ids in stream_ids(session, plan) if wanted else ():
+    for table in tables if wanted else ():
         if limit is not None:
-            ids = ids.slice(0, int(wanted))
-        terms = session.decode([ids[column].combine_chunks() for column in plan.columns])
-        for rows in _repeated(ids[WEIGHT].to_pylist()) if plan.weighted else _consecutive(len(ids)):
+            table = table.slice(0, int(wanted))
+        terms = decode(table)
+        for rows in _repeated(table[WEIGHT].to_pylist()) if weighted else _consecutive(len(table)):
             rows = rows[: int(min(wanted, len(rows)))]
             yield len(rows), [column.take(rows) for column in terms]
             wanted -= len(rows)

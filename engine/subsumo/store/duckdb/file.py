@@ -1,7 +1,8 @@
 """A store in a DuckDB file.
 
 It is open read-only, so that any number of processes share it, and is reopened for each change. What a reader
-adds (a saturation under other rules, the terms that those name, and the values that format 1 lacks) stays in its own memory.
+adds (a saturation under other rules, the terms that those name, and the values that format 1 lacks) stays in its
+own memory.
 """
 
 from __future__ import annotations

@@ -1,0 +1,134 @@
+"""What all the steps of compiling one query share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import TypeAlias
+
+import pyarrow as pa
+
+from subsumo.model.terms import Term
+from subsumo.monitor import checkpoint
+from subsumo.relational import folding
+from subsumo.relational.plan import (
+    UNBOUND,
+    Columns,
+    Distinct,
+    Empty,
+    LeftJoin,
+    Numbered,
+    Plan,
+    Values,
+    inputs_of,
+    select,
+    total_order,
+)
+from subsumo.relational.scalars import is_bound
+from subsumo.sparql.dictionary import QueryDictionary
+from subsumo.sparql.expressions import Interpreter
+from subsumo.sparql.profiles import Profiles
+from subsumo.sparql.solutions import Domain, Ids, Solutions
+from subsumo.sparql.values import Quotient, columns_of, spelled
+from subsumo.store.session import Session
+from subsumo.store.streaming import stream_ids
+
+Row: TypeAlias = tuple[Term | None, ...]
+
+_MAX_HEIGHT = 40  # Engines take long to plan a deeper statement, and then refuse it.
+
+
+class Context:
+    def __init__(self, session: Session, base: str | None = None) -> None:
+        self.session = session
+        self.columns = Columns()
+        self.dictionary = QueryDictionary(session)
+        self.profiles = Profiles(session, self.dictionary)
+        self.blank_nodes = _fresh_blank_nodes(session)
+        self.interpreter = Interpreter(base, self.blank_nodes)
+        self._numbers = count()
+
+    def variable(self) -> Term:
+        """Return a variable that no query can spell."""
+        return f"_:.value{next(self._numbers)}"
+
+    def table(self, columns: Sequence[str], rows: Sequence[tuple[int, ...]]) -> Plan:
+        if len(rows) <= folding.FEW_ROWS or not columns:
+            return Values(tuple(columns), tuple(rows))
+        return self.session.upload(dict(zip(columns, zip(*rows, strict=True), strict=True)))
+
+    def given(self, variables: Sequence[Term], rows: Sequence[Row]) -> Solutions:
+        """Return solutions from rows of terms."""
+        ids: dict[Term | None, int] = {None: UNBOUND}
+        ids.update(self.dictionary.intern(term for row in rows for term in row if term).items())
+        columns = [self.columns[variable] for variable in variables]
+        table = self.table(columns, [tuple(map(ids.__getitem__, row)) for row in rows])
+        bindings = {
+            variable: Ids(columns[place], Domain.of(table, columns[place]), all(row[place] for row in rows))
+            for place, variable in enumerate(variables)
+        }
+        return Solutions(table, bindings)
+
+    def stored(self, solutions: Solutions) -> Solutions:
+        """Compute the solutions now, because they will be read twice."""
+        return solutions if solutions.are_few else replace(solutions, plan=self.session.materialize(solutions.plan))
+
+    def shallow(self, solutions: Solutions) -> Solutions:
+        return self.stored(solutions) if _height(solutions.plan) > _MAX_HEIGHT else solutions
+
+    def numbered(self, solutions: Solutions, variable: Term) -> Solutions:
+        """Bind a variable to each row's number. Such numbers are joined like ids, and never decoded."""
+        column = self.columns[variable]
+        plan = Numbered(solutions.plan, total_order(solutions.plan), column)
+        return solutions.binding(plan, {variable: Ids(column, Domain(), True)})
+
+    def with_ids(self, solutions: Solutions, variables: Iterable[Term]) -> Solutions:
+        """Hold these variables as ids, so that they can be joined with others or read by Python."""
+        for variable in variables:
+            if (value := solutions.bindings.get(variable)) is None or isinstance(value, Ids):
+                continue
+            parts, column = columns_of(value), self.columns[variable]
+            values = Distinct(select(solutions.plan, is_bound(parts[0])), parts)
+            table: Plan = Empty((*parts, column))
+            if found := list(filter(len, self.session.sort(values, total_order(values)))):
+                terms = spelled(value, rows := pa.concat_tables(found)).to_pylist()
+                ids = pa.array(list(map(self.dictionary.intern(terms).__getitem__, terms)), pa.int64())
+                table = self.session.keep(rows.append_column(column, ids), table)
+            held = Ids(column, Domain.of(table, column), False)
+            solutions = solutions.binding(LeftJoin((solutions.plan, table)), {variable: held})
+        return solutions
+
+    def comparable(self, solutions: Solutions, variables: Iterable[Term]) -> Solutions:
+        """Hold these variables so that equal terms have equal columns, which 1/2 and 2/4 do not."""
+        return self.with_ids(solutions, (v for v in variables if isinstance(solutions.bindings.get(v), Quotient)))
+
+    def distinct(self, solutions: Solutions) -> Solutions:
+        return self.comparable(solutions, solutions.bindings).distinct()
+
+    def distinct_rows(
+        self, plan: Plan, columns: Sequence[str], undecoded: int = 0
+    ) -> Iterator[tuple[tuple[int, ...], Row]]:
+        """Yield each combination of ids in the columns, with the terms of all but the last `undecoded` ones."""
+        distinct, decoded = folding.fold(Distinct(plan, tuple(columns))), len(columns) - undecoded
+        if isinstance(distinct, Values):
+            known = self.dictionary.terms({id_ for row in distinct.rows for id_ in row[:decoded]})
+            yield from ((row, tuple([known[id_] for id_ in row[:decoded]])) for row in sorted(distinct.rows))
+            return
+        for batch in stream_ids(self.session, distinct) if columns else ():
+            ids = [batch[column].combine_chunks() for column in columns]
+            terms = [column.to_pylist() for column in self.dictionary.decode(ids[:decoded])]
+            for row in zip(*(column.to_pylist() for column in ids), *terms, strict=True):
+                checkpoint()
+                yield row[: len(ids)], row[len(ids) :]
+        if not columns and len(self.session.fetch(distinct)):
+            yield (), ()
+
+
+def _height(plan: Plan) -> int:
+    return 1 + max(map(_height, inputs_of(plan)), default=0)
+
+
+def _fresh_blank_nodes(session: Session) -> Iterator[Term]:
+    scope = next(scope for number in count(1) if not session.dictionary(scope := f"_:q{number}_", limit=1))
+    yield from (f"{scope}{number}" for number in count())

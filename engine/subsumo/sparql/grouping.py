@@ -1,0 +1,291 @@
+"""GROUP BY and the aggregates, as plans."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import groupby
+from typing import Any, TypeAlias
+
+from subsumo.model import algebra
+from subsumo.model.algebra import Call
+from subsumo.model.terms import Term
+from subsumo.model.values import TRUE
+from subsumo.monitor import checkpoint
+from subsumo.relational.folding import in_order
+from subsumo.relational.plan import (
+    UNBOUND,
+    WEIGHT,
+    Aggregate,
+    Count,
+    Join,
+    Plan,
+    SortKey,
+    Values,
+    extend,
+    total_order,
+)
+from subsumo.relational.scalars import TRUE as ALWAYS
+from subsumo.relational.scalars import ColumnType, Scalar, apply, choice, is_bound, type_of
+from subsumo.sparql.aggregates import aggregate
+from subsumo.sparql.computing import extended, with_number
+from subsumo.sparql.context import Context
+from subsumo.sparql.expressions import is_volatile
+from subsumo.sparql.lowering import numbers
+from subsumo.sparql.lowering.operands import text
+from subsumo.sparql.ordering import with_sort_columns
+from subsumo.sparql.solutions import Domain, Ids, Solutions
+from subsumo.sparql.values import Real, Scaled, String, Unsupported, Value, columns_of, in_columns, is_defined
+
+_Functions: TypeAlias = Mapping[Term, algebra.Aggregate]
+# Makes an aggregate's value from the least and the greatest integer in each column of totals.
+_Finish: TypeAlias = Callable[[Mapping[str, tuple[int, int]]], Ids | Value]
+
+_LARGEST_SUMMAND = 10**24  # No store has rows enough to overflow 38 digits with these.
+_LIMB = 2**48
+
+
+def grouped(
+    context: Context, members: Solutions, keys: Sequence[Term], functions: _Functions, star: Sequence[Term]
+) -> Solutions:
+    """One solution for each group. `star` lists the variables that tell solutions apart in COUNT(DISTINCT *)."""
+    members = context.comparable(members, keys)
+    plain: dict[Term, algebra.Aggregate] = {}
+    parts: list[Solutions] = []
+    for name, function in functions.items():
+        argument, is_summed = function.argument, function.function in ("SUM", "AVG")
+        is_held = argument is None or (isinstance(argument, str) and argument in members.bindings)
+        if argument and not is_held and not (is_summed and not function.distinct and not is_volatile(argument)):
+            members = extended(context, members, variable := context.variable(), argument)
+            function = replace(function, argument=variable)
+        if not function.distinct or function.function in ("MIN", "MAX", "SAMPLE"):
+            plain[name] = replace(function, distinct=False)
+        elif function.function == "COUNT" and isinstance(members.bindings.get(str(function.argument)), Ids):
+            plain[name] = function
+        else:
+            each_once = context.distinct(members.only({*keys, *([str(function.argument)] if argument else star)}))
+            parts.append(grouped(context, each_once, keys, {name: replace(function, distinct=False)}, ()))
+    if plain or not parts:
+        parts += _Grouping(context, members, keys).parts(plain)
+    if len(parts) == 1:
+        return parts[0]
+    parts = [context.with_ids(part, keys).only(part.bindings) for part in parts]
+    bindings = {variable: held for part in parts for variable, held in part.bindings.items()}
+    return Solutions(Join(tuple(part.plan for part in parts)), bindings, is_set=True)
+
+
+class _Grouping:
+    """Collects the totals that one statement computes for all the aggregates that the store can do."""
+
+    def __init__(self, context: Context, members: Solutions, keys: Sequence[Term]) -> None:
+        self._context = context
+        self._members = members
+        self._has_keys = bool(keys)
+        self._keys = [key for key in keys if key in members.bindings]
+        self._totals: dict[Scalar, str] = {}
+        self._summands: dict[algebra.Expression, Value] = {}
+        self._sort_columns: dict[Term, list[str]] = {}
+
+    def parts(self, functions: _Functions) -> list[Solutions]:
+        """Return solutions that each bind the keys and some of the aggregates."""
+        members, in_python = self._members, dict(functions)
+        finishes: dict[Term, _Finish] = {}
+        for name, function in () if members.are_few else functions.items():
+            with suppress(Unsupported):
+                finishes[name] = self._lower(function)
+                del in_python[name]
+        parts = [self._in_store(finishes, functions)] if finishes or not (functions or members.are_few) else []
+        return [*parts, self._in_python(members, in_python)] if in_python or not parts else parts
+
+    def _in_store(self, finishes: Mapping[Term, _Finish], functions: _Functions) -> Solutions:
+        session, members, size = self._context.session, self._members, self._size()
+        totals = tuple((column, total) for total, column in self._totals.items())
+        table = session.materialize(Aggregate(members.plan, members.columns(self._keys), totals))
+        # The true bounds let later expressions use narrow integers.
+        integers = [column for column, _ in totals if type_of(column) in (ColumnType.INT, ColumnType.WIDE)]
+        limits = tuple(
+            (f"wide_{end}{column}", apply(end.upper(), column)) for column in integers for end in ("min", "max")
+        )
+        found = [int(column[0].as_py() or 0) for column in session.fetch(Aggregate(table, (), limits)).columns]
+        bounds = dict(zip(integers, zip(found[::2], found[1::2], strict=True), strict=True))
+        if not bounds[size][1]:
+            return self._in_python(Solutions(Values((), ()), {}), {name: functions[name] for name in finishes})
+        bindings = {key: members.bindings[key] for key in self._keys}
+        outputs: dict[str, Scalar] = {}
+        for name, finish in finishes.items():
+            if isinstance(held := finish(bounds), Ids):
+                column = self._context.columns[name]
+                bindings[name], outputs[column] = held._replace(column=column), apply("COALESCE", held.column, UNBOUND)
+            else:
+                bindings[name], more = in_columns(held, self._context.columns)
+                outputs |= more
+        return Solutions(extend(table, outputs), bindings, is_set=True).only(bindings)
+
+    def _total(self, type_: ColumnType, operator: str, *arguments: Scalar) -> str:
+        total = apply(operator, *arguments)
+        return self._totals.get(total) or self._totals.setdefault(total, self._context.columns.fresh(type_))
+
+    def _size(self, condition: Scalar = ALWAYS) -> str:
+        """The column that counts the members which meet a condition."""
+        if self._members.plan.weighted:
+            return self._total(ColumnType.WIDE, "SUM", choice(condition, WEIGHT, 0))
+        return self._total(ColumnType.INT, "COUNT", choice(condition, 1))
+
+    def _lower(self, function: algebra.Aggregate) -> _Finish:
+        if function.argument is None:
+            return _counted(self._size())
+        if function.function in ("SUM", "AVG"):
+            return self._sum(function.argument, function.function == "AVG")
+        variable = str(function.argument)
+        numbers.require(variable in self._members.bindings)
+        held = self._members.bindings[variable]
+        if function.function == "COUNT":
+            if isinstance(held, Ids) and function.distinct:
+                return _counted(self._total(ColumnType.INT, "COUNT DISTINCT", apply("NULLIF", held.column, UNBOUND)))
+            if isinstance(held, Ids):
+                return _counted(self._size() if held.is_certain else self._size(is_bound(held.column)))
+            return _counted(self._size(is_defined(held)))
+        # After a subquery's ORDER BY, users expect the members in that order.
+        numbers.require(function.function in ("MIN", "MAX") or not self._members.order)
+        if function.function == "GROUP_CONCAT":
+            return self._concatenation(variable, function.separator)
+        return self._extreme(variable, function.function)
+
+    def _extreme(self, variable: Term, function: str) -> _Finish:
+        held = self._members.bindings[variable]
+        if isinstance(held, Scaled | Real | String) and len(parts := held.parts()) == 1:
+            ((part, type_),) = parts.items()
+            total: dict[str, Any] = {part: self._total(type_, "MAX" if function == "MAX" else "MIN", *columns_of(held))}
+            value = replace(held, **total)
+            return lambda _: value
+        self._members = self._context.with_ids(self._members, [variable])
+        column, domain, is_certain = self._members.ids(variable)
+        bound = apply("NULLIF", column, UNBOUND)
+        if function == "SAMPLE":
+            found = self._total(ColumnType.INT, "MIN", bound)
+        else:
+            if variable not in self._sort_columns:
+                self._members, self._sort_columns[variable] = with_sort_columns(self._context, self._members, variable)
+            found = self._total(
+                ColumnType.INT, "FIRST" if function == "MIN" else "LAST", bound, *self._sort_columns[variable], column
+            )
+        return lambda _: Ids(found, domain, is_certain)
+
+    def _concatenation(self, variable: Term, separator: str) -> _Finish:
+        held, name = self._members.bindings[variable], self._context.variable()
+        glue = text(separator)
+        members = (
+            extended(self._context, self._members, name, Call("STR", (variable,)))
+            if isinstance(held, Ids | String)
+            else None
+        )
+        if members is None or not isinstance(string := members.bindings.get(name), String):
+            raise Unsupported
+        self._members = members
+        piece = apply("CONCAT", glue, string.text)
+        piece = apply("REPEAT", piece, WEIGHT) if members.plan.weighted else piece
+        joined = self._total(ColumnType.TEXT, "JOIN", piece, held.column if isinstance(held, Ids) else string.text)
+        is_complete = apply("=", self._size(is_defined(string)), self._size())
+        return lambda _: String(choice(is_complete, apply("SUBSTRING", joined, len(separator) + 1, 2**30)))
+
+    def _sum(self, argument: algebra.Expression, is_average: bool) -> _Finish:
+        if argument not in self._summands:
+            if not (members := with_number(self._context, self._members, name := self._context.variable(), argument)):
+                raise Unsupported
+            self._members, self._summands[argument] = members, members.bindings[name]  # type: ignore[assignment]
+        summand, size = self._summands[argument], self._size()
+        assert isinstance(summand, Scaled | Real)
+        digits = summand.digits if isinstance(summand, Scaled) else _in_quanta(summand)
+        numbers.require(isinstance(summand, Real) or summand.magnitude < _LARGEST_SUMMAND)
+        weighted = apply("*", apply("WIDE", digits), WEIGHT) if self._members.plan.weighted else digits
+        total = self._total(ColumnType.WIDE, "SUM", weighted)
+        complete = choice(apply("=", self._size(is_defined(summand)), size), total)
+        is_decimal = summand.is_decimal if isinstance(summand, Scaled) else 0
+        if not isinstance(is_decimal, int):
+            is_decimal = self._total(ColumnType.INT, "MAX", is_decimal)
+
+        def finish(bounds: Mapping[str, tuple[int, int]]) -> Value:
+            low, high = bounds[total]
+            if isinstance(summand, Scaled):
+                exact = replace(summand, digits=complete, low=low, high=high, is_decimal=is_decimal)
+                return (
+                    numbers.exact_arithmetic("/", exact, numbers.integer(size, *bounds[size])) if is_average else exact
+                )
+            return _real_total(summand, complete, (low, high), size if is_average else None, bounds[size][1])
+
+        return finish
+
+    def _in_python(self, members: Solutions, functions: _Functions) -> Solutions:
+        context, keys = self._context, [key for key in self._keys if key in members.bindings]
+        members = context.with_ids(members, keys)
+        results: dict[tuple[int, ...], list[Term | None]] = {} if self._has_keys else {(): []}
+        for function in functions.values() or [algebra.Aggregate("COUNT", None)]:
+            values = extended(context, members, name := context.variable(), function.argument or TRUE)
+            groups = groupby(self._weighted_values(context.with_ids(values, [name]), keys, name), lambda row: row[0])
+            found = {key: aggregate(function, [row[1:] for row in rows]) for key, rows in groups}
+            for key in found or results:
+                results.setdefault(key, []).append(found[key] if found else aggregate(function, []))
+        ids: dict[Term | None, int] = {None: UNBOUND}
+        ids.update(context.dictionary.intern(term for terms in results.values() for term in terms if term).items())
+        columns = [context.columns[name] for name in functions]
+        rows = [(*key, *(ids[term] for term in terms[: len(columns)])) for key, terms in results.items()]
+        table = context.table((*members.columns(keys), *columns), rows)
+        bindings = {key: members.bindings[key] for key in keys}
+        bindings |= {
+            name: Ids(each, Domain.of(table, each), False) for name, each in zip(functions, columns, strict=True)
+        }
+        return Solutions(table, bindings, is_set=True)
+
+    def _weighted_values(
+        self, members: Solutions, keys: Sequence[Term], variable: Term
+    ) -> Iterator[tuple[tuple[int, ...], Term | None, int]]:
+        """Yield each group's key, values and their weights, one group after another."""
+        context, key_columns, column = self._context, members.columns(keys), self._context.columns[variable]
+        plan: Plan = members.only({*keys, variable}).plan
+        order = (*map(SortKey, key_columns), *members.order, SortKey(column))
+        if variable not in members.bindings:
+            plan = Solutions(extend(plan, {column: UNBOUND}), {}).plan
+        if isinstance(plan, Values):
+            places, place = [plan.columns.index(name) for name in key_columns], plan.columns.index(column)
+            terms = context.dictionary.terms({row[place] for row in plan.rows})
+            for row in in_order(plan.rows, plan.columns, order):
+                yield tuple([row[each] for each in places]), terms[row[place]], 1
+            return
+        plan = Count(plan, plan.columns)
+        for rows in context.session.sort(plan, total_order(plan, order)):
+            values = context.dictionary.decode([rows[column].combine_chunks()])[0].to_pylist()
+            ids = (rows[name].to_pylist() for name in key_columns)
+            for value, weight, *key in zip(values, rows[WEIGHT].to_pylist(), *ids, strict=True):
+                checkpoint()
+                yield tuple(key), value, int(weight)
+
+
+def _counted(column: str) -> _Finish:
+    return lambda bounds: numbers.integer(column, *bounds[column])
+
+
+def _in_quanta(summand: Real) -> Scalar:
+    """A double as an integer. Those add up exactly, so the sum does not depend on the order in which threads finish."""
+    quanta, largest = apply("/", summand.value, summand.quantum), max(-summand.low, summand.high) / summand.quantum
+    numbers.require(largest < _LIMB**2 and max(-summand.low, summand.high) < (1e15 if summand.is_float else 1e200))
+    if largest < numbers.NARROW:
+        return apply("INT", quanta)
+    high = apply("FLOOR", apply("/", quanta, float(_LIMB)))
+    low = apply("-", quanta, apply("*", high, float(_LIMB)))
+    return apply("+", apply("*", apply("WIDE", apply("INT", high)), _LIMB), apply("INT", low))
+
+
+def _real_total(summand: Real, quanta: Scalar, bounds: tuple[int, int], size: str | None, largest_size: int) -> Real:
+    """The sum from its quanta, or with a `size` the average."""
+
+    def rounded(value: Scalar) -> Scalar:
+        return apply("SINGLE", value) if summand.is_float else value
+
+    total = rounded(apply("*", apply("NEAREST", quanta), summand.quantum))
+    low, high = min(bounds[0], 0) * summand.quantum * 2, max(bounds[1], 0) * summand.quantum * 2
+    if size is None:
+        return Real(total, summand.is_float, low, high, summand.quantum, summand.quantum)
+    least = summand.quantum / 2 ** (largest_size.bit_length() + 1)
+    average = rounded(apply("/", total, rounded(apply("NEAREST", size))))
+    return Real(average, summand.is_float, low, high, least, least / 2**54)

@@ -1,0 +1,115 @@
+"""ORDER BY: columns that sort as `model.values.order_key` sorts the terms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from subsumo.model.algebra import Expression
+from subsumo.model.terms import Term
+from subsumo.model.values import order_key
+from subsumo.relational.plan import LeftJoin, SortKey, extend, project
+from subsumo.relational.scalars import ColumnType, Scalar, Text, apply, choice
+from subsumo.sparql.computing import extended, has_exceptions
+from subsumo.sparql.context import Context
+from subsumo.sparql.lowering import numbers
+from subsumo.sparql.lowering.calls import Lowering
+from subsumo.sparql.lowering.operands import ALL, EXACT, NUMBERS, REALS, RESOURCES, STRINGS, Types
+from subsumo.sparql.solutions import Ids, Solutions
+from subsumo.sparql.values import NO_LANGUAGE, Quotient, Real, Scaled, String, Unsupported
+from subsumo.store.literals import TermType
+
+_WITH_YEAR = frozenset((TermType.DATE_TIME, TermType.DATE, TermType.YEAR, TermType.YEAR_MONTH))
+_TEXTS = STRINGS | {TermType.OTHER}
+_SCALED: tuple[Types, ...] = (
+    _WITH_YEAR,
+    *({type_} for type_ in (TermType.DAY, TermType.MONTH, TermType.MONTH_DAY, TermType.TIME, TermType.BOOLEAN)),
+    {TermType.SECONDS},
+)
+# In their order. Durations in months are left to Python, which gives a month its average length.
+_CLASSES: tuple[Types, ...] = ({TermType.BLANK}, {TermType.IRI}, NUMBERS, *_SCALED, _TEXTS)
+_SORTABLE = frozenset().union(*_CLASSES)
+
+
+def ordered(context: Context, solutions: Solutions, keys: Sequence[tuple[Expression, bool]]) -> Solutions:
+    solutions, order = solutions.unordered(), []
+    for expression, descending in keys:
+        if not (isinstance(expression, str) and expression in solutions.bindings):
+            solutions = extended(context, solutions, variable := context.variable(), expression)
+            expression = variable
+        solutions, columns = with_sort_columns(context, solutions, expression)
+        solutions = context.shallow(solutions)
+        order += [SortKey(column, descending) for column in columns]
+    return replace(solutions, order=tuple(order))
+
+
+def with_sort_columns(context: Context, solutions: Solutions, variable: Term) -> tuple[Solutions, list[str]]:
+    """Add columns by which the variable's terms sort, with an unbound one first."""
+    if variable not in solutions.bindings:
+        return solutions, []
+    lowering = Lowering(context, solutions)
+    try:
+        numbers.require(not solutions.are_few)
+        outputs = {context.columns.fresh(type_): key for type_, key in _keys(lowering, variable)}
+        numbers.require(not has_exceptions(context, lowering))
+    except Unsupported:
+        return _ranked(context, context.with_ids(solutions, [variable]), variable)
+    plan = project(extend(lowering.annotated(), outputs), (*solutions.plan.columns, *outputs))
+    return replace(solutions, plan=plan), list(outputs)
+
+
+def _keys(lowering: Lowering, variable: Term) -> list[tuple[ColumnType, Scalar]]:
+    match held := lowering.solutions.bindings[variable]:
+        case Scaled(digits=digits):
+            return [(held.parts()["digits"], digits)]
+        case Real(value):
+            return [(ColumnType.REAL, value)]
+        case Quotient():
+            return [(ColumnType.REAL, numbers.sort_key(held))]
+        case String(text, language) if language == NO_LANGUAGE:
+            return [(ColumnType.TEXT, text)]
+        case String(text, language):  # Of equal texts, the plain one comes last.
+            is_plain = apply("FLAG", apply("=", language, NO_LANGUAGE))
+            return [(ColumnType.TEXT, text), (ColumnType.INT, is_plain), (ColumnType.TEXT, language)]
+        case Ids():
+            return _keys_of_terms(lowering, variable)
+
+
+def _keys_of_terms(lowering: Lowering, variable: Term) -> list[tuple[ColumnType, Scalar]]:
+    """Each class of terms has its own keys, which are NULL for the other classes."""
+    types = {cohort.type for cohort in lowering.confine(variable, _SORTABLE, frozenset())}
+    classes = [each for each in _CLASSES if types & each]
+    keys: list[tuple[ColumnType, Scalar]] = []
+    if len(classes) > 1:
+        rank: Scalar = 0
+        for place, each in enumerate(classes, 1):
+            rank = choice(lowering.has(variable, each), place, rank)
+        keys.append((ColumnType.INT, rank))
+    if types & REALS and types & EXACT:
+        # Doubles are sorted against exact numbers by their exact values, and integers have those as doubles too.
+        numbers.require(not types & {TermType.DECIMAL, TermType.FLOAT})
+        keys.append((ColumnType.REAL, lowering.as_double(variable, ALL)))
+    elif types & REALS:
+        keys.append((ColumnType.REAL, lowering.field(variable, "approximation")))
+    for each in (*([] if types & REALS else [EXACT]), *_SCALED):
+        if types & each:
+            value = lowering.scaled(variable, each, ALL)
+            keys.append((value.parts()["digits"], value.digits))
+    if types & (RESOURCES | _TEXTS):
+        keys.append((ColumnType.TEXT, choice(lowering.has(variable, RESOURCES | _TEXTS), lowering.label(variable))))
+    if types & (_TEXTS - {TermType.STRING}):
+        # The bracket makes a datatype sort as its term does.
+        datatype = apply("CONCAT", lowering.datatype(variable), Text(">"))
+        for key in (datatype, lowering.language(variable)):
+            keys.append((ColumnType.TEXT, choice(lowering.has(variable, _TEXTS), key)))
+    return keys
+
+
+def _ranked(context: Context, solutions: Solutions, variable: Term) -> tuple[Solutions, list[str]]:
+    """Sort the distinct terms in Python."""
+    column, rank = solutions.ids(variable).column, context.columns.fresh()
+    keys = sorted((order_key(term), id_) for (id_,), (term,) in context.distinct_rows(solutions.plan, [column]))
+    ties = groupby(keys, lambda entry: entry[0])
+    table = context.table((column, rank), [(id_, place) for place, (_, tie) in enumerate(ties) for _, id_ in tie])
+    return replace(solutions, plan=LeftJoin((solutions.plan, table))), [rank]
