@@ -1,6 +1,7 @@
 """Every output format, on awkward terms, read back by parsers that Subsumo does not read with."""
 
 import io
+import json
 from unittest.mock import patch
 
 import pyarrow as pa
@@ -19,8 +20,8 @@ from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.rdflib_terms import to_graph
 from subsumo.syntax.rdf.writer import tidy_turtle, write_graph
-from subsumo.syntax.sparql.results import write_solutions
-from tests.support import EX, PREFIXES, cli, ex, read, spelled
+from subsumo.syntax.sparql.results import ESCAPED_CSV, RESULT_FORMATS, plain_columns, write_solutions
+from tests.support import EX, PREFIXES, cells, cli, ex, read, spelled
 
 pytestmark = pytest.mark.filterwarnings("ignore:Serializing weird", "ignore::DeprecationWarning")  # rdflib's own
 many = settings(max_examples=settings().max_examples * 3)
@@ -169,6 +170,40 @@ def test_csv_holds_the_plain_text(rows):
     options = pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()))
     table = pyarrow.csv.read_csv(io.BytesIO(content), None, pyarrow.csv.ParseOptions(newlines_in_values=True), options)
     assert [[row[name] for name in names] for row in table.to_pylist()] == expected
+
+
+mixed_tables = st.integers(1, 3).flatmap(
+    lambda width: st.lists(st.tuples(*[st.none() | terms | cells.terms] * width), min_size=1)
+)
+
+
+@pytest.mark.parametrize("syntax", [*RESULT_FORMATS, ESCAPED_CSV])
+@many
+@given(rows=mixed_tables)
+@example(rows=[(None,), ('""',), ('"\\n"',)])
+@example(rows=[(None, None), ('""', '"\\","@en')])
+def test_columns_are_written_as_rows_are(syntax, rows):
+    def content(batch):
+        try:
+            return b"".join(write_solutions("xyz"[: len(rows[0])], [batch, [], batch], syntax, Prefixes().known()))
+        except subsumo.InputError as error:
+            return error.hint
+
+    assert content(cells.columnar(rows)) == content(rows)
+
+
+@many
+@given(mixed_tables)
+def test_plain_columns_hold_the_plain_text(rows):
+    expected = [pa.array([term and plain_text(term) for term in each], pa.string()) for each in zip(*rows, strict=True)]
+    assert plain_columns(cells.columnar(rows)) == plain_columns(rows) == expected
+
+
+@many
+@given(mixed_tables)
+def test_each_json_solution_is_spelled_as_the_json_module_does(rows):
+    for line in solutions(rows, "json")[1].decode().split("\n")[1:-2]:
+        assert json.dumps(json.loads(line.rstrip(",")), ensure_ascii=False) == line.rstrip(",")
 
 
 def test_a_class_that_is_no_xml_name(write, tmp_path):

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
 from subsumo.api.boundary import Facade, public_class
 from subsumo.api.display import Tabular
-from subsumo.api.frames import python_value
+from subsumo.api.frames import python_value, terms_frame
 from subsumo.database.answers import Answers
 from subsumo.model.errors import InputError
 from subsumo.syntax.prefixes import Prefixes
@@ -19,7 +19,9 @@ from subsumo.syntax.rdf.writer import graph_format, write_graph
 from subsumo.syntax.sparql.results import (
     RESULT_FORMAT_BY_SUFFIX,
     RESULT_FORMATS,
+    map_terms,
     plain_columns,
+    term_columns,
     write_boolean,
     write_solutions,
 )
@@ -45,8 +47,8 @@ class Result(Tabular, Facade[Answers]):
     def __iter__(self) -> Iterator[tuple[Identifier | None, ...]]:
         from subsumo.syntax.rdf.rdflib_terms import to_rdflib
 
-        for row in self._inner.rows():
-            yield tuple([None if term is None else to_rdflib(term) for term in row])
+        for rows in self._inner.batches():
+            yield from map_terms(rows, to_rdflib)
 
     def __bool__(self) -> bool:
         return self._inner.exist()
@@ -59,6 +61,12 @@ class Result(Tabular, Facade[Answers]):
         if self._inner.form == "ASK":
             return ["answer"], [[bool(self)]]
         return self.variables, ([term and python_value(term) for term in row] for row in self._inner.rows())
+
+    def to_pandas(self) -> Any:
+        """A pandas DataFrame, with numbers, Booleans and dates as such."""
+        if self._inner.form == "ASK":
+            return super().to_pandas()
+        return terms_frame(self.variables, list(self._inner.batches()))
 
     def to_arrow(self) -> pa.Table:
         """A table of strings, as in CSV results: IRIs, lexical forms, `_:labels`, and null for unbound."""
@@ -80,8 +88,7 @@ def result_format(form: str, name: str | None, output: Path | None) -> str | For
 
 def serialize(result: Answers, syntax: str | Format) -> Iterator[bytes]:
     if isinstance(syntax, Format):
-        columns = ([pa.array(c, pa.large_string()) for c in zip(*rows, strict=True)] for rows in result.batches())
-        yield from write_graph(columns, syntax, result.prefixes)
+        yield from write_graph(map(term_columns, result.batches()), syntax, result.prefixes)
     elif result.form == "ASK":
         yield write_boolean(result.exist(), syntax)
     else:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from functools import lru_cache
 from itertools import chain
@@ -12,18 +12,17 @@ from itertools import chain
 import pyoxigraph
 import rdflib
 from rdflib.graph import ReadOnlyGraphAggregate
-from rdflib.term import Identifier, Node
+from rdflib.term import Identifier, Node, _toPythonMapping
 
 from subsumo.model.errors import InputError
 from subsumo.model.terms import (
     XSD_STRING,
     Term,
     Triple,
-    is_iri,
-    is_literal,
     is_well_formed,
     literal,
     literal_parts,
+    unescape,
 )
 from subsumo.model.values import value_of
 from subsumo.model.vocabulary import USUAL_PREFIXES, XSD
@@ -37,20 +36,46 @@ _LABEL = re.compile(r"\w([\w.-]*[\w-])?", re.ASCII)
 _converting = ContextVar("converting", default=False)
 logging.getLogger("rdflib.term").addFilter(lambda _: not _converting.get())
 
+# For rdflib, a literal of one of these is well-typed exactly if its text converts to a value.
+_COMMON_DATATYPES = (XSD.integer, XSD.decimal, XSD.double, XSD.float, XSD.dateTime, XSD.date)
+
 
 @lru_cache(maxsize=1 << 16)
 def to_rdflib(term: Term) -> Identifier:
-    if is_iri(term):
-        return rdflib.URIRef(term[1:-1])
-    if not is_literal(term):
-        return rdflib.Variable(term[1:]) if term[0] == "?" else rdflib.BNode(term[2:])
-    lexical, datatype, language = literal_parts(term)
-    if language or datatype == XSD_STRING:
-        return rdflib.Literal(lexical, lang=language or None)
-    return _typed_literal(term, lexical, datatype)
+    """Build rdflib's term. The common ones bypass its constructors, whose checks take most of a large result's time."""
+    initial = term[0]
+    if initial == "<":
+        return str.__new__(rdflib.URIRef, term[1:-1])
+    if initial != '"':
+        return rdflib.Variable(term[1:]) if initial == "?" else rdflib.BNode(term[2:])
+    text, _, suffix = term[1:].rpartition('"')
+    if (common := _common_suffix(suffix)) is None:
+        return _typed_literal(term)
+    language, datatype = common
+    lexical = unescape(text)
+    convert: Callable[[str], object] = _toPythonMapping.get(datatype) or str  # `rdflib.term.bind` may change this.
+    try:
+        value = convert(lexical)
+    except Exception:  # as rdflib does
+        value = None
+    node = str.__new__(rdflib.Literal, lexical)
+    node._language = language
+    node._datatype = datatype
+    node._value = value
+    node._ill_typed = None if datatype is None else value is None
+    return node
 
 
-def _typed_literal(term: Term, lexical: str, datatype: Term) -> rdflib.Literal:
+@lru_cache(maxsize=1 << 10)
+def _common_suffix(suffix: str) -> tuple[str | None, rdflib.URIRef | None] | None:
+    """Return the language and datatype that follow a literal's text, or None if the datatype is a rare one."""
+    if not suffix.startswith("^^"):
+        return rdflib.Literal("", lang=suffix[1:]).language, None
+    return (None, rdflib.URIRef(suffix[3:-1])) if suffix[2:] in _COMMON_DATATYPES else None
+
+
+def _typed_literal(term: Term) -> rdflib.Literal:
+    lexical, datatype, _ = literal_parts(term)
     bad_boolean = datatype == XSD.boolean and value_of(term) is None
     if bad_boolean or datatype in (XSD.token, XSD.normalizedString):
         # The constructor would warn and read the first as false, and change the white space of the others.

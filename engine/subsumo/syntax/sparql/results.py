@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import csv
 import io
-import json
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from html import escape
 from itertools import chain
-from typing import Any, TypeAlias
+from json.encoder import encode_basestring
+from typing import Any, TypeAlias, TypeVar
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -22,6 +22,7 @@ from subsumo.syntax.prefixes import Shortener
 from subsumo.syntax.text import NOT_IN_XML
 
 Rows: TypeAlias = Sequence[tuple[Term | None, ...]]
+Cell = TypeVar("Cell")
 
 
 class ColumnarRows(Sequence[tuple[Term | None, ...]]):
@@ -40,18 +41,46 @@ class ColumnarRows(Sequence[tuple[Term | None, ...]]):
         return list(self)[index]
 
 
+def term_columns(rows: Rows) -> Sequence[pa.Array]:
+    if isinstance(rows, ColumnarRows):
+        return rows.columns
+    return [pa.array(column, pa.large_string()) for column in zip(*rows, strict=True)]
+
+
+def map_terms(rows: Rows, convert: Callable[[Term], Cell]) -> Iterable[tuple[Cell | None, ...]]:
+    """Convert the bound cells. In a column from the store, each distinct term is converted once."""
+    if not isinstance(rows, ColumnarRows):
+        return [tuple([None if term is None else convert(term) for term in row]) for row in rows]
+
+    def cells(column: pa.Array) -> Iterator[Cell | None]:
+        encoded = column.dictionary_encode(null_encoding="encode")
+        distinct = [None if term is None else convert(term) for term in encoded.dictionary.to_pylist()]
+        return map(distinct.__getitem__, encoded.indices.to_pylist())
+
+    return zip(*map(cells, rows.columns), strict=True)
+
+
 def plain_columns(rows: Rows) -> list[pa.Array]:
     """The columns as the CSV format has them."""
     if isinstance(rows, ColumnarRows):
-        columns = rows.columns
-    else:
-        columns = [pa.array(column, pa.large_string()) for column in zip(*rows, strict=True)]
-    return [
-        pc.utf8_slice_codeunits(column, 1, -1).cast(pa.string())
-        if pc.all(pc.starts_with(column, "<")).as_py()
-        else pa.array([term and plain_text(term) for term in column.to_pylist()], pa.string())
-        for column in columns
-    ]
+        return [plain_column(column).cast(pa.string()) for column in rows.columns]
+    return [pa.array(column, pa.string()) for column in zip(*map_terms(rows, plain_text), strict=True)]
+
+
+def plain_column(terms: pa.Array) -> pa.Array:
+    """Apply `plain_text` to a column."""
+    iris = pc.starts_with(terms, "<")
+    texts = pc.utf8_slice_codeunits(terms, 1, -1)
+    if pc.all(iris).as_py():
+        return texts
+    before_last_quote = pc.list_element(pc.split_pattern(terms, '"', max_splits=1, reverse=True), 0)
+    others = pc.if_else(pc.starts_with(terms, '"'), pc.utf8_slice_codeunits(before_last_quote, 1), terms)
+    texts = pc.if_else(iris, texts, others)
+    escaped = pc.match_substring(texts, "\\").fill_null(False)
+    if not escaped.true_count:
+        return texts
+    unescaped = pa.array(map(plain_text, terms.filter(escaped).to_pylist()), texts.type)
+    return pc.replace_with_mask(texts, escaped, unescaped)
 
 
 RESULT_FORMATS = ("table", "csv", "tsv", "json", "xml")
@@ -80,9 +109,8 @@ def write_solutions(
     batches = chain((first,), remaining)
     if syntax == "table":
         return map(str.encode, _table(names, batches, Shortener(prefixes)))
-    if syntax in ("csv", ESCAPED_CSV):
-        return map(str.encode, _csv(names, batches, plain_text if syntax == "csv" else _without_formula))
-    return map(str.encode, {"tsv": _tsv, "json": _json, "xml": _xml}[syntax](names, batches))
+    writers = {"csv": _csv, ESCAPED_CSV: _escaped_csv, "tsv": _tsv, "json": _json, "xml": _xml}
+    return map(str.encode, writers[syntax](names, batches))
 
 
 def write_boolean(answer: bool, syntax: str) -> bytes:
@@ -99,7 +127,7 @@ def _table(names: Sequence[str], batches: Iterable[Rows], shorten: Shortener) ->
 
     widths: list[int] = []
     for number, batch in enumerate(batches):
-        rows = [[shorten(term) if term else "" for term in row] for row in batch]
+        rows = [[cell or "" for cell in row] for row in map_terms(batch, shorten)]
         if number == 0:  # later rows are not waited for
             widths = [min(_MAX_PADDING, max(map(_width, column))) for column in zip(names, *rows, strict=True)]
             yield line(names) + line(["-" * width for width in widths])
@@ -112,12 +140,45 @@ def _width(text: str) -> int:
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
 
 
-def _csv(names: Sequence[str], batches: Iterable[Rows], cell: Callable[[Term], str]) -> Iterator[str]:
-    plain = ([[cell(term) if term else "" for term in row] for row in batch] for batch in batches)
-    for rows in chain(([list(names)],), plain):
-        text = io.StringIO()
-        csv.writer(text).writerows(rows)
-        yield text.getvalue()
+def _lines(columns: Sequence[pa.Array], separator: str, end: str) -> str:
+    """Join the cells of each row, and then the rows. A null is an empty cell."""
+    lines = pc.binary_join_element_wise(*(column.fill_null("") for column in columns), _scalar(separator))
+    return end.join([*lines.to_pylist(), ""])
+
+
+def _scalar(text: str) -> pa.Scalar:
+    return pa.scalar(text, pa.large_string())
+
+
+def _csv(names: Sequence[str], batches: Iterable[Rows]) -> Iterator[str]:
+    yield _csv_lines([names])
+    for batch in batches:
+        if isinstance(batch, ColumnarRows):
+            yield _lines([_csv_fields(column, alone=len(names) == 1) for column in batch.columns], ",", "\r\n")
+        else:
+            yield _csv_lines(map_terms(batch, plain_text))
+
+
+def _csv_lines(rows: Iterable[Sequence[str | None]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return text.getvalue()
+
+
+def _csv_fields(terms: pa.Array, alone: bool) -> pa.Array:
+    """Quote as Python's csv module does. An empty field that is alone in its row would read as no row."""
+    texts = plain_column(terms).fill_null("")
+    special = pc.match_substring_regex(texts, r'[",\r\n]|^$' if alone else r'[",\r\n]')
+    if not special.true_count:
+        return texts
+    quoted = pc.binary_join_element_wise(_scalar(""), pc.replace_substring(texts, '"', '""'), _scalar(""), _scalar('"'))
+    return pc.if_else(special, quoted, texts)
+
+
+def _escaped_csv(names: Sequence[str], batches: Iterable[Rows]) -> Iterator[str]:
+    yield _csv_lines([names])
+    for batch in batches:
+        yield _csv_lines(map_terms(batch, _without_formula))
 
 
 def _without_formula(term: Term) -> str:
@@ -132,43 +193,60 @@ def _without_formula(term: Term) -> str:
 def _tsv(names: Sequence[str], batches: Iterable[Rows]) -> Iterator[str]:
     yield "\t".join("?" + name for name in names) + "\n"
     for batch in batches:
-        yield "".join("\t".join([term or "" for term in row]) + "\n" for row in batch)
+        if isinstance(batch, ColumnarRows):
+            yield _lines(batch.columns, "\t", "\n")
+        else:
+            yield "".join("\t".join([term or "" for term in row]) + "\n" for row in batch)
 
 
-def _described(term: Term) -> dict[str, str]:
+def _described(term: Term) -> tuple[str, str, str, str]:
+    """Return a term's type and value, and the name and text of its attribute, which are empty if it has none."""
     if is_iri(term):
-        return {"type": "uri", "value": term[1:-1]}
+        return "uri", term[1:-1], "", ""
     if is_blank(term):
-        return {"type": "bnode", "value": term[2:]}
+        return "bnode", term[2:], "", ""
     lexical, datatype, language = literal_parts(term)
-    extra = {"xml:lang": language} if language else {} if datatype == XSD_STRING else {"datatype": datatype[1:-1]}
-    return {"type": "literal", "value": lexical, **extra}
+    if language:
+        return "literal", lexical, "xml:lang", language
+    return ("literal", lexical, "", "") if datatype == XSD_STRING else ("literal", lexical, "datatype", datatype[1:-1])
 
 
 def _json(names: Sequence[str], batches: Iterable[Rows]) -> Iterator[str]:
-    encode = json.JSONEncoder(ensure_ascii=False).encode
-    yield f'{{"head": {{"vars": {encode(list(names))}}}, "results": {{"bindings": ['
+    quoted = list(map(encode_basestring, names))
+    yield f'{{"head": {{"vars": [{", ".join(quoted)}]}}, "results": {{"bindings": ['
+    keys = [(f"{name}: ", quoted.index(name)) for name in dict.fromkeys(quoted)]  # An object has each key once.
     separator = "\n"
     for batch in filter(None, batches):
-        rows = ({name: _described(term) for name, term in zip(names, row, strict=True) if term} for row in batch)
-        yield separator + ",\n".join(map(encode, rows))
+        rows = map_terms(batch, _json_term)
+        members = (", ".join([key + cell for key, index in keys if (cell := row[index])]) for row in rows)
+        yield separator + "{" + "},\n{".join(members) + "}"
         separator = ",\n"
     yield "\n]}}\n"
 
 
+def _json_term(term: Term) -> str:
+    kind, value, key, text = _described(term)
+    attribute = key and f', "{key}": {encode_basestring(text)}'
+    return f'{{"type": "{kind}", "value": {encode_basestring(value)}{attribute}}}'
+
+
+def _xml_term(term: Term) -> str:
+    element, value, key, text = _described(term)
+    if NOT_IN_XML.search(value):
+        raise InputError(f"XML cannot hold a control character of {term[:60]}", hint="use json or tsv")
+    attribute = key and f' {key}="{escape(text)}"'
+    content = escape(value, quote=False).replace("\r", "&#13;")
+    return f"<{element}{attribute}>{content}</{element}>"
+
+
 def _xml(names: Sequence[str], batches: Iterable[Rows]) -> Iterator[str]:
-    def binding(name: str, term: Term) -> str:
-        parts = _described(term)
-        element, value = parts.pop("type"), parts.pop("value")
-        if NOT_IN_XML.search(value):
-            raise InputError(f"XML cannot hold a control character of {term[:60]}", hint="use json or tsv")
-        attributes = "".join(f' {key}="{escape(text)}"' for key, text in parts.items())
-        text = escape(value, quote=False).replace("\r", "&#13;")
-        return f'<binding name="{name}"><{element}{attributes}>{text}</{element}></binding>'
+    def bindings(row: Sequence[str | None]) -> str:
+        return "".join(
+            [f'<binding name="{name}">{cell}</binding>' for name, cell in zip(names, row, strict=True) if cell]
+        )
 
     head = "".join(f'<variable name="{name}"/>' for name in names)
     yield f"{_XML_HEAD}  <head>{head}</head>\n  <results>\n"
     for batch in batches:
-        rows = ("".join(binding(name, term) for name, term in zip(names, row, strict=True) if term) for row in batch)
-        yield "".join(f"    <result>{row}</result>\n" for row in rows)
+        yield "".join(f"    <result>{bindings(row)}</result>\n" for row in map_terms(batch, _xml_term))
     yield "  </results>\n</sparql>\n"

@@ -1,0 +1,57 @@
+"""Terms that bypass rdflib's constructors cannot be told from those that do not."""
+
+import copy
+import pickle
+from unittest.mock import patch
+
+import pytest
+import rdflib
+from hypothesis import given, settings
+
+from subsumo.model.terms import XSD_STRING, is_blank, is_iri, is_literal, literal, literal_parts
+from subsumo.model.vocabulary import XSD
+from subsumo.syntax.rdf.rdflib_terms import from_rdflib, to_rdflib
+from tests.support.cells import ODD_NUMBERS, terms
+
+pytestmark = pytest.mark.filterwarnings("ignore:Serializing weird")  # rdflib's own
+
+
+def constructed(term):
+    if not is_literal(term):
+        return rdflib.BNode(term[2:]) if is_blank(term) else rdflib.URIRef(term[1:-1])
+    lexical, datatype, language = literal_parts(term)
+    if language or datatype == XSD_STRING:
+        return rdflib.Literal(lexical, lang=language or None)
+    return rdflib.Literal(lexical, datatype=datatype[1:-1], normalize=False)
+
+
+def state(node):
+    slots = [slot for class_ in type(node).__mro__ for slot in vars(class_).get("__slots__", ())]
+    return type(node), repr(node), hash(node), [(type(value := getattr(node, slot)), repr(value)) for slot in slots]
+
+
+def assert_as_constructed(term):
+    ours, theirs = to_rdflib(term), constructed(term)
+    assert ours == theirs and state(ours) == state(theirs) and ours.n3() == theirs.n3()
+    assert pickle.dumps(ours) == pickle.dumps(theirs) and state(copy.copy(ours)) == state(copy.copy(theirs))
+
+
+@settings(max_examples=settings().max_examples * 20)
+@given(terms)
+def test_random_terms(term):
+    assert from_rdflib(to_rdflib(term)) == term
+    # The constructor would change the spelling or the value of these.
+    if is_iri(term) or not term.endswith((XSD.boolean, XSD.token)):
+        assert_as_constructed(term)
+
+
+@pytest.mark.parametrize("datatype", [XSD.integer, XSD.decimal, XSD.double, XSD.float, XSD.date, XSD.dateTime])
+def test_odd_spellings(datatype):
+    for text in ODD_NUMBERS:
+        assert_as_constructed(literal(text, datatype))
+
+
+def test_a_datatype_that_the_user_has_bound_anew():
+    to_rdflib(literal("1.5", XSD.decimal))
+    with patch.dict(rdflib.term._toPythonMapping, {rdflib.XSD.decimal: float}):
+        assert to_rdflib.__wrapped__(literal("0.1", XSD.decimal)).value == 0.1
