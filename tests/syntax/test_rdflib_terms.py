@@ -1,17 +1,20 @@
 """Terms that bypass rdflib's constructors cannot be told from those that do not."""
 
 import copy
+import gc
 import pickle
 from unittest.mock import patch
 
 import pytest
 import rdflib
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from subsumo.model.terms import XSD_STRING, is_blank, is_iri, is_literal, literal, literal_parts
 from subsumo.model.vocabulary import XSD
-from subsumo.syntax.rdf.rdflib_terms import from_rdflib, to_rdflib
-from tests.support.cells import ODD_NUMBERS, terms
+from subsumo.syntax.rdf.rdflib_terms import from_rdflib, to_rdflib, to_rdflib_column
+from subsumo.syntax.sparql.results import map_columns
+from tests.support.cells import KINDS, ODD_NUMBERS, columnar, columns, terms
 
 pytestmark = pytest.mark.filterwarnings("ignore:Serializing weird")  # rdflib's own
 
@@ -55,3 +58,21 @@ def test_a_datatype_that_the_user_has_bound_anew():
     to_rdflib(literal("1.5", XSD.decimal))
     with patch.dict(rdflib.term._toPythonMapping, {rdflib.XSD.decimal: float}):
         assert to_rdflib.__wrapped__(literal("0.1", XSD.decimal)).value == 0.1
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@given(data=st.data())
+def test_a_column_gives_what_its_terms_give(kind, data):
+    rows = [(term, None) for term in data.draw(columns(kind))] * 2
+    expected = [[state(term and to_rdflib(term)) for term in row] for row in rows]
+    assert [list(map(state, row)) for row in map_columns(columnar(rows), to_rdflib_column)] == expected
+
+
+def test_the_garbage_collector_is_left_as_it_was():
+    try:
+        for switch, enabled in ((gc.disable, False), (gc.enable, True)):
+            switch()
+            map_columns(columnar([('"a"',)]), to_rdflib_column)
+            assert gc.isenabled() == enabled
+    finally:
+        gc.enable()

@@ -16,7 +16,8 @@ from subsumo.model.temporal import Moment
 from subsumo.model.terms import Term, is_literal, literal_parts, plain_text
 from subsumo.model.values import FLOAT, NUMERIC_DATATYPES, Number, value_of
 from subsumo.model.vocabulary import XSD
-from subsumo.syntax.sparql.results import Rows, map_terms, plain_column, term_columns
+from subsumo.syntax.columns import plain_column
+from subsumo.syntax.sparql.results import Rows, map_terms, term_columns
 
 _EXACT_IN_FLOAT = 2**53
 _INT64 = range(-(2**63), 2**63)

@@ -19,6 +19,8 @@ from subsumo.syntax.rdf.writer import graph_format, write_graph
 from subsumo.syntax.sparql.results import (
     RESULT_FORMAT_BY_SUFFIX,
     RESULT_FORMATS,
+    ColumnarRows,
+    map_columns,
     map_terms,
     plain_columns,
     term_columns,
@@ -45,10 +47,13 @@ class Result(Tabular, Facade[Answers]):
         return self._inner.columns
 
     def __iter__(self) -> Iterator[tuple[Identifier | None, ...]]:
-        from subsumo.syntax.rdf.rdflib_terms import to_rdflib
+        from subsumo.syntax.rdf.rdflib_terms import to_rdflib, to_rdflib_column
 
         for rows in self._inner.batches():
-            yield from map_terms(rows, to_rdflib)
+            if isinstance(rows, ColumnarRows):
+                yield from map_columns(rows, to_rdflib_column)
+            else:
+                yield from map_terms(rows, to_rdflib)
 
     def __bool__(self) -> bool:
         return self._inner.exist()

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, repeat
 
+import pyarrow as pa
+import pyarrow.compute as pc
 import pyoxigraph
 import rdflib
 from rdflib.graph import ReadOnlyGraphAggregate
@@ -27,6 +31,7 @@ from subsumo.model.terms import (
 from subsumo.model.values import value_of
 from subsumo.model.vocabulary import USUAL_PREFIXES, XSD
 from subsumo.monitor import checkpoint
+from subsumo.syntax.columns import plain_column
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.faults import Faults
 
@@ -49,21 +54,50 @@ def to_rdflib(term: Term) -> Identifier:
     if initial != '"':
         return rdflib.Variable(term[1:]) if initial == "?" else rdflib.BNode(term[2:])
     text, _, suffix = term[1:].rpartition('"')
-    if (common := _common_suffix(suffix)) is None:
-        return _typed_literal(term)
-    language, datatype = common
-    lexical = unescape(text)
-    convert: Callable[[str], object] = _toPythonMapping.get(datatype) or str  # `rdflib.term.bind` may change this.
+    common = _common_suffix(suffix)
+    return _common_literals([unescape(text)], *common)[0] if common else _typed_literal(term)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Terms form no cycles, but making many sets off searches of the whole heap, which would double the time."""
+    enabled = gc.isenabled()
+    gc.disable()
     try:
-        value = convert(lexical)
-    except Exception:  # as rdflib does
-        value = None
-    node = str.__new__(rdflib.Literal, lexical)
-    node._language = language
-    node._datatype = datatype
-    node._value = value
-    node._ill_typed = None if datatype is None else value is None
-    return node
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_collector_paused()
+def to_rdflib_column(terms: pa.Array) -> Sequence[Identifier]:
+    """Apply `to_rdflib` to a column, at once if it holds only IRIs or only literals with one common suffix."""
+    first = terms[0].as_py() if len(terms) else "<"
+    if first[0] == "<" and pc.all(pc.starts_with(terms, "<")).as_py():
+        return list(map(str.__new__, repeat(rdflib.URIRef), plain_column(terms).to_pylist()))
+    if first[0] == '"':
+        suffix = first.rpartition('"')[2]
+        if (common := _common_suffix(suffix)) and pc.all(pc.ends_with(terms, f'"{suffix}')).as_py():
+            return _common_literals(plain_column(terms).to_pylist(), *common)
+    return list(map(to_rdflib, terms.to_pylist()))
+
+
+def _common_literals(texts: list[str], language: str | None, datatype: rdflib.URIRef | None) -> list[rdflib.Literal]:
+    convert: Callable[[str], object] = _toPythonMapping.get(datatype) or str  # `rdflib.term.bind` may change this.
+    new, class_, nodes = str.__new__, rdflib.Literal, []
+    for text in texts:
+        try:
+            value = convert(text)
+        except Exception:  # as rdflib does
+            value = None
+        node = new(class_, text)
+        node._language = language
+        node._datatype = datatype
+        node._value = value
+        node._ill_typed = None if datatype is None else value is None
+        nodes.append(node)
+    return nodes
 
 
 @lru_cache(maxsize=1 << 10)

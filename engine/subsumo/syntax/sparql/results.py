@@ -18,6 +18,7 @@ import pyarrow.compute as pc
 from subsumo.model.errors import InputError
 from subsumo.model.terms import XSD_STRING, Term, is_blank, is_iri, literal_parts, plain_text
 from subsumo.model.values import NUMERIC_DATATYPES
+from subsumo.syntax.columns import plain_column
 from subsumo.syntax.prefixes import Shortener
 from subsumo.syntax.text import NOT_IN_XML
 
@@ -51,11 +52,16 @@ def map_terms(rows: Rows, convert: Callable[[Term], Cell]) -> Iterable[tuple[Cel
     """Convert the bound cells. In a column from the store, each distinct term is converted once."""
     if not isinstance(rows, ColumnarRows):
         return [tuple([None if term is None else convert(term) for term in row]) for row in rows]
+    return map_columns(rows, lambda terms: map(convert, terms.to_pylist()))
+
+
+def map_columns(rows: ColumnarRows, convert: Callable[[pa.Array], Iterable[Cell]]) -> Iterator[tuple[Cell | None, ...]]:
+    """Convert the bound cells by a function that is given all the distinct terms of a column."""
 
     def cells(column: pa.Array) -> Iterator[Cell | None]:
-        encoded = column.dictionary_encode(null_encoding="encode")
-        distinct = [None if term is None else convert(term) for term in encoded.dictionary.to_pylist()]
-        return map(distinct.__getitem__, encoded.indices.to_pylist())
+        encoded = column.dictionary_encode()
+        distinct = [*convert(encoded.dictionary), None]
+        return map(distinct.__getitem__, encoded.indices.fill_null(-1).to_pylist())
 
     return zip(*map(cells, rows.columns), strict=True)
 
@@ -65,22 +71,6 @@ def plain_columns(rows: Rows) -> list[pa.Array]:
     if isinstance(rows, ColumnarRows):
         return [plain_column(column).cast(pa.string()) for column in rows.columns]
     return [pa.array(column, pa.string()) for column in zip(*map_terms(rows, plain_text), strict=True)]
-
-
-def plain_column(terms: pa.Array) -> pa.Array:
-    """Apply `plain_text` to a column."""
-    iris = pc.starts_with(terms, "<")
-    texts = pc.utf8_slice_codeunits(terms, 1, -1)
-    if pc.all(iris).as_py():
-        return texts
-    before_last_quote = pc.list_element(pc.split_pattern(terms, '"', max_splits=1, reverse=True), 0)
-    others = pc.if_else(pc.starts_with(terms, '"'), pc.utf8_slice_codeunits(before_last_quote, 1), terms)
-    texts = pc.if_else(iris, texts, others)
-    escaped = pc.match_substring(texts, "\\").fill_null(False)
-    if not escaped.true_count:
-        return texts
-    unescaped = pa.array(map(plain_text, terms.filter(escaped).to_pylist()), texts.type)
-    return pc.replace_with_mask(texts, escaped, unescaped)
 
 
 RESULT_FORMATS = ("table", "csv", "tsv", "json", "xml")
