@@ -8,6 +8,7 @@ from benchmarks.harness import Report
 
 BENCHMARKS = (
     "saturation",
+    "sparql",
     "generalization",
     "common",
     "containment",
@@ -32,13 +33,17 @@ def main() -> int:
     )
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}; by default all")
     parser.add_argument("--quick", action="store_true", help="small inputs, to see that it runs; judges no target")
+    parser.add_argument("--size", choices=("1.3M", "13M"), help="for sparql: only the data with that many triples")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"there is no benchmark {min(unknown)}")
+    if arguments.size and arguments.names != ["sparql"]:
+        parser.error("--size is for the benchmark sparql alone")
+    options = {"size": arguments.size} if arguments.size else {}
     report = Report(arguments.quick)
     for name in arguments.names or BENCHMARKS:
         report.begin(name)
-        importlib.import_module(f"benchmarks.{name}").run(report)
+        importlib.import_module(f"benchmarks.{name}").run(report, **options)
     return 1 if report.missed else 0
 
 

@@ -1,13 +1,17 @@
-"""The benchmarks charge a peer only for its own time and memory."""
+"""The benchmarks charge a peer only for its own time and memory, and notice answers that differ."""
 
 import os
 import sys
 import time
+from contextlib import nullcontext
 
+import pyoxigraph
 import pytest
+import rdflib
 
-from benchmarks import ql_comparison, ql_peers
-from benchmarks.harness import whole_process
+from benchmarks import ql_comparison, ql_peers, shop, sparql
+from benchmarks.harness import Report, whole_process
+from benchmarks.shop_queries import ANALYTIC, LOOK_UPS, Question
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.vocabulary import RDF
 from subsumo.ql.closure import close
@@ -52,3 +56,28 @@ def test_a_union_that_perfect_ref_gives_up_is_not_asked(write):
     first, second = ql_peers.oxigraph(str(data), [ql_comparison._union(each, tbox) for each in (chain, short)], 60)
     assert first == {"unanswered": "not_asked"}
     assert second["digest"] == ql_peers.digest(["http://example.org/a"])
+
+
+def test_the_sparql_benchmark_runs_and_the_engines_agree(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(shop, "DATA", tmp_path)
+    sparql.run(Report(quick=True), "1.3M")
+    printed = capsys.readouterr().out
+    assert all(name in printed for name in (*ANALYTIC, *LOOK_UPS, "to_pandas"))
+
+
+@pytest.mark.parametrize(
+    ("question", "theirs", "same"),
+    [
+        (Question(""), ["2", "1.5"], True),
+        (Question("ORDER BY"), ["2", "1.5"], False),
+        (Question(""), ["1.5"], False),
+        (Question(""), ["1.5", "2.000000000000000001"], False),
+        (Question("", inexact=(0,)), ["1.5", "2.000000000000000001"], True),
+        (Question("", inexact=(0,)), ["1.5", "2.000001"], False),
+    ],
+)
+def test_the_sparql_benchmark_compares_numbers_by_value(question, theirs, same):
+    ours = [(rdflib.Literal(text, datatype=rdflib.XSD.decimal),) for text in ("1.50", "2.0")]
+    peer = [(pyoxigraph.Literal(text, datatype=pyoxigraph.NamedNode(rdflib.XSD.decimal)),) for text in theirs]
+    with nullcontext() if same else pytest.raises(SystemExit, match="the answers differ"):
+        sparql.require_same_answers(question, ours, peer)
