@@ -4,6 +4,8 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
+from subsumo.relational import folding
+
 # HYPOTHESIS_PROFILE=thorough searches far longer, from a new seed each time.
 settings.register_profile(
     "quick", max_examples=24, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
@@ -26,3 +28,10 @@ def write(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture(params=["folded", "in SQL"])
+def either_way(request, monkeypatch):
+    """A plan over few rows is computed in Python, so tests on small data run a second time with that turned off."""
+    if request.param == "in SQL":
+        monkeypatch.setattr(folding, "FEW_ROWS", 0)

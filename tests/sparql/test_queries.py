@@ -284,7 +284,7 @@ def test_csv_holds_plain_values(write):
 
 def test_closing_under_a_half_read_result_is_explained():
     with subsumo.KnowledgeBase(MUSEUM) as kb:
-        rows = iter(kb.query("SELECT * { ?a ?b ?c . ?d ?e ?f OPTIONAL { ?d ?e ?g } }"))
+        rows = iter(kb.query("SELECT * { ?a ?b ?c . ?d ?e ?f . ?h ?i ?j OPTIONAL { ?d ?e ?g } }"))
         next(rows)
     with pytest.raises(subsumo.InputError, match="closed"):
         list(rows)

@@ -4,12 +4,14 @@ A solution is a dict. `outer` holds the bindings that an EXISTS has put in force
 engine's own Python ones, which tests/sparql/test_queries.py checks against pyoxigraph.
 """
 
+import decimal
+import math
 from functools import reduce
 
 from subsumo.model import algebra as a
 from subsumo.model.temporal import Duration
 from subsumo.model.terms import is_blank, is_constant, is_variable, literal, plain_text
-from subsumo.model.values import integer_term, order_key, value_of
+from subsumo.model.values import DECIMAL, Number, integer_term, number_term, order_key, promote, value_of
 from subsumo.sparql.functions import FUNCTIONS
 from subsumo.sparql.operators import ExpressionError, arithmetic, boolean, truth_of
 from subsumo.syntax.prefixes import Prefixes
@@ -34,6 +36,14 @@ def only(solution, variables):
 
 def distinct(solutions):
     return list({frozenset(m.items()): m for m in solutions}.values())
+
+
+def rounded_once(reals, rank):
+    """SPARQL leaves open the order in which doubles are added. The engine adds them exactly."""
+    if not all(map(math.isfinite, reals)):
+        return number_term(Number(rank, sum(real for real in reals if not math.isfinite(real))))
+    with decimal.localcontext(prec=2000):
+        return number_term(Number(rank, float(sum(map(decimal.Decimal, reals)))))
 
 
 class Reference:
@@ -139,6 +149,8 @@ class Reference:
                 value_of(total), "rank" if zero else "months"
             ):
                 return None
+            if zero and (rank := value_of(total).rank) > DECIMAL:
+                total = rounded_once([promote(value_of(value), rank).value for value in bound], rank)
             return arithmetic("/", total, integer_term(len(bound))) if function.function == "AVG" and bound else total
         except ExpressionError:
             return None
