@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from subsumo.relational import folding
+from subsumo.store.duckdb import extents
 
 # HYPOTHESIS_PROFILE=thorough searches far longer, from a new seed each time.
 settings.register_profile(
@@ -35,3 +36,4 @@ def either_way(request, monkeypatch):
     """A plan over few rows is computed in Python, so tests on small data run a second time with that turned off."""
     if request.param == "in SQL":
         monkeypatch.setattr(folding, "FEW_ROWS", 0)
+        monkeypatch.setattr(extents, "LEAST_TRIPLES", 0)

@@ -14,8 +14,8 @@ import pyarrow as pa
 
 from subsumo.model.graphs import reachable
 from subsumo.model.terms import Term
-from subsumo.sparql.functions import holds
 from subsumo.relational.plan import UNBOUND
+from subsumo.sparql.functions import holds
 
 DUMMY = UNBOUND  # ⊥, the image of an omitted vertex
 FALSE, TRUE = 0, 1

@@ -59,6 +59,23 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Extent:
+    """The subjects and objects of one property, or of one property and object, in the well-formed TRIPLES.
+
+    The `fields` are further columns that describe the object; store/literals.py names them.
+    """
+
+    property: int
+    object: int | None = None
+    fields: tuple[str, ...] = ()
+    weighted = False
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        return ("s", "o", *self.fields)
+
+
+@dataclass(frozen=True)
 class Empty:
     columns: tuple[str, ...]
     weighted = False
@@ -221,6 +238,7 @@ PAIR = Closure.columns
 
 Plan: TypeAlias = (
     Table
+    | Extent
     | Empty
     | Values
     | Select
@@ -246,7 +264,7 @@ TERMS = Table("terms", ("id",))
 
 def inputs_of(plan: Plan) -> tuple[Plan, ...]:
     match plan:
-        case Table() | Empty() | Values():
+        case Table() | Extent() | Empty() | Values():
             return ()
         case Join(inputs) | LeftJoin(inputs) | Union(inputs):
             return inputs

@@ -10,6 +10,7 @@ from subsumo.relational.plan import (
     Condition,
     Count,
     Distinct,
+    Extent,
     HasKind,
     Numbered,
     Plan,
@@ -58,6 +59,8 @@ def outline(plan: Plan, name: Callable[[str | int], str] = str) -> Iterator[str]
     match plan:
         case Table(table, size=size):
             detail = table if size is None else f"{table}, {size:,} rows"
+        case Extent(property_, object_, fields):
+            detail = f"s {name(property_)} {name(object_ or 'o')}" + (f", with {listed(fields)}" if fields else "")
         case Values(columns, rows):
             detail = f"{listed(columns)}: {len(rows)} rows"
         case Select(_, conditions):

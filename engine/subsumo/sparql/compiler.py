@@ -50,6 +50,8 @@ class Compiler:
         checkpoint()
         if ROW in demand.variables and not isinstance(pattern, algebra.Extend):  # Any other operator makes new rows.
             demand = replace(demand, variables=demand.variables - {ROW})
+        if demand.first and not isinstance(pattern, algebra.Project | algebra.Distinct | algebra.OrderBy):
+            demand = replace(demand, first=None)
         return self.context.shallow(self._operator(pattern, demand.within(pattern)).only(demand.variables))
 
     def _operator(self, pattern: GraphPattern, demand: Demand) -> Solutions:
@@ -82,16 +84,16 @@ class Compiler:
             case algebra.Group():
                 return self._group(pattern, demand)
             case algebra.OrderBy(inner, keys):
-                solutions, values = self._input(inner, algebra.expressions(pattern), demand)
-                return ordered(
-                    self.context, solutions, [(value, down) for value, (_, down) in zip(values, keys, strict=True)]
-                )
+                solutions, values = self._input(inner, algebra.expressions(pattern), replace(demand, first=None))
+                plain_keys = [(value, descending) for value, (_, descending) in zip(values, keys, strict=True)]
+                return ordered(self.context, solutions, plain_keys, demand.first)
             case algebra.Project(inner, variables):
                 return self.compile(inner, replace(demand, variables=demand.variables.intersection(variables)))
             case algebra.Distinct():
                 return self._distinct(pattern, demand)
             case algebra.Slice(inner, offset, limit, per):
-                solutions = self.context.with_ids(self.compile(inner, Demand(demand.variables).also(per)), per)
+                wanted = Demand(demand.variables.union(per), first=None if per or limit is None else offset + limit)
+                solutions = self.context.with_ids(self.compile(inner, wanted), per)
                 order = total_order(solutions.plan, solutions.order)
                 return replace(solutions, plan=Slice(solutions.plan, order, offset, limit, solutions.columns(per)))
 

@@ -42,7 +42,7 @@ from subsumo.sparql.lowering import numbers
 from subsumo.sparql.lowering.calls import NO_QUANTITY, Lowering, options_of
 from subsumo.sparql.lowering.operands import Choice
 from subsumo.sparql.solutions import Domain, Ids, Solutions
-from subsumo.sparql.values import Quotient, Unsupported, Value, in_columns
+from subsumo.sparql.values import Quotient, TooLarge, Unsupported, Value, in_columns
 from subsumo.store.streaming import decoded
 
 Result = TypeVar("Result")
@@ -235,12 +235,16 @@ def _lowered(
 ) -> tuple[Lowering, Result] | None:
     """Lower an expression. Python computes any part that the store cannot and that has fewer arguments than the whole."""
     parts: list[Term] = []
+    is_measured = False
     while not (solutions.are_few or is_volatile(expression)):
         lowering = Lowering(context, solutions)
         try:
             result = lower(lowering, expression)
             _bounded(any_of(*lowering.exceptions, *lowering.suspects))
         except Unsupported as obstacle:
+            if isinstance(obstacle, TooLarge) and not is_measured:
+                solutions, is_measured = context.measured(solutions, sorted(mentioned(expression))) or solutions, True
+                continue
             if obstacle.call is None or not mentioned(obstacle.call) < mentioned(expression) or len(parts) > 8:
                 return None
             # Its arguments stay as they are held, for the rest of the expression.

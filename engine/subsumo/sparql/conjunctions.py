@@ -13,9 +13,9 @@ from subsumo.ql.certain_answers import Unnamed
 from subsumo.relational.folding import fold
 from subsumo.relational.plan import (
     TRIPLES,
-    Compare,
     Distinct,
     Empty,
+    Extent,
     HasKind,
     Join,
     Operand,
@@ -40,7 +40,7 @@ RESOURCES = Domain(has_resources=True)
 
 
 def objects_of(property_: Operand) -> Domain:
-    triples = select(TRIPLES, Compare("p", "=", property_)) if isinstance(property_, int) else TRIPLES
+    triples = Extent(property_) if isinstance(property_, int) else TRIPLES
     return Domain(frozenset([Project(triples, (("id", "o"),))]))
 
 
@@ -170,6 +170,11 @@ class Conjunctions:
     def _scan(self, triple: Triple, ids: Mapping[Term, int]) -> Plan:
         if (atom := self._atom(triple, ids)) is None:
             return Empty(tuple(self._context.columns[variable] for variable in unknowns([triple])))
+        subject, property_, object_ = atom
+        if isinstance(subject, str) and isinstance(property_, int):
+            if isinstance(object_, int):
+                return scan(Extent(property_, object_), [subject])
+            return scan(Extent(property_), [subject, object_])
         # Derivations may hold triples that RDF does not allow; a query never matches them.
         allowed = [] if is_constant(triple[0]) else [HasKind("s", Kind.LITERAL, negated=True)]
         allowed += [] if is_constant(triple[1]) else [HasKind("p", Kind.IRI)]

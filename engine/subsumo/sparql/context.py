@@ -14,6 +14,8 @@ from subsumo.monitor import checkpoint
 from subsumo.relational import folding
 from subsumo.relational.plan import (
     UNBOUND,
+    WEIGHT,
+    Aggregate,
     Columns,
     Distinct,
     Empty,
@@ -25,12 +27,12 @@ from subsumo.relational.plan import (
     select,
     total_order,
 )
-from subsumo.relational.scalars import is_bound
+from subsumo.relational.scalars import apply, is_bound
 from subsumo.sparql.dictionary import QueryDictionary
 from subsumo.sparql.expressions import Interpreter
 from subsumo.sparql.profiles import Profiles
 from subsumo.sparql.solutions import Domain, Ids, Solutions
-from subsumo.sparql.values import Quotient, columns_of, spelled
+from subsumo.sparql.values import Quotient, Real, Scaled, columns_of, spelled, within
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_ids
 
@@ -73,6 +75,35 @@ class Context:
     def stored(self, solutions: Solutions) -> Solutions:
         """Compute the solutions now, because they will be read twice."""
         return solutions if solutions.are_few else replace(solutions, plan=self.session.materialize(solutions.plan))
+
+    def measured(self, solutions: Solutions, variables: Iterable[Term]) -> Solutions | None:
+        """Replace the loose bounds on these variables' numbers by the true ones. None if there is no number."""
+        values = {v: held for v in variables if isinstance(held := solutions.bindings.get(v), Scaled | Quotient | Real)}
+        if not values:
+            return None
+        solutions, columns = self.stored(solutions), solutions.columns(values)
+        limits = tuple((f"{column}_{end.lower()}", apply(end, column)) for column in columns for end in ("MIN", "MAX"))
+        (row,) = self.session.fetch(Aggregate(solutions.plan, (), limits)).to_pylist()
+        bounds = {column: (row[f"{column}_min"] or 0, row[f"{column}_max"] or 0) for column in columns}
+        return solutions.binding(solutions.plan, {v: within(value, bounds) for v, value in values.items()})
+
+    def at_hand(self, solutions: Solutions, rows: pa.Table, most: int) -> Solutions:
+        """Return fetched rows of the solutions as written-out ones, each `most` times at most."""
+        bindings, columns = dict(solutions.bindings), {}
+        for variable, held in bindings.items():
+            if isinstance(held, Ids):
+                columns[held.column] = rows[held.column].to_pylist()
+                continue
+            terms = spelled(held, rows).to_pylist()
+            bindings[variable] = self.given([variable], [(term,) for term in terms]).ids(variable)
+            columns[self.columns[variable]] = [self.dictionary.id(term) if term else UNBOUND for term in terms]
+        weights = rows[WEIGHT].to_pylist() if solutions.plan.weighted else [1] * len(rows)
+        found = [
+            tuple(ids)
+            for weight, *ids in zip(weights, *columns.values(), strict=True)
+            for _ in range(min(int(weight), most))
+        ]
+        return Solutions(self.table(list(columns), found), bindings, is_set=solutions.is_set)
 
     def shallow(self, solutions: Solutions) -> Solutions:
         return self.stored(solutions) if _height(solutions.plan) > _MAX_HEIGHT else solutions

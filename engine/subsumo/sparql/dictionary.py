@@ -8,12 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from subsumo.model.terms import KIND_BY_INITIAL, Term
-from subsumo.relational.plan import TERMS, UNBOUND, Empty, Plan, Project, Table, Union
-from subsumo.store.literals import literal_rows
+from subsumo.relational.plan import UNBOUND, Empty, Plan, Union
+from subsumo.store.literals import SPELLING, SPELLINGS, literal_rows
 from subsumo.store.session import Session
 
-SPELLING = "text_term"
-_SPELLINGS = Project(Table(TERMS.name, ("id", "term")), (("id", "id"), (SPELLING, "term")))
 _FIRST_OWN_ID = 1 << 56  # beyond any that a session gives
 
 
@@ -62,11 +60,11 @@ class QueryDictionary:
     def spellings(self, with_own: bool) -> Plan:
         """A relation of each term's `id` and SPELLING."""
         if not (with_own and self._own):
-            return _SPELLINGS
+            return SPELLINGS
         if (key := (SPELLING, len(self._own))) not in self._uploads:
-            rows = self._own_table().rename_columns(_SPELLINGS.columns)
-            self._uploads[key] = self._session.keep(rows, Empty(_SPELLINGS.columns))
-        return Union((_SPELLINGS, self._uploads[key]))
+            rows = self._own_table().rename_columns(SPELLINGS.columns)
+            self._uploads[key] = self._session.keep(rows, Empty(SPELLINGS.columns))
+        return Union((SPELLINGS, self._uploads[key]))
 
     def literals(self, with_own: bool) -> Plan:
         """A relation like `store.literals.LITERALS`."""

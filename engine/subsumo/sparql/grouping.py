@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
@@ -36,13 +36,13 @@ from subsumo.sparql.lowering import numbers
 from subsumo.sparql.lowering.operands import text
 from subsumo.sparql.ordering import with_sort_columns
 from subsumo.sparql.solutions import Domain, Ids, Solutions
-from subsumo.sparql.values import Real, Scaled, String, Unsupported, Value, columns_of, in_columns, is_defined
+from subsumo.sparql.values import Quotient, Real, Scaled, String, Unsupported, Value, columns_of, in_columns, is_defined
 
 _Functions: TypeAlias = Mapping[Term, algebra.Aggregate]
-# Makes an aggregate's value from the least and the greatest integer in each column of totals.
-_Finish: TypeAlias = Callable[[Mapping[str, tuple[int, int]]], Ids | Value]
 
-_LARGEST_SUMMAND = 10**24  # No store has rows enough to overflow 38 digits with these.
+_MOST_ROWS = 2**50  # No engine lives to count more.
+_MOST_WEIGHT = 10**38
+_LARGEST_SUMMAND = 10**22  # so that a sum has 38 digits at most
 _LIMB = 2**48
 
 
@@ -90,37 +90,37 @@ class _Grouping:
     def parts(self, functions: _Functions) -> list[Solutions]:
         """Return solutions that each bind the keys and some of the aggregates."""
         members, in_python = self._members, dict(functions)
-        finishes: dict[Term, _Finish] = {}
+        totals: dict[Term, Ids | Value] = {}
         for name, function in () if members.are_few else functions.items():
             with suppress(Unsupported):
-                finishes[name] = self._lower(function)
+                totals[name] = self._lower(function)
                 del in_python[name]
-        parts = [self._in_store(finishes, functions)] if finishes or not (functions or members.are_few) else []
+        parts = [self._in_store(totals, functions)] if totals or not (functions or members.are_few) else []
         return [*parts, self._in_python(members, in_python)] if in_python or not parts else parts
 
-    def _in_store(self, finishes: Mapping[Term, _Finish], functions: _Functions) -> Solutions:
-        session, members, size = self._context.session, self._members, self._size()
-        totals = tuple((column, total) for total, column in self._totals.items())
-        table = session.materialize(Aggregate(members.plan, members.columns(self._keys), totals))
-        # The true bounds let later expressions use narrow integers.
-        integers = [column for column, _ in totals if type_of(column) in (ColumnType.INT, ColumnType.WIDE)]
-        limits = tuple(
-            (f"wide_{end}{column}", apply(end.upper(), column)) for column in integers for end in ("min", "max")
-        )
-        found = [int(column[0].as_py() or 0) for column in session.fetch(Aggregate(table, (), limits)).columns]
-        bounds = dict(zip(integers, zip(found[::2], found[1::2], strict=True), strict=True))
-        if not bounds[size][1]:
-            return self._in_python(Solutions(Values((), ()), {}), {name: functions[name] for name in finishes})
+    def _in_store(self, totals: Mapping[Term, Ids | Value], functions: _Functions) -> Solutions:
+        session, members = self._context.session, self._members
+        # Without keys there is a group even without members. Its sum is the integer 0, whatever the summands' type.
+        may_be_empty = not self._keys and (self._has_keys or any(functions[n].function != "COUNT" for n in totals))
+        size = self._size() if may_be_empty or not self._totals else None
+        columns = tuple((column, total) for total, column in self._totals.items())
+        plan: Plan = Aggregate(members.plan, members.columns(self._keys), columns)
+        if may_be_empty and size and not session.fetch(plan := session.materialize(plan))[size][0].as_py():
+            return self._in_python(Solutions(Values((), ()), {}), {name: functions[name] for name in totals})
         bindings = {key: members.bindings[key] for key in self._keys}
         outputs: dict[str, Scalar] = {}
-        for name, finish in finishes.items():
-            if isinstance(held := finish(bounds), Ids):
+        for name, held in totals.items():
+            if isinstance(held, Ids):
                 column = self._context.columns[name]
                 bindings[name], outputs[column] = held._replace(column=column), apply("COALESCE", held.column, UNBOUND)
             else:
                 bindings[name], more = in_columns(held, self._context.columns)
                 outputs |= more
-        return Solutions(extend(table, outputs), bindings, is_set=True).only(bindings)
+        return Solutions(extend(plan, outputs), bindings, is_set=True).only(bindings)
+
+    def _count(self, column: str) -> Scaled:
+        is_weighted = type_of(column) == ColumnType.WIDE
+        return numbers.integer(apply("COALESCE", column, 0), 0, _MOST_WEIGHT if is_weighted else _MOST_ROWS)
 
     def _total(self, type_: ColumnType, operator: str, *arguments: Scalar) -> str:
         total = apply(operator, *arguments)
@@ -132,9 +132,9 @@ class _Grouping:
             return self._total(ColumnType.WIDE, "SUM", choice(condition, WEIGHT, 0))
         return self._total(ColumnType.INT, "COUNT", choice(condition, 1))
 
-    def _lower(self, function: algebra.Aggregate) -> _Finish:
+    def _lower(self, function: algebra.Aggregate) -> Ids | Value:
         if function.argument is None:
-            return _counted(self._size())
+            return self._count(self._size())
         if function.function in ("SUM", "AVG"):
             return self._sum(function.argument, function.function == "AVG")
         variable = str(function.argument)
@@ -142,23 +142,23 @@ class _Grouping:
         held = self._members.bindings[variable]
         if function.function == "COUNT":
             if isinstance(held, Ids) and function.distinct:
-                return _counted(self._total(ColumnType.INT, "COUNT DISTINCT", apply("NULLIF", held.column, UNBOUND)))
+                return self._count(self._total(ColumnType.INT, "COUNT DISTINCT", apply("NULLIF", held.column, UNBOUND)))
             if isinstance(held, Ids):
-                return _counted(self._size() if held.is_certain else self._size(is_bound(held.column)))
-            return _counted(self._size(is_defined(held)))
+                return self._count(self._size() if held.is_certain else self._size(is_bound(held.column)))
+            return self._count(self._size(is_defined(held)))
         # After a subquery's ORDER BY, users expect the members in that order.
         numbers.require(function.function in ("MIN", "MAX") or not self._members.order)
         if function.function == "GROUP_CONCAT":
             return self._concatenation(variable, function.separator)
         return self._extreme(variable, function.function)
 
-    def _extreme(self, variable: Term, function: str) -> _Finish:
+    def _extreme(self, variable: Term, function: str) -> Ids | Value:
         held = self._members.bindings[variable]
         if isinstance(held, Scaled | Real | String) and len(parts := held.parts()) == 1:
             ((part, type_),) = parts.items()
             total: dict[str, Any] = {part: self._total(type_, "MAX" if function == "MAX" else "MIN", *columns_of(held))}
             value = replace(held, **total)
-            return lambda _: value
+            return value
         self._members = self._context.with_ids(self._members, [variable])
         column, domain, is_certain = self._members.ids(variable)
         bound = apply("NULLIF", column, UNBOUND)
@@ -170,9 +170,9 @@ class _Grouping:
             found = self._total(
                 ColumnType.INT, "FIRST" if function == "MIN" else "LAST", bound, *self._sort_columns[variable], column
             )
-        return lambda _: Ids(found, domain, is_certain)
+        return Ids(found, domain, is_certain)
 
-    def _concatenation(self, variable: Term, separator: str) -> _Finish:
+    def _concatenation(self, variable: Term, separator: str) -> Ids | Value:
         held, name = self._members.bindings[variable], self._context.variable()
         glue = text(separator)
         members = (
@@ -187,9 +187,9 @@ class _Grouping:
         piece = apply("REPEAT", piece, WEIGHT) if members.plan.weighted else piece
         joined = self._total(ColumnType.TEXT, "JOIN", piece, held.column if isinstance(held, Ids) else string.text)
         is_complete = apply("=", self._size(is_defined(string)), self._size())
-        return lambda _: String(choice(is_complete, apply("SUBSTRING", joined, len(separator) + 1, 2**30)))
+        return String(choice(is_complete, apply("SUBSTRING", joined, len(separator) + 1, 2**30)))
 
-    def _sum(self, argument: algebra.Expression, is_average: bool) -> _Finish:
+    def _sum(self, argument: algebra.Expression, is_average: bool) -> Ids | Value:
         if argument not in self._summands:
             if not (members := with_number(self._context, self._members, name := self._context.variable(), argument)):
                 raise Unsupported
@@ -197,24 +197,22 @@ class _Grouping:
         summand, size = self._summands[argument], self._size()
         assert isinstance(summand, Scaled | Real)
         digits = summand.digits if isinstance(summand, Scaled) else _in_quanta(summand)
-        numbers.require(isinstance(summand, Real) or summand.magnitude < _LARGEST_SUMMAND)
+        numbers.require(isinstance(summand, Real) or max(summand.magnitude, 10**summand.scale) < _LARGEST_SUMMAND)
         weighted = apply("*", apply("WIDE", digits), WEIGHT) if self._members.plan.weighted else digits
         total = self._total(ColumnType.WIDE, "SUM", weighted)
         complete = choice(apply("=", self._size(is_defined(summand)), size), total)
         is_decimal = summand.is_decimal if isinstance(summand, Scaled) else 0
         if not isinstance(is_decimal, int):
             is_decimal = self._total(ColumnType.INT, "MAX", is_decimal)
-
-        def finish(bounds: Mapping[str, tuple[int, int]]) -> Value:
-            low, high = bounds[total]
-            if isinstance(summand, Scaled):
-                exact = replace(summand, digits=complete, low=low, high=high, is_decimal=is_decimal)
-                return (
-                    numbers.exact_arithmetic("/", exact, numbers.integer(size, *bounds[size])) if is_average else exact
-                )
-            return _real_total(summand, complete, (low, high), size if is_average else None, bounds[size][1])
-
-        return finish
+        count = self._count(size)
+        if isinstance(summand, Real):
+            return _real_total(summand, complete, count, is_average)
+        if is_average:
+            unit = 10**summand.scale
+            denominator = apply("*", apply("WIDE", size), unit) if unit > 1 else size
+            return Quotient(complete, denominator, summand.magnitude * count.high, count.high * unit)
+        low, high = min(summand.low, 0) * count.high, max(summand.high, 0) * count.high
+        return replace(summand, digits=complete, low=low, high=high, is_decimal=is_decimal)
 
     def _in_python(self, members: Solutions, functions: _Functions) -> Solutions:
         context, keys = self._context, [key for key in self._keys if key in members.bindings]
@@ -261,10 +259,6 @@ class _Grouping:
                 yield tuple(key), value, int(weight)
 
 
-def _counted(column: str) -> _Finish:
-    return lambda bounds: numbers.integer(column, *bounds[column])
-
-
 def _in_quanta(summand: Real) -> Scalar:
     """A double as an integer. Those add up exactly, so the sum does not depend on the order in which threads finish."""
     quanta, largest = apply("/", summand.value, summand.quantum), max(-summand.low, summand.high) / summand.quantum
@@ -276,16 +270,16 @@ def _in_quanta(summand: Real) -> Scalar:
     return apply("+", apply("*", apply("WIDE", apply("INT", high)), _LIMB), apply("INT", low))
 
 
-def _real_total(summand: Real, quanta: Scalar, bounds: tuple[int, int], size: str | None, largest_size: int) -> Real:
-    """The sum from its quanta, or with a `size` the average."""
+def _real_total(summand: Real, quanta: Scalar, count: Scaled, is_average: bool) -> Real:
+    """The sum or the average, from the sum in quanta."""
 
     def rounded(value: Scalar) -> Scalar:
         return apply("SINGLE", value) if summand.is_float else value
 
     total = rounded(apply("*", apply("NEAREST", quanta), summand.quantum))
-    low, high = min(bounds[0], 0) * summand.quantum * 2, max(bounds[1], 0) * summand.quantum * 2
-    if size is None:
-        return Real(total, summand.is_float, low, high, summand.quantum, summand.quantum)
-    least = summand.quantum / 2 ** (largest_size.bit_length() + 1)
-    average = rounded(apply("/", total, rounded(apply("NEAREST", size))))
+    low, high = min(summand.low, 0.0) * 2, max(summand.high, 0.0) * 2
+    if not is_average:
+        return Real(total, summand.is_float, low * count.high, high * count.high, summand.quantum, summand.quantum)
+    least = summand.quantum / 2 ** (count.high.bit_length() + 1)
+    average = rounded(apply("/", total, rounded(apply("NEAREST", apply("NULLIF", count.digits, 0)))))
     return Real(average, summand.is_float, low, high, least, least / 2**54)

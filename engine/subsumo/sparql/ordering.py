@@ -9,10 +9,12 @@ from itertools import groupby
 from subsumo.model.algebra import Expression
 from subsumo.model.terms import Term
 from subsumo.model.values import order_key
-from subsumo.relational.plan import LeftJoin, SortKey, extend, project
+from subsumo.relational import folding
+from subsumo.relational.plan import LeftJoin, SortKey, extend, project, total_order
 from subsumo.relational.scalars import ColumnType, Scalar, Text, apply, choice
 from subsumo.sparql.computing import extended, has_exceptions
 from subsumo.sparql.context import Context
+from subsumo.sparql.expressions import is_volatile
 from subsumo.sparql.lowering import numbers
 from subsumo.sparql.lowering.calls import Lowering
 from subsumo.sparql.lowering.operands import ALL, EXACT, NUMBERS, REALS, RESOURCES, STRINGS, Types
@@ -20,6 +22,7 @@ from subsumo.sparql.solutions import Ids, Solutions
 from subsumo.sparql.values import NO_LANGUAGE, Quotient, Real, Scaled, String, Unsupported
 from subsumo.store.literals import TermType
 
+_TIES = 64
 _WITH_YEAR = frozenset((TermType.DATE_TIME, TermType.DATE, TermType.YEAR, TermType.YEAR_MONTH))
 _TEXTS = STRINGS | {TermType.OTHER}
 _SCALED: tuple[Types, ...] = (
@@ -32,9 +35,16 @@ _CLASSES: tuple[Types, ...] = ({TermType.BLANK}, {TermType.IRI}, NUMBERS, *_SCAL
 _SORTABLE = frozenset().union(*_CLASSES)
 
 
-def ordered(context: Context, solutions: Solutions, keys: Sequence[tuple[Expression, bool]]) -> Solutions:
-    solutions, order = solutions.unordered(), []
+def ordered(
+    context: Context, solutions: Solutions, keys: Sequence[tuple[Expression, bool]], first: int | None = None
+) -> Solutions:
+    """Give the solutions their order. With `first`, those that cannot be among the first so many may be dropped."""
+    solutions, order, variables = solutions.unordered(), [], list(solutions.bindings)
     for expression, descending in keys:
+        if order and first and not any(is_volatile(key) for key, _ in keys):
+            if leaders := _leaders(context, replace(solutions, order=tuple(order)).only(variables), first):
+                return ordered(context, leaders, keys)
+            first = None
         if not (isinstance(expression, str) and expression in solutions.bindings):
             solutions = extended(context, solutions, variable := context.variable(), expression)
             expression = variable
@@ -44,10 +54,25 @@ def ordered(context: Context, solutions: Solutions, keys: Sequence[tuple[Express
     return replace(solutions, order=tuple(order))
 
 
+def _leaders(context: Context, solutions: Solutions, first: int) -> Solutions | None:
+    """Return the first few solutions and those that tie with the last of them, unless those are many.
+
+    Further keys mostly just break ties, and need then be read for these rows only.
+    """
+    if solutions.are_few or (limit := first + _TIES) > folding.FEW_ROWS:
+        return None
+    rows = next(context.session.sort(solutions.plan, total_order(solutions.plan, solutions.order), limit))
+    keys = list(zip(*(rows[key.column].to_pylist() for key in solutions.order), strict=True))
+    end = first + sum(key == keys[first - 1] for key in keys[first:])
+    return None if end == limit else context.at_hand(solutions, rows[:end], first)
+
+
 def with_sort_columns(context: Context, solutions: Solutions, variable: Term) -> tuple[Solutions, list[str]]:
     """Add columns by which the variable's terms sort, with an unbound one first."""
     if variable not in solutions.bindings:
         return solutions, []
+    if isinstance(solutions.bindings[variable], Quotient):  # Only small fractions sort as doubles do.
+        solutions = context.measured(solutions, [variable]) or solutions
     lowering = Lowering(context, solutions)
     try:
         numbers.require(not solutions.are_few)

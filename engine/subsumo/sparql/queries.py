@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 
 from subsumo.model.algebra import BGP, ParsedQuery, Repetition, Slice, walk
@@ -76,5 +77,6 @@ def _compile(context: Context, query: ParsedQuery, tbox: TBox | None) -> tuple[S
         return context.with_ids(solutions, variables), 0, None
     demand = Demand(frozenset(query.variables))
     if isinstance(pattern, Slice):
+        demand = replace(demand, first=None if pattern.limit is None else pattern.offset + pattern.limit)
         return compiler.compile(pattern.pattern, demand), pattern.offset, pattern.limit
     return compiler.compile(pattern, demand), 0, None

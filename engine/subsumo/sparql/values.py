@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -27,6 +28,10 @@ class Unsupported(Exception):
     """The store cannot compute this exactly."""
 
     call: Expression | None = None  # the innermost call at fault
+
+
+class TooLarge(Unsupported):
+    """It could, if the bounds on its operands were tighter."""
 
 
 @dataclass(frozen=True)
@@ -140,6 +145,16 @@ def in_columns(value: Value, columns: Columns) -> tuple[Value, dict[str, Scalar]
 def columns_of(value: Value) -> tuple[str, ...]:
     """The columns of a value that `in_columns` gave."""
     return tuple(_scalars(value))
+
+
+def within(value: Scaled | Quotient | Real, bounds: Mapping[str, tuple[Any, Any]]) -> Value:
+    """Return the number with the least and the greatest that its columns hold."""
+    (low, high), *others = (bounds[column] for column in columns_of(value))
+    if isinstance(value, Quotient):
+        return replace(value, largest_numerator=int(max(-low, high)), largest_denominator=int(others[0][1]))
+    return (
+        replace(value, low=low, high=high) if isinstance(value, Real) else replace(value, low=int(low), high=int(high))
+    )
 
 
 def spelled(value: Value, rows: pa.Table) -> pa.Array:

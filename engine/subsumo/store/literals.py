@@ -16,11 +16,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from subsumo.model.temporal import DURATION_TYPES, MOMENT_TYPES, Duration, Moment
-from subsumo.model.terms import XSD_STRING, Term, literal_parts
+from subsumo.model.terms import XSD_STRING, Kind, Term, literal_parts
 from subsumo.model.values import DECIMAL, NUMERIC_DATATYPES, NUMERIC_TYPES, Number, value_of
 from subsumo.model.vocabulary import XSD
 from subsumo.monitor import checkpoint
-from subsumo.relational.plan import Project, Table
+from subsumo.relational.plan import (
+    TERMS,
+    TRIPLES,
+    Compare,
+    Extent,
+    HasKind,
+    LeftJoin,
+    Plan,
+    Project,
+    Table,
+    project,
+    select,
+)
 from subsumo.relational.scalars import ColumnType
 
 MAX_DIGITS = 18  # so many fit 64 bits
@@ -79,6 +91,19 @@ STORED_LITERALS = Table("literals", tuple(SCHEMA.names))
 # In plans, a column's name tells its type.
 COLUMN = {name: f"{type_.value}_{name}" for name, type_ in FIELDS.items()}
 LITERALS = Project(STORED_LITERALS, (("id", "id"), *((column, name) for name, column in COLUMN.items())))
+SPELLING = "text_term"
+SPELLINGS = Project(Table(TERMS.name, ("id", "term")), (("id", "id"), (SPELLING, "term")))
+
+
+def extent_plan(extent: Extent, literals: Plan = LITERALS) -> Plan:
+    """What an `Extent` stands for. Its fields are columns of LITERALS, or SPELLING."""
+    # Derivations may hold triples that RDF does not allow; a query never matches them.
+    triples = select(TRIPLES, Compare("p", "=", extent.property), HasKind("s", Kind.LITERAL, negated=True))
+    plan = project(triples if extent.object is None else select(triples, Compare("o", "=", extent.object)), "so")
+    for source in (literals, SPELLINGS):
+        if fields := [(name, name) for name in extent.fields if name in source.columns]:
+            plan = LeftJoin((plan, Project(source, (("o", "id"), *fields))))
+    return project(plan, extent.columns)
 
 
 def describe(term: Term) -> Description:

@@ -27,8 +27,10 @@ from subsumo.relational.plan import (
     Compare,
     Condition,
     Empty,
+    Extent,
     Numbered,
     Plan,
+    Project,
     SemiJoin,
     SortKey,
     Table,
@@ -41,7 +43,7 @@ from subsumo.relational.scalars import ColumnType, apply, type_of
 from subsumo.store.cache import REMEMBERED_FACTS, REMEMBERED_IDS, Cache
 from subsumo.store.catalog import FORMAT, Catalog
 from subsumo.store.dialect import Dialect
-from subsumo.store.literals import COLUMN, LITERALS, SCHEMA, STORED_LITERALS, literal_rows
+from subsumo.store.literals import COLUMN, LITERALS, SCHEMA, STORED_LITERALS, extent_plan, literal_rows
 from subsumo.store.sql import SqlWriter, order_by, stored_columns
 from subsumo.syntax.rdf.batch import Batch
 
@@ -70,7 +72,7 @@ class Session(ABC):
         self.catalog = catalog
         self.is_writer = False
         self.ended: InputError | None = None  # set by the store, and raised by any further statement
-        self.writer = SqlWriter(self.dialect)
+        self.writer = SqlWriter(self.dialect, self._extent)
         self.steps: list[tuple[Table, Plan]] | None = None  # a list here gets each plan that is materialized
         self._cache = cache
         self._saturation: str | None = None
@@ -120,6 +122,9 @@ class Session(ABC):
 
     def sql(self, plan: Plan) -> str:
         return self.writer.query(plan)
+
+    def _extent(self, extent: Extent) -> Plan:
+        return extent_plan(extent, self.literals()) if extent.fields else extent_plan(extent)
 
     def materialize(self, plan: Plan) -> Table:
         if isinstance(plan, Table) and plan.size is not None:
@@ -174,11 +179,21 @@ class Session(ABC):
 
     def sizes(self, plans: Sequence[Plan]) -> list[int]:
         """The number of stored rows of each plan, whatever their weights."""
-        known = list(map(_known_size, plans))
+        known = list(map(self._known_size, plans))
         unknown = [plan for plan, size in zip(plans, known, strict=True) if size is None]
         starts = range(0, len(unknown), _COUNTS_AT_ONCE)
         counted = (size for start in starts for size in self._count(unknown[start : start + _COUNTS_AT_ONCE]))
         return [next(counted) if size is None else size for size in known]
+
+    def _known_size(self, plan: Plan) -> int | None:
+        match plan:
+            case Table(size=size):
+                return size
+            case Values(_, rows):
+                return len(rows)
+            case Project(Extent() as extent):
+                return self._known_size(self._extent(extent))
+        return 0 if isinstance(plan, Empty) else None
 
     def _count(self, plans: Sequence[Plan]) -> list[int]:
         counts = ", ".join(f"(SELECT COUNT(*) FROM ({self.sql(plan)}) t) AS c{i}" for i, plan in enumerate(plans))
@@ -205,8 +220,10 @@ class Session(ABC):
         """Stream the rows in order: all, or at least the first `limit`."""
         if limit is not None and limit <= _SORTED_ROWS:
             yield self._table(f"SELECT * FROM ({self.sql(plan)}) t {order_by(order)} LIMIT {limit}")
-        else:
-            yield from self._sorted(plan, tuple(order))
+            return
+        some = f"SELECT * FROM ({self.sql(plan)}) t LIMIT {_SORTED_ROWS + 1}"
+        rows = self._table(f"SELECT * FROM ({some}) t {order_by(order)}")
+        yield from [rows] if len(rows) <= _SORTED_ROWS else self._sorted(plan, tuple(order))
 
     def _sorted(self, plan: Plan, order: tuple[SortKey, ...]) -> Iterator[pa.Table]:
         """A table can spill to disk, and other statements can run while it is read."""
@@ -367,7 +384,10 @@ class Session(ABC):
         if end == "s" and (star := self._stars.get((self._saturation, frozenset(ids)))) is not None:
             found = [triple for triple in star if property_ in (None, triple[1])]
             return found if len(found) <= most else None
-        return some(most) if property_ is None else some(most, Compare("p", "=", property_))
+        conditions = [] if property_ is None else [Compare("p", "=", property_)]
+        if end == "o" and len(ids) == 1:  # Queries name the same large classes again and again.
+            return self.remembered((*ids, property_, most), lambda: some(most, *conditions))
+        return some(most, *conditions)
 
     def assert_all(self, triples: Table) -> int:
         """Assert what `encode` gave, without regard to any saturation. Returns the number of new triples."""
@@ -394,15 +414,6 @@ def format_2_tables(dialect: Dialect) -> str:
     """The statements that make the tables which format 1 lacks."""
     quads = "CREATE TABLE quads (s BIGINT, p BIGINT, o BIGINT, g BIGINT)"
     return f"CREATE TABLE literals ({literal_columns(dialect)}); {quads}"
-
-
-def _known_size(plan: Plan) -> int | None:
-    match plan:
-        case Table(size=size):
-            return size
-        case Values(_, rows):
-            return len(rows)
-    return 0 if isinstance(plan, Empty) else None
 
 
 def numbered(terms: pa.Array, first: int) -> pa.Array:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
 
 from subsumo.relational.plan import (
@@ -14,6 +14,7 @@ from subsumo.relational.plan import (
     Count,
     Distinct,
     Empty,
+    Extent,
     HasKind,
     Join,
     LeftJoin,
@@ -31,6 +32,7 @@ from subsumo.relational.plan import (
 )
 from subsumo.relational.scalars import NULL, UNBOUND, WEIGHT, Apply, ColumnType, Scalar, Text, apply, type_of
 from subsumo.store.dialect import Dialect
+from subsumo.store.literals import extent_plan
 
 # SQL has no relation without columns.
 FILLER = "unit"
@@ -60,7 +62,8 @@ class SqlWriter:
     'SELECT text_0 FROM names WHERE starts_with(text_0, $1)'
     """
 
-    def __init__(self, dialect: Dialect) -> None:
+    def __init__(self, dialect: Dialect, extent: Callable[[Extent], Plan] = extent_plan) -> None:
+        self._extent = extent
         self.dialect = dialect
         self.views: dict[str, str] = {}  # the query that a table's name stands for
         self.texts: dict[str, int] = {}  # with their numbers as parameters
@@ -71,7 +74,7 @@ class SqlWriter:
 
     def query(self, plan: Plan) -> str:
         match plan:
-            case Table() | Select():
+            case Table() | Extent() | Select():
                 return f"SELECT {', '.join(stored_columns(plan))} FROM {self._filtered(plan)}"
             case Empty(columns) | Values(columns, ()):
                 return f"SELECT {self._list((column, _missing(column)) for column in columns)} WHERE 1 = 0"
@@ -143,6 +146,7 @@ class SqlWriter:
         conditions: list[Condition] = []
         while isinstance(plan, Select):
             conditions[:0], plan = plan.conditions, plan.input
+        plan = self._extent(plan) if isinstance(plan, Extent) else plan
         if isinstance(plan, Table):
             source = f"({self.views[plan.name]}) t" if plan.name in self.views else plan.name
         else:

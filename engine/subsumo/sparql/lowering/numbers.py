@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any
 
 from subsumo.relational.scalars import Scalar, any_of, apply, choice
-from subsumo.sparql.values import NARROW, Quotient, Real, Scaled, Unsupported, is_nonzero
+from subsumo.sparql.values import NARROW, Quotient, Real, Scaled, TooLarge, Unsupported, is_nonzero
 from subsumo.store.literals import TermType
 
 _WIDE = 10**37
@@ -22,6 +22,11 @@ _OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": ope
 def require(condition: object) -> None:
     if not condition:
         raise Unsupported
+
+
+def _fits(condition: object) -> None:
+    if not condition:
+        raise TooLarge
 
 
 def integer(digits: Scalar, low: int, high: int) -> Scaled:
@@ -40,7 +45,7 @@ def _bounds(symbol: str, left: Scaled | Real, right: Scaled | Real) -> tuple[Any
 def on_digits(symbol: str, left: Scaled, right: Scaled) -> Scaled:
     """Add, subtract or multiply the digits, and leave the other fields as the left operand has them."""
     low, high = _bounds(symbol, left, right)
-    require(max(-low, high) < _WIDE)
+    _fits(max(-low, high) < _WIDE)
     if isinstance(left.digits, int) and isinstance(right.digits, int):
         digits: Scalar = _OPERATIONS[symbol](left.digits, right.digits)
     elif symbol == "*" and right.digits == 1:
@@ -52,7 +57,9 @@ def on_digits(symbol: str, left: Scaled, right: Scaled) -> Scaled:
 
 
 def at_scale(value: Scaled, scale: int) -> Scaled:
-    require(10 ** (scale - value.scale) < _WIDE)
+    if scale == value.scale:
+        return value
+    _fits(10 ** (scale - value.scale) < _WIDE)
     return replace(on_digits("*", value, constant(10 ** (scale - value.scale))), scale=scale)
 
 
@@ -79,7 +86,7 @@ def _divide(left: Scaled, right: Scaled) -> Scaled | Quotient:
         # Dividing by 4 or 100 is multiplying by a decimal.
         for places in (places for places in range(10) if 10 ** (places + right.scale) % divisor == 0):
             result = on_digits("*", left, constant(10 ** (places + right.scale) // divisor))
-            require(result.magnitude < _UNROUNDED)
+            _fits(result.magnitude < _UNROUNDED)
             return replace(result, scale=left.scale + places, is_decimal=1)
     top, bottom = aligned(left, right)
     if bottom.low < 0:
@@ -102,13 +109,13 @@ def comparable(left: Scaled | Quotient, right: Scaled | Quotient) -> tuple[Scala
         return left.digits, right.digits
     (a, b), (c, d) = _as_fraction(left), _as_fraction(right)
     one, other = on_digits("*", a, d), on_digits("*", c, b)
-    require(max(one.magnitude, other.magnitude) < _UNROUNDED)
+    _fits(max(one.magnitude, other.magnitude) < _UNROUNDED)
     return one.digits, other.digits
 
 
 def sort_key(value: Quotient) -> Scalar:
     """A double. Fractions this small that differ at all differ by more than its rounding."""
-    require(value.largest_numerator * value.largest_denominator < _EXACT_IN_DOUBLE // 2)
+    _fits(value.largest_numerator * value.largest_denominator < _EXACT_IN_DOUBLE // 2)
     return apply("/", apply("REAL", value.numerator), apply("REAL", value.denominator))
 
 
@@ -118,7 +125,7 @@ def rounded(function: str, value: Scaled | Quotient) -> Scaled:
     bound = top.magnitude // bottom.low + 1
     if function == "ROUND":
         top, bottom = on_digits("+", on_digits("*", top, constant(2)), bottom), on_digits("*", bottom, constant(2))
-    require(max(top.magnitude, bottom.magnitude) < NARROW)
+    _fits(max(top.magnitude, bottom.magnitude) < NARROW)
     operands = apply("INT", top.digits), apply("INT", bottom.digits)
     whole: Scalar = apply("QUOTIENT", *operands)
     if function != "TRUNCATE":
@@ -130,7 +137,7 @@ def rounded(function: str, value: Scaled | Quotient) -> Scaled:
 
 def real(value: Scalar, is_float: bool, low: float, high: float, least: float, quantum: float | None = None) -> Real:
     """A value in the range where no engine overflows or underflows."""
-    require(max(-low, high, 1 / least if least else math.inf) < (1e30 if is_float else 1e250))
+    _fits(max(-low, high, 1 / least if least else math.inf) < (1e30 if is_float else 1e250))
     return Real(value, is_float, low, high, least, quantum or 2.0 ** (math.frexp(least)[1] - 54))
 
 
@@ -140,7 +147,7 @@ def promoted(value: Scaled | Quotient | Real, is_float: bool) -> Real:
         return replace(value, is_float=is_float)
     if isinstance(value, Quotient):
         raise Unsupported
-    require(value.magnitude < _EXACT_IN_DOUBLE and value.scale <= 22)  # Then this division is rounded only once.
+    _fits(value.magnitude < _EXACT_IN_DOUBLE and value.scale <= 22)  # Then this division is rounded only once.
     unit = 10.0**value.scale
     nearest = apply("/", apply("REAL", value.digits), unit)
     return _rounded(nearest, is_float, value.low / unit, value.high / unit, 1 / unit)
@@ -172,7 +179,7 @@ def real_arithmetic(symbol: str, left: Real, right: Real) -> tuple[Real, Scalar]
 
 
 def real_rounded(function: str, number: Real) -> Real:
-    require(number.low >= 0 and number.high < _EXACT_IN_DOUBLE / 2)  # A negative number may round to a negative zero.
+    _fits(number.low >= 0 and number.high < _EXACT_IN_DOUBLE / 2)  # A negative number may round to a negative zero.
     whole: Scalar = apply("FLOOR", number.value)
     if function != "FLOOR":
         symbol, threshold = (">", 0.0) if function == "CEIL" else (">=", 0.5)

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from subsumo.model.terms import LANG_STRING, XSD_STRING, Kind, Term, is_constant, plain_text
 from subsumo.relational.plan import Join, LeftJoin, Plan, Project
+from subsumo.relational.pushdown import with_fields
 from subsumo.relational.scalars import (
     FALSE,
     NULL,
@@ -24,13 +25,12 @@ from subsumo.relational.scalars import (
     type_of,
 )
 from subsumo.sparql.context import Context
-from subsumo.sparql.dictionary import SPELLING
 from subsumo.sparql.lowering import numbers
 from subsumo.sparql.lowering.numbers import require
 from subsumo.sparql.profiles import Cohort, cohort_of
 from subsumo.sparql.solutions import Solutions
 from subsumo.sparql.values import NO_LANGUAGE, Quotient, Real, Scaled, String, Unsupported, Value, is_defined
-from subsumo.store.literals import COLUMN, TermType, describe
+from subsumo.store.literals import COLUMN, SPELLING, TermType, describe
 
 Types: TypeAlias = Set[TermType]
 Alike = TypeVar("Alike", Scaled, Real, String)
@@ -80,6 +80,9 @@ class Operands:
         plan, dictionary = self.solutions.plan, self.context.dictionary
         for variable, columns in self._columns.items():
             column, domain, is_certain = self.solutions.ids(variable)
+            if described := with_fields(plan, column, {new: old for old, new in columns.items()}):
+                plan = described
+                continue
             values = [(new, old) for old, new in columns.items() if old != SPELLING]
             if values:
                 join = Join if is_certain and RESOURCES.isdisjoint(self.types(variable)) else LeftJoin

@@ -8,14 +8,14 @@ from subsumo.sparql.lowering.numbers import require
 
 _PLAIN = r"[^\\.^$|()\[\]{}*+?\x00]"
 _TOKEN = re.compile(
-    rf"""(?P<atom>{_PLAIN} | \. | \\[-\\.^$|()\[\]{{}}*+?dstn] | \[\^?(?:[^\W_](?:-[^\W_])?|[ _.,;/@#])+-?\])
+    rf"""(?P<atom>{_PLAIN} | \. | \\[-\\.^$|()\[\]{{}}*+?dstn] | \[\^?(?:[a-z]-[a-z]|[A-Z]-[A-Z]|[0-9]-[0-9]|[^\W_]|[ _.,;/@#])+-?\])
          (?P<repeat>(?:[*+?] | \{{\d\d?(?:,\d?\d?)?\}})\??)?
       | [|^$] | \((?!\?) | \)(?:[*+?]\??)?""",
     re.VERBOSE,
 )
 _ESCAPES = {r"\d": r"\p{Nd}", r"\s": r"[ \t\n\r]"}
 # Python pairs the letter i with its Turkish forms.
-_DOTTED = {"i": "(?-i:[iI\u0130])", "I": "(?-i:[iI\u0131])"}
+_DOTTED = {"i": "\u0130", "I": "\u0131"}
 _FOLDED_ALIKE = re.compile("[^\u0130\u0131\u0530-\U0010ffff]*")
 
 
@@ -30,8 +30,14 @@ def in_re2(pattern: str, flags: str) -> str:
     while token := _TOKEN.match(pattern, offset):
         atom, offset = token["atom"] or token[0], token.end()
         if flags:
-            require(_FOLDED_ALIKE.fullmatch(atom) and not (atom[0] == "[" and re.search("[^\\W\\d]", atom)))
-            atom = _DOTTED.get(atom, atom)
+            require(_FOLDED_ALIKE.fullmatch(atom))
+            if added := "".join(form for letter, form in _DOTTED.items() if _holds(atom, letter)):
+                atom = re.sub(r"(-?\])$", rf"{added}\1", atom if len(atom) > 1 else f"[{atom}]")
         pieces.append(_ESCAPES.get(atom, atom) + (token["repeat"] or ""))
     require(offset == len(pattern))
     return "".join(pieces)
+
+
+def _holds(atom: str, letter: str) -> bool:
+    """Whether the atom is the letter, or a class that lists it."""
+    return atom == letter or (atom[0] == "[" and bool(re.fullmatch(atom.replace("[^", "["), letter)))

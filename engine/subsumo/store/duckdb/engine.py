@@ -16,6 +16,7 @@ import duckdb
 from subsumo.concurrency import Lock, abandon, watch_forks
 from subsumo.model.errors import InputError, LimitError
 from subsumo.store.base import closed
+from subsumo.store.duckdb.extents import Extents
 
 # What the process needs beside DuckDB's buffers: Python, the libraries, and the batches on their way in or out.
 _RESERVE_BYTES = 400_000_000
@@ -27,6 +28,7 @@ class Database:
 
     def __init__(self, memory: int | None) -> None:
         self.memory = memory
+        self.extents = Extents()
         self.describing = Lock()  # held while a reader completes the table of literals
         spill = _spill_folder()
         limit = {"memory_limit": f"{int(max(memory - _RESERVE_BYTES, memory / 4) * _BUFFER_SHARE)}B"} if memory else {}

@@ -1,60 +1,84 @@
-"""Sorted copies of the triples and the dictionary, in which a look-up takes microseconds and no statement.
+"""Copies of the triples and the dictionary, in which a look-up takes microseconds and no statement.
 
 DuckDB's own indexes would slow each load, cannot be added to a file that is open for reading, and still cost a
-statement for each look-up.
+statement for each look-up. These are built once enough queries have scanned for what they hold.
 """
 
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Iterable
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from subsumo.model.terms import Term
+from subsumo.monitor import time_left
+
+INDEXED_AFTER = 10  # queries, in one state of the store
+
+_BYTES_A_TRIPLE = 100  # while they are built
+_SECONDS_A_TRIPLE = 2e-6  # on a slow machine
+_MOST_BYTES = 4_000_000_000
+
+_Query: TypeAlias = Callable[[str], pa.Table]
 
 
-def _numbers(column: pa.ChunkedArray | pa.Array) -> memoryview:
-    array = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
-    code: Literal["I", "q"] = "I" if array.type.bit_width == 32 else "q"
-    return memoryview(array.buffers()[1] or b"").cast("B")[: array.nbytes].cast(code)[: len(array)]
+def is_affordable(triples: int, memory: int | None) -> bool:
+    """Whether the indexes fit a cap on memory, and can be built well within the time limit."""
+    time = time_left()
+    has_room = triples * _BYTES_A_TRIPLE <= (memory / 4 if memory else _MOST_BYTES)
+    return has_room and (time is None or time > triples * _SECONDS_A_TRIPLE)
 
 
-class TermIndex:
-    def __init__(self, query: Callable[[str], pa.Table]) -> None:
-        rows = query("SELECT id, term FROM terms ORDER BY term")
-        terms = rows["term"].cast(pa.large_string()).combine_chunks()
-        _, offsets, text = terms.buffers()
-        self._offsets, self._text = memoryview(offsets).cast("B").cast("q"), memoryview(text or b"")
-        self._ids = _numbers(rows["id"])
-        by_id = pc.sort_indices(rows["id"]).cast(pa.uint32())
-        self._places, self._sorted_ids = _numbers(by_id), _numbers(rows["id"].take(by_id))
+def _numbers(column: pa.ChunkedArray) -> memoryview:
+    array, width = column.combine_chunks(), column.type.bit_width // 8
+    code: Literal["I", "q"] = "I" if width == 4 else "q"
+    return memoryview(array.buffers()[1] or b"").cast("B")[: width * len(array)].cast(code)
 
-    def _at(self, place: int) -> bytes:
-        return bytes(self._text[self._offsets[place] : self._offsets[place + 1]])
+
+class TermsById:
+    """An array with each term at the place of its id, less the two bits of its kind."""
+
+    def __init__(self, query: _Query, end: int) -> None:
+        places = f"range({end}) places (place) LEFT JOIN terms ON place = id >> 2"
+        rows = query(f"SELECT term FROM {places} ORDER BY place")
+        self._terms = rows["term"].cast(pa.large_string()).combine_chunks()
+        _, offsets, text = self._terms.buffers()
+        self._offsets, self._text = memoryview(offsets).cast("B")[: 8 * end + 8].cast("q"), memoryview(text or b"")
+
+    def spelling(self, id_: int) -> bytes:
+        return bytes(self._text[self._offsets[id_ >> 2] : self._offsets[(id_ >> 2) + 1]])
+
+    def terms(self, ids: Iterable[int]) -> dict[int, Term]:
+        end = 4 * len(self._terms)
+        return {id_: term for id_ in ids if 0 < id_ < end and (term := self.spelling(id_).decode())}
+
+    def decode(self, ids: pa.Array) -> pa.Array:
+        places = pc.shift_right(ids, 2)
+        is_stored = pc.and_(pc.greater(places, 0), pc.less(places, len(self._terms)))
+        return self._terms.take(pc.if_else(is_stored, places, None))
+
+
+class IdsByTerm:
+    def __init__(self, query: _Query, terms: TermsById) -> None:
+        self._ids = _numbers(query("SELECT id FROM terms ORDER BY term")["id"])
+        self._spelling = terms.spelling
 
     def ids(self, terms: Iterable[Term]) -> dict[Term, int]:
-        found, places = {}, range(len(self._ids))
+        found = {}
         for term in terms:
-            place = bisect_left(places, spelled := term.encode(), key=self._at)
-            if place in places and self._at(place) == spelled:
+            place = bisect_left(self._ids, spelled := term.encode(), key=self._spelling)
+            if place < len(self._ids) and self._spelling(self._ids[place]) == spelled:
                 found[term] = self._ids[place]
         return found
 
-    def terms(self, ids: Iterable[int]) -> dict[int, Term]:
-        found, known = {}, self._sorted_ids
-        for id_ in ids:
-            if (rank := bisect_left(known, id_)) < len(known) and known[rank] == id_:
-                found[id_] = self._at(self._places[rank]).decode()
-        return found
 
+class TriplesByEnd:
+    """The triples by their subject or their object, and then by property."""
 
-class TripleIndex:
-    """The triples by one of their ends, and then by property."""
-
-    def __init__(self, query: Callable[[str], pa.Table], triples: str, end: str, largest_id: int) -> None:
+    def __init__(self, query: _Query, triples: str, end: str, largest_id: int) -> None:
         type_ = "UINTEGER" if largest_id < 2**32 else "BIGINT"
         columns = ", ".join(f"CAST({column} AS {type_}) AS {column}" for column in "spo")
         rows = query(f"SELECT {columns} FROM ({triples}) ORDER BY {end}, p")
@@ -63,15 +87,14 @@ class TripleIndex:
 
     def around(self, ids: Collection[int], property_: int | None, most: int) -> list[tuple[int, ...]] | None:
         found: list[tuple[int, ...]] = []
-        properties = self._columns[1]
+        subjects, properties, objects = self._columns
         for id_ in ids:
-            low, high = bisect_left(self._ends, id_), bisect_right(self._ends, id_)
+            low = bisect_left(self._ends, id_)
+            high = bisect_right(self._ends, id_, low)
             if property_ is not None:
-                low, high = (
-                    bisect_left(properties, property_, low, high),
-                    bisect_right(properties, property_, low, high),
-                )
+                low = bisect_left(properties, property_, low, high)
+                high = bisect_right(properties, property_, low, high)
             if len(found) + high - low > most:
                 return None
-            found += zip(*[column[low:high] for column in self._columns], strict=True)
+            found += [(subjects[place], properties[place], objects[place]) for place in range(low, high)]
         return found

@@ -50,6 +50,9 @@ class MemoryStore(Store):
             yield EmbeddedSession(self._database, cursor, self._catalog, self._cache, False)
 
     def _changing(self) -> AbstractContextManager[Session]:
+        for name in self._database.extents.forget():
+            with self._database.cursor() as cursor:
+                cursor.execute(f"DROP TABLE {name}").fetchall()
         return self._writing_within(_emptied_on_failure if self._catalog == Catalog() else transaction)
 
     def _extending(self) -> AbstractContextManager[Session]:

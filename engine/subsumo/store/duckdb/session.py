@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count
-from typing import Any
+from typing import Any, Literal
 
 import duckdb
 import pyarrow as pa
@@ -13,14 +13,14 @@ import pyarrow as pa
 from subsumo.model.errors import LimitError
 from subsumo.model.failures import engine_failure
 from subsumo.model.terms import Term
-from subsumo.monitor import Outcome, interruptibly, progress, time_left
-from subsumo.relational.plan import ASSERTED, TRIPLES, UNBOUND, Plan, Table
+from subsumo.monitor import Outcome, interruptibly, progress
+from subsumo.relational.plan import ASSERTED, TRIPLES, UNBOUND, Extent, Plan, Table
 from subsumo.store.base import closed
 from subsumo.store.cache import REMEMBERED_IDS, Cache
 from subsumo.store.catalog import Catalog
 from subsumo.store.dialect import Dialect
+from subsumo.store.duckdb import extents, index
 from subsumo.store.duckdb.engine import Database, disk_error
-from subsumo.store.duckdb.index import TermIndex, TripleIndex
 from subsumo.store.literals import LITERALS
 from subsumo.store.session import VOCABULARY, Session, format_2_tables, staged
 from subsumo.syntax.rdf.batch import Batch
@@ -42,13 +42,7 @@ TABLES = f"""CREATE TABLE terms (id BIGINT, term VARCHAR); CREATE TABLE asserted
 {format_2_tables(DIALECT)}"""
 _PORTION_ROWS = 2_000_000
 _HAS_VOCABULARY = ""  # a key that is no term
-
-# After so many queries that looked up triples in one state, the index of store/duckdb/index.py is worth building.
-INDEXED_AFTER = 10
-_INDEXED_TERMS = 4096  # One scan finds more at once sooner.
-_INDEX_BYTES_A_TRIPLE = 100  # while it is built
-_INDEX_SECONDS_A_TRIPLE = 2e-6  # on a slow machine
-_MOST_INDEX_BYTES = 4_000_000_000
+_INDEXED_TERMS = 512  # One scan finds more at once sooner.
 
 
 @dataclass
@@ -72,7 +66,8 @@ class EmbeddedSession(Session):
         super().__init__(catalog, cache)
         self._database = database
         self._cursor = cursor
-        self._is_set_up = self._has_looked_up = False
+        self._is_set_up = False
+        self._scanned_for: set[str] = set()
         self._written |= {name: f"new_{name}" for name in ("terms", "literals") if is_on_views}
 
     def _run(self, sql: str, given: pa.Table | None = None) -> int:
@@ -127,44 +122,76 @@ class EmbeddedSession(Session):
                 self._cache.facts["literals"] = True
         return LITERALS
 
+    @property
+    def _reads_stored_state(self) -> bool:
+        """Copies and indexes are of the stored state, so they serve no session that has changed anything."""
+        return not (self.is_writer or self._has_own_terms)
+
+    def _size(self) -> int:
+        return self.remembered("size", lambda: self.sizes([TRIPLES])[0])
+
+    def _extent(self, extent: Extent) -> Plan:
+        def create(name: str) -> int:
+            return self._run(f"CREATE OR REPLACE TABLE {name} AS {self.sql(definition(extent))}")
+
+        definition = super()._extent
+        is_worth_copying = self._reads_stored_state and self._size() >= extents.LEAST_TRIPLES
+        return (is_worth_copying and self._database.extents.table(self._saturation, extent, create)) or definition(
+            extent
+        )
+
     # Look-ups
 
-    def _index(self, key: object) -> Any:
-        """The index is of the stored state, so it serves no session that has changed anything."""
+    def _index(self, *key: object) -> Any:
         if self.ended:
             raise self.ended
-        return None if self.is_writer or self._has_own_terms else self._cache.facts.get(("index", key))
+        return self._cache.facts.get(("index", *key)) if self._reads_stored_state else None
+
+    def _count_scan(self, wanted: Literal["terms", "triples"]) -> None:
+        """Note that this query had to scan, and build the indexes if enough have."""
+        if wanted in self._scanned_for or not self._reads_stored_state:
+            return
+        self._scanned_for.add(wanted)
+        is_due = next(self.remembered(("scans", wanted), lambda: count(1))) % index.INDEXED_AFTER == 0
+        if not (is_due and index.is_affordable(self._size(), self._database.memory)):
+            return
+        facts, end = self._cache.facts, self._next_number()
+        facts["index", "terms"] = self._index("terms") or index.TermsById(self._table, end)
+        if wanted == "triples":
+            facts["index", "ids"] = self._index("ids") or index.IdsByTerm(self._table, self._index("terms"))
+            for side in "so":
+                facts["index", self._saturation, side] = index.TriplesByEnd(
+                    self._table, self.sql(TRIPLES), side, 4 * end
+                )
 
     def around(self, end: str, ids: Collection[int], property_: int | None, most: int) -> list[tuple[int, ...]] | None:
-        if index := self._index((self._saturation, end)):
-            return index.around(ids, property_, most)  # type: ignore[no-any-return]
-        found = super().around(end, ids, property_, most)
-        if found is not None and not (self._has_looked_up or self.is_writer or self._has_own_terms):
-            self._has_looked_up = True
-            if next(self.remembered("look-ups", lambda: count(1))) % INDEXED_AFTER == 0:
-                self._build_index()
+        triples: index.TriplesByEnd | None = self._index(self._saturation, end)
+        if triples:
+            return triples.around(ids, property_, most)
+        if (found := super().around(end, ids, property_, most)) is not None:
+            self._count_scan("triples")
         return found
 
-    def _build_index(self) -> None:
-        size = self.remembered("size", lambda: self.sizes([TRIPLES])[0])
-        room, time = self._database.memory, time_left()
-        has_room = size * _INDEX_BYTES_A_TRIPLE <= (room / 4 if room else _MOST_INDEX_BYTES)
-        if not has_room or (time is not None and time < size * _INDEX_SECONDS_A_TRIPLE):
-            return
-        facts, triples, largest = self._cache.facts, self.writer.query(TRIPLES), self._next_number() * 4
-        facts["index", "terms"] = self._index("terms") or TermIndex(self._table)
-        for end in "so":
-            facts["index", (self._saturation, end)] = TripleIndex(self._table, triples, end, largest)
+    def _terms_by_id(self) -> index.TermsById | None:
+        if not self._index("terms"):
+            self._count_scan("terms")
+        found: index.TermsById | None = self._index("terms")
+        return found
 
     def terms(self, ids: Collection[int]) -> dict[int, Term]:
-        index = self._index("terms") if len(ids) <= _INDEXED_TERMS else None
-        return index.terms(ids) if index else super().terms(ids)
+        return by_id.terms(ids) if (by_id := self._terms_by_id()) else super().terms(ids)
+
+    def decode(self, columns: Sequence[pa.Array]) -> list[pa.Array]:
+        return (
+            list(map(by_id.decode, columns)) if columns and (by_id := self._terms_by_id()) else super().decode(columns)
+        )
 
     def _look_up(self, terms: Sequence[Term]) -> dict[Term, int]:
         """Without the index, each look-up scans the dictionary. No other process adds to it, so absence is remembered
         too, and the first scan brings along the whole standard vocabulary, which most look-ups are for."""
-        if len(terms) <= _INDEXED_TERMS // 8 and (index := self._index("terms")):
-            return index.ids(terms)  # type: ignore[no-any-return]
+        by_term: index.IdsByTerm | None = self._index("ids")
+        if by_term and len(terms) <= _INDEXED_TERMS:
+            return by_term.ids(terms)
         known = self._cache.ids
         if _HAS_VOCABULARY not in known:
             where = f"term IN (SELECT term FROM given) OR starts_with(term, '{VOCABULARY}')"
