@@ -82,7 +82,7 @@ def test_expressions_agree_with_pyoxigraph(museum, oracle, expression):
         "SELECT ?a { ?a a :Cubist FILTER(false) }",
     ],
 )
-def test_ordered_queries_agree_with_pyoxigraph(museum, oracle, query):
+def test_ordered_queries_agree_with_pyoxigraph(museum, oracle, query, either_way):
     query = f"PREFIX : <{EX}museum/> PREFIX rdfs: <{rdflib.RDFS}> {query}"
     assert spelled(museum.query(query)) == [tuple(term and str(term) for term in row) for row in oracle.query(query)]
 
@@ -117,7 +117,7 @@ def test_a_chain_of_a_thousand_triple_patterns(form):
         ("?w :p* ?w", ""),
     ],
 )
-def test_exists_reaches_into_its_whole_pattern(write, inside, absent):
+def test_exists_reaches_into_its_whole_pattern(write, inside, absent, either_way):
     data = write("a.ttl", PREFIXES + ":a :w 3; :h 3, 9 . :b :w 5; :h 7 . :c :w 8 . :x :p :y .")
     query = f"SELECT ?s {{ ?s :w ?w FILTER NOT EXISTS {{ {inside} }} }} ORDER BY ?s"
     assert list(subsumo.KnowledgeBase(data).query(query)) == [(EX[name],) for name in absent]
@@ -157,7 +157,7 @@ def test_lists_and_escaped_names():
     assert spelled(kb.query(r"SELECT ?x { :a\(1\) :p (?x [ :q 2 ]). }")) == spelled([[rdflib.Literal(1)]])
 
 
-def test_construct_makes_fresh_blank_nodes_and_drops_ill_formed_triples(museum):
+def test_construct_makes_fresh_blank_nodes_and_drops_ill_formed_triples(museum, either_way):
     triples = list(
         museum.query("CONSTRUCT { [] :of ?a . ?name :of ?a . ?a :of ?none } { ?a a :Cubist ; rdfs:label ?name }")
     )
@@ -237,7 +237,7 @@ def test_deep_queries_are_refused(museum, body):
         museum.query(f"ASK {{ {body} }}")
 
 
-def test_queries_just_within_the_depth_limit_run(museum):
+def test_queries_just_within_the_depth_limit_run(museum, either_way):
     assert museum.query("ASK { :Monet a ?c " + "OPTIONAL { :Monet :bornIn ?x } " * 190 + "}")
 
 
@@ -302,12 +302,12 @@ def test_a_filter_on_one_variable_is_applied_before_the_join(shape):
 @pytest.mark.parametrize(
     ("condition", "rows"), [('"a" = ?o', 1), ('?o IN ("a"@en, "a")', 2), ("?o = 1", 2), ("?o != :a && ?o = :a", 0)]
 )
-def test_filters_that_name_their_terms(condition, rows):
+def test_filters_that_name_their_terms(condition, rows, either_way):
     kb = subsumo.KnowledgeBase(turtle(':a :p "a", "a"@en, "a"^^:t, 1, 1.0, :a .'))
     assert len(list(kb.query(f"SELECT * {{ ?s ?p ?o FILTER({condition}) }}"))) == rows
 
 
 @quiet
 @pytest.mark.parametrize(("path", "rows"), [("(:p?)+", 1), ("(:p|:p*)+", 1), ("(:p+)+", 0)])
-def test_an_empty_path_starts_from_any_given_term(path, rows):
+def test_an_empty_path_starts_from_any_given_term(path, rows, either_way):
     assert len(list(subsumo.KnowledgeBase(turtle(":a :p :b .")).query(f"SELECT * {{ :c {path} ?x }}"))) == rows

@@ -14,7 +14,7 @@ from subsumo.store import streaming
 from tests.support import graph, naive, naive_sparql, quiet, spelled
 from tests.support.strategies import NAMES, PROPERTIES, graphs
 
-pytestmark = quiet
+pytestmark = [quiet, pytest.mark.usefixtures("either_way")]
 NUMBERS = [integer_term(1), integer_term(2)]
 VARIABLES = ["?a", "?b", "?c", "?d"]
 one_of = st.sampled_from

@@ -106,7 +106,7 @@ def test_differences_agree_with_python(start, end):
         "time:12:00:00+05:00 time:09:00:00Z",
     ],
 )
-def test_order(kb, ascending):
+def test_order(kb, ascending, either_way):
     terms = ascending.split()
     values = expand(f"VALUES ?v {{ {' '.join(sorted(terms))} }}")
     expected = [value(kb, term) for term in terms]
@@ -114,7 +114,7 @@ def test_order(kb, ascending):
     assert spelled(kb.query(f"SELECT (MIN(?v) AS ?a) (MAX(?v) AS ?z) {{ {values} }}")) == [(expected[0], expected[-1])]
 
 
-def test_durations_add_up(write):
+def test_durations_add_up(write, either_way):
     data = write("a.ttl", PREFIXES + expand(":a :took duration:PT9M . :b :took duration:PT10M ."))
     query = "SELECT (MAX(?d) AS ?max) (SUM(?d) AS ?sum) (AVG(?d) AS ?avg) { ?s :took ?d }"
     assert cli("query", query, "-d", data, "-f", "csv").stdout.split() == ["max,sum,avg", "PT10M,PT19M,PT9M30S"]
@@ -124,7 +124,7 @@ MIXED = ':a :n 7 . :b :n "8" . :c :n "9" . :d :n 1 .'
 
 
 @pytest.mark.parametrize("condition", ["?n > 5", "?n + 1 > 5", "?n > 5 || ?none", "!(?n < 5)"])
-def test_a_filter_says_once_that_it_cannot_compare(write, condition):
+def test_a_filter_says_once_that_it_cannot_compare(write, condition, either_way):
     query = f"SELECT ?s {{ ?s :n ?n FILTER({condition}) }}"
     with pytest.warns(subsumo.Notice, match='FILTER drops rows .* cannot \\w+ "8" (with 5|. 1)') as caught:
         assert len(list(subsumo.KnowledgeBase(turtle(MIXED)).query(query))) == 1
@@ -133,13 +133,13 @@ def test_a_filter_says_once_that_it_cannot_compare(write, condition):
 
 
 @pytest.mark.parametrize("condition", ["?y = 1999", "?y IN ('1999', 2001)", "xsd:integer(?y) > 0", "?y > xsd:gYear(0)"])
-def test_a_year_is_no_number_and_a_filter_says_so(kb, condition):
+def test_a_year_is_no_number_and_a_filter_says_so(kb, condition, either_way):
     with pytest.warns(subsumo.Notice, match="FILTER drops rows"):
         assert not kb.query(f"ASK {{ VALUES ?y {{ {expand('gYear:1999')} }} FILTER({condition}) }}")
 
 
 @pytest.mark.parametrize("condition", ["isNumeric(?n) && ?n > 5", "?n = 7", "?none > 5 || ?n = 7"])
-def test_a_filter_that_has_no_doubt_is_silent(condition):
+def test_a_filter_that_has_no_doubt_is_silent(condition, either_way):
     with warnings.catch_warnings(action="error"):
         assert (
             len(list(subsumo.KnowledgeBase(turtle(MIXED)).query(f"SELECT ?s {{ ?s :n ?n FILTER({condition}) }}"))) == 1

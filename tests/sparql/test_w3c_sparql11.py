@@ -68,7 +68,7 @@ def table_in_turtle(path, names):
 
 
 @pytest.mark.parametrize("entry", cases("w3c-sparql11", 216, entries("QueryEvaluationTest")))
-def test_evaluation(entry):
+def test_evaluation(entry, either_way):
     query, path = query_of(entry), path_of(entry.value(MF.result))
     result = subsumo.KnowledgeBase(data_of(entry), reasoning="none").query(query)
     found = spelled(result)

@@ -43,15 +43,16 @@ NUMERIC = ["integers", "decimals", "integers", "decimals", "doubles", "floats", 
 THEMES = [NUMERIC, NUMERIC, ["strings", "tagged"], ["instants", "dates"], list(POOLS)]
 VARIABLES = ["?a", "?b", "?c"]
 
-_NUMBERS = """({n} + {n}) | ({n} - {n}) | ({n} * {n}) | ({n} / {n}) | ({n} / 4) | (-{n}) | ABS({n}) | FLOOR({n}) | CEIL({n})
-| ROUND({n}) | xsd:integer({n}) | xsd:decimal({n}) | xsd:double({n}) | IF({b}, {n}, {n}) | COALESCE({n}, {n})"""
+_NUMBERS = """({n} + {n}) | ({n} - {n}) | ({n} * {n}) | ({n} / {n}) | ({n} / 4) | (-{n}) | ABS({n}) | FLOOR({n})
+| CEIL({n}) | ROUND({n}) | xsd:integer({n}) | xsd:decimal({n}) | xsd:double({n}) | IF({b}, {n}, {n}) | COALESCE({n}, {n})"""
 _COMPARISONS = "({x} < {x}) | ({x} >= {x}) | ({x} = {x}) | ({x} != {x}) | ({x} IN ({x}, {x}))"
 _LOGIC = "({b} && {b}) | ({b} || {b}) | (!{b})"
 _TESTS = "BOUND({v}) | isNumeric({x}) | isIRI({x}) | isLiteral({x}) | sameTerm({x}, {x}) | {x}"
-_STRINGS = """STR({s}) | LANG({s}) | LCASE({s}) | UCASE({s}) | CONCAT({s}, "-", {s}) | SUBSTR({s}, 2) | SUBSTR({s}, 1, 1)
-| IF({b}, {s}, {s}) | COALESCE({s}, {s}) | STRAFTER({s}, "a")"""
-_SEARCHES = r"""CONTAINS({s}, {s}) | STRSTARTS({s}, {s}) | STRENDS({s}, {s}) | LANGMATCHES(LANG({s}), "EN") | (STRLEN({s}) > 1)
-| REGEX({s}, "^a.?$") | REGEX({s}, "I|B", "i") | REGEX({s}, "\\d+") | LANGMATCHES(LANG({s}), "*")"""
+_STRINGS = """STR({s}) | LANG({s}) | LCASE({s}) | UCASE({s}) | CONCAT({s}, "-", {s}) | SUBSTR({s}, 2)
+| SUBSTR({s}, 1, 1) | IF({b}, {s}, {s}) | COALESCE({s}, {s}) | STRAFTER({s}, "a")"""
+_SEARCHES = r"""CONTAINS({s}, {s}) | STRSTARTS({s}, {s}) | STRENDS({s}, {s}) | LANGMATCHES(LANG({s}), "EN")
+| (STRLEN({s}) > 1) | REGEX({s}, "^a.?$")
+| REGEX({s}, "I|B", "i") | REGEX({s}, "\\d+") | LANGMATCHES(LANG({s}), "*")"""
 _TIMES = "YEAR({t}) | MONTH({t}) | DAY({t}) | HOURS({t}) | MINUTES({t}) | ({t} - {t}) | COALESCE({t}, {t}) | {t} | {t}"
 
 

@@ -73,6 +73,10 @@ class Result(Tabular, Facade[Answers]):
             return super().to_pandas()
         return terms_frame(self.variables, list(self._inner.batches()))
 
+    def plan(self) -> str:
+        """The relational plan of a SPARQL query and its SQL, as text for people. Its layout may change."""
+        return self._inner.plan()
+
     def to_arrow(self) -> pa.Table:
         """A table of strings, as in CSV results: IRIs, lexical forms, `_:labels`, and null for unbound."""
         schema = pa.schema((name, pa.string()) for name in self.variables)

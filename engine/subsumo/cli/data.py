@@ -42,12 +42,15 @@ def query(
     explain: Annotated[
         bool, typer.Option("--explain", help="Prove the triples that each answer matched; as text, json or dot.")
     ] = False,
+    plan: Annotated[bool, typer.Option("--plan", help="Print the query's plan and its SQL, not its answers.")] = False,
 ) -> None:
     """Answer a SPARQL or RQL query with everything that follows."""
     with running(run.timeout):
         from subsumo.api.query import check_form
         from subsumo.api.results import result_format, serialize
 
+        if plan and (explain or format):
+            raise InputError("--plan prints text in place of the answers", hint="leave out --explain and --format")
         sources.read_stdin_once(query)
         question = query_argument(query)
         form = check_form(question)
@@ -61,6 +64,9 @@ def query(
         is_closed = isinstance(result.query, RqlQuery) and not result.query.is_core
         announce(sources.reasoning, CLOSED_SWLF.name if is_closed else kb.reasoning)
         with progress("Answering"):
+            if plan:
+                emit([result.plan().encode()], run.output)
+                return
             chunks = explained_answers(kb, result, named_only, str(syntax)) if explain else serialize(result, syntax)
             emit(chunks, run.output)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
+from functools import partial
 from itertools import chain
 
 from subsumo.database import swlf_answers
@@ -17,7 +18,7 @@ from subsumo.model.vocabulary import OWL
 from subsumo.patterns import conditions, matching
 from subsumo.sparql.existentials import with_existentials
 from subsumo.sparql.hints import warn_of_absent_iris
-from subsumo.sparql.queries import answer, constants
+from subsumo.sparql.queries import answer, constants, plan_text
 from subsumo.store.session import Session
 from subsumo.syntax.pattern.draft import PatternDraft
 from subsumo.syntax.query_text import QueryText
@@ -28,7 +29,8 @@ Row = tuple[Term | None, ...]
 
 
 class Answers:
-    """The object behind a `Result`. `run` gives the rows; `test`, if there is one, tells faster whether any exist."""
+    """The object behind a `Result`. `run` gives the rows; `test`, if there is one, tells faster whether any exist;
+    `describe` words the plan of a SPARQL query."""
 
     def __init__(
         self,
@@ -37,6 +39,7 @@ class Answers:
         open_session: Callable[[], AbstractContextManager[Session]],
         run: Callable[[Session], Iterator[Rows]],
         test: Callable[[Session], bool] | None = None,
+        describe: Callable[[Session], str] | None = None,
     ) -> None:
         self.store = database.store  # The blank nodes in the answers are this store's.
         self.query = query
@@ -46,6 +49,7 @@ class Answers:
         self._open_session = open_session
         self._run = run
         self._test = test
+        self._describe = describe
 
     @property
     def columns(self) -> list[str]:
@@ -63,6 +67,12 @@ class Answers:
             return any(self.batches())
         with self._open_session() as session:
             return self._test(session)
+
+    def plan(self) -> str:
+        if self._describe is None:
+            raise InputError("only SPARQL on triples has a plan to show", hint="RQL, SWLF and patterns have none")
+        with self._open_session() as session:
+            return self._describe(session)
 
 
 def answer_text(database: DeductiveDatabase, text: QueryText, named_only: bool = False) -> Answers:
@@ -95,12 +105,14 @@ def answer_sparql(database: DeductiveDatabase, query: ParsedQuery, named_only: b
     saturated = database.snapshot().materialization()
     with saturated.session() as session:
         warn_of_absent_iris(session, constants(query))
-    if not saturated.reasoning.has_unnamed:
-        return Answers(database, query, saturated.session, lambda session: answer(session, query))
-    saturated.warn_if_inconsistent()
-    marked = with_existentials(query, tbox := saturated.tbox, named_only)
-    marked.warn()
-    return Answers(database, query, saturated.session, lambda session: answer(session, marked.query, tbox))
+    tbox, runnable = None, query
+    if saturated.reasoning.has_unnamed:
+        saturated.warn_if_inconsistent()
+        marked = with_existentials(query, tbox := saturated.tbox, named_only)
+        marked.warn()
+        runnable = marked.query
+    run, describe = partial(answer, query=runnable, tbox=tbox), partial(plan_text, query=runnable, tbox=tbox)
+    return Answers(database, query, saturated.session, run, describe=describe)
 
 
 def answer_asserted(database: DeductiveDatabase, query: ParsedQuery) -> Answers:

@@ -36,6 +36,7 @@ class LiteralParts(NamedTuple):
 _UNESCAPED = {"b": "\b", "t": "\t", "n": "\n", "f": "\f", "r": "\r", '"': '"', "\\": "\\"}
 _ESCAPED = {code: f"\\u{code:04X}" for code in (*range(0x20), 0x7F, 0xFFFE, 0xFFFF)}
 _ESCAPED |= {ord(character): "\\" + letter for letter, character in _UNESCAPED.items()}
+_TO_ESCAPE = re.compile(f"[{re.escape(''.join(map(chr, _ESCAPED)))}]")
 _ESCAPE = re.compile(r"\\(?:u([0-9A-Fa-f]{4})|U([0-9A-Fa-f]{8})|(.))", re.DOTALL)
 
 
@@ -44,7 +45,7 @@ def iri(text: str) -> Term:
 
 
 def literal(lexical: str, datatype: Term = XSD_STRING, language: str = "") -> Term:
-    quoted = f'"{lexical.translate(_ESCAPED)}"'
+    quoted = f'"{lexical.translate(_ESCAPED) if _TO_ESCAPE.search(lexical) else lexical}"'
     if language:
         return f"{quoted}@{language.lower()}"
     return quoted if datatype == XSD_STRING else f"{quoted}^^{datatype}"

@@ -62,7 +62,7 @@ def fold(plan: Plan) -> Plan:
 
 
 def _rows(plan: Plan) -> Sequence[_Row]:
-    rows = _applied(plan, [_rows(inner) for inner in inputs_of(plan)])
+    rows = plan.rows if isinstance(plan, Values) else _applied(plan, [_rows(inner) for inner in inputs_of(plan)])
     if len(rows) > FEW_ROWS or any("_" in name and type_of(name) != ColumnType.ID for name in plan.columns):
         raise _NotConstant
     return rows
@@ -70,13 +70,13 @@ def _rows(plan: Plan) -> Sequence[_Row]:
 
 def _applied(plan: Plan, inputs: Sequence[Sequence[_Row]]) -> Sequence[_Row]:
     match plan:
-        case Values(_, rows):
-            return rows
         case Empty():
             return ()
         case Select(inner, conditions):
             tests = [_function(condition, inner.columns) for condition in conditions]
             return [row for row in inputs[0] if all(test(row) for test in tests)]
+        case Project(inner, outputs) if all(isinstance(value, str) for _, value in outputs):
+            return list(map(_picker(inner.columns, [str(value) for _, value in outputs]), inputs[0]))
         case Project(inner, outputs):
             functions = [_function(value, inner.columns) for _, value in outputs]
             return [tuple([function(row) for function in functions]) for row in inputs[0]]
@@ -125,6 +125,8 @@ def _joined(plan: Join | LeftJoin, inputs: Sequence[Sequence[_Row]]) -> list[_Ro
 
 def _picker(columns: Sequence[str], wanted: Sequence[str]) -> Callable[[_Row], _Row]:
     places = [columns.index(name) if name in columns else None for name in wanted]
+    if len(places) > 1 and None not in places:
+        return operator.itemgetter(*places)
     return lambda row: tuple([UNBOUND if place is None else row[place] for place in places])
 
 

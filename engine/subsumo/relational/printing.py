@@ -24,6 +24,7 @@ from subsumo.relational.plan import (
     Values,
     inputs_of,
 )
+from subsumo.relational.pushdown import merged
 from subsumo.relational.scalars import Apply, Text
 
 
@@ -56,6 +57,7 @@ def outline(plan: Plan, name: Callable[[str | int], str] = str) -> Iterator[str]
                 return repr(string)
         return name(value) if isinstance(value, str) else str(value)
 
+    plan = merged(plan) if isinstance(plan, Project) else plan
     match plan:
         case Table(table, size=size):
             detail = table if size is None else f"{table}, {size:,} rows"
@@ -67,8 +69,10 @@ def outline(plan: Plan, name: Callable[[str | int], str] = str) -> Iterator[str]
             detail = listed(conditions)
         case SemiJoin(negated=True):
             detail = "negated"
-        case Project(_, outputs):
-            detail = named(outputs)
+        case Project(inner, outputs):
+            if not (detail := named((new, value) for new, value in outputs if new != value)):
+                yield from outline(inner, name)  # It only drops columns.
+                return
         case Distinct(_, columns) | Count(_, columns):
             detail = listed(columns)
         case Aggregate(_, keys, functions):

@@ -1,9 +1,11 @@
-"""Reading an object's value where its triple is read, which saves a join if the store keeps the two together."""
+"""Rewritings that move a plan's columns towards its tables."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 from subsumo.relational.plan import (
     Count,
@@ -17,14 +19,17 @@ from subsumo.relational.plan import (
     Select,
     SemiJoin,
     Slice,
+    Tagged,
     Union,
 )
+from subsumo.relational.scalars import Apply, Scalar, type_of
 
 
 def with_fields(plan: Plan, column: str, fields: Mapping[str, str]) -> Plan | None:
     """Add columns, each named with the field of `column`'s term that it holds.
 
-    Return None unless the column comes unchanged from the objects of an `Extent`.
+    They are read with the triples, which saves a join if the store keeps the two together. Return None unless the
+    column comes unchanged from the objects of an `Extent`.
 
     >>> with_fields(Extent(5), "o", {"int_0": "int_digits"}).input
     Extent(property=5, object=None, fields=('int_digits',))
@@ -52,3 +57,34 @@ def with_fields(plan: Plan, column: str, fields: Mapping[str, str]) -> Plan | No
             if all(branches):
                 return Union(tuple(filter(None, branches)))
     return None
+
+
+def merged(plan: Project) -> Project:
+    """Combine stacked projections into one, as far as that computes nothing twice."""
+    while isinstance(inner := plan.input, Project):
+        definitions = dict(inner.outputs)
+        uses = Counter(column for _, value in plan.outputs for column in _columns_read(value))
+        if not all(isinstance(definitions.get(column), str) or times == 1 for column, times in uses.items()):
+            break
+        # A computed column is cast to the type that its name tells, so it can only move to a name of that type.
+        direct = {value: name for name, value in plan.outputs if isinstance(value, str)}
+        computed = [column for column in uses if not isinstance(definitions.get(column, column), str)]
+        if any(column not in direct or type_of(column) != type_of(direct[column]) for column in computed):
+            break
+        plan = Project(inner.input, tuple((name, _substituted(value, definitions)) for name, value in plan.outputs))
+    return plan
+
+
+def _columns_read(value: Scalar | Tagged) -> Iterator[str]:
+    if isinstance(value, str | Tagged):
+        yield value if isinstance(value, str) else value.column
+    for argument in value.arguments if isinstance(value, Apply) else ():
+        yield from _columns_read(argument)
+
+
+def _substituted(value: Any, definitions: Mapping[str, Any]) -> Any:
+    if isinstance(value, Apply):
+        return Apply(value.operator, tuple(_substituted(argument, definitions) for argument in value.arguments))
+    if isinstance(value, Tagged):
+        return Tagged(definitions[value.column], value.tag)
+    return definitions.get(value, value) if isinstance(value, str) else value

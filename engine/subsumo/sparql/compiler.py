@@ -15,7 +15,7 @@ from subsumo.model.tbox import TBox
 from subsumo.model.terms import is_variable
 from subsumo.model.values import TRUE
 from subsumo.monitor import checkpoint
-from subsumo.relational.plan import UNBOUND, LeftJoin, Plan, SemiJoin, Slice, extend, select, total_order
+from subsumo.relational.plan import UNBOUND, Distinct, LeftJoin, Plan, SemiJoin, Slice, extend, select, total_order
 from subsumo.relational.scalars import any_of, apply, choice, is_bound
 from subsumo.sparql import joining
 from subsumo.sparql.computing import extended, filtered
@@ -97,13 +97,18 @@ class Compiler:
                 order = total_order(solutions.plan, solutions.order)
                 return replace(solutions, plan=Slice(solutions.plan, order, offset, limit, solutions.columns(per)))
 
+    def _operand(self, pattern: GraphPattern, demand: Demand) -> Solutions:
+        """Compile one side of a join, which would multiply any needless duplicates."""
+        solutions = self.compile(pattern, demand)
+        return solutions if demand.duplicates or solutions.order else self.context.distinct(solutions)
+
     def _join(self, parts: Sequence[GraphPattern], demand: Demand) -> Solutions:
         demand = demand.also(shared_variables(parts))
         first, *others = join_order(parts) or [BGP(())]
-        joined = self.compile(first, demand)
+        joined = self._operand(first, demand)
         for part in others:
             joined = self.context.shallow(
-                joining.join(self.context, joined, self.compile(part, demand.meeting(joined)))
+                joining.join(self.context, joined, self._operand(part, demand.meeting(joined)))
             )
         return joined
 
@@ -111,8 +116,8 @@ class Compiler:
         own, rest = decided_by(pattern.right, [c for whole in algebra.expressions(pattern) for c in conjuncts(whole)])
         optional = algebra.Filter(pattern.right, conjunction(own)) if own else pattern.right
         demand = _reading(rest, demand).also(shared_variables((pattern.left, pattern.right)))
-        left = self.compile(pattern.left, demand)
-        right = self.compile(optional, replace(demand, candidates={}).meeting(left))
+        left = self._operand(pattern.left, demand)
+        right = self._operand(optional, replace(demand, candidates={}).meeting(left))
         if not rest:
             return joining.left_join(self.context, left, right)
         read = mentioned(conjunction(rest))
@@ -159,21 +164,22 @@ class Compiler:
         for test in dict.fromkeys(leaf for each in expressions for leaf in operands(each) if isinstance(leaf, Exists)):
             solutions, matched = self._matched(solutions, test.pattern)
             column, domain, _ = context.given([verdict := context.variable()], [(TRUE,)]).ids(verdict)
-            plan = LeftJoin((solutions.plan, extend(matched, {column: context.dictionary.id(TRUE)})))
+            plan = LeftJoin(
+                (solutions.plan, extend(Distinct(matched, matched.columns), {column: context.dictionary.id(TRUE)}))
+            )
             solutions = context.shallow(solutions.binding(plan, {verdict: Ids(column, domain, False)}))
             verdicts[test] = Call("BOUND", (verdict,))
         return solutions, [substituted(each, verdicts) if verdicts else each for each in expressions]
 
     def _matched(self, solutions: Solutions, pattern: GraphPattern) -> tuple[Solutions, Plan]:
-        """Return the solutions, and a set of rows that join with those for which the pattern has a match."""
+        """Return the solutions, and rows that join with those for which the pattern has a match."""
         shared = [variable for variable in solutions.bindings if variable in algebra.exposed(pattern)]
         if only_lists(pattern, shared) and all(map(solutions.is_certain, shared)):
             demand = Demand(frozenset(shared), False).meeting(solutions.only(shared))
         else:
             solutions, keys, number = joining.keyed(self.context, solutions, shared)
             pattern, demand = correlate(pattern, Outer((number, *shared), (), keys)), Demand(frozenset([number]), False)
-        matches = self.compile(pattern, demand).unordered().distinct()
-        return solutions, matches.plan
+        return solutions, self.compile(pattern, demand).unordered().plan
 
     def _extend(self, pattern: algebra.Extend, demand: Demand) -> Solutions:
         context, variable = self.context, pattern.variable

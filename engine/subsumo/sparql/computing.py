@@ -233,7 +233,7 @@ def _in_python(context: Context, solutions: Solutions, variable: Term, expressio
 def _lowered(
     context: Context, solutions: Solutions, expression: Expression, lower: Callable[[Lowering, Expression], Result]
 ) -> tuple[Lowering, Result] | None:
-    """Lower an expression. Python computes any part that the store cannot and that has fewer arguments than the whole."""
+    """Lower an expression. Python computes a part that the store cannot, if it reads fewer variables than the whole."""
     parts: list[Term] = []
     is_measured = False
     while not (solutions.are_few or is_volatile(expression)):

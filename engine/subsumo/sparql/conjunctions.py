@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from subsumo.model.algebra import BGP, Expression, GraphPattern
 from subsumo.model.tbox import TBox
@@ -13,7 +14,6 @@ from subsumo.ql.certain_answers import Unnamed
 from subsumo.relational.folding import fold
 from subsumo.relational.plan import (
     TRIPLES,
-    Distinct,
     Empty,
     Extent,
     HasKind,
@@ -37,8 +37,10 @@ from subsumo.store.degrees import bounded_join
 from subsumo.store.joins import conjoin
 
 RESOURCES = Domain(has_resources=True)
+_PROPERTIES = Domain(has_resources=True, has_only_nodes=False)
 
 
+@lru_cache(maxsize=1024)
 def objects_of(property_: Operand) -> Domain:
     triples = Extent(property_) if isinstance(property_, int) else TRIPLES
     return Domain(frozenset([Project(triples, (("id", "o"),))]))
@@ -76,22 +78,13 @@ class Conjunctions:
         def onto(joined: Plan | None, variables: frozenset[Term], duplicates: bool) -> Solutions:
             kept = {variable: held for variable, held in bindings.items() if variable in variables}
             names = tuple(held.column for held in kept.values())
-            if joined is None:
-                plan = conjoin(session, relations, names, duplicates)
-            else:
-                plan = (
-                    project(joined, names)
-                    if duplicates or len(names) == len(joined.columns)
-                    else Distinct(joined, names)
-                )
-            return Solutions(plan, kept, is_set=not duplicates or (are_scans and len(kept) == len(bindings)))
+            plan = conjoin(session, relations, names, duplicates) if joined is None else project(joined, names)
+            is_set = (joined is None and not duplicates) or (are_scans and len(kept) == len(bindings))
+            return Solutions(plan, kept, is_set=is_set)
 
-        joined: Plan | None = fold(Join(tuple(relations)))
-        if not isinstance(joined, Values):
-            is_worth_asking = are_scans and len(relations) > (1 if tests else 2)
-            joined = (
-                relations[0] if len(relations) == 1 else bounded_join(session, relations) if is_worth_asking else None
-            )
+        joined: Plan | None = relations[0] if len(relations) == 1 else fold(Join(tuple(relations)))
+        if len(relations) != 1 and not isinstance(joined, Values):
+            joined = bounded_join(session, relations) if are_scans else None
         if joined is not None:
             return self._filtered(onto(joined, demand.variables.union(tests), demand.duplicates), tests)
         for variable, conditions in tests.items():
@@ -112,7 +105,9 @@ class Conjunctions:
         visible = replace(demand, variables=frozenset(unknowns(pattern.triples)) - pattern.existential)
         named = self.solutions([BGP(pattern.triples)], visible)
         certain = self.solutions([pattern], replace(visible, duplicates=False))
-        return Solutions(Union((named.plan, SemiJoin(certain.plan, named.plan, negated=True))), certain.bindings)
+        return Solutions(
+            Union((named.plan, SemiJoin(certain.distinct().plan, named.plan, negated=True))), certain.bindings
+        )
 
     def _relations(self, parts: Sequence[GraphPattern], demand: Demand) -> tuple[list[Plan], dict[Term, Ids], bool]:
         """Return the relations to join, their variables, and whether each relation is one triple pattern's matches."""
@@ -136,7 +131,7 @@ class Conjunctions:
         for column in sorted(known.keys() - {column for rows in found.values() for column in rows.columns}):
             relations.append(Values((column,), tuple((id_,) for id_ in sorted(known[column]))))
 
-        for rows in found.values():
+        for rows in found.values() if len(basic) < len(parts) else ():
             demand = demand.meeting(
                 Solutions(rows, {v: held for v, held in bindings.items() if held.column in rows.columns})
             )
@@ -149,11 +144,11 @@ class Conjunctions:
         return relations, bindings, not (extended or others)
 
     def _bindings(self, triples: Sequence[Triple], ids: Mapping[Term, int], has_unnamed: bool) -> dict[Term, Ids]:
-        domains = {property_: replace(RESOURCES, has_only_nodes=False) for _, property_, _ in triples}
+        domains = {property_: _PROPERTIES for _, property_, _ in triples}
         for _, property_, object_ in triples:
             if object_ not in domains:
                 objects = objects_of(ids.get(property_, 0) if is_constant(property_) else property_)
-                domains[object_] = replace(objects | RESOURCES, has_only_nodes=False) if has_unnamed else objects
+                domains[object_] = objects | _PROPERTIES if has_unnamed else objects
         domains |= {subject: RESOURCES for subject, _, _ in triples}
         return {
             variable: Ids(self._context.columns[variable], domains[variable], True) for variable in unknowns(triples)

@@ -36,7 +36,18 @@ from subsumo.sparql.lowering import numbers
 from subsumo.sparql.lowering.operands import text
 from subsumo.sparql.ordering import with_sort_columns
 from subsumo.sparql.solutions import Domain, Ids, Solutions
-from subsumo.sparql.values import Quotient, Real, Scaled, String, Unsupported, Value, columns_of, in_columns, is_defined
+from subsumo.sparql.values import (
+    NARROW,
+    Quotient,
+    Real,
+    Scaled,
+    String,
+    Unsupported,
+    Value,
+    columns_of,
+    in_columns,
+    is_defined,
+)
 
 _Functions: TypeAlias = Mapping[Term, algebra.Aggregate]
 
@@ -157,8 +168,7 @@ class _Grouping:
         if isinstance(held, Scaled | Real | String) and len(parts := held.parts()) == 1:
             ((part, type_),) = parts.items()
             total: dict[str, Any] = {part: self._total(type_, "MAX" if function == "MAX" else "MIN", *columns_of(held))}
-            value = replace(held, **total)
-            return value
+            return replace(held, **total)
         self._members = self._context.with_ids(self._members, [variable])
         column, domain, is_certain = self._members.ids(variable)
         bound = apply("NULLIF", column, UNBOUND)
@@ -167,9 +177,11 @@ class _Grouping:
         else:
             if variable not in self._sort_columns:
                 self._members, self._sort_columns[variable] = with_sort_columns(self._context, self._members, variable)
-            found = self._total(
-                ColumnType.INT, "FIRST" if function == "MIN" else "LAST", bound, *self._sort_columns[variable], column
-            )
+            operator, keys = "FIRST" if function == "MIN" else "LAST", self._sort_columns[variable]
+            is_simple = [*map(type_of, keys)] == [ColumnType.INT]
+            if is_simple and self._context.session.dialect.has(f"{operator} BY INTEGER"):
+                operator += " BY INTEGER"
+            found = self._total(ColumnType.INT, operator, bound, *keys, column)
         return Ids(found, domain, is_certain)
 
     def _concatenation(self, variable: Term, separator: str) -> Ids | Value:
@@ -263,7 +275,7 @@ def _in_quanta(summand: Real) -> Scalar:
     """A double as an integer. Those add up exactly, so the sum does not depend on the order in which threads finish."""
     quanta, largest = apply("/", summand.value, summand.quantum), max(-summand.low, summand.high) / summand.quantum
     numbers.require(largest < _LIMB**2 and max(-summand.low, summand.high) < (1e15 if summand.is_float else 1e200))
-    if largest < numbers.NARROW:
+    if largest < NARROW:
         return apply("INT", quanta)
     high = apply("FLOOR", apply("/", quanta, float(_LIMB)))
     low = apply("-", quanta, apply("*", high, float(_LIMB)))

@@ -39,7 +39,8 @@ def ordered(
     context: Context, solutions: Solutions, keys: Sequence[tuple[Expression, bool]], first: int | None = None
 ) -> Solutions:
     """Give the solutions their order. With `first`, those that cannot be among the first so many may be dropped."""
-    solutions, order, variables = solutions.unordered(), [], list(solutions.bindings)
+    solutions, variables = solutions.unordered(), list(solutions.bindings)
+    order: list[SortKey] = []
     for expression, descending in keys:
         if order and first and not any(is_volatile(key) for key, _ in keys):
             if leaders := _leaders(context, replace(solutions, order=tuple(order)).only(variables), first):

@@ -8,8 +8,9 @@ from subsumo.model import algebra
 from subsumo.model.algebra import BGP, STEP_END, STEP_START, GraphPattern, Repetition
 from subsumo.model.terms import Term, is_constant
 from subsumo.relational import folding
-from subsumo.relational.plan import PAIR, Distinct, Plan, Project, SemiJoin, Union, Values, scan
+from subsumo.relational.plan import PAIR, Distinct, Plan, Project, SemiJoin, Union, Values, project, scan
 from subsumo.sparql.context import Context
+from subsumo.sparql.look_ups import look_up
 from subsumo.sparql.shapes import allows_no_step
 from subsumo.sparql.solutions import Demand, Domain, Ids, Solutions
 
@@ -41,7 +42,7 @@ def repetition(
     if allows_no_step(path):
         # A constant leads to itself even if the data lacks it.
         if starts is None or not (is_constant(origin) or starts.ids(_NODE).domain.has_only_nodes):
-            nodes = compile_(_NODES, Demand(frozenset([_NODE]), False, {_NODE: starts} if starts else {}))
+            nodes = compile_(_NODES, Demand(frozenset([_NODE]), False, {_NODE: starts} if starts else {})).distinct()
             starts = Solutions(SemiJoin(nodes.plan, starts.plan), nodes.bindings) if starts else nodes
         column, domain, _ = starts.ids(_NODE)
         pairs = Distinct(Union((Project(starts.plan, tuple((end, column) for end in PAIR)), pairs)), PAIR)
@@ -88,22 +89,29 @@ class _Walk:
         first = self._edges(starts)
         if not repeats:
             return first
-        if starts and isinstance(first, Values) and (found := self._looked_up(first, starts)) is not None:
+        if starts and isinstance(first, Values) and (found := self._looked_up(first)) is not None:
             return found
         edges = self._context.session.materialize(self._edges(None) if starts else first)
         return self._context.session.closure(first if starts else edges, edges)
 
-    def _looked_up(self, first: Values, starts: Solutions) -> Values | None:
+    def _edges_from(self, nodes: set[int]) -> Plan:
+        match self._step:
+            case BGP(((subject, property_, object_),)) if is_constant(property_):  # The usual step needs no compiling.
+                sides = dict(zip(self._ends, PAIR, strict=True))
+                atom = (sides[subject], self._context.dictionary.id(property_), sides[object_])
+                if found := look_up(self._context.session, [atom], {PAIR[0]: nodes}):
+                    return found[0] if found[0].columns == PAIR else folding.fold(project(found[0], PAIR))
+        column = self._context.columns[_NODE]
+        rows = Values((column,), tuple((node,) for node in sorted(nodes)))
+        return self._edges(Solutions(rows, {_NODE: Ids(column, self.domains[PAIR[1]], True)}))
+
+    def _looked_up(self, first: Values) -> Values | None:
         """Go on breadth first, for as long as the terms are few."""
-        column = starts.ids(_NODE).column
-        reached = frontier = set(first.rows)
+        reached = frontier = {(origin, goal) for origin, goal in first.rows}
         for _ in range(_MAX_LOOK_UPS):
             if not frontier:
                 return Values(PAIR, tuple(sorted(reached)))
-            nodes = Values((column,), tuple(sorted({(goal,) for _, goal in frontier})))
-            if not isinstance(
-                edges := self._edges(Solutions(nodes, {_NODE: Ids(column, self.domains[PAIR[1]], True)})), Values
-            ):
+            if not isinstance(edges := self._edges_from({goal for _, goal in frontier}), Values):
                 break
             successors: dict[int, list[int]] = {}
             for start, end in edges.rows:

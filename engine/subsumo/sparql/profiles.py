@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from subsumo.model.terms import Kind, Term, is_blank, is_iri
-from subsumo.relational.plan import Aggregate, LeftJoin, Plan, extend
-from subsumo.relational.scalars import Scalar, apply, choice
+from subsumo.relational.plan import Aggregate, Distinct, Join, LeftJoin, Plan, extend, select
+from subsumo.relational.scalars import Scalar, Text, apply, choice
 from subsumo.sparql.dictionary import QueryDictionary
 from subsumo.sparql.solutions import Domain
-from subsumo.store.literals import COLUMN, TermType, describe
+from subsumo.store.literals import COLUMN, SPELLING, SPELLINGS, TermType, describe
 from subsumo.store.session import Session
 
 
@@ -50,6 +50,16 @@ class Profiles:
             )
         resources = [Cohort(TermType.IRI), Cohort(TermType.BLANK)] if domain.has_resources else []
         return resources + [cohort for source in domain.sources for cohort in self._known[source]]
+
+    def may_match(self, domain: Domain, pattern: str) -> bool:
+        """Whether a term's spelling may match a regular expression. The session's dialect must have MATCHES."""
+
+        def matches(source: Plan) -> bool:
+            found = select(Join((source, SPELLINGS)), apply("MATCHES", SPELLING, Text(pattern)))
+            return bool(self._session.fetch(Distinct(found, ())))
+
+        remembered = self._session.remembered
+        return domain.has_own or any(remembered((pattern, each), partial(matches, each)) for each in domain.sources)
 
 
 def _measure(session: Session, ids: Plan, literals: Plan) -> list[Cohort]:

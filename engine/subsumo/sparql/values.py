@@ -138,7 +138,9 @@ def _scalars(value: Value) -> list[Any]:
 def in_columns(value: Value, columns: Columns) -> tuple[Value, dict[str, Scalar]]:
     """Return the value as read from new columns, and what to put in them. For an error they are all NULL."""
     names: dict[str, Any] = {part: columns.fresh(type_) for part, type_ in value.parts().items()}
-    scalars = [choice(is_defined(value), part) for part in _scalars(value)] if len(names) > 1 else _scalars(value)
+    scalars = _scalars(value)
+    if len(scalars) > 1 and not all(isinstance(part, str) for part in scalars):
+        scalars = [choice(is_defined(value), part) for part in scalars]
     return replace(value, **names), dict(zip(names.values(), scalars, strict=True))
 
 

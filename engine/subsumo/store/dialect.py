@@ -45,7 +45,8 @@ _STANDARD = {
     "LAST": "(array_agg({0} ORDER BY ROW({rest}) DESC) FILTER (WHERE {0} IS NOT NULL))[1]",
     "JOIN": "string_agg({0}, '' ORDER BY {1}, {0})",  # all the texts in a row, by a key
 }
-# An engine may add LOWER and UPPER, by Unicode's simple case mapping, and MATCHES, in the syntax of RE2.
+# An engine may add LOWER and UPPER, by Unicode's simple case mapping, and MATCHES, in the syntax of RE2. As quicker
+# ways it may add COLUMN, for the ids in a list, and FIRST BY INTEGER and LAST BY INTEGER, for an id by one 64-bit key.
 
 _TYPES = {
     ColumnType.ID: "BIGINT",

@@ -129,7 +129,7 @@ def _of_value(value: Number | Moment | Duration | bool | None) -> Description:
         case bool():
             return Description(TermType.BOOLEAN, int(value), 0)
         case Number(rank, amount) if rank <= DECIMAL:
-            scale = -amount.as_tuple().exponent if isinstance(amount, Decimal) else 0
+            scale = -int(amount.as_tuple().exponent) if isinstance(amount, Decimal) else 0
             return _scaled(TermType(TermType.INTEGER + rank), amount, scale)
         case Number(rank, amount) if math.isfinite(amount) and (amount or math.copysign(1, amount) > 0):
             return Description(TermType(TermType.INTEGER + rank), approximation=amount)
@@ -184,7 +184,7 @@ def literal_rows(literals: pa.Table) -> pa.Table:
 
 def _rows(literals: pa.Table, **columns: Any) -> pa.Table:
     def filled(field: pa.Field) -> Any:
-        value = columns.get(field.name)
+        value: Any = columns.get(field.name)
         if isinstance(value, tuple):
             return pa.array(value, field.type)
         is_column = isinstance(value, pa.Array | pa.ChunkedArray)

@@ -30,6 +30,7 @@ from subsumo.relational.plan import (
     Union,
     Values,
 )
+from subsumo.relational.pushdown import merged
 from subsumo.relational.scalars import NULL, UNBOUND, WEIGHT, Apply, ColumnType, Scalar, Text, apply, type_of
 from subsumo.store.dialect import Dialect
 from subsumo.store.literals import extent_plan
@@ -37,7 +38,8 @@ from subsumo.store.literals import extent_plan
 # SQL has no relation without columns.
 FILLER = "unit"
 MAX_LIMIT = 2**31 - 1  # Spark's
-_COMPARISONS = ("=", "<>", "<", "<=", ">", ">=", "IN")
+_ANY_WIDTH = ("=", "<>", "<", "<=", ">", ">=", "IN", "NULLIF", "COUNT")
+_RESULT_TYPES = {"COUNT": "INT", "COUNT DISTINCT": "INT", "SUM": "WIDE"}
 
 _Outputs: TypeAlias = Iterable[tuple[str, Scalar | Tagged]]
 
@@ -78,6 +80,11 @@ class SqlWriter:
                 return f"SELECT {', '.join(stored_columns(plan))} FROM {self._filtered(plan)}"
             case Empty(columns) | Values(columns, ()):
                 return f"SELECT {self._list((column, _missing(column)) for column in columns)} WHERE 1 = 0"
+            case Values(columns, rows) if columns and self.dialect.has("COLUMN"):
+                listed = (
+                    self.dialect.template("COLUMN").format(",".join(map(str, ids))) for ids in zip(*rows, strict=True)
+                )
+                return f"SELECT {self._list(zip(columns, listed, strict=True))}"
             case Values(columns, rows):
                 written = ", ".join(f"({', '.join(map(str, row or (1,)))})" for row in rows)
                 typed = self._list((column, apply("ID", column)) for column in columns)
@@ -85,11 +92,14 @@ class SqlWriter:
             case SemiJoin(inner, other, negated):
                 exists = f"EXISTS (SELECT 1 FROM ({self.query(other)}) u WHERE {_agreement(inner, other)})"
                 return f"SELECT * FROM ({self.query(inner)}) t WHERE {'NOT ' if negated else ''}{exists}"
-            case Project(inner, outputs):
+            case Project():
+                inner, outputs = (plan := merged(plan)).input, plan.outputs
+                if isinstance(inner, Join) and all(isinstance(value, str) for _, value in outputs):
+                    return self._join(inner, outputs)
                 weight = [(WEIGHT, WEIGHT)] if inner.weighted else []
                 return f"SELECT {self._list((*outputs, *weight))} FROM {self._filtered(inner)}"
             case Join():
-                return self._join(plan)
+                return self._join(plan, zip(plan.columns, plan.columns, strict=True))
             case LeftJoin():
                 return self._left_join(plan)
             case Union(inputs):
@@ -109,8 +119,8 @@ class SqlWriter:
             case Numbered(inner, order, column):
                 kept = stored_columns(inner) if inner.weighted else inner.columns
                 position = f"CAST(ROW_NUMBER() OVER ({_window_order(inner, order)}) AS BIGINT) AS {column}"
-                listed = (*inner.columns, position, *kept[len(inner.columns) :])
-                return f"SELECT {', '.join(listed)} FROM {self._filtered(inner)}"
+                numbered = (*inner.columns, position, *kept[len(inner.columns) :])
+                return f"SELECT {', '.join(numbered)} FROM {self._filtered(inner)}"
             case Slice():
                 return self._slice(plan)
             case Closure(seeds, edges):
@@ -136,7 +146,7 @@ class SqlWriter:
             case Tagged(column, tag):
                 return f"-1 - {tag} - {column} * {TAGS}"
         template = self.dialect.template(value.operator)
-        written = [self.expression(argument, value.operator in _COMPARISONS) for argument in value.arguments]
+        written = [self.expression(argument, value.operator in _ANY_WIDTH) for argument in value.arguments]
         if value.operator in ("AND", "OR", "CONCAT"):
             return _balanced(template, written)
         return template.format(*written, all=", ".join(written), rest=", ".join(written[1:]))
@@ -157,18 +167,20 @@ class SqlWriter:
         def item(name: str, value: Scalar | Tagged) -> str:
             if isinstance(value, Apply | Text) or (isinstance(value, int) and type_of(name) == ColumnType.WIDE):
                 cast = type_of(name).name
-                value = value if isinstance(value, Apply) and value.operator == cast else apply(cast, value)
+                is_typed = isinstance(value, Apply) and _RESULT_TYPES.get(value.operator, value.operator) == cast
+                value = value if is_typed else apply(cast, value)
             return name if value == name else f"{self.expression(value)} AS {name}"
 
         return ", ".join(item(*output) for output in outputs) or f"1 AS {FILLER}"
 
-    def _join(self, plan: Join) -> str:
+    def _join(self, plan: Join, outputs: _Outputs) -> str:
         sources: dict[str, str] = {}
         equalities = []
         for index, inner in enumerate(plan.inputs):
             for column in inner.columns:
                 if sources.setdefault(column, f"t{index}.{column}") != f"t{index}.{column}":
                     equalities.append(f"{sources[column]} = t{index}.{column}")
+        sources = {name: sources[str(column)] for name, column in outputs}
         if plan.weighted:
             sources[WEIGHT] = " * ".join(f"t{i}.{WEIGHT}" for i, inner in enumerate(plan.inputs) if inner.weighted)
         tables = ", ".join(f"({self.query(inner)}) t{index}" for index, inner in enumerate(plan.inputs))

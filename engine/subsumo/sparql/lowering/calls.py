@@ -288,7 +288,9 @@ class Lowering(Comparisons):
     def _recased(self, operator: str, operand: Operand) -> Operand:
         self._needs(operator, "MATCHES")
         string = self._string(operand)
-        self.exceptions.append(apply("MATCHES", string.text, Text(f"[^{SIMPLY_CASED[operator]}]")))
+        held, others = self.solutions.bindings.get(str(operand)), f"[^{SIMPLY_CASED[operator]}]"
+        if not isinstance(held, Ids) or self.context.profiles.may_match(held.domain, others):
+            self.exceptions.append(apply("MATCHES", string.text, Text(others)))
         return replace(string, text=apply(operator, string.text))
 
     def _regex(self, operand: Operand, pattern: Operand, flags: Operand = '""') -> Operand:

@@ -29,7 +29,7 @@ from subsumo.sparql.lowering import numbers
 from subsumo.sparql.lowering.numbers import require
 from subsumo.sparql.profiles import Cohort, cohort_of
 from subsumo.sparql.solutions import Solutions
-from subsumo.sparql.values import NO_LANGUAGE, Quotient, Real, Scaled, String, Unsupported, Value, is_defined
+from subsumo.sparql.values import NARROW, NO_LANGUAGE, Quotient, Real, Scaled, String, Unsupported, Value, is_defined
 from subsumo.store.literals import COLUMN, SPELLING, TermType, describe
 
 Types: TypeAlias = Set[TermType]
@@ -178,7 +178,7 @@ class Operands:
             operand, types, self.field(operand, "digits"), EXACT | MOMENTS | DURATIONS | {TermType.BOOLEAN}
         )
         if factor != 1:
-            digits = apply("*", digits if max(map(abs, bounds)) < numbers.NARROW else apply("WIDE", digits), factor)
+            digits = apply("*", digits if max(map(abs, bounds)) < NARROW else apply("WIDE", digits), factor)
         is_decimal: Scalar = int(TermType.DECIMAL in present)
         if present == EXACT:
             is_decimal = apply("FLAG", apply("=", self.field(operand, "type"), TermType.DECIMAL.value))
@@ -258,7 +258,8 @@ class Operands:
         raise Unsupported
 
     def _chosen(self, options: Choice, read: Callable[[Operand], Alike]) -> Alike:
-        first, second = read(options.first), read(options.second)
+        first: Any = read(options.first)
+        second: Any = read(options.second)
         fields: dict[str, Any] = {}
         if isinstance(first, Scaled):
             first, second = numbers.aligned(first, second)
@@ -271,7 +272,8 @@ class Operands:
         otherwise = choice(negation(condition), getattr(second, main))
         fields[main] = choice(condition, getattr(first, main), otherwise)
         fields |= {part: choice(condition, getattr(first, part), getattr(second, part)) for part in others}
-        return replace(first, **fields)
+        chosen: Alike = replace(first, **fields)
+        return chosen
 
 
 def text(value: str) -> Text:

@@ -7,8 +7,9 @@ import re
 from subsumo.sparql.lowering.numbers import require
 
 _PLAIN = r"[^\\.^$|()\[\]{}*+?\x00]"
+_CLASS = r"\[\^?(?:[a-z]-[a-z]|[A-Z]-[A-Z]|[0-9]-[0-9]|[^\W_]|[ _.,;/@#])+-?\]"
 _TOKEN = re.compile(
-    rf"""(?P<atom>{_PLAIN} | \. | \\[-\\.^$|()\[\]{{}}*+?dstn] | \[\^?(?:[a-z]-[a-z]|[A-Z]-[A-Z]|[0-9]-[0-9]|[^\W_]|[ _.,;/@#])+-?\])
+    rf"""(?P<atom>{_PLAIN} | \. | \\[-\\.^$|()\[\]{{}}*+?dstn] | {_CLASS})
          (?P<repeat>(?:[*+?] | \{{\d\d?(?:,\d?\d?)?\}})\??)?
       | [|^$] | \((?!\?) | \)(?:[*+?]\??)?""",
     re.VERBOSE,

@@ -36,6 +36,9 @@ DIALECT = Dialect(
         "MATCHES": "regexp_matches({0}, {1})",
         "FIRST": "arg_min({0}, row({rest}))",
         "LAST": "arg_max({0}, row({rest}))",
+        "FIRST BY INTEGER": f"min(CAST({{1}} AS HUGEINT) * {2**62} + {{0}}) & {2**62 - 1}",
+        "LAST BY INTEGER": f"max(CAST({{1}} AS HUGEINT) * {2**62} + {{0}}) & {2**62 - 1}",
+        "COLUMN": "unnest(CAST('[{0}]' AS BIGINT[]))",
     },
 )
 TABLES = f"""CREATE TABLE terms (id BIGINT, term VARCHAR); CREATE TABLE asserted (s BIGINT, p BIGINT, o BIGINT);
