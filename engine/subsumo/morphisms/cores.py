@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from subsumo.model.errors import LimitError, TimeLimitError
 from subsumo.model.terms import Term, Triple, is_constant, substitute, unknowns
 from subsumo.monitor import checkpoint
 from subsumo.morphisms.homomorphism import TripleIndex, components, find_homomorphism, possible_images
+
+# What `near_core` may spend: candidate images in all, and the solver's conflicts in each search.
+_QUICK_IMAGES = 100_000
+_QUICK_CONFLICTS = 200
+_LOOK_UP = 10  # costs as much as this many images
 
 
 @dataclass(frozen=True)
@@ -23,7 +29,7 @@ def core(triples: Iterable[Triple], fixed: Collection[Term] = ()) -> Reduced:
     >>> core([("?x", "<p>", "?y"), ("?x", "<p>", "<a>")], fixed=["?x"]).triples
     [('?x', '<p>', '<a>')]
     """
-    retraction = _Retraction(triples, fixed)
+    retraction = _Retraction(TripleIndex(triples), fixed)
     try:
         retraction.run()
     except TimeLimitError:
@@ -31,18 +37,43 @@ def core(triples: Iterable[Triple], fixed: Collection[Term] = ()) -> Reduced:
     return Reduced(list(retraction.graph), retraction.complete)
 
 
-def fold(triples: Iterable[Triple], fixed: Collection[Term] = ()) -> list[Triple]:
-    """Drop the unknowns that another term dominates. This is the part of finding the core that needs no search."""
-    retraction = _Retraction(triples, fixed)
-    retraction.fold(unknowns(retraction.graph))
-    return list(retraction.graph)
+def near_core(triples: Sequence[Triple], fixed: Collection[Term] = ()) -> list[Triple]:
+    """The core, or as small an equivalent subset as a short search finds, in the given order.
+
+    The effort is counted and not timed, so the result is the same on every machine. The time limit is an error here.
+
+    >>> near_core([("?x", "<p>", "?a"), ("?a", "<p>", "?b"), ("?x", "<p>", "?c"), ("?c", "<p>", "?d")], fixed=["?x"])
+    [('?x', '<p>', '?c'), ('?c', '<p>', '?d')]
+    """
+    graph = _MeteredIndex(triples)
+    with suppress(_OutOfEffort):
+        _Retraction(graph, fixed, _QUICK_CONFLICTS).run()
+    return [triple for triple in dict.fromkeys(triples) if triple in graph]
+
+
+class _OutOfEffort(Exception):
+    pass
+
+
+class _MeteredIndex(TripleIndex):
+    """Ends the search once it has read too much. Dropping dominated unknowns needs no search, and is free."""
+
+    _spent = 0
+
+    def matching(self, allowed: Sequence[Collection[Term] | None]) -> list[Triple]:
+        found = super().matching(allowed)
+        self._spent += _LOOK_UP + len(found)
+        if self._spent > _QUICK_IMAGES:
+            raise _OutOfEffort
+        return found
 
 
 class _Retraction:
     """Shrinks `graph` step by step. After each step it is equivalent to what it was."""
 
-    def __init__(self, triples: Iterable[Triple], fixed: Collection[Term]) -> None:
-        self.graph = TripleIndex(triples)
+    def __init__(self, graph: TripleIndex, fixed: Collection[Term], conflicts: int | None = None) -> None:
+        self.graph = graph
+        self._conflicts = conflicts
         self.complete = True
         self._fixed = {term: term for term in fixed}
 
@@ -104,7 +135,7 @@ class _Retraction:
         fixed = {term: term for term in unknowns(block) if term in self._fixed}
         mapping = None
         try:
-            mapping = find_homomorphism(block, self.graph, fixed, bounded=True)
+            mapping = find_homomorphism(block, self.graph, fixed, bounded=True, conflicts=self._conflicts)
         except TimeLimitError:
             raise
         except LimitError:

@@ -121,18 +121,24 @@ class LayeredIndex(TripleIndex):
 
 
 def find_homomorphism(
-    source: Iterable[Triple], target: TripleIndex, fixed: Mapping[Term, Term] | None = None, *, bounded: bool = False
+    source: Iterable[Triple],
+    target: TripleIndex,
+    fixed: Mapping[Term, Term] | None = None,
+    *,
+    bounded: bool = False,
+    conflicts: int | None = None,
 ) -> Homomorphism | None:
     """A map of the source's variables and blank nodes that extends `fixed` and sends it into the target.
 
-    A `bounded` search raises LimitError past a fixed effort, the same on every machine.
+    A `bounded` search raises LimitError past a fixed effort, the same on every machine. `conflicts` lowers it.
 
     >>> find_homomorphism([("?x", "<p>", "?y")], TripleIndex([("<a>", "<p>", "<b>")]))
     {'?x': '<a>', '?y': '<b>'}
     """
+    limit = (conflicts or _MAX_CONFLICTS) if bounded else None
     found = dict(fixed or {})
     for component in components(source, found):
-        if (part := _ComponentSearch(component, target, found).run(bounded)) is None:
+        if (part := _ComponentSearch(component, target, found).run(limit)) is None:
             return None
         found.update(part)
     return found
@@ -192,7 +198,7 @@ class _ComponentSearch:
     def domains(self) -> dict[Term, Collection[Term]]:
         return {unknown: self._domains[unknown] for unknown in self._around}
 
-    def run(self, bounded: bool) -> Homomorphism | None:
+    def run(self, conflicts: int | None) -> Homomorphism | None:
         if not self.start():
             return None
         images = dict(self._images)
@@ -200,7 +206,7 @@ class _ComponentSearch:
             if len(domain := self._domains[unknown]) > 1:
                 self._domains[unknown] = (max(domain, key=self._target.degree),)  # hubs make for a small image
                 if not self._propagate(triples):
-                    return self._solve(images, bounded)
+                    return self._solve(images, conflicts)
         return {unknown: next(iter(self._domains[unknown])) for unknown in self._around}
 
     def _estimate(self, triple: Triple) -> int:
@@ -235,8 +241,8 @@ class _ComponentSearch:
         self._images[triple] = images
         return images
 
-    def _solve(self, images: Mapping[Triple, list[Triple]], bounded: bool) -> Homomorphism | None:
-        if bounded and sum(map(len, images.values())) > _MAX_IMAGES:
+    def _solve(self, images: Mapping[Triple, list[Triple]], conflicts: int | None) -> Homomorphism | None:
+        if conflicts and sum(map(len, images.values())) > _MAX_IMAGES:
             raise LimitError("the search is too large to ground")
         numbers: dict[Term, int] = {}
         options, implied = [], []
@@ -249,6 +255,6 @@ class _ComponentSearch:
                         implied.append((source, option, *pair))
         program = program_text("homomorphism.lp") + solver.facts("image", options) + solver.facts("implies", implied)
         terms = list(numbers)
-        for atoms in solver.models(program, *([f"--solve-limit={_MAX_CONFLICTS}"] if bounded else [])):
+        for atoms in solver.models(program, *([f"--solve-limit={conflicts}"] if conflicts else [])):
             return {terms[atom.arguments[0].number]: terms[atom.arguments[1].number] for atom in atoms}
         return None

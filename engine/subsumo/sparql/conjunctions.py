@@ -9,7 +9,6 @@ from functools import lru_cache
 from subsumo.model.algebra import BGP, Expression, GraphPattern
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Kind, Term, Triple, is_constant, is_iri, is_literal, unknowns
-from subsumo.morphisms.cores import fold as fold_triples
 from subsumo.ql.certain_answers import Unnamed
 from subsumo.relational.folding import fold
 from subsumo.relational.plan import (
@@ -30,6 +29,7 @@ from subsumo.relational.plan import (
 )
 from subsumo.sparql.computing import filtered
 from subsumo.sparql.context import Context
+from subsumo.sparql.lean import lean
 from subsumo.sparql.look_ups import look_up
 from subsumo.sparql.shapes import shared_variables
 from subsumo.sparql.solutions import Demand, Domain, Ids, Solutions
@@ -44,10 +44,6 @@ _PROPERTIES = Domain(has_resources=True, has_only_nodes=False)
 def objects_of(property_: Operand) -> Domain:
     triples = Extent(property_) if isinstance(property_, int) else TRIPLES
     return Domain(frozenset([Project(triples, (("id", "o"),))]))
-
-
-def lean(pattern: BGP, kept: set[Term]) -> BGP:
-    return replace(pattern, triples=tuple(fold_triples(pattern.triples, kept)))
 
 
 class Conjunctions:
@@ -69,9 +65,7 @@ class Conjunctions:
             if demand.duplicates and self._unnamed and self._unnamed.witnesses(pattern):
                 return self._filtered(self._counting_unnamed(pattern, demand.also(tests)), tests)
             if not demand.duplicates and len(pattern.triples) > 2:
-                variables = set(unknowns(pattern.triples))
-                free = pattern.existential or variables.difference(demand.variables, demand.candidates, tests)
-                parts = [lean(pattern, variables - free)]
+                parts = [lean(pattern, {*demand.variables, *demand.candidates, *tests})]
         relations, bindings, are_scans = self._relations(parts, demand.also(tests, shared_variables(parts)))
         session, columns = self._context.session, self._context.columns
 
