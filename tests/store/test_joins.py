@@ -133,7 +133,7 @@ def test_a_dense_cycle_is_settled_by_easy_matches(session, monkeypatch):
     rows = list(product(range(1, 61), repeat=2))
     plan = conjoin(session, [upload(session, schema, rows) for schema in ring(6)], {"v0"}, counting=False)
     assert len(fetched(session, plan)) == 60
-    assert all(min(factor.size for factor in pair) == 60 for pair in steps)
+    assert all(min(factor.size for factor in pair) <= 2 * 60 for pair in steps)
 
 
 def test_a_heavy_cycle_may_have_no_match_at_all(session, monkeypatch):

@@ -43,7 +43,7 @@ def near_core(triples: Sequence[Triple], fixed: Collection[Term] = ()) -> list[T
     The effort is counted and not timed, so the result is the same on every machine. The time limit is an error here.
 
     >>> near_core([("?x", "<p>", "?a"), ("?a", "<p>", "?b"), ("?x", "<p>", "?c"), ("?c", "<p>", "?d")], fixed=["?x"])
-    [('?x', '<p>', '?c'), ('?c', '<p>', '?d')]
+    [('?x', '<p>', '?a'), ('?a', '<p>', '?b')]
     """
     graph = _MeteredIndex(triples)
     with suppress(_OutOfEffort):

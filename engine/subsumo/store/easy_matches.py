@@ -1,8 +1,8 @@
 """Finding most answers of a heavy cycle without finding all its matches.
 
 "Takes a course with someone who takes a course with ..." has thousands of matches for each answer, and a set of answers
-needs only one. So follow a single partial match for each candidate, and see whether it closes. This is a beam search,
-for all candidates at once. What it finds are answers; what it misses is left to the full join.
+needs only one. So in each heavy join, give a row one or two partners instead of all, and see whether the cycle still
+closes. What this finds are answers, since it only leaves rows out. What it misses is left to the full join.
 """
 
 from __future__ import annotations
@@ -20,44 +20,42 @@ _MAX_FETCHED = 1 << 22
 
 
 def easy_answers(session: Session, part: Conjunction, order: JoinOrder, budget: int) -> Table | None:
-    """Some answers of a conjunction of sets, which this uses up. None if it finds none by joins of `budget` rows."""
+    """Some answers of a conjunction of sets, or None. It uses `part` up, and thins each join of over `budget` rows."""
     try:
         while part.hidden():
             if part.drop_implied() or part.absorb():
                 continue
-            step = order.next_step(part)
-            if step.size > budget and _thin(session, part):
-                step = order.next_step(part)
-            if step.size > budget:
-                return None
-            part.join(step.pair)
+            pair, size, _ = order.next_step(part)
+            if size > budget:
+                shared = pair[0].variables & pair[1].variables
+                # Thinning a factor that has kept variables of its own would lose candidates.
+                thick, whole = sorted(pair, key=lambda f: (len(f.variables & (part.keep - shared)), -f.size))
+                if thick.size > _MAX_FETCHED:
+                    return None
+                part.replace([thick], _thinned(session, thick, sorted(shared)))
+                pair = whole, part.factors[-1]
+            part.join(pair)
     except NoMatch:
         return None
     answers = session.materialize(Join(tuple(factor.plan for factor in part.factors)))
     return answers if answers.size else None
 
 
-def _thin(session: Session, part: Conjunction) -> bool:
-    """Cut a factor down to one row for each candidate. The newest goes first: it is the front of the search."""
-    for factor in reversed(part.factors):
-        fits = part.keep < factor.variables and factor.size <= _MAX_FETCHED
-        if fits and (thinned := _one_row_each(session, factor, sorted(part.keep))):
-            part.replace([factor], thinned)
-            return True
-    return False
-
-
-def _one_row_each(session: Session, factor: Factor, key: list[str]) -> Table | None:
-    """One row for each value of the key, or None if that would not even halve the factor."""
+def _thinned(session: Session, factor: Factor, key: list[str]) -> Table:
+    """One row for each value of the key, and the rows that link a value to itself: staying put closes most cycles."""
     plan = project(factor.plan, [*key, *sorted(factor.variables.difference(key))])
     rows = session.fetch(plan)  # sorted, so each key is a run of rows
-    if len(rows) < 2:
-        return None
+    if not rows:
+        raise NoMatch
+    columns = [rows[name].combine_chunks() for name in plan.columns]
     differs = pa.repeat(False, len(rows) - 1)
-    for column in (rows[name].combine_chunks() for name in key):
+    for column in columns[: len(key)]:
         differs = pc.or_(differs, pc.not_equal(column[1:], column[:-1]))
     edge = pa.array([True])
-    bounds = pc.indices_nonzero(pa.concat_arrays([edge, differs, edge])).cast(pa.int64())
-    # The middle row, since the first or last would lead all candidates to the same few values.
-    middles = pc.divide(pc.add(bounds[:-1], bounds[1:]), 2)
-    return session.keep(rows.take(middles), plan) if 2 * len(middles) <= len(rows) else None
+    bounds = pc.indices_nonzero(pa.concat_arrays([edge, differs, edge]))
+    # The middle row, since the least and greatest ids are often special: unnamed individuals, classes, late additions.
+    chosen = pc.divide(pc.add(bounds[:-1], bounds[1:]), 2).cast(pa.int64())
+    if len(columns) == 2:
+        loops = pc.indices_nonzero(pc.equal(*columns)).cast(pa.int64())
+        chosen = pc.unique(pa.concat_arrays([chosen, loops]))
+    return session.keep(rows.take(chosen), plan)

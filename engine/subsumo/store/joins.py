@@ -25,7 +25,7 @@ from subsumo.store.session import Session
 _SELECTIVE = 8
 # Past this many relations in one join, engines plan for minutes, or refuse.
 _MAX_STREAMED = 64
-# Before a join of this many rows, it pays to look for easy matches with joins this many times smaller.
+# Before a join of this many rows it pays to look for easy matches, by joins that are this many times smaller.
 _HEAVY = 5_000_000
 _EASIER = 3
 
@@ -95,7 +95,7 @@ def _easy_matches_first(session: Session, conjunction: Conjunction, order: JoinO
     hosts = [factor for factor in step.part if needed <= factor.variables]
     if not hosts:
         return False
-    easy = easy_answers(session, Conjunction(session, step.part, needed, counting=False), order, step.size // _EASIER)
+    easy = easy_answers(session, Conjunction(session, step.part, needed, counting=False), order, _HEAVY // _EASIER)
     if easy is None:
         return False
     rest = [SemiJoin(factor.plan, easy, negated=True) if factor in hosts else factor.plan for factor in step.part]
