@@ -14,6 +14,7 @@ BENCHMARKS = (
     "containment",
     "backchase",
     "ontology_queries",
+    "long_queries",
     "space",
     "file_store",
     "proofs",
