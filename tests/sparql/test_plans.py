@@ -131,3 +131,18 @@ def test_the_plan_names_variables_and_terms_and_binds_text():
 def test_a_plan_that_cannot_be_shown_is_refused(arguments):
     result = cli("query", *arguments, "-d", MUSEUM, "--plan")
     assert (result.exit_code, result.stdout) == (2, "")
+
+
+@pytest.mark.parametrize("head", ["?s ?v", "DISTINCT ?s ?v"])
+def test_rows_come_in_the_order_of_values(head, either_way):
+    found = numbers().query(f"SELECT {head} {{ VALUES ?s {{ :7 :900 :3 }} ?s :p ?v }}")
+    assert [value.value for _, value in found] == [7, 900, 3]
+
+
+@pytest.mark.parametrize(
+    "pattern", ["?s :p ?v", "?s ?p ?v . ?p a :Small", "?s :p ?v . ?t :q ?v", "?t :q ?v . ?s :p ?v"]
+)
+@pytest.mark.parametrize("condition", ["?v * 1000 > 5", "?v * ?v > 5", "?v + 0.001 > 5", "?v * 1e200 > 5"])
+def test_a_vast_value_that_a_join_drops_causes_no_overflow(pattern, condition, either_way):
+    data = turtle(":a :p 7 ; :q 7, 999999999999999999, 1e200 . :b :r 999999999999999998 . :p a :Small .")
+    assert list(subsumo.KnowledgeBase(data).query(f"SELECT ?s {{ {pattern} FILTER({condition}) }}")) == [(EX.a,)]

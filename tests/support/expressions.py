@@ -44,7 +44,8 @@ THEMES = [NUMERIC, NUMERIC, ["strings", "tagged"], ["instants", "dates"], list(P
 VARIABLES = ["?a", "?b", "?c"]
 
 _NUMBERS = """({n} + {n}) | ({n} - {n}) | ({n} * {n}) | ({n} / {n}) | ({n} / 4) | (-{n}) | ABS({n}) | FLOOR({n})
-| CEIL({n}) | ROUND({n}) | xsd:integer({n}) | xsd:decimal({n}) | xsd:double({n}) | IF({b}, {n}, {n}) | COALESCE({n}, {n})"""
+| CEIL({n}) | ROUND({n}) | xsd:integer({n}) | xsd:decimal({n}) | xsd:double({n})
+| IF({b}, {n}, {n}) | COALESCE({n}, {n})"""
 _COMPARISONS = "({x} < {x}) | ({x} >= {x}) | ({x} = {x}) | ({x} != {x}) | ({x} IN ({x}, {x}))"
 _LOGIC = "({b} && {b}) | ({b} || {b}) | (!{b})"
 _TESTS = "BOUND({v}) | isNumeric({x}) | isIRI({x}) | isLiteral({x}) | sameTerm({x}, {x}) | {x}"

@@ -61,7 +61,7 @@ class Compiler:
             case Outer():
                 return pattern.solutions
             case algebra.Values(variables, rows):
-                return self.context.given(variables, rows)
+                return self.context.given(variables, rows, demand.is_listed)
             case algebra.Repetition():
                 return repetition(self.context, pattern, demand, self.compile)
             case algebra.Union(parts):
@@ -84,7 +84,9 @@ class Compiler:
             case algebra.Group():
                 return self._group(pattern, demand)
             case algebra.OrderBy(inner, keys):
-                solutions, values = self._input(inner, algebra.expressions(pattern), replace(demand, first=None))
+                solutions, values = self._input(
+                    inner, algebra.expressions(pattern), replace(demand, is_listed=False, first=None)
+                )
                 plain_keys = [(value, descending) for value, (_, descending) in zip(values, keys, strict=True)]
                 return ordered(self.context, solutions, plain_keys, demand.first)
             case algebra.Project(inner, variables):
@@ -92,7 +94,8 @@ class Compiler:
             case algebra.Distinct():
                 return self._distinct(pattern, demand)
             case algebra.Slice(inner, offset, limit, per):
-                wanted = Demand(demand.variables.union(per), first=None if per or limit is None else offset + limit)
+                first = None if per or limit is None else offset + limit
+                wanted = Demand(demand.variables.union(per), is_listed=True, first=first)
                 solutions = self.context.with_ids(self.compile(inner, wanted), per)
                 order = total_order(solutions.plan, solutions.order)
                 return replace(solutions, plan=Slice(solutions.plan, order, offset, limit, solutions.columns(per)))
@@ -221,7 +224,7 @@ class Compiler:
                 mentioned(key) <= set(variables) and not is_volatile(key) for key, _ in keys
             ):  # There is less to sort afterwards.
                 return self.compile(algebra.OrderBy(algebra.Distinct(algebra.Project(inner, variables)), keys), demand)
-        whole = Demand(frozenset(in_scope(pattern)), False, demand.candidates)
+        whole = Demand(frozenset(in_scope(pattern)), False, demand.candidates, demand.is_listed)
         return self.context.distinct(self.compile(pattern.pattern, whole))
 
 

@@ -22,6 +22,7 @@ from subsumo.relational.plan import (
     LeftJoin,
     Numbered,
     Plan,
+    SortKey,
     Values,
     inputs_of,
     select,
@@ -60,17 +61,19 @@ class Context:
             return Values(tuple(columns), tuple(rows))
         return self.session.upload(dict(zip(columns, zip(*rows, strict=True), strict=True)))
 
-    def given(self, variables: Sequence[Term], rows: Sequence[Row]) -> Solutions:
+    def given(self, variables: Sequence[Term], rows: Sequence[Row], in_order: bool = False) -> Solutions:
         """Return solutions from rows of terms."""
         ids: dict[Term | None, int] = {None: UNBOUND}
         ids.update(self.dictionary.intern(term for row in rows for term in row if term).items())
         columns = [self.columns[variable] for variable in variables]
-        table = self.table(columns, [tuple(map(ids.__getitem__, row)) for row in rows])
+        order = [self.columns.fresh()] if in_order and len(rows) > 1 else []
+        written = [(*map(ids.__getitem__, row), *[place] * len(order)) for place, row in enumerate(rows)]
+        table = self.table([*columns, *order], written)
         bindings = {
             variable: Ids(columns[place], Domain.of(table, columns[place]), all(row[place] for row in rows))
             for place, variable in enumerate(variables)
         }
-        return Solutions(table, bindings)
+        return Solutions(table, bindings, tuple(map(SortKey, order)))
 
     def stored(self, solutions: Solutions) -> Solutions:
         """Compute the solutions now, because they will be read twice."""

@@ -75,7 +75,7 @@ def _compile(context: Context, query: ParsedQuery, tbox: TBox | None) -> tuple[S
         variables = list(filter(is_variable, terms))
         solutions = compiler.compile(pattern, Demand(frozenset(variables), any(map(is_blank, terms))))
         return context.with_ids(solutions, variables), 0, None
-    demand = Demand(frozenset(query.variables))
+    demand = Demand(frozenset(query.variables), is_listed=True)
     if isinstance(pattern, Slice):
         demand = replace(demand, first=None if pattern.limit is None else pattern.offset + pattern.limit)
         return compiler.compile(pattern.pattern, demand), pattern.offset, pattern.limit

@@ -111,6 +111,7 @@ class Demand:
     duplicates: bool = True  # If not, a solution may come any number of times.
     # Solutions that bind such a variable otherwise than all of these do are of no use. They may still come.
     candidates: Mapping[Term, Solutions] = field(default_factory=dict)
+    is_listed: bool = False  # They go to the user, who expects those of VALUES in the order written.
     first: int | None = None  # Only so many are read, in their order.
 
     def also(self, *variables: Collection[Term]) -> Demand:
