@@ -62,6 +62,7 @@ class Dialect:
     parameter: str  # how a statement names the bound text with the number `{0}`, which counts from 1
     own_operators: Mapping[str, str] = field(default_factory=dict)
     own_types: Mapping[ColumnType, str] = field(default_factory=dict)
+    fence: str = ""  # wraps the query `{0}`, so that the engine moves no outer expression into it
 
     def has(self, operator: str) -> bool:
         return operator in self.own_operators or operator in _STANDARD

@@ -40,6 +40,7 @@ FILLER = "unit"
 MAX_LIMIT = 2**31 - 1  # Spark's
 _ANY_WIDTH = ("=", "<>", "<", "<=", ">", ">=", "IN", "NULLIF", "COUNT")
 _RESULT_TYPES = {"COUNT": "INT", "COUNT DISTINCT": "INT", "SUM": "WIDE"}
+_ARITHMETIC = ("+", "-", "*", "/", "SINGLE", "INT")
 
 _Outputs: TypeAlias = Iterable[tuple[str, Scalar | Tagged]]
 
@@ -97,7 +98,7 @@ class SqlWriter:
                 if isinstance(inner, Join) and all(isinstance(value, str) for _, value in outputs):
                     return self._join(inner, outputs)
                 weight = [(WEIGHT, WEIGHT)] if inner.weighted else []
-                return f"SELECT {self._list((*outputs, *weight))} FROM {self._filtered(inner)}"
+                return f"SELECT {self._list((*outputs, *weight))} FROM {self._filtered(inner, outputs)}"
             case Join():
                 return self._join(plan, zip(plan.columns, plan.columns, strict=True))
             case LeftJoin():
@@ -151,7 +152,7 @@ class SqlWriter:
             return _balanced(template, written)
         return template.format(*written, all=", ".join(written), rest=", ".join(written[1:]))
 
-    def _filtered(self, plan: Plan) -> str:
+    def _filtered(self, plan: Plan, outputs: _Outputs = ()) -> str:
         """What follows FROM, to read the plan's rows. Less nesting takes an engine less time to plan."""
         conditions: list[Condition] = []
         while isinstance(plan, Select):
@@ -159,6 +160,8 @@ class SqlWriter:
         plan = self._extent(plan) if isinstance(plan, Extent) else plan
         if isinstance(plan, Table):
             source = f"({self.views[plan.name]}) t" if plan.name in self.views else plan.name
+        elif self.dialect.fence and any(map(_may_overflow, (*conditions, *(value for _, value in outputs)))):
+            source = f"({self.dialect.fence.format(self.query(plan))}) t"
         else:
             source = f"({self.query(plan)}) t"
         return f"{source} WHERE {' AND '.join(map(self.expression, conditions))}" if conditions else source
@@ -225,6 +228,11 @@ class SqlWriter:
         return (
             f"SELECT {self._list(outputs)} FROM (SELECT *, {reached} AS reached FROM {source}) t WHERE {low} < {high}"
         )
+
+
+def _may_overflow(value: Condition | Tagged) -> bool:
+    """Arithmetic is safe on the rows of its input, but not on all the literals that a join below it reads."""
+    return isinstance(value, Apply) and (value.operator in _ARITHMETIC or any(map(_may_overflow, value.arguments)))
 
 
 def _missing(column: str) -> Scalar:
