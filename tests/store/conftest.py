@@ -1,6 +1,6 @@
 import pytest
 
-from tests.store.postgres import postgres_store, postgres_url  # noqa: F401
+from tests.store.postgres import english_store, english_url, postgres_store, postgres_url  # noqa: F401
 from tests.store.spark import spark, spark_store  # noqa: F401
 
 SERVERS = [pytest.param(kind, marks=pytest.mark.servers) for kind in ("postgres", "spark")]

@@ -73,3 +73,29 @@ def postgres_url():
 @pytest.fixture
 def postgres_store(postgres_url):
     return f"{postgres_url}?schema={next(_schemas)}"
+
+
+def administer(url, *statements):
+    """Run statements outside Subsumo, and give the rows of the last."""
+    import psycopg
+
+    with psycopg.connect(url.partition("?")[0], autocommit=True) as connection:
+        for statement in statements:
+            cursor = connection.execute(statement)
+        return cursor.fetchall() if cursor.description else None
+
+
+@pytest.fixture(scope="session")
+def english_url(postgres_url):
+    """Of a database that sorts text as a dictionary does, and rounds the doubles that it prints."""
+    administer(
+        postgres_url,
+        "CREATE DATABASE english TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en'",
+        "ALTER DATABASE english SET extra_float_digits = 0",
+    )
+    return postgres_url.removesuffix("postgres") + "english"
+
+
+@pytest.fixture
+def english_store(english_url):
+    return f"{english_url}?schema={next(_schemas)}"

@@ -84,7 +84,7 @@ def test_a_change_of_rules_never_gives_stale_answers(file_store, write):
 @pytest.mark.parametrize(
     ("sql", "message"),
     [
-        ("UPDATE subsumo SET format = 2", "format 2"),
+        ("UPDATE subsumo SET format = 99", "format 99"),
         ("DROP TABLE subsumo", "not a Subsumo store"),
         ("UPDATE subsumo SET catalog = '{'", "not a Subsumo store"),
         (None, "not a Subsumo store"),

@@ -13,7 +13,7 @@ import subsumo
 from subsumo.relational.plan import TRIPLES, Count, Distinct
 from subsumo.store import streaming
 from tests.store.postgres import PASSWORD, free_port
-from tests.support import EX, MUSEUM, ROOT, cli, command, quiet, turtle
+from tests.support import EX, MUSEUM, ROOT, cli, command, ex, naive, quiet, turtle
 
 pytestmark = [pytest.mark.servers, quiet]
 
@@ -200,14 +200,31 @@ def test_a_time_limit_or_ctrl_c_cancels_the_statement(sql, url, write, by_signal
 
 def test_foreign_and_newer_schemas_stay_untouched(sql, url):
     schema = schema_of(url)
-    sql(f"UPDATE {schema}.subsumo SET format = 2")
-    with pytest.raises(subsumo.InputError, match="has format 2"):
+    sql(f"UPDATE {schema}.subsumo SET format = 99")
+    with pytest.raises(subsumo.InputError, match="has format 99"):
         subsumo.KnowledgeBase(MUSEUM, store=url)
     assert sql(f"SELECT COUNT(*) FROM {schema}.asserted") == [(2,)]
     sql(f"DROP SCHEMA {schema} CASCADE; CREATE SCHEMA {schema}; CREATE TABLE {schema}.terms AS SELECT 1 AS mine")
     with pytest.raises(subsumo.InputError, match="not a Subsumo store"):
         subsumo.KnowledgeBase(MUSEUM, store=url)
     assert tables(sql, url) == {"terms"}
+
+
+def test_a_database_in_another_encoding_is_refused(sql, postgres_url):
+    sql("CREATE DATABASE bytes TEMPLATE template0 ENCODING 'SQL_ASCII'")
+    with pytest.raises(subsumo.InputError, match="encoding is SQL_ASCII, and a store needs UTF8"):
+        subsumo.KnowledgeBase(MUSEUM, store=postgres_url.removesuffix("postgres") + "bytes")
+
+
+def test_a_look_up_scans_no_table(url, many):
+    scans = "SELECT SUM(seq_scan) FROM pg_stat_xact_user_tables WHERE relname ~ '^(asserted|derived)'"
+    with subsumo.KnowledgeBase(many, store=url) as kb, kb._inner.session() as session:
+        ids = session.ids([ex("n7"), ex("A"), naive.TYPE])
+        before = session._run(scans)
+        assert len(session.around("s", [ids[ex("n7")]], None, 10)) == 2
+        assert session.around("o", [ids[ex("A")]], None, 10) is None
+        assert session.around("o", [ids[ex("A")]], ids[naive.TYPE], 10) is None
+        assert session._run(scans) == before
 
 
 def test_no_schema_is_left_by_a_query_a_failed_first_load_or_a_cover(sql, postgres_store, write):
@@ -291,8 +308,8 @@ def test_cursors_give_the_embedded_order_and_types(postgres_store, monkeypatch):
 
     monkeypatch.setattr(streaming, "RANGE_ROWS", 50)
     monkeypatch.setattr(postgres_session, "_CURSOR_ROWS", 30)
-    cursors, cursor = [], postgres_session.PostgresSession._cursor
-    monkeypatch.setattr(postgres_session.PostgresSession, "_cursor", lambda *given: cursors.append(1) or cursor(*given))
+    cursors, cursor = [], postgres_session.PostgresSession._sorted
+    monkeypatch.setattr(postgres_session.PostgresSession, "_sorted", lambda *given: cursors.append(1) or cursor(*given))
     query = "SELECT * { ?a ?p ?b . ?c ?p ?b }"
     with subsumo.KnowledgeBase(MUSEUM, store=postgres_store) as kb, subsumo.KnowledgeBase(MUSEUM) as embedded:
         assert kb.query(query).to_arrow() == embedded.query(query).to_arrow()

@@ -23,14 +23,22 @@ from subsumo.store.postgres.url import Address
 _SETTINGS = """
 SET jit = off;  -- compiling takes longer than running these one-off statements
 SET work_mem = '128MB'; SET maintenance_work_mem = '256MB'; SET temp_buffers = '256MB';
-SET random_page_cost = 1.1; SET cursor_tuple_fraction = 1
+SET random_page_cost = 1.1; SET cursor_tuple_fraction = 1;
+SET extra_float_digits = 3  -- a role's own setting could round doubles
 """
 _CONNECT_SECONDS = 10
 _CANCEL_SECONDS = 3
 _KEEPALIVES = {"keepalives_idle": "15", "keepalives_interval": "5", "keepalives_count": "3"}
 _IDLE_CONNECTIONS = 4
 _CHUNK_BYTES = 1 << 20
-_ARROW_TYPES = {20: pa.int64(), 23: pa.int32(), 25: pa.string(), 1043: pa.string(), 1700: pa.decimal128(38, 0)}
+_ARROW_TYPES = {
+    20: pa.int64(),
+    23: pa.int32(),
+    25: pa.string(),
+    701: pa.float64(),
+    1043: pa.string(),
+    1700: pa.decimal128(38, 0),
+}
 
 
 class Reply(NamedTuple):
@@ -62,6 +70,10 @@ class Connection:
         self._raw = _connect(address)
         watch_forks(self)
         try:
+            # In another encoding, lengths count bytes or text does not sort by code point.
+            if (encoding := self._raw.info.parameter_status("server_encoding")) != "UTF8":
+                hint = "use a database made with `createdb -E UTF8 -T template0`; pg_dump moves a store there"
+                raise InputError(f"the database's encoding is {encoding}, and a store needs UTF8", self._position, hint)
             self.execute(f'{_SETTINGS}; SET search_path = "{address.schema}"')
             # So that a killed client's statement stops, and frees its lock. Not every server has the setting.
             with suppress(Refused):

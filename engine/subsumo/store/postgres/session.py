@@ -1,10 +1,10 @@
-"""Plans on PostgreSQL: its work tables, statistics, bulk loading and cursors."""
+"""Plans on PostgreSQL: its dialect, work tables, statistics, bulk loading and cursors."""
 
 from __future__ import annotations
 
 import os
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -13,20 +13,46 @@ import pyarrow as pa
 from subsumo.model.errors import Error
 from subsumo.model.terms import Term
 from subsumo.monitor import progress
-from subsumo.relational.plan import ASSERTED, ROUND, TERMS, WEIGHT, Plan, Table
+from subsumo.relational.plan import ASSERTED, ROUND, TERMS, Plan, SortKey, Table
+from subsumo.relational.scalars import ColumnType, type_of
+from subsumo.store.cache import Cache
 from subsumo.store.catalog import Catalog
+from subsumo.store.dialect import Dialect
+from subsumo.store.literals import STORED_LITERALS
 from subsumo.store.postgres.connection import Connection, Reply
 from subsumo.store.session import Session, staged
-from subsumo.store.sql import stored_columns, to_sql
+from subsumo.store.sql import order_by, stored_columns
 from subsumo.syntax.rdf.batch import Batch
 
+# Whatever the database's collation, "C" compares bytes, which in UTF-8 is the order of code points.
+_TEXT = 'VARCHAR COLLATE "C"'
+DIALECT = Dialect(
+    '(CAST(${0} AS VARCHAR) COLLATE "C")',
+    {"TEXT": '(CAST({0} AS VARCHAR) COLLATE "C")'},
+    {ColumnType.TEXT: _TEXT},
+    fence="{0} OFFSET 0",
+)
 DERIVED_COLUMNS = f"(s BIGINT, p BIGINT, o BIGINT, {ROUND} INTEGER)"
 _INLINE_ROWS = 100
 _EXPLAINED_SELECTS = 400  # a larger statement takes too long to plan twice
 _CURSOR_ROWS = 1 << 16
+_INDEXED_EDGES = 1000
 # A B-tree entry holds under 3 kB, so the text gets a hash index.
 _TERM_INDEXES = """CREATE UNIQUE INDEX terms_id ON terms (id); CREATE INDEX terms_text ON terms USING hash (term);
 CREATE INDEX terms_w3c ON terms (id) WHERE term LIKE '<http://www.w3.org/%'"""
+# Whoever could use a store of format 1 can still use it afterwards, even if an administrator migrates it.
+_PASS_ON_RIGHTS = """DO $$
+DECLARE old pg_class; granted record;
+BEGIN
+    SELECT * INTO old FROM pg_class WHERE oid = 'terms'::regclass;
+    FOR granted IN SELECT * FROM aclexplode(old.relacl) LOOP
+        EXECUTE format('GRANT %s ON literals, quads TO %s', granted.privilege_type,
+            CASE WHEN granted.grantee = 0 THEN 'PUBLIC' ELSE granted.grantee::regrole::TEXT END);
+    END LOOP;
+    IF pg_has_role(old.relowner, 'MEMBER') AND has_schema_privilege(old.relowner, old.relnamespace, 'CREATE') THEN
+        EXECUTE format('ALTER TABLE literals OWNER TO %1$s; ALTER TABLE quads OWNER TO %1$s', old.relowner::regrole);
+    END IF;
+END $$"""
 
 
 def index_sql(table: str) -> str:
@@ -35,39 +61,53 @@ def index_sql(table: str) -> str:
 
 
 class PostgresSession(Session):
-    def __init__(self, connection: Connection, schema: str, catalog: Catalog, recent_ids: dict[Term, int]) -> None:
-        super().__init__(catalog, recent_ids)
+    dialect = DIALECT
+
+    def __init__(self, connection: Connection, schema: str, catalog: Catalog, cache: Cache) -> None:
+        super().__init__(catalog, cache)
         self._connection = connection
         self._stored_terms = f'"{schema}".terms'
         self._slots: dict[str, tuple[str, tuple[str, ...]]] = {}  # for a work table, its real one and that one's types
         self._free_slots: defaultdict[tuple[str, ...], list[str]] = defaultdict(list)
         self._unanalyzed: Counter[str] = Counter()
         self._analyzed: dict[str, int] = {}
+        self._enabled: dict[str, bool] = {}  # the planner's methods that this transaction has set
+        self._is_looking_up = False
 
     # Statements
 
     def _execute(self, sql: str, given: pa.Table | None = None) -> Reply:
         if self.ended:
             raise self.ended
-        if given is None:
-            return self._connection.execute(self._steered(sql))
-        arrays, values = zip(*(_array(column, number) for number, column in enumerate(given.columns, 1)), strict=True)
-        rows = f"SELECT * FROM unnest({', '.join(arrays)}) g ({', '.join(given.column_names)})"
-        self._connection.execute("SET LOCAL enable_nestloop = on")
-        return self._connection.execute(f"WITH given AS ({rows}) {sql}", values)
+        texts = self.writer.parameters(sql)
+        # The server must know the type of an unused parameter too, and the driver leaves open that of a string.
+        values: list[object] = [texts.get(number, 0) for number in range(1, max(texts, default=0) + 1)]
+        self._enable("seqscan", not self._is_looking_up)
+        if given is not None:
+            places, arrays = zip(*(_array(c, n) for n, c in enumerate(given.columns, len(values) + 1)), strict=True)
+            sql = f"WITH given AS (SELECT * FROM unnest({', '.join(places)}) g ({', '.join(given.column_names)})) {sql}"
+            values += arrays
+            self._enable("nestloop", True)
+        elif not self._is_looking_up:
+            self._steer(sql, values)
+        return self._connection.execute(sql, values or None)
 
-    def _steered(self, sql: str) -> str:
+    def _steer(self, sql: str, values: Sequence[object]) -> None:
         """The planner compares all pairs of rows when it expects very few, and its guesses about triples are poor.
 
         Nested loops are still what uses an index, so they are forbidden only where the plan has such a comparison.
         """
-        if sql.count("SELECT") + sql.startswith("DELETE") < 2 or sql.startswith("CREATE OR"):
-            return sql
-        if sql.count("SELECT") > _EXPLAINED_SELECTS:
-            return f"SET LOCAL enable_nestloop = off; {sql}"
-        explained = self._connection.execute(f"SET LOCAL enable_nestloop = on; EXPLAIN (FORMAT JSON) {sql}")
-        is_risky = _compares_all_pairs(explained.rows[0][0][0]["Plan"])
-        return f"SET LOCAL enable_nestloop = off; {sql}" if is_risky else sql
+        if sql.count("SELECT") + sql.startswith("DELETE") < 2:
+            return
+        self._enable("nestloop", is_explained := sql.count("SELECT") <= _EXPLAINED_SELECTS)
+        if is_explained:
+            explained = self._connection.execute(f"EXPLAIN (FORMAT JSON) {sql}", values or None)
+            self._enable("nestloop", not _compares_all_pairs(explained.rows[0][0][0]["Plan"]))
+
+    def _enable(self, method: str, is_enabled: bool) -> None:
+        if self._enabled.get(method, True) != is_enabled:
+            self._connection.execute(f"SET LOCAL enable_{method} = {is_enabled}")
+            self._enabled[method] = is_enabled
 
     def _run(self, sql: str, given: pa.Table | None = None) -> int:
         reply = self._execute(sql, given)
@@ -76,27 +116,44 @@ class PostgresSession(Session):
     def _table(self, sql: str, given: pa.Table | None = None) -> pa.Table:
         return self._execute(sql, given).to_arrow()
 
-    def scroll(self, plan: Plan, most: int) -> Iterator[pa.Table] | None:
-        size = self._run(f"SELECT COUNT(*) FROM (SELECT 1 FROM ({to_sql(plan)}) t LIMIT {most + 1}) t")
-        return self._cursor(plan) if size <= most else None
+    def around(self, end: str, ids: Collection[int], property_: int | None, most: int) -> list[tuple[int, ...]] | None:
+        """With a LIMIT the planner hopes that a scan ends early, but the triples of a term lie together."""
+        self._is_looking_up = True
+        try:
+            return super().around(end, ids, property_, most)
+        finally:
+            self._is_looking_up = False
 
-    def _cursor(self, plan: Plan) -> Iterator[pa.Table]:
+    def closure(self, seeds: Plan, edges: Plan) -> Table:
+        edges = self.materialize(edges)
+        if edges.name in self._slots and (edges.size or 0) > _INDEXED_EDGES:  # or each step might read them all
+            slot, column = self._slots[edges.name][0], f"c{edges.columns.index('origin')}"
+            self._run(f"CREATE INDEX IF NOT EXISTS {slot}_{column} ON {slot} ({column})")
+        return super().closure(seeds, edges)
+
+    def scroll(self, plan: Plan, most: int) -> Iterator[pa.Table] | None:
+        size = self._run(f"SELECT COUNT(*) FROM (SELECT 1 FROM ({self.sql(plan)}) t LIMIT {most + 1}) t")
+        return self._sorted(plan, tuple(map(SortKey, plan.columns))) if size <= most else None
+
+    def _sorted(self, plan: Plan, order: tuple[SortKey, ...]) -> Iterator[pa.Table]:
         name = next(self._names)
-        self._run(f"DECLARE {name} CURSOR FOR SELECT * FROM ({to_sql(plan)}) t ORDER BY {', '.join(plan.columns)}")
+        self._run(f"DECLARE {name} NO SCROLL CURSOR FOR SELECT * FROM ({self.sql(plan)}) t {order_by(order)}")
         try:
             while len(rows := self._table(f"FETCH {_CURSOR_ROWS} FROM {name}")):
                 yield rows
+                if len(rows) < _CURSOR_ROWS:
+                    break
         finally:
             with suppress(Error):  # then it closes with the transaction
                 self._run(f"CLOSE {name}")
 
     # Work tables. A transaction keeps a lock on each table that it ever made, and the server has a few thousand.
-    # So real tables are reused under aliases, and a few rows are written out in place of a name.
+    # So real tables are reused under aliases, and a few rows of numbers are written out in place of a name.
 
     def _temporary(self, sql: str, shape: Plan, given: pa.Table | None = None) -> Table:
         slot = self._slot(shape)
         size = self._run(f"INSERT INTO {slot} {sql}", given)
-        if size > _INLINE_ROWS:
+        if not _fits_inline(size, shape):
             return self._aliased(slot, shape, size)
         rows = self._execute(f"TABLE {slot}").rows if size else []
         self._free(slot, _types(shape))
@@ -106,7 +163,7 @@ class PostgresSession(Session):
         if not rows.num_columns:
             return self._inline([], source)
         rows = rows.select(stored_columns(source))
-        if len(rows) <= _INLINE_ROWS:
+        if _fits_inline(len(rows), source):
             return self._inline(list(zip(*rows.to_pydict().values(), strict=True)), source)
         self._connection.copy_in(slot := self._slot(source), rows)
         return self._aliased(slot, source, len(rows))
@@ -137,9 +194,10 @@ class PostgresSession(Session):
         return table
 
     def _inline(self, rows: Sequence[Sequence[Any]], shape: Plan) -> Table:
-        types = _types(shape)
-        first = ", ".join(f"({int(rows[0][i]) if rows else 0})::{type_}" for i, type_ in enumerate(types))
-        others = "".join(f", ({', '.join(str(int(value)) for value in row)})" for row in rows[1:])
+        types = [type_of(column).name for column in stored_columns(shape)]
+        values = map(_written, rows[0] if rows else [None] * len(types))
+        first = ", ".join(DIALECT.template(type_).format(value) for type_, value in zip(types, values, strict=True))
+        others = "".join(f", ({', '.join(map(_written, row))})" for row in rows[1:])
         return self._named(f"(VALUES ({first}){others})" if rows else f"(SELECT {first} WHERE false)", shape, len(rows))
 
     def _named(self, source: str, shape: Plan, size: int) -> Table:
@@ -180,14 +238,24 @@ class PostgresSession(Session):
         self._keep_own_terms()
         self._add_terms(terms)
 
-    def _look_up(self, given: pa.Table) -> pa.Table:
+    def _look_up(self, terms: Sequence[Term]) -> dict[Term, int]:
         # Text in PostgreSQL holds no NUL, and neither does a stored term.
-        return super()._look_up(given.filter(pa.array("\0" not in term for term in given["term"].to_pylist())))
+        return super()._look_up([term for term in terms if "\0" not in term])
+
+    # Values
+
+    def _add_literals(self, rows: pa.Table) -> None:
+        self._connection.copy_in(STORED_LITERALS.name, rows)
+        self._grown(STORED_LITERALS.name, len(rows))
+
+    def _create_format_2_tables(self) -> None:
+        super()._create_format_2_tables()
+        self._connection.execute(_PASS_ON_RIGHTS)
 
     # Loading
 
     def encode(self, batches: Iterable[Batch]) -> Table:
-        self._run('CREATE TEMP TABLE staged_terms (id BIGINT, term VARCHAR COLLATE "C")')
+        self._run(f"CREATE TEMP TABLE staged_terms (id BIGINT, term {_TEXT})")
         self._run("CREATE TEMP TABLE staged_triples (s BIGINT, p BIGINT, o BIGINT)")
         for terms, triples in staged(batches, self._next_number()):
             self._connection.copy_in("staged_terms", terms)
@@ -220,7 +288,7 @@ class PostgresSession(Session):
         with progress("Indexing"):
             # Sorting takes in every row before the first is written, so the scan of `asserted` meets no new ones.
             added = self._run(
-                f"""INSERT INTO asserted SELECT DISTINCT ON (p, o, s) s, p, o FROM ({to_sql(triples)}) t
+                f"""INSERT INTO asserted SELECT DISTINCT ON (p, o, s) s, p, o FROM ({self.sql(triples)}) t
                 WHERE NOT EXISTS (SELECT 1 FROM asserted u WHERE (t.s, t.p, t.o) = (u.s, u.p, u.o)) ORDER BY p, o, s"""
             )
             if added:
@@ -229,7 +297,8 @@ class PostgresSession(Session):
         return added
 
     def complete_indexes(self) -> None:
-        """Make those that a change of a new store has not made on its way."""
+        """Make those that a change of a new or migrated store has not made on its way."""
+        self._index("literals_id", "CREATE UNIQUE INDEX literals_id ON literals (id)")
         self._index("terms_id", _TERM_INDEXES)
         self._index("asserted_spo", index_sql(ASSERTED.name))
 
@@ -250,8 +319,16 @@ class PrivateSession(PostgresSession):
 
 
 def _types(shape: Plan) -> tuple[str, ...]:
-    weight = WEIGHT if shape.weighted else None
-    return tuple("DECIMAL(38, 0)" if column == weight else "BIGINT" for column in stored_columns(shape))
+    return tuple(DIALECT.type_name(type_of(column)) for column in stored_columns(shape))
+
+
+def _fits_inline(size: int, shape: Plan) -> bool:
+    """Text is never written into a statement."""
+    return size <= (0 if _TEXT in _types(shape) else _INLINE_ROWS)
+
+
+def _written(number: Any) -> str:
+    return "NULL" if number is None else f"'{number!r}'" if isinstance(number, float) else str(int(number))
 
 
 def _array(column: pa.ChunkedArray, number: int) -> tuple[str, object]:

@@ -17,20 +17,21 @@ from dataclasses import dataclass, field, replace
 import pyarrow as pa
 
 from subsumo.model.errors import Error, InputError, LimitError, Position
-from subsumo.model.terms import Term
 from subsumo.monitor import no_time_limit
 from subsumo.store.base import Store, closed
+from subsumo.store.cache import Cache
 from subsumo.store.catalog import FORMAT, Catalog
 from subsumo.store.postgres.connection import Connection, Pool, Refused
-from subsumo.store.postgres.session import DERIVED_COLUMNS, PostgresSession, PrivateSession, index_sql
+from subsumo.store.postgres.session import DERIVED_COLUMNS, DIALECT, PostgresSession, PrivateSession, index_sql
 from subsumo.store.postgres.url import parse_url
-from subsumo.store.session import Session
+from subsumo.store.session import Session, format_2_tables
 
 _BEGIN = "BEGIN ISOLATION LEVEL REPEATABLE READ"
 # This mode lets readers in, and taking it does not yet fix the snapshot.
 _BEGIN_WRITING = f"{_BEGIN}; SET LOCAL lock_timeout = '2s'; LOCK subsumo IN EXCLUSIVE MODE"
-_TABLES = """CREATE TABLE terms (id BIGINT, term VARCHAR COLLATE "C");
-CREATE TABLE asserted (s BIGINT, p BIGINT, o BIGINT); CREATE TABLE subsumo (format INTEGER, catalog VARCHAR)"""
+_TABLES = f"""CREATE TABLE terms (id BIGINT, term VARCHAR COLLATE "C");
+CREATE TABLE asserted (s BIGINT, p BIGINT, o BIGINT); CREATE TABLE subsumo (format INTEGER, catalog VARCHAR);
+{format_2_tables(DIALECT)}"""
 _RELATIONS = "SELECT relname FROM pg_namespace n LEFT JOIN pg_class ON relnamespace = n.oid WHERE nspname = $1"
 _NO_TABLE, _NO_COLUMN, _LOCKED = "42P01", "42703", "55P03"
 
@@ -53,7 +54,7 @@ class _Known:
 
     stamp: int  # the transaction that made the state; unlike the generation, it tells a remade store from the old
     catalog: Catalog
-    recent_ids: dict[Term, int] = field(default_factory=dict)
+    cache: Cache = field(default_factory=Cache)
     terms: pa.Table | None = None
     spools: dict[str, _Spool] = field(default_factory=dict)
 
@@ -128,8 +129,9 @@ class PostgresStore(Store):
         if is_unwanted and not (self._pool.is_closed or self._is_inherited):
             with suppress(Error), no_time_limit(), self._pool.connection() as connection:
                 connection.execute(_BEGIN_WRITING)
-                if not (self.is_durable and self._read(connection).catalog.generation):  # another process may have
-                    tables = ["subsumo", "terms", "asserted", *self._saturation_tables(connection)]
+                catalog = self._read(connection).catalog
+                if not (self.is_durable and catalog.generation):  # another process may have
+                    tables = ["subsumo", *_fixed_tables(catalog), *self._saturation_tables(connection)]
                     schema = f'DROP SCHEMA "{self._schema}";' if self._made_schema else ""
                     connection.execute(f"DROP TABLE {', '.join(tables)}; {schema} COMMIT")
         self._pool.close()
@@ -149,7 +151,7 @@ class PostgresStore(Store):
     def _reading(self) -> Iterator[Session]:
         with self._pool.connection() as connection:
             known = self._snapshot(connection)
-            with _ending(PostgresSession(connection, self._schema, known.catalog, known.recent_ids)) as session:
+            with _ending(PostgresSession(connection, self._schema, known.catalog, known.cache)) as session:
                 if known.terms:
                     session.adopt(known.terms)
                 yield session
@@ -158,8 +160,8 @@ class PostgresStore(Store):
     def _extending(self) -> Iterator[Session]:
         with self._pool.connection() as connection:
             known = self._snapshot(connection)
-            catalog, recent_ids = deepcopy(known.catalog), dict(known.recent_ids)
-            with _ending(PrivateSession(connection, self._schema, catalog, recent_ids)) as session:
+            catalog, cache = deepcopy(known.catalog), known.cache.successor()
+            with _ending(PrivateSession(connection, self._schema, catalog, cache)) as session:
                 session.adopt(known.terms or pa.schema({"id": pa.int64(), "term": pa.string()}).empty_table())
                 yield session
             new = (stored.table for stored in catalog.saturations if stored not in known.catalog.saturations)
@@ -167,7 +169,7 @@ class PostgresStore(Store):
             terms = connection.execute("TABLE own_terms").to_arrow()
         with self._opening:
             if self._known is known:
-                self._known = _Known(known.stamp, catalog, recent_ids, terms, spools)
+                self._known = _Known(known.stamp, catalog, cache, terms, spools)
 
     def _snapshot(self, connection: Connection) -> _Known:
         """Begin a transaction on the latest state, and keep that state's tables from being dropped."""
@@ -178,7 +180,7 @@ class PostgresStore(Store):
                 connection.execute(_BEGIN)
                 if (stored := self._read(connection)).stamp != self._known.stamp:
                     self._known = stored
-                tables = ["terms", "asserted", *(saturation.table for saturation in stored.catalog.saturations)]
+                tables = [*_fixed_tables(stored.catalog), *(each.table for each in stored.catalog.saturations)]
                 try:
                     connection.execute(f"LOCK {', '.join(tables)} IN ACCESS SHARE MODE")
                     return self._known
@@ -201,7 +203,7 @@ class PostgresStore(Store):
                 hint = "try again when it ends: a store takes one writer at a time"
                 raise InputError("another process is changing the store", self._position, hint) from None
             catalog = self._read(connection).catalog
-            with _ending(PostgresSession(connection, self._schema, catalog, {})) as session:
+            with _ending(PostgresSession(connection, self._schema, catalog, Cache())) as session:
                 yield session
                 session.complete_indexes()
             connection.execute(f"UPDATE subsumo SET format = {FORMAT}, catalog = $1", [catalog.to_json()])
@@ -227,6 +229,10 @@ class PostgresStore(Store):
     def _saturation_tables(self, connection: Connection) -> set[str]:
         found = connection.execute(f"{_RELATIONS} AND relname ~ '^derived[0-9]+$'", [self._schema])
         return {name for (name,) in found.rows}
+
+
+def _fixed_tables(catalog: Catalog) -> list[str]:
+    return ["terms", "asserted", *(("literals", "quads") if catalog.format >= 2 else ())]
 
 
 def _hold(connection: Connection, spools: dict[str, _Spool]) -> None:
