@@ -10,9 +10,10 @@ import time
 import pytest
 
 import subsumo
+from subsumo.model.vocabulary import XSD
 from subsumo.relational.plan import TRIPLES, Count, Distinct, Empty, Join, scan
 from subsumo.store import streaming
-from subsumo.store.spark import cluster, covers, loading
+from subsumo.store.spark import cluster, covers, describing, loading
 from subsumo.syntax.rdf import pieces
 from subsumo.syntax.rdf.reader import Reader
 from tests.support import EX, naive, quiet, spelled, turtle
@@ -38,9 +39,11 @@ def test_no_graph_passes_through_the_driver(spark_store, write, large, monkeypat
     collect, stage = cluster.SparkCluster.collect, loading._stage
     monkeypatch.setattr(cluster.SparkCluster, "collect", lambda *a: collected.append(rows := collect(*a)) or rows)
     monkeypatch.setattr(loading, "_stage", lambda *a: staged.append(sizes := stage(*a)) or sizes)
-    with subsumo.KnowledgeBase(write("a.nt", typings(4000)), SCHEMA, store=spark_store) as kb:
-        ((count,),) = kb.query("SELECT (COUNT(*) AS ?n) { ?x a :D }")
-    assert int(count) == 4000
+    monkeypatch.setattr(describing, "literal_rows", None)
+    ages = "".join(f'<{EX}m{number}> <{EX.age}> "{number}"^^{XSD.integer} .\n' for number in range(4000))
+    with subsumo.KnowledgeBase(write("a.nt", typings(4000) + ages), SCHEMA, store=spark_store) as kb:
+        ((total,),) = kb.query("SELECT (SUM(?age) AS ?n) { ?x a :D ; :age ?age }")
+    assert int(total) == sum(range(4000))
     assert sum(map(len, collected)) < 50
     assert [triples for _, triples in staged] == [len(SCHEMA)]
 

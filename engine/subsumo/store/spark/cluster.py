@@ -6,7 +6,6 @@ import os
 import re
 import sys
 import threading
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from itertools import count
@@ -38,6 +37,8 @@ _SETTINGS = {
     "adaptive.skewJoin.enabled": "true",
     "adaptive.forceOptimizeSkewedJoin": "true",
     "ui.explainMode": "simple",
+    "legacy.parameterSubstitution.constantsOnly": "true",  # binds parameters, and does not paste them into the SQL
+    "variable.substitute": "false",
 }
 _FIXED = {"adaptive.enabled": "false", "autoBroadcastJoinThreshold": "-1"}
 _ONE_TASK = {
@@ -55,6 +56,13 @@ class Spread(NamedTuple):
 
 
 _ALONE = Spread(1, False)
+
+
+class Statement(NamedTuple):
+    sql: str
+    tables: Mapping[str, Relation]  # by their names in the SQL
+    scans: Mapping[str, int]  # how often it reads each
+    parameters: dict[str, str]
 
 
 class SparkCluster:
@@ -79,23 +87,23 @@ class SparkCluster:
     def warehouse(self) -> str:
         return str(self._job(lambda: self._spark().conf.get("spark.sql.warehouse.dir")))
 
-    def collect(self, sql: str, tables: Mapping[str, Relation]) -> pa.Table:
-        rows = self._job(lambda: self._frame(sql, tables, None).toArrow())
+    def collect(self, statement: Statement) -> pa.Table:
+        rows = self._job(lambda: self._frame(statement, None).toArrow())
         return pa.table(rows.columns, names=rows.column_names)  # without Spark's marks on the fields
 
-    def write(self, sql: str, tables: Mapping[str, Relation], path: Path) -> ParquetPart:
+    def write(self, statement: Statement, path: Path) -> ParquetPart:
         """Whatever reads the part starts from its files, so a lost executor costs only its running tasks."""
 
         def work() -> None:
-            writer = self._frame(sql, tables, None).write
+            writer = self._frame(statement, None).write
             writer.option("parquet.block.size", _ROW_GROUP_BYTES).parquet(f"file:{path}", compression="snappy")
 
         self._job(work)
         return ParquetPart.at(path)
 
-    def write_lines(self, sql: str, tables: Mapping[str, Relation], path: Path, spread: Spread) -> list[Path]:
+    def write_lines(self, statement: Statement, path: Path, spread: Spread) -> list[Path]:
         """The files of text that the tasks wrote, in order."""
-        self._job(lambda: self._frame(sql, tables, spread).write.text(f"file:{path}", compression="none"))
+        self._job(lambda: self._frame(statement, spread).write.text(f"file:{path}", compression="none"))
         return files_of(path)
 
     def map(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
@@ -112,6 +120,9 @@ class SparkCluster:
 
         return self._job(work)
 
+    def is_worth_tasks(self, rows: int) -> bool:
+        return rows > ONE_TASK_ROWS
+
     def _spark(self) -> Any:
         with self._lock:
             if isinstance(self._source, str):
@@ -121,15 +132,17 @@ class SparkCluster:
             raise InputError("the SparkSession is stopped", hint="open the store with a running one")
         return self._source
 
-    def _frame(self, sql: str, tables: Mapping[str, Relation], spread: Spread | None) -> Any:
+    def _frame(self, statement: Statement, spread: Spread | None) -> Any:
+        sql, tables, scans, parameters = statement
         with self._lock:
             spread = spread or self._spread(sum(relation.rows for relation in tables.values()))
             session = self._session(spread)
             views = {name: self._view(spread, relation) for name, relation in tables.items()}
-            uses = Counter(re.findall(r"\w+", sql))
-            for name in (name for name in tables if spread == _ALONE and uses[name] >= _MANY_SCANS):
+            for name in (name for name in tables if spread == _ALONE and scans[name] >= _MANY_SCANS):
                 self._cache(session, views[name])
-            frame = session.sql(re.sub(r"\w+", lambda word: views.get(word[0], word[0]), sql))
+            # Sessions share the views, and each has its own tables under the same names.
+            names = ", ".join(f"{name} AS (TABLE {view})" for name, view in views.items())
+            frame = session.sql(f"WITH {names} {sql}" if names else sql, parameters or None)
             for key in list(self._views)[:-_KEPT_VIEWS]:
                 self._sessions[key[0]].catalog.dropTempView(self._views.pop(key))
             return frame
@@ -141,7 +154,7 @@ class SparkCluster:
             self._cached.pop(old).unpersist()
 
     def _spread(self, rows: int) -> Spread:
-        if rows <= ONE_TASK_ROWS:
+        if not self.is_worth_tasks(rows):
             return _ALONE
         tasks = max(2 * self._spark().sparkContext.defaultParallelism, rows // TASK_ROWS)
         return Spread(1 << (tasks - 1).bit_length(), True)

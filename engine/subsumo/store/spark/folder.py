@@ -20,11 +20,10 @@ from typing import IO
 from subsumo.model.errors import InputError, Position
 from subsumo.monitor import checkpoint
 from subsumo.store.catalog import FORMAT, Catalog
-from subsumo.store.spark.parts import DERIVED_COLUMNS, TERM_COLUMNS, TRIPLE_COLUMNS, ParquetPart, Relation
+from subsumo.store.spark.parts import DERIVED_COLUMNS, FIXED_TABLES, FORMAT_2_TABLES, ParquetPart, Relation
 
 MANIFEST = "subsumo.json"
 TRANSIENT = ".subsumo-"  # begins the names of half-written manifests and of scratch stores
-_COLUMNS = {"terms": TERM_COLUMNS, "asserted": TRIPLE_COLUMNS}
 _LOCK_PATIENCE_SECONDS = 2
 
 
@@ -51,7 +50,7 @@ class Folder:
     def create(self) -> bool:
         """Make an empty store. Return False if another process was quicker."""
         self.path.mkdir(parents=True, exist_ok=True)
-        with self._drafted(Catalog(), {name: [] for name in _COLUMNS}) as draft, suppress(FileExistsError):
+        with self._drafted(Catalog(), {name: [] for name in FIXED_TABLES}) as draft, suppress(FileExistsError):
             os.link(draft, self.path / MANIFEST)
             return True
         return False
@@ -71,12 +70,12 @@ class Folder:
             fields = json.loads(manifest)
             catalog = Catalog.from_json(fields["format"], json.dumps(fields.get("catalog")), self._position.source)
             tables = {}
-            for name in (*_COLUMNS, *(stored.table for stored in catalog.saturations)):
-                listed = fields["tables"][name]
+            for name in (*FIXED_TABLES, *(stored.table for stored in catalog.saturations)):
+                listed = [] if catalog.format < 2 and name in FORMAT_2_TABLES else fields["tables"][name]
                 if not all(part["name"].isalnum() for part in listed):
                     raise self._foreign()
                 parts = tuple(ParquetPart(self.path / "data" / part["name"], int(part["rows"])) for part in listed)
-                tables[name] = Relation(_COLUMNS.get(name, DERIVED_COLUMNS), parts)
+                tables[name] = Relation(FIXED_TABLES.get(name, DERIVED_COLUMNS), parts)
         except (ValueError, TypeError, KeyError, AttributeError):
             raise self._foreign() from None
         return catalog, tables
@@ -90,7 +89,7 @@ class Folder:
 
     def commit(self, catalog: Catalog, tables: Mapping[str, Relation]) -> None:
         (self.path / "data").mkdir(exist_ok=True)
-        names = (*_COLUMNS, *(stored.table for stored in catalog.saturations))
+        names = (*FIXED_TABLES, *(stored.table for stored in catalog.saturations))
         listed = {name: [self._kept(part) for part in tables[name].parts] for name in names}
         _sync(self.path / "data")
         with self._drafted(catalog, listed) as draft:

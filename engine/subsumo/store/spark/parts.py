@@ -8,13 +8,24 @@ from typing import NamedTuple, TypeAlias
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from subsumo.store.literals import SCHEMA
+
 Columns: TypeAlias = tuple[tuple[str, str], ...]  # names and SQL types
+
+_TYPES = {
+    pa.int64(): "BIGINT",
+    pa.int32(): "INT",
+    pa.float64(): "DOUBLE",
+    pa.string(): "STRING",
+    pa.large_string(): "STRING",
+}
 
 TERM_COLUMNS = (("id", "BIGINT"), ("term", "STRING"))
 TRIPLE_COLUMNS = (("s", "BIGINT"), ("p", "BIGINT"), ("o", "BIGINT"))
 DERIVED_COLUMNS = (*TRIPLE_COLUMNS, ("round", "INT"))
-
-_TYPES = {pa.int64(): "BIGINT", pa.int32(): "INT", pa.string(): "STRING", pa.large_string(): "STRING"}
+LITERAL_COLUMNS = tuple((field.name, _TYPES[field.type]) for field in SCHEMA)
+FORMAT_2_TABLES: dict[str, Columns] = {"literals": LITERAL_COLUMNS, "quads": (*TRIPLE_COLUMNS, ("g", "BIGINT"))}
+FIXED_TABLES: dict[str, Columns] = {"terms": TERM_COLUMNS, "asserted": TRIPLE_COLUMNS, **FORMAT_2_TABLES}
 
 
 class ParquetPart(NamedTuple):
@@ -53,7 +64,7 @@ class Relation(NamedTuple):
 
 def files_of(folder: Path) -> list[Path]:
     """List a part's files in the order of the tasks that wrote them."""
-    return sorted(folder.glob("part-*"), key=lambda file: (int(file.name.split("-")[1]), file.name))
+    return sorted(folder.glob("part-*"), key=lambda file: (int(file.stem.split("-")[1]), file.name))
 
 
 def _sql_type(type_: pa.DataType) -> str:

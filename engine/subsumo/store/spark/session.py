@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import re
 import shutil
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,30 +14,35 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from subsumo.model.errors import InputError, LimitError, Position
-from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint, progress
 from subsumo.relational.plan import (
     ASSERTED,
-    ROUND,
+    PAIR,
     TERMS,
     TRIPLES,
     Condition,
     Distinct,
+    Join,
     Plan,
+    Project,
     SemiJoin,
+    SortKey,
     Table,
+    Union,
 )
+from subsumo.store.cache import Cache
 from subsumo.store.catalog import Catalog
+from subsumo.store.literals import LITERALS, STORED_LITERALS
 from subsumo.store.session import Session
-from subsumo.store.spark import covers, loading
-from subsumo.store.spark.cluster import SparkCluster
+from subsumo.store.spark import covers, describing, loading
+from subsumo.store.spark.cluster import SparkCluster, Statement
+from subsumo.store.spark.dialect import DIALECT
 from subsumo.store.spark.folder import Folder
-from subsumo.store.spark.parts import DERIVED_COLUMNS, ParquetPart, Relation, files_of
-from subsumo.store.sql import condition_sql, stored_columns, to_sql
+from subsumo.store.spark.parts import DERIVED_COLUMNS, FIXED_TABLES, ParquetPart, Relation, files_of
+from subsumo.store.sql import MAX_LIMIT, order_by, stored_columns
 from subsumo.syntax.rdf.batch import Batch
 
 _MAX_PARTS = 24
-_MAX_LIMIT = 2**31 - 1
 _SCROLLED_ROWS = 1 << 19
 _CHUNK_BYTES = 1 << 22
 
@@ -53,24 +59,22 @@ def on_disk(folder: Path) -> Iterator[None]:
 
 
 class FolderSession(Session):
+    dialect = DIALECT
+    has_quick_look_ups = False
+
     def __init__(
-        self,
-        cluster: SparkCluster,
-        folder: Folder,
-        catalog: Catalog,
-        tables: Mapping[str, Relation],
-        recent_ids: dict[Term, int],
+        self, cluster: SparkCluster, folder: Folder, catalog: Catalog, tables: Mapping[str, Relation], cache: Cache
     ) -> None:
-        super().__init__(catalog, recent_ids)
+        super().__init__(catalog, cache)
         self._cluster = cluster
         self._folder = folder
         self._tables = dict(tables)
         self._own_paths: set[Path] = set()
-        self._saturation: str | None = None
+        self._shared_terms = tables[TERMS.name]  # without those that end with the session
 
     def hand_over(self) -> dict[str, Relation]:
         """The tables that outlast the session."""
-        names = (TERMS.name, ASSERTED.name, *(stored.table for stored in self.catalog.saturations))
+        names = (*FIXED_TABLES, *(stored.table for stored in self.catalog.saturations))
         self._own_paths -= {part.path for name in names for part in self._tables[name].parts}
         return {name: self._tables[name] for name in names}
 
@@ -88,27 +92,26 @@ class FolderSession(Session):
 
     def _table(self, sql: str, given: pa.Table | None = None) -> pa.Table:
         with self._bound(sql, given) as statement:
-            return self._cluster.collect(*statement)
+            return self._cluster.collect(statement)
 
     def _write(self, sql: str, given: pa.Table | None = None, **tables: Relation) -> ParquetPart:
         with self._bound(sql, given, **tables) as statement:
-            return self._cluster.write(*statement, self._new_path())
+            return self._cluster.write(statement, self._new_path())
 
     @contextmanager
-    def _bound(self, sql: str, given: pa.Table | None, **more: Relation) -> Iterator[tuple[str, dict[str, Relation]]]:
+    def _bound(self, sql: str, given: pa.Table | None, **more: Relation) -> Iterator[Statement]:
         """The statement with the tables that it names. All its words are generated, so each is a table's or not."""
         if self.ended:
             raise self.ended
-        derived = f" UNION ALL SELECT s, p, o, {ROUND} FROM {self._saturation}" if self._saturation else ""
-        sql = re.sub(rf"\b{TRIPLES.name}\b", f"(SELECT s, p, o, 0 AS {ROUND} FROM asserted{derived})", sql)
-        words = set(re.findall(r"\w+", sql))
+        words = Counter(re.findall(r"\w+", sql))
+        parameters = {f"t{number}_": text for number, text in self.writer.parameters(sql).items()}
         with on_disk(self._folder.path):
             tables, passing = {**self._tables, **more}, []
             if given is not None and "given" in words:
                 passing.append(self._new_path())
                 tables["given"] = Relation.of(ParquetPart.of(given, passing[0]))
             try:
-                yield sql, {name: relation for name, relation in tables.items() if name in words}
+                yield Statement(sql, {name: tables[name] for name in words if name in tables}, words, parameters)
             except LimitError as error:
                 raise self.ended or error from None
             finally:
@@ -124,10 +127,6 @@ class FolderSession(Session):
             shutil.rmtree(path, ignore_errors=True)
 
     # Tables
-
-    def use(self, saturation: str | None) -> None:
-        self._saturation = saturation
-        self._written[TRIPLES.name] = saturation or TRIPLES.name
 
     def _create_saturation(self, name: str) -> None:
         self._tables[name] = Relation(DERIVED_COLUMNS)
@@ -154,7 +153,7 @@ class FolderSession(Session):
     def insert(self, table: Table, plan: Plan) -> int:
         name = self._target(table)
         typed = ", ".join(f"CAST({column} AS {type_}) AS {column}" for column, type_ in self._tables[name].columns)
-        return self._append(name, self._write(f"SELECT {typed} FROM ({to_sql(plan)}) t{self._order(name)}"))
+        return self._append(name, self._write(f"SELECT {typed} FROM ({self.sql(plan)}) t{self._order(name)}"))
 
     def _order(self, name: str) -> str:
         # Within each task only: a scan skips most row groups, and yet no property belongs to one task.
@@ -170,12 +169,12 @@ class FolderSession(Session):
         return part.rows
 
     def delete(self, table: Table, condition: Condition) -> None:
-        self._retain(self._target(table), f"NOT ({condition_sql(condition)})")
+        self._retain(self._target(table), f"NOT ({self.writer.expression(condition)})")
 
     def subtract(self, table: Table, rows: Plan) -> None:
         if not (isinstance(rows, Table) and rows.size == 0):
             agree = " AND ".join(f"t.{column} = u.{column}" for column in rows.columns) or "1 = 1"
-            self._retain(self._target(table), f"NOT EXISTS (SELECT 1 FROM ({to_sql(rows)}) u WHERE {agree})")
+            self._retain(self._target(table), f"NOT EXISTS (SELECT 1 FROM ({self.sql(rows)}) u WHERE {agree})")
 
     def _retain(self, name: str, condition: str) -> None:
         if (old := self._tables[name]).parts:
@@ -186,26 +185,39 @@ class FolderSession(Session):
     def drop(self, table: Table) -> None:
         self._delete(part.path for part in self._tables.pop(table.name).parts)
 
-    def sizes(self, plans: Sequence[Plan]) -> list[int]:
+    # Plans
+
+    def closure(self, seeds: Plan, edges: Plan) -> Table:
+        """Semi-naively, with a job for each step: Spark's recursive queries keep duplicates, so a cycle never ends."""
+        steps = Project(self.materialize(edges), (("via", "origin"), ("goal", "goal")))
+        reached, frontier = self.create(PAIR), self.materialize(Distinct(seeds, PAIR))
+        while frontier.size:
+            further = Join((Project(frontier, (("origin", "origin"), ("via", "goal"))), steps))
+            new = self.materialize(SemiJoin(Distinct(further, PAIR), Union((reached, frontier)), negated=True))
+            self._append(reached.name, *self._tables.pop(frontier.name).parts)
+            frontier = new
+        return Table(reached.name, PAIR, size=self._tables[reached.name].rows)
+
+    def _count(self, plans: Sequence[Plan]) -> list[int]:
         known = {i: self._tables[p.name].rows for i, p in enumerate(plans) if isinstance(p, Table) and p != TRIPLES}
         # A union is one job, where each subquery would be its own.
-        counts = [f"SELECT {i} AS i, COUNT(*) AS c FROM ({to_sql(p)}) t" for i, p in enumerate(plans) if i not in known]
-        if counts:
+        unknown = {i: self.sql(plan) for i, plan in enumerate(plans) if i not in known}
+        if counts := [f"SELECT {i} AS i, COUNT(*) AS c FROM ({sql}) t" for i, sql in unknown.items()]:
             known.update(zip(*self._table(" UNION ALL ".join(counts)).to_pydict().values(), strict=True))
         return [known[index] for index in range(len(plans))]
 
     def fetch(self, plan: Plan, limit: int | None = None) -> pa.Table:
         # Spark would run the plan twice to sort it.
-        rows = self._table(to_sql(plan) if limit is None else f"SELECT * FROM ({to_sql(plan)}) t LIMIT {limit}")
+        rows = self._table(self.sql(plan) if limit is None else f"SELECT * FROM ({self.sql(plan)}) t LIMIT {limit}")
         return rows.sort_by([(column, "ascending") for column in plan.columns or stored_columns(plan)])
 
     def scroll(self, plan: Plan, most: int) -> Iterator[pa.Table] | None:
-        limit = min(most + 1, _MAX_LIMIT)
-        size = self._run(f"SELECT COUNT(*) FROM (SELECT 1 FROM ({to_sql(plan)}) t LIMIT {limit}) t")
-        return self._sorted(plan) if size < limit else None
+        limit = min(most + 1, MAX_LIMIT)
+        size = self._run(f"SELECT COUNT(*) FROM (SELECT 1 FROM ({self.sql(plan)}) t LIMIT {limit}) t")
+        return self._sorted(plan, tuple(map(SortKey, plan.columns))) if size < limit else None
 
-    def _sorted(self, plan: Plan) -> Iterator[pa.Table]:
-        part = self._write(f"SELECT * FROM ({to_sql(plan)}) t ORDER BY {', '.join(plan.columns)}")
+    def _sorted(self, plan: Plan, order: tuple[SortKey, ...]) -> Iterator[pa.Table]:
+        part = self._write(f"SELECT * FROM ({self.sql(plan)}) t {order_by(order)}")
         for path in files_of(part.path):
             with pq.ParquetFile(path) as file:
                 for rows in file.iter_batches(_SCROLLED_ROWS):
@@ -213,6 +225,28 @@ class FolderSession(Session):
                     if self.ended:
                         raise self.ended
         self._delete([part.path])
+
+    # Values
+
+    def _all_literals(self) -> Plan:
+        """What a reader describes stays in its process's work folder, for the later sessions on this state."""
+        lacking = self.remembered("literals", self._undescribed)
+        if not lacking.rows:
+            return LITERALS
+        self._own_paths.discard(lacking.path)
+        self._tables[name := next(self._names)] = self._tables[STORED_LITERALS.name].plus(lacking)
+        return Project(Table(name, STORED_LITERALS.columns), LITERALS.outputs)
+
+    def complete_literals(self) -> None:
+        self._append(STORED_LITERALS.name, self._undescribed())
+
+    def _undescribed(self) -> ParquetPart:
+        terms = self._tables[TERMS.name] if self.is_writer else self._shared_terms
+        with on_disk(self._folder.path):
+            return describing.describe(self._cluster, terms, self._tables[STORED_LITERALS.name], self._new_path())
+
+    def _create_format_2_tables(self) -> None:
+        """A table without parts needs no files."""
 
     # Terms and triples
 
@@ -246,9 +280,9 @@ class FolderSession(Session):
         names = [graph.name for graph in graphs]
         grid = Relation.of(self._write(covers.grid(names)))
         spelled = Relation.of(self._write(covers.spelled(names[0]), grid=grid))
-        with self._bound(covers.lines(names), None, grid=grid, spelled=spelled) as (sql, tables):
-            spread = covers.spread(size + sum(table.rows for table in tables.values()))
-            files = self._cluster.write_lines(sql, tables, self._new_path(), spread)
+        with self._bound(covers.lines(names), None, grid=grid, spelled=spelled) as statement:
+            spread = covers.spread(size + sum(table.rows for table in statement.tables.values()))
+            files = self._cluster.write_lines(statement, self._new_path(), spread)
         for path in files:
             with path.open("rb") as file:
                 while chunk := file.read(_CHUNK_BYTES):

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from subsumo.concurrency import abandon
 from subsumo.model.errors import InputError, Position
-from subsumo.model.terms import Term
 from subsumo.store.base import Store, closed
+from subsumo.store.cache import Cache
 from subsumo.store.catalog import Catalog
 from subsumo.store.session import Session
 from subsumo.store.spark.folder import TRANSIENT, Folder
@@ -26,7 +26,7 @@ class _State(NamedTuple):
     manifest: bytes
     catalog: Catalog
     tables: dict[str, Relation]
-    recent_ids: dict[Term, int]
+    cache: Cache
 
 
 class SparkStore(Store):
@@ -73,7 +73,7 @@ class SparkStore(Store):
     def _latest(self) -> _State:
         manifest, state = self._folder.manifest(), self._state
         if state is None or state.manifest != manifest:
-            state = _State(manifest, *self._folder.parse(manifest), {})
+            state = _State(manifest, *self._folder.parse(manifest), Cache())
             self._folder.verify(manifest)
             self._state = state
         return state
@@ -93,7 +93,7 @@ class SparkStore(Store):
 
     @contextmanager
     def _session(self, state: _State) -> Iterator[FolderSession]:
-        session = FolderSession(self._cluster, self._folder, state.catalog, state.tables, state.recent_ids)
+        session = FolderSession(self._cluster, self._folder, state.catalog, state.tables, state.cache)
         self._open.add(session)
         try:
             yield session
@@ -108,7 +108,7 @@ class SparkStore(Store):
     @contextmanager
     def _extending(self) -> Iterator[Session]:
         with self._held(writing=False) as state:
-            state = state._replace(catalog=deepcopy(state.catalog), recent_ids=dict(state.recent_ids))
+            state = state._replace(catalog=deepcopy(state.catalog), cache=state.cache.successor())
             with self._session(state) as session:
                 yield session
                 self._state = state._replace(tables=session.hand_over())
