@@ -53,6 +53,8 @@ def _open_and_add(report: Report) -> None:
     from_files = whole_process([*ask, "-d", campus(1), "-o", lubm_ontology()])  # the first university is the same
     require_equal("the selective query", *(sorted(result.output.split()) for result in (opened, from_files)))
 
+    _sort_and_group(report)
+
     more = DATA / "more.nt"
     with data.open() as lines:
         more.write_text("".join(islice(lines, 1000)).replace("University0", "Annex"))
@@ -70,6 +72,24 @@ def _open_and_add(report: Report) -> None:
     report.target("open 13 M triples and answer in under 1 s", opened.seconds, opened.seconds < 1)
     ratio = rebuilding / median(adding)
     report.target("adding at least 20 times as fast as rebuilding", ratio, ratio >= 20)
+
+
+def _sort_and_group(report: Report) -> None:
+    """All triples by the text of their objects, and a group for each subject."""
+    questions = {
+        "ORDER BY": "SELECT ?s ?o { ?s ?p ?o } ORDER BY ?o",
+        "GROUP BY": "SELECT ?s (COUNT(DISTINCT ?o) AS ?n) (SUM(STRLEN(STR(?o))) AS ?size) { ?s ?p ?o } GROUP BY ?s",
+    }
+    output = DATA / "answers.tsv"
+    for name, query in questions.items():
+        options = ["-r", "rdfs", "--store", STORE, "--memory", "1GB", "--output", output]
+        answered = whole_process([SUBSUMO, "query", query, *options])
+        with output.open("rb") as lines:
+            report.row(
+                f"{name} --memory 1GB", seconds=answered.seconds, MB=answered.megabytes, rows=sum(1 for _ in lines) - 1
+            )
+        output.unlink()
+        report.target(f"{name} stays under the cap", answered.megabytes, answered.megabytes < 1000)
 
 
 def _cover(report: Report) -> None:

@@ -210,10 +210,13 @@ def test_foreign_and_newer_schemas_stay_untouched(sql, url):
     assert tables(sql, url) == {"terms"}
 
 
-def test_a_database_in_another_encoding_is_refused(sql, postgres_url):
-    sql("CREATE DATABASE bytes TEMPLATE template0 ENCODING 'SQL_ASCII'")
-    with pytest.raises(subsumo.InputError, match="encoding is SQL_ASCII, and a store needs UTF8"):
-        subsumo.KnowledgeBase(MUSEUM, store=postgres_url.removesuffix("postgres") + "bytes")
+@pytest.mark.parametrize("encoding", ["SQL_ASCII", "WIN1252"])
+def test_text_is_read_by_code_point_in_any_encoding(sql, postgres_url, encoding):
+    sql(f"CREATE DATABASE {encoding} TEMPLATE template0 ENCODING '{encoding}'")
+    url = postgres_url.removesuffix("postgres") + encoding.lower()
+    with subsumo.KnowledgeBase(turtle(':a :p "€", "éa", "z" .'), store=url) as kb:
+        rows = kb.query("SELECT (SUBSTR(?o, 1, 1) AS ?first) (STRLEN(?o) AS ?length) { ?s :p ?o } ORDER BY ?o")
+        assert [(str(first), length.value) for first, length in rows] == [("z", 1), ("é", 2), ("€", 1)]
 
 
 def test_a_look_up_scans_no_table(url, many):

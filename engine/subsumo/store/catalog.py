@@ -6,6 +6,9 @@ import json
 from dataclasses import asdict, dataclass, field
 
 from subsumo.model.errors import InputError, Position
+from subsumo.relational.scalars import ColumnType, type_of
+from subsumo.store.dialect import Dialect
+from subsumo.store.literals import COLUMN, SCHEMA
 from subsumo.syntax.rdf.scopes import Origin
 
 FORMAT = 2
@@ -53,6 +56,17 @@ class Catalog:
         except (ValueError, TypeError, KeyError, AttributeError):
             pass
         raise foreign_store(store)
+
+
+def literal_columns(dialect: Dialect) -> str:
+    types = (ColumnType.ID, *map(type_of, COLUMN.values()))
+    return ", ".join(f"{name} {dialect.type_name(type_)}" for name, type_ in zip(SCHEMA.names, types, strict=True))
+
+
+def format_2_tables(dialect: Dialect) -> str:
+    """The statements that make the tables which format 1 lacks."""
+    quads = "CREATE TABLE quads (s BIGINT, p BIGINT, o BIGINT, g BIGINT)"
+    return f"CREATE TABLE literals ({literal_columns(dialect)}); {quads}"
 
 
 def foreign_store(store: str) -> InputError:

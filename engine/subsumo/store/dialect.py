@@ -62,6 +62,7 @@ class Dialect:
     parameter: str  # how a statement names the bound text with the number `{0}`, which counts from 1
     own_operators: Mapping[str, str] = field(default_factory=dict)
     own_types: Mapping[ColumnType, str] = field(default_factory=dict)
+    has_unicode: bool = True  # If not, lengths or the order of text would be wrong, so Python reads all text.
     fence: str = ""  # wraps the query `{0}`, so that the engine moves no outer expression into it
 
     def has(self, operator: str) -> bool:

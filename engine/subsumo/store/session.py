@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from subsumo.model.errors import InputError
-from subsumo.model.terms import KIND_BY_INITIAL, Kind, Term
+from subsumo.model.terms import Kind, Term
 from subsumo.relational.folding import FEW_ROWS
 from subsumo.relational.plan import (
     ASSERTED,
@@ -39,19 +39,17 @@ from subsumo.relational.plan import (
     project,
     select,
 )
-from subsumo.relational.scalars import ColumnType, apply, type_of
+from subsumo.relational.scalars import apply
 from subsumo.store.cache import REMEMBERED_FACTS, REMEMBERED_IDS, Cache
-from subsumo.store.catalog import FORMAT, Catalog
+from subsumo.store.catalog import FORMAT, Catalog, format_2_tables
 from subsumo.store.dialect import Dialect
-from subsumo.store.literals import COLUMN, LITERALS, SCHEMA, STORED_LITERALS, extent_plan, literal_rows
+from subsumo.store.literals import COLUMN, LITERALS, STORED_LITERALS, extent_plan, literal_rows
 from subsumo.store.sql import SqlWriter, order_by, stored_columns
+from subsumo.store.staging import numbered
 from subsumo.syntax.rdf.batch import Batch
 
-_INITIALS = pa.array(list(KIND_BY_INITIAL), pa.large_string())
-_KINDS = pa.array([kind.value for kind in KIND_BY_INITIAL.values()], pa.int64())
 VOCABULARY = "<http://www.w3.org/"
 _COUNTS_AT_ONCE = 100  # engines limit a statement: DuckDB its depth, and PostgreSQL a select list to 1,664 entries
-_STAGED_ROWS = 250_000
 _SORTED_ROWS = 1 << 19
 _LISTED_IDS = 50
 _AROUND_ROWS = 4 * FEW_ROWS
@@ -385,9 +383,13 @@ class Session(ABC):
             found = [triple for triple in star if property_ in (None, triple[1])]
             return found if len(found) <= most else None
         conditions = [] if property_ is None else [Compare("p", "=", property_)]
-        if end == "o" and len(ids) == 1:  # Queries name the same large classes again and again.
-            return self.remembered((*ids, property_, most), lambda: some(most, *conditions))
-        return some(most, *conditions)
+        # Queries name the same large classes again and again.
+        crowded: set[Hashable] = self.remembered("crowded", set)
+        if (first := (end, min(ids), property_, most)) in crowded:
+            return None
+        if (triples := some(most, *conditions)) is None and len(ids) == 1:
+            crowded.add(first)
+        return triples
 
     def assert_all(self, triples: Table) -> int:
         """Assert what `encode` gave, without regard to any saturation. Returns the number of new triples."""
@@ -403,40 +405,3 @@ class Session(ABC):
     def cover_lines(self, graphs: Sequence[Table], size: int) -> Iterable[bytes] | None:
         """The graphs' cover, of `size` triples, as N-Triples. None if the engine leaves the labelling to the caller."""
         return None
-
-
-def literal_columns(dialect: Dialect) -> str:
-    types = (ColumnType.ID, *map(type_of, COLUMN.values()))
-    return ", ".join(f"{name} {dialect.type_name(type_)}" for name, type_ in zip(SCHEMA.names, types, strict=True))
-
-
-def format_2_tables(dialect: Dialect) -> str:
-    """The statements that make the tables which format 1 lacks."""
-    quads = "CREATE TABLE quads (s BIGINT, p BIGINT, o BIGINT, g BIGINT)"
-    return f"CREATE TABLE literals ({literal_columns(dialect)}); {quads}"
-
-
-def numbered(terms: pa.Array, first: int) -> pa.Array:
-    """Ids for terms, from the number `first` on."""
-    kinds = _KINDS.take(pc.index_in(pc.utf8_slice_codeunits(terms, 0, 1), _INITIALS))
-    return pc.add(pa.arange(first * 4, (first + len(terms)) * 4, 4), kinds)
-
-
-def staged(batches: Iterable[Batch], number: int) -> Iterable[tuple[pa.Table, pa.Table]]:
-    """Terms with provisional ids and the triples over them, in portions worth a statement.
-
-    A term has one id for each batch that holds it. The least should become its id: then ids follow the order
-    of first appearance, and equal input gives equal output.
-    """
-    terms: list[pa.Table] = []
-    triples: list[pa.Table] = []
-    for batch in batches:
-        ids = numbered(batch.terms, number)
-        number += len(ids)
-        terms.append(pa.table({"id": ids, "term": batch.terms}))
-        triples.append(pa.table(batch.columns(ids), names=["s", "p", "o"]))
-        if sum(map(len, triples)) >= _STAGED_ROWS:
-            yield pa.concat_tables(terms), pa.concat_tables(triples)
-            terms, triples = [], []
-    if triples:
-        yield pa.concat_tables(terms), pa.concat_tables(triples)

@@ -15,6 +15,7 @@ from subsumo.relational.scalars import (
     NULL,
     TRUE,
     UNBOUND,
+    ColumnType,
     Scalar,
     Text,
     any_of,
@@ -102,6 +103,7 @@ class Operands:
         return self._column(term, COLUMN[name])
 
     def _column(self, variable: Term, source: str) -> str:
+        require(self.context.session.dialect.has_unicode or type_of(source) != ColumnType.TEXT)
         columns = self._columns.setdefault(variable, {})
         return columns.get(source) or columns.setdefault(source, self.context.columns.fresh(type_of(source)))
 
@@ -218,6 +220,7 @@ class Operands:
 
     def text(self, term: Term, blank: Scalar = NULL) -> Scalar:
         """An IRI's text or a literal's lexical form."""
+        require(self.context.session.dialect.has_unicode)
         if is_constant(term):
             return text(plain_text(term))
         spelling, types = self._column(term, SPELLING), self.types(term).keys()

@@ -20,10 +20,10 @@ from subsumo.model.errors import Error, InputError, Position
 from subsumo.monitor import checkpoint
 from subsumo.store.base import Store, closed
 from subsumo.store.cache import Cache
-from subsumo.store.catalog import FORMAT, Catalog, foreign_store
+from subsumo.store.catalog import FORMAT, Catalog, foreign_store, literal_columns
 from subsumo.store.duckdb.engine import Database, disk_error, quoted, transaction
 from subsumo.store.duckdb.session import DIALECT, TABLES, EmbeddedSession
-from subsumo.store.session import Session, literal_columns
+from subsumo.store.session import Session
 from subsumo.syntax.text import file_error
 
 _MAGIC = slice(8, 12)

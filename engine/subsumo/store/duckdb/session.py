@@ -17,12 +17,13 @@ from subsumo.monitor import Outcome, interruptibly, progress
 from subsumo.relational.plan import ASSERTED, TRIPLES, UNBOUND, Extent, Plan, Table
 from subsumo.store.base import closed
 from subsumo.store.cache import REMEMBERED_IDS, Cache
-from subsumo.store.catalog import Catalog
+from subsumo.store.catalog import Catalog, format_2_tables
 from subsumo.store.dialect import Dialect
 from subsumo.store.duckdb import extents, index
 from subsumo.store.duckdb.engine import Database, disk_error
 from subsumo.store.literals import LITERALS
-from subsumo.store.session import VOCABULARY, Session, format_2_tables, staged
+from subsumo.store.session import VOCABULARY, Session
+from subsumo.store.staging import staged
 from subsumo.syntax.rdf.batch import Batch
 
 DIALECT = Dialect(

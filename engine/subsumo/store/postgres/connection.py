@@ -68,12 +68,9 @@ class Connection:
         self.is_reusable = True
         self._position = Position(str(address))
         self._raw = _connect(address)
+        self.is_utf8 = self._raw.info.parameter_status("server_encoding") == "UTF8"
         watch_forks(self)
         try:
-            # In another encoding, lengths count bytes or text does not sort by code point.
-            if (encoding := self._raw.info.parameter_status("server_encoding")) != "UTF8":
-                hint = "use a database made with `createdb -E UTF8 -T template0`; pg_dump moves a store there"
-                raise InputError(f"the database's encoding is {encoding}, and a store needs UTF8", self._position, hint)
             self.execute(f'{_SETTINGS}; SET search_path = "{address.schema}"')
             # So that a killed client's statement stops, and frees its lock. Not every server has the setting.
             with suppress(Refused):

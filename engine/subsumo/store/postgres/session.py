@@ -6,6 +6,7 @@ import os
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import pyarrow as pa
@@ -20,8 +21,9 @@ from subsumo.store.catalog import Catalog
 from subsumo.store.dialect import Dialect
 from subsumo.store.literals import STORED_LITERALS
 from subsumo.store.postgres.connection import Connection, Reply
-from subsumo.store.session import Session, staged
+from subsumo.store.session import Session
 from subsumo.store.sql import order_by, stored_columns
+from subsumo.store.staging import staged
 from subsumo.syntax.rdf.batch import Batch
 
 # Whatever the database's collation, "C" compares bytes, which in UTF-8 is the order of code points.
@@ -61,9 +63,8 @@ def index_sql(table: str) -> str:
 
 
 class PostgresSession(Session):
-    dialect = DIALECT
-
     def __init__(self, connection: Connection, schema: str, catalog: Catalog, cache: Cache) -> None:
+        self.dialect = replace(DIALECT, has_unicode=connection.is_utf8)
         super().__init__(catalog, cache)
         self._connection = connection
         self._stored_terms = f'"{schema}".terms'

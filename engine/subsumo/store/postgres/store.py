@@ -20,11 +20,11 @@ from subsumo.model.errors import Error, InputError, LimitError, Position
 from subsumo.monitor import no_time_limit
 from subsumo.store.base import Store, closed
 from subsumo.store.cache import Cache
-from subsumo.store.catalog import FORMAT, Catalog
+from subsumo.store.catalog import FORMAT, Catalog, format_2_tables
 from subsumo.store.postgres.connection import Connection, Pool, Refused
 from subsumo.store.postgres.session import DERIVED_COLUMNS, DIALECT, PostgresSession, PrivateSession, index_sql
 from subsumo.store.postgres.url import parse_url
-from subsumo.store.session import Session, format_2_tables
+from subsumo.store.session import Session
 
 _BEGIN = "BEGIN ISOLATION LEVEL REPEATABLE READ"
 # This mode lets readers in, and taking it does not yet fix the snapshot.

@@ -17,9 +17,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from subsumo.monitor import progress
-from subsumo.store.session import staged
 from subsumo.store.spark.cluster import SparkCluster
 from subsumo.store.spark.parts import TERM_COLUMNS, TRIPLE_COLUMNS, ParquetPart, Relation
+from subsumo.store.staging import staged
 from subsumo.syntax.rdf.batch import Batch
 from subsumo.syntax.rdf.pieces import Findings, Piece
 from subsumo.syntax.rdf.reader import Reading
