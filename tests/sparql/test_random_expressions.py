@@ -50,7 +50,7 @@ def test_the_store_maps_case_as_python_does_wherever_it_is_trusted(operator, cha
     assert in_duckdb(f"SELECT {operator}(?)", trusted) == change(trusted)
 
 
-PIECES = [*"aiIksé.^$|()*+?-", "{2}", "{1,}", "[a-k]", "[^0-9 ]", r"\d", r"\s", r"\.", r"\n", "σ", "ß"]  # noqa: RUF001
+PIECES = [*"aiIksé.^$|()*+?-", "{2}", "{02}", "{1,}", "[a-k]", "[^0-9 ]", r"\d", r"\s", r"\.", r"\n", "σ", "ß"]  # noqa: RUF001
 LETTERS = "aAiIİıkKKsSſéÉσςΣßẞ .-1٣\n\r"  # noqa: RUF001
 
 

@@ -8,9 +8,10 @@ from subsumo.sparql.lowering.numbers import require
 
 _PLAIN = r"[^\\.^$|()\[\]{}*+?\x00]"
 _CLASS = r"\[\^?(?:[a-z]-[a-z]|[A-Z]-[A-Z]|[0-9]-[0-9]|[^\W_]|[ _.,;/@#])+-?\]"
+_COUNT = "(?:[1-9]?[0-9])"  # RE2 reads one with a leading zero as text.
 _TOKEN = re.compile(
     rf"""(?P<atom>{_PLAIN} | \. | \\[-\\.^$|()\[\]{{}}*+?dstn] | {_CLASS})
-         (?P<repeat>(?:[*+?] | \{{\d\d?(?:,\d?\d?)?\}})\??)?
+         (?P<repeat>(?:[*+?] | \{{{_COUNT}(?:,{_COUNT}?)?\}})\??)?
       | [|^$] | \((?!\?) | \)(?:[*+?]\??)?""",
     re.VERBOSE,
 )
