@@ -146,3 +146,19 @@ def test_rows_come_in_the_order_of_values(head, either_way):
 def test_a_vast_value_that_a_join_drops_causes_no_overflow(pattern, condition, either_way):
     data = turtle(":a :p 7 ; :q 7, 999999999999999999, 1e200 . :b :r 999999999999999998 . :p a :Small .")
     assert list(subsumo.KnowledgeBase(data).query(f"SELECT ?s {{ {pattern} FILTER({condition}) }}")) == [(EX.a,)]
+
+
+def test_a_product_with_zero_does_not_overflow():
+    query = "SELECT DISTINCT ?y { ?s :p ?x BIND(?x * 0" + " * 99999999999999999" * 3 + " AS ?y) }"
+    assert list(numbers().query(query)) == [(rdflib.Literal(0),)]
+
+
+def test_a_sum_over_vast_numbers_of_duplicates_is_exact():
+    others = " ".join(f"?s{n} :p [] ." for n in range(11))
+    assert list(numbers().query(f"SELECT (SUM(?x) AS ?t) {{ ?s :p ?x . {others} }}")) == [
+        (rdflib.Literal(499_500 * 1000**11),)
+    ]
+
+
+def test_the_plan_of_a_template_with_blank_nodes_is_that_of_its_solutions():
+    assert "Extent s <http://example.org/p> o" in numbers().query("CONSTRUCT { [] :v ?x } { ?s :p ?x }").plan()

@@ -54,7 +54,7 @@ _Functions: TypeAlias = Mapping[Term, algebra.Aggregate]
 _MOST_ROWS = 2**50  # No engine lives to count more.
 _MOST_WEIGHT = 10**38
 _LARGEST_SUMMAND = 10**22  # so that a sum has 38 digits at most
-_LIMB = 2**48
+_LIMB = 2**44
 
 
 def grouped(
@@ -210,6 +210,10 @@ class _Grouping:
         assert isinstance(summand, Scaled | Real)
         digits = summand.digits if isinstance(summand, Scaled) else _in_quanta(summand)
         numbers.require(isinstance(summand, Real) or max(summand.magnitude, 10**summand.scale) < _LARGEST_SUMMAND)
+        if self._members.plan.weighted:  # Weights can be vast.
+            largest = summand.magnitude if isinstance(summand, Scaled) else _LIMB**2
+            weights = self._context.session.fetch(Count(self._members.plan, ()))[WEIGHT].to_pylist()
+            numbers.require(int(sum(weights)) * largest < _MOST_WEIGHT)
         weighted = apply("*", apply("WIDE", digits), WEIGHT) if self._members.plan.weighted else digits
         total = self._total(ColumnType.WIDE, "SUM", weighted)
         complete = choice(apply("=", self._size(is_defined(summand)), size), total)

@@ -59,7 +59,7 @@ def plan_text(session: Session, query: ParsedQuery, tbox: TBox | None = None) ->
     session.steps = []
     context = Context(session, query.base)
     solutions, offset, limit = _compile(context, query, tbox)
-    if query.form == "CONSTRUCT":
+    if query.form == "CONSTRUCT" and not any(map(is_blank, unknowns(query.template))):  # Python fills in the others.
         solutions = without_blank_nodes(context, solutions, query.template)
     plan = final_plan(solutions, query.variables) if query.form == "SELECT" else solutions.plan
     return describe_steps(context, session.steps, plan, solutions, offset, limit)

@@ -45,6 +45,8 @@ def _bounds(symbol: str, left: Scaled | Real, right: Scaled | Real) -> tuple[Any
 def on_digits(symbol: str, left: Scaled, right: Scaled) -> Scaled:
     """Add, subtract or multiply the digits, and leave the other fields as the left operand has them."""
     low, high = _bounds(symbol, left, right)
+    if symbol == "*" and low == high == 0:  # An engine may multiply the other factors first.
+        high = max(left.magnitude, right.magnitude)
     _fits(max(-low, high) < _WIDE)
     if isinstance(left.digits, int) and isinstance(right.digits, int):
         digits: Scalar = _OPERATIONS[symbol](left.digits, right.digits)
