@@ -7,6 +7,7 @@ import subsumo
 from subsumo.model.values import integer_term
 from subsumo.sparql.expressions import Interpreter
 from subsumo.store import session
+from subsumo.store.duckdb.session import EmbeddedSession
 from tests.support import EX, MUSEUM, cli, ex, graph, naive_sparql, quiet, spelled, turtle
 
 
@@ -40,6 +41,11 @@ DATA = """:a :n 1 ; :d 1.5 ; :r 2e0 ; :t "Abc"@en ; :w "2024-01-31T10:00:00Z"^^x
         "?d * 1000000000000000 * 1000000000000",
         "IF(?n IN (1, 2), :few, ?s)",
         "COALESCE(?d, 0) = 1.50",
+        "COALESCE(IF(?n > 1, ?s, ?unbound), ?t)",
+        pytest.param(f"?d IN ({', '.join(f'{n}.5' for n in range(1500))})", id="1,500 numbers"),
+        pytest.param(f"?t NOT IN ({', '.join(repr(f'x{n}') for n in range(1500))})", id="1,500 strings"),
+        pytest.param(f"STR(?t) IN ('Abc', {', '.join(repr(f'x{n}') for n in range(1500))})", id="1,500 texts"),
+        pytest.param(" || ".join(f"?s = :{name}" for name in ["a", *range(800)]), id="800 alternatives"),
         "YEAR(?w) * 100 + MONTH(?w)",
         '?w - "2020-01-01"^^xsd:date > "P1461D"^^xsd:duration',
         'CONCAT(LCASE(?t), "-", STR(?s), LANG(?t))',
@@ -109,10 +115,10 @@ def test_a_concatenation_follows_the_order_of_a_subquery(either_way):
     ]
 
 
-def test_an_optional_variable_joins_without_comparing_all_pairs():
+def test_an_optional_variable_joins_without_comparing_all_pairs(write):
     triples = [(ex(n), ex(name), ex(n + 1)) for n in range(60_000) for name in "pqr" if n or name != "q"]
-    query = "SELECT (COUNT(*) AS ?n) { ?a :p ?b OPTIONAL { ?a :q ?c } OPTIONAL { ?c :r ?d } }"
-    kb = subsumo.KnowledgeBase(graph(triples), reasoning="none")
+    query = f"PREFIX : <{EX}> SELECT (COUNT(*) AS ?n) {{ ?a :p ?b OPTIONAL {{ ?a :q ?c }} OPTIONAL {{ ?c :r ?d }} }}"
+    kb = subsumo.KnowledgeBase(write("a.nt", "".join(f"{s} {p} {o} .\n" for s, p, o in triples)), reasoning="none")
     with subsumo.time_limit(20):
         assert list(kb.query(query)) == [(rdflib.Literal(59_999 + 60_000),)]
 
@@ -162,3 +168,18 @@ def test_a_sum_over_vast_numbers_of_duplicates_is_exact():
 
 def test_the_plan_of_a_template_with_blank_nodes_is_that_of_its_solutions():
     assert "Extent s <http://example.org/p> o" in numbers().query("CONSTRUCT { [] :v ?x } { ?s :p ?x }").plan()
+
+
+def test_a_filter_on_a_long_chain_of_binds_ends():
+    steps = (f'BIND(IF(STRSTARTS(?v{n}, "The "), SUBSTR(?v{n}, 5), UCASE(?v{n})) AS ?v{n + 1})' for n in range(12))
+    kb = subsumo.KnowledgeBase(turtle(':a :p "The The x"@en, "", "y" .'))
+    found = kb.query(f"SELECT ?v12 {{ ?s :p ?v0 {' '.join(steps)} FILTER(STRLEN(?v12) > 0) }} ORDER BY ?v12")
+    assert spelled(found) == [('"X"@en',), ('"Y"',)]
+
+
+def test_the_constants_of_a_filter_are_looked_up_at_once(monkeypatch):
+    kb, calls, look_up = numbers(), [], EmbeddedSession._look_up
+    monkeypatch.setattr(EmbeddedSession, "_look_up", lambda *arguments: calls.append(1) or look_up(*arguments))
+    condition = " && ".join(f"?s != :{n}" for n in range(100))
+    assert len(list(kb.query(f"SELECT ?s {{ ?s :p ?v FILTER({condition}) }}"))) == 900
+    assert len(calls) < 5

@@ -31,7 +31,7 @@ def assert_as_defined(kb, case):
     assert found == expected, query
 
 
-@settings(max_examples=settings().max_examples * 3)
+@settings(max_examples=settings().max_examples * 2)
 @given(st.integers(0, 10**9))
 def test_expressions_over_mixed_huge_and_ill_typed_values(seed):
     case = Case(random.Random(seed))

@@ -5,6 +5,7 @@ store/dialect.py lists the operators. SPARQL's own meanings are built from them 
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 from itertools import count
@@ -97,10 +98,15 @@ def is_bound(column: str) -> Scalar:
     return apply("<>", column, UNBOUND) if type_of(column) == ColumnType.ID else apply("IS NOT NULL", column)
 
 
-def exceeds(scalar: Scalar, size: int) -> bool:
-    """Whether it has more than so many parts when written out. A shared part counts each time."""
-    pending = [scalar]
-    while pending and size >= 0:
-        part, size = pending.pop(), size - 1
-        pending += part.arguments if isinstance(part, Apply) else ()
-    return size < 0
+def parts(scalar: Scalar, most: int, columns: Mapping[str, int] | None = None) -> int:
+    """Count the parts of the expression as written out, until there are over `most`.
+
+    A column counts as `columns` says. A list after IN counts as one, since engines plan it as one.
+    """
+    pending, total = [scalar], 0
+    while pending and total <= most:
+        part = pending.pop()
+        total += columns.get(part, 1) if columns and isinstance(part, str) else 1
+        if isinstance(part, Apply):
+            pending += part.arguments[:1] if part.operator == "IN" else part.arguments
+    return total

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from subsumo.model.algebra import Call, Expression, mentioned
 from subsumo.model.terms import Term, is_constant
+from subsumo.model.values import value_of
 from subsumo.relational.plan import (
     UNBOUND,
     Distinct,
@@ -31,9 +32,9 @@ from subsumo.relational.scalars import (
     any_of,
     apply,
     choice,
-    exceeds,
     is_bound,
     negation,
+    parts,
 )
 from subsumo.sparql.context import Context
 from subsumo.sparql.expressions import ROW, Solution, is_volatile
@@ -47,7 +48,7 @@ from subsumo.store.streaming import decoded
 
 Result = TypeVar("Result")
 
-_MAX_PARTS = 20_000  # Lowering repeats operands, so a deep expression can become vast.
+_MAX_PARTS = 2000  # Lowering repeats operands, and engines take seconds to plan a vast expression.
 _SAMPLED_ROWS = 32
 _RAND = Call("RAND", ())
 
@@ -79,6 +80,7 @@ def _filtered(context: Context, solutions: Solutions, conditions: Sequence[Expre
             )
         return False
 
+    _intern_compared(context, solutions, conjunction(conditions))
     # What the store can decide comes first, and leaves fewer rows for Python.
     stored = list(filter(runs_in_store, conditions))
     steps = [stored] if stored else []
@@ -234,8 +236,14 @@ def _lowered(
     context: Context, solutions: Solutions, expression: Expression, lower: Callable[[Lowering, Expression], Result]
 ) -> tuple[Lowering, Result] | None:
     """Lower an expression. Python computes a part that the store cannot, if it reads fewer variables than the whole."""
-    parts: list[Term] = []
+    computed_parts: list[Term] = []
     is_measured = False
+    _intern_compared(context, solutions, expression)
+    if not solutions.are_few and (absent := sorted(mentioned(expression) - solutions.bindings.keys())):
+        unbound = {variable: Ids(context.columns.fresh(), Domain(), False) for variable in absent}
+        solutions = solutions.binding(
+            extend(solutions.plan, {held.column: UNBOUND for held in unbound.values()}), unbound
+        )
     while not (solutions.are_few or is_volatile(expression)):
         lowering = Lowering(context, solutions)
         try:
@@ -245,7 +253,7 @@ def _lowered(
             if isinstance(obstacle, TooLarge) and not is_measured:
                 solutions, is_measured = context.measured(solutions, sorted(mentioned(expression))) or solutions, True
                 continue
-            if obstacle.call is None or not mentioned(obstacle.call) < mentioned(expression) or len(parts) > 8:
+            if obstacle.call is None or not mentioned(obstacle.call) < mentioned(expression) or len(computed_parts) > 8:
                 return None
             # Its arguments stay as they are held, for the rest of the expression.
             computed = _in_python(context, solutions, part := context.variable(), obstacle.call)
@@ -254,15 +262,26 @@ def _lowered(
                 solutions, plan=project(solutions.plan, (*lowering.solutions.plan.columns, context.columns[part]))
             )
             expression = substituted(expression, {obstacle.call: part})
-            parts.append(part)
+            computed_parts.append(part)
         else:
-            lowering.suspects += (negation(lowering.is_bound(part)) for part in parts)
+            lowering.suspects += (negation(lowering.is_bound(part)) for part in computed_parts)
             return lowering, result
     return None
 
 
+def _intern_compared(context: Context, solutions: Solutions, expression: Expression) -> None:
+    """Look up at once the IRIs and strings that lowering will compare by id, each of which might cost a scan."""
+    pending, terms = [] if solutions.are_few else [expression], []
+    for call in (each for each in pending if isinstance(each, Call)):
+        pending += call.arguments
+        leaves = [each for each in call.arguments if isinstance(each, str)]
+        if call.function in ("=", "!=", "IN", "SAMETERM") and not all(map(is_constant, leaves)):
+            terms += (term for term in leaves if is_constant(term) and value_of(term) is None)
+    context.dictionary.intern(terms)
+
+
 def _bounded(scalar: Scalar) -> Scalar:
-    numbers.require(not exceeds(scalar, _MAX_PARTS))
+    numbers.require(parts(scalar, _MAX_PARTS) <= _MAX_PARTS)
     return scalar
 
 

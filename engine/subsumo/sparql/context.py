@@ -22,13 +22,15 @@ from subsumo.relational.plan import (
     LeftJoin,
     Numbered,
     Plan,
+    Project,
     SortKey,
+    Tagged,
     Values,
     inputs_of,
     select,
     total_order,
 )
-from subsumo.relational.scalars import apply, is_bound
+from subsumo.relational.scalars import apply, is_bound, parts
 from subsumo.sparql.dictionary import QueryDictionary
 from subsumo.sparql.expressions import Interpreter
 from subsumo.sparql.profiles import Profiles
@@ -39,7 +41,8 @@ from subsumo.store.streaming import stream_ids
 
 Row: TypeAlias = tuple[Term | None, ...]
 
-_MAX_HEIGHT = 40  # Engines take long to plan a deeper statement, and then refuse it.
+_MAX_HEIGHT = 40
+_MAX_PARTS = 200
 
 
 class Context:
@@ -109,7 +112,13 @@ class Context:
         return Solutions(self.table(list(columns), found), bindings, is_set=solutions.is_set)
 
     def shallow(self, solutions: Solutions) -> Solutions:
-        return self.stored(solutions) if _height(solutions.plan) > _MAX_HEIGHT else solutions
+        """Compute the solutions now if a statement that builds on their plan would take an engine long to plan."""
+        if solutions.are_few:
+            return solutions
+        is_deep = (
+            _height(solutions.plan) > _MAX_HEIGHT or max(_inlined(solutions.plan).values(), default=0) > _MAX_PARTS
+        )
+        return self.stored(solutions) if is_deep else solutions
 
     def numbered(self, solutions: Solutions, variable: Term) -> Solutions:
         """Bind a variable to each row's number. Such numbers are joined like ids, and never decoded."""
@@ -122,9 +131,9 @@ class Context:
         for variable in variables:
             if (value := solutions.bindings.get(variable)) is None or isinstance(value, Ids):
                 continue
-            parts, column = columns_of(value), self.columns[variable]
-            values = Distinct(select(solutions.plan, is_bound(parts[0])), parts)
-            table: Plan = Empty((*parts, column))
+            held_in, column = columns_of(value), self.columns[variable]
+            values = Distinct(select(solutions.plan, is_bound(held_in[0])), held_in)
+            table: Plan = Empty((*held_in, column))
             if found := list(filter(len, self.session.sort(values, total_order(values)))):
                 terms = spelled(value, rows := pa.concat_tables(found)).to_pylist()
                 ids = pa.array(list(map(self.dictionary.intern(terms).__getitem__, terms)), pa.int64())
@@ -161,6 +170,14 @@ class Context:
 
 def _height(plan: Plan) -> int:
     return 1 + max(map(_height, inputs_of(plan)), default=0)
+
+
+def _inlined(plan: Plan) -> dict[str, int]:
+    """The size of each computed column's definition. Engines write it out at each use, when they push a filter down."""
+    below = {column: size for inner in inputs_of(plan) for column, size in _inlined(inner).items()}
+    if not isinstance(plan, Project):
+        return below
+    return {name: parts(value, _MAX_PARTS, below) for name, value in plan.outputs if not isinstance(value, Tagged)}
 
 
 def _fresh_blank_nodes(session: Session) -> Iterator[Term]:

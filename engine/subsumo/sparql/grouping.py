@@ -68,7 +68,7 @@ def grouped(
         argument, is_summed = function.argument, function.function in ("SUM", "AVG")
         is_held = argument is None or (isinstance(argument, str) and argument in members.bindings)
         if argument and not is_held and not (is_summed and not function.distinct and not is_volatile(argument)):
-            members = extended(context, members, variable := context.variable(), argument)
+            members = context.shallow(extended(context, members, variable := context.variable(), argument))
             function = replace(function, argument=variable)
         if not function.distinct or function.function in ("MIN", "MAX", "SAMPLE"):
             plain[name] = replace(function, distinct=False)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from subsumo.model.terms import Kind, Term, is_blank, is_iri
@@ -26,6 +26,7 @@ class Cohort(NamedTuple):
     least: float = 1.0  # the least magnitude but zero, of a float or double
 
 
+@lru_cache(maxsize=4096)
 def cohort_of(term: Term) -> Cohort:
     if is_iri(term) or is_blank(term):
         return Cohort(TermType.IRI if is_iri(term) else TermType.BLANK)

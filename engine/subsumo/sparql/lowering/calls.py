@@ -87,6 +87,8 @@ class Lowering(Comparisons):
     def _call(self, function: str, arguments: Sequence[Expression]) -> Operand:
         if function == "BOUND":
             return truth(self._is_bound(str(arguments[0])))
+        if function == "||" and (listed := _as_list(arguments)):
+            return self._call("IN", listed)
         operands = map(self.operand, arguments)  # Nothing is lowered for a function that is not listed.
         match function:
             case "&&" | "||":
@@ -122,7 +124,7 @@ class Lowering(Comparisons):
             case _ if function in _FIELDS:
                 return self._field(function, *operands)
         others: dict[str, Callable[..., Operand]] = {
-            "IN": self._among,
+            "IN": lambda needle, *options: truth(self.among(needle, options)),
             "ISNUMERIC": self._is_numeric,
             "STR": self._str,
             "LANG": self._lang,
@@ -172,13 +174,6 @@ class Lowering(Comparisons):
         return self.context.interpreter.value(Call(datatype, (term,)))({})
 
     # Logic and terms
-
-    def _among(self, needle: Operand, *options: Operand) -> Operand:
-        require(options)
-        if isinstance(needle, str) and all(isinstance(option, str) and is_iri(option) for option in options):
-            ids = self.context.dictionary.intern(map(str, options)).values()
-            return truth(choice(self.is_bound(needle), apply("IN", self.id(needle), *ids)))
-        return truth(any_of(*(self.equal(needle, option) for option in options)))
 
     def _has_kind(self, kind: Kind, operand: Operand) -> Operand:
         id_ = self.id(operand)
@@ -317,6 +312,13 @@ class Lowering(Comparisons):
         )
         string, (start, length, *_) = self._string(operand), (*(each.digits for each in given), _LONGEST)
         return replace(string, text=apply("SUBSTRING", string.text, start, length))
+
+
+def _as_list(disjuncts: Sequence[Expression]) -> list[Expression] | None:
+    """Return the arguments of the IN that means `?x = a || ?x = b || ...`."""
+    pairs = [each.arguments for each in disjuncts if isinstance(each, Call) and each.function == "="]
+    is_list = len(pairs) == len(disjuncts) and len({left for left, _ in pairs}) == 1
+    return [pairs[0][0], *(right for _, right in pairs)] if is_list else None
 
 
 def options_of(operand: Operand) -> Sequence[Operand]:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from subsumo.model.terms import is_constant, is_iri, plain_text
+from collections.abc import Sequence
+
+from subsumo.model.terms import Term, is_constant, is_iri, plain_text
 from subsumo.relational.scalars import FALSE, NULL, Scalar, all_of, any_of, apply, choice
 from subsumo.sparql.lowering import numbers
 from subsumo.sparql.lowering.numbers import require
 from subsumo.sparql.lowering.operands import (
+    ALL,
     DURATIONS,
     EXACT,
     MOMENTS,
@@ -20,6 +23,7 @@ from subsumo.sparql.lowering.operands import (
     Types,
     text,
 )
+from subsumo.sparql.profiles import cohort_of
 from subsumo.sparql.values import Quotient, Real, Scaled, String, Unsupported, is_defined
 from subsumo.store.literals import TermType
 
@@ -34,6 +38,7 @@ _FAMILIES: tuple[Types, ...] = (
 )
 _IDENTICAL = RESOURCES | {TermType.TAGGED}  # Such a term equals itself alone, and never makes `=` fail.
 _TEXTUAL = _IDENTICAL | _PLAIN
+_MAX_COMPARED = 64
 _VAGUE_SECONDS = 14 * 3600
 _DISTINCT_AS_DOUBLES = 10**15
 
@@ -126,10 +131,7 @@ class Comparisons(Operands):
         if isinstance(left, str) and isinstance(right, str):
             for one, other in ((left, right), (right, left)):
                 if (types := self.types(one).keys()) <= _TEXTUAL:
-                    if types - RESOURCES:
-                        self.suspect(other, MOMENTS | DURATIONS)
-                    if TermType.STRING in types:
-                        self.exceptions.append(self.has(other, {TermType.OTHER, TermType.IRREGULAR}))
+                    self._meets_text(other, types)
                     return self.same_term(left, right)
         family = self._family(left, right, tuple(family for family in _FAMILIES if family != _PLAIN))
         by_value = self._compared("=", family, left, right, (_TEXTUAL, _TEXTUAL))
@@ -144,6 +146,31 @@ class Comparisons(Operands):
         if not isinstance(computed, Scaled | Quotient | Real):
             raise Unsupported
         return choice(all_of(is_textual, is_defined(computed)), FALSE, by_value)
+
+    def _meets_text(self, term: Term, types: Types) -> None:
+        """Note where comparing ids is not all that `=` does, when the other side has these textual types."""
+        if types - RESOURCES:
+            self.suspect(term, MOMENTS | DURATIONS)
+        if TermType.STRING in types:
+            self.exceptions.append(self.has(term, {TermType.OTHER, TermType.IRREGULAR}))
+
+    def among(self, needle: Operand, options: Sequence[Operand]) -> Scalar:
+        """IN. A list of like constants stays one list, however long it is."""
+        constants = [option for option in options if isinstance(option, str) and is_constant(option)]
+        types = {cohort_of(term).type for term in constants} if len(constants) == len(options) else ALL
+        require(options)
+        if isinstance(needle, str) and types <= _TEXTUAL:
+            self._meets_text(needle, types)
+            ids = self.context.dictionary.intern(constants).values()
+            return choice(self.is_bound(needle), apply("IN", self.id(needle), *ids))
+        if isinstance(needle, String) and types == _PLAIN == self.types(needle).keys():
+            return apply("IN", needle.text, *(text(plain_text(term)) for term in constants))
+        if types <= EXACT and self.types(needle).keys() <= EXACT and not isinstance(needle, Quotient):
+            values = [self.scaled(operand, EXACT) for operand in (needle, *constants)]
+            scale = max(value.scale for value in values)
+            return apply("IN", *(numbers.at_scale(value, scale).digits for value in values))
+        require(len(options) <= _MAX_COMPARED)
+        return any_of(*(self.equal(needle, option) for option in options))
 
     def _equal_strings(self, left: String, right: Operand) -> Scalar:
         if left.is_iri:
