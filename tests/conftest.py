@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from subsumo.relational import folding
+from subsumo.sparql import early_stop
 from subsumo.store.duckdb import extents
 
 # HYPOTHESIS_PROFILE=thorough searches far longer, from a new seed each time.
@@ -37,3 +38,5 @@ def either_way(request, monkeypatch):
     if request.param == "in SQL":
         monkeypatch.setattr(folding, "FEW_ROWS", 0)
         monkeypatch.setattr(extents, "LEAST_TRIPLES", 0)
+        monkeypatch.setattr(early_stop, "MANY_ROWS", 4)
+        monkeypatch.setattr(early_stop, "_FIRST_PORTION", 1)

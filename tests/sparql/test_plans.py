@@ -183,3 +183,13 @@ def test_the_constants_of_a_filter_are_looked_up_at_once(monkeypatch):
     condition = " && ".join(f"?s != :{n}" for n in range(100))
     assert len(list(kb.query(f"SELECT ?s {{ ?s :p ?v FILTER({condition}) }}"))) == 900
     assert len(calls) < 5
+
+
+@pytest.mark.parametrize(
+    "tail", ["FILTER(?x / 7 * 100 < ?y + ?z)", "OPTIONAL { ?d :p ?x FILTER(?d != ?b) }", "BIND(?x * ?y * ?z AS ?w)"]
+)
+def test_limit_and_ask_stop_early(tail):
+    kb, pattern = numbers(), f"?a :p ?x . ?b :p ?y . ?c :p ?z {tail}"  # a billion matches
+    with subsumo.time_limit(120):
+        assert len(list(kb.query(f"SELECT * {{ {pattern} }} LIMIT 5"))) == 5
+        assert kb.query(f"ASK {{ {pattern} }}")

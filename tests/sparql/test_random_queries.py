@@ -180,3 +180,12 @@ def test_a_result_cut_into_ranges_is_the_same_result(triples, head, pattern, off
         whole = list(kb.query(query))
         assert Counter(whole) == expected
         assert list(kb.query(f"{query} OFFSET {offset} LIMIT 4")) == whole[offset : offset + 4]
+
+
+@given(data, one_of(["*", "?a", "DISTINCT ?a ?c", "?a (?b + 1 AS ?v)"]), groups(basic))
+def test_the_pages_of_a_result_do_not_overlap(triples, head, pattern):
+    kb, query = subsumo.KnowledgeBase(graph(triples)), f"SELECT {head} {{ ?a ?x ?y . {pattern} }}"
+    expected = Counter(naive_sparql.rows(query, naive.saturation(triples)))
+    pages = Counter(row for offset in (0, 2) for row in spelled(kb.query(f"{query} OFFSET {offset} LIMIT 2")))
+    assert pages <= expected
+    assert pages.total() == min(4, expected.total())

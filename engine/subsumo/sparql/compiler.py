@@ -22,6 +22,7 @@ from subsumo.sparql.computing import extended, filtered
 from subsumo.sparql.conjunctions import Conjunctions
 from subsumo.sparql.context import Context
 from subsumo.sparql.correlation import Outer, correlate, only_lists
+from subsumo.sparql.early_stop import first_solutions
 from subsumo.sparql.expressions import ROW, is_volatile
 from subsumo.sparql.filters import (
     conjunction,
@@ -53,6 +54,13 @@ class Compiler:
         if demand.first and not isinstance(pattern, algebra.Project | algebra.Distinct | algebra.OrderBy):
             demand = replace(demand, first=None)
         return self.context.shallow(self._operator(pattern, demand.within(pattern)).only(demand.variables))
+
+    def first(self, pattern: GraphPattern, demand: Demand) -> Solutions:
+        """Compile a pattern of which only `demand.first` solutions are read, if that is given."""
+        some = demand.first and first_solutions(
+            self.context, pattern, replace(demand, first=None), demand.first, self.compile
+        )
+        return some or self.compile(pattern, demand)
 
     def _operator(self, pattern: GraphPattern, demand: Demand) -> Solutions:
         match pattern:
@@ -96,7 +104,7 @@ class Compiler:
             case algebra.Slice(inner, offset, limit, per):
                 first = None if per or limit is None else offset + limit
                 wanted = Demand(demand.variables.union(per), is_listed=True, first=first)
-                solutions = self.context.with_ids(self.compile(inner, wanted), per)
+                solutions = self.context.with_ids(self.first(inner, wanted), per)
                 order = total_order(solutions.plan, solutions.order)
                 return replace(solutions, plan=Slice(solutions.plan, order, offset, limit, solutions.columns(per)))
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
@@ -74,11 +73,13 @@ def _filtered(context: Context, solutions: Solutions, conditions: Sequence[Expre
         return _bounded(lowering.condition(lowering.operand(expression)))
 
     def runs_in_store(condition: Expression) -> bool:
-        with suppress(Unsupported):
-            return not (solutions.are_few or is_volatile(condition)) and bool(
-                lower(Lowering(context, solutions), condition)
-            )
-        return False
+        if solutions.are_few or is_volatile(condition):
+            return False
+        try:
+            lower(Lowering(context, solutions), condition)
+        except Unsupported:
+            return False
+        return True
 
     _intern_compared(context, solutions, conjunction(conditions))
     # What the store can decide comes first, and leaves fewer rows for Python.
@@ -271,7 +272,8 @@ def _lowered(
 
 def _intern_compared(context: Context, solutions: Solutions, expression: Expression) -> None:
     """Look up at once the IRIs and strings that lowering will compare by id, each of which might cost a scan."""
-    pending, terms = [] if solutions.are_few else [expression], []
+    pending = [] if solutions.are_few else [expression]
+    terms: list[Term] = []
     for call in (each for each in pending if isinstance(each, Call)):
         pending += call.arguments
         leaves = [each for each in call.arguments if isinstance(each, str)]

@@ -13,6 +13,7 @@ from subsumo.relational.plan import Distinct, Values
 from subsumo.sparql.compiler import Compiler
 from subsumo.sparql.context import Context
 from subsumo.sparql.output import batches, final_plan
+from subsumo.sparql.shapes import is_positive
 from subsumo.sparql.solutions import Demand, Solutions
 from subsumo.sparql.templates import PLACES, with_blank_nodes, without_blank_nodes
 from subsumo.sparql.wording import describe_steps
@@ -68,8 +69,11 @@ def plan_text(session: Session, query: ParsedQuery, tbox: TBox | None = None) ->
 def _compile(context: Context, query: ParsedQuery, tbox: TBox | None) -> tuple[Solutions, int, int | None]:
     """Return the solutions, and the OFFSET and LIMIT that are left to their reader, who can stop early."""
     compiler, pattern = Compiler(context, tbox), query.pattern
+    # The rows of a positive pattern stream, so their reader can stop early without help.
+    is_streamed = is_positive(pattern.pattern if isinstance(pattern, Slice) else pattern)
+    compile_first = compiler.compile if is_streamed else compiler.first
     if query.form == "ASK":
-        return Solutions(Distinct(compiler.compile(pattern, Demand(frozenset(), False)).plan, ()), {}), 0, None
+        return Solutions(Distinct(compile_first(pattern, Demand(frozenset(), False, first=1)).plan, ()), {}), 0, None
     if query.form == "CONSTRUCT":
         terms = unknowns(query.template)
         variables = list(filter(is_variable, terms))
@@ -78,5 +82,5 @@ def _compile(context: Context, query: ParsedQuery, tbox: TBox | None) -> tuple[S
     demand = Demand(frozenset(query.variables), is_listed=True)
     if isinstance(pattern, Slice):
         demand = replace(demand, first=None if pattern.limit is None else pattern.offset + pattern.limit)
-        return compiler.compile(pattern.pattern, demand), pattern.offset, pattern.limit
+        return compile_first(pattern.pattern, demand), pattern.offset, pattern.limit
     return compiler.compile(pattern, demand), 0, None

@@ -197,6 +197,10 @@ class Session(ABC):
         counts = ", ".join(f"(SELECT COUNT(*) FROM ({self.sql(plan)}) t) AS c{i}" for i, plan in enumerate(plans))
         return [column[0].as_py() for column in self._table(f"SELECT {counts}").columns]
 
+    def has_more(self, plan: Plan, rows: int) -> bool:
+        """Whether the plan has over so many stored rows. The engine stops counting there."""
+        return self._run(f"SELECT COUNT(*) FROM (SELECT 1 FROM ({self.sql(plan)}) t LIMIT {rows + 1}) t") > rows
+
     def remembered(self, key: Hashable, compute: Callable[[], Fact]) -> Fact:
         """Compute a fact about TRIPLES once for all the sessions that read this state and saturation."""
         facts, key = self._cache.facts, (self._saturation, key)

@@ -133,8 +133,7 @@ class PostgresSession(Session):
         return super().closure(seeds, edges)
 
     def scroll(self, plan: Plan, most: int) -> Iterator[pa.Table] | None:
-        size = self._run(f"SELECT COUNT(*) FROM (SELECT 1 FROM ({self.sql(plan)}) t LIMIT {most + 1}) t")
-        return self._sorted(plan, tuple(map(SortKey, plan.columns))) if size <= most else None
+        return None if self.has_more(plan, most) else self._sorted(plan, tuple(map(SortKey, plan.columns)))
 
     def _sorted(self, plan: Plan, order: tuple[SortKey, ...]) -> Iterator[pa.Table]:
         name = next(self._names)

@@ -212,9 +212,8 @@ class FolderSession(Session):
         return rows.sort_by([(column, "ascending") for column in plan.columns or stored_columns(plan)])
 
     def scroll(self, plan: Plan, most: int) -> Iterator[pa.Table] | None:
-        limit = min(most + 1, MAX_LIMIT)
-        size = self._run(f"SELECT COUNT(*) FROM (SELECT 1 FROM ({self.sql(plan)}) t LIMIT {limit}) t")
-        return self._sorted(plan, tuple(map(SortKey, plan.columns))) if size < limit else None
+        is_large = self.has_more(plan, min(most, MAX_LIMIT - 1))
+        return None if is_large else self._sorted(plan, tuple(map(SortKey, plan.columns)))
 
     def _sorted(self, plan: Plan, order: tuple[SortKey, ...]) -> Iterator[pa.Table]:
         part = self._write(f"SELECT * FROM ({self.sql(plan)}) t {order_by(order)}")
