@@ -30,7 +30,7 @@ from subsumo.relational.plan import (
 from subsumo.relational.scalars import UNBOUND, Apply, ColumnType, type_of
 
 # Past this many rows, a statement is faster than Python.
-FEW_ROWS = 256
+FEW_ROWS = 512
 
 _Row: TypeAlias = tuple[int, ...]
 

@@ -131,7 +131,8 @@ class _Grouping:
 
     def _count(self, column: str) -> Scaled:
         is_weighted = type_of(column) == ColumnType.WIDE
-        return numbers.integer(apply("COALESCE", column, 0), 0, _MOST_WEIGHT if is_weighted else _MOST_ROWS)
+        count = apply("COALESCE", column, 0) if is_weighted else column  # The sum of no weights is NULL.
+        return numbers.integer(count, 0, _MOST_WEIGHT if is_weighted else _MOST_ROWS)
 
     def _total(self, type_: ColumnType, operator: str, *arguments: Scalar) -> str:
         total = apply(operator, *arguments)

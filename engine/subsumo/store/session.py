@@ -16,7 +16,6 @@ import pyarrow.compute as pc
 
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Kind, Term
-from subsumo.relational.folding import FEW_ROWS
 from subsumo.relational.plan import (
     ASSERTED,
     ROUND,
@@ -44,7 +43,7 @@ from subsumo.store.cache import REMEMBERED_FACTS, REMEMBERED_IDS, Cache
 from subsumo.store.catalog import FORMAT, Catalog, format_2_tables
 from subsumo.store.dialect import Dialect
 from subsumo.store.literals import COLUMN, LITERALS, STORED_LITERALS, extent_plan, literal_rows
-from subsumo.store.sql import SqlWriter, order_by, stored_columns
+from subsumo.store.sql import SqlWriter, order_by
 from subsumo.store.staging import numbered
 from subsumo.syntax.rdf.batch import Batch
 
@@ -52,7 +51,7 @@ VOCABULARY = "<http://www.w3.org/"
 _COUNTS_AT_ONCE = 100  # engines limit a statement: DuckDB its depth, and PostgreSQL a select list to 1,664 entries
 _SORTED_ROWS = 1 << 19
 _LISTED_IDS = 50
-_AROUND_ROWS = 4 * FEW_ROWS
+_AROUND_ROWS = 1024
 _DESCRIBED_IDS = 1 << 21
 _FIRST_OWN_NUMBER = 1 << 48  # beyond any stored term
 
@@ -211,8 +210,13 @@ class Session(ABC):
 
     def fetch(self, plan: Plan, limit: int | None = None) -> pa.Table:
         """The rows, or any `limit` of them, sorted by their ids."""
-        some = self.sql(plan) if limit is None else f"SELECT * FROM ({self.sql(plan)}) t LIMIT {limit}"
-        return self._table(f"SELECT * FROM ({some}) t ORDER BY {', '.join(plan.columns) or stored_columns(plan)[0]}")
+        return self._some_in_order(plan, list(map(SortKey, plan.columns)), limit)
+
+    def _some_in_order(self, plan: Plan, order: Sequence[SortKey], limit: int | None) -> pa.Table:
+        return self._table(f"SELECT * FROM ({self._some(plan, limit)}) t {order_by(order)}")
+
+    def _some(self, plan: Plan, limit: int | None) -> str:
+        return self.sql(plan) if limit is None else f"SELECT * FROM ({self.sql(plan)}) t LIMIT {limit}"
 
     def scroll(self, plan: Plan, most: int) -> Iterator[pa.Table] | None:
         """Stream the rows in the order of their ids. Return None if there are over `most`, or there is no cursor."""
@@ -223,8 +227,7 @@ class Session(ABC):
         if limit is not None and limit <= _SORTED_ROWS:
             yield self._table(f"SELECT * FROM ({self.sql(plan)}) t {order_by(order)} LIMIT {limit}")
             return
-        some = f"SELECT * FROM ({self.sql(plan)}) t LIMIT {_SORTED_ROWS + 1}"
-        rows = self._table(f"SELECT * FROM ({some}) t {order_by(order)}")
+        rows = self._some_in_order(plan, order, _SORTED_ROWS + 1)
         yield from [rows] if len(rows) <= _SORTED_ROWS else self._sorted(plan, tuple(order))
 
     def _sorted(self, plan: Plan, order: tuple[SortKey, ...]) -> Iterator[pa.Table]:

@@ -43,6 +43,10 @@ class Database:
             }
         )
         self.close = weakref.finalize(self, _close, self._connection, spill)
+        with self._connection.cursor() as cursor:  # DuckDB draws its own bar if Python is interactive.
+            self.shows_progress = cursor.execute("SELECT current_setting('enable_progress_bar')").fetchall() != [
+                (False,)
+            ]
         self._threads: list[int] = []  # one for each open cursor
         self._was_busy_at_fork = False
         self._child_spill: Path | None = None  # until DuckDB has been told of it

@@ -14,7 +14,7 @@ from subsumo.model.errors import LimitError
 from subsumo.model.failures import engine_failure
 from subsumo.model.terms import Term
 from subsumo.monitor import Outcome, interruptibly, progress
-from subsumo.relational.plan import ASSERTED, TRIPLES, UNBOUND, Extent, Plan, Table
+from subsumo.relational.plan import ASSERTED, TRIPLES, UNBOUND, Extent, Plan, SortKey, Table
 from subsumo.store.base import closed
 from subsumo.store.cache import REMEMBERED_IDS, Cache
 from subsumo.store.catalog import Catalog, format_2_tables
@@ -23,6 +23,7 @@ from subsumo.store.duckdb import extents, index
 from subsumo.store.duckdb.engine import Database, disk_error
 from subsumo.store.literals import LITERALS
 from subsumo.store.session import VOCABULARY, Session
+from subsumo.store.sql import order_by
 from subsumo.store.staging import staged
 from subsumo.syntax.rdf.batch import Batch
 
@@ -46,6 +47,7 @@ TABLES = f"""CREATE TABLE terms (id BIGINT, term VARCHAR); CREATE TABLE asserted
 {format_2_tables(DIALECT)}"""
 _PORTION_ROWS = 2_000_000
 _HAS_VOCABULARY = ""  # a key that is no term
+_SORTED_IN_ARROW = 10_000
 _INDEXED_TERMS = 512  # One scan finds more at once sooner.
 
 
@@ -70,7 +72,7 @@ class EmbeddedSession(Session):
         super().__init__(catalog, cache)
         self._database = database
         self._cursor = cursor
-        self._is_set_up = False
+        self._is_set_up = not database.shows_progress
         self._scanned_for: set[str] = set()
         self._written |= {name: f"new_{name}" for name in ("terms", "literals") if is_on_views}
 
@@ -117,6 +119,15 @@ class EmbeddedSession(Session):
             raise engine_failure("DuckDB", error) from error
         finally:
             loan.table = None
+
+    def _some_in_order(self, plan: Plan, order: Sequence[SortKey], limit: int | None) -> pa.Table:
+        """DuckDB takes longer to set up a sort than Arrow takes to sort a few thousand rows."""
+        rows = self._table(self._some(plan, limit))
+        if len(rows) < 2 or not order:
+            return rows
+        if len(rows) > _SORTED_IN_ARROW or any(rows[key.column].null_count for key in order):
+            return self._table(f"SELECT * FROM given {order_by(order)}", rows)
+        return rows.sort_by([(column, "descending" if descending else "ascending") for column, descending in order])
 
     def _all_literals(self) -> Plan:
         """Even a reader can write to the memory that this process's sessions share."""

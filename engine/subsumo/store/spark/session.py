@@ -208,7 +208,7 @@ class FolderSession(Session):
 
     def fetch(self, plan: Plan, limit: int | None = None) -> pa.Table:
         # Spark would run the plan twice to sort it.
-        rows = self._table(self.sql(plan) if limit is None else f"SELECT * FROM ({self.sql(plan)}) t LIMIT {limit}")
+        rows = self._table(self._some(plan, limit))
         return rows.sort_by([(column, "ascending") for column in plan.columns or stored_columns(plan)])
 
     def scroll(self, plan: Plan, most: int) -> Iterator[pa.Table] | None:
