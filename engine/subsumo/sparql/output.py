@@ -52,5 +52,5 @@ def batches(
     for size, columns in decoded(tables, decode, plan.weighted, end):
         checkpoint()
         if offset < size:
-            yield ColumnarRows([column[offset:] for column in columns]) if columns else [()] * (size - offset)
+            yield ColumnarRows([column.slice(offset) for column in columns]) if columns else [()] * (size - offset)
         offset = max(0, offset - size)

@@ -43,7 +43,7 @@ def decoded(
         terms = decode(table)
         for rows in _repeated(table[WEIGHT].to_pylist()) if weighted else _consecutive(len(table)):
             rows = rows[: int(min(wanted, len(rows)))]
-            yield len(rows), [column.take(rows) for column in terms]
+            yield len(rows), [column.take(rows) if weighted else column.slice(rows[0], len(rows)) for column in terms]
             wanted -= len(rows)
             if not wanted:
                 return
@@ -154,10 +154,10 @@ def _blocks(plan: Plan) -> bool:
     return _blocks(plan.input) if isinstance(plan, Project) else isinstance(plan, Distinct | Count)
 
 
-def _consecutive(total: int) -> Iterator[pa.Array]:
+def _consecutive(total: int) -> Iterator[range]:
     start, size = 0, _FIRST_BATCH_ROWS
     while start < total:
-        yield pa.arange(start, min(start + size, total))
+        yield range(start, min(start + size, total))
         start, size = start + size, _BATCH_ROWS
 
 

@@ -86,15 +86,16 @@ class TriplesByEnd:
         self._ends = self._columns["spo".index(end)]
 
     def around(self, ids: Collection[int], property_: int | None, most: int) -> list[tuple[int, ...]] | None:
-        found: list[tuple[int, ...]] = []
-        subjects, properties, objects = self._columns
+        places: list[int] = []
+        ends, (subjects, properties, objects) = self._ends, self._columns
         for id_ in ids:
-            low = bisect_left(self._ends, id_)
-            high = bisect_right(self._ends, id_, low)
-            if property_ is not None:
-                low = bisect_left(properties, property_, low, high)
-                high = bisect_right(properties, property_, low, high)
-            if len(found) + high - low > most:
+            high = low = bisect_left(ends, id_)
+            if low < len(ends) and ends[low] == id_:
+                high = bisect_right(ends, id_, low)
+                if property_ is not None:
+                    low = bisect_left(properties, property_, low, high)
+                    high = bisect_right(properties, property_, low, high)
+            if len(places) + high - low > most:
                 return None
-            found += [(subjects[place], properties[place], objects[place]) for place in range(low, high)]
-        return found
+            places += range(low, high)
+        return [(subjects[place], properties[place], objects[place]) for place in places]
