@@ -49,7 +49,7 @@ from subsumo.syntax.rdf.batch import Batch
 
 VOCABULARY = "<http://www.w3.org/"
 _COUNTS_AT_ONCE = 100  # engines limit a statement: DuckDB its depth, and PostgreSQL a select list to 1,664 entries
-_SORTED_ROWS = 1 << 19
+_SORTED_ROWS = 1 << 17  # Their keys may be long texts, so these are fewer than in a range of ids.
 _LISTED_IDS = 50
 _AROUND_ROWS = 1024
 _DESCRIBED_IDS = 1 << 21
@@ -228,7 +228,11 @@ class Session(ABC):
             yield self._table(f"SELECT * FROM ({self.sql(plan)}) t {order_by(order)} LIMIT {limit}")
             return
         rows = self._some_in_order(plan, order, _SORTED_ROWS + 1)
-        yield from [rows] if len(rows) <= _SORTED_ROWS else self._sorted(plan, tuple(order))
+        if len(rows) <= _SORTED_ROWS:
+            yield rows
+        else:
+            del rows
+            yield from self._sorted(plan, tuple(order))
 
     def _sorted(self, plan: Plan, order: tuple[SortKey, ...]) -> Iterator[pa.Table]:
         """A table can spill to disk, and other statements can run while it is read."""
