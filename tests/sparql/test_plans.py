@@ -4,8 +4,8 @@ import pytest
 import rdflib
 
 import subsumo
+from subsumo.expressions.interpreter import Interpreter
 from subsumo.model.values import integer_term
-from subsumo.sparql.expressions import Interpreter
 from subsumo.store import session
 from subsumo.store.duckdb.session import EmbeddedSession
 from tests.support import EX, MUSEUM, cli, ex, graph, naive_sparql, quiet, spelled, turtle

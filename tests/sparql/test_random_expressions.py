@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 import subsumo
 from subsumo.api.boundary import inner
+from subsumo.computing.lowering.calls import SIMPLY_CASED
+from subsumo.computing.lowering.regexes import in_re2
+from subsumo.computing.values import Unsupported
 from subsumo.model.values import order_key
-from subsumo.sparql.lowering.calls import SIMPLY_CASED
-from subsumo.sparql.lowering.regexes import in_re2
-from subsumo.sparql.values import Unsupported
 from subsumo.syntax.sparql.regexes import compile_regex
 from tests.support import graph, naive_sparql, quiet
 from tests.support.expressions import Case

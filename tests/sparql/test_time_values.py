@@ -12,9 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import subsumo
+from subsumo.expressions.operators import arithmetic
 from subsumo.model.terms import literal, plain_text
 from subsumo.model.vocabulary import XSD
-from subsumo.sparql.operators import arithmetic
 from tests.support import PREFIXES, cli, spelled, turtle
 
 

@@ -8,12 +8,12 @@ import decimal
 import math
 from functools import reduce
 
+from subsumo.expressions.functions import FUNCTIONS
+from subsumo.expressions.operators import ExpressionError, arithmetic, boolean, truth_of
 from subsumo.model import algebra as a
 from subsumo.model.temporal import Duration
 from subsumo.model.terms import is_blank, is_constant, is_variable, literal, plain_text
 from subsumo.model.values import DECIMAL, Number, integer_term, number_term, order_key, promote, value_of
-from subsumo.sparql.functions import FUNCTIONS
-from subsumo.sparql.operators import ExpressionError, arithmetic, boolean, truth_of
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.sparql.parser import parse_query
 from tests.support import EX, naive

@@ -9,6 +9,11 @@ from typing import TypeAlias
 
 import pyarrow as pa
 
+from subsumo.computing.dictionary import QueryDictionary
+from subsumo.computing.profiles import Profiles
+from subsumo.computing.solutions import Domain, Ids, Solutions
+from subsumo.computing.values import Quotient, Real, Scaled, columns_of, spelled, within
+from subsumo.expressions.interpreter import Interpreter
 from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint
 from subsumo.relational import folding
@@ -31,11 +36,6 @@ from subsumo.relational.plan import (
     total_order,
 )
 from subsumo.relational.scalars import apply, is_bound, parts
-from subsumo.sparql.dictionary import QueryDictionary
-from subsumo.sparql.expressions import Interpreter
-from subsumo.sparql.profiles import Profiles
-from subsumo.sparql.solutions import Domain, Ids, Solutions
-from subsumo.sparql.values import Quotient, Real, Scaled, columns_of, spelled, within
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_ids
 

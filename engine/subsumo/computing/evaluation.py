@@ -8,6 +8,14 @@ from typing import NamedTuple, TypeVar
 
 import pyarrow as pa
 
+from subsumo.computing.context import Context
+from subsumo.computing.filters import conjunction, substituted
+from subsumo.computing.lowering import numbers
+from subsumo.computing.lowering.calls import NO_QUANTITY, Lowering, options_of
+from subsumo.computing.lowering.operands import Choice
+from subsumo.computing.solutions import Domain, Ids, Solutions
+from subsumo.computing.values import Quotient, TooLarge, Unsupported, Value, in_columns
+from subsumo.expressions.interpreter import ROW, Solution, is_volatile
 from subsumo.model.algebra import Call, Expression, mentioned
 from subsumo.model.terms import Term, is_constant
 from subsumo.model.values import value_of
@@ -35,14 +43,6 @@ from subsumo.relational.scalars import (
     negation,
     parts,
 )
-from subsumo.sparql.context import Context
-from subsumo.sparql.expressions import ROW, Solution, is_volatile
-from subsumo.sparql.filters import conjunction, substituted
-from subsumo.sparql.lowering import numbers
-from subsumo.sparql.lowering.calls import NO_QUANTITY, Lowering, options_of
-from subsumo.sparql.lowering.operands import Choice
-from subsumo.sparql.solutions import Domain, Ids, Solutions
-from subsumo.sparql.values import Quotient, TooLarge, Unsupported, Value, in_columns
 from subsumo.store.streaming import decoded
 
 Result = TypeVar("Result")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from subsumo.expressions.interpreter import is_volatile
 from subsumo.model.algebra import (
     Call,
     Exists,
@@ -19,7 +20,6 @@ from subsumo.model.algebra import (
     operands,
 )
 from subsumo.model.terms import Term, is_constant, is_literal, is_variable
-from subsumo.sparql.expressions import is_volatile
 
 
 def conjuncts(condition: Expression) -> list[Expression]:

@@ -8,6 +8,26 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any, TypeAlias
 
+from subsumo.computing.context import Context
+from subsumo.computing.evaluation import extended, with_number
+from subsumo.computing.lowering import numbers
+from subsumo.computing.lowering.operands import text
+from subsumo.computing.ordering import with_sort_columns
+from subsumo.computing.solutions import Domain, Ids, Solutions
+from subsumo.computing.values import (
+    NARROW,
+    Quotient,
+    Real,
+    Scaled,
+    String,
+    Unsupported,
+    Value,
+    columns_of,
+    in_columns,
+    is_defined,
+)
+from subsumo.expressions.aggregates import aggregate
+from subsumo.expressions.interpreter import is_volatile
 from subsumo.model import algebra
 from subsumo.model.algebra import Call
 from subsumo.model.terms import Term
@@ -28,26 +48,6 @@ from subsumo.relational.plan import (
 )
 from subsumo.relational.scalars import TRUE as ALWAYS
 from subsumo.relational.scalars import ColumnType, Scalar, apply, choice, is_bound, type_of
-from subsumo.sparql.aggregates import aggregate
-from subsumo.sparql.computing import extended, with_number
-from subsumo.sparql.context import Context
-from subsumo.sparql.expressions import is_volatile
-from subsumo.sparql.lowering import numbers
-from subsumo.sparql.lowering.operands import text
-from subsumo.sparql.ordering import with_sort_columns
-from subsumo.sparql.solutions import Domain, Ids, Solutions
-from subsumo.sparql.values import (
-    NARROW,
-    Quotient,
-    Real,
-    Scaled,
-    String,
-    Unsupported,
-    Value,
-    columns_of,
-    in_columns,
-    is_defined,
-)
 
 _Functions: TypeAlias = Mapping[Term, algebra.Aggregate]
 

@@ -6,20 +6,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from subsumo.computing.context import Context
+from subsumo.computing.evaluation import extended, has_exceptions
+from subsumo.computing.lowering import numbers
+from subsumo.computing.lowering.calls import Lowering
+from subsumo.computing.lowering.operands import ALL, EXACT, NUMBERS, REALS, RESOURCES, STRINGS, Types
+from subsumo.computing.solutions import Ids, Solutions
+from subsumo.computing.values import NO_LANGUAGE, Quotient, Real, Scaled, String, Unsupported
+from subsumo.expressions.interpreter import is_volatile
 from subsumo.model.algebra import Expression
 from subsumo.model.terms import Term
 from subsumo.model.values import order_key
 from subsumo.relational import folding
 from subsumo.relational.plan import LeftJoin, SortKey, extend, project, total_order
 from subsumo.relational.scalars import ColumnType, Scalar, Text, apply, choice
-from subsumo.sparql.computing import extended, has_exceptions
-from subsumo.sparql.context import Context
-from subsumo.sparql.expressions import is_volatile
-from subsumo.sparql.lowering import numbers
-from subsumo.sparql.lowering.calls import Lowering
-from subsumo.sparql.lowering.operands import ALL, EXACT, NUMBERS, REALS, RESOURCES, STRINGS, Types
-from subsumo.sparql.solutions import Ids, Solutions
-from subsumo.sparql.values import NO_LANGUAGE, Quotient, Real, Scaled, String, Unsupported
 from subsumo.store.literals import TermType
 
 _TIES = 64

@@ -5,11 +5,11 @@ from __future__ import annotations
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
+from subsumo.computing.dictionary import QueryDictionary
+from subsumo.computing.solutions import Domain
 from subsumo.model.terms import Kind, Term, is_blank, is_iri
 from subsumo.relational.plan import Aggregate, Distinct, Join, LeftJoin, Plan, extend, select
 from subsumo.relational.scalars import Scalar, Text, apply, choice
-from subsumo.sparql.dictionary import QueryDictionary
-from subsumo.sparql.solutions import Domain
 from subsumo.store.literals import COLUMN, SPELLING, SPELLINGS, TermType, describe
 from subsumo.store.session import Session
 

@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from subsumo.computing.values import Value, columns_of
 from subsumo.model.algebra import GraphPattern, always_bound
 from subsumo.model.terms import Term
 from subsumo.relational.folding import fold
 from subsumo.relational.plan import Distinct, Plan, Project, Slice, SortKey, Values, project
-from subsumo.sparql.values import Value, columns_of
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from subsumo.expressions.operators import boolean, calculate
 from subsumo.model.algebra import Expression
 from subsumo.model.temporal import Duration, temporal_term
 from subsumo.model.terms import Term, iri, literal
@@ -17,7 +18,6 @@ from subsumo.model.values import DOUBLE, FLOAT, INTEGER, Number, number_term
 from subsumo.model.vocabulary import XSD
 from subsumo.monitor import checkpoint
 from subsumo.relational.scalars import Apply, Columns, ColumnType, Scalar, Text, all_of, apply, choice
-from subsumo.sparql.operators import boolean, calculate
 from subsumo.store.literals import TermType
 
 NARROW = 2**62  # Integers below this are computed in 64 bits.

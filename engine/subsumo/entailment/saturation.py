@@ -10,16 +10,20 @@ from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
 from subsumo.logic.slices import needed_for
 from subsumo.logic.syntax_tree import Symbol
 from subsumo.model.errors import notify
+from subsumo.model.reasoning import Engine
 from subsumo.monitor import progress
 from subsumo.relational.plan import ROUND, TRIPLES, Compare, Plan, project
 from subsumo.store.session import Session
 
 
-def saturate(session: Session, rules: RuleSet) -> None:
+def saturate(session: Session, rules: RuleSet, engine: Engine = Engine.AUTO) -> None:
     """Add all that the rules derive. They run as plans in the store if they are stratified Datalog, else on clingo."""
     if not rules.statements:
         return
     with progress("Reasoning"):
+        if engine == Engine.CLINGO:
+            saturate_on_clingo(session, rules)
+            return
         try:
             saturate_in_store(session, rules, stratify(rules))
             if dumps.is_dumping():  # what clingo would have been given for the same result

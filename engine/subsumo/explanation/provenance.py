@@ -11,6 +11,9 @@ from dataclasses import replace
 from itertools import chain, count
 from typing import NamedTuple
 
+from subsumo.computing.context import Context
+from subsumo.computing.solutions import Demand
+from subsumo.expressions.interpreter import is_volatile
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, STEP_END, STEP_START, GraphPattern, ParsedQuery, Repetition, in_scope
 from subsumo.model.errors import InputError
@@ -19,12 +22,9 @@ from subsumo.model.terms import Term, Triple, is_constant, is_variable, literal,
 from subsumo.model.vocabulary import RDF
 from subsumo.ql.canonical_model import CanonicalModel, Successor
 from subsumo.sparql.compiler import Compiler
-from subsumo.sparql.context import Context
 from subsumo.sparql.existentials import with_existentials
-from subsumo.sparql.expressions import is_volatile
 from subsumo.sparql.output import batches
 from subsumo.sparql.shapes import allows_no_step
-from subsumo.sparql.solutions import Demand
 from subsumo.store.session import Session
 
 Binding = Mapping[Term, Term]

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial, reduce
 
+from subsumo.expressions.operators import ExpressionError, arithmetic, calculate, number_of
 from subsumo.model.algebra import Aggregate
 from subsumo.model.temporal import Duration
 from subsumo.model.terms import Term, is_blank, literal, plain_text
 from subsumo.model.values import DECIMAL, INTEGER, Number, integer_term, number_term, order_key, promote, value_of
-from subsumo.sparql.operators import ExpressionError, arithmetic, calculate, number_of
 
 
 def aggregate(function: Aggregate, values: Sequence[tuple[Term | None, int]]) -> Term | None:

@@ -6,6 +6,7 @@ import math
 from decimal import Decimal
 from fractions import Fraction
 
+from subsumo.expressions.operators import ExpressionError, Mismatch, boolean, is_plain
 from subsumo.model.temporal import DURATION_TYPES, MOMENT_TYPES, Duration, Moment, convert, temporal_term
 from subsumo.model.terms import XSD_STRING, Term, is_blank, literal, plain_text
 from subsumo.model.values import (
@@ -19,7 +20,6 @@ from subsumo.model.values import (
     value_of,
 )
 from subsumo.model.vocabulary import XSD
-from subsumo.sparql.operators import ExpressionError, Mismatch, boolean, is_plain
 
 
 def cast(datatype: Term, term: Term) -> Term:

@@ -13,6 +13,17 @@ from functools import lru_cache, partial
 from typing import Any
 from urllib.parse import quote
 
+from subsumo.expressions.casts import cast
+from subsumo.expressions.operators import (
+    ExpressionError,
+    arithmetic,
+    boolean,
+    comparable,
+    equal,
+    is_plain,
+    number_of,
+    truth_of,
+)
 from subsumo.model.temporal import Duration, Moment, as_decimal, temporal_term
 from subsumo.model.terms import (
     LANG_STRING,
@@ -29,17 +40,6 @@ from subsumo.model.terms import (
 from subsumo.model.values import DECIMAL, INTEGER, Number, integer_term, number_term, value_of
 from subsumo.model.vocabulary import XSD
 from subsumo.monitor import out_of_time, time_left
-from subsumo.sparql.casts import cast
-from subsumo.sparql.operators import (
-    ExpressionError,
-    arithmetic,
-    boolean,
-    comparable,
-    equal,
-    is_plain,
-    number_of,
-    truth_of,
-)
 from subsumo.syntax.sparql.expressions import CASTS
 from subsumo.syntax.sparql.regexes import compile_regex
 

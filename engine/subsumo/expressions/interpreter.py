@@ -9,13 +9,13 @@ from datetime import UTC, datetime
 from functools import partial
 from typing import TypeAlias
 
+from subsumo.expressions.functions import FUNCTIONS, plain_of
+from subsumo.expressions.operators import COMPARE, ExpressionError, Mismatch, boolean, differ_in_kind, equal, truth_of
 from subsumo.model.algebra import Call, Exists, Expression
 from subsumo.model.errors import notify
 from subsumo.model.terms import Term, iri, is_constant, is_iri, literal
 from subsumo.model.values import DOUBLE, Number, number_term
 from subsumo.model.vocabulary import USUAL_PREFIXES, XSD
-from subsumo.sparql.functions import FUNCTIONS, plain_of
-from subsumo.sparql.operators import COMPARE, ExpressionError, Mismatch, boolean, differ_in_kind, equal, truth_of
 from subsumo.syntax.prefixes import Shortener
 from subsumo.syntax.sparql.tokens import resolve_iri
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import StrEnum
 
 from subsumo.model.errors import InputError
 
@@ -43,6 +44,21 @@ REASONINGS = {
 # Those among which `auto` chooses, and the one that derives nothing.
 NO_REASONING, RDFS_REASONING, QL = REASONINGS["none"], REASONINGS["rdfs"], REASONINGS["ql"]
 OPEN_SWLF, CLOSED_SWLF = REASONINGS["swlf"], REASONINGS["swlf-closed"]
+
+
+class Engine(StrEnum):
+    """What runs rule files. `AUTO` chooses by the size of the data and the shape of the rules."""
+
+    AUTO = "auto"
+    CLINGO = "clingo"
+    STORE = "store"
+
+
+def engine_named(name: str) -> Engine:
+    try:
+        return Engine(str(name).lower())
+    except ValueError:
+        raise InputError(f"the engine {name!r} is unknown", hint=f"use one of {', '.join(Engine)}") from None
 
 
 def is_auto(name: str) -> bool:

@@ -12,10 +12,10 @@ from typing import TypeAlias
 
 import pyarrow as pa
 
+from subsumo.expressions.functions import holds
 from subsumo.model.graphs import reachable
 from subsumo.model.terms import Term
 from subsumo.relational.plan import UNBOUND
-from subsumo.sparql.functions import holds
 
 DUMMY = UNBOUND  # ⊥, the image of an omitted vertex
 FALSE, TRUE = 0, 1

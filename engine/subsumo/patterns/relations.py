@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from subsumo.computing.context import Context
+from subsumo.computing.evaluation import filtered
+from subsumo.computing.solutions import Domain, Ids, Solutions
 from subsumo.model.algebra import Call
 from subsumo.model.pattern import (
     ANY,
@@ -43,10 +46,7 @@ from subsumo.relational.plan import (
     select,
     well_formed,
 )
-from subsumo.sparql.computing import filtered
 from subsumo.sparql.conjunctions import objects_of
-from subsumo.sparql.context import Context
-from subsumo.sparql.solutions import Domain, Ids, Solutions
 from subsumo.store.session import Session
 
 _GRAPH = well_formed(TRIPLES)

@@ -1,6 +1,6 @@
 """The expressions of plans. They mean what they do in SQL, with NULL for an error or a missing value.
 
-store/dialect.py lists the operators. SPARQL's own meanings are built from them in sparql/lowering/.
+store/dialect.py lists the operators. SPARQL's own meanings are built from them in computing/lowering/.
 """
 
 from __future__ import annotations

@@ -9,6 +9,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from subsumo.computing.context import Context
+from subsumo.computing.evaluation import extended, filtered
+from subsumo.computing.filters import (
+    conjunction,
+    conjuncts,
+    decided_by,
+    on_one_variable,
+    pinned_terms,
+    sink,
+    substituted,
+)
+from subsumo.computing.grouping import grouped
+from subsumo.computing.ordering import ordered
+from subsumo.computing.solutions import Demand, Ids, Solutions
+from subsumo.expressions.interpreter import ROW, is_volatile
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, Call, Exists, Expression, GraphPattern, in_scope, mentioned, operands
 from subsumo.model.tbox import TBox
@@ -18,26 +33,11 @@ from subsumo.monitor import checkpoint
 from subsumo.relational.plan import UNBOUND, Distinct, LeftJoin, Plan, SemiJoin, Slice, extend, select, total_order
 from subsumo.relational.scalars import any_of, apply, choice, is_bound
 from subsumo.sparql import joining
-from subsumo.sparql.computing import extended, filtered
 from subsumo.sparql.conjunctions import Conjunctions
-from subsumo.sparql.context import Context
 from subsumo.sparql.correlation import Outer, correlate, only_lists
 from subsumo.sparql.early_stop import first_solutions
-from subsumo.sparql.expressions import ROW, is_volatile
-from subsumo.sparql.filters import (
-    conjunction,
-    conjuncts,
-    decided_by,
-    on_one_variable,
-    pinned_terms,
-    sink,
-    substituted,
-)
-from subsumo.sparql.grouping import grouped
-from subsumo.sparql.ordering import ordered
 from subsumo.sparql.paths import repetition
 from subsumo.sparql.shapes import is_positive, join_order, shared_variables
-from subsumo.sparql.solutions import Demand, Ids, Solutions
 
 
 class Compiler:

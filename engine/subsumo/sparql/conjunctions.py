@@ -6,6 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
+from subsumo.computing.context import Context
+from subsumo.computing.evaluation import filtered
+from subsumo.computing.solutions import Demand, Domain, Ids, Solutions
 from subsumo.model.algebra import BGP, Expression, GraphPattern
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Kind, Term, Triple, is_constant, is_iri, is_literal, unknowns
@@ -27,12 +30,9 @@ from subsumo.relational.plan import (
     scan,
     select,
 )
-from subsumo.sparql.computing import filtered
-from subsumo.sparql.context import Context
 from subsumo.sparql.lean import lean
 from subsumo.sparql.look_ups import look_up
 from subsumo.sparql.shapes import shared_variables
-from subsumo.sparql.solutions import Demand, Domain, Ids, Solutions
 from subsumo.store.degrees import bounded_join
 from subsumo.store.joins import conjoin
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
+from subsumo.computing.solutions import Solutions
 from subsumo.model.algebra import (
     Call,
     Distinct,
@@ -29,7 +30,6 @@ from subsumo.model.algebra import (
 )
 from subsumo.model.terms import Term, is_constant
 from subsumo.sparql.shapes import allows_no_step, joins_plainly, shared_variables
-from subsumo.sparql.solutions import Solutions
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeAlias
 
+from subsumo.computing.context import Context
+from subsumo.computing.filters import conjunction, conjuncts, on_one_variable, pinned_terms, sink
+from subsumo.computing.solutions import Demand, Domain, Ids, Solutions
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, GraphPattern, exposed, in_scope, walk
 from subsumo.relational.plan import WEIGHT, Count, Plan, SortKey, extend
-from subsumo.sparql.context import Context
 from subsumo.sparql.correlation import Outer
-from subsumo.sparql.filters import conjunction, conjuncts, on_one_variable, pinned_terms, sink
 from subsumo.sparql.joining import union
 from subsumo.sparql.shapes import is_positive
-from subsumo.sparql.solutions import Demand, Domain, Ids, Solutions
 from subsumo.store.sql import stored_columns
 from subsumo.store.streaming import stream_ids
 

@@ -11,6 +11,7 @@ from dataclasses import replace
 from itertools import chain, permutations, product
 from math import prod
 
+from subsumo.expressions.interpreter import is_volatile
 from subsumo.model import algebra
 from subsumo.model.algebra import (
     BGP,
@@ -32,7 +33,6 @@ from subsumo.model.algebra import (
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, is_blank
 from subsumo.ql.tree_witnesses import unnamed_candidates
-from subsumo.sparql.expressions import is_volatile
 from subsumo.sparql.shapes import allows_no_step
 from subsumo.syntax.sparql.triples import join, union
 

@@ -7,13 +7,13 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from subsumo.computing.context import Context
+from subsumo.computing.evaluation import extended
+from subsumo.computing.solutions import Ids, Solutions
+from subsumo.computing.values import Value
 from subsumo.model.terms import Term
 from subsumo.relational.plan import UNBOUND, Join, LeftJoin, Plan, Project, SemiJoin, Union, extend, project, select
 from subsumo.relational.scalars import Scalar, all_of, any_of, apply, choice, is_bound, negation
-from subsumo.sparql.computing import extended
-from subsumo.sparql.context import Context
-from subsumo.sparql.solutions import Ids, Solutions
-from subsumo.sparql.values import Value
 
 _FEW_PAIRS = 1_000_000  # An engine may compare so many one by one.
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import pyarrow as pa
 
+from subsumo.computing.context import Context
+from subsumo.computing.solutions import Ids, Solutions
+from subsumo.computing.values import spelled
 from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint
 from subsumo.relational.folding import in_order
 from subsumo.relational.plan import Plan, Values, project, total_order
-from subsumo.sparql.context import Context
-from subsumo.sparql.solutions import Ids, Solutions
-from subsumo.sparql.values import spelled
 from subsumo.store.streaming import decoded, stream_ids
 from subsumo.syntax.sparql.results import ColumnarRows, Rows
 

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from subsumo.computing.context import Context
+from subsumo.computing.solutions import Demand, Domain, Ids, Solutions
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, STEP_END, STEP_START, GraphPattern, Repetition
 from subsumo.model.terms import Term, is_constant
 from subsumo.relational import folding
 from subsumo.relational.plan import PAIR, Distinct, Plan, Project, SemiJoin, Union, Values, project, scan
-from subsumo.sparql.context import Context
 from subsumo.sparql.look_ups import look_up
 from subsumo.sparql.shapes import allows_no_step
-from subsumo.sparql.solutions import Demand, Domain, Ids, Solutions
 
 _NODE = "_:.node"
 _NODES = algebra.Union((BGP(((_NODE, "_:.p", "_:.o"),)), BGP((("_:.s", "_:.p", _NODE),))))

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 
+from subsumo.computing.context import Context
+from subsumo.computing.solutions import Demand, Solutions
 from subsumo.model.algebra import BGP, ParsedQuery, Repetition, Slice, walk
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, is_blank, is_constant, is_variable, unknowns
 from subsumo.relational.plan import Distinct, Values
 from subsumo.sparql.compiler import Compiler
-from subsumo.sparql.context import Context
 from subsumo.sparql.output import batches, final_plan
 from subsumo.sparql.shapes import is_positive
-from subsumo.sparql.solutions import Demand, Solutions
 from subsumo.sparql.templates import PLACES, with_blank_nodes, without_blank_nodes
 from subsumo.sparql.wording import describe_steps
 from subsumo.store.session import Session

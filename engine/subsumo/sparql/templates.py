@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from subsumo.computing.context import Context
+from subsumo.computing.solutions import Domain, Ids, Solutions
 from subsumo.model.terms import Triple, is_blank, is_constant, is_variable, is_well_formed, substitute, unknowns
 from subsumo.relational.plan import UNBOUND, Compare, Distinct, Empty, Project, Union, select, well_formed
-from subsumo.sparql.context import Context
 from subsumo.sparql.output import batches
-from subsumo.sparql.solutions import Domain, Ids, Solutions
 from subsumo.syntax.sparql.results import Rows
 
 PLACES = ("s", "p", "o")

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from subsumo.computing.context import Context
+from subsumo.computing.solutions import Solutions
 from subsumo.model.terms import is_variable
 from subsumo.relational.plan import Plan, Table, Values
 from subsumo.relational.printing import outline, sort_keys
-from subsumo.sparql.context import Context
-from subsumo.sparql.solutions import Solutions
 
 
 def describe_steps(

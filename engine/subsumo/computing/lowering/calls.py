@@ -1,4 +1,4 @@
-"""SPARQL's operators and functions in plans. sparql/functions.py defines what each must give."""
+"""SPARQL's operators and functions in plans. expressions/functions.py defines what each must give."""
 
 from __future__ import annotations
 
@@ -6,15 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 
-from subsumo.model.algebra import Call, Expression, mentioned
-from subsumo.model.terms import Kind, is_constant, is_iri, plain_text
-from subsumo.model.vocabulary import XSD
-from subsumo.relational.scalars import FALSE, Scalar, Text, all_of, any_of, apply, choice, negation
-from subsumo.sparql.context import Context
-from subsumo.sparql.lowering import numbers
-from subsumo.sparql.lowering.comparisons import DATES, Comparisons
-from subsumo.sparql.lowering.numbers import require
-from subsumo.sparql.lowering.operands import (
+from subsumo.computing.context import Context
+from subsumo.computing.lowering import numbers
+from subsumo.computing.lowering.comparisons import DATES, Comparisons
+from subsumo.computing.lowering.numbers import require
+from subsumo.computing.lowering.operands import (
     DURATIONS,
     EXACT,
     MOMENTS,
@@ -26,10 +22,9 @@ from subsumo.sparql.lowering.operands import (
     Operand,
     text,
 )
-from subsumo.sparql.lowering.regexes import in_re2
-from subsumo.sparql.operators import is_plain
-from subsumo.sparql.solutions import Ids, Solutions
-from subsumo.sparql.values import (
+from subsumo.computing.lowering.regexes import in_re2
+from subsumo.computing.solutions import Ids, Solutions
+from subsumo.computing.values import (
     NO_LANGUAGE,
     Quotient,
     Real,
@@ -41,6 +36,11 @@ from subsumo.sparql.values import (
     is_nonzero,
     truth,
 )
+from subsumo.expressions.operators import is_plain
+from subsumo.model.algebra import Call, Expression, mentioned
+from subsumo.model.terms import Kind, is_constant, is_iri, plain_text
+from subsumo.model.vocabulary import XSD
+from subsumo.relational.scalars import FALSE, Scalar, Text, all_of, any_of, apply, choice, negation
 from subsumo.store.literals import TermType
 
 NO_QUANTITY = REGULAR - NUMBERS - MOMENTS - DURATIONS  # No arithmetic takes these.

@@ -1,14 +1,12 @@
-"""`=` and `<` in plans, as sparql/operators.py defines them."""
+"""`=` and `<` in plans, as expressions/operators.py defines them."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from subsumo.model.terms import Term, is_constant, is_iri, plain_text
-from subsumo.relational.scalars import FALSE, NULL, Scalar, all_of, any_of, apply, choice
-from subsumo.sparql.lowering import numbers
-from subsumo.sparql.lowering.numbers import require
-from subsumo.sparql.lowering.operands import (
+from subsumo.computing.lowering import numbers
+from subsumo.computing.lowering.numbers import require
+from subsumo.computing.lowering.operands import (
     ALL,
     DURATIONS,
     EXACT,
@@ -23,8 +21,10 @@ from subsumo.sparql.lowering.operands import (
     Types,
     text,
 )
-from subsumo.sparql.profiles import cohort_of
-from subsumo.sparql.values import Quotient, Real, Scaled, String, Unsupported, is_defined
+from subsumo.computing.profiles import cohort_of
+from subsumo.computing.values import Quotient, Real, Scaled, String, Unsupported, is_defined
+from subsumo.model.terms import Term, is_constant, is_iri, plain_text
+from subsumo.relational.scalars import FALSE, NULL, Scalar, all_of, any_of, apply, choice
 from subsumo.store.literals import TermType
 
 DATES = frozenset((TermType.DATE_TIME, TermType.DATE))

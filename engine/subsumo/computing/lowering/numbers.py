@@ -8,8 +8,8 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
+from subsumo.computing.values import NARROW, Quotient, Real, Scaled, TooLarge, Unsupported, is_nonzero
 from subsumo.relational.scalars import Scalar, any_of, apply, choice
-from subsumo.sparql.values import NARROW, Quotient, Real, Scaled, TooLarge, Unsupported, is_nonzero
 from subsumo.store.literals import TermType
 
 _WIDE = 10**37

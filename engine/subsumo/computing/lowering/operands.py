@@ -7,6 +7,12 @@ from collections.abc import Callable, Set
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias, TypeVar
 
+from subsumo.computing.context import Context
+from subsumo.computing.lowering import numbers
+from subsumo.computing.lowering.numbers import require
+from subsumo.computing.profiles import Cohort, cohort_of
+from subsumo.computing.solutions import Solutions
+from subsumo.computing.values import NARROW, NO_LANGUAGE, Quotient, Real, Scaled, String, Unsupported, Value, is_defined
 from subsumo.model.terms import LANG_STRING, XSD_STRING, Kind, Term, is_constant, plain_text
 from subsumo.relational.plan import Join, LeftJoin, Plan, Project
 from subsumo.relational.pushdown import with_fields
@@ -25,12 +31,6 @@ from subsumo.relational.scalars import (
     negation,
     type_of,
 )
-from subsumo.sparql.context import Context
-from subsumo.sparql.lowering import numbers
-from subsumo.sparql.lowering.numbers import require
-from subsumo.sparql.profiles import Cohort, cohort_of
-from subsumo.sparql.solutions import Solutions
-from subsumo.sparql.values import NARROW, NO_LANGUAGE, Quotient, Real, Scaled, String, Unsupported, Value, is_defined
 from subsumo.store.literals import COLUMN, SPELLING, TermType, describe
 
 Types: TypeAlias = Set[TermType]

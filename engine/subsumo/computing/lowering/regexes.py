@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from subsumo.sparql.lowering.numbers import require
+from subsumo.computing.lowering.numbers import require
 
 _PLAIN = r"[^\\.^$|()\[\]{}*+?\x00]"
 _CLASS = r"\[\^?(?:[a-z]-[a-z]|[A-Z]-[A-Z]|[0-9]-[0-9]|[^\W_]|[ _.,;/@#])+-?\]"
