@@ -6,7 +6,7 @@ import rdflib
 import subsumo
 from subsumo.expressions.interpreter import Interpreter
 from subsumo.model.values import integer_term
-from subsumo.store import session
+from subsumo.store import runner
 from subsumo.store.duckdb.session import EmbeddedSession
 from tests.support import EX, MUSEUM, cli, ex, graph, naive_sparql, quiet, spelled, turtle
 
@@ -96,7 +96,7 @@ def test_the_first_rows_are_those_of_the_whole_order_however_many_tie(key, windo
 
 
 def test_a_long_sorted_result_comes_in_parts(monkeypatch):
-    monkeypatch.setattr(session, "_SORTED_ROWS", 300)
+    monkeypatch.setattr(runner, "_SORTED_ROWS", 300)
     found = [value.value for (value,) in numbers().query("SELECT ?v { ?s :p ?v } ORDER BY DESC(?v)")]
     assert found == list(reversed(range(1000)))
 

@@ -19,10 +19,11 @@ from subsumo.store.base import closed
 from subsumo.store.cache import REMEMBERED_IDS, Cache
 from subsumo.store.catalog import Catalog, format_2_tables
 from subsumo.store.dialect import Dialect
+from subsumo.store.dictionary import VOCABULARY
 from subsumo.store.duckdb import extents, index
 from subsumo.store.duckdb.engine import Database, disk_error
 from subsumo.store.literals import LITERALS
-from subsumo.store.session import VOCABULARY, Session
+from subsumo.store.session import Session
 from subsumo.store.sql import order_by
 from subsumo.store.staging import staged
 from subsumo.syntax.rdf.batch import Batch
