@@ -80,25 +80,34 @@ class Comparison:
 
 @public
 def compare(
-    q1: QueryLike, q2: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()
+    q1: QueryLike,
+    q2: QueryLike,
+    ontology: Data = None,
+    reasoning: str = "auto",
+    rules: RuleFiles = (),
+    *,
+    engine: str = "auto",
 ) -> Comparison:
     """How the answer sets of two unions of conjunctive queries relate, on every graph that includes the ontology.
 
     Each direction is proved, or refuted by a counterexample that was run. Otherwise this raises `Undecided`.
     """
-    first, second = _verdicts(q1, q2, ontology, reasoning, rules)
+    first, second = _verdicts(q1, q2, ontology, reasoning, rules, engine)
     return Comparison(Containment(first), Containment(second), first.logic.reasoning.name)
 
 
 def _verdicts(
-    q1: QueryLike, q2: QueryLike, ontology: Data, reasoning: str, rules: RuleFiles
+    q1: QueryLike, q2: QueryLike, ontology: Data, reasoning: str, rules: RuleFiles, engine: str
 ) -> tuple[Verdict, Verdict]:
-    return compare_queries(Logic([text_of(q1), text_of(q2)], read_ontology(ontology), reasoning, rules), separates)
+    logic = Logic([text_of(q1), text_of(q2)], read_ontology(ontology), reasoning, rules, engine)
+    return compare_queries(logic, separates)
 
 
-def comparison_report(q1: QueryLike, q2: QueryLike, ontology: Data, reasoning: str, rules: RuleFiles) -> dict[str, Any]:
+def comparison_report(
+    q1: QueryLike, q2: QueryLike, ontology: Data, reasoning: str, rules: RuleFiles, engine: str
+) -> dict[str, Any]:
     """Compare, and give the result as plain data for the command line's JSON and for the web page."""
-    first, second = _verdicts(q1, q2, ontology, reasoning, rules)
+    first, second = _verdicts(q1, q2, ontology, reasoning, rules, engine)
     return {
         "relation": RELATIONS[first.holds, second.holds],
         "first_in_second": _evidence(first),

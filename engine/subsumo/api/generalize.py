@@ -21,6 +21,7 @@ from subsumo.database.generalization import (
 )
 from subsumo.logic.reasoning import RuleFiles, rule_set
 from subsumo.model.errors import NoGeneralization
+from subsumo.model.reasoning import engine_named
 from subsumo.model.terms import Term
 from subsumo.store.opening import Location
 from subsumo.syntax.rdf.formats import Format
@@ -83,27 +84,37 @@ def generalize_queries(
     rules: RuleFiles = (),
     *,
     max_size: int | None = MAX_SIZE,
+    engine: str = "auto",
 ) -> GeneralizedQuery:
     """The most specific basic graph pattern query that contains all the given ones. Raises `NoGeneralization`."""
-    return GeneralizedQuery(generalization_of_queries(queries, form, ontology, reasoning, rules, max_size))
+    return GeneralizedQuery(generalization_of_queries(queries, form, ontology, reasoning, rules, max_size, engine))
 
 
 def generalization_of_queries(
-    queries: Iterable[QueryLike], form: str, ontology: Data, reasoning: str, rules: RuleFiles, max_size: int | None
+    queries: Iterable[QueryLike],
+    form: str,
+    ontology: Data,
+    reasoning: str,
+    rules: RuleFiles,
+    max_size: int | None,
+    engine: str,
 ) -> QueryGeneralization:
     inputs = [queries] if isinstance(queries, str) or not isinstance(queries, Iterable) else list(queries)
     check_arguments(len(inputs), form)
     chosen, known = reasoning_to_generalize(reasoning), read_ontology(ontology)
     conjunctive, prefixes = basic_queries(inputs, known.prefixes, paired=True)
-    return QueryGeneralization(conjunctive, prefixes, form, known, chosen, rule_set(chosen, rules), max_size)
+    files = rule_set(chosen, rules)
+    return QueryGeneralization(conjunctive, prefixes, form, known, chosen, files, max_size, engine_named(engine))
 
 
 @public
-def saturate(query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()) -> Query:
+def saturate(
+    query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = (), *, engine: str = "auto"
+) -> Query:
     """An equivalent query that spells out what the ontology implies about its variables."""
     chosen, known = reasoning_to_generalize(reasoning), read_ontology(ontology)
     [basic], prefixes = basic_queries([query], known.prefixes)
-    body = known.background(chosen, rule_set(chosen, rules)).saturate_query(basic.body)
+    body = known.background(chosen, rule_set(chosen, rules), engine_named(engine)).saturate_query(basic.body)
     return Query(write_select(basic.head, body, prefixes))
 
 
@@ -119,6 +130,7 @@ def generalize_graphs(
     lenient: bool = ...,
     store: Location = ...,
     memory: str | int | None = ...,
+    engine: str = ...,
     output: None = ...,
 ) -> GeneralizedGraph: ...
 @overload
@@ -133,6 +145,7 @@ def generalize_graphs(
     lenient: bool = ...,
     store: Location = ...,
     memory: str | int | None = ...,
+    engine: str = ...,
     output: str | os.PathLike[str],
 ) -> None: ...
 @public
@@ -148,13 +161,14 @@ def generalize_graphs(
     store: Location = None,
     memory: str | int | None = None,
     output: str | os.PathLike[str] | None = None,
+    engine: str = "auto",
 ) -> GeneralizedGraph | None:
     """The most specific graph that each of the given ones entails. With `output` it streams to that file instead.
 
-    The work is done on the engine of `store`, whose data takes no part and stays as it is.
+    The cover is computed in `store`, whose data takes no part and stays as it is.
     """
     with generalization_of_graphs(
-        graphs, form, ontology, reasoning, rules, max_size, lenient, output is None, store, memory
+        graphs, form, ontology, reasoning, rules, max_size, lenient, output is None, store, memory, engine
     ) as result:
         if output is not None:
             syntax = graph_format(None, Path(output), Format.TURTLE)

@@ -57,6 +57,7 @@ class KnowledgeBase(ResourceComparison, Facade[DeductiveDatabase]):
 
     `store` is where the triples are kept: a file, a `postgresql://` or `spark://` URL, or a SparkSession. The
     data and the ontology join what it holds. `memory`, such as "2GB", makes the embedded engine spill to disk.
+    `engine` runs the rules: "clingo", "store", or "auto" to choose by the size of the data and the shape of the rules.
     """
 
     def __init__(
@@ -69,8 +70,9 @@ class KnowledgeBase(ResourceComparison, Facade[DeductiveDatabase]):
         *,
         lenient: bool = False,
         memory: str | int | None = None,
+        engine: str = "auto",
     ) -> None:
-        self._inner = DeductiveDatabase(reasoning, rules, store, lenient, memory)
+        self._inner = DeductiveDatabase(reasoning, rules, store, lenient, memory, engine)
         if data is None and ontology is None:
             return
         try:
@@ -204,9 +206,17 @@ class KnowledgeBase(ResourceComparison, Facade[DeductiveDatabase]):
 
 @public
 def entails(
-    a: Data, b: Data, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = (), *, lenient: bool = False
+    a: Data,
+    b: Data,
+    ontology: Data = None,
+    reasoning: str = "auto",
+    rules: RuleFiles = (),
+    *,
+    lenient: bool = False,
+    engine: str = "auto",
 ) -> bool:
     """Whether the graph `a`, with the ontology, entails the graph `b`, whose blank nodes mean "something"."""
     conclusion = Reader(lenient).triples(b)
-    with KnowledgeBase(a, ontology, reasoning_named(reasoning).on_triples().name, rules, lenient=lenient) as kb:
+    chosen = reasoning_named(reasoning).on_triples().name
+    with KnowledgeBase(a, ontology, chosen, rules, lenient=lenient, engine=engine) as kb:
         return follows(inner(kb).snapshot(), conclusion)

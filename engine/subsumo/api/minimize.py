@@ -39,27 +39,30 @@ def minimize(
     rules: RuleFiles = (),
     *,
     keep_duplicates: bool = False,
+    engine: str = "auto",
 ) -> MinimizedQuery:
     """An equivalent query, in the same language, from which no pattern can be removed."""
-    return MinimizedQuery(logic_of(query, ontology, reasoning, rules), keep_duplicates)
+    return MinimizedQuery(logic_of(query, ontology, reasoning, rules, engine), keep_duplicates)
 
 
 @public
 def minimize_all(
-    query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()
+    query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = (), *, engine: str = "auto"
 ) -> list[Query]:
     """Every minimal equivalent of a union of conjunctive queries, smallest first. Empty if it is unsatisfiable."""
-    return list(map(Query, all_minimal(logic_of(query, ontology, reasoning, rules))))
+    return list(map(Query, all_minimal(logic_of(query, ontology, reasoning, rules, engine))))
 
 
 @public
-def universal_plan(query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = ()) -> str:
+def universal_plan(
+    query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = (), *, engine: str = "auto"
+) -> str:
     """The chased query, whose parts the backchase tries: in SPARQL, or for RQL as rules over the SWLF predicates."""
-    return plan_text(logic_of(query, ontology, reasoning, rules))
+    return plan_text(logic_of(query, ontology, reasoning, rules, engine))
 
 
-def logic_of(query: QueryLike, ontology: Data, reasoning: str, rules: RuleFiles) -> Logic:
-    return Logic([text_of(query)], read_ontology(ontology), reasoning, rules)
+def logic_of(query: QueryLike, ontology: Data, reasoning: str, rules: RuleFiles, engine: str = "auto") -> Logic:
+    return Logic([text_of(query)], read_ontology(ontology), reasoning, rules, engine)
 
 
 def minimization_report(result: MinimizedQuery) -> dict[str, Any]:

@@ -43,7 +43,8 @@ def compare(
         if expect is not None and expect.lower() not in _MEANINGS:
             raise InputError(f"the relation {expect!r} is unknown", hint=f"use {', '.join(_MEANINGS)}")
         known = subsumo.Ontology(axioms.ontology, lenient=run.lenient)
-        report = comparison_report(query_argument(q1), query_argument(q2), known, axioms.reasoning, axioms.rules)
+        first, second = query_argument(q1), query_argument(q2)
+        report = comparison_report(first, second, known, axioms.reasoning, axioms.rules, axioms.engine)
         relation, chosen = report["relation"], report["reasoning"]
         announce(axioms.reasoning, chosen)
         if as_json:
@@ -101,7 +102,7 @@ def minimize(
         if all_ + plan + keep_duplicates > 1:
             raise InputError("--all, --universal-plan and --keep-duplicates exclude each other", hint="give one")
         question, known = query_argument(query), subsumo.Ontology(axioms.ontology, lenient=run.lenient)
-        logic = logic_of(question, known, axioms.reasoning, axioms.rules)
+        logic = logic_of(question, known, axioms.reasoning, axioms.rules, axioms.engine)
         announce(axioms.reasoning, logic.reasoning.name)
         report: dict[str, object]
         if plan:

@@ -95,7 +95,8 @@ def saturate(
 
                 stored = Sources(store=sources.store, memory=sources.memory).open_under("none", run.lenient)
                 known = subsumo.Ontology([known, schema_of(stored)])
-            text = str(subsumo.saturate(query_argument(query), known, sources.reasoning, sources.rules))
+            question = query_argument(query)
+            text = str(subsumo.saturate(question, known, sources.reasoning, sources.rules, engine=sources.engine))
             emit([(json.dumps({"query": text}) + "\n" if as_json else text).encode()], run.output)
             return
         from subsumo.database.export import write_saturation
@@ -116,6 +117,7 @@ def entails(
     ontology: options.Ontology = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
+    engine: options.Engine = "auto",
     format: options.TextOrJson = None,
     run: options.Run,
 ) -> None:
@@ -124,7 +126,7 @@ def entails(
         read_stdin_once(a, b, *(ontology or ()))
         as_json = choice(format, ("text", "json"), run.output) == "json"
         announce(reasoning, reasoning_named(reasoning).on_triples().name)
-        holds = subsumo.entails(a, b, ontology, reasoning, rules, lenient=run.lenient)
+        holds = subsumo.entails(a, b, ontology, reasoning, rules, lenient=run.lenient, engine=engine)
         verdict = json.dumps({"entailed": holds}) if as_json else "entailed" if holds else "not entailed"
         emit([f"{verdict}\n".encode()], run.output)
     raise typer.Exit(0 if holds else 1)

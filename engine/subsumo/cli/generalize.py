@@ -54,7 +54,7 @@ def generalize(
             if kb:  # schema triples count wherever they stand
                 known = subsumo.Ontology([known, schema_of(kb)])
             queries = map(query_argument, inputs)
-            found = generalization_of_queries(queries, form, known, chosen, sources.rules, max_size)
+            found = generalization_of_queries(queries, form, known, chosen, sources.rules, max_size, sources.engine)
             query = GeneralizedQuery(found)
             report = _query_report(str(query), found, query.precision(kb) if kb else None, trace, as_json)
             emit([report.encode()], run.output)
@@ -64,8 +64,9 @@ def generalize(
         syntax = graph_format(format, run.output, Format.TURTLE)
         if trace and syntax in (Format.RDF_XML, Format.JSON_LD):
             raise InputError("--trace writes comments, which this format lacks", hint="use turtle or ntriples")
+        store, memory = sources.store, sources.memory
         with generalization_of_graphs(
-            inputs, form, known, chosen, sources.rules, max_size, run.lenient, trace, sources.store, sources.memory
+            inputs, form, known, chosen, sources.rules, max_size, run.lenient, trace, store, memory, sources.engine
         ) as graph:
 
             def chunks() -> Iterator[bytes]:

@@ -23,6 +23,7 @@ def load(
     ] = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
+    engine: options.Engine = "auto",
     memory: options.Memory = None,
     format: options.TextOrJson = None,
     run: options.Run,
@@ -39,7 +40,7 @@ def load(
         as_json = choice(format, ("text", "json"), run.output) == "json"
         opened = open_store(store, memory, create=bool(added))
         try:
-            kb = subsumo.KnowledgeBase(None, None, reasoning, rules, opened, lenient=run.lenient)
+            kb = subsumo.KnowledgeBase(None, None, reasoning, rules, opened, lenient=run.lenient, engine=engine)
             change = inner(kb).change(added, remove)
             announce(reasoning, chosen := kb.reasoning)
             with inner(kb).snapshot().materialization().session() as session:

@@ -37,6 +37,7 @@ Rules = Annotated[
     list[Path] | None,
     Option("--rules", metavar="FILE.lp", help="A rule file to add; it replaces a shipped one of its name. Repeatable."),
 ]
+Engine = Annotated[str, Option("--engine", metavar="NAME", help="What runs the rules: auto, clingo or store.")]
 Store = Annotated[
     str | None,
     Option("--store", metavar="STORE", help="A store's file, or a postgresql:// or spark:// URL. -d and -o add to it."),

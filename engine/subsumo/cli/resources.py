@@ -16,7 +16,7 @@ from subsumo.cli.console import choice, emit, query_argument, running
 from subsumo.cli.options import format_option
 from subsumo.cli.sources import Sources
 from subsumo.model.errors import InputError, LimitError
-from subsumo.model.reasoning import NO_REASONING, reasoning_named
+from subsumo.model.reasoning import NO_REASONING, engine_named, reasoning_named
 
 if TYPE_CHECKING:
     from subsumo.api.resources import ResourceComparison, Resources
@@ -165,6 +165,7 @@ def disambiguate(
 
 def _open(sources: Sources, remote: Remote, lenient: bool) -> ResourceComparison:
     if remote.endpoint is not None:
+        engine_named(sources.engine)
         if not sources.is_empty or reasoning_named(sources.reasoning, NO_REASONING) != NO_REASONING:
             hint = "leave out -d, -o, -r, --rules and --store, or download the data"
             raise InputError("an endpoint's triples are taken as they are, with no other data or reasoning", hint=hint)

@@ -4,7 +4,7 @@ import inspect
 import json
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,6 +15,7 @@ import subsumo
 from subsumo.cli import options
 from subsumo.cli.console import choice, emit, running, say
 from subsumo.model.errors import InputError, plural
+from subsumo.model.reasoning import Engine, engine_named
 
 
 def rules(
@@ -24,6 +25,7 @@ def rules(
     added: options.Rules = None,
     show: Annotated[str | None, typer.Option("--show", metavar="NAME", help="Print a shipped file.")] = None,
     reasoning: options.Reasoning = "auto",
+    engine: options.Engine = "auto",
     format: options.TextOrJson = None,
     output: options.Output = None,
 ) -> None:
@@ -43,13 +45,15 @@ def rules(
             emit([(json.dumps({"name": path.name, "text": text}) + "\n" if as_json else text).encode()], output)
             return
         reports = subsumo.rule_files(*paths, reasoning=reasoning)
+        if engine_named(engine) == Engine.CLINGO:
+            reports = [replace(each, engine="clingo") if each.engine == "store" else each for each in reports]
         if as_json:
             lines = [json.dumps(list(map(asdict, reports)), default=str, indent=2)]
         else:
             width = max(len(report.name) for report in reports)
             heading = ("file", "statements", "runs on", "note")
             rows = [heading, *((r.name, r.statements, r.engine, r.note) for r in reports)]
-            lines = [f"{name:<{width}}  {size:>10}  {engine:<7}  {note}" for name, size, engine, note in rows]
+            lines = [f"{name:<{width}}  {size:>10}  {where:<7}  {note}" for name, size, where, note in rows]
         emit([f"{line}\n".encode() for line in lines], output)
 
 

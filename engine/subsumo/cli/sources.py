@@ -11,7 +11,7 @@ import subsumo
 from subsumo.cli import options
 from subsumo.cli.console import announce, read_stdin_once, say
 from subsumo.model.errors import InputError
-from subsumo.model.reasoning import reasoning_named
+from subsumo.model.reasoning import engine_named, reasoning_named
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Sources:
     ontology: options.Ontology = None
     reasoning: options.Reasoning = "auto"
     rules: options.Rules = None
+    engine: options.Engine = "auto"
     store: options.Store = None
     memory: options.Memory = None
 
@@ -48,8 +49,10 @@ class Sources:
         data, ontology, store, memory = self.data, self.ontology and (read or self.ontology), self.store, self.memory
         if store is not None and not (data or ontology):
             opened = open_store(store, memory, create=False)
-            return subsumo.KnowledgeBase(None, None, reasoning, self.rules, opened, lenient=lenient)
-        kb = subsumo.KnowledgeBase(data, ontology, reasoning, self.rules, store, lenient=lenient, memory=memory)
+            return subsumo.KnowledgeBase(None, None, reasoning, self.rules, opened, lenient=lenient, engine=self.engine)
+        kb = subsumo.KnowledgeBase(
+            data, ontology, reasoning, self.rules, store, lenient=lenient, memory=memory, engine=self.engine
+        )
         if store is not None:
             say("note", "the given files are in the store now; next time, --store alone is enough")
         return kb
@@ -63,8 +66,10 @@ class Axioms:
     data: Annotated[list[str] | None, Option("--data", "-d", hidden=True)] = None
     reasoning: options.Reasoning = "auto"
     rules: options.Rules = None
+    engine: options.Engine = "auto"
 
     def check(self, *queries: str) -> None:
+        engine_named(self.engine)
         if self.data:
             message = "this command reads no data: its result holds for all data"
             raise InputError(message, hint=f"give the ontology with -o, as in -o {self.data[0]}")

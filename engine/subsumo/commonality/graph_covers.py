@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from subsumo.entailment.saturation import saturate
 from subsumo.logic.rule_files import RuleSet
+from subsumo.model.reasoning import Engine
 from subsumo.model.terms import Kind, Term, Triple
 from subsumo.relational.plan import (
     ASSERTED,
@@ -32,14 +33,14 @@ from subsumo.syntax.rdf.batch import Batch
 
 
 def saturate_apart(
-    session: Session, graphs: Iterable[Iterable[Batch]], ontology: Sequence[Batch], rules: RuleSet
+    session: Session, graphs: Iterable[Iterable[Batch]], ontology: Sequence[Batch], rules: RuleSet, engine: Engine
 ) -> list[Table]:
     """Saturate each graph into a table, leaving out what follows from the ontology alone, as for queries."""
 
     def saturated(batches: Iterable[Batch]) -> Table:
         session.delete(TRIPLES, Compare(ROUND, ">", 0))
         session.load(batches)
-        saturate(session, rules)
+        saturate(session, rules, engine)
         return session.materialize(project(well_formed(TRIPLES), "spo"))
 
     background = saturated(ontology) if ontology else None

@@ -25,7 +25,16 @@ from subsumo.logic.slices import terms_read
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts
 from subsumo.model.errors import InputError, notify
-from subsumo.model.reasoning import CLOSED_SWLF, NO_REASONING, OPEN_SWLF, QL, RDFS_REASONING, is_auto, reasoning_named
+from subsumo.model.reasoning import (
+    CLOSED_SWLF,
+    NO_REASONING,
+    OPEN_SWLF,
+    QL,
+    RDFS_REASONING,
+    engine_named,
+    is_auto,
+    reasoning_named,
+)
 from subsumo.model.swlf import Disjunct, RqlQuery, SwlfSchema
 from subsumo.model.terms import Triple, split_iri
 from subsumo.model.vocabulary import RDF
@@ -40,7 +49,15 @@ class Logic:
     Under `auto`, RQL gets SWLF. SPARQL gets `ql` if the ontology has axioms for it, and otherwise `rdfs`.
     """
 
-    def __init__(self, texts: Sequence[QueryText], ontology: CachedOntology, reasoning: str, rules: RuleFiles) -> None:
+    def __init__(
+        self,
+        texts: Sequence[QueryText],
+        ontology: CachedOntology,
+        reasoning: str,
+        rules: RuleFiles,
+        engine: str = "auto",
+    ) -> None:
+        self.engine = engine_named(engine)
         self.reasoning, self.is_auto = reasoning_named(reasoning), is_auto(reasoning)
         self.ontology = ontology
         self.texts = [text.numbered(number) for number, text in enumerate(texts, 1)] if len(texts) > 1 else list(texts)
@@ -93,10 +110,10 @@ class Logic:
     @cached_property
     def _background(self) -> Background:
         if self.reasoning.is_swlf:
-            return self.ontology.closure(rule_set(RDFS_REASONING, ()))
+            return self.ontology.closure(rule_set(RDFS_REASONING, ()), self.engine)
         over_data = (file for file in self.rules.files if file.path.name not in CHASE_FILES)
         checks = clash_rules(check_rules(self._paths)).files if self.reasoning.has_unnamed else ()
-        return self.ontology.closure(RuleSet((*over_data, *checks)))
+        return self.ontology.closure(RuleSet((*over_data, *checks)), self.engine)
 
     @cached_property
     def prover(self) -> ContainmentProver:
@@ -108,12 +125,12 @@ class Logic:
             closure = tuple(read_rule_file(path) for path in self._paths if path.name == "ql-closure.lp")
             return self.ontology.derived(("prover", known, closure), lambda: QlProver(known, self._paths))
         if not self.rules.has_dependencies:
-            return self.ontology.derived(("prover", self.rules), lambda: SaturatingProver(known))
+            return self.ontology.derived(("prover", known), lambda: SaturatingProver(known))
 
         def compute() -> Theory:
             return triple_theory([*known.axioms.triples(), *known.closure.triples()], self.rules, self.shorten)
 
-        return ChasingProver(self.ontology.derived(("chase", self.rules), compute), known)
+        return ChasingProver(self.ontology.derived(("chase", self.rules, self.engine), compute), known)
 
     @cached_property
     def plain_prover(self) -> ContainmentProver:

@@ -10,7 +10,7 @@ from subsumo.entailment.background import Background
 from subsumo.logic.forward_chaining import Program
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
-from subsumo.model.reasoning import Reasoning
+from subsumo.model.reasoning import Engine, Reasoning
 from subsumo.model.terms import Triple
 from subsumo.monitor import progress
 from subsumo.syntax.prefixes import Prefixes
@@ -44,12 +44,12 @@ class CachedOntology(Parsed):
     def axioms(self) -> Axioms:
         return self.derived("axioms", lambda: axioms_in(self.triples))
 
-    def closure(self, rules: RuleSet) -> Background:
-        return self.derived(rules, lambda: Background(self.triples, Program(rules)))
+    def closure(self, rules: RuleSet, engine: Engine = Engine.AUTO) -> Background:
+        return self.derived((rules, engine), lambda: Background(self.triples, Program(rules, engine)))
 
-    def background(self, reasoning: Reasoning, rules: RuleSet) -> Background:
+    def background(self, reasoning: Reasoning, rules: RuleSet, engine: Engine = Engine.AUTO) -> Background:
         """Return the closure, with a warning of each rule and axiom that it leaves out."""
-        known = self.closure(rules)
+        known = self.closure(rules, engine)
         for obstacle in known.program.left_out:
             notify(f"{obstacle}; such a rule need not hold where terms are unknown, so it is not applied to them")
         self.axioms.warn_of_unused(reasoning, rules)

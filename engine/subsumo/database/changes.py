@@ -10,10 +10,11 @@ from typing import NamedTuple
 from subsumo.checking.unused_axioms import asserted_axioms
 from subsumo.entailment import maintenance
 from subsumo.entailment.saturation import saturate
+from subsumo.logic import dumps
 from subsumo.logic.reasoning import rule_set
 from subsumo.logic.rule_files import RuleSet, parse_rule_file, read_rule_file, shipped_path
 from subsumo.model.errors import Error, Inconsistent, notify, plural
-from subsumo.model.reasoning import NO_REASONING, QL, REASONINGS, Reasoning
+from subsumo.model.reasoning import NO_REASONING, QL, REASONINGS, Engine, Reasoning
 from subsumo.monitor import progress
 from subsumo.relational.plan import (
     ASSERTED,
@@ -49,7 +50,14 @@ class Change(NamedTuple):
 
 
 def change(
-    store: Store, added: Data, removed: Data, reasoning: Reasoning, is_auto: bool, paths: Sequence[Path], lenient: bool
+    store: Store,
+    added: Data,
+    removed: Data,
+    reasoning: Reasoning,
+    is_auto: bool,
+    paths: Sequence[Path],
+    lenient: bool,
+    engine: Engine,
 ) -> Change:
     """Remove, then add. A durable store is left with the saturations that later queries will read."""
     with store.change() as session:
@@ -57,15 +65,15 @@ def change(
         gone = 0
         if removed is not None:
             reader = Reader(lenient, Scopes(catalog.origins, anywhere=True))
-            gone = _remove(session, reader.batches(removed, follow_imports=False))
+            gone = _remove(session, reader.batches(removed, follow_imports=False), engine)
         reader = Reader(lenient, Scopes(catalog.origins))
-        new = 0 if added is None else _add(session, reader.batches(added))
+        new = 0 if added is None else _add(session, reader.batches(added), engine)
         prefixes = Prefixes(catalog.prefixes, catalog.rival_prefixes)
         prefixes.include(reader.prefixes)
         catalog.prefixes, catalog.rival_prefixes = prefixes.declared, prefixes.rivals
         catalog.origins = reader.scopes.origins
         if store.is_durable:
-            _store_saturations(session, reasoning, is_auto, paths)
+            _store_saturations(session, reasoning, is_auto, paths, engine)
     return Change(new, gone)
 
 
@@ -74,7 +82,9 @@ def sizes(session: Session) -> list[int]:
     return session.sizes([ASSERTED, well_formed(select(TRIPLES, Compare(ROUND, ">", 0)))])
 
 
-def _store_saturations(session: Session, reasoning: Reasoning, is_auto: bool, paths: Sequence[Path]) -> None:
+def _store_saturations(
+    session: Session, reasoning: Reasoning, is_auto: bool, paths: Sequence[Path], engine: Engine
+) -> None:
     wanted = [reasoning]
     if is_auto and asserted_axioms(session).has_ql_axioms:
         wanted.append(QL)
@@ -83,16 +93,16 @@ def _store_saturations(session: Session, reasoning: Reasoning, is_auto: bool, pa
     saturations.sort(key=lambda stored: stored.fingerprint in fingerprints)
     for each in wanted:
         with suppress(Inconsistent):  # the triples are kept, so that `check` can say what is wrong with them
-            store_saturation(session, each, rule_set(each, paths))
+            store_saturation(session, each, rule_set(each, paths), engine)
     _drop(session, saturations[:-_KEPT_SATURATIONS])
 
 
-def _add(session: Session, batches: Iterable[Batch]) -> int:
+def _add(session: Session, batches: Iterable[Batch], engine: Engine) -> int:
     """Return the number of new triples. Saturations that cannot follow the change are dropped."""
     encoded = session.encode(batches)
     if encoded.size == 0:
         return 0
-    if not session.catalog.saturations or _is_large(session, encoded):
+    if not session.catalog.saturations or _starts_again(session, encoded, engine):
         if added := session.assert_all(encoded):
             _drop(session, session.catalog.saturations)
         session.drop(encoded)
@@ -108,13 +118,13 @@ def _add(session: Session, batches: Iterable[Batch]) -> int:
     return session.insert(ASSERTED, new)
 
 
-def _remove(session: Session, batches: Iterable[Batch]) -> int:
+def _remove(session: Session, batches: Iterable[Batch], engine: Engine) -> int:
     """Return the number of triples that were asserted. Saturations that cannot follow the change are dropped."""
     given = session.materialize(Distinct(session.encode(batches), ASSERTED.columns))
     removed = session.materialize(SemiJoin(ASSERTED, given))
     if absent := (given.size or 0) - (removed.size or 0):
         notify(f"nothing to remove for {plural(absent, 'triple')} that the knowledge base does not assert")
-    if _is_large(session, removed):
+    if removed.size and _starts_again(session, removed, engine):
         _drop(session, session.catalog.saturations)
     maintained = _maintained(session, removing=True) if removed.size else {}
     pending = {}
@@ -130,25 +140,38 @@ def _remove(session: Session, batches: Iterable[Batch]) -> int:
     return removed.size or 0
 
 
-def store_saturation(session: Session, reasoning: Reasoning, rules: RuleSet) -> str | None:
+def store_saturation(session: Session, reasoning: Reasoning, rules: RuleSet, engine: Engine) -> str | None:
     """Return the table of the saturation, computing it unless the store has it. Without rules there is no table."""
     if not rules.statements:
         return None
     saturations = session.catalog.saturations
-    if stored := session.catalog.saturation(rules.fingerprint):
+    stored = session.catalog.saturation(rules.fingerprint)
+    if stored and not must_replay(rules, engine):
         return stored.table
+    dumps.note_saturation(rules.fingerprint)
     table = session.new_saturation()
     try:
-        saturate(session, rules)
+        saturate(session, rules, engine)
     except Inconsistent:
         session.drop_saturation(table)
         raise
+    if stored:  # Other sessions may be reading that one.
+        session.drop_saturation(table)
+        return stored.table
     added = [[file.path.name, file.text] for file in rules.files if file.path != shipped_path(file.path.name)]
     saturations.append(StoredSaturation(table, rules.fingerprint, reasoning.name, added))
     return table
 
 
-def _is_large(session: Session, change: Table) -> bool:
+def must_replay(rules: RuleSet, engine: Engine) -> bool:
+    """Whether to saturate though the store has the result, because the user asked for clingo's program."""
+    return engine == Engine.CLINGO and dumps.lacks_saturation(rules.fingerprint)
+
+
+def _starts_again(session: Session, change: Table, engine: Engine) -> bool:
+    """Whether to saturate anew. Following a change is the store's work, and pays only if the change is small."""
+    if engine == Engine.CLINGO:
+        return True
     size = change.size or 0
     return size > _SMALL_CHANGE and size > _LARGE_SHARE * session.sizes([ASSERTED])[0]
 

@@ -22,7 +22,9 @@ from subsumo.syntax.sparql.results import Rows
 
 def separates(logic: Logic, graph: Sequence[Triple], narrow: int, answer: Answer, other: Answer | None) -> bool:
     """Tell whether the graph is valid, query number `narrow` has `answer` on it, and the other query lacks `other`."""
-    with closing(DeductiveDatabase(logic.reasoning.name, logic.data_rule_paths, None, False, None)) as database:
+    with closing(
+        DeductiveDatabase(logic.reasoning.name, logic.data_rule_paths, None, False, None, logic.engine)
+    ) as database:
 
         def has(index: int, wanted: Answer) -> bool:
             with closing(_answers(logic, database, index)) as batches:

@@ -7,7 +7,7 @@ from subsumo.concurrency import Lock
 from subsumo.database.changes import Change, change
 from subsumo.database.snapshot import Snapshot, stored_prefixes
 from subsumo.logic.reasoning import RuleFiles, rule_paths, rule_set
-from subsumo.model.reasoning import Reasoning, is_auto, reasoning_named
+from subsumo.model.reasoning import Reasoning, engine_named, is_auto, reasoning_named
 from subsumo.model.terms import Term
 from subsumo.store.base import Store, closed
 from subsumo.store.opening import Location, open_store, release
@@ -20,10 +20,17 @@ class DeductiveDatabase:
     """Several threads may share one, and several databases may share a store."""
 
     def __init__(
-        self, reasoning: str, rules: RuleFiles, store: Location, lenient: bool, memory: str | int | None
+        self,
+        reasoning: str,
+        rules: RuleFiles,
+        store: Location,
+        lenient: bool,
+        memory: str | int | None,
+        engine: str = "auto",
     ) -> None:
         self.is_auto = is_auto(reasoning)
         self.named_reasoning = reasoning_named(reasoning)  # This is `rdfs` if the user said `auto`.
+        self.engine = engine_named(engine)
         self.rule_paths = rule_paths(rules)
         rule_set(self.named_reasoning, self.rule_paths)  # A faulty rule is reported before any data is loaded.
         self.lenient = lenient
@@ -52,7 +59,7 @@ class DeductiveDatabase:
         version = self.open_store().version()
         with self._lock:
             if self._snapshot is None or self._snapshot.version != version:
-                self._snapshot = Snapshot(self.store, self.named_reasoning, self.is_auto, self.rule_paths)
+                self._snapshot = Snapshot(self.store, self.named_reasoning, self.is_auto, self.rule_paths, self.engine)
             return self._snapshot
 
     def session(self) -> AbstractContextManager[Session]:
@@ -66,7 +73,9 @@ class DeductiveDatabase:
 
     def change(self, added: Data, removed: Data) -> Change:
         store = self.open_store()
-        return change(store, added, removed, self.named_reasoning, self.is_auto, self.rule_paths, self.lenient)
+        return change(
+            store, added, removed, self.named_reasoning, self.is_auto, self.rule_paths, self.lenient, self.engine
+        )
 
     def close(self, discard: bool = False) -> None:
         if self in self.store.users:

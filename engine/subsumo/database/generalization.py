@@ -19,7 +19,7 @@ from subsumo.logic.reasoning import RuleFiles, rule_set
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.conjunctive import ConjunctiveQuery, readable_labels
 from subsumo.model.errors import InputError, notify
-from subsumo.model.reasoning import Reasoning, reasoning_named
+from subsumo.model.reasoning import Engine, Reasoning, engine_named, reasoning_named
 from subsumo.model.terms import Term, Triple
 from subsumo.store.opening import Location, scratch_store
 from subsumo.syntax.rdf.batch import triples_in
@@ -41,9 +41,10 @@ class QueryGeneralization:
         reasoning: Reasoning,
         rules: RuleSet,
         max_size: int | None,
+        engine: Engine,
     ) -> None:
         def under(known: CachedOntology) -> Generalized:
-            return generalize_conjunctive(queries, known.background(reasoning, rules), form, max_size)
+            return generalize_conjunctive(queries, known.background(reasoning, rules, engine), form, max_size)
 
         self.prefixes = prefixes
         self.result = _reported(under(ontology), form)
@@ -83,18 +84,19 @@ def generalization_of_graphs(
     traced: bool,
     store: Location = None,
     memory: str | int | None = None,
+    engine: str = "auto",
 ) -> Iterator[GraphStream]:
     inputs = [graphs] if is_one_source(graphs) else list(graphs)
     check_arguments(len(inputs), form)
     chosen, known, reader = reasoning_to_generalize(reasoning), read_ontology(ontology, lenient), Reader(lenient)
-    files = rule_set(chosen, rules)
-    knowledge = known.background(chosen, files)
+    files, runner = rule_set(chosen, rules), engine_named(engine)
+    knowledge = known.background(chosen, files, runner)
     scratch = scratch_store(store, memory)
     try:
         with scratch.change() as session:
             session.new_saturation()
             schema = list(reader.batches(known))
-            tables = saturate_apart(session, map(reader.batches_again, inputs), schema, files)
+            tables = saturate_apart(session, map(reader.batches_again, inputs), schema, files, runner)
             prefixes = {**known.prefixes.declared, **reader.prefixes.declared}
             check_size(size := cover_size(session, tables if form == "cover" else tables[:2]), max_size)
             trace: dict[Term, tuple[Term, ...]] = {}

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from subsumo.checking.clashes import Impossible, check_rules, has_negative_axioms, impossible, stored_clashes
 from subsumo.concurrency import Lock
-from subsumo.database.changes import store_saturation
+from subsumo.database.changes import must_replay, store_saturation
 from subsumo.entailment.schema_triples import SATURATED, schema_triples
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
-from subsumo.model.reasoning import Reasoning
+from subsumo.model.reasoning import Engine, Reasoning
 from subsumo.model.tbox import TBox
 from subsumo.ql.closure import stored_helpers, stored_tbox
 from subsumo.store.base import Store
@@ -22,9 +22,12 @@ from subsumo.store.session import Session
 class Materialization:
     """A store's saturation. It is read from the store if it is there, and otherwise computed when first needed."""
 
-    def __init__(self, store: Store, reasoning: Reasoning, rules: RuleSet, paths: Sequence[Path]) -> None:
+    def __init__(
+        self, store: Store, reasoning: Reasoning, rules: RuleSet, paths: Sequence[Path], engine: Engine
+    ) -> None:
         self.reasoning = reasoning
         self.rules = rules
+        self.engine = engine
         self._store = store
         self._paths = paths
         self._lock = Lock()
@@ -33,7 +36,7 @@ class Materialization:
 
     def under(self, rules: RuleSet) -> Materialization:
         """Return this store's saturation under another rule set."""
-        return Materialization(self._store, self.reasoning, rules, self._paths)
+        return Materialization(self._store, self.reasoning, rules, self._paths, self.engine)
 
     @property
     def check_rules(self) -> RuleSet:
@@ -68,7 +71,8 @@ class Materialization:
             return
         while True:
             with self._store.session() as session:
-                if stored := session.catalog.saturation(self.rules.fingerprint):
+                stored = session.catalog.saturation(self.rules.fingerprint)
+                if stored and not must_replay(self.rules, self.engine):
                     session.use(stored.table)
                     yield session
                     return
@@ -79,7 +83,7 @@ class Materialization:
     def extension(self) -> Iterator[Session]:
         """Open a session whose new terms keep their ids until the store changes."""
         with self._store.extension() as session:
-            session.use(store_saturation(session, self.reasoning, self.rules))
+            session.use(store_saturation(session, self.reasoning, self.rules, self.engine))
             yield session
 
     @property

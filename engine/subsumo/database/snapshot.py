@@ -10,7 +10,7 @@ from subsumo.containment.swlf.description_base import DescriptionBase, schema_tr
 from subsumo.containment.swlf.schema import read_names
 from subsumo.database.materializations import Materialization
 from subsumo.logic.reasoning import rule_set
-from subsumo.model.reasoning import NO_REASONING, QL, Reasoning
+from subsumo.model.reasoning import NO_REASONING, QL, Engine, Reasoning
 from subsumo.model.swlf import SwlfSchema
 from subsumo.monitor import progress
 from subsumo.relational.plan import TRIPLES, project, well_formed
@@ -33,10 +33,13 @@ class Snapshot:
     snapshot whose `version` is no longer the store's.
     """
 
-    def __init__(self, store: Store, named: Reasoning, is_auto: bool, rule_paths: Sequence[Path]) -> None:
+    def __init__(
+        self, store: Store, named: Reasoning, is_auto: bool, rule_paths: Sequence[Path], engine: Engine
+    ) -> None:
         self.version = store.version()
         self.store = store
         self.rule_paths = rule_paths
+        self.engine = engine
         self._named = named
         self._is_auto = is_auto
         self._lock = Lock()
@@ -63,7 +66,9 @@ class Snapshot:
                 rules = rule_set(reasoning, self.rule_paths)
                 if not reasoning.is_swlf:
                     self.axioms.warn_of_unused(reasoning, rules)
-                self._materializations[reasoning] = Materialization(self.store, reasoning, rules, self.rule_paths)
+                self._materializations[reasoning] = Materialization(
+                    self.store, reasoning, rules, self.rule_paths, self.engine
+                )
             return self._materializations[reasoning]
 
     def session(self) -> AbstractContextManager[Session]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from subsumo.model.terms import Term
@@ -16,6 +16,7 @@ MAX_PROGRAMS = 100
 class Dump:
     path: Path
     programs: int = 0
+    saturations: set[str] = field(default_factory=set)  # the fingerprints of the rule sets whose program is saved
 
 
 _dump: ContextVar[Dump | None] = ContextVar("dump", default=None)
@@ -34,6 +35,16 @@ def dumping(path: Path) -> Iterator[Dump]:
 
 def is_dumping() -> bool:
     return _dump.get() is not None
+
+
+def lacks_saturation(fingerprint: str) -> bool:
+    """Whether programs are dumped, and none so far saturates under the rule set with that fingerprint."""
+    return (dump := _dump.get()) is not None and fingerprint not in dump.saturations
+
+
+def note_saturation(fingerprint: str) -> None:
+    if dump := _dump.get():
+        dump.saturations.add(fingerprint)
 
 
 def record(program: Iterable[str], options: Sequence[str]) -> None:

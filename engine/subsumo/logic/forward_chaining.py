@@ -18,6 +18,7 @@ from subsumo.logic.built_ins import COMPARE, rank
 from subsumo.logic.datalog import Argument, Atom, NotDatalog, Rule, is_rule_variable, read_rules
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
 from subsumo.logic.syntax_tree import Symbol, read_directive
+from subsumo.model.reasoning import Engine
 from subsumo.model.terms import Term, Triple, is_constant
 from subsumo.monitor import checkpoint
 
@@ -41,7 +42,8 @@ class _Lookup:
 class Program:
     """The monotone Datalog of a rule set, indexed by the facts that set each rule off."""
 
-    def __init__(self, rule_set: RuleSet) -> None:
+    def __init__(self, rule_set: RuleSet, engine: Engine = Engine.AUTO) -> None:
+        self.engine = engine
         self.left_out: list[str] = []
         self.rules: list[Rule] = []
         self.rule_set, self.terms = rule_set, rule_set.terms

@@ -17,23 +17,25 @@ class Tools:
     def __init__(self, kb: KnowledgeBase) -> None:
         self._kb = kb
         self._ontology = ontology_of(kb)
+        self._rules, self._engine = inner(kb).rule_paths, inner(kb).engine
 
     def compare(self, arguments: Arguments) -> Report:
         if len(queries := arguments.texts("queries")) != 2:
             raise InputError("a comparison takes two queries")
         first, second = queries
-        return comparison_report(first, second, self._ontology, self._kb.reasoning, inner(self._kb).rule_paths)
+        return comparison_report(first, second, self._ontology, self._kb.reasoning, self._rules, self._engine)
 
     def minimize(self, arguments: Arguments) -> Report:
         query = arguments.text("query")
-        return minimization_report(minimize(query, self._ontology, self._kb.reasoning, inner(self._kb).rule_paths))
+        result = minimize(query, self._ontology, self._kb.reasoning, self._rules, engine=self._engine)
+        return minimization_report(result)
 
     def generalize(self, arguments: Arguments) -> Report:
         if reasoning_named(reasoning := self._kb.reasoning).has_unnamed:
             notify(f"generalized under rdfs: under {reasoning}, a least general generalization need not exist")
             reasoning = RDFS_REASONING.name
         queries = arguments.texts("queries")
-        found = generalize_queries(queries, "minimal", self._ontology, reasoning, inner(self._kb).rule_paths)
+        found = generalize_queries(queries, "minimal", self._ontology, reasoning, self._rules, engine=self._engine)
         return {"query": str(found)}
 
     def common(self, arguments: Arguments) -> Report:
