@@ -8,6 +8,7 @@ from benchmarks.harness import Report
 
 BENCHMARKS = (
     "saturation",
+    "rules",
     "sparql",
     "generalization",
     "common",

@@ -18,17 +18,22 @@ def shipped_rules() -> str:
 
 
 def nemo(files: list[str], output: str | None) -> int:
+    """The second file may be Nemo's own rules (`.rls`), in place of an ontology and rdfs.lp. They derive `result`."""
     from nmo_python import NemoEngine, NemoOutputManager, load_string
 
-    program = re.sub(r"(?<=[( ])([A-Z]\w*)", r"?\1", shipped_rules())
+    if files[1].endswith(".rls"):
+        program = Path(files.pop()).read_text()
+    else:
+        program = re.sub(r"(?<=[( ])([A-Z]\w*)", r"?\1", shipped_rules())
     program += "".join(f'@import triple :- ntriples{{resource="{file}"}} .\n' for file in files)
-    program += "size(#count(?S, ?P, ?O)) :- triple(?S, ?P, ?O) .\n@output size .\n"
+    result = "result" if "result(" in program else "triple"
+    program += f"size(#count(?S, ?P, ?O)) :- {result}(?S, ?P, ?O) .\n@output size .\n"
     if output:
-        program += f'@export triple :- ntriples{{resource="{Path(output).name}"}} .\n'
+        program += f'@export {result} :- ntriples{{resource="{Path(output).name}"}} .\n'
     engine = NemoEngine(load_string(program))
     engine.reason()
     if output:
-        engine.write_result("triple", NemoOutputManager(str(Path(output).parent), overwrite=True))
+        engine.write_result(result, NemoOutputManager(str(Path(output).parent), overwrite=True))
     [[size]] = engine.result("size")
     return size
 

@@ -4,6 +4,7 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
+from subsumo.entailment import engines
 from subsumo.relational import folding
 from subsumo.sparql import early_stop
 from subsumo.store.duckdb import extents
@@ -40,3 +41,9 @@ def either_way(request, monkeypatch):
         monkeypatch.setattr(extents, "LEAST_TRIPLES", 0)
         monkeypatch.setattr(early_stop, "MANY_ROWS", 4)
         monkeypatch.setattr(early_stop, "_FIRST_PORTION", 1)
+
+
+@pytest.fixture
+def on_large_data(monkeypatch):
+    """`auto` gives small data to clingo. With this it chooses as it does for large data."""
+    monkeypatch.setattr(engines, "FEW_TRIPLES", -1)

@@ -18,7 +18,7 @@ HEADER = "%@prefix : <http://example.org/>\n"
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
-def test_case(case):
+def test_case(case, on_large_data):
     options = {"reasoning": "rdfs", "rules": [case / "rules.lp"]}
     with warnings.catch_warnings(record=True, action="always") as notices:
         kb = subsumo.KnowledgeBase(case / "data.ttl", **options)
@@ -50,7 +50,7 @@ def rules(draw):
 
 @quiet
 @given(st.lists(rules(), min_size=1, max_size=5), graphs(NAMES, PROPERTIES, NAMES + LITERALS, 9, 3))
-def test_random_programs_give_the_same_on_both_engines(tmp_path_factory, program, triples):
+def test_random_programs_give_the_same_on_both_engines(tmp_path_factory, on_large_data, program, triples):
     path = tmp_path_factory.mktemp("rules") / "random.lp"
     path.write_text(HEADER + "".join(program))
 
@@ -71,9 +71,14 @@ def test_random_programs_give_the_same_on_both_engines(tmp_path_factory, program
         ('triple(X, ":p", Y) :- triple(X, ":q", Y)', "syntax error"),
         ('triple(X, "no:p", Y) :- triple(X, ":q", Y).', "prefix no: is not declared"),
         ('triple(X, ":p", "plain text") :- triple(X, ":q", _).', "not an RDF term"),
-        ('triple(X, ":p", 5) :- triple(X, ":q", _).', "5 is not an RDF term"),
         ('triple(X, knows, Y) :- triple(X, ":q", Y).', "knows is not an RDF term"),
-        ('adult(X) :- triple(X, ":age", A), A > 17.', "17 is not an RDF term"),
+        ('adult(X) :- triple(X, ":age", A), A > limit.', "limit is not an RDF term"),
+        ('p(A * rate) :- triple(_, ":age", A).', "rate is not an RDF term"),
+        ('p(@concatt(A)) :- triple(_, ":age", A).', "no such function.*\n.*@concat"),
+        ('p(@strlen(A, A)) :- triple(_, ":age", A).', "takes 1 argument, not 2"),
+        ("p(@now()).", "another value each time"),
+        ("p(1 / 0).", "cannot compute 1 / 0"),
+        ("#const a = b. #const b = a. p(a).", "cyclic"),
         ('triple(X, ":p") :- triple(X, ":q", _).', "3 arguments"),
         ('iri(X) :- triple(X, ":q", _).', "built in"),
         ('#include "other.lp".', "not allowed"),
@@ -100,8 +105,11 @@ def test_a_misspelt_predicate_is_pointed_out(write):
 
 
 @quiet
-def test_rules_that_never_end_meet_the_time_limit(write):
-    kb = subsumo.KnowledgeBase(MUSEUM, rules=[write("endless.lp", "p(a). p(f(X)) :- p(X).")])
+def test_rules_that_take_too_long_meet_the_time_limit(write):
+    kb = subsumo.KnowledgeBase(
+        MUSEUM,
+        rules=[write("endless.lp", "p(1..1000). q :- p(A), p(B), p(C), p(D), not r(A, B, C, D). { r(1, 1, 1, 1) }.")],
+    )
     with pytest.raises(subsumo.LimitError, match="time limit"), subsumo.time_limit(1):
         kb.saturate()
 
@@ -134,7 +142,7 @@ def test_block_comments_nest_as_in_clingo(write):
     assert set(kb.saturate()) == set(turtle(":a :p :on ."))
 
 
-def test_double_negation_is_named(write):
+def test_double_negation_is_named(write, on_large_data):
     path = write("twice.lp", HEADER + 'triple(X, ":q", X) :- triple(X, ":p", _), not not iri(X).')
     with pytest.warns(subsumo.Notice, match="uses double negation"):
         subsumo.KnowledgeBase(turtle(":a :p :b ."), rules=path).saturate()

@@ -1,5 +1,3 @@
-from unittest.mock import patch
-
 import pyoxigraph
 import pytest
 from hypothesis import given, settings
@@ -7,29 +5,26 @@ from hypothesis import strategies as st
 from rdflib import RDF, RDFS, Literal
 
 import subsumo
-from subsumo.entailment.answer_sets import saturate_on_clingo
 from subsumo.logic.rule_files import shipped_path
 from tests.support import EX, MUSEUM, graph, naive, quiet, spelled, turtle
 from tests.support.strategies import BLANKS, LITERALS, NAMES, PROPERTIES, graphs, wild_graphs
 
 
 def on_clingo(data, **options):
-    kb = subsumo.KnowledgeBase(data, **options)
-    with patch("subsumo.database.changes.saturate", saturate_on_clingo):
-        return kb.saturate()
+    return subsumo.KnowledgeBase(data, engine="clingo", **options).saturate()
 
 
 @given(wild_graphs)
 def test_store_clingo_and_the_definition_agree(triples):
     expected = naive.saturation(triples)
-    assert set(spelled(subsumo.KnowledgeBase(graph(triples), reasoning="rdfs").saturate())) == expected
+    assert set(spelled(subsumo.KnowledgeBase(graph(triples), reasoning="rdfs", engine="store").saturate())) == expected
     assert set(spelled(on_clingo(graph(triples), reasoning="rdfs"))) == expected
 
 
 @given(wild_graphs)
 @settings(max_examples=settings().max_examples // 3)
 def test_store_and_clingo_agree_on_full_rdfs(triples):
-    in_store = subsumo.KnowledgeBase(graph(triples), reasoning="rdfs-full").saturate()
+    in_store = subsumo.KnowledgeBase(graph(triples), reasoning="rdfs-full", engine="store").saturate()
     assert set(in_store) == set(on_clingo(graph(triples), reasoning="rdfs-full"))
 
 

@@ -6,6 +6,11 @@ from tests.store.spark import spark, spark_store  # noqa: F401
 SERVERS = [pytest.param(kind, marks=pytest.mark.servers) for kind in ("postgres", "spark")]
 
 
+@pytest.fixture(autouse=True)
+def rules_run_in_the_store(on_large_data):
+    """These tests are about the store, though their data are small."""
+
+
 @pytest.fixture
 def file_store(tmp_path):
     return tmp_path / "kb.duckdb"

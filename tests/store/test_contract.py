@@ -6,6 +6,7 @@ import pytest
 from rdflib.compare import isomorphic
 
 import subsumo
+from subsumo.entailment import computed, fixpoint
 from tests.entailment.test_lubm import COUNTS
 from tests.support import EX, MUSEUM, PREFIXES, campus, graph, lubm, naive, quiet, read, spelled, turtle
 from tests.support.strategies import NAMES, PROPERTIES
@@ -34,6 +35,41 @@ def test_a_recursive_rule_with_negation(store, write):
         assert set(kb.query("SELECT ?x { ?x a :Cut }")) == {(EX.d,), (EX.e,)}
         kb.add(turtle(":e :next :a ."))
         assert not kb.query("ASK { ?x a :Cut }")
+
+
+@pytest.mark.parametrize("few", [0, computed.FEW_ARGUMENTS], ids=["in SQL", "in Python"])
+def test_rules_with_values_an_aggregate_negation_and_new_nodes(store, write, monkeypatch, few):
+    monkeypatch.setattr(computed, "FEW_ARGUMENTS", few)
+    rules = write(
+        "own.lp",
+        """%@prefix : <http://example.org/>
+        triple(L, ":cost", P * Q) :- triple(L, ":price", P), triple(L, ":amount", Q), Q > 0,
+            not triple(L, "a", ":Void").
+        triple(bill(C), ":total", T) :- triple(_, ":for", C),
+            T = #sum { X, L : triple(L, ":for", C), triple(L, ":cost", X) }.""",
+    )
+    data = turtle(""":a :for :x ; :price 2.5 ; :amount 4 . :b :for :x ; :price 7 ; :amount 3 .
+        :c :for :y ; :price 1 ; :amount 1 ; a :Void . :d :for :y ; :price "free" ; :amount 1 .""")
+    totals = "SELECT (STR(?t) AS ?text) { ?bill :total ?t FILTER(isBlank(?bill) && ?t >= 0) } ORDER BY ?t"
+    with subsumo.KnowledgeBase(data, reasoning="none", rules=rules, store=store) as kb:
+        assert [str(text) for (text,) in kb.query(totals)] == ["0", "31"]
+        kb.remove(turtle(":c a :Void ."))
+    with subsumo.KnowledgeBase(reasoning="none", rules=rules, store=store) as kb:
+        assert [str(text) for (text,) in kb.query(totals)] == ["1", "31"]
+
+
+def test_deep_recursion(store, write, monkeypatch):
+    monkeypatch.setattr(fixpoint, "DEEP_ROUNDS", 2)
+    monkeypatch.setattr(fixpoint, "TAIL_ROUNDS", 3)
+    rules = write(
+        "own.lp",
+        """%@prefix : <http://example.org/>
+        triple(Y, "a", ":Reached") :- triple(X, "a", ":Reached"), triple(X, ":next", Y).
+        triple(Y, ":depth", N + 1) :- triple(X, ":depth", N), triple(X, ":next", Y).""",
+    )
+    data = turtle(":n0 a :Reached ; :depth 0 ." + "".join(f":n{n} :next :n{n + 1} ." for n in range(6)))
+    with subsumo.KnowledgeBase(data, reasoning="none", rules=rules, store=store) as kb:
+        assert kb.query("ASK { :n6 a :Reached ; :depth 6 }")
 
 
 def test_queries_on_a_generated_department(store):

@@ -49,6 +49,9 @@ def query(text):
     return list(museum().query(text))
 
 
+COUNTER = 'n(0). n(N + 1) :- n(N). triple("<a:a>", "<a:n>", N) :- n(N).'
+
+
 def rules(text):
     return subsumo.KnowledgeBase(None, rules=[saved("a.lp", text)]).saturate()
 
@@ -208,10 +211,17 @@ CASES = {
         Case("200 operators", lambda: rules(f"p({nest('|', '1', '|')}).")),
     ],
     "Rules that the pools": [Case("100,000 rules", lambda: rules(f"p({'(1;2),' * 40}1)."))],
-    "A number written": [
-        Case("2,147,483,647", lambda: rules("p(4294967297).")),
+    "A number that": [
+        Case("2,147,483,647", lambda: rules("p(0x100000001).")),
         Case("2,147,483,647", lambda: rules("{ b; c }. a :- #sum { 2147483647, 1 : b; 2147483647, 2 : c } > 5.")),
     ],
+    "A chain of terms": [Case("3 terms", lambda: rules(COUNTER), "logic.growth.MAX_GENERATIONS")],
+    "Values so computed": [Case(" values", lambda: rules(COUNTER), "logic.growth.MAX_VALUES")],
+    "Characters in a term": [
+        Case("100,000 characters", lambda: rules(COUNTER.replace("N + 1", "@concat(@str(N), @str(N))")))
+    ],
+    "Nesting of function terms": [Case("200 deep", lambda: rules(COUNTER.replace("N + 1", "next(N)")))],
+    "Bits in a power": [Case("300,000 bits", lambda: rules("p(9 ** 999999)."))],
     "A term in Turtle": [Case("too large", lambda: read(ttl(f":a :p '{'x' * (17 << 20)}' .")))],
     "Nested triple terms": [
         Case("1,000 levels", lambda: read(ttl(":a :p " + nest("<<( :a :p ", ":b", ")>>") + "."))),

@@ -6,9 +6,10 @@ from pathlib import Path
 
 from subsumo.api.boundary import public
 from subsumo.api.display import Records
-from subsumo.logic.datalog import NotDatalog, stratify
+from subsumo.logic.datalog import NotDatalog
 from subsumo.logic.reasoning import SEARCHES, rule_paths, rule_set
 from subsumo.logic.rule_files import MUST, RuleFile, RuleSet, read_rule_file, shipped_path
+from subsumo.logic.strata import stratify
 from subsumo.model.reasoning import REASONINGS, reasoning_named
 
 _STORE, _CLINGO = "store", "clingo"
@@ -68,7 +69,7 @@ def _report(file: RuleFile, is_shipped: bool) -> RuleReport:
             stratify(rules)
         except NotDatalog as obstacle:
             engine = _CLINGO
-            notes.append(f"{obstacle}, so all the rules run there")
+            notes.append(f"{obstacle}, so that rule and what depends on it run there")
         if any(MUST in statement.derives for statement in file.statements):
             engine = engine if rules.statements else _CLINGO
             notes.append("its dependencies serve compare and minimize, in the chase")

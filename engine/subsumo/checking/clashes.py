@@ -9,7 +9,7 @@ import clingo
 
 from subsumo.entailment.fixpoint import saturate_in_store
 from subsumo.entailment.schema_triples import SATURATED, having, owl_terms
-from subsumo.logic.datalog import NotDatalog, stratify
+from subsumo.logic.datalog import NotDatalog
 from subsumo.logic.forward_chaining import Fact
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, load_program
 from subsumo.logic.slices import needed_for, terms_listed, terms_read
@@ -98,7 +98,9 @@ def stored_clashes(session: Session, rules: RuleSet, doomed: Iterable[Term]) -> 
     rules = needed_for(rules, (CLASH, DOOMS), (TRIPLE, _DOOMED))
     given = {_DOOMED: session.upload({"c0": list(session.ids(doomed).values())})}
     try:
-        tables = saturate_in_store(session, rules, stratify(rules), given)
+        tables = saturate_in_store(
+            session, rules, [p for p in (CLASH, DOOMS) if any(p in s.derives for s in rules.statements)], given
+        )
     except NotDatalog as obstacle:
         raise InputError(f"{obstacle}, but clash/5 and dooms/2 must be stratified Datalog") from None
     if not tables.keys() >= {CLASH, DOOMS}:

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, islice
 
-from subsumo.entailment.answer_sets import cautious_rows
-from subsumo.entailment.saturation import helper_relations
+from subsumo.entailment.saturation import helper_relations, helper_rows
 from subsumo.entailment.schema_triples import first_rows
 from subsumo.logic.datalog import NotDatalog
 from subsumo.logic.forward_chaining import Fact
@@ -65,7 +64,7 @@ def breaches(
     try:
         return _in_store(session, probing, probes, limit)
     except NotDatalog:
-        rows = cautious_rows(session, probing, [probe.head for probe in probes])
+        rows = helper_rows(session, probing, [probe.head for probe in probes])
         found = [breach for probe in probes for breach in _one_each(map(probe.breach, rows[probe.head]))]
         return found[:limit], len(found)
 

@@ -18,7 +18,6 @@ from subsumo.containment.swlf.translation import to_swlf, to_triples
 from subsumo.containment.theories import CHASE_FILES, MACHINERY, own_rules, swlf_theory, triple_theory
 from subsumo.entailment.background import Background
 from subsumo.entailment.schema_triples import RDFS_AXIOMS
-from subsumo.logic.datalog import read_rules
 from subsumo.logic.reasoning import RuleFiles, rule_paths, rule_set
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, RuleSet, read_rule_file
 from subsumo.logic.slices import terms_read
@@ -155,12 +154,13 @@ class Logic:
             found = [f"{position} uses {construct}" for position, construct in self.prover.theory.left_out.items()]
         else:
             found = list(self._background.program.left_out)
+        rules = {} if self.is_chased else self._background.program.translation.rules
         for statement in (statement for file in own_rules(self.rules).files for statement in file.statements):
             if any(obstacle.startswith(f"{statement.position} ") for obstacle in found):
                 continue
             if tests := statement.reads.intersection(BUILT_IN):
                 found.append(f"{statement.position} uses the test {min(tests)}")
-            elif not self.is_chased and any(rule.comparisons for rule in read_rules(statement)):
+            elif not self.is_chased and any(rule.comparisons or rule.computations for rule in rules.get(statement, ())):
                 found.append(f"{statement.position} uses a comparison")
         return found
 

@@ -1,14 +1,12 @@
-"""The built-ins of logic/built_ins.py as relations in a store, and the meaning of values that rules compute."""
+"""The built-ins of logic/built_ins.py as relations in a store."""
 
 from collections.abc import Collection
 
 import pyarrow.compute as pc
 
-from subsumo.logic.built_ins import BuiltIn, rank
+from subsumo.logic.built_ins import BuiltIn
 from subsumo.logic.rule_files import BUILT_IN, Predicate
-from subsumo.model.errors import InputError
 from subsumo.model.terms import KIND_BY_INITIAL, Term
-from subsumo.model.values import integer_term
 from subsumo.relational.plan import TERMS, HasKind, Plan, select
 from subsumo.store.session import Session
 
@@ -38,18 +36,3 @@ def stored_terms(session: Session, built_in: BuiltIn) -> tuple[list[int], list[T
     stored = session.vocabulary() if built_in.pattern else session.dictionary(containing=initial)
     stored = stored.filter(pc.match_substring_regex(stored["term"], built_in.pattern or f"^{initial}"))
     return stored["id"].to_pylist(), stored["term"].to_pylist()
-
-
-def ids_in_order(session: Session) -> list[int]:
-    """Return the ids of all terms, in the order that `<` sees."""
-    terms = session.dictionary()
-    entries = zip(terms["term"].to_pylist(), terms["id"].to_pylist(), strict=True)
-    return [id_ for _, id_ in sorted(entries, key=lambda entry: rank(entry[0]))]
-
-
-def term_of_symbol(value: int | str) -> Term:
-    """Return the RDF term for a number of clingo's in a derived triple. Any other symbol is an error there."""
-    if isinstance(value, str):
-        hint = 'a derived triple holds strings that spell RDF terms, such as "ex:name", or computed integers'
-        raise InputError(f"the rules derive a triple with {value}, which is not an RDF term", hint=hint)
-    return integer_term(value)

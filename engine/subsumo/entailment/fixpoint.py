@@ -1,46 +1,58 @@
 """Stratified Datalog in the store, round after round until nothing is new."""
 
-from collections import ChainMap
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
-from subsumo.entailment.built_ins import built_in_relations, ids_in_order, term_of_symbol
-from subsumo.logic.built_ins import rank
-from subsumo.logic.datalog import Argument, Atom, NotDatalog, Rule, Stratum, is_rule_variable
+from subsumo.entailment import tails
+from subsumo.entailment.built_ins import built_in_relations
+from subsumo.entailment.closures import TransitiveClosure, followed
+from subsumo.entailment.computed import Computer
+from subsumo.entailment.encoding import Encoding, not_a_term
+from subsumo.entailment.relations import Relations, Vocabulary
+from subsumo.logic.answer_sets import MAX_REVISIONS
+from subsumo.logic.computations import Evaluator
+from subsumo.logic.datalog import NotDatalog, Rule, Stratum, is_rule_variable
+from subsumo.logic.growth import Growth
+from subsumo.logic.recursion import as_linear, as_transitive
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
-from subsumo.logic.seminaive import RANK, Compiler, RulePlan, compares_order
-from subsumo.logic.syntax_tree import Symbol
-from subsumo.relational.plan import ROUND, TRIPLES, Compare, Distinct, Plan, Project, SemiJoin, Table, Union, select
+from subsumo.logic.seminaive import Compiler, RulePlan, later_round
+from subsumo.logic.shapes import merged
+from subsumo.logic.strata import strata_needed, stratify, translated
+from subsumo.model.errors import Inconsistent, Position
+from subsumo.model.graphs import by_key
+from subsumo.relational.plan import ROUND, TRIPLES, Compare, Distinct, Plan, SemiJoin, Table, Union, scan, select
 from subsumo.store.joins import conjoin
 from subsumo.store.session import Session
 
-_MAX_ALTERNATIONS = 32
+Work = dict[Predicate, list[Plan]]
+
+# Recursion is deep once a rule has had work for so many rounds on end. RDFS seldom needs as many.
+DEEP_ROUNDS = 6
+# After so many rounds on end with few new facts, clingo gets the rest. It may read rows in proportion to those rounds.
+TAIL_ROUNDS = 12
+_FEW_FACTS = 5_000
+_ROWS_FOR_A_ROUND = 4_000
 
 
 def saturate_in_store(
-    session: Session, rule_set: RuleSet, strata: Sequence[Stratum], given: Mapping[Predicate, Table] | None = None
+    session: Session, rule_set: RuleSet, wanted: Collection[Predicate], given: Mapping[Predicate, Table] | None = None
 ) -> dict[Predicate, Table]:
-    """Run the strata in order, and return each predicate's table. The `given` tables are only read."""
+    """Derive the wanted predicates and return their tables, or raise NotDatalog. The `given` tables are only read."""
+    strata = merged(strata_needed(stratify(rule_set), wanted), wanted)
     fixpoint = Fixpoint(session, rule_set, [rule for stratum in strata for rule in stratum], given)
     for stratum in strata:
         fixpoint.run(stratum)
-    if fixpoint.symbols:
-        _replace_symbols(session, fixpoint.symbols, fixpoint.round)
-    return fixpoint.tables
+    if TRIPLE in wanted:
+        fixpoint.refuse_symbols()
+    return {predicate: fixpoint.tables[predicate] for predicate in wanted}
 
 
-def helper_table(session: Session, predicate: Predicate) -> Table:
-    return session.create((*(f"c{index}" for index in range(predicate.arity)), ROUND))
-
-
-def add_new(session: Session, table: Table, facts: Plan, round_: int) -> int:
-    """Store those facts that the table lacks, as derived in that round. Returns their number."""
-    # Once the engine knows how few the candidates are, it hashes them and not the whole table.
-    candidates = session.materialize(Distinct(facts, facts.columns))
-    new = SemiJoin(candidates, table, negated=True)
-    added = session.insert(table, Project(new, (*((column, column) for column in new.columns), (ROUND, round_))))
-    session.drop(candidates)
-    return added
+def no_model(rule_set: RuleSet, position: Position | None = None) -> Inconsistent:
+    sources = ", ".join(file.path.name for file in rule_set.files)
+    hint = "a constraint (a rule without a head) is violated, or negation contradicts itself"
+    hint = f"the constraint at {position} is violated; `check` says by what" if position else hint
+    return Inconsistent(f"the data and the rules ({sources}) have no stable model", hint=hint)
 
 
 class Fixpoint:
@@ -52,120 +64,185 @@ class Fixpoint:
         rule_set: RuleSet,
         rules: Sequence[Rule],
         given: Mapping[Predicate, Table] | None = None,
-        last_round: int = 0,
+        last_round: int | None = None,
+        also_read: Collection[Predicate] = (),
     ) -> None:
-        # Symbols get negative ids, in clingo's order: numbers, then names, then (as strings) the RDF terms.
-        found = {argument for rule in rules for argument in rule.arguments() if isinstance(argument, Symbol)}
-        symbols = sorted(found, key=rank)
-        self.symbols = dict(zip(range(-len(symbols), 0), symbols, strict=True))
-        ids: dict[Argument, int] = {symbol: id_ for id_, symbol in self.symbols.items()}
-        ids.update(session.intern(rule_set.terms).items())
-
-        self.tables = {TRIPLE: TRIPLES, **(given or {})}
-        inputs = built_in_relations(session, rule_set.reads)
-        if any(map(compares_order, rules)):
-            ordered = [*self.symbols, *ids_in_order(session)]
-            inputs[RANK] = session.upload({"term": ordered, "place": range(len(ordered))})
-        for predicate in sorted({*rule_set.reads, *(rule.head.predicate for rule in rules)} - {*self.tables, *inputs}):
-            self.tables[predicate] = helper_table(session, predicate)
-
-        self.round = last_round
+        """With `last_round`, the triples are a saturation that ended in that round."""
+        self.round = last_round or 0
+        self.encoding, self.evaluator = Encoding(session), Evaluator()
         self._session = session
-        self._compiler = Compiler(ChainMap[Predicate, Plan](self.tables, inputs), ids)  # type: ignore[arg-type]
-        self._frozen: dict[Plan, Table] = {}  # what negated atoms read in place of the growing tables
+        self._rule_set = rule_set
+        self._translation = translated(rule_set)
+        self._is_resumed = last_round is not None  # Then little is to be done, and no table should be read whole.
+        constants = (a for rule in rules for a in rule.arguments() if not is_rule_variable(a))
+        self._ids = self.encoding.ids((*rule_set.terms, *constants))
+        read = {atom.predicate for rule in rules for atom in (*rule.positive, *rule.negative)}
+        inputs = built_in_relations(session, read.union(also_read))
+        if self._translation.scope.makes_terms:  # What they list must not depend on what was computed by then.
+            inputs = {predicate: session.materialize(plan) for predicate, plan in inputs.items()}
+        self.tables = Relations(session, {TRIPLE: TRIPLES, **(given or {}), **inputs}, self._ids)  # type: ignore[dict-item]
+        self._compiler = Compiler(self.tables.__getitem__, self._ids)
+        self._computer = Computer(session, self.encoding, self.evaluator)
+        self._frozen: dict[Plan, Table] = {}  # what negations and aggregates read in place of the growing tables
+        self._closures: list[TransitiveClosure] = []
+        computing = {rule.position for rule in rules if any(is_rule_variable(c.result) for c in rule.computations)}
+        if computing and (recursive := computing & self._translation.recursive):
+            self._computer.recursive = recursive
+            self._computer.growth = Growth(len(recursive), session.sizes([self.tables[TRIPLE]])[0])
 
     def run(self, stratum: Stratum) -> None:
-        heads = list(dict.fromkeys(rule.head.predicate for rule in stratum))
-        rules = [rule for rule in stratum if not _is_fact(rule)]
-        negating = [rule for rule in rules if any(atom.predicate in heads for atom in rule.negative)]
-        monotone = [rule for rule in rules if rule not in negating]
-        self.close(monotone, monotone, {head: self._facts(head, stratum) for head in heads})
-        if negating:
-            self._alternate(rules, negating, heads)
+        heads = dict.fromkeys(rule.head.predicate for rule in stratum)
+        rules, self._closures = [], []
+        for rule in (rule for rule in stratum if not (rule.is_fact and rule.head.arguments)):
+            if transitive := as_transitive(rule):
+                self._closures.append(TransitiveClosure(self._session, transitive, self.tables[rule.head.predicate]))
+            else:
+                rules.append(rule)
+        waiting = [rule for rule in rules if any(atom.predicate in heads for atom in rule.complete_inputs)]
+        monotone = [rule for rule in rules if not any(atom.predicate in heads for atom in rule.complete_inputs)]
+        facts = by_key((r.head.predicate, r.head.arguments) for r in stratum if r.is_fact and r.head.arguments)
+        self.close(monotone, monotone, {head: [self.table(head, rows)] for head, rows in facts.items()})
+        if waiting:
+            self._revise(rules, waiting, heads)
+        self._closures = []
+        if stratum[0].is_constraint and self.tables.may_hold(stratum[0].head):
+            raise no_model(self._rule_set, stratum[0].position)
 
-    def _alternate(self, rules: Sequence[Rule], negating: Sequence[Rule], heads: Sequence[Predicate]) -> None:
-        """Negation within a stratum, by Van Gelder's alternating fixpoint.
+    def _revise(self, rules: Sequence[Rule], waiting: Sequence[Rule], heads: Collection[Predicate]) -> None:
+        """Negation and aggregates within a stratum.
 
-        All triples share one predicate, so a rule that derives a triple from the absence of another seems to
-        negate itself. Whether it does depends on the data. Negating against what is certain gives all that is
-        possible; negating against that gives more that is certain. When the two meet, that is the one stable model.
+        All triples share one predicate, so a rule that derives a triple from the absence or the number of others seems
+        to depend on itself. Whether it does depends on the data. So such rules read a copy of their input, and if
+        their results change that input, they run again on the new one. For negation, this is Van Gelder's alternating
+        fixpoint.
         """
-        scans = list(dict.fromkeys(plan for rule in negating for plan in self._compiler.first_round(rule).negated))
-
-        def snapshot() -> list[int | None]:
-            self._frozen = {plan: self._session.materialize(Distinct(plan, plan.columns)) for plan in scans}
-            return [table.size for table in self._frozen.values()]
-
-        certain = snapshot()
-        for _ in range(_MAX_ALTERNATIONS):
-            last_certain_round = self.round
-            self.close(rules, negating, {head: [] for head in heads})
-            if snapshot() == certain:
+        plans = list(map(self._compiler.compile, waiting))
+        scans = {scan: plan.rule for plan in plans for scan in (plan.atoms if plan.rule.aggregate else plan.negated)}
+        monotone_round = self.round
+        copies = [{scan: self._session.materialize(Distinct(scan, scan.columns)) for scan in scans}]
+        while True:
+            self._frozen = copies[-1]
+            self.close(rules, waiting, {})
+            copy = {scan: self._session.materialize(Distinct(scan, scan.columns)) for scan in scans}
+            if (changed := self._difference(copy, copies[-1])) is None:
                 self._frozen = {}
                 return
-            for head in heads:
-                self._session.delete(self.tables[head], Compare(ROUND, ">", last_certain_round))
-            self.close(rules, negating, {head: [] for head in heads})
-            certain, before = snapshot(), certain
-            if certain == before:
-                break
-        raise NotDatalog("negation that depends on its own result", negating[0].position)
+            if len(copies) == MAX_REVISIONS or (len(copies) > 1 and self._difference(copy, copies[-2]) is None):
+                rule = scans[changed]
+                is_aggregate = rule.aggregate or any(atom.predicate.name[0] == "#" for atom in rule.negative)
+                construct = "an aggregate" if is_aggregate else "negation"
+                raise NotDatalog(f"{construct} that depends on its own result", rule.position)
+            copies.append(copy)
+            self.forget_after(monotone_round, heads)
 
-    def close(self, rules: Sequence[Rule], starting: Sequence[Rule], work: dict[Predicate, list[Plan]]) -> None:
+    def _difference(self, one: Mapping[Plan, Table], other: Mapping[Plan, Table]) -> Plan | None:
+        """Return a key under which the tables differ."""
+        lacking = (SemiJoin(table, other[key], negated=True) for key, table in one.items())
+        sizes = [table.size != other[key].size for key, table in one.items()]
+        differing = sizes if any(sizes) else self._session.sizes(list(lacking))
+        return next((key for key, differs in zip(one, differing, strict=True) if differs), None)
+
+    def forget_after(self, round_: int, heads: Collection[Predicate]) -> None:
+        for head in self.tables.keys() & heads:
+            self._session.delete(self.tables[head], Compare(ROUND, ">", round_))
+        for closure in self._closures:
+            closure.forget_after(round_)
+
+    def close(self, rules: Sequence[Rule], starting: Sequence[Rule], work: Mapping[Predicate, list[Plan]]) -> None:
         """Derive all that follows, given that only `work` and the `starting` rules can begin anything new."""
-        heads = list(dict.fromkeys((*work, *(rule.head.predicate for rule in rules))))
-        work = {head: work.get(head, []) for head in heads}
-        for rule in starting:
-            work[rule.head.predicate].append(self._plan(self._compiler.first_round(rule)))
-        while grown := self._derive(work):
-            properties = {head: self._new_properties(head) for head in grown if "p" in self.tables[head].columns}
-            work = {head: [] for head in heads}
-            for rule in rules:
-                for atom, plan in self._compiler.later_round(rule, heads, self.round):
-                    if atom.predicate in grown and self._may_match(atom, properties):
-                        work[rule.head.predicate].append(self._plan(plan))
+        heads = {*work, *(rule.head.predicate for rule in rules), *(c.rule.head.predicate for c in self._closures)}
+        pending: Work = {head: list(plans) for head, plans in work.items()}
+        for rule in filter(self.may_fire, starting):
+            pending.setdefault(rule.head.predicate, []).append(self.plan(rule))
+        streaks: Counter[int] = Counter()
+        last_active: dict[Rule, int] = {}
+        tiny_rounds, next_tail = 0, TAIL_ROUNDS
+        while True:
+            news, added = self._derive(pending)
+            if not news:
+                return
+            pending, active = {}, Counter[int]()
+            for number, rule in enumerate(rules):
+                if plans := self._later_plans(rule, heads, news, streaks[number] + 1):
+                    pending.setdefault(rule.head.predicate, []).extend(plans)
+                    active[number], last_active[rule] = streaks[number] + 1, self.round
+            streaks, tiny_rounds = active, tiny_rounds + 1 if added <= _FEW_FACTS else 0
+            if tiny_rounds >= next_tail:
+                recent = [rule for rule, round_ in last_active.items() if self.round - round_ < tiny_rounds]
+                self._finish_tail(recent, tiny_rounds * _ROWS_FOR_A_ROUND, pending)
+                next_tail *= 2
 
-    def _facts(self, predicate: Predicate, stratum: Stratum) -> list[Plan]:
-        rows = [rule.head.arguments for rule in stratum if _is_fact(rule) and rule.head.predicate == predicate]
-        if not rows:
+    def may_fire(self, rule: Rule) -> bool:
+        return self._is_resumed or all(map(self.tables.may_hold, rule.positive))
+
+    def _later_plans(
+        self, rule: Rule, heads: Collection[Predicate], news: Mapping[Predicate, Vocabulary], streak: int
+    ) -> list[Plan]:
+        variants = [r for atom, r in later_round(rule, heads, self.round) if self.tables.may_match(atom, news)]
+        if rule.aggregate or not variants or not self.may_fire(rule):
             return []
-        columns = zip(self.tables[predicate].columns, zip(*rows, strict=True), strict=False)
-        return [self._session.upload({name: [self._compiler.ids[a] for a in values] for name, values in columns})]
+        plans = [self.plan(rule, rounds) for rounds in variants]
+        if streak % DEEP_ROUNDS == 0 and (linear := as_linear(rule)) and self.tables.may_match(linear.atom, news):
+            last_round = select(self.tables[rule.head.predicate], Compare(ROUND, "=", self.round))
+            plans.append(followed(self._session, linear, last_round, self.plan(linear.edges), self._ids))
+        return plans
 
-    def _plan(self, rule: RulePlan) -> Plan:
-        rule = replace(rule, negated=tuple(self._frozen.get(plan, plan) for plan in rule.negated))
-        return rule.finish(conjoin(self._session, rule.atoms, rule.needed, counting=False))
+    def _finish_tail(self, rules: Sequence[Rule], most_rows: int, pending: Work) -> None:
+        plans = list(map(self._compiled, rules))
+        found = tails.finished(self._session, self.encoding, self.evaluator, self._translation, plans, most_rows)
+        for head, rows in found.items():
+            pending.setdefault(head, []).append(self.table(head, rows))
 
-    def _derive(self, work: Mapping[Predicate, list[Plan]]) -> set[Predicate]:
+    def _derive(self, work: Work) -> tuple[dict[Predicate, Vocabulary], int]:
+        """Run one round. Return what is new, and the number of new facts."""
         self.round += 1
-        tables = self.tables
-        return {
-            head
-            for head, plans in work.items()
-            if plans and add_new(self._session, tables[head], Union(tuple(plans)), self.round)
-        }
+        added = Counter({head: self.tables.add(head, Union(tuple(plans)), self.round) for head, plans in work.items()})
+        news = self.tables.news(+added, self.round)
+        for closure in self._closures:
+            head, _, relations, _ = closure.rule
+            has_news = self.tables.may_match(head, news)
+            if has_news or self.tables.may_hold(head):
+                for relation in self._relations(relations):
+                    if number := closure.close(relation, self.round, has_news):
+                        added[head.predicate] += number
+                        news |= self.tables.news([head.predicate], self.round)
+        return news, added.total()
 
-    def _new_properties(self, predicate: Predicate) -> set[int]:
-        last_round = select(self.tables[predicate], Compare(ROUND, "=", self.round))
-        return set(self._session.fetch(Distinct(last_round, ("p",)))["p"].to_pylist())
+    def _relations(self, rule: Rule) -> list[tuple[int, ...]]:
+        if not rule.positive:
+            return [tuple(self._ids[argument] for argument in rule.head.arguments)]
+        if not self.may_fire(rule):
+            return []
+        plan = self.plan(rule)
+        return [ids for ids, _ in self.encoding.entries(Distinct(plan, plan.columns))]
 
-    def _may_match(self, atom: Atom, new_properties: Mapping[Predicate, set[int]]) -> bool:
-        if atom.predicate not in new_properties or is_rule_variable(atom.arguments[1]):
-            return True
-        return self._compiler.ids[atom.arguments[1]] in new_properties[atom.predicate]
+    def table(self, head: Predicate, rows: Collection[tuple[object, ...]]) -> Plan:
+        return self.encoding.table([f"c{place}" for place in range(head.arity)], rows)  # type: ignore[arg-type]
 
+    def _compiled(self, rule: Rule, rounds: Mapping[int, Compare] | None = None) -> RulePlan:
+        plan = self._compiler.compile(rule, rounds)
+        return replace(plan, negated=tuple(self._frozen.get(each, each) for each in plan.negated))
 
-def _is_fact(rule: Rule) -> bool:
-    return bool(rule.head.arguments) and not (rule.positive or rule.negative or rule.comparisons)
+    def plan(self, rule: Rule, rounds: Mapping[int, Compare] | None = None) -> Plan:
+        """Return what the rule derives, in the columns `c0`, `c1` and so on. `rounds` restricts some atoms."""
+        plan, computer = self._compiled(rule, rounds), self._computer
+        if rule.aggregate:
+            tuples = self._frozen.get(plan.atoms[0]) or self._session.materialize(plan.atoms[0])
+            return scan(computer.aggregated(rule, tuples), [f"c{place}" for place in range(rule.head.predicate.arity)])
+        atoms = list(plan.atoms)
+        early = {} if rounds or self._is_resumed else rule.early_tests()
+        for place, tests in early.items():
+            atoms[place] = self._session.materialize(
+                computer.computed(atoms[place], tests, plan.columns, rule.position)
+            )
+        rest = [step for step in rule.computations if not any(step in tests for tests in early.values())]
+        plan = replace(plan, rule=replace(rule, computations=tuple(rest)))
+        joined = conjoin(self._session, atoms, plan.needed, counting=False)
+        return plan.finish(joined, lambda rows: computer.computed(rows, rest, plan.columns, rule.position))
 
-
-def _replace_symbols(session: Session, symbols: Mapping[int, Symbol], round_: int) -> None:
-    """Turn symbols that helper predicates passed into triples into RDF terms."""
-    leaked = Union(tuple(select(TRIPLES, Compare(column, "<", 0)) for column in "spo"))
-    rows = session.fetch(Distinct(leaked, ("s", "p", "o"))).to_pydict()
-    terms = {id_: term_of_symbol(symbols[id_].value) for column in rows.values() for id_ in column if id_ < 0}
-    ids = session.intern(terms.values())
-    for column in "spo":
-        session.delete(TRIPLES, Compare(column, "<", 0))
-    mended = {name: [ids[terms[id_]] if id_ < 0 else id_ for id_ in column] for name, column in rows.items()}
-    add_new(session, TRIPLES, session.upload(mended), round_)
+    def refuse_symbols(self) -> None:
+        """Helper predicates may have passed a name of clingo's into a triple."""
+        if self.encoding.symbols:
+            leaked = Union(tuple(select(TRIPLES, Compare(column, "<", 0)) for column in "spo"))
+            for row in self._session.fetch(Distinct(leaked, ("s", "p", "o"))).slice(0, 1).to_pylist():
+                raise not_a_term(self.encoding.symbols[min(row.values())])

@@ -8,13 +8,16 @@ has another. Both steps are Datalog rules made from the given ones, and run as a
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from subsumo.entailment.fixpoint import Fixpoint, helper_table
-from subsumo.logic.datalog import Atom, NotDatalog, Rule, is_rule_variable, stratify
+from subsumo.entailment.fixpoint import Fixpoint
+from subsumo.logic.datalog import Atom, NotDatalog, Rule, is_rule_variable, looks_into_nodes
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
+from subsumo.logic.shapes import merged
+from subsumo.logic.strata import in_strata, strata_needed, stratify
 from subsumo.logic.syntax_tree import Symbol
-from subsumo.relational.plan import ASSERTED, ROUND, TRIPLES, Compare, Distinct, Table, project, select
+from subsumo.relational.plan import ASSERTED, ROUND, TRIPLES, Compare, Distinct, Table, project, scan, select
 from subsumo.store.session import Session
 
+_PLACES = ("c0", "c1", "c2")
 _STATED = Predicate("#asserted", 3)
 
 
@@ -24,10 +27,11 @@ def can_maintain(rule_set: RuleSet, removing: bool) -> bool:
         rules = _rules(rule_set)
     except NotDatalog:
         return False
-    return not any(
-        any(atom.predicate not in BUILT_IN for atom in rule.negative)
-        # Symbols turn into terms only after the last round, so a further round would see other triples.
-        or any(isinstance(argument, Symbol) for argument in rule.arguments())
+    return not looks_into_nodes(rules, rules) and not any(
+        any(atom.predicate not in BUILT_IN for atom in rule.complete_inputs)
+        or rule.is_constraint
+        # A symbol that reaches a triple is an error, which must wait for the next query.
+        or any(isinstance(argument, Symbol) and argument.value[0] != "#" for argument in rule.arguments())
         or (removing and _ranges_over_terms(rule))
         for rule in rules
     )
@@ -37,7 +41,7 @@ def add(session: Session, rule_set: RuleSet, new: Table) -> None:
     """Derive what follows once the `new` triples are asserted, which the caller does next."""
     rules = _rules(rule_set)
     fixpoint = _resumed(session, rule_set, rules)
-    fixpoint.close(rules, [rule for rule in rules if _ranges_over_terms(rule)], {TRIPLE: [new]})
+    fixpoint.close(rules, [rule for rule in rules if _ranges_over_terms(rule)], {TRIPLE: [scan(new, _PLACES)]})
     session.subtract(TRIPLES, new)
 
 
@@ -51,9 +55,8 @@ def overdelete(session: Session, rule_set: RuleSet, removed: Table) -> Callable[
     tables = fixpoint.tables
     heads = list(dict.fromkeys((TRIPLE, *(rule.head.predicate for rule in rules))))
     tables[_STATED] = ASSERTED
-    for head in heads:
-        tables[_overdeleted(head)] = session.create(TRIPLES.columns) if head == TRIPLE else helper_table(session, head)
-    fixpoint.close(list(_overdeletion_rules(rules, heads)), [], {_overdeleted(TRIPLE): [removed]})
+    tables[_overdeleted(TRIPLE)] = session.create(TRIPLES.columns)
+    fixpoint.close(list(_overdeletion_rules(rules, heads)), [], {_overdeleted(TRIPLE): [scan(removed, _PLACES)]})
     for head in heads:
         session.subtract(tables[head], project(tables[_overdeleted(head)], tables[head].columns[: head.arity]))
     restoring = [replace(rule, positive=(_overdeleted_atom(rule.head), *rule.positive)) for rule in rules]
@@ -61,14 +64,16 @@ def overdelete(session: Session, rule_set: RuleSet, removed: Table) -> Callable[
 
 
 def _rules(rule_set: RuleSet) -> list[Rule]:
-    return [rule for stratum in stratify(rule_set) for rule in stratum]
+    """The rules that bear on triples, those of one shape as one."""
+    return [rule for stratum in merged(strata_needed(stratify(rule_set), [TRIPLE]), [TRIPLE]) for rule in stratum]
 
 
 def _resumed(session: Session, rule_set: RuleSet, rules: Sequence[Rule]) -> Fixpoint:
     """Continue a stored saturation. Only its triples are stored, so the helper predicates are derived again."""
     rounds = session.fetch(Distinct(select(TRIPLES, Compare(ROUND, ">", 0)), (ROUND,)))[ROUND].to_pylist()
     fixpoint = Fixpoint(session, rule_set, rules, last_round=max(rounds, default=0))
-    fixpoint.run(tuple(rule for rule in rules if rule.head.predicate != TRIPLE))
+    for stratum in in_strata([rule for rule in rules if rule.head.predicate != TRIPLE]):
+        fixpoint.run(stratum)
     return fixpoint
 
 

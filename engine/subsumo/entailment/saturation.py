@@ -1,50 +1,80 @@
-"""Saturation: adding to a store all the triples that its rules derive."""
+"""Saturation: adding to a store all the triples that its rules derive, on the engine that suits them."""
 
-from subsumo.entailment.answer_sets import cautious_rows, program_over_data, saturate_on_clingo
+from collections.abc import Mapping, Sequence
+
+from subsumo.entailment.answer_sets import certain_facts
+from subsumo.entailment.encoding import Encoding, not_a_term
+from subsumo.entailment.engines import Size, measure
 from subsumo.entailment.fixpoint import saturate_in_store
+from subsumo.entailment.relations import add_new
 from subsumo.entailment.schema_triples import first_rows
-from subsumo.logic import dumps, solver
-from subsumo.logic.datalog import NotDatalog, stratify
+from subsumo.entailment.splitting import certain_facts_split
+from subsumo.logic import dumps
+from subsumo.logic.answer_sets import Row
+from subsumo.logic.datalog import NotDatalog, looks_into_nodes
 from subsumo.logic.forward_chaining import Fact
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
 from subsumo.logic.slices import needed_for
+from subsumo.logic.strata import stratify, translated
 from subsumo.logic.syntax_tree import Symbol
-from subsumo.model.errors import notify
+from subsumo.model.errors import InputError, notify
 from subsumo.model.reasoning import Engine
+from subsumo.model.terms import Term, literal
 from subsumo.monitor import progress
 from subsumo.relational.plan import ROUND, TRIPLES, Compare, Plan, project
 from subsumo.store.session import Session
 
 
 def saturate(session: Session, rules: RuleSet, engine: Engine = Engine.AUTO) -> None:
-    """Add all that the rules derive. They run as plans in the store if they are stratified Datalog, else on clingo."""
+    """Add all that the rules derive. Every engine gives the same triples."""
     if not rules.statements:
         return
     with progress("Reasoning"):
-        if engine == Engine.CLINGO:
-            saturate_on_clingo(session, rules)
+        size = Size.LARGE if engine == Engine.STORE else measure(session, rules)
+        if engine == Engine.CLINGO or size != Size.LARGE or (engine == Engine.AUTO and dumps.is_dumping()):
+            _add(session, certain_facts(session, rules, [TRIPLE], in_process=size == Size.BRIEF))
             return
         try:
-            saturate_in_store(session, rules, stratify(rules))
-            if dumps.is_dumping():  # what clingo would have been given for the same result
-                dumps.record(program_over_data(session, rules, [TRIPLE])[0], solver.CAUTIOUS)
-            return
+            saturate_in_store(session, rules, [TRIPLE])
         except NotDatalog as obstacle:
-            notify(f"{obstacle}, which is not stratified Datalog: the rules run on clingo, slower on large data")
-        session.delete(TRIPLES, Compare(ROUND, ">", 0))
-        saturate_on_clingo(session, rules)
+            if engine == Engine.STORE:
+                message = f"the store cannot run this rule, which uses {obstacle.construct}"
+                raise InputError(message, obstacle.position, "choose the engine auto or clingo") from None
+            notify(f"{obstacle}: that rule and what depends on it run on clingo, which is slower on large data")
+            session.delete(TRIPLES, Compare(ROUND, ">", 0))
+            circular = () if translated(rules).obstacles else [obstacle.position]
+            _add(session, certain_facts_split(session, rules, [TRIPLE], circular))
+
+
+def _add(session: Session, facts: Mapping[Predicate, Sequence[Row]]) -> None:
+    for symbol in (value for row in facts[TRIPLE] for value in row if isinstance(value, Symbol)):
+        raise not_a_term(symbol)
+    if facts[TRIPLE]:
+        add_new(session, TRIPLES, Encoding(session).table("spo", facts[TRIPLE]), 1)
 
 
 def helper_relations(session: Session, rules: RuleSet, wanted: tuple[Predicate, ...]) -> dict[Predicate, Plan]:
     """Derive helper predicates again on a saturated session, which keeps only triples. May raise NotDatalog."""
-    stratify(rules)  # Otherwise the saturation is only what several models share.
+    whole = [rule for stratum in stratify(rules) for rule in stratum]  # Or the triples are only what models share.
     rules = needed_for(rules, wanted)
-    strata = stratify(rules)
-    for rule in (rule for stratum in strata for rule in stratum):
-        if any(isinstance(argument, Symbol) for argument in rule.head.arguments):
+    for rule in translated(rules).all_rules:
+        if not rule.head.predicate.name.startswith("#") and any(isinstance(a, Symbol) for a in rule.arguments()):
             raise NotDatalog("a symbol, which the dictionary cannot decode", rule.position)
-    tables = saturate_in_store(session, rules, strata)
-    return {head: project(tables[head], tables[head].columns[:-1]) for head in wanted}
+        if looks_into_nodes([rule], whole):
+            raise NotDatalog("the arguments of a node, which the store does not keep", rule.position)
+    tables = saturate_in_store(session, rules, wanted)
+    return {head: project(table, table.columns[:-1]) for head, table in tables.items()}
+
+
+def helper_rows(
+    session: Session, rules: RuleSet, wanted: Sequence[Predicate]
+) -> dict[Predicate, list[tuple[Term, ...]]]:
+    """Return the facts of those predicates that every stable model has. A name of clingo's becomes a literal."""
+    found = certain_facts(session, rules, wanted)
+    return {
+        head: [tuple(literal(v.value) if isinstance(v, Symbol) else v for v in row) for row in rows]
+        for head, rows in found.items()
+    }
 
 
 def helper_facts(session: Session, rules: RuleSet, wanted: tuple[Predicate, ...]) -> list[Fact]:
@@ -54,5 +84,5 @@ def helper_facts(session: Session, rules: RuleSet, wanted: tuple[Predicate, ...]
     try:
         rows = {head: first_rows(session, plan) for head, plan in helper_relations(session, rules, wanted).items()}
     except NotDatalog:
-        rows = cautious_rows(session, rules, wanted)
+        rows = helper_rows(session, rules, wanted)
     return [(head, row) for head in wanted for row in rows[head]]

@@ -12,23 +12,38 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import NamedTuple
 
-from subsumo.logic.datalog import Argument, Atom, Rule, is_rule_variable
+from subsumo.explanation.proof_trees import Condition
+from subsumo.logic.datalog import Argument, Atom, Computation, Rule, is_rule_variable
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate
-from subsumo.logic.syntax_tree import OPERATORS
+from subsumo.model.errors import Position
 from subsumo.model.vocabulary import RDF
 
-COMPARISONS = frozenset(Predicate(operator, 2) for operator in OPERATORS)
+COMPARISONS = frozenset(Predicate(operator, 2) for operator in ("=", "<>"))
 
 
 class BodyPart(NamedTuple):
-    """A literal of a rule's body. A comparison is an atom whose predicate is its operator."""
+    """A literal of a rule's body. A comparison is an atom whose predicate is its operator.
+
+    The atom of a computation holds its inputs and then its result.
+    """
 
     atom: Atom
     negated: bool = False
+    computation: tuple[Computation, Position] | None = None
+
+    @classmethod
+    def computing(cls, step: Computation, position: Position) -> BodyPart:
+        arguments = (*step.inputs, step.result)
+        return cls(Atom(Predicate("#computation", len(arguments)), arguments), computation=(step, position))
+
+    @property
+    def inputs(self) -> tuple[Argument, ...]:
+        """The variables that must have values first, if it is a computation."""
+        return self.atom.arguments[:-1] if self.computation else ()
 
     @property
     def is_test(self) -> bool:
-        return self.atom.predicate in BUILT_IN or self.atom.predicate in COMPARISONS
+        return bool(self.computation) or self.atom.predicate in BUILT_IN or self.atom.predicate in COMPARISONS
 
     @property
     def binds(self) -> bool:
@@ -46,12 +61,14 @@ class Inference:
     name: str
     head: Atom
     body: tuple[BodyPart, ...]
+    remark: Condition | None = None  # what a proof says besides the body
 
     @classmethod
     def of(cls, rule: Rule) -> Inference:
         body = (
             *map(BodyPart, rule.positive),
             *(BodyPart(Atom(Predicate(c.operator, 2), (c.left, c.right))) for c in rule.comparisons),
+            *(BodyPart.computing(step, rule.position) for step in rule.computations),
             *(BodyPart(atom, negated=True) for atom in rule.negative),
         )
         return cls(rule.name or f"{PurePath(rule.position.source).name}:{rule.position.line}", rule.head, body)
@@ -87,11 +104,17 @@ def _ordered(body: Collection[BodyPart], bound: set[Argument], idle: set[Argumen
 
     def cost(part: BodyPart) -> tuple[int, ...]:
         free = mode(part).count("f")
+        if not bound.issuperset(part.inputs):
+            return (2,)
+        if part.computation:  # It gives one value at most. In the order written, a test guards what follows it.
+            return 0, False, False
         if not free:
             return 0, not part.is_test, part.negated
         is_triple = part.atom.predicate == TRIPLE
         lists_members = is_triple and mode(part) == "fbb" and part.atom.arguments[1] == RDF.type
-        return 1, not part.binds, part.is_test, bound.isdisjoint(part.variables), free, lists_members
+        if not part.binds:
+            return (3,)
+        return 1, part.is_test, bound.isdisjoint(part.variables), free, lists_members
 
     remaining = list(body)
     while remaining:

@@ -1,24 +1,30 @@
-"""The ids of a search's terms, and the built-in relations over them. It never writes to the store."""
+"""The ids of a search's terms, and the built-ins and computations on them. It never writes to the store."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import pyarrow as pa
 
 from subsumo.entailment.built_ins import stored_terms
+from subsumo.explanation.adornments import BodyPart
 from subsumo.explanation.asserted import ANY, Lookup, Row, fits
-from subsumo.logic.built_ins import COMPARE, BuiltIn, rank
+from subsumo.logic.built_ins import BuiltIn
+from subsumo.logic.computations import Evaluator
 from subsumo.logic.datalog import Argument
 from subsumo.logic.rule_files import BUILT_IN, Predicate
 from subsumo.logic.syntax_tree import Symbol
 from subsumo.model.terms import KIND_BY_INITIAL, Kind, Term
 from subsumo.store.session import Session
 
+_RESULT = "?result"
+
 
 class Lexicon:
     """A term that the store lacks gets a negative id. Like any id, it is the term's kind modulo 4; a symbol's is 0."""
 
     def __init__(self, session: Session, read: Iterable[Predicate]) -> None:
+        self.evaluator = Evaluator()
         self._session = session
+        self._results: dict[tuple[BodyPart, Lookup], int | None] = {}
         self._with_values = [BUILT_IN[each] for each in read if each in BUILT_IN and BUILT_IN[each].value]
         self._ids: dict[Argument, int] = {}
         self._values: dict[int, Argument] = {}
@@ -54,13 +60,32 @@ class Lexicon:
         value = self._values[id_]
         return str(value.value) if isinstance(value, Symbol) else value
 
-    def is_ready(self, test: Predicate, lookup: Lookup) -> bool:
-        """Whether `solve` needs no `decode` first."""
-        by_id = BUILT_IN[test].is_by_kind if test in BUILT_IN else test.name in ("=", "<>")
+    def is_ready(self, part: BodyPart, lookup: Lookup) -> bool:
+        """Whether `solve` needs no `prepare` first."""
+        if part.computation:
+            return (part, lookup[:-1]) in self._results
+        by_id = part.atom.predicate not in BUILT_IN or BUILT_IN[part.atom.predicate].is_by_kind
         return by_id or all(not id_ or id_ in self._values for id_ in lookup)
 
-    def solve(self, test: Predicate, lookup: Lookup) -> list[Row]:
-        """Return the matches of a built-in or comparison. Of those that differ only where ANY stands, one is kept."""
+    def prepare(self, tests: Collection[tuple[BodyPart, Lookup]]) -> None:
+        """Fetch the terms that these tests read, and the ids of those that they compute, in one statement each."""
+        self.decode(value for _, lookup in tests for value in lookup)
+        results = {}
+        for part, lookup in tests:
+            if part.computation:
+                step, position = part.computation
+                binding = {variable: self._values[id_ or 0] for variable, id_ in zip(part.inputs, lookup, strict=False)}
+                self.evaluator.run([step._replace(result=_RESULT)], binding, position)
+                results[part, lookup[:-1]] = binding.get(_RESULT)
+        self.learn(filter(None, results.values()))
+        self._results.update((key, result and self._ids[result]) for key, result in results.items())  # type: ignore[misc]
+
+    def solve(self, part: BodyPart, lookup: Lookup) -> list[Row]:
+        """Return the matches of a test. Of those that differ only where ANY stands, one is kept."""
+        if part.computation:
+            row = (*(id_ or ANY for id_ in lookup[:-1]), self._results[part, lookup[:-1]] or ANY)
+            return [row] if row[-1] and fits(lookup, row) else []
+        test = part.atom.predicate
         first: dict[Row, Row] = {}
         for row in self._candidates(test, lookup):
             if fits(lookup, row):
@@ -72,9 +97,7 @@ class Lexicon:
         if not term:
             return self._extent(BUILT_IN[test])
         if test.name in ("=", "<>"):
-            return [(term, other)] if COMPARE[test.name](term, other) else []
-        if test.name in COMPARE:
-            return [(term, other)] if COMPARE[test.name](rank(self.value(term)), rank(self.value(other))) else []
+            return [(term, other)] if (term == other) == (test.name == "=") else []
         built_in = BUILT_IN[test]
         if term & 3 != built_in.kind or not (term > 0 or term in self._of_rules or term in self._computed(term & 3)):
             return []

@@ -48,6 +48,11 @@ def _is_anchored(rule: Inference, parts: tuple[BodyPart, ...]) -> bool:
     for part, mode in adorn(Inference(rule.name, rule.head, parts), 0, "bbb").order:
         if not part.binds and not bound.issuperset(valued.intersection(part.variables)):
             return False
+        if part.computation:
+            if not bound.issuperset(part.inputs):
+                return False
+            bound.update(part.variables)
+            continue
         if "f" in mode and (part.is_test or bound.isdisjoint(part.variables)):
             return False
         if part.binds and part.variables and bound.isdisjoint(part.variables):

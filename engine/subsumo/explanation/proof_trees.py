@@ -21,6 +21,7 @@ class Condition(NamedTuple):
 
     template: str
     terms: tuple[Term, ...]
+    reason: str = "checked"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,7 @@ class ProofTree:
     def remarks(self, step: Step) -> list[tuple[str, str]]:
         lack = "missing" if len(step.missing) == 1 else "needed"
         return [
-            *((self.written(condition), "checked") for condition in step.conditions),
+            *((self.written(condition), condition.reason) for condition in step.conditions),
             *((self.written(condition), lack) for condition in step.missing),
         ]
 
@@ -120,7 +121,9 @@ def proofs_dot(proofs: Sequence[ProofTree]) -> str:
             for number, (text, reason) in enumerate(proof.remarks(step)):
                 label = f"{text}\n[{reason}]"
                 lines.append(f"{node}c{number} [label={quoted(label)}, shape=plaintext]")
-                lines.append(f"{node}c{number} -> {node} [style={'dotted' if reason == 'checked' else 'dashed'}]")
+                lines.append(
+                    f"{node}c{number} -> {node} [style={'dashed' if reason in ('missing', 'needed') else 'dotted'}]"
+                )
     return "digraph {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"
 
 

@@ -1,12 +1,12 @@
 """Why a triple holds, or how nearly."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from itertools import product
 from typing import TypeAlias
 
 from subsumo.explanation.adornments import Inference
+from subsumo.explanation.aggregates import exploring, with_results
 from subsumo.explanation.asserted import ANY, Asserted, Lookup, Row, fits
 from subsumo.explanation.lexicon import Lexicon
 from subsumo.explanation.near_misses import Relaxation, relaxations
@@ -14,12 +14,13 @@ from subsumo.explanation.proof_trees import Step
 from subsumo.explanation.resolution import Fact, Forest, Instance, resolve
 from subsumo.explanation.shortest import Choice, needed, settle_negation, shortest
 from subsumo.explanation.trees import condition, derive
-from subsumo.logic.datalog import Argument, Atom, NotDatalog, is_rule_variable, stratify
+from subsumo.logic.answer_sets import MAX_REVISIONS
+from subsumo.logic.datalog import Argument, Atom, NotDatalog, is_rule_variable
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
-from subsumo.logic.syntax_tree import Symbol
+from subsumo.logic.strata import stratify
 from subsumo.model.errors import InputError, notify
 from subsumo.model.terms import Triple, is_well_formed
-from subsumo.model.values import integer_term
+from subsumo.model.values import TRUE
 from subsumo.model.vocabulary import RDF, RESERVED_NAMESPACES
 from subsumo.store.session import Session
 
@@ -35,15 +36,13 @@ class Prover:
 
     def __init__(self, session: Session, rule_set: RuleSet) -> None:
         try:
-            rules = [rule for stratum in stratify(rule_set) for rule in stratum]
+            rules = [rule for stratum in stratify(rule_set) for rule in stratum if not rule.is_constraint]
         except NotDatalog as obstacle:
             message = f"proofs need rules that are stratified Datalog, and {obstacle}"
             raise InputError(message, hint=_WITHOUT_PROOF) from None
-        self._rules = list(map(Inference.of, rules))
+        self._aggregating = [rule for rule in rules if rule.aggregate]
+        self._rules = [exploring(rule) if rule.aggregate else Inference.of(rule) for rule in rules]
         constants = [a for rule in rules for a in rule.arguments() if not is_rule_variable(a)]
-        self._numbers = {
-            integer_term(a.value): a for a in constants if isinstance(a, Symbol) and isinstance(a.value, int)
-        }
         self._constants = [*rule_set.terms, *constants]
         self._asserted = Asserted(session)
         self._lexicon = Lexicon(session, rule_set.reads)
@@ -128,18 +127,14 @@ class Prover:
         return Step(triple, rule.name, held.steps, held.conditions, missing)
 
     def _learn(self, rows: Iterable[Sequence[Argument]]) -> None:
-        self._lexicon.learn([*self._constants, *(term for row in rows for term in row)])
+        self._lexicon.learn([*self._constants, TRUE, *(term for row in rows for term in row)])
         self._lexicon.learn(self._constants, of_rules=True)
 
-    def _goals(self, triple: Triple) -> Iterator[Fact]:
-        """Yield the facts that mean the triple. An integer literal may also be derived as clingo's own number."""
-        spellings: list[list[Argument]] = [[t, self._numbers[t]] if t in self._numbers else [t] for t in triple]
-        for terms in product(*spellings) if is_well_formed(triple) else ():
-            yield Fact(TRIPLE, tuple(self._lexicon[term] for term in terms))
+    def _goals(self, triple: Triple) -> list[Fact]:
+        return [Fact(TRIPLE, tuple(self._lexicon[term] for term in triple))] if is_well_formed(triple) else []
 
     def _best(self, triple: Triple, chosen: Mapping[Fact, Choice]) -> Fact | None:
-        holding = [goal for goal in self._goals(triple) if goal in chosen]
-        return min(holding, key=lambda goal: chosen[goal].height, default=None)
+        return next((goal for goal in self._goals(triple) if goal in chosen), None)
 
     def _explore(
         self, triples: Sequence[Triple], rules: Sequence[Inference], suffices: _Suffices = None
@@ -167,7 +162,16 @@ class Prover:
             elif property_ != RDF.type and _is_reserved(property_):
                 ahead.append((ANY, self._lexicon[property_], ANY))
         self._asserted.read_ahead(ahead)
-        return resolve(rules, goals, self._asserted, self._lexicon, suffices)
+        if not self._aggregating:
+            return resolve(rules, goals, self._asserted, self._lexicon, suffices)
+        # The results of the aggregates that one search meets are rules for the next, until they stay as they are.
+        results: list[Inference] = []
+        for _ in range(MAX_REVISIONS):
+            forest = resolve([*rules, *results], goals, self._asserted, self._lexicon)
+            before, results = results, with_results(self._aggregating, forest, self._lexicon)
+            if results == before:
+                return forest
+        raise InputError("the triple rests on an aggregate that depends on its own result", hint=_WITHOUT_PROOF)
 
     def _steps(
         self, goals: Sequence[Fact], chosen: Mapping[Fact, Choice], banned: frozenset[Row] = frozenset()

@@ -150,7 +150,7 @@ class _Resolution:
     def _resume(self) -> None:
         lookups, tests, self._lookups, self._tests = self._lookups, self._tests, [], []
         self._asserted.fetch([lookup for _, lookup in lookups])
-        self._lexicon.decode(value for *_, lookup in tests for value in lookup)
+        self._lexicon.prepare([(part, lookup) for _, part, lookup in tests])
         for subgoal, lookup in lookups:
             self._look_up(subgoal, lookup)
         for subgoal, part, lookup in tests:
@@ -193,7 +193,7 @@ class _Resolution:
         for part, mode in adorned.order:
             terms = self._terms(part.atom.arguments)
             if part.is_test:
-                key = (part.atom.predicate, part.negated, mode)
+                key = (part if part.computation else part.atom.predicate, part.negated, mode)
                 body.append(self._literal(key, terms, partial(self._on_test, part, mode)))
             else:
                 (negated if part.negated else body).append(self._call(part.atom.predicate, mode, terms))
@@ -243,10 +243,10 @@ class _Resolution:
         self._test(subgoal, part, tuple(t.id if t.is_const() else ANY if m == "e" else None for t, m in places))
 
     def _test(self, subgoal: Any, part: BodyPart, lookup: Lookup) -> None:
-        if not self._lexicon.is_ready(part.atom.predicate, lookup):
+        if not self._lexicon.is_ready(part, lookup):
             self._tests.append((subgoal, part, lookup))
             return
-        rows = self._lexicon.solve(part.atom.predicate, lookup)
+        rows = self._lexicon.solve(part, lookup)
         if not part.negated:
             for row in rows:
                 _answer(subgoal, row)

@@ -1,16 +1,13 @@
-"""The one definition of what rule files may read besides triple/3: the built-in predicates and the order of terms.
+"""The one definition of what rule files may read besides triple/3: the built-in predicates.
 
 To add a built-in, give it an entry in BUILT_INS. Saturation, forward chaining and proofs all evaluate that entry.
 """
 
-import operator
 import re
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from subsumo.logic.syntax_tree import Symbol
 from subsumo.model.terms import KIND_BY_INITIAL, Kind, Term, literal_parts
-from subsumo.model.values import order_key
 from subsumo.model.vocabulary import CONTAINER_PROPERTY_PATTERN, RESERVED_PATTERN
 
 
@@ -42,18 +39,3 @@ BUILT_INS = (
     BuiltIn("container_property", Kind.IRI, CONTAINER_PROPERTY_PATTERN),
     BuiltIn("datatype", Kind.LITERAL, value=lambda literal: literal_parts(literal).datatype),
 )
-
-# Each comparison, as a test on two ranks.
-COMPARE: dict[str, Callable[[Any, Any], bool]] = {
-    "=": operator.eq,
-    "<>": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
-
-
-def rank(value: Term | Symbol) -> tuple[Any, ...]:
-    """Return a sort key: clingo's numbers come first, then its names, then RDF terms as ORDER BY sorts them."""
-    return (0, isinstance(value.value, str), value.value) if isinstance(value, Symbol) else (1, order_key(value), value)

@@ -1,22 +1,21 @@
-"""Rule files read as stratified Datalog, where they are that."""
+"""Datalog rules with negation, computations and aggregates: the form in which the engines and proofs take rules."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
-from graphlib import TopologicalSorter
-from itertools import count
-from typing import TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, TypeGuard
 
-from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, Statement
-from subsumo.logic.syntax_tree import ANONYMOUS, OPERATORS, Clause, Compound, Construct, RuleTerm, Symbol
-from subsumo.model.errors import InputError, Position
+from subsumo.logic.rule_files import Predicate
+from subsumo.logic.syntax_tree import Compound, Operation, RuleTerm, Symbol
+from subsumo.model.errors import Position
 from subsumo.model.terms import Term
-from subsumo.relational.plan import Operator
+from subsumo.model.values import TRUE
 
 # An RDF term, a variable `?X`, or a symbol.
 Argument: TypeAlias = Term | Symbol
+# The head of a constraint. Predicates that the engine adds begin with `#`, so no rule file can spell them.
+VIOLATED = "#violated"
 
 
 @dataclass(frozen=True)
@@ -27,25 +26,74 @@ class Atom:
 
 @dataclass(frozen=True)
 class RuleComparison:
+    """A test of whether two arguments are the same term. Comparisons that may go by value are computations."""
+
     left: Argument
-    operator: Operator
+    operator: Literal["=", "<>"]
     right: Argument
+
+
+class Computation(NamedTuple):
+    """The expression's value becomes that of the `result`, or must be the same term if that has one already.
+
+    So a test is a computation whose result is TRUE. logic/computations.py defines the expressions.
+    """
+
+    expression: Operation
+    result: Argument = TRUE
+    otherwise: Symbol | None = None  # the value after a type error. Without one, the rule does not fire.
+
+    @property
+    def inputs(self) -> list[Term]:
+        return variables_of(self.expression)
 
 
 @dataclass(frozen=True)
 class Rule:
+    """The computations run in order, after the positive atoms have matched.
+
+    A rule with an `aggregate` has one atom. The head's last argument is the aggregate over the facts that agree on
+    its other arguments, which are the atom's first. The atom's next argument is the weight.
+    """
+
     name: str | None
     position: Position
     head: Atom
     positive: tuple[Atom, ...]
-    negative: tuple[Atom, ...]
-    comparisons: tuple[RuleComparison, ...]
+    negative: tuple[Atom, ...] = ()
+    comparisons: tuple[RuleComparison, ...] = ()
+    computations: tuple[Computation, ...] = ()
+    aggregate: str | None = None  # COUNT, SUM, MIN or MAX
 
     def arguments(self) -> Iterator[Argument]:
         for atom in (self.head, *self.positive, *self.negative):
             yield from atom.arguments
         for comparison in self.comparisons:
             yield from (comparison.left, comparison.right)
+        for expression, result, otherwise in self.computations:
+            yield from (*leaves(expression), *([result] if result != TRUE else []), *([otherwise] if otherwise else []))
+
+    @property
+    def is_fact(self) -> bool:
+        return not (self.positive or self.negative or self.comparisons or self.computations)
+
+    @property
+    def is_constraint(self) -> bool:
+        return self.head.predicate.name.startswith(VIOLATED)
+
+    @property
+    def complete_inputs(self) -> tuple[Atom, ...]:
+        """The atoms whose facts must all be known before the rule can be applied."""
+        return self.positive if self.aggregate else self.negative
+
+    def early_tests(self) -> dict[int, list[Computation]]:
+        """The tests that can thin out an atom's facts before a join, by the atom's place."""
+        found: dict[int, list[Computation]] = {}
+        for test in (each for each in self.computations if each.result == TRUE and len(self.positive) > 1):
+            hosts = (place for place, atom in enumerate(self.positive) if set(test.inputs) <= set(atom.arguments))
+            if (place := next(hosts, None)) is not None:
+                found.setdefault(place, []).append(test)
+        return found
 
 
 # Rules whose heads depend on one another. They read only themselves and earlier strata.
@@ -53,111 +101,44 @@ Stratum: TypeAlias = tuple[Rule, ...]
 
 
 class NotDatalog(Exception):
+    """Only clingo can run this."""
+
     def __init__(self, construct: str, position: Position) -> None:
         super().__init__(f"{position} uses {construct}")
+        self.construct, self.position = construct, position
 
 
-def is_rule_variable(argument: Argument) -> bool:
+def looks_into_nodes(rules: Iterable[Rule], makers: Iterable[Rule]) -> bool:
+    """Whether a rule may take apart, or sort, nodes that one of the `makers` makes. That needs their function terms."""
+
+    def functions(rule: Rule) -> set[str]:
+        return {
+            each.function.partition(" ")[0] for step in rule.computations for each in operations_in(step.expression)
+        }
+
+    return any("#node" in functions(rule) for rule in makers) and any(
+        rule.aggregate in ("MIN", "MAX") or functions(rule) & {"#argument", "<", "<=", ">", ">="} for rule in rules
+    )
+
+
+def is_rule_variable(argument: RuleTerm) -> TypeGuard[Term]:
     return isinstance(argument, str) and argument[0] == "?"
 
 
-def read_rules(statement: Statement) -> list[Rule]:
-    """Return the Datalog rules that a statement stands for, or raise NotDatalog."""
-    return [_checked(_without_equations(_rule(clause, statement))) for clause in statement.clauses]
+def leaves(term: RuleTerm) -> Iterator[Argument]:
+    if isinstance(term, Compound | Operation):
+        for argument in term.arguments:
+            yield from leaves(argument)
+    elif isinstance(term, str | Symbol):
+        yield term
 
 
-@lru_cache(maxsize=32)
-def stratify(rule_set: RuleSet) -> tuple[Stratum, ...]:
-    """Return the rules in the order in which they run, or raise NotDatalog for the first obstacle.
-
-    >>> from pathlib import Path
-    >>> from subsumo.logic.rule_files import parse_rule_file
-    >>> rules = RuleSet((parse_rule_file(Path("a.lp"), "top :- not low. low :- base. base."),))
-    >>> [rule.head.predicate.name for (rule,) in stratify(rules)]
-    ['base', 'low', 'top']
-    """
-    rules = [rule for statement in rule_set.statements for rule in read_rules(statement)]
-    reach: dict[Predicate, set[Predicate]] = {rule.head.predicate: {rule.head.predicate} for rule in rules}
-    for rule in rules:
-        reach[rule.head.predicate].update(a.predicate for a in (*rule.positive, *rule.negative) if a.predicate in reach)
-    for middle in reach:
-        for reached in reach.values():
-            if middle in reached:
-                reached |= reach[middle]
-    leader = {head: min(other for other in reach[head] if head in reach[other]) for head in reach}
-    order = TopologicalSorter(
-        {leader[head]: sorted({leader[p] for p in reach[head]} - {leader[head]}) for head in reach}
-    )
-    return tuple(tuple(r for r in rules if leader[r.head.predicate] == first) for first in order.static_order())
+def variables_of(*terms: RuleTerm) -> list[Term]:
+    return list(dict.fromkeys(leaf for term in terms for leaf in leaves(term) if is_rule_variable(leaf)))
 
 
-def _rule(clause: Clause, statement: Statement) -> Rule:
-    anonymous = count()
-
-    def argument(term: RuleTerm) -> Argument:
-        if isinstance(term, Compound | Construct):
-            raise NotDatalog(term.description if isinstance(term, Construct) else "a function term", statement.position)
-        return f"{ANONYMOUS}{next(anonymous)}" if term == ANONYMOUS else term
-
-    def atom(content: Compound | Construct) -> Atom:
-        if isinstance(content, Construct):
-            raise NotDatalog(content.description, statement.position)
-        return Atom(Predicate.of(content), tuple(map(argument, content.arguments)))
-
-    if len(clause.heads) > 1:
-        raise NotDatalog("a disjunction", statement.position)
-    head = atom(clause.heads[0].content)
-    if clause.heads[0].negations or head.predicate.name in OPERATORS:
-        raise NotDatalog("a test as its head", statement.position)
-    positive: list[Atom] = []
-    negative: list[Atom] = []
-    comparisons: list[RuleComparison] = []
-    for content, negations in clause.body:
-        if negations > 1:
-            raise NotDatalog("double negation", statement.position)
-        found = atom(content)
-        if operator := OPERATORS.get(found.predicate.name):
-            comparisons.append(RuleComparison(found.arguments[0], operator, found.arguments[1]))
-        else:
-            (negative if negations else positive).append(found)
-    return Rule(statement.name, statement.position, head, (*positive,), (*negative,), (*comparisons,))
-
-
-def _without_equations(rule: Rule) -> Rule:
-    """Substitute `X = ...` away, since it may be all that binds X."""
-    for equation in rule.comparisons:
-        old, new = equation.left, equation.right
-        if not is_rule_variable(old):
-            old, new = new, old
-        if equation.operator == "=" and is_rule_variable(old):
-            return _without_equations(_substituted(rule, old, new, equation))
-    return rule
-
-
-def _substituted(rule: Rule, old: Argument, new: Argument, dropped: RuleComparison) -> Rule:
-    def put(argument: Argument) -> Argument:
-        return new if argument == old else argument
-
-    def atoms(some: Sequence[Atom]) -> tuple[Atom, ...]:
-        return tuple(Atom(atom.predicate, tuple(map(put, atom.arguments))) for atom in some)
-
-    rest = tuple(RuleComparison(put(c.left), c.operator, put(c.right)) for c in rule.comparisons if c is not dropped)
-    return Rule(rule.name, rule.position, atoms([rule.head])[0], atoms(rule.positive), atoms(rule.negative), rest)
-
-
-def _checked(rule: Rule) -> Rule:
-    """Refuse a symbol where only an RDF term can be meant, and a variable that no atom binds."""
-    hint = 'an RDF term is a string, such as "ex:name" or "18"'
-    in_triples = {
-        a for atom in (*rule.positive, *rule.negative, rule.head) if atom.predicate == TRIPLE for a in atom.arguments
-    }
-    bound_to_terms = {a for atom in rule.positive if atom.predicate == TRIPLE for a in atom.arguments}
-    compared = [side for c in rule.comparisons if {c.left, c.right} & bound_to_terms for side in (c.left, c.right)]
-    for argument in (*compared, *sorted(in_triples, key=str)):
-        if isinstance(argument, Symbol):
-            raise InputError(f"{argument.value} is not an RDF term", rule.position, hint)
-    bound = {argument for atom in rule.positive for argument in atom.arguments}
-    needed = (*rule.head.arguments, *(side for c in rule.comparisons for side in (c.left, c.right)))
-    if any(is_rule_variable(argument) and argument not in bound for argument in needed):
-        raise NotDatalog("a variable that ranges over an interval", rule.position)
-    return rule
+def operations_in(term: RuleTerm) -> Iterator[Operation]:
+    if isinstance(term, Operation):
+        yield term
+    for argument in term.arguments if isinstance(term, Compound | Operation) else ():
+        yield from operations_in(argument)

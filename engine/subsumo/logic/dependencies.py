@@ -12,7 +12,17 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from subsumo.logic.rule_files import BUILT_IN, MUST, Predicate, RuleFile, Statement
-from subsumo.logic.syntax_tree import CONSTRAINT, OPERATORS, Clause, Compound, Construct, RuleLiteral, RuleTerm, Symbol
+from subsumo.logic.syntax_tree import (
+    CONSTRAINT,
+    OPERATORS,
+    Clause,
+    Compound,
+    Construct,
+    Operation,
+    RuleLiteral,
+    RuleTerm,
+    Symbol,
+)
 from subsumo.model.errors import InputError, Position
 from subsumo.model.swlf import C_EXT, EQUAL, P_EXT, SORTS
 from subsumo.model.terms import Term, is_constant
@@ -122,8 +132,10 @@ def _atom(literal: RuleLiteral) -> Function:
 def _argument(term: RuleTerm) -> Argument:
     if isinstance(term, Construct):
         raise _NotADependency(term.description)
-    if isinstance(term, Symbol):  # A number is wrapped, because in the chase a bare number is an RDF term.
-        return Function(f"number({term.value})" if isinstance(term.value, int) else term.value)
+    if isinstance(term, Operation):
+        raise _NotADependency("a function call" if term.function[0] == "@" else "arithmetic")
+    if isinstance(term, Symbol):
+        return Function(term.value)
     return Function(term.name, tuple(map(_argument, term.arguments))) if isinstance(term, Compound) else term
 
 

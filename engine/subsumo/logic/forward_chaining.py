@@ -4,26 +4,33 @@ A query's saturation is a handful of triples beyond its ontology's. Grounding or
 query would cost a thousand times more than following the rules from the query's own triples, as is done here.
 
 Variables and blank nodes stand for unknown terms, so only what holds for every such term is derived: a comparison
-or a test such as iri/1 needs constants, and a rule with negation is not applied.
+or a test such as iri/1 needs constants. A rule that negates, aggregates or makes terms is not applied.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
-from subsumo.logic.built_ins import COMPARE, rank
-from subsumo.logic.datalog import Argument, Atom, NotDatalog, Rule, is_rule_variable, read_rules
+from subsumo.logic.answer_sets import on_clingo
+from subsumo.logic.computations import Evaluator
+from subsumo.logic.datalog import Argument, Atom, Rule, is_rule_variable, variables_of
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
-from subsumo.logic.syntax_tree import Symbol, read_directive
+from subsumo.logic.strata import Translation
+from subsumo.logic.syntax_tree import Symbol
+from subsumo.model.graphs import by_key
 from subsumo.model.reasoning import Engine
 from subsumo.model.terms import Term, Triple, is_constant
+from subsumo.model.values import TRUE
 from subsumo.monitor import checkpoint
 
 Row: TypeAlias = tuple[Any, ...]
 Fact: TypeAlias = tuple[Predicate, Row]
+
+
+_KNOWN = Predicate("#known", 1)
 
 
 class Derivation(NamedTuple):
@@ -47,17 +54,15 @@ class Program:
         self.left_out: list[str] = []
         self.rules: list[Rule] = []
         self.rule_set, self.terms = rule_set, rule_set.terms
-        defined = {Symbol(constant.name) for s in rule_set.statements if (constant := read_directive(s.tree))}
+        self.translation, self.evaluator = Translation(rule_set.statements, makes_terms=False), Evaluator()
         for statement in rule_set.statements:
-            try:
-                rules = read_rules(statement)
-                if any(atom.predicate not in BUILT_IN for rule in rules for atom in rule.negative):
-                    raise NotDatalog("negation", statement.position)
-                if any(not defined.isdisjoint(rule.arguments()) for rule in rules):
-                    raise NotDatalog("a name that #const defines", statement.position)
+            rules = self.translation.rules.get(statement, [])
+            if statement in self.translation.obstacles:
+                self.left_out.append(str(self.translation.obstacles[statement]))
+            elif construct := _not_for_unknowns(rules):
+                self.left_out.append(f"{statement.position} uses {construct}")
+            else:
                 self.rules += rules
-            except NotDatalog as obstacle:
-                self.left_out.append(str(obstacle))
         self.reads_terms = not rule_set.reads.isdisjoint(BUILT_IN)
         self.indexed: defaultdict[Predicate, set[tuple[int, ...]]] = defaultdict(set)
         self.triggers: defaultdict[tuple[Predicate, Argument | None], list[tuple[Rule, Atom, list[_Lookup]]]]
@@ -82,6 +87,19 @@ class Program:
             lookups.append(_Lookup(atom, places))
             bound.update(atom.arguments)
         return lookups
+
+
+def _not_for_unknowns(rules: Sequence[Rule]) -> str | None:
+    if any(rule.aggregate for rule in rules):
+        return "an aggregate"
+    if any(rule.is_constraint for rule in rules):
+        return "a constraint"
+    if any(atom.predicate not in BUILT_IN for rule in rules for atom in rule.negative):
+        return "negation"
+    for step in (step for rule in rules for step in rule.computations if step.result != TRUE):
+        function = step.expression.function
+        return "a function term" if function[0] == "#" else "arithmetic" if len(function) < 3 else "a function call"
+    return None
 
 
 class Closure:
@@ -113,6 +131,9 @@ class Closure:
             for term in (*program.terms, *(term for triple in given for term in triple)):
                 for fact in built_in_facts(term):
                     self._add(fact)
+        if program.engine == Engine.CLINGO:
+            self._close_on_clingo()
+            return
         for rule in program.rules if base is None else ():
             if not rule.positive:
                 self._conclude(rule, {}, ())
@@ -135,6 +156,33 @@ class Closure:
             self._pending.append(fact)
         if derivation and self._traced:
             self.derivations[fact].append(derivation)
+
+    def _close_on_clingo(self) -> None:
+        """Have clingo list the instances of the rules, on the facts of all the layers."""
+        program, facts = self.program, by_key(fact for layer in self.layers for fact in layer.derivations)
+        values = {value for rows in facts.values() for row in rows for value in row}
+        facts[_KNOWN] = [(value,) for value in sorted(values.union(program.terms), key=str) if _is_known(value)]
+        rules = list(map(_on_known_terms, program.rules))
+        recording = {}
+        for number, rule in enumerate(rules):
+            variables = tuple(variables_of(*(argument for atom in rule.positive for argument in atom.arguments)))
+            recording[Predicate(f"#instance {number}", len(variables))] = rule, variables
+        derived = [replace(rule, head=Atom(head, variables)) for head, (rule, variables) in recording.items()]
+        is_shipped = all(file.is_shipped for file in program.rule_set.files)
+        with on_clingo(program.translation, [*rules, *derived], (), program.evaluator, in_process=is_shipped) as run:
+            instances = run.certain(facts, list(recording)) or {}
+        waiting = []
+        for rule, (head, (_, variables)) in zip(program.rules, recording.items(), strict=True):
+            for row in instances[head]:
+                bindings = dict(zip(variables, row, strict=True))
+                conclusion, *premises = (_instance(atom, bindings) for atom in (rule.head, *rule.positive))
+                if conclusion[0] != TRIPLE or not any(isinstance(value, Symbol) for value in conclusion[1]):
+                    waiting.append((conclusion, Derivation(rule, tuple(premises))))
+        # A fact comes after its premises, so that first derivations form no cycle.
+        while ready := [entry for entry in waiting if all(premise in self for premise in entry[1].premises)]:
+            waiting = [entry for entry in waiting if not all(premise in self for premise in entry[1].premises)]
+            for conclusion, derivation in ready:
+                self._add(conclusion, derivation)
 
     def _process(self, fact: Fact) -> None:
         """Index the fact and apply the rules to it. So a rule fires when the last of its premises comes up."""
@@ -163,11 +211,15 @@ class Closure:
     def _conclude(self, rule: Rule, bindings: dict[Any, Any], premises: tuple[Fact, ...]) -> None:
         for comparison in rule.comparisons:
             left, right = (bindings.get(side, side) for side in (comparison.left, comparison.right))
-            if left != right and not (_is_known(left) and _is_known(right)):
+            if (left == right) != (comparison.operator == "=") or not (
+                left == right or all(map(_is_known, (left, right)))
+            ):
                 return
-            ranks = (0, 0) if left == right else (rank(left), rank(right))  # an unknown term has no rank
-            if not COMPARE[comparison.operator](*ranks):
-                return
+        if rule.computations and not (
+            all(_is_known(bindings[variable]) for step in rule.computations for variable in step.inputs)
+            and self.program.evaluator.run(rule.computations, bindings, rule.position)
+        ):
+            return
         for atom in rule.negative:
             term = bindings.get(atom.arguments[0], atom.arguments[0])
             if not _is_known(term) or any(
@@ -178,6 +230,20 @@ class Closure:
         head = tuple([bindings.get(argument, argument) for argument in rule.head.arguments])
         if rule.head.predicate != TRIPLE or not any(isinstance(value, Symbol) for value in head):
             self._add((rule.head.predicate, head), Derivation(rule, premises))
+
+
+def _on_known_terms(rule: Rule) -> Rule:
+    """Add to a rule that the terms it tests are known."""
+    tested = variables_of(
+        *(side for each in rule.comparisons if each.operator == "<>" for side in (each.left, each.right)),
+        *(step.expression for step in rule.computations),
+        *(atom.arguments[0] for atom in rule.negative),
+    )
+    return replace(rule, positive=(*rule.positive, *(Atom(_KNOWN, (variable,)) for variable in tested)))
+
+
+def _instance(atom: Atom, bindings: dict[Any, Any]) -> Fact:
+    return atom.predicate, tuple([bindings.get(argument, argument) for argument in atom.arguments])
 
 
 def _matched(atom: Atom, row: Row, bindings: dict[Any, Any]) -> dict[Any, Any] | None:

@@ -13,12 +13,14 @@ from typing import NamedTuple
 
 from subsumo.logic import solver
 from subsumo.logic.built_ins import BUILT_INS
-from subsumo.logic.syntax_tree import Clause, Compound, Symbol, Tree, external_functions, read_clauses, read_directive
+from subsumo.logic.functions import function_called
+from subsumo.logic.syntax_tree import Clause, Compound, Tree, external_functions, read_clauses, read_directive
 from subsumo.model.errors import InputError, Position, notify
+from subsumo.model.reasoning import REASONINGS
 from subsumo.model.swlf import SORTS
-from subsumo.model.terms import Term
-from subsumo.model.vocabulary import USUAL_PREFIXES
-from subsumo.syntax.rule_sizes import check_sizes
+from subsumo.model.terms import Term, literal
+from subsumo.model.vocabulary import USUAL_PREFIXES, XSD
+from subsumo.syntax.rule_sizes import MAX_NUMBER, check_sizes
 from subsumo.syntax.sparql.tokens import parse_term
 from subsumo.syntax.text import read_text
 
@@ -45,6 +47,7 @@ DEPTH_GUARD = "chase-depth.lp"  # the one file that calls functions of the engin
 
 _LEXEME = re.compile(
     r"""(?P<block>%\*) | (?P<comment>%(?!\*)[^\n]*) | (?P<string>"(?:[^"\\\n]|\\.)*+")
+    | (?<![\w'])(?: (?P<decimal>[0-9]+\.[0-9]+) | (?P<long>[1-9][0-9]{9,}) )(?![\w'])
     | (?P<refused>\#\s*(?:include|script)) | (?P<stray>[^\t\n\ -~]|")""",
     re.VERBOSE | re.DOTALL,
 )
@@ -54,7 +57,7 @@ _RULE_NAME = re.compile(r"%@rule\s+(\S.*?)\s*", re.IGNORECASE)
 _TERM_HINT = r'''write an IRI as "ex:name" or "<http://...>", and a literal as "\"text\"@en" or "42"'''
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Statement:
     """A clingo statement in which each RDF term is a string holding its index in `terms`."""
 
@@ -94,6 +97,15 @@ class RuleFile:
     def is_shipped(self) -> bool:
         return self.path == shipped_path(self.path.name)
 
+    @cached_property
+    def canonical_lines(self) -> list[str]:
+        """The statements that derive facts, as text for a fingerprint.
+
+        Stores of format 1 may hold saturations by users' rules that did not see values. The mark tells those apart.
+        """
+        mark = "" if self.is_shipped else "by value: "
+        return [mark + statement.text(ascii) for statement in self.statements if MUST not in statement.derives]
+
 
 @dataclass(frozen=True)
 class RuleSet:
@@ -118,7 +130,8 @@ class RuleSet:
     @cached_property
     def fingerprint(self) -> str:
         """A hash that is equal for rule sets with the same statements, in any order and with any comments."""
-        return hashlib.sha256("\n".join(sorted(s.text(ascii) for s in self.statements)).encode()).hexdigest()
+        lines = sorted(line for file in self.files for line in file.canonical_lines)
+        return hashlib.sha256("\n".join(lines).encode()).hexdigest()
 
     @property
     def has_dependencies(self) -> bool:
@@ -169,11 +182,15 @@ def parse_rule_file(path: Path, text: str) -> RuleFile:
     check_sizes(masked, source)
     statements, declared = [], set()
     may_call = "@" in masked and path != shipped_path(DEPTH_GUARD)
+    is_over_data = not shipped_path(path.name).exists() or any(path.name in r.rule_files for r in REASONINGS.values())
     for tree in solver.parse(masked, source):
         begin = tree.location.begin
         position = Position(source, begin.line, begin.column)
-        if may_call and (function := next(external_functions(tree), None)):
-            raise _refusal(f"@{function}", position)
+        for call in external_functions(tree) if may_call else ():
+            function_called(call, position)
+            if not is_over_data:
+                message = f"{call.function} is not allowed in {path.name}, whose rules do not see values"
+                raise InputError(message, position, "compute in a rule file of your own")
         match read_directive(tree):
             case ("#defined", predicate, arity):
                 declared.add(Predicate(predicate, arity))
@@ -209,6 +226,11 @@ def _mask(text: str, source: str) -> tuple[str, tuple[Term, ...], list[tuple[int
             except InputError as error:
                 hint = "declare it: %@prefix ex: <http://...>" if "declared" in error.message else _TERM_HINT
                 raise InputError(f"{found} is not an RDF term: {error.message}", here(), hint) from None
+            return f'"{terms.setdefault(term, len(terms))}"'.ljust(len(found))
+        if match.lastgroup in ("decimal", "long"):  # Numbers that clingo lacks become terms too.
+            if match.lastgroup == "long" and len(found) == 10 and int(found) <= MAX_NUMBER:
+                return found
+            term = literal(found, XSD.integer if match.lastgroup == "long" else XSD.decimal)
             return f'"{terms.setdefault(term, len(terms))}"'.ljust(len(found))
         if match.lastgroup == "refused":
             raise _refusal(found, here())
@@ -255,9 +277,6 @@ def _checked(statement: Statement) -> Statement:
         if len(arguments) != TRIPLE.arity:
             message = f"triple takes 3 arguments, not {len(arguments)}"
             raise InputError(message, statement.position, "write triple(Subject, Property, Object)")
-        for argument in arguments:
-            if isinstance(argument, Symbol) and isinstance(argument.value, int):
-                raise InputError(f"{argument.value} is not an RDF term", statement.position, _TERM_HINT)
     if built_in := statement.derives.intersection(BUILT_IN):
         raise InputError(f"{min(built_in)} is built in", statement.position, "give your predicate another name")
     return statement

@@ -5,83 +5,79 @@ of the last round. So each rule is run once for each such atom: that atom reads 
 recursive atoms before it read earlier rounds, and the rest read everything.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 
-from subsumo.logic.datalog import Argument, Atom, Rule, is_rule_variable
+from subsumo.logic.datalog import Argument, Atom, Rule, is_rule_variable, variables_of
 from subsumo.logic.rule_files import Predicate
 from subsumo.relational.plan import ROUND, Columns, Compare, Operand, Plan, Project, SemiJoin, scan, select
-
-# The place of each constant in the order of terms, for `<` and its kin. No rule file can spell this name.
-RANK = Predicate("#rank", 2)
 
 
 @dataclass(frozen=True)
 class RulePlan:
-    """One rule's work in one round. The store chooses how to join `atoms`, then applies `finish`."""
+    """One rule's work in one round. The store joins the `atoms`, computes, and applies `finish`."""
 
+    rule: Rule
+    columns: Columns  # for the rule's variables
     atoms: tuple[Plan, ...]
     conditions: tuple[Compare, ...]
     negated: tuple[Plan, ...]
-    head: tuple[tuple[str, Operand], ...]
+    head: tuple[Operand, ...]
 
     @property
     def needed(self) -> set[str]:
-        """The columns of the join that `finish` reads."""
-        operands = [operand for _, operand in self.head]
+        """The columns of the join that are read after it."""
+        computed = variables_of(*(term for step in self.rule.computations for term in (step.expression, step.result)))
+        operands = [*self.head, *map(self.columns.__getitem__, computed)]
         operands += (side for condition in self.conditions for side in (condition.left, condition.right))
         operands += (column for plan in self.negated for column in plan.columns)
         return {operand for operand in operands if isinstance(operand, str)}
 
-    def finish(self, joined: Plan) -> Plan:
-        plan = select(joined, *self.conditions)
-        for other in self.negated:
-            plan = SemiJoin(plan, other, negated=True)
-        return Project(plan, self.head)
-
-
-def compares_order(rule: Rule) -> bool:
-    return any(comparison.operator not in ("=", "<>") for comparison in rule.comparisons)
+    def finish(self, joined: Plan, compute: Callable[[Plan], Plan]) -> Plan:
+        """Apply the tests, the computations and the tests on their results. The columns are `c0`, `c1` and so on."""
+        results = variables_of(*(step.result for step in self.rule.computations))
+        late = {self.columns[variable] for variable in results}.difference(joined.columns)
+        plan = joined
+        for is_late in (False, True) if late else (False,):
+            plan = select(plan, *(c for c in self.conditions if late.isdisjoint((c.left, c.right)) != is_late))
+            for other in self.negated:
+                plan = SemiJoin(plan, other, negated=True) if late.isdisjoint(other.columns) != is_late else plan
+            plan = compute(plan) if self.rule.computations and not is_late else plan
+        return Project(plan, tuple((f"c{place}", operand) for place, operand in enumerate(self.head)))
 
 
 @dataclass(frozen=True)
 class Compiler:
-    tables: Mapping[Predicate, Plan]
+    table: Callable[[Predicate], Plan]
     ids: Mapping[Argument, int]
 
-    def first_round(self, rule: Rule) -> RulePlan:
-        return self._compile(rule, {})
-
-    def later_round(
-        self, rule: Rule, recursive: Collection[Predicate], last_round: int
-    ) -> Iterator[tuple[Atom, RulePlan]]:
-        """Yield each recursive atom with the plan in which that atom reads the last round."""
-        rounds: dict[int, Compare] = {}
-        for index, atom in enumerate(rule.positive):
-            if atom.predicate in recursive:
-                yield atom, self._compile(rule, {**rounds, index: Compare(ROUND, "=", last_round)})
-                rounds[index] = Compare(ROUND, "<", last_round)
-
-    def _compile(self, rule: Rule, rounds: Mapping[int, Compare]) -> RulePlan:
+    def compile(self, rule: Rule, rounds: Mapping[int, Compare] | None = None) -> RulePlan:
+        """`rounds` says which facts the positive atom at a place reads. By default it reads all."""
         columns = Columns()
 
         def operand(argument: Argument) -> Operand:
-            return columns[str(argument)] if is_rule_variable(argument) else self.ids[argument]
+            return columns[argument] if is_rule_variable(argument) else self.ids[argument]
 
-        def rank(argument: Argument) -> str:
-            column = columns[f"rank of {argument}"]
-            atoms.append(scan(self.tables[RANK], (operand(argument), column)))
-            return column
+        def scanned(atom: Atom, *conditions: Compare) -> Plan:
+            return scan(select(self.table(atom.predicate), *conditions), list(map(operand, atom.arguments)))
 
-        atoms = []
-        for index, atom in enumerate(rule.positive):
-            relation = select(self.tables[atom.predicate], *([rounds[index]] if index in rounds else []))
-            atoms.append(scan(relation, [operand(argument) for argument in atom.arguments]))
-        conditions = []
-        for comparison in rule.comparisons:
-            side = operand if comparison.operator in ("=", "<>") else rank
-            conditions.append(Compare(side(comparison.left), comparison.operator, side(comparison.right)))
-        negated = [scan(self.tables[a.predicate], list(map(operand, a.arguments))) for a in rule.negative]
-        head_columns = self.tables[rule.head.predicate].columns
-        head = zip(head_columns, map(operand, rule.head.arguments), strict=False)
-        return RulePlan(tuple(atoms), tuple(conditions), tuple(negated), tuple(head))
+        atoms = (scanned(a, *([rounds[n]] if rounds and n in rounds else [])) for n, a in enumerate(rule.positive))
+        return RulePlan(
+            rule,
+            columns,
+            tuple(atoms),
+            tuple(Compare(operand(c.left), c.operator, operand(c.right)) for c in rule.comparisons),
+            tuple(map(scanned, rule.negative)),
+            tuple(map(operand, rule.head.arguments)),
+        )
+
+
+def later_round(
+    rule: Rule, recursive: Collection[Predicate], last_round: int
+) -> Iterator[tuple[Atom, dict[int, Compare]]]:
+    """Yield each recursive atom, with the `rounds` by which that atom reads the last round."""
+    rounds: dict[int, Compare] = {}
+    for index, atom in enumerate(rule.positive):
+        if atom.predicate in recursive:
+            yield atom, {**rounds, index: Compare(ROUND, "=", last_round)}
+            rounds[index] = Compare(ROUND, "<", last_round)

@@ -1,12 +1,7 @@
-"""The one adapter to clingo."""
+"""clingo in this process, for parsing and for the shipped searches. logic/answer_sets.py runs rule sets on it."""
 
 import re
-import subprocess
-import sys
-import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import clingo
@@ -19,7 +14,6 @@ from subsumo.monitor import POLL_SECONDS, checkpoint
 _CONFLICTS_AT_A_TIME = 20_000
 _MESSAGE = re.compile(r"<\w+>:(\d+):(\d+)[-\d:]*: error: (.*)")
 _CALL = re.compile(r"[^%]*@")
-CAUTIOUS = ("--enum-mode=cautious", "--opt-mode=optN", "--models=0")
 _UNSAFE = re.compile(r"note: '([^']+)' is unsafe")
 
 
@@ -135,38 +129,3 @@ class Grounded:
             result = self._control.solve(assumptions, on_model=on_model)
             if result.exhausted or (result.satisfiable and mode == "auto") or result.unsatisfiable:
                 return bool(result.satisfiable)
-
-
-def cautious_consequences(program: Iterable[str]) -> str | None:
-    """The shown atoms that every stable model has, as clingo prints them; None if there is no model.
-
-    Grounding cannot be interrupted and users' rules may never end, so this runs in a child process.
-    """
-    with tempfile.TemporaryDirectory(prefix="subsumo-") as folder:
-        source, output = Path(folder, "program.lp"), Path(folder, "output")
-        with source.open("w", encoding="ascii") as file:
-            file.writelines(program)
-        if dumps.is_dumping():
-            dumps.record([source.read_text()], CAUTIOUS)
-        options = [*CAUTIOUS, "--quiet=1,2", "-V0", "--warn=none"]
-        command = [sys.executable, "-P", str(Path(__file__).with_name("child.py")), str(source), *options]
-        with output.open("wb") as sink:
-            child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=sink, stderr=sink, start_new_session=True)
-        with child:
-            try:
-                while child.poll() is None:
-                    checkpoint()
-                    with suppress(subprocess.TimeoutExpired):
-                        child.wait(POLL_SECONDS)
-            finally:
-                child.kill()
-        lines = output.read_text(errors="replace").splitlines()
-    if "UNSATISFIABLE" in lines:
-        return None
-    if "SATISFIABLE" in lines or "OPTIMUM FOUND" in lines:
-        return "\n".join(lines)
-    # The last such line is clingo's own summary; those before it may be a traceback.
-    cause = next((line for line in reversed(lines) if "error" in line.lower()), f"status {child.returncode}")
-    if "Integer overflow" in cause:
-        raise LimitError("a sum in the rules passes 2,147,483,647, clingo's largest number", hint="use smaller weights")
-    raise LimitError(f"clingo stopped without a result: {cause}", hint="it may have run out of memory")

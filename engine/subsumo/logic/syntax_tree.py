@@ -5,15 +5,17 @@ The statements come from `rule_files`, which has replaced each string by the ind
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from clingo import SymbolType, ast
-from clingo.ast import ASTType, ComparisonOperator
+from clingo.ast import AggregateFunction, ASTType, BinaryOperator, ComparisonOperator, UnaryOperator
 
 from subsumo.model.terms import Term
+from subsumo.model.values import integer_term
 from subsumo.relational.plan import Operator
 
 Tree: TypeAlias = ast.AST
@@ -21,9 +23,9 @@ Tree: TypeAlias = ast.AST
 
 @dataclass(frozen=True)
 class Symbol:
-    """A constant of clingo's own, such as `3` or `small`. Helper predicates may hold them."""
+    """A name of clingo's own, such as `small`. Helper predicates may hold them."""
 
-    value: int | str
+    value: str
 
 
 class Compound(NamedTuple):
@@ -33,15 +35,35 @@ class Compound(NamedTuple):
     arguments: tuple[RuleTerm, ...]
 
 
+@dataclass(frozen=True)
+class Operation:
+    """Arithmetic, by its operator, or the call of a function, by `@` and its name."""
+
+    function: str
+    arguments: tuple[RuleTerm, ...]
+
+
+class Element(NamedTuple):
+    terms: tuple[RuleTerm, ...]
+    condition: tuple[RuleLiteral, ...]
+
+
+class Aggregate(NamedTuple):
+    function: str  # COUNT, SUM, SUM+, MIN or MAX
+    elements: tuple[Element, ...]
+    guards: tuple[tuple[Operator, RuleTerm], ...]  # each compares the result, on its left, with a term
+
+
 class Construct(NamedTuple):
-    """Something that only clingo can evaluate, such as an aggregate, with the atoms inside it."""
+    """Something other than an atom or a term, such as a choice or an aggregate, with the atoms inside it."""
 
     description: str
     atoms: tuple[Compound, ...] = ()
+    aggregate: Aggregate | None = None
 
 
-# A string is an RDF term, or a variable `?X`.
-RuleTerm: TypeAlias = "Term | Symbol | Compound | Construct"
+# A string is an RDF term, or a variable `?X`. A number is read as its xsd:integer.
+RuleTerm: TypeAlias = "Term | Symbol | Compound | Operation | Construct"
 
 
 class RuleLiteral(NamedTuple):
@@ -75,16 +97,37 @@ _COMPARISONS: dict[int, tuple[Operator, Operator]] = {  # each with its negation
     ComparisonOperator.GreaterEqual.value: (">=", "<"),
 }
 OPERATORS: dict[str, Operator] = {operator: operator for operator, _ in _COMPARISONS.values()}
+NEGATED: dict[Operator, Operator] = dict(_COMPARISONS.values())
+_MIRRORED: dict[Operator, Operator] = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
+_BINARY = {
+    BinaryOperator.Plus: "+",
+    BinaryOperator.Minus: "-",
+    BinaryOperator.Multiplication: "*",
+    BinaryOperator.Division: "/",
+    BinaryOperator.Modulo: "\\",
+    BinaryOperator.Power: "**",
+    BinaryOperator.And: "&",
+    BinaryOperator.Or: "?",
+    BinaryOperator.XOr: "^",
+}
+_UNARY = {UnaryOperator.Minus: "-", UnaryOperator.Negation: "~", UnaryOperator.Absolute: "@abs"}
+_AGGREGATES = {
+    AggregateFunction.Count: "COUNT",
+    AggregateFunction.Sum: "SUM",
+    AggregateFunction.SumPlus: "SUM+",
+    AggregateFunction.Min: "MIN",
+    AggregateFunction.Max: "MAX",
+}
+# An atom of variables and strings, as clingo prints it.
+_PLAIN_ATOM = re.compile(r"""([a-z]\w*)\(((?:(?:"\d+"|[A-Z]\w*|_)(?:,|(?=\))))+)\)""")
 _DESCRIPTIONS = {
     ASTType.Aggregate: "a choice",
-    ASTType.BinaryOperation: "arithmetic",
     ASTType.BodyAggregate: "an aggregate",
     ASTType.ConditionalLiteral: "a conditional literal",
     ASTType.Definition: "#const",
     ASTType.HeadAggregate: "an aggregate",
     ASTType.Interval: "an interval",
     ASTType.Minimize: "optimization",
-    ASTType.UnaryOperation: "a unary operator",
 }
 _KEYWORDS = {ASTType.Defined: "#defined", ASTType.Definition: "#const", ASTType.Program: "#program"}
 
@@ -93,12 +136,30 @@ def read_clauses(tree: Tree, terms: Sequence[Term]) -> tuple[Clause, ...]:
     """Return one clause for each way to expand the statement's pools. `#show` says nothing, so it has none.
 
     >>> from subsumo.logic.solver import parse
-    >>> [clause.derived for clause in read_clauses(parse('p(1; "0").', "a.lp")[-1], ["<a>"])]
-    [(Compound(name='p', arguments=(Symbol(value=1),)),), (Compound(name='p', arguments=('<a>',)),)]
+    >>> [clause.derived for clause in read_clauses(parse('p(low; "0").', "a.lp")[-1], ["<a>"])]
+    [(Compound(name='p', arguments=(Symbol(value='low'),)),), (Compound(name='p', arguments=('<a>',)),)]
     """
+    if plain := _plain_rule(str(tree), terms):
+        return (plain,)
     if tree.ast_type in (ASTType.ShowSignature, ASTType.ShowTerm):
         return ()
     return tuple(map(_TreeReader(terms).clause, tree.unpool()))
+
+
+def read_term(tree: Tree, terms: Sequence[Term]) -> RuleTerm:
+    return _TreeReader(terms).term(tree)
+
+
+def _plain_rule(text: str, terms: Sequence[Term]) -> Clause | None:
+    """Read a rule of plain atoms from its text. That is ten times as fast as a walk of its tree, for large files."""
+    matches = [_PLAIN_ATOM.fullmatch(part) for part in text[:-1].replace(" :- ", "; ", 1).split("; ")]
+    if not all(matches) or "; " in text.partition(" :- ")[0]:
+        return None
+    head, *body = (
+        Compound(match[1], tuple([terms[int(a[1:-1])] if a[0] == '"' else f"?{a}" for a in match[2].split(",")]))
+        for match in filter(None, matches)
+    )
+    return Clause((RuleLiteral(head),), tuple(map(RuleLiteral, body)), (head,), tuple(body))
 
 
 def read_directive(tree: Tree) -> Directive | None:
@@ -107,9 +168,15 @@ def read_directive(tree: Tree) -> Directive | None:
     return Directive(keyword, tree.name, tree.arity if keyword == "#defined" else 0) if keyword else None
 
 
-def external_functions(tree: Tree) -> Iterator[str]:
-    """Find the calls of `@f`. The text alone does not tell, because `1@f` is a priority and no call."""
-    return (node.name for node in _descendants(tree) if node.ast_type == ASTType.Function and node.external)
+def variables_in(tree: Tree) -> Iterator[str]:
+    """Yield the name of a variable each time that it occurs."""
+    return (node.name for node in descendants(tree) if node.ast_type == ASTType.Variable)
+
+
+def external_functions(tree: Tree) -> Iterator[Operation]:
+    """Find the calls of `@f`, with their arguments left open. The text alone does not tell: `1@f` is a priority."""
+    calls = (node for node in descendants(tree) if node.ast_type == ASTType.Function and node.external)
+    return (Operation(f"@{node.name}", (ANONYMOUS,) * len(node.arguments)) for node in calls)
 
 
 def recording(tree: Tree, names: Iterator[str]) -> Iterator[tuple[Tree, int]]:
@@ -120,9 +187,9 @@ def recording(tree: Tree, names: Iterator[str]) -> Iterator[tuple[Tree, int]]:
     """
     for rule in tree.unpool():
         naming = _VariableNaming()
-        body = [naming.visit(part) if _is_plain_atom(part) else part for part in rule.body]
-        own = rule.head.atom.symbol.arguments if _is_plain_atom(rule.head) else naming.named.values()
-        premises = (argument for part in body if _is_plain_atom(part) for argument in part.atom.symbol.arguments)
+        body = [naming.visit(part) if is_plain_atom(part) else part for part in rule.body]
+        own = rule.head.atom.symbol.arguments if is_plain_atom(rule.head) else naming.named.values()
+        premises = (argument for part in body if is_plain_atom(part) for argument in part.atom.symbol.arguments)
         atom = ast.SymbolicAtom(ast.Function(rule.location, next(names), [*own, *premises], 0))
         yield rule.update(head=ast.Literal(rule.location, ast.Sign.NoSign, atom), body=body), len(own)
 
@@ -139,7 +206,7 @@ class _TreeReader:
         parts = head.elements if head.ast_type == ASTType.Disjunction else [head]
         heads, body = (tuple(each for part in side for each in self._literals(part)) for side in (parts, tree.body))
         in_head = _atoms_of(heads)
-        derived = in_head if head.ast_type == ASTType.Literal else self._atoms(head, skipped="condition")
+        derived = in_head if head.ast_type == ASTType.Literal else self._atoms(head, with_conditions=False)
         return Clause(heads, body, derived, (*_atoms_of(body), *(atom for atom in in_head if atom not in derived)))
 
     def _literals(self, tree: Tree) -> Iterator[RuleLiteral]:
@@ -152,41 +219,60 @@ class _TreeReader:
         atom, negations = tree.atom, int(tree.sign)
         kind = atom.ast_type
         if kind == ASTType.Comparison:
-            left = self._term(atom.term)
+            left = self.term(atom.term)
             for guard in atom.guards:  # Expanding the pools has split a negated chain into several clauses.
-                operator, right = _COMPARISONS[guard.comparison][negations == 1], self._term(guard.term)
+                operator, right = _COMPARISONS[guard.comparison][negations == 1], self.term(guard.term)
                 yield RuleLiteral(Compound(operator, (left, right)), 0 if negations == 1 else negations)
                 left = right
         elif kind == ASTType.BooleanConstant and not atom.value:
             yield RuleLiteral(CONSTRAINT, negations)
+        elif kind == ASTType.BodyAggregate:
+            yield RuleLiteral(self._construct(atom)._replace(aggregate=self._aggregate(atom)), negations)
         elif kind != ASTType.SymbolicAtom:
             yield RuleLiteral(self._construct(atom), negations)
-        elif isinstance(found := self._term(atom.symbol), Compound):
+        elif isinstance(found := self.term(atom.symbol), Compound):
             yield RuleLiteral(found, negations)
         else:
             yield RuleLiteral(self._construct(atom, "classical negation"), negations)
 
-    def _term(self, tree: Tree) -> RuleTerm:
-        kind = tree.ast_type
-        if kind == ASTType.Variable:
-            return f"?{tree.name}"
-        if kind == ASTType.Function:
-            return Compound(tree.name, tuple(map(self._term, tree.arguments)))
-        if kind == ASTType.SymbolicTerm:
-            symbol = tree.symbol
-            if symbol.type == SymbolType.String:
-                return self._terms[int(symbol.string)]
-            if symbol.type in (SymbolType.Number, SymbolType.Function):
-                return Symbol(symbol.number if symbol.type == SymbolType.Number else str(symbol))
+    def _aggregate(self, tree: Tree) -> Aggregate:
+        elements = (
+            Element(tuple(map(self.term, e.terms)), tuple(one for part in e.condition for one in self._literals(part)))
+            for e in tree.elements
+        )
+        guards = []
+        for guard, turned in ((tree.left_guard, _MIRRORED), (tree.right_guard, {})):
+            if guard:
+                operator = operator_of(guard)
+                guards.append((turned.get(operator, operator), self.term(guard.term)))
+        return Aggregate(_AGGREGATES[AggregateFunction(tree.function)], tuple(elements), tuple(guards))
+
+    def term(self, tree: Tree) -> RuleTerm:
+        match tree.ast_type:
+            case ASTType.Variable:
+                return f"?{tree.name}"
+            case ASTType.Function:
+                arguments = tuple(map(self.term, tree.arguments))
+                return Operation(f"@{tree.name}", arguments) if tree.external else Compound(tree.name, arguments)
+            case ASTType.BinaryOperation:
+                function = _BINARY[BinaryOperator(tree.operator_type)]
+                return Operation(function, (self.term(tree.left), self.term(tree.right)))
+            case ASTType.UnaryOperation:
+                return Operation(_UNARY[UnaryOperator(tree.operator_type)], (self.term(tree.argument),))
+            case ASTType.SymbolicTerm:
+                symbol = tree.symbol
+                if symbol.type == SymbolType.String:
+                    return self._terms[int(symbol.string)]
+                return integer_term(symbol.number) if symbol.type == SymbolType.Number else Symbol(str(symbol))
         return self._construct(tree)
 
     def _construct(self, tree: Tree, otherwise: str = "a special construct") -> Construct:
         return Construct(_DESCRIPTIONS.get(tree.ast_type, otherwise), self._atoms(tree))
 
-    def _atoms(self, tree: Tree, skipped: str = "") -> tuple[Compound, ...]:
-        symbols = (node.symbol for node in _descendants(tree, skipped) if node.ast_type == ASTType.SymbolicAtom)
+    def _atoms(self, tree: Tree, with_conditions: bool = True) -> tuple[Compound, ...]:
+        symbols = (node.symbol for node in descendants(tree, with_conditions) if node.ast_type == ASTType.SymbolicAtom)
         atoms = (a.argument if a.ast_type == ASTType.UnaryOperation else a for each in symbols for a in each.unpool())
-        return tuple(Compound(atom.name, tuple(map(self._term, atom.arguments))) for atom in atoms)
+        return tuple(Compound(atom.name, tuple(map(self.term, atom.arguments))) for atom in atoms)
 
 
 def _atoms_of(literals: Iterable[RuleLiteral]) -> tuple[Compound, ...]:
@@ -194,15 +280,24 @@ def _atoms_of(literals: Iterable[RuleLiteral]) -> tuple[Compound, ...]:
     return tuple(atom for group in groups for atom in group if atom.name not in OPERATORS)
 
 
-def _descendants(tree: Tree, skipped: str = "") -> Iterator[Tree]:
-    """Yield the node and all below it, except for the children under the key `skipped`."""
+def descendants(tree: Tree, with_conditions: bool = True) -> Iterator[Tree]:
+    """Yield the node and all below it."""
     yield tree
-    for child in (getattr(tree, key) for key in tree.child_keys if key != skipped):
-        for inner in (child,) if isinstance(child, ast.AST) else child or ():
-            yield from _descendants(inner, skipped)
+    is_cut = not with_conditions and tree.ast_type == ASTType.ConditionalLiteral
+    for child in [tree.literal] if is_cut else children(tree):
+        yield from descendants(child, with_conditions)
 
 
-def _is_plain_atom(part: Tree) -> bool:
+def children(tree: Tree) -> Iterator[Tree]:
+    for child in (getattr(tree, key) for key in tree.child_keys):
+        yield from (child,) if isinstance(child, ast.AST) else child or ()
+
+
+def operator_of(guard: Tree) -> Operator:
+    return _COMPARISONS[guard.comparison][0]
+
+
+def is_plain_atom(part: Tree) -> bool:
     if part.ast_type != ASTType.Literal or part.sign != ast.Sign.NoSign:
         return False
     return bool(part.atom.ast_type == ASTType.SymbolicAtom and part.atom.symbol.ast_type == ASTType.Function)

@@ -36,7 +36,7 @@ def check_sizes(text: str, source: str) -> None:
         if token["number"]:
             if len(found) > 40 or int(found, 0) > MAX_NUMBER:
                 message = f"the number is above {MAX_NUMBER:,}, the largest that clingo has"
-                hint = 'write it as an RDF literal, in quotes: "3000000000"'
+                hint = "write it in decimal digits, which may be any number"
                 raise LimitError(message, Position.at(source, text, token.start()), hint)
         elif token["operator"]:
             group.operators += 1

@@ -6,7 +6,7 @@ from pathlib import Path
 from subsumo.containment.swlf.schema import declaring_types, read_schema
 from subsumo.entailment.fixpoint import saturate_in_store
 from subsumo.entailment.schema_triples import RDFS_AXIOMS, having
-from subsumo.logic.datalog import NotDatalog, stratify
+from subsumo.logic.datalog import NotDatalog
 from subsumo.logic.rule_files import TRIPLE, Predicate, load_program
 from subsumo.model.errors import InputError, Position
 from subsumo.model.swlf import C_EXT, P_EXT, SORTS
@@ -61,7 +61,7 @@ class DescriptionBase:
         if derived & given.keys() or not derived >= {_PREDICATES[C_EXT], _PREDICATES[P_EXT]}:
             raise InputError("the rules must derive c_ext/2 and p_ext/3, but neither triples nor schema", place, hint)
         try:
-            tables = saturate_in_store(session, rules, stratify(rules), given)
+            tables = saturate_in_store(session, rules, list(_PREDICATES.values()), given)
         except NotDatalog as obstacle:
             raise InputError(f"{obstacle}, which is not stratified Datalog", hint=hint) from None
         self._rows = {name: session.fetch(Distinct(tables[_PREDICATES[name]], _COLUMNS[name])) for name in SORTS}

@@ -1,0 +1,123 @@
+"""The computations of a program on clingo, as calls of `@compute` that Python answers."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from typing import Literal, NamedTuple
+
+from subsumo.logic.computations import Evaluator, written
+from subsumo.logic.datalog import Argument, Computation
+from subsumo.logic.growth import Growth
+from subsumo.logic.names import Names
+from subsumo.model.errors import InputError, Position
+from subsumo.model.terms import Term
+from subsumo.model.values import DECIMAL, Number, integer_term, value_of
+from subsumo.syntax.rule_sizes import MAX_NUMBER
+
+_CALL = re.compile(r"(\([^()]*\))=@compute\((\([^()]*\))\)")
+_HINT = "compute it in a rule that has no choice and depends on none, or scale and round it with @round"
+
+
+class _Site(NamedTuple):
+    """One call in the program. clingo's own aggregates and intervals need a value of some kind from it."""
+
+    computations: Sequence[Computation]
+    inputs: Sequence[Argument]
+    outputs: Sequence[Argument]
+    position: Position
+    needed: Literal["integer", "ordered"] | None
+
+
+class Calls:
+    def __init__(self, evaluator: Evaluator, names: Names, recursive: Collection[Position]) -> None:
+        self.growth = Growth(0, 0)
+        self._evaluator = evaluator
+        self._names = names
+        self._recursive = recursive
+        self._sites: list[_Site] = []
+        self._answers: dict[str, str | None] = {}
+        self._generations: dict[Argument, int] = {}
+        self._uncounted = 0
+        self._are_numbers: dict[Position, bool] = {}
+
+    def literal(
+        self,
+        computations: Sequence[Computation],
+        inputs: Sequence[Term],
+        outputs: Sequence[Term],
+        position: Position,
+        needed: Literal["integer", "ordered"] | None = None,
+    ) -> str:
+        """Return the literal that computes the output variables from the inputs, and fails if a test does."""
+        self._sites.append(_Site(computations, inputs, outputs, position, needed))
+        arguments = _tuple([str(len(self._sites) - 1), *map(variable_name, inputs)])
+        return f"{_tuple(map(variable_name, outputs))}=@compute({arguments})"
+
+    def compute(self, argument: str, calls: int) -> str | None:
+        self._uncounted += calls
+        if argument not in self._answers:
+            number, _, names = argument[1:-1].partition(",")
+            self._answers[argument] = self._answer(self._sites[int(number)], self._names.row(names))
+        return self._answers[argument]
+
+    def _answer(self, site: _Site, values: Sequence[Argument]) -> str | None:
+        binding = dict(zip(site.inputs, values, strict=True))
+        if not self._evaluator.run(site.computations, binding, site.position):
+            return None
+        results = [binding[output] for output in site.outputs]
+        if site.needed == "integer":
+            results = [_integer(results[0], site.position)]
+        elif site.needed == "ordered":
+            self._check_order(results[0], site.position)
+        if site.position in self._recursive and (new := [result for result in results if result not in self._names]):
+            generation = 1 + max((self._generations.get(value, 0) for value in values), default=0)
+            self._generations.update(dict.fromkeys(new, generation))
+            self.growth.add(site.position, generation, self._uncounted, max(len(self._text(each)) for each in new))
+            self._uncounted = 0
+        return _tuple([self._names[result] for result in results])
+
+    def _text(self, value: Argument) -> str:
+        # A node's label is short, but clingo gets the whole function term.
+        return self._names[value] if value in self._evaluator.nodes else str(value)
+
+    def _check_order(self, value: Argument, position: Position) -> None:
+        """clingo sorts its numbers before all strings, and the strings of computed terms last."""
+        name = self._names[value]
+        if name[0] == '"' or name.lstrip("-").isdigit():
+            is_number = name[0] != '"'
+            if not self._names.is_in_order(name) or self._are_numbers.setdefault(position, is_number) != is_number:
+                message = f"this #min or #max depends on a choice or on itself, so it cannot sort {written(value)}"
+                raise InputError(f"{message} among its other values", position, _HINT)
+
+    def replayable(self, program: str) -> str:
+        """The program for plain clingo, with the answers that its calls got as facts."""
+        facts = "".join(f"computed({asked},{answer}).\n" for asked, answer in self._answers.items() if answer)
+        return _CALL.sub(r"computed(\2,\1)", program) + facts
+
+
+def variable_name(variable: Term) -> str:
+    """Variables that the engine adds are `?_0`, `?_1` and so on, which clingo would not take for variables."""
+    return (
+        f"__{'V' if variable[1] == '_' else 'C'}{variable[2:]}"
+        if variable[1] in "_#" and variable[2:].isdigit()
+        else variable[1:]
+    )
+
+
+def _tuple(items: Iterable[str]) -> str:
+    listed = list(items)
+    return f"({','.join(listed)}{',' * (len(listed) == 1)})"
+
+
+def _integer(value: Argument, position: Position) -> Term:
+    number = value_of(value) if isinstance(value, str) else None
+    if (
+        isinstance(number, Number)
+        and number.rank <= DECIMAL
+        and abs(number.value) <= MAX_NUMBER
+        and not number.value % 1
+    ):
+        return integer_term(int(number.value))
+    message = f"clingo's weights, bounds and intervals take integers up to {MAX_NUMBER:,}, and not {written(value)}"
+    raise InputError(message, position, _HINT)

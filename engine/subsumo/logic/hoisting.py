@@ -1,0 +1,269 @@
+"""Statements that only clingo can run, rewritten so that their arithmetic and comparisons go by value.
+
+Each expression gives way to a variable, and a call that computes it is *hoisted* to the nearest body or condition.
+This is the one module that changes clingo's syntax trees.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+from typing import Literal
+
+from clingo import SymbolType, ast
+from clingo.ast import AggregateFunction, ASTType, ComparisonOperator
+
+from subsumo.logic.calls import Calls, variable_name
+from subsumo.logic.computations import IS, SAME, VALUE
+from subsumo.logic.datalog import Computation, variables_of
+from subsumo.logic.names import Names
+from subsumo.logic.rule_files import BUILT_IN, Predicate, Statement
+from subsumo.logic.scope import Scope, as_expression, comparison
+from subsumo.logic.syntax_tree import (
+    Operation,
+    RuleTerm,
+    Symbol,
+    Tree,
+    children,
+    is_plain_atom,
+    operator_of,
+    read_term,
+    variables_in,
+)
+from subsumo.model.terms import Term, is_iri
+from subsumo.model.values import TRUE
+
+_Needed = Literal["integer", "ordered"]
+_COMPUTED = (ASTType.BinaryOperation, ASTType.UnaryOperation, ASTType.Interval)
+_EXTREMA = (AggregateFunction.Min, AggregateFunction.Max)
+
+
+def by_value(statement: Statement, scope: Scope, names: Names, calls: Calls, is_recursive: bool) -> str:
+    """Write the statement for clingo."""
+    hoisting = _Hoisting(statement, scope, names, calls, is_recursive)
+    return "".join(f"{hoisting.statement(tree)}\n" for tree in statement.tree.unpool())
+
+
+class _Hoisting(ast.Transformer):
+    def __init__(self, statement: Statement, scope: Scope, names: Names, calls: Calls, is_recursive: bool) -> None:
+        self._terms, self._position, self._location = statement.terms, statement.position, statement.tree.location
+        self._scope, self._names, self._calls = scope, names, calls
+        self._is_recursive = is_recursive
+        self._is_in_head = False
+        self._numbers = count()
+        self._hoisted: list[Tree] = []
+        self._matched: set[str] = set()  # the variables that atoms bind, and the equations between those
+        self._binding: list[Tree] = []  # the comparisons and built-ins that bind a variable, and do not only test
+
+    def statement(self, tree: Tree) -> Tree:
+        with self._within(tree.body if "body" in tree.child_keys else ()) as hoisted:
+            if tree.ast_type == ASTType.Minimize:
+                weights = {key: self._checked(getattr(tree, key), "integer") for key in ("weight", "priority")}
+                tree = tree.update(**weights, terms=self._each(tree.terms), body=self._each(tree.body))
+            elif tree.ast_type == ASTType.Rule:
+                body, self._is_in_head = self._each(tree.body), True
+                tree, self._is_in_head = tree.update(head=self.visit(tree.head), body=body), False
+            else:
+                tree = tree.update(**self.visit_children(tree))
+        return tree.update(body=[*tree.body, *hoisted]) if hoisted else tree
+
+    @contextmanager
+    def _within(self, literals: Sequence[Tree]) -> Iterator[list[Tree]]:
+        """Enter a body or a condition. The list collects what is hoisted to it."""
+        outer = self._hoisted, self._matched, self._binding
+        self._hoisted, (self._matched, self._binding) = [], _bindings(literals, self._matched)
+        yield self._hoisted
+        self._hoisted, self._matched, self._binding = outer
+
+    def _each(self, trees: Iterable[Tree]) -> list[Tree]:
+        return list(map(self.visit, trees))
+
+    def _text(self, text: str) -> Tree:
+        """A term that prints as this text. The tree is only ever printed."""
+        return ast.Variable(self._location, text)
+
+    def _hoist(self, text: str) -> None:
+        self._hoisted.append(ast.Literal(self._location, ast.Sign.NoSign, ast.SymbolicAtom(self._text(text))))
+
+    # Terms
+
+    def _read(self, tree: Tree) -> RuleTerm:
+        return self._scope.resolved(read_term(_Intervals(self._interval).visit(tree), self._terms), self._position)
+
+    def _interval(self, tree: Tree) -> Tree:
+        self._hoist(f"{(name := variable_name(f'?_{next(self._numbers)}'))}={self.visit(tree)}")
+        return self._text(name)
+
+    def _computed(self, term: RuleTerm, needed: _Needed | None = None) -> Tree:
+        term = as_expression(term)
+        if not isinstance(term, Operation) and (needed is None or (self._is_number(term) and needed == "integer")):
+            assert isinstance(term, str | Symbol)
+            return self._text(variable_name(term) if variables_of(term) else self._names[term])  # type: ignore[arg-type]
+        result: Term = f"?_{next(self._numbers)}"
+        step = Computation(term if isinstance(term, Operation) else Operation(SAME, (term,)), result)
+        self._hoist(self._calls.literal([step], step.inputs, [result], self._position, needed))
+        return self._text(variable_name(result))
+
+    def _is_number(self, term: RuleTerm) -> bool:
+        return isinstance(term, str) and not variables_of(term) and self._names[term].lstrip("-").isdigit()
+
+    def _checked(self, tree: Tree, needed: _Needed) -> Tree:
+        return self._computed(self._read(tree), needed) if self._is_bound(tree) else self.visit(tree)
+
+    def _is_bound(self, tree: Tree) -> bool:
+        return self._matched.issuperset(variables_in(tree))
+
+    def visit_SymbolicTerm(self, tree: Tree) -> Tree:
+        return tree if tree.symbol.type == SymbolType.Number else self._computed(self._read(tree))
+
+    def visit_Function(self, tree: Tree) -> Tree:
+        # Through a call, the nodes of a recursive rule count towards the limit on new terms.
+        if tree.external or (self._is_in_head and self._is_recursive and self._is_bound(tree)):
+            return self._computed(self._read(tree))
+        return tree.update(**self.visit_children(tree))
+
+    def visit_BinaryOperation(self, tree: Tree) -> Tree:
+        """clingo solves `p(X + 1)` for X, over its own integers."""
+        return self._computed(self._read(tree)) if self._is_bound(tree) else tree.update(**self.visit_children(tree))
+
+    visit_UnaryOperation = visit_BinaryOperation
+
+    def visit_Interval(self, tree: Tree) -> Tree:
+        return tree.update(left=self._checked(tree.left, "integer"), right=self._checked(tree.right, "integer"))
+
+    # Literals
+
+    def visit_SymbolicAtom(self, tree: Tree) -> Tree:
+        def inside(symbol: Tree) -> Tree:
+            if symbol.ast_type == ASTType.UnaryOperation:  # classical negation
+                return symbol.update(argument=inside(symbol.argument))
+            return symbol.update(**self.visit_children(symbol))
+
+        return tree.update(symbol=inside(tree.symbol))
+
+    def visit_Literal(self, tree: Tree) -> Tree:
+        atom = tree.atom
+        if atom.ast_type == ASTType.Comparison:
+            return tree.update(atom=self._comparison(atom, tree in self._binding))
+        if not (self._scope.makes_terms and _is_built_in(atom)) or tree in self._binding:
+            return tree.update(atom=self.visit(atom))
+        name, (term, *values) = atom.symbol.name, atom.symbol.arguments
+        if values and tree.sign == ast.Sign.NoSign:
+            value = self._computed(Operation(f"{VALUE} {name}", (as_expression(self._read(term)),)))
+            return tree.update(atom=self._equation(self.visit(values[0]), value))
+        arguments = tuple(as_expression(self._read(each)) for each in (term, *values) if self._is_bound(each))
+        return tree.update(atom=self._holds(Operation(f"{IS} {name}", arguments)))
+
+    def _comparison(self, atom: Tree, binds: bool) -> Tree:
+        sides = [atom.term, *(guard.term for guard in atom.guards)]
+        are_equated = [guard.comparison for guard in atom.guards] == [ComparisonOperator.Equal]
+        if binds or (are_equated and any(side.ast_type == ASTType.Interval for side in sides)):
+            return atom.update(**self.visit_children(atom))
+        terms = list(map(self._read, sides))
+        operators = [operator_of(guard) for guard in atom.guards]
+        if operators in (["="], ["<>"]) and any(isinstance(term, str) and is_iri(term) for term in terms):
+            return atom.update(**self.visit_children(atom))
+        test, *others = (comparison(*each) for each in zip(operators, terms, terms[1:], strict=False))
+        for other in others:
+            test = Operation("&&", (test, other))
+        return self._holds(test)
+
+    def _holds(self, test: Operation) -> Tree:
+        return self._equation(self._computed(test), self._text(self._names[TRUE]))
+
+    @staticmethod
+    def _equation(left: Tree, right: Tree) -> Tree:
+        return ast.Comparison(left, [ast.Guard(ComparisonOperator.Equal, right)])
+
+    def visit_ConditionalLiteral(self, tree: Tree) -> Tree:
+        with self._within(tree.condition) as hoisted:
+            literal, condition = self.visit(tree.literal), self._each(tree.condition)
+        return tree.update(literal=literal, condition=[*condition, *hoisted])
+
+    def visit_Disjunction(self, tree: Tree) -> Tree:
+        """A failed call must drop the whole rule. To drop one alternative would force the others."""
+        return tree.update(
+            elements=[self.visit(e) if e.condition else e.update(literal=self.visit(e.literal)) for e in tree.elements]
+        )
+
+    # Aggregates
+
+    def visit_Aggregate(self, tree: Tree) -> Tree:
+        return tree.update(**self._guards(tree, "integer"), elements=self._each(tree.elements))
+
+    def visit_BodyAggregate(self, tree: Tree) -> Tree:
+        needed: _Needed = "ordered" if AggregateFunction(tree.function) in _EXTREMA else "integer"
+        elements = []
+        for element in tree.elements:
+            holder = element.condition if tree.ast_type == ASTType.HeadAggregate else element
+            with self._within(holder.condition) as hoisted:
+                weighted = int(AggregateFunction(tree.function) != AggregateFunction.Count)
+                written = list(element.terms)
+                terms = [*(self._checked(t, needed) for t in written[:weighted]), *self._each(written[weighted:])]
+                parts = {"literal": self.visit(holder.literal)} if holder is not element else {}
+                condition = [*self._each(holder.condition), *hoisted]
+            inner = holder.update(**parts, condition=condition)
+            elements.append(
+                inner.update(terms=terms) if holder is element else element.update(terms=terms, condition=inner)
+            )
+        return tree.update(**self._guards(tree, needed), elements=elements)
+
+    visit_HeadAggregate = visit_BodyAggregate
+
+    def _guards(self, tree: Tree, needed: _Needed) -> dict[str, Tree]:
+        guards = {key: guard for key in ("left_guard", "right_guard") if (guard := getattr(tree, key))}
+        return {
+            key: guard if guard in self._binding else guard.update(term=self._checked(guard.term, needed))
+            for key, guard in guards.items()
+        }
+
+
+class _Intervals(ast.Transformer):
+    def __init__(self, replacement: object) -> None:
+        self.visit_Interval = replacement
+
+
+def _is_built_in(atom: Tree) -> bool:
+    if atom.ast_type != ASTType.SymbolicAtom or atom.symbol.ast_type != ASTType.Function:
+        return False
+    return Predicate(atom.symbol.name, len(atom.symbol.arguments)) in BUILT_IN
+
+
+def _bindings(literals: Sequence[Tree], outer: set[str]) -> tuple[set[str], list[Tree]]:
+    """Return the variables that have values in a body or condition, and what gives them one besides plain atoms."""
+    bound = set(outer)
+    options: list[tuple[Tree, set[str], set[str]]] = []  # what may bind, which variables it needs, and which it gives
+    ranges: list[tuple[Tree, set[str], set[str]]] = []  # the same, for what binds only if nothing else does
+    for literal in (each for each in literals if each.ast_type == ASTType.Literal and each.sign == ast.Sign.NoSign):
+        atom = literal.atom
+        if _is_built_in(atom):
+            options.append((atom, set(variables_in(atom.symbol.arguments[0])), _patterned(atom)))
+            ranges.append((literal, set(), _patterned(atom)))
+        elif atom.ast_type == ASTType.SymbolicAtom:
+            bound |= _patterned(atom.symbol if is_plain_atom(literal) else atom.symbol.argument)
+        elif atom.ast_type == ASTType.Comparison:
+            if [guard.comparison for guard in atom.guards] == [ComparisonOperator.Equal]:
+                sides = (atom.term, atom.guards[0].term)
+                options += ((literal, set(variables_in(a)), _patterned(b)) for a, b in (sides, sides[::-1]))
+            ranges.append((literal, set(), _patterned(atom)))
+        elif "left_guard" in atom.child_keys:
+            guards = (g for g in (atom.left_guard, atom.right_guard) if g and g.comparison == ComparisonOperator.Equal)
+            options += ((guard, set(), _patterned(guard.term)) for guard in guards)
+    binding: list[Tree] = []
+    while found := next((o for o in (*options, *ranges) if o[1] <= bound and not o[2] <= bound), None):
+        # The bounds of `1 <= X <= N` bind together.
+        binding += (o[0] for o in ranges if found in ranges and o[2] & found[2] - bound)
+        binding.append(found[0])
+        bound |= found[2]
+    return bound, binding
+
+
+def _patterned(tree: Tree) -> set[str]:
+    """The named variables that matching gives a value: those outside arithmetic."""
+    kind = tree.ast_type
+    if kind == ASTType.Variable:
+        return {tree.name} - {"_"}
+    if kind in _COMPUTED or (kind == ASTType.Function and tree.external):
+        return set()
+    return {name for child in children(tree) for name in _patterned(child)}
