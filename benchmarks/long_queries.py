@@ -32,6 +32,7 @@ QUERIES = 300
 SIZES = range(8, 17)
 TIME_OUT = 60
 CHECK_SECONDS = 1  # for each query
+GENERALIZATION_SECONDS = {"rdfs": 5, "ql": 10}
 
 
 def run(report: Report, seed: int = 0) -> None:
@@ -62,11 +63,13 @@ def _generalization(report: Report) -> None:
     """Nearly every property in it is a variable, and its cycles share their edges."""
     ontology = public_file("lubm/ontology/univ-bench.owl")
     query = subsumo.generalize_queries([paper_queries.LUBM[3], paper_queries.LUBM[7]], "minimal", ontology, "rdfs")
-    with subsumo.KnowledgeBase(public_file("lubm/data"), ontology, "rdfs") as kb:
-        kb.query("ASK {}")
-        seconds, answers = _answer(kb, str(query))
-    report.row("LUBM(1,0): Q3 and Q7, generalized", seconds=seconds, answers=len(answers or ()))
-    report.target("the generalization in 5 s", seconds, seconds <= 5)
+    for reasoning in ("rdfs", "ql"):
+        with subsumo.KnowledgeBase(public_file("lubm/data"), ontology, reasoning) as kb:
+            kb.query("ASK {}")
+            seconds, answers = _answer(kb, str(query))
+        report.row(f"LUBM(1,0): Q3 and Q7, generalized, {reasoning}", seconds=seconds, answers=len(answers or ()))
+        most = GENERALIZATION_SECONDS[reasoning]
+        report.target(f"the generalization in {most} s under {reasoning}", seconds, seconds <= most)
 
 
 def _answer(kb: subsumo.KnowledgeBase, query: str) -> tuple[float, list[str] | None]:

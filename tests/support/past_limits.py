@@ -248,6 +248,15 @@ CASES = {
             "ql.tree_witnesses.MAX_TREE_WITNESSES",
         )
     ],
+    "Combinations of such values": [
+        Case(
+            "over 3 ways",
+            lambda: list(
+                subsumo.KnowledgeBase(turtle(":a a :A ."), existentials(4), "ql").query("SELECT ?p { :a ?p [] }")
+            ),
+            "ql.tree_witnesses.MAX_BINDINGS",
+        )
+    ],
     "PerfectRef": [Case("100,000 conjunctive queries", perfect_ref)],
     "omitted vertices": [
         Case(

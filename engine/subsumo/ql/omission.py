@@ -19,12 +19,15 @@ from subsumo.relational.plan import (
     Compare,
     Distinct,
     HasKind,
+    Join,
     Operand,
     Plan,
     Project,
     SemiJoin,
+    Table,
     Tagged,
     Union,
+    Values,
     scan,
     select,
     well_formed,
@@ -32,6 +35,7 @@ from subsumo.relational.plan import (
 from subsumo.store.session import Session
 
 ROOT = "root"
+_NO_CHOICE = Values((), ((),))
 
 
 @dataclass(frozen=True)
@@ -43,22 +47,34 @@ class Omission:
     roots: Collection[str]
     members: Plan  # the terms that the roots may be, in the column ROOT; any one row if there are no roots
     bindings: Mapping[str, int]
+    choices: Values = _NO_CHOICE  # further bindings, any row of them; they must be the join of what each relation sees
 
 
 def with_omissions(session: Session, relations: Sequence[Plan], omissions: Iterable[Omission]) -> list[Plan]:
     """Add to each relation the rows in which some of its vertices are omitted."""
     branches = [[relation] for relation in relations]
+    stored: dict[Plan, Table] = {}
     for tag, omission in enumerate(omissions):
         members = omission.members if omission.roots else Project(Distinct(omission.members, ()), ((ROOT, 0),))
         agreed = (Compare(ROOT, "=", value) for column, value in omission.bindings.items() if column in omission.roots)
-        members = session.materialize(Distinct(select(members, *agreed), (ROOT,)))
+        if (members := Distinct(select(members, *agreed), (ROOT,))) not in stored:
+            stored[members] = session.materialize(members)
         values: dict[str, Operand | Tagged] = dict.fromkeys(omission.omitted, Tagged(ROOT, tag))
         values |= dict.fromkeys(omission.roots, ROOT) | dict(omission.bindings)
-        for index in omission.relations if members.size else ():
-            branches[index].append(
-                Project(members, tuple((column, values[column]) for column in relations[index].columns))
-            )
+        for index in omission.relations if stored[members].size else ():
+            columns = relations[index].columns
+            rows, chosen = _with_choices(stored[members], omission.choices, columns)
+            branches[index].append(Project(rows, tuple((column, (values | chosen)[column]) for column in columns)))
     return [Union(tuple(parts)) if len(parts) > 1 else parts[0] for parts in branches]
+
+
+def _with_choices(members: Plan, choices: Values, columns: Collection[str]) -> tuple[Plan, dict[str, Operand | Tagged]]:
+    """Pair each member with each choice for the columns. Also return what those columns then hold."""
+    places = {column: place for place, column in enumerate(choices.columns) if column in columns}
+    rows = tuple(dict.fromkeys(tuple([row[place] for place in places.values()]) for row in choices.rows))
+    if len(rows) == 1:
+        return members, dict(zip(places, rows[0], strict=True))
+    return Join((members, Values(tuple(places), rows))), dict(zip(places, places, strict=True))
 
 
 def individuals(session: Session, column: str = "individual") -> Plan:

@@ -1,7 +1,7 @@
 """Tree witnesses: the parts of a query that unnamed individuals can satisfy. rules/tree-witness.lp finds them."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import clingo
 
@@ -14,6 +14,7 @@ from subsumo.model.terms import Term, Triple, is_constant, unknowns
 from subsumo.model.vocabulary import RDF
 
 MAX_TREE_WITNESSES = 1000
+MAX_BINDINGS = 100_000
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,39 @@ def tree_witnesses(triples: Sequence[Triple], existential: Collection[Term], tbo
     >>> tree_witnesses([("?x", "<child>", "?y")], ["?y"], TBox({"<Parent>": has_child}, (), (), {}, {}))
     [TreeWitness(atoms=(0,), omitted=('?y',), roots=('?x',), generators=('<Parent>',), bindings=())]
     """
+    found = _search(triples, existential, tbox, MAX_TREE_WITNESSES)
+    check_count(len(found))
+    return [w if w.roots else replace(w, generators=tuple(tbox.ancestors(w.generators))) for w in found]
+
+
+def witnesses_by_top(triples: Sequence[Triple], existential: Collection[Term], tbox: TBox) -> list[TreeWitness]:
+    """As `tree_witnesses`, for a caller that can take very many bindings.
+
+    Even without roots, the generators are only those of the witness's highest node, and not their ancestors.
+    """
+    found = _search(triples, existential, tbox, MAX_BINDINGS)
+    check_count(len({witness.atoms for witness in found}))
+    if len(found) > MAX_BINDINGS:
+        message = f"unnamed individuals match the query's variable classes and properties in over {MAX_BINDINGS:,} ways"
+        raise LimitError(message, hint="name some of those, or select more of the other variables")
+    return found
+
+
+def check_count(witnesses: int) -> None:
+    if witnesses > MAX_TREE_WITNESSES:
+        message = f"the query has more than {MAX_TREE_WITNESSES:,} tree witnesses, so its rewriting is too large"
+        raise LimitError(message, hint="select more of its variables")
+
+
+def _search(triples: Sequence[Triple], existential: Collection[Term], tbox: TBox, most: int) -> list[TreeWitness]:
+    """Stop once there are over `most` witnesses, or too many sets of atoms that they cover."""
     hidden = [term for term in unknowns(triples) if term in existential]
     candidates = _candidates(triples, hidden, tbox)
     if not candidates:
         return []
     numbering = Numbering()
     found: dict[tuple[tuple[int, ...], tuple[tuple[Term, Term], ...]], tuple[set[Term], set[Term]]] = {}
+    parts: set[tuple[int, ...]] = set()
     decoded: dict[clingo.Symbol, tuple[str, list[int]]] = {}
 
     def take(atoms: Sequence[clingo.Symbol]) -> bool:
@@ -59,12 +87,10 @@ def tree_witnesses(triples: Sequence[Triple], existential: Collection[Term], tbo
         tops, roots = found.setdefault((covered, bindings), (set(), set()))
         tops.add(numbering.terms[shown["top"][0][0]])
         roots.update(numbering.terms[root] for (root,) in shown["root"])
-        return len(found) <= MAX_TREE_WITNESSES
+        parts.add(covered)
+        return len(found) <= most and len(parts) <= MAX_TREE_WITNESSES
 
     solver.each_model(_program(triples, hidden, candidates, tbox, numbering), take, "--project", "--eq=0")
-    if len(found) > MAX_TREE_WITNESSES:
-        message = f"the query has more than {MAX_TREE_WITNESSES:,} tree witnesses, so its rewriting is too large"
-        raise LimitError(message, hint="select more of its variables")
     return [_witness(triples, hidden, tbox, *key, *value) for key, value in sorted(found.items())]
 
 
@@ -91,7 +117,7 @@ def _witness(
     omitted = tuple(t for t in terms if t in hidden and t not in elsewhere and t not in dict(bindings))
     roots = tuple(term for term in terms if term in at_root and term not in omitted)
     generators = tuple(generator for generator in tbox.existentials if generator in tops)
-    return TreeWitness(covered, omitted, roots, generators if roots else tuple(tbox.ancestors(generators)), bindings)
+    return TreeWitness(covered, omitted, roots, generators, bindings)
 
 
 def _candidates(triples: Sequence[Triple], hidden: Sequence[Term], tbox: TBox) -> dict[Term, set[Term]]:
