@@ -30,10 +30,11 @@ from subsumo.relational.plan import (
     Plan,
     Project,
     Table,
+    extend,
     project,
     select,
 )
-from subsumo.relational.scalars import ColumnType
+from subsumo.relational.scalars import ColumnType, Scalar, apply
 
 MAX_DIGITS = 18  # so many fit 64 bits
 
@@ -93,16 +94,25 @@ COLUMN = {name: f"{type_.value}_{name}" for name, type_ in FIELDS.items()}
 LITERALS = Project(STORED_LITERALS, (("id", "id"), *((column, name) for name, column in COLUMN.items())))
 SPELLING = "text_term"
 SPELLINGS = Project(Table(TERMS.name, ("id", "term")), (("id", "id"), (SPELLING, "term")))
+LEXICAL_FORM = "text_form"  # computed from the two by `lexical_form`
+
+
+def lexical_form(lexical: str, spelling: str) -> Scalar:
+    """A literal's text, from the columns with its field `lexical` and its SPELLING."""
+    return apply("COALESCE", lexical, apply("QUOTED", spelling))
 
 
 def extent_plan(extent: Extent, literals: Plan = LITERALS) -> Plan:
-    """What an `Extent` stands for. Its fields are columns of LITERALS, or SPELLING."""
+    """What an `Extent` stands for. Its fields are columns of LITERALS, SPELLING or LEXICAL_FORM."""
     # Derivations may hold triples that RDF does not allow; a query never matches them.
     triples = select(TRIPLES, Compare("p", "=", extent.property), HasKind("s", Kind.LITERAL, negated=True))
     plan = project(triples if extent.object is None else select(triples, Compare("o", "=", extent.object)), "so")
+    read = {*extent.fields, *((COLUMN["lexical"], SPELLING) if LEXICAL_FORM in extent.fields else ())}
     for source in (literals, SPELLINGS):
-        if fields := [(name, name) for name in extent.fields if name in source.columns]:
+        if fields := [(name, name) for name in source.columns if name in read]:
             plan = LeftJoin((plan, Project(source, (("o", "id"), *fields))))
+    if LEXICAL_FORM in read:
+        plan = extend(plan, {LEXICAL_FORM: lexical_form(COLUMN["lexical"], SPELLING)})
     return project(plan, extent.columns)
 
 

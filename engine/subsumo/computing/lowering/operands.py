@@ -14,7 +14,7 @@ from subsumo.computing.profiles import Cohort, cohort_of
 from subsumo.computing.solutions import Solutions
 from subsumo.computing.values import NARROW, NO_LANGUAGE, Quotient, Real, Scaled, String, Unsupported, Value, is_defined
 from subsumo.model.terms import LANG_STRING, XSD_STRING, Kind, Term, is_constant, plain_text
-from subsumo.relational.plan import Join, LeftJoin, Plan, Project
+from subsumo.relational.plan import Join, LeftJoin, Plan, Project, extend
 from subsumo.relational.pushdown import with_fields
 from subsumo.relational.scalars import (
     FALSE,
@@ -31,7 +31,7 @@ from subsumo.relational.scalars import (
     negation,
     type_of,
 )
-from subsumo.store.literals import COLUMN, SPELLING, TermType, describe
+from subsumo.store.literals import COLUMN, LEXICAL_FORM, SPELLING, TermType, describe, lexical_form
 
 Types: TypeAlias = Set[TermType]
 Alike = TypeVar("Alike", Scaled, Real, String)
@@ -84,6 +84,10 @@ class Operands:
             if described := with_fields(plan, column, {new: old for old, new in columns.items()}):
                 plan = described
                 continue
+            fresh, columns = self.context.columns.fresh, dict(columns)
+            form = columns.pop(LEXICAL_FORM, None)
+            for source in (COLUMN["lexical"], SPELLING) if form else ():
+                columns.setdefault(source, fresh(ColumnType.TEXT))
             values = [(new, old) for old, new in columns.items() if old != SPELLING]
             if values:
                 join = Join if is_certain and RESOURCES.isdisjoint(self.types(variable)) else LeftJoin
@@ -93,6 +97,8 @@ class Operands:
                     dictionary.spellings(domain.has_own), ((column, "id"), (columns[SPELLING], SPELLING))
                 )
                 plan = (Join if is_certain else LeftJoin)((plan, spellings))
+            if form:
+                plan = extend(plan, {form: lexical_form(columns[COLUMN["lexical"]], columns[SPELLING])})
         return plan
 
     def field(self, term: Term, name: str) -> Scalar:
@@ -223,11 +229,10 @@ class Operands:
         require(self.context.session.dialect.has_unicode)
         if is_constant(term):
             return text(plain_text(term))
-        spelling, types = self._column(term, SPELLING), self.types(term).keys()
-        found: Scalar = NULL
-        if types - RESOURCES:
-            found = apply("COALESCE", self.field(term, "lexical"), apply("QUOTED", spelling))
+        types = self.types(term).keys()
+        found: Scalar = self._column(term, LEXICAL_FORM) if types - RESOURCES else NULL
         if TermType.IRI in types:
+            spelling = self._column(term, SPELLING)
             inner = apply("SUBSTRING", spelling, 2, apply("-", apply("LENGTH", spelling), 2))
             found = choice(self.has(term, {TermType.IRI}), inner, found)
         return apply("TEXT", choice(self.has(term, {TermType.BLANK}), blank, found))
