@@ -54,6 +54,8 @@ class Context:
         self.blank_nodes = _fresh_blank_nodes(session)
         self.interpreter = Interpreter(base, self.blank_nodes)
         self._numbers = count()
+        # By identity, since hashing a plan walks it. Each plan is held, so that no other gets its identity.
+        self._shapes: dict[int, tuple[Plan, tuple[int, dict[str, int]]]] = {}
 
     def variable(self) -> Term:
         """Return a variable that no query can spell."""
@@ -115,10 +117,26 @@ class Context:
         """Compute the solutions now if a statement that builds on their plan would take an engine long to plan."""
         if solutions.are_few:
             return solutions
-        is_deep = (
-            _height(solutions.plan) > _MAX_HEIGHT or max(_inlined(solutions.plan).values(), default=0) > _MAX_PARTS
-        )
+        height, sizes = self._shape(solutions.plan)
+        is_deep = height > _MAX_HEIGHT or max(sizes.values(), default=0) > _MAX_PARTS
         return self.stored(solutions) if is_deep else solutions
+
+    def _shape(self, plan: Plan) -> tuple[int, dict[str, int]]:
+        """Return the plan's height, and the size of each computed column's definition.
+
+        Engines write a definition out at each use, when they push a filter down.
+        """
+        if id(plan) not in self._shapes:
+            below = list(map(self._shape, inputs_of(plan)))
+            sizes = {column: size for _, inner in below for column, size in inner.items()}
+            if isinstance(plan, Project):
+                sizes = {
+                    name: sizes.get(value, 1) if isinstance(value, str) else parts(value, _MAX_PARTS, sizes)
+                    for name, value in plan.outputs
+                    if not isinstance(value, Tagged)
+                }
+            self._shapes[id(plan)] = plan, (1 + max((height for height, _ in below), default=0), sizes)
+        return self._shapes[id(plan)][1]
 
     def numbered(self, solutions: Solutions, variable: Term) -> Solutions:
         """Bind a variable to each row's number. Such numbers are joined like ids, and never decoded."""
@@ -166,18 +184,6 @@ class Context:
                 yield row[: len(ids)], row[len(ids) :]
         if not columns and len(self.session.fetch(distinct)):
             yield (), ()
-
-
-def _height(plan: Plan) -> int:
-    return 1 + max(map(_height, inputs_of(plan)), default=0)
-
-
-def _inlined(plan: Plan) -> dict[str, int]:
-    """The size of each computed column's definition. Engines write it out at each use, when they push a filter down."""
-    below = {column: size for inner in inputs_of(plan) for column, size in _inlined(inner).items()}
-    if not isinstance(plan, Project):
-        return below
-    return {name: parts(value, _MAX_PARTS, below) for name, value in plan.outputs if not isinstance(value, Tagged)}
 
 
 def _fresh_blank_nodes(session: Session) -> Iterator[Term]:

@@ -154,7 +154,8 @@ class _Grouping:
         held = self._members.bindings[variable]
         if function.function == "COUNT":
             if isinstance(held, Ids) and function.distinct:
-                return self._count(self._total(ColumnType.INT, "COUNT DISTINCT", apply("NULLIF", held.column, UNBOUND)))
+                bound = held.column if held.is_certain else apply("NULLIF", held.column, UNBOUND)
+                return self._count(self._total(ColumnType.INT, "COUNT DISTINCT", bound))
             if isinstance(held, Ids):
                 return self._count(self._size() if held.is_certain else self._size(is_bound(held.column)))
             return self._count(self._size(is_defined(held)))

@@ -127,6 +127,8 @@ def _picker(columns: Sequence[str], wanted: Sequence[str]) -> Callable[[_Row], _
     places = [columns.index(name) if name in columns else None for name in wanted]
     if len(places) > 1 and None not in places:
         return operator.itemgetter(*places)
+    if len(places) == 1 and (only := places[0]) is not None:
+        return operator.itemgetter(slice(only, only + 1))
     return lambda row: tuple([UNBOUND if place is None else row[place] for place in places])
 
 

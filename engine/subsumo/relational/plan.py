@@ -273,6 +273,15 @@ def inputs_of(plan: Plan) -> tuple[Plan, ...]:
     return (plan.input,)
 
 
+def has_one_row_at_most(plan: Plan) -> bool:
+    match plan:
+        case Project(inner) | Select(inner):
+            return has_one_row_at_most(inner)
+        case Aggregate(_, ()) | Count(_, ()) | Distinct(_, ()):
+            return True
+    return False
+
+
 def total_order(plan: Plan, order: Sequence[SortKey] = ()) -> tuple[SortKey, ...]:
     """The keys, and then all other columns, so that only equal rows tie."""
     keyed = {key.column for key in order}

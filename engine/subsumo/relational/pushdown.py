@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +21,7 @@ from subsumo.relational.plan import (
     Slice,
     Tagged,
     Union,
+    Values,
 )
 from subsumo.relational.scalars import Apply, Scalar, type_of
 
@@ -57,6 +58,32 @@ def with_fields(plan: Plan, column: str, fields: Mapping[str, str]) -> Plan | No
             if all(branches):
                 return Union(tuple(filter(None, branches)))
     return None
+
+
+def without_restrictions(plan: Plan, partner: Values) -> Plan:
+    """Drop from a join the lists of one column's ids that its further join with `partner` makes needless.
+
+    >>> without_restrictions(Join((Extent(5), Values(("s",), ((1,), (9,))))), Values(("s", "x"), ((1, 7), (9, 7))))
+    Join(inputs=(Extent(property=5, object=None, fields=()),))
+    """
+
+    def is_implied(listed: Plan, others: Sequence[Plan]) -> bool:
+        if not (isinstance(listed, Values) and len(listed.columns) == 1 and (column := listed.columns[0]) in shared):
+            return False
+        place, rows = partner.columns.index(column), set(listed.rows)
+        is_read = any(column in other.columns for other in others)
+        return is_read and len(rows) == len(listed.rows) and all((row[place],) in rows for row in partner.rows)
+
+    def without(part: Plan) -> Plan:
+        match part:
+            case Project(inner, outputs) if all(name == value for name, value in outputs):
+                return Project(without(inner), outputs)
+            case Join(inputs):
+                return Join(tuple(each for place, each in enumerate(inputs) if not is_implied(each, inputs[:place])))
+        return part
+
+    shared = set(plan.columns).intersection(partner.columns)
+    return without(plan)
 
 
 def merged(plan: Project) -> Project:

@@ -12,7 +12,20 @@ from subsumo.computing.evaluation import extended
 from subsumo.computing.solutions import Ids, Solutions
 from subsumo.computing.values import Value
 from subsumo.model.terms import Term
-from subsumo.relational.plan import UNBOUND, Join, LeftJoin, Plan, Project, SemiJoin, Union, extend, project, select
+from subsumo.relational.plan import (
+    UNBOUND,
+    Join,
+    LeftJoin,
+    Plan,
+    Project,
+    SemiJoin,
+    Union,
+    Values,
+    extend,
+    project,
+    select,
+)
+from subsumo.relational.pushdown import without_restrictions
 from subsumo.relational.scalars import Scalar, all_of, any_of, apply, choice, is_bound, negation
 
 _FEW_PAIRS = 1_000_000  # An engine may compare so many one by one.
@@ -71,7 +84,10 @@ def join(context: Context, left: Solutions, right: Solutions) -> Solutions:
         any_of(apply("=", column, copy), apply("=", column, UNBOUND), apply("=", copy, UNBOUND))
         for column, copy in copies.items()
     )
-    plan = _merged(select(Join((left.plan, _renamed(right.plan, copies))), *compatible), copies)
+    partners = _renamed(right.plan, copies)
+    if isinstance(left.plan, Values):  # They were the candidates for the other side.
+        partners = without_restrictions(partners, left.plan)
+    plan = _merged(select(Join((left.plan, partners)), *compatible), copies)
     bindings = {**left.bindings, **right.bindings} | {v: _either(left.ids(v), right.ids(v)) for v in shared}
     return Solutions(plan, bindings, left.order or right.order, left.is_set and right.is_set and not loose).only(
         bindings

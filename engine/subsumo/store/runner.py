@@ -33,6 +33,7 @@ from subsumo.store.sql import SqlWriter, order_by
 
 _COUNTS_AT_ONCE = 100  # engines limit a statement: DuckDB its depth, and PostgreSQL a select list to 1,664 entries
 _SORTED_ROWS = 1 << 17  # Their keys may be long texts, so these are fewer than in a range of ids.
+_SMALL_ROWS = 256
 
 Fact = TypeVar("Fact")
 
@@ -58,6 +59,10 @@ class PlanRunner(ABC):
     @abstractmethod
     def _table(self, sql: str, given: pa.Table | None = None) -> pa.Table:
         """The rows of a query, which may read the table `given`."""
+
+    def _small_table(self, sql: str) -> pa.Table:
+        """As `_table`, for a query that is known to give few rows."""
+        return self._table(sql)
 
     @abstractmethod
     def _extent(self, extent: Extent) -> Plan:
@@ -137,7 +142,7 @@ class PlanRunner(ABC):
 
     def _count(self, plans: Sequence[Plan]) -> list[int]:
         counts = ", ".join(f"(SELECT COUNT(*) FROM ({self.sql(plan)}) t) AS c{i}" for i, plan in enumerate(plans))
-        return [column[0].as_py() for column in self._table(f"SELECT {counts}").columns]
+        return [column[0].as_py() for column in self._small_table(f"SELECT {counts}").columns]
 
     def has_more(self, plan: Plan, rows: int) -> bool:
         """Whether the plan has over so many stored rows. The engine stops counting there."""
@@ -159,7 +164,7 @@ class PlanRunner(ABC):
         return self._table(f"SELECT * FROM ({self._some(plan, limit)}) t {order_by(order)}")
 
     def _some(self, plan: Plan, limit: int | None) -> str:
-        return self.sql(plan) if limit is None else f"SELECT * FROM ({self.sql(plan)}) t LIMIT {limit}"
+        return self.sql(plan) if limit is None else self.writer.first(plan, (), limit)
 
     def scroll(self, plan: Plan, most: int) -> Iterator[pa.Table] | None:
         """Stream the rows in the order of their ids. Return None if there are over `most`, or there is no cursor."""
@@ -168,7 +173,7 @@ class PlanRunner(ABC):
     def sort(self, plan: Plan, order: Sequence[SortKey], limit: int | None = None) -> Iterator[pa.Table]:
         """Stream the rows in order: all, or at least the first `limit`."""
         if limit is not None and limit <= _SORTED_ROWS:
-            yield self._table(f"SELECT * FROM ({self.sql(plan)}) t {order_by(order)} LIMIT {limit}")
+            yield (self._small_table if limit <= _SMALL_ROWS else self._table)(self.writer.first(plan, order, limit))
             return
         rows = self._some_in_order(plan, order, _SORTED_ROWS + 1)
         if len(rows) <= _SORTED_ROWS:

@@ -1,8 +1,13 @@
-"""Plans as SQL. Only generated names and numbers ever appear in it: text is bound as a parameter."""
+"""Plans as SQL. Only generated names and numbers ever appear in it: text is bound as a parameter.
+
+An engine parses and binds each level of nesting, which for a small join takes longer than running it. So renamings,
+filters and joins share one SELECT with the operator above them.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from subsumo.relational.plan import (
@@ -42,7 +47,27 @@ _ANY_WIDTH = ("=", "<>", "<", "<=", ">", ">=", "IN", "NULLIF", "COUNT")
 _RESULT_TYPES = {"COUNT": "INT", "COUNT DISTINCT": "INT", "SUM": "WIDE"}
 _ARITHMETIC = ("+", "-", "*", "/", "SINGLE", "INT")
 
+_MAX_MERGED = 8  # tables in one FROM, past which a join within a join is planned on its own
+
 _Outputs: TypeAlias = Iterable[tuple[str, Scalar | Tagged]]
+_Names: TypeAlias = Mapping[str, str]  # the SQL for each column of a plan
+
+
+@dataclass
+class _From:
+    """The FROM and WHERE clauses of a SELECT that is being written."""
+
+    tables: list[str] = field(default_factory=list)
+    conditions: list[str] = field(default_factory=list)
+
+    def add(self, source: str, columns: Iterable[str]) -> _Names:
+        alias = f"t{len(self.tables)}"
+        self.tables.append(f"{source} {alias}")
+        return {column: f"{alias}.{column}" for column in columns}
+
+    def __str__(self) -> str:
+        where = f" WHERE {' AND '.join(self.conditions)}" if self.conditions else ""
+        return f" FROM {', '.join(self.tables)}{where}" if self.tables else where
 
 
 def stored_columns(plan: Plan) -> tuple[str, ...]:
@@ -62,7 +87,7 @@ class SqlWriter:
     """Writes the statements of one session.
 
     >>> SqlWriter(Dialect("${0}")).query(Select(Table("names", ("text_0",)), (apply("STARTS", "text_0", Text("Ro")),)))
-    'SELECT text_0 FROM names WHERE starts_with(text_0, $1)'
+    'SELECT t0.text_0 AS text_0 FROM names t0 WHERE starts_with(t0.text_0, $1)'
     """
 
     def __init__(self, dialect: Dialect, extent: Callable[[Extent], Plan] = extent_plan) -> None:
@@ -77,8 +102,8 @@ class SqlWriter:
 
     def query(self, plan: Plan) -> str:
         match plan:
-            case Table() | Extent() | Select():
-                return f"SELECT {', '.join(stored_columns(plan))} FROM {self._filtered(plan)}"
+            case Table() | Extent() | Select() | Join():
+                return self._select(plan, zip(plan.columns, plan.columns, strict=True))
             case Empty(columns) | Values(columns, ()):
                 return f"SELECT {self._list((column, _missing(column)) for column in columns)} WHERE 1 = 0"
             case Values(columns, rows) if columns and self.dialect.has("COLUMN"):
@@ -90,38 +115,33 @@ class SqlWriter:
                 written = ", ".join(f"({', '.join(map(str, row or (1,)))})" for row in rows)
                 typed = self._list((column, apply("ID", column)) for column in columns)
                 return f"SELECT {typed} FROM (VALUES {written}) t ({', '.join(stored_columns(plan))})"
-            case SemiJoin(inner, other, negated):
-                exists = f"EXISTS (SELECT 1 FROM ({self.query(other)}) u WHERE {_agreement(inner, other)})"
-                return f"SELECT * FROM ({self.query(inner)}) t WHERE {'NOT ' if negated else ''}{exists}"
+            case SemiJoin():
+                return self._semi_join(plan)
             case Project():
-                inner, outputs = (plan := merged(plan)).input, plan.outputs
-                if isinstance(inner, Join) and all(isinstance(value, str) for _, value in outputs):
-                    return self._join(inner, outputs)
-                weight = [(WEIGHT, WEIGHT)] if inner.weighted else []
-                return f"SELECT {self._list((*outputs, *weight))} FROM {self._filtered(inner, outputs)}"
-            case Join():
-                return self._join(plan, zip(plan.columns, plan.columns, strict=True))
+                plan = merged(plan)
+                if isinstance(plan.input, Aggregate) and (renamed := _renamed_totals(plan.input, plan.outputs)):
+                    return self._aggregate(plan.input, renamed)
+                return self._select(plan.input, plan.outputs)
             case LeftJoin():
                 return self._left_join(plan)
             case Union(inputs):
                 return _balanced("({0}) UNION ALL ({1})", [self._branch(inner, plan) for inner in inputs])
             case Distinct(inner, ()):
-                return f"SELECT 1 AS {FILLER} FROM {self._filtered(inner)} LIMIT 1"
+                return f"SELECT 1 AS {FILLER}{self._from(inner)[0]} LIMIT 1"
             case Distinct(inner, columns):
-                return f"SELECT DISTINCT {', '.join(columns)} FROM {self._filtered(inner)}"
+                source, names = self._from(inner)
+                return f"SELECT DISTINCT {self._list(zip(columns, columns, strict=True), names)}{source}"
             case Count(inner, columns):
                 total = apply("SUM", WEIGHT) if inner.weighted else apply("COUNT", 1)
                 grouped = self.query(Aggregate(inner, columns, ((WEIGHT, total),)))
                 return grouped if columns else f"{grouped} HAVING COUNT(*) > 0"
-            case Aggregate(inner, keys, functions):
-                grouping = f" GROUP BY {', '.join(keys)}" if keys else ""
-                outputs = (*zip(keys, keys, strict=True), *functions)
-                return f"SELECT {self._list(outputs)} FROM {self._filtered(inner)}{grouping}"
+            case Aggregate(_, keys, functions):
+                return self._aggregate(plan, (*zip(keys, keys, strict=True), *functions))
             case Numbered(inner, order, column):
                 kept = stored_columns(inner) if inner.weighted else inner.columns
                 position = f"CAST(ROW_NUMBER() OVER ({_window_order(inner, order)}) AS BIGINT) AS {column}"
                 numbered = (*inner.columns, position, *kept[len(inner.columns) :])
-                return f"SELECT {', '.join(numbered)} FROM {self._filtered(inner)}"
+                return f"SELECT {', '.join(numbered)} FROM ({self.query(inner)}) t"
             case Slice():
                 return self._slice(plan)
             case Closure(seeds, edges):
@@ -130,10 +150,18 @@ class SqlWriter:
                 return f"SELECT * FROM ({reached} SELECT origin, goal FROM reached) t"
         raise AssertionError(plan)
 
-    def expression(self, value: Condition | Tagged, is_compared: bool = False) -> str:
+    def first(self, plan: Plan, order: Sequence[SortKey], limit: int) -> str:
+        """The query for the first rows in an order, or for any rows if the order is empty."""
+        has_limit = isinstance(plan, Distinct) and not plan.columns
+        return " ".join(
+            filter(None, (self.query(Select(plan, ()) if has_limit else plan), order_by(order), f"LIMIT {limit}"))
+        )
+
+    def expression(self, value: Condition | Tagged, names: _Names | None = None, is_compared: bool = False) -> str:
+        names = names or {}
         match value:
             case str():
-                return value
+                return names.get(value, value)
             case int() if abs(value) < 2**63:  # Arithmetic on a bare number might have only 32 bits.
                 return str(value) if is_compared else f"CAST({value} AS BIGINT)"
             case int() | float():
@@ -141,82 +169,125 @@ class SqlWriter:
             case Text(text):
                 return self.dialect.parameter.format(self.texts.setdefault(text, len(self.texts) + 1))
             case Compare(left, operator, right):
-                return f"{left} {operator} {right}"
+                return f"{self.expression(left, names, True)} {operator} {self.expression(right, names, True)}"
             case HasKind(column, kind, negated):
-                return f"({column} & 3) {'<>' if negated else '='} {kind.value}"
+                return f"({names.get(column, column)} & 3) {'<>' if negated else '='} {kind.value}"
             case Tagged(column, tag):
-                return f"-1 - {tag} - {column} * {TAGS}"
+                return f"-1 - {tag} - {names.get(column, column)} * {TAGS}"
         template = self.dialect.template(value.operator)
-        written = [self.expression(argument, value.operator in _ANY_WIDTH) for argument in value.arguments]
+        written = [self.expression(argument, names, value.operator in _ANY_WIDTH) for argument in value.arguments]
         if value.operator in ("AND", "OR", "CONCAT"):
             return _balanced(template, written)
         return template.format(*written, all=", ".join(written), rest=", ".join(written[1:]))
 
-    def _filtered(self, plan: Plan, outputs: _Outputs = ()) -> str:
-        """What follows FROM, to read the plan's rows. Less nesting takes an engine less time to plan."""
+    def _select(self, plan: Plan, outputs: _Outputs) -> str:
+        outputs = (*outputs, *[(WEIGHT, WEIGHT)] * plan.weighted)
+        source, names = self._from(plan, outputs)
+        return f"SELECT {self._list(outputs, names)}{source}"
+
+    def _aggregate(self, plan: Aggregate, outputs: _Outputs) -> str:
+        source, names = self._from(plan.input)
+        grouping = f" GROUP BY {', '.join(names[key] for key in plan.keys)}" if plan.keys else ""
+        return f"SELECT {self._list(outputs, names)}{source}{grouping}"
+
+    def _from(self, plan: Plan, outputs: _Outputs = ()) -> tuple[_From, _Names]:
+        """Return the clauses that read the plan's rows, for a SELECT that computes the outputs."""
         conditions: list[Condition] = []
         while isinstance(plan, Select):
             conditions[:0], plan = plan.conditions, plan.input
         plan = self._extent(plan) if isinstance(plan, Extent) else plan
-        if isinstance(plan, Table):
-            source = f"({self.views[plan.name]}) t" if plan.name in self.views else plan.name
-        elif self.dialect.fence and any(map(_may_overflow, (*conditions, *(value for _, value in outputs)))):
-            source = f"({self.dialect.fence.format(self.query(plan))}) t"
+        computed = (*conditions, *(value for _, value in outputs))
+        source = _From()
+        if self.dialect.fence and not isinstance(plan, Table) and any(map(_may_overflow, computed)):
+            names = source.add(f"({self.dialect.fence.format(self.query(plan))})", stored_columns(plan))
         else:
-            source = f"({self.query(plan)}) t"
-        return f"{source} WHERE {' AND '.join(map(self.expression, conditions))}" if conditions else source
+            names = self._merge(plan, source)
+        source.conditions += (self.expression(condition, names) for condition in conditions)
+        return source, names
 
-    def _list(self, outputs: _Outputs) -> str:
+    def _merge(self, plan: Plan, source: _From) -> _Names:
+        """Add the plan to the clauses: as a subquery, unless it only reads, renames, filters or joins."""
+        match plan := merged(plan) if isinstance(plan, Project) else plan:
+            case Extent():
+                return self._merge(self._extent(plan), source)
+            case Table(name):
+                return source.add(f"({self.views[name]})" if name in self.views else name, stored_columns(plan))
+            case Project(inner, outputs) if all(isinstance(value, str) for _, value in outputs):
+                names = self._merge(inner, source)
+                return {name: names[str(column)] for name, column in (*outputs, *[(WEIGHT, WEIGHT)] * plan.weighted)}
+            case Select(inner, conditions) if not (self.dialect.fence and any(map(_may_overflow, conditions))):
+                names = self._merge(inner, source)
+                source.conditions += (self.expression(condition, names) for condition in conditions)
+                return names
+            case Join(inputs) if not source.tables or len(source.tables) + len(inputs) <= _MAX_MERGED:
+                joined: dict[str, str] = {}
+                weights = []
+                for inner in inputs:
+                    names = self._merge(inner, source)
+                    for column in inner.columns:
+                        if joined.setdefault(column, names[column]) != names[column]:
+                            source.conditions.append(f"{joined[column]} = {names[column]}")
+                    weights += [names[WEIGHT]] if inner.weighted else []
+                return joined | ({WEIGHT: f"({' * '.join(weights)})"} if weights else {})
+        return source.add(f"({self.query(plan)})", stored_columns(plan))
+
+    def _list(self, outputs: _Outputs, names: _Names | None = None) -> str:
         def item(name: str, value: Scalar | Tagged) -> str:
             if isinstance(value, Apply | Text) or (isinstance(value, int) and type_of(name) == ColumnType.WIDE):
                 cast = type_of(name).name
                 is_typed = isinstance(value, Apply) and _RESULT_TYPES.get(value.operator, value.operator) == cast
                 value = value if is_typed else apply(cast, value)
-            return name if value == name else f"{self.expression(value)} AS {name}"
+            return name if (written := self.expression(value, names)) == name else f"{written} AS {name}"
 
         return ", ".join(item(*output) for output in outputs) or f"1 AS {FILLER}"
 
-    def _join(self, plan: Join, outputs: _Outputs) -> str:
-        sources: dict[str, str] = {}
-        equalities = []
-        for index, inner in enumerate(plan.inputs):
-            for column in inner.columns:
-                if sources.setdefault(column, f"t{index}.{column}") != f"t{index}.{column}":
-                    equalities.append(f"{sources[column]} = t{index}.{column}")
-        sources = {name: sources[str(column)] for name, column in outputs}
-        if plan.weighted:
-            sources[WEIGHT] = " * ".join(f"t{i}.{WEIGHT}" for i, inner in enumerate(plan.inputs) if inner.weighted)
-        tables = ", ".join(f"({self.query(inner)}) t{index}" for index, inner in enumerate(plan.inputs))
-        where = f" WHERE {' AND '.join(equalities)}" if equalities else ""
-        return f"SELECT {self._list(sources.items())}{f' FROM {tables}' if tables else ''}{where}"
+    def _side(self, plan: Plan, alias: str) -> tuple[str, _Names]:
+        """Return one table or subquery, to stand beside JOIN."""
+        columns = {column: column for column in stored_columns(plan)}
+        inner = plan
+        while isinstance(inner, Project) and all(isinstance(value, str) for _, value in inner.outputs):
+            sources = dict(inner.outputs)
+            columns, inner = {name: str(sources.get(column, column)) for name, column in columns.items()}, inner.input
+        inner = self._extent(inner) if isinstance(inner, Extent) else inner
+        written = inner.name if isinstance(inner, Table) and inner.name not in self.views else f"({self.query(inner)})"
+        return f"{written} {alias}", {name: f"{alias}.{column}" for name, column in columns.items()}
+
+    def _semi_join(self, plan: SemiJoin) -> str:
+        (kept, names), (other, other_names) = self._side(plan.input, "t"), self._side(plan.other, "u")
+        agreement = _agreement(plan.columns, names, other_names)
+        template = self.dialect.template("ANTI JOIN" if plan.negated else "SEMI JOIN")
+        listed = self._list((column, names[column]) for column in (*plan.columns, *[WEIGHT] * plan.weighted))
+        return f"SELECT {listed} FROM {template.format(kept, other, agreement)}"
 
     def _left_join(self, plan: LeftJoin) -> str:
         left, right = plan.inputs
-        outputs = {column: f"t.{column}" for column in left.columns}
+        (kept, names), (other, other_names) = self._side(left, "t"), self._side(right, "u")
+        outputs = {column: names[column] for column in left.columns}
         for column in plan.columns[len(left.columns) :]:
-            outputs[column] = f"COALESCE(u.{column}, {UNBOUND})" if type_of(column) == ColumnType.ID else f"u.{column}"
+            is_id = type_of(column) == ColumnType.ID
+            outputs[column] = f"COALESCE({other_names[column]}, {UNBOUND})" if is_id else other_names[column]
         if plan.weighted:
             weights = [f"t.{WEIGHT}"] * left.weighted + [f"COALESCE(u.{WEIGHT}, 1)"] * right.weighted
             outputs[WEIGHT] = " * ".join(weights)
-        tables = f"({self.query(left)}) t LEFT JOIN ({self.query(right)}) u"
-        return f"SELECT {self._list(outputs.items())} FROM {tables} ON {_agreement(left, right)}"
+        agreement = _agreement(left.columns, names, other_names)
+        return f"SELECT {self._list(outputs.items())} FROM {kept} LEFT JOIN {other} ON {agreement}"
 
     def _branch(self, plan: Plan, union: Union) -> str:
         outputs: list[tuple[str, Scalar]] = [(c, c if c in plan.columns else _missing(c)) for c in union.columns]
         if union.weighted:
             outputs.append((WEIGHT, WEIGHT if plan.weighted else 1))
-        return f"SELECT {self._list(outputs)} FROM {self._filtered(plan)}"
+        source, names = self._from(plan)
+        return f"SELECT {self._list(outputs, names)}{source}"
 
     def _slice(self, plan: Slice) -> str:
         inner, offset = plan.input, plan.offset
         end = None if plan.limit is None else offset + plan.limit
         if not plan.per and end is not None and end <= MAX_LIMIT:  # Engines find the first few without sorting all.
-            first = f"{self.query(Select(inner, ()))} {order_by(plan.order)} LIMIT"
             if not inner.weighted:
-                return f"SELECT * FROM ({first} {plan.limit} OFFSET {offset}) t"
-            source = f"({first} {end}) t"
+                return f"SELECT * FROM ({self.first(inner, plan.order, end - offset)} OFFSET {offset}) t"
+            source = f"({self.first(inner, plan.order, end)}) t"
         else:
-            source = self._filtered(inner)
+            source = f"({self.query(inner)}) t"
         # A row takes the positions after `reached - weight`, up to `reached`.
         window = f"PARTITION BY {', '.join(plan.per)} " * bool(plan.per) + _window_order(inner, plan.order)
         running = f"SUM({WEIGHT}) OVER ({window} ROWS UNBOUNDED PRECEDING)"
@@ -235,12 +306,20 @@ def _may_overflow(value: Condition | Tagged) -> bool:
     return isinstance(value, Apply) and (value.operator in _ARITHMETIC or any(map(_may_overflow, value.arguments)))
 
 
+def _renamed_totals(plan: Aggregate, outputs: _Outputs) -> list[tuple[str, Scalar]] | None:
+    """Return the outputs in terms of the aggregate's input, if they only pick and rename its columns."""
+    definitions: dict[Scalar | Tagged, Scalar] = dict((*zip(plan.keys, plan.keys, strict=True), *plan.outputs))
+    if all(isinstance(value, str) and type_of(value) == type_of(name) for name, value in outputs):
+        return [(name, definitions[value]) for name, value in outputs]
+    return None
+
+
 def _missing(column: str) -> Scalar:
     return UNBOUND if type_of(column) == ColumnType.ID else NULL
 
 
-def _agreement(left: Plan, right: Plan) -> str:
-    return " AND ".join(f"t.{column} = u.{column}" for column in left.columns if column in right.columns) or "1 = 1"
+def _agreement(columns: Sequence[str], left: _Names, right: _Names) -> str:
+    return " AND ".join(f"{left[column]} = {right[column]}" for column in columns if column in right) or "1 = 1"
 
 
 def _window_order(plan: Plan, order: Sequence[SortKey]) -> str:

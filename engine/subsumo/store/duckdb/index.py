@@ -21,6 +21,7 @@ INDEXED_AFTER = 10  # queries, in one state of the store
 _BYTES_A_TRIPLE = 100  # while they are built
 _SECONDS_A_TRIPLE = 2e-6  # on a slow machine
 _MOST_BYTES = 4_000_000_000
+_NEAR = 16  # Most terms have fewer triples, so their last is sought there first.
 
 _Query: TypeAlias = Callable[[str], pa.Table]
 
@@ -91,7 +92,8 @@ class TriplesByEnd:
         for id_ in ids:
             high = low = bisect_left(ends, id_)
             if low < len(ends) and ends[low] == id_:
-                high = bisect_right(ends, id_, low)
+                near = low + _NEAR
+                high = bisect_right(ends, id_, low, near if near < len(ends) and ends[near] != id_ else len(ends))
                 if property_ is not None:
                     low = bisect_left(properties, property_, low, high)
                     high = bisect_right(properties, property_, low, high)

@@ -14,7 +14,7 @@ from subsumo.model.errors import LimitError
 from subsumo.model.failures import engine_failure
 from subsumo.model.terms import Term
 from subsumo.monitor import Outcome, interruptibly, progress
-from subsumo.relational.plan import ASSERTED, TRIPLES, UNBOUND, Extent, Plan, SortKey, Table
+from subsumo.relational.plan import ASSERTED, TRIPLES, UNBOUND, Extent, Plan, SortKey, Table, has_one_row_at_most
 from subsumo.store.base import closed
 from subsumo.store.cache import REMEMBERED_IDS, Cache
 from subsumo.store.catalog import Catalog, format_2_tables
@@ -42,6 +42,8 @@ DIALECT = Dialect(
         "FIRST BY INTEGER": f"min(CAST({{1}} AS HUGEINT) * {2**62} + {{0}}) & {2**62 - 1}",
         "LAST BY INTEGER": f"max(CAST({{1}} AS HUGEINT) * {2**62} + {{0}}) & {2**62 - 1}",
         "COLUMN": "unnest(CAST('[{0}]' AS BIGINT[]))",
+        "SEMI JOIN": "{0} SEMI JOIN {1} ON {2}",
+        "ANTI JOIN": "{0} ANTI JOIN {1} ON {2}",
     },
 )
 TABLES = f"""CREATE TABLE terms (id BIGINT, term VARCHAR); CREATE TABLE asserted (s BIGINT, p BIGINT, o BIGINT);
@@ -50,6 +52,14 @@ _PORTION_ROWS = 2_000_000
 _HAS_VOCABULARY = ""  # a key that is no term
 _SORTED_IN_ARROW = 10_000
 _INDEXED_TERMS = 512  # One scan finds more at once sooner.
+_ARROW_TYPES = {
+    "INTEGER": pa.int32(),
+    "BIGINT": pa.int64(),
+    "HUGEINT": pa.decimal128(38, 0),
+    "DECIMAL(38,0)": pa.decimal128(38, 0),
+    "DOUBLE": pa.float64(),
+    "VARCHAR": pa.string(),
+}
 
 
 @dataclass
@@ -83,6 +93,16 @@ class EmbeddedSession(Session):
 
     def _table(self, sql: str, given: pa.Table | None = None) -> pa.Table:
         return self._guarded(lambda: self._ready().sql(sql, params=self._parameters(sql)).to_arrow_table(), given)
+
+    def _small_table(self, sql: str) -> pa.Table:
+        """The way that gives Arrow binds the statement twice, which costs more than converting a few tuples."""
+        rows = self._guarded(lambda: self._ready().execute(sql, self._parameters(sql)).fetchall(), None)
+        return pa.table(
+            {
+                name: pa.array([row[place] for row in rows], _ARROW_TYPES.get(str(type_)))
+                for place, (name, type_, *_) in enumerate(self._cursor.description)
+            }
+        )
 
     def _parameters(self, sql: str) -> dict[str, str] | None:
         return {f"t{number}_": text for number, text in self.writer.parameters(sql).items()} or None
@@ -123,6 +143,8 @@ class EmbeddedSession(Session):
 
     def _some_in_order(self, plan: Plan, order: Sequence[SortKey], limit: int | None) -> pa.Table:
         """DuckDB takes longer to set up a sort than Arrow takes to sort a few thousand rows."""
+        if limit != 0 and has_one_row_at_most(plan):
+            return self._small_table(self.sql(plan))
         rows = self._table(self._some(plan, limit))
         if len(rows) < 2 or not order:
             return rows
