@@ -108,6 +108,12 @@ def test_a_volatile_function_gives_each_duplicate_its_own_value(call, either_way
     assert len(values) == len(set(values) - {None}) == 6
 
 
+def test_a_volatile_function_sees_duplicates_under_distinct_and_limit(either_way):
+    kb = subsumo.KnowledgeBase(turtle(":a :p 1, 2 ; :q :x, :y, :z . :x :r 1 . :y :r 1 . :z :r 1 ."))
+    query = "SELECT DISTINCT ?w { ?s :p ?v ; :q ?o . ?o :r ?r BIND(UUID() AS ?w) } LIMIT 4"
+    assert len(set(kb.query(query))) == 4
+
+
 def test_a_concatenation_follows_the_order_of_a_subquery(either_way):
     inner = "SELECT ?v { ?s :p ?v FILTER(?v < 3) } ORDER BY DESC(?v)"
     assert list(numbers().query(f"SELECT (GROUP_CONCAT(?v) AS ?all) {{ {{ {inner} }} }}")) == [

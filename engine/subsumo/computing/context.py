@@ -68,8 +68,7 @@ class Context:
 
     def given(self, variables: Sequence[Term], rows: Sequence[Row], in_order: bool = False) -> Solutions:
         """Return solutions from rows of terms."""
-        ids: dict[Term | None, int] = {None: UNBOUND}
-        ids.update(self.dictionary.intern(term for row in rows for term in row if term).items())
+        ids = self.dictionary.ids(term for row in rows for term in row)
         columns = [self.columns[variable] for variable in variables]
         order = [self.columns.fresh()] if in_order and len(rows) > 1 else []
         written = [(*map(ids.__getitem__, row), *[place] * len(order)) for place, row in enumerate(rows)]
@@ -97,21 +96,23 @@ class Context:
 
     def at_hand(self, solutions: Solutions, rows: pa.Table, most: int) -> Solutions:
         """Return fetched rows of the solutions as written-out ones, each `most` times at most."""
-        bindings, columns = dict(solutions.bindings), {}
-        for variable, held in bindings.items():
+        columns, computed = {}, []
+        for variable, held in solutions.bindings.items():
             if isinstance(held, Ids):
                 columns[held.column] = rows[held.column].to_pylist()
-                continue
-            terms = spelled(held, rows).to_pylist()
-            bindings[variable] = self.given([variable], [(term,) for term in terms]).ids(variable)
-            columns[self.columns[variable]] = [self.dictionary.id(term) if term else UNBOUND for term in terms]
+            else:
+                terms = spelled(held, rows).to_pylist()
+                columns[self.columns[variable]] = list(map(self.dictionary.ids(terms).__getitem__, terms))
+                computed.append((variable, self.columns[variable]))
         weights = rows[WEIGHT].to_pylist() if solutions.plan.weighted else [1] * len(rows)
         found = [
             tuple(ids)
             for weight, *ids in zip(weights, *columns.values(), strict=True)
             for _ in range(min(int(weight), most))
         ]
-        return Solutions(self.table(list(columns), found), bindings, is_set=solutions.is_set)
+        table = self.table(list(columns), found)
+        new = {v: Ids(column, Domain.of(table, column), UNBOUND not in columns[column]) for v, column in computed}
+        return Solutions(table, {**solutions.bindings, **new}, is_set=solutions.is_set)
 
     def shallow(self, solutions: Solutions) -> Solutions:
         """Compute the solutions now if a statement that builds on their plan would take an engine long to plan."""

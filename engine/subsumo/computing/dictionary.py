@@ -36,6 +36,10 @@ class QueryDictionary:
             self._ids[term], self._terms[id_] = id_, term
         return {term: self._ids[term] for term in wanted}
 
+    def ids(self, terms: Iterable[Term | None]) -> dict[Term | None, int]:
+        """As `intern`, with UNBOUND for None."""
+        return dict([(None, UNBOUND), *self.intern(filter(None, terms)).items()])
+
     def id(self, term: Term) -> int:
         return self._ids.get(term) or self.intern([term])[term]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import groupby
 from typing import Any, TypeAlias
 
@@ -203,6 +204,10 @@ class _Grouping:
         is_complete = apply("=", self._size(is_defined(string)), self._size())
         return String(choice(is_complete, apply("SUBSTRING", joined, len(separator) + 1, 2**30)))
 
+    @cached_property
+    def _total_weight(self) -> int:
+        return self._context.session.total_weight(self._members.plan)
+
     def _sum(self, argument: algebra.Expression, is_average: bool) -> Ids | Value:
         if argument not in self._summands:
             if not (members := with_number(self._context, self._members, name := self._context.variable(), argument)):
@@ -214,8 +219,7 @@ class _Grouping:
         numbers.require(isinstance(summand, Real) or max(summand.magnitude, 10**summand.scale) < _LARGEST_SUMMAND)
         if self._members.plan.weighted:  # Weights can be vast.
             largest = summand.magnitude if isinstance(summand, Scaled) else _LIMB**2
-            weights = self._context.session.fetch(Count(self._members.plan, ()))[WEIGHT].to_pylist()
-            numbers.require(int(sum(weights)) * largest < _MOST_WEIGHT)
+            numbers.require(self._total_weight * largest < _MOST_WEIGHT)
         weighted = apply("*", apply("WIDE", digits), WEIGHT) if self._members.plan.weighted else digits
         total = self._total(ColumnType.WIDE, "SUM", weighted)
         complete = choice(apply("=", self._size(is_defined(summand)), size), total)
@@ -242,8 +246,7 @@ class _Grouping:
             found = {key: aggregate(function, [row[1:] for row in rows]) for key, rows in groups}
             for key in found or results:
                 results.setdefault(key, []).append(found[key] if found else aggregate(function, []))
-        ids: dict[Term | None, int] = {None: UNBOUND}
-        ids.update(context.dictionary.intern(term for terms in results.values() for term in terms if term).items())
+        ids = context.dictionary.ids(term for terms in results.values() for term in terms)
         columns = [context.columns[name] for name in functions]
         rows = [(*key, *(ids[term] for term in terms[: len(columns)])) for key, terms in results.items()]
         table = context.table((*members.columns(keys), *columns), rows)

@@ -7,9 +7,10 @@ from typing import TypeAlias
 from subsumo.computing.context import Context
 from subsumo.computing.filters import conjunction, conjuncts, on_one_variable, pinned_terms, sink
 from subsumo.computing.solutions import Demand, Domain, Ids, Solutions
+from subsumo.expressions.interpreter import is_volatile
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, GraphPattern, exposed, in_scope, walk
-from subsumo.relational.plan import WEIGHT, Count, Plan, SortKey, extend
+from subsumo.relational.plan import Plan, SortKey, extend
 from subsumo.sparql.correlation import Outer
 from subsumo.sparql.joining import union
 from subsumo.sparql.shapes import is_positive
@@ -29,7 +30,7 @@ def first_solutions(
     wanted: int,
     compile_: Callable[[GraphPattern, Demand], Solutions],
 ) -> Solutions | None:
-    """Return at least `wanted` solutions, or all. Return None if the pattern may as well be evaluated whole.
+    """Return at least `wanted` solutions, or all. Return None if the pattern cannot be evaluated in portions.
 
     They are ordered by portion, so that asking for more only adds to the end.
     """
@@ -39,21 +40,27 @@ def first_solutions(
     if wanted > MANY_ROWS or (split := _split(pattern)) is None:
         return None
     base, rebuild = split
-    read = frozenset().union(*map(exposed, walk(rebuild(BGP(())))), demand.variables)
-    source = compile_(base, Demand(read, demand.duplicates))
+    above = list(walk(rebuild(BGP(()))))
+    read = frozenset().union(*map(exposed, above), demand.variables)
+    differ = any(is_volatile(each) for operator in above for each in algebra.expressions(operator))
+    source = compile_(base, Demand(read, demand.duplicates or differ))  # UUID() tells duplicates apart.
+
+    def on(plan: Plan) -> Solutions:
+        return compile_(rebuild(Outer(tuple(source.bindings), (), replace(source, plan=plan))), demand)
+
     if source.are_few or not source.bindings or not context.session.has_more(source.plan, MANY_ROWS):
-        return None
+        return context.distinct(on(source.plan)) if is_distinct else on(source.plan)
     parts: list[Solutions] = []
     place, found = context.variable(), None
     for number, portion in enumerate(_portions(context, source.plan), 1):
-        part = compile_(rebuild(Outer(tuple(source.bindings), (), replace(source, plan=portion))), demand)
+        part = on(portion)
         part, column = context.with_ids(part, part.bindings), context.columns[place]
         parts.append(
             context.stored(part.binding(extend(part.plan, {column: number}), {place: Ids(column, Domain(), True)}))
         )
         found = replace(union(context, parts), order=(SortKey(column),)).only(demand.variables)
         found = found.distinct() if is_distinct else found
-        if sum(context.session.fetch(Count(found.plan, ()))[WEIGHT].to_pylist()) >= wanted:
+        if context.session.total_weight(found.plan) >= wanted:
             break
     return found
 

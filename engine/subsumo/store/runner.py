@@ -13,9 +13,11 @@ from subsumo.model.errors import InputError
 from subsumo.relational.plan import (
     ASSERTED,
     TRIPLES,
+    WEIGHT,
     Closure,
     Compare,
     Condition,
+    Count,
     Empty,
     Extent,
     Numbered,
@@ -143,6 +145,10 @@ class PlanRunner(ABC):
     def _count(self, plans: Sequence[Plan]) -> list[int]:
         counts = ", ".join(f"(SELECT COUNT(*) FROM ({self.sql(plan)}) t) AS c{i}" for i, plan in enumerate(plans))
         return [column[0].as_py() for column in self._small_table(f"SELECT {counts}").columns]
+
+    def total_weight(self, plan: Plan) -> int:
+        """The number of rows, each as often as its weight says."""
+        return int(sum(self.fetch(Count(plan, ()))[WEIGHT].to_pylist()))
 
     def has_more(self, plan: Plan, rows: int) -> bool:
         """Whether the plan has over so many stored rows. The engine stops counting there."""

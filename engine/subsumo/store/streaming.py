@@ -72,8 +72,7 @@ def _is_vast(session: Session, join: Join) -> bool:
     if math.prod(session.sizes(join.inputs)) <= _VAST * RANGE_ROWS:
         return False
     unweighted = [Distinct(plan, plan.columns) if plan.weighted else plan for plan in join.inputs]
-    total = session.fetch(Count(conjoin(session, unweighted, (), counting=True), ()))
-    return bool(sum(total[WEIGHT].to_pylist()) > _VAST * RANGE_ROWS)
+    return session.total_weight(conjoin(session, unweighted, (), counting=True)) > _VAST * RANGE_ROWS
 
 
 def _depth_first(session: Session, relations: Sequence[Plan]) -> Iterator[pa.Table]:
