@@ -17,6 +17,8 @@ from subsumo.relational.plan import Plan, Values, project, total_order
 from subsumo.store.streaming import decoded, stream_ids
 from subsumo.syntax.sparql.results import ColumnarRows, Rows
 
+_FEW_ROWS = 32  # A reader converts so many sooner one by one than as columns.
+
 
 def final_plan(solutions: Solutions, variables: Sequence[Term]) -> Plan:
     """The plan with its columns in the order of the variables, by which rows that ORDER BY leaves tied are sorted."""
@@ -52,5 +54,13 @@ def batches(
     for size, columns in decoded(tables, decode, plan.weighted, end):
         checkpoint()
         if offset < size:
-            yield ColumnarRows([column.slice(offset) for column in columns]) if columns else [()] * (size - offset)
+            yield _rows([column.slice(offset) for column in columns], size - offset)
         offset = max(0, offset - size)
+
+
+def _rows(columns: list[pa.Array], size: int) -> Rows:
+    if not columns:
+        return [()] * size
+    if size > _FEW_ROWS:
+        return ColumnarRows(columns)
+    return list(zip(*(column.to_pylist() for column in columns), strict=True))
