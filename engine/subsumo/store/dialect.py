@@ -44,9 +44,6 @@ _STANDARD = {
     "FIRST": "(array_agg({0} ORDER BY ROW({rest})) FILTER (WHERE {0} IS NOT NULL))[1]",  # by the keys that follow
     "LAST": "(array_agg({0} ORDER BY ROW({rest}) DESC) FILTER (WHERE {0} IS NOT NULL))[1]",
     "JOIN": "string_agg({0}, '' ORDER BY {1}, {0})",  # all the texts in a row, by a key
-    # What follows FROM, for the rows of one table that have, or lack, a partner in another by a condition
-    "SEMI JOIN": "{0} WHERE EXISTS (SELECT 1 FROM {1} WHERE {2})",
-    "ANTI JOIN": "{0} WHERE NOT EXISTS (SELECT 1 FROM {1} WHERE {2})",
 }
 # An engine may add LOWER and UPPER, by Unicode's simple case mapping, and MATCHES, in the syntax of RE2. As quicker
 # ways it may add COLUMN, for the ids in a list, and FIRST BY INTEGER and LAST BY INTEGER, for an id by one 64-bit key.
@@ -67,6 +64,7 @@ class Dialect:
     own_types: Mapping[ColumnType, str] = field(default_factory=dict)
     has_unicode: bool = True  # If not, lengths or the order of text would be wrong, so Python reads all text.
     fence: str = ""  # wraps the query `{0}`, so that the engine moves no outer expression into it
+    has_semi_joins: bool = False  # SEMI JOIN and ANTI JOIN, which take less planning than EXISTS
 
     def has(self, operator: str) -> bool:
         return operator in self.own_operators or operator in _STANDARD

@@ -255,9 +255,11 @@ class SqlWriter:
     def _semi_join(self, plan: SemiJoin) -> str:
         (kept, names), (other, other_names) = self._side(plan.input, "t"), self._side(plan.other, "u")
         agreement = _agreement(plan.columns, names, other_names)
-        template = self.dialect.template("ANTI JOIN" if plan.negated else "SEMI JOIN")
         listed = self._list((column, names[column]) for column in (*plan.columns, *[WEIGHT] * plan.weighted))
-        return f"SELECT {listed} FROM {template.format(kept, other, agreement)}"
+        if self.dialect.has_semi_joins:
+            return f"SELECT {listed} FROM {kept} {'ANTI' if plan.negated else 'SEMI'} JOIN {other} ON {agreement}"
+        exists = f"EXISTS (SELECT 1 FROM {other} WHERE {agreement})"
+        return f"SELECT {listed} FROM {kept} WHERE {'NOT ' if plan.negated else ''}{exists}"
 
     def _left_join(self, plan: LeftJoin) -> str:
         left, right = plan.inputs

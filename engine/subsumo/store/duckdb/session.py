@@ -42,9 +42,8 @@ DIALECT = Dialect(
         "FIRST BY INTEGER": f"min(CAST({{1}} AS HUGEINT) * {2**62} + {{0}}) & {2**62 - 1}",
         "LAST BY INTEGER": f"max(CAST({{1}} AS HUGEINT) * {2**62} + {{0}}) & {2**62 - 1}",
         "COLUMN": "unnest(CAST('[{0}]' AS BIGINT[]))",
-        "SEMI JOIN": "{0} SEMI JOIN {1} ON {2}",
-        "ANTI JOIN": "{0} ANTI JOIN {1} ON {2}",
     },
+    has_semi_joins=True,
 )
 TABLES = f"""CREATE TABLE terms (id BIGINT, term VARCHAR); CREATE TABLE asserted (s BIGINT, p BIGINT, o BIGINT);
 {format_2_tables(DIALECT)}"""
