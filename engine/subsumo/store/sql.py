@@ -211,7 +211,7 @@ class SqlWriter:
             case Extent():
                 return self._merge(self._extent(plan), source)
             case Table(name):
-                return source.add(f"({self.views[name]})" if name in self.views else name, stored_columns(plan))
+                return source.add(self._stored(name), stored_columns(plan))
             case Project(inner, outputs) if all(isinstance(value, str) for _, value in outputs):
                 names = self._merge(inner, source)
                 return {name: names[str(column)] for name, column in (*outputs, *[(WEIGHT, WEIGHT)] * plan.weighted)}
@@ -231,6 +231,12 @@ class SqlWriter:
                 return joined | ({WEIGHT: f"({' * '.join(weights)})"} if weights else {})
         return source.add(f"({self.query(plan)})", stored_columns(plan))
 
+    def _stored(self, name: str) -> str:
+        """Return a table in a form that can take an alias. The name of a work table may end in one already."""
+        if name in self.views:
+            return f"({self.views[name]})"
+        return f"(SELECT * FROM {name})" if " " in name else name
+
     def _list(self, outputs: _Outputs, names: _Names | None = None) -> str:
         def item(name: str, value: Scalar | Tagged) -> str:
             if isinstance(value, Apply | Text) or (isinstance(value, int) and type_of(name) == ColumnType.WIDE):
@@ -249,7 +255,7 @@ class SqlWriter:
             sources = dict(inner.outputs)
             columns, inner = {name: str(sources.get(column, column)) for name, column in columns.items()}, inner.input
         inner = self._extent(inner) if isinstance(inner, Extent) else inner
-        written = inner.name if isinstance(inner, Table) and inner.name not in self.views else f"({self.query(inner)})"
+        written = self._stored(inner.name) if isinstance(inner, Table) else f"({self.query(inner)})"
         return f"{written} {alias}", {name: f"{alias}.{column}" for name, column in columns.items()}
 
     def _semi_join(self, plan: SemiJoin) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -36,7 +37,8 @@ DIALECT = Dialect(
 )
 DERIVED_COLUMNS = f"(s BIGINT, p BIGINT, o BIGINT, {ROUND} INTEGER)"
 _INLINE_ROWS = 100
-_EXPLAINED_SELECTS = 400  # a larger statement takes too long to plan twice
+_RELATION = re.compile(r"^DELETE|SELECT| JOIN | t[1-9]\d*(?![.\d])")  # Further tables of a FROM are t1, t2 and so on.
+_EXPLAINED_RELATIONS = 400  # a larger statement takes too long to plan twice
 _CURSOR_ROWS = 1 << 16
 _INDEXED_EDGES = 1000
 # A B-tree entry holds under 3 kB, so the text gets a hash index.
@@ -98,9 +100,9 @@ class PostgresSession(Session):
 
         Nested loops are still what uses an index, so they are forbidden only where the plan has such a comparison.
         """
-        if sql.count("SELECT") + sql.startswith("DELETE") < 2:
+        if (relations := len(_RELATION.findall(sql))) < 2:
             return
-        self._enable("nestloop", is_explained := sql.count("SELECT") <= _EXPLAINED_SELECTS)
+        self._enable("nestloop", is_explained := relations <= _EXPLAINED_RELATIONS)
         if is_explained:
             explained = self._connection.execute(f"EXPLAIN (FORMAT JSON) {sql}", values or None)
             self._enable("nestloop", not _compares_all_pairs(explained.rows[0][0][0]["Plan"]))
