@@ -100,6 +100,7 @@ def _verdicts(
     q1: QueryLike, q2: QueryLike, ontology: Data, reasoning: str, rules: RuleFiles, engine: str
 ) -> tuple[Verdict, Verdict]:
     logic = Logic([text_of(q1), text_of(q2)], read_ontology(ontology), reasoning, rules, engine)
+    logic.warn_of_slips()
     return compare_queries(logic, separates)
 
 

@@ -7,6 +7,7 @@ from subsumo.api.pattern import Pattern, pattern_from
 from subsumo.api.query import QueryLike, text_of
 from subsumo.containment.ontology import read_ontology
 from subsumo.logic.reasoning import RuleFiles
+from subsumo.model.algebra import triple_patterns
 from subsumo.model.errors import InputError
 from subsumo.model.reasoning import QL, reasoning_named
 from subsumo.model.tbox import TBox
@@ -63,7 +64,11 @@ def rewriter_of(query: QueryLike, ontology: Data, reasoning: str, rules: RuleFil
         known.axioms.warn_of_unused(chosen, files)
         return tbox_under(known.triples, chosen, files)
 
-    return Rewriter(text_of(query), known.prefixes, chosen, lambda: known.derived((chosen, files), compute), as_union)
+    rewriter = Rewriter(
+        text_of(query), known.prefixes, chosen, lambda: known.derived((chosen, files), compute), as_union
+    )
+    known.iris.warn_of_slips(triple_patterns(rewriter.parsed), files)
+    return rewriter
 
 
 def pattern_of(rewriter: Rewriter) -> Pattern:

@@ -8,6 +8,7 @@ from subsumo.entailment.saturation import helper_relations, helper_rows
 from subsumo.entailment.schema_triples import first_rows
 from subsumo.logic.datalog import NotDatalog
 from subsumo.logic.forward_chaining import Fact
+from subsumo.logic.mistakes import VIOLATION
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, Statement
 from subsumo.logic.slices import keeping
 from subsumo.logic.syntax_tree import CONSTRAINT, OPERATORS, Compound, recording
@@ -16,7 +17,6 @@ from subsumo.model.terms import Term
 from subsumo.relational.plan import Distinct, SemiJoin
 from subsumo.store.session import Session
 
-_VIOLATION = "violation"
 _MAX_ARITY = 3
 
 
@@ -54,7 +54,7 @@ def breaches(
     session: Session, rules: RuleSet, constraints: Sequence[Statement], limit: int
 ) -> tuple[list[Breach], int]:
     """Return at most `limit` violations, and the number of all. The session must be saturated under the `rules`."""
-    reporting = [s for s in rules.statements if any(predicate.name == _VIOLATION for predicate in s.derives)]
+    reporting = [s for s in rules.statements if any(predicate.name == VIOLATION for predicate in s.derives)]
     names = (f"subsumo_instance_{number}" for number in count())
     probes = [probe for statement in (*constraints, *reporting) for probe in _probes(statement, names)]
     if not probes:
@@ -72,7 +72,7 @@ def breaches(
 def _probes(statement: Statement, names: Iterator[str]) -> Iterator[_Probe]:
     for (head, negations), *others in () if is_constraint(statement) else (c.heads for c in statement.clauses):
         if others or negations or not isinstance(head, Compound) or not 1 <= len(head.arguments) <= _MAX_ARITY:
-            message = f"{_VIOLATION} must be the whole head of its rule, with 1 to {_MAX_ARITY} arguments"
+            message = f"{VIOLATION} must be the whole head of its rule, with 1 to {_MAX_ARITY} arguments"
             raise InputError(message, statement.position, "write violation(Term) :- ...")
     for tree, reported in recording(statement.tree, names):
         probe = replace(statement, tree=tree)

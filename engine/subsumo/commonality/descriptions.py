@@ -22,6 +22,9 @@ class Source(Protocol):
     def occurring(self, terms: Sequence[Term]) -> set[Term]:
         """Return those of the terms that the data mentions."""
 
+    def nearest(self, term: Term) -> Term | None:
+        """Return the IRI that an absent one may be a slip for."""
+
     def sharing(self, statements: Sequence[tuple[Term, Term]], limit: int) -> list[Term]:
         """Return the IRIs that have the most of these predicates with their objects."""
 

@@ -59,6 +59,9 @@ class EndpointSource:
         # A partial answer cannot show that a term is absent.
         return set(filter(is_iri, terms)) if self.shortfall else found
 
+    def nearest(self, term: Term) -> Term | None:
+        return None  # A search by spelling would make the endpoint scan all its terms.
+
     def sharing(self, statements: Sequence[tuple[Term, Term]], limit: int) -> list[Term]:
         """With many statements, the best of each batch are added up, which is exact unless a batch fills the limit."""
         shared: Counter[Term] = Counter()

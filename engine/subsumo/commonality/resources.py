@@ -12,6 +12,7 @@ from subsumo.commonality.rooted import Rooted
 from subsumo.commonality.similarity import Population
 from subsumo.commonality.subsumers import Subsumer, anytime_subsumer
 from subsumo.model.errors import InputError, LimitError, TimeLimitError, notify
+from subsumo.model.spelling import did_you_mean
 from subsumo.model.terms import Term, Triple, is_iri, is_literal, literal_parts, plain_text
 from subsumo.model.vocabulary import RDFS
 from subsumo.monitor import progress
@@ -127,7 +128,9 @@ def _require(source: Source, roots: Sequence[Term]) -> None:
     known = source.occurring(roots)
     if absent := [root for root in roots if root not in known]:
         more = f" (nor {len(absent) - 1:,} more of the resources)" if absent[1:] else ""
-        raise InputError(f"the data does not mention {absent[0]}{more}", hint=f"check the spelling; {RESOURCE_HINT}")
+        advice = did_you_mean(source.nearest(absent[0]))
+        message = f"the data does not mention {absent[0]}{more}{advice and '.'}{advice}"
+        raise InputError(message, hint=f"check the spelling; {RESOURCE_HINT}")
 
 
 def _labels(source: Source, graphs: Iterable[Rooted]) -> dict[Term, str]:

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from subsumo.model.terms import Kind, Term, Triple
+from subsumo.model.terms import Kind, Term, Triple, is_iri
 from subsumo.relational.plan import TRIPLES, WEIGHT, Count, HasKind, Plan, SemiJoin, project, select, well_formed
+from subsumo.sparql.hints import nearest_iri
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_triples
 
@@ -21,6 +22,9 @@ class StoreSource:
 
     def occurring(self, terms: Sequence[Term]) -> set[Term]:
         return set(self._session.ids(terms))
+
+    def nearest(self, term: Term) -> Term | None:
+        return nearest_iri(self._session, term) if is_iri(term) else None
 
     def sharing(self, statements: Sequence[tuple[Term, Term]], limit: int) -> list[Term]:
         counts = self._session.fetch(Count(select(self._having("po", statements), HasKind("s", Kind.IRI)), ("s",)))

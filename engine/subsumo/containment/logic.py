@@ -18,10 +18,10 @@ from subsumo.containment.swlf.translation import to_swlf, to_triples
 from subsumo.containment.theories import CHASE_FILES, MACHINERY, own_rules, swlf_theory, triple_theory
 from subsumo.entailment.background import Background
 from subsumo.entailment.schema_triples import RDFS_AXIOMS
-from subsumo.logic.reasoning import RuleFiles, rule_paths, rule_set
+from subsumo.logic.reasoning import RuleFiles, rule_paths, rule_set, silent_rule_set
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, RuleSet, read_rule_file
 from subsumo.logic.slices import terms_read
-from subsumo.model.algebra import ParsedQuery
+from subsumo.model.algebra import ParsedQuery, triple_patterns
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts
 from subsumo.model.errors import InputError, notify
 from subsumo.model.reasoning import (
@@ -85,7 +85,7 @@ class Logic:
         if self.reasoning.has_unnamed and self.rules.has_dependencies:
             raise InputError("dependencies (must) cannot be combined with ql", hint="use -r rdfs, or state them in OWL")
         if self.is_auto and not in_rql and not self.rules.has_dependencies and ontology.axioms.has_ql_axioms:
-            self.reasoning, self.rules = QL, rule_set(QL, self._paths)
+            self.reasoning, self.rules = QL, silent_rule_set(QL, self._paths)
 
     def namespace(self, prefix: str) -> str | None:
         return self.prefixes.get(prefix) or self.ontology.prefixes.namespace(prefix)
@@ -194,6 +194,11 @@ class Logic:
                     f"{statement.position}: under {self.reasoning}, proofs take this rule to hold of extended extents "
                     "too, though `query` applies it only to stated triples"
                 )
+
+    def warn_of_slips(self) -> None:
+        """Warn of the IRIs of the SPARQL queries and the rules that look like misspellings of the ontology's."""
+        patterns = (each for query in self.queries if isinstance(query, ParsedQuery) for each in triple_patterns(query))
+        self.ontology.iris.warn_of_slips(patterns, self.rules)
 
     def universal_plan(self, query: ConjunctiveQuery) -> list[Triple]:
         """Return the query's patterns with all those that follow from them."""

@@ -4,6 +4,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
+from subsumo.checking.absent_iris import OntologyIris
 from subsumo.checking.unused_axioms import Axioms, axioms_in
 from subsumo.concurrency import Lock
 from subsumo.entailment.background import Background
@@ -43,6 +44,10 @@ class CachedOntology(Parsed):
     @property
     def axioms(self) -> Axioms:
         return self.derived("axioms", lambda: axioms_in(self.triples))
+
+    @property
+    def iris(self) -> OntologyIris:
+        return self.derived("iris", lambda: OntologyIris(self.triples))
 
     def closure(self, rules: RuleSet, engine: Engine = Engine.AUTO) -> Background:
         return self.derived((rules, engine), lambda: Background(self.triples, Program(rules, engine)))

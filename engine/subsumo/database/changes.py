@@ -11,7 +11,7 @@ from subsumo.checking.unused_axioms import asserted_axioms
 from subsumo.entailment import maintenance
 from subsumo.entailment.saturation import saturate
 from subsumo.logic import dumps
-from subsumo.logic.reasoning import rule_set
+from subsumo.logic.reasoning import silent_rule_set
 from subsumo.logic.rule_files import RuleSet, parse_rule_file, read_rule_file, shipped_path
 from subsumo.model.errors import Error, Inconsistent, notify, plural
 from subsumo.model.reasoning import NO_REASONING, QL, REASONINGS, Engine, Reasoning
@@ -89,11 +89,11 @@ def _store_saturations(
     if is_auto and asserted_axioms(session).has_ql_axioms:
         wanted.append(QL)
     saturations = session.catalog.saturations
-    fingerprints = [rule_set(each, paths).fingerprint for each in wanted]
+    fingerprints = [silent_rule_set(each, paths).fingerprint for each in wanted]
     saturations.sort(key=lambda stored: stored.fingerprint in fingerprints)
     for each in wanted:
         with suppress(Inconsistent):  # the triples are kept, so that `check` can say what is wrong with them
-            store_saturation(session, each, rule_set(each, paths), engine)
+            store_saturation(session, each, silent_rule_set(each, paths), engine)
     _drop(session, saturations[:-_KEPT_SATURATIONS])
 
 

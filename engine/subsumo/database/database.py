@@ -3,12 +3,14 @@
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
 
+from subsumo.checking.absent_iris import warn_of_iris_absent_from_data
 from subsumo.concurrency import Lock
 from subsumo.database.changes import Change, change
 from subsumo.database.snapshot import Snapshot, stored_prefixes
 from subsumo.logic.reasoning import RuleFiles, rule_paths, rule_set
 from subsumo.model.reasoning import Reasoning, engine_named, is_auto, reasoning_named
 from subsumo.model.terms import Term
+from subsumo.relational.plan import ASSERTED
 from subsumo.store.base import Store, closed
 from subsumo.store.opening import Location, open_store, release
 from subsumo.store.session import Session
@@ -32,7 +34,8 @@ class DeductiveDatabase:
         self.named_reasoning = reasoning_named(reasoning)  # This is `rdfs` if the user said `auto`.
         self.engine = engine_named(engine)
         self.rule_paths = rule_paths(rules)
-        rule_set(self.named_reasoning, self.rule_paths)  # A faulty rule is reported before any data is loaded.
+        rules_read = rule_set(self.named_reasoning, self.rule_paths)  # A faulty rule is reported before any data loads.
+        self._unchecked = rules_read if self.rule_paths else None  # until there is data to compare their IRIs with
         self.lenient = lenient
         self._lock = Lock()
         self._snapshot: Snapshot | None = None
@@ -60,7 +63,15 @@ class DeductiveDatabase:
         with self._lock:
             if self._snapshot is None or self._snapshot.version != version:
                 self._snapshot = Snapshot(self.store, self.named_reasoning, self.is_auto, self.rule_paths, self.engine)
+                self._check_rules()
             return self._snapshot
+
+    def _check_rules(self) -> None:
+        if rules := self._unchecked:
+            with self.store.session() as session:
+                if session.has_more(ASSERTED, 0):
+                    self._unchecked = None
+                    warn_of_iris_absent_from_data(session, rules)
 
     def session(self) -> AbstractContextManager[Session]:
         return self.snapshot().session()

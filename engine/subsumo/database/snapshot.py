@@ -9,7 +9,7 @@ from subsumo.concurrency import Lock
 from subsumo.containment.swlf.description_base import DescriptionBase, schema_triples
 from subsumo.containment.swlf.schema import read_names
 from subsumo.database.materializations import Materialization
-from subsumo.logic.reasoning import rule_set
+from subsumo.logic.reasoning import silent_rule_set
 from subsumo.model.reasoning import NO_REASONING, QL, Engine, Reasoning
 from subsumo.model.swlf import SwlfSchema
 from subsumo.monitor import progress
@@ -63,7 +63,7 @@ class Snapshot:
         reasoning = reasoning or self.reasoning
         with self._lock:
             if reasoning not in self._materializations:
-                rules = rule_set(reasoning, self.rule_paths)
+                rules = silent_rule_set(reasoning, self.rule_paths)
                 if not reasoning.is_swlf:
                     self.axioms.warn_of_unused(reasoning, rules)
                 self._materializations[reasoning] = Materialization(

@@ -6,7 +6,6 @@ import hashlib
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -15,7 +14,7 @@ from subsumo.logic import solver
 from subsumo.logic.built_ins import BUILT_INS
 from subsumo.logic.functions import function_called
 from subsumo.logic.syntax_tree import Clause, Compound, Tree, external_functions, read_clauses, read_directive
-from subsumo.model.errors import InputError, Position, notify
+from subsumo.model.errors import InputError, Position
 from subsumo.model.reasoning import REASONINGS
 from subsumo.model.swlf import SORTS
 from subsumo.model.terms import Term, literal
@@ -161,9 +160,7 @@ def load_rules(shipped: Sequence[str], added: Sequence[Path] = ()) -> RuleSet:
     """Load the shipped files with those names, and the user's. A user's file replaces a shipped one of its name."""
     replaced = {path.name for path in added}
     paths = [*(shipped_path(name) for name in shipped if name not in replaced), *dict.fromkeys(added)]
-    rules = RuleSet(tuple(map(read_rule_file, paths)))
-    _warn_of_undefined(rules)
-    return rules
+    return RuleSet(tuple(map(read_rule_file, paths)))
 
 
 def load_program(names: Sequence[str], replacements: Iterable[Path] = ()) -> RuleSet:
@@ -280,16 +277,3 @@ def _checked(statement: Statement) -> Statement:
     if built_in := statement.derives.intersection(BUILT_IN):
         raise InputError(f"{min(built_in)} is built in", statement.position, "give your predicate another name")
     return statement
-
-
-def _warn_of_undefined(rules: RuleSet) -> None:
-    statements = [statement for file in rules.files for statement in file.statements]
-    known = {TRIPLE, MUST, *BUILT_IN, *CHASED}.union(
-        *(s.derives for s in rules.statements), *(f.declared for f in rules.files)
-    )
-    for statement in statements:
-        for predicate in sorted(statement.reads - known):
-            near = get_close_matches(str(predicate), sorted(map(str, known)), 1)
-            advice = f" Did you mean {near[0]}?" if near else ""
-            notify(f"{statement.position}: no rule derives {predicate}, so it never holds.{advice}")
-            known.add(predicate)

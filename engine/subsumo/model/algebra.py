@@ -212,6 +212,11 @@ def walk(pattern: GraphPattern) -> Iterator[GraphPattern]:
             pending.extend(leaf.pattern for leaf in operands(expression) if isinstance(leaf, Exists))
 
 
+def triple_patterns(query: ParsedQuery) -> list[Triple]:
+    """All the triple patterns of a query, also the steps of its paths."""
+    return [triple for pattern in walk(query.pattern) if isinstance(pattern, BGP) for triple in pattern.triples]
+
+
 def aggregates(query: ParsedQuery) -> bool:
     """Whether the query groups solutions anywhere."""
     return any(isinstance(pattern, Group) for pattern in walk(query.pattern))

@@ -1,5 +1,7 @@
 """Well-known namespaces."""
 
+import re
+
 from subsumo.model.terms import Term, iri
 
 
@@ -61,3 +63,38 @@ _DATATYPES = (
 def is_datatype(term: Term) -> bool:
     """Whether the term is a built-in datatype."""
     return term in XSD or term in _DATATYPES
+
+
+_STANDARD_NAMES = {
+    RDF: """type Property Statement subject predicate object Bag Seq Alt value List nil first rest langString
+        dirLangString PlainLiteral XMLLiteral HTML JSON langRange CompoundLiteral language direction reifies""",
+    RDFS: """Resource Class subClassOf subPropertyOf comment label domain range seeAlso isDefinedBy Literal Container
+        ContainerMembershipProperty member Datatype Proposition""",
+    OWL: """AllDifferent AllDisjointClasses AllDisjointProperties Annotation AnnotationProperty AsymmetricProperty Axiom
+        Class DataRange DatatypeProperty DeprecatedClass DeprecatedProperty FunctionalProperty InverseFunctionalProperty
+        IrreflexiveProperty NamedIndividual NegativePropertyAssertion Nothing ObjectProperty Ontology OntologyProperty
+        ReflexiveProperty Restriction SymmetricProperty Thing TransitiveProperty allValuesFrom annotatedProperty
+        annotatedSource annotatedTarget assertionProperty backwardCompatibleWith bottomDataProperty bottomObjectProperty
+        cardinality complementOf datatypeComplementOf deprecated differentFrom disjointUnionOf disjointWith
+        distinctMembers equivalentClass equivalentProperty hasKey hasSelf hasValue imports incompatibleWith
+        intersectionOf inverseOf maxCardinality maxQualifiedCardinality members minCardinality minQualifiedCardinality
+        onClass onDataRange onDatatype oneOf onProperties onProperty priorVersion propertyChainAxiom
+        propertyDisjointWith qualifiedCardinality rational real sameAs someValuesFrom sourceIndividual targetIndividual
+        targetValue topDataProperty topObjectProperty unionOf versionInfo versionIRI withRestrictions""",
+    XSD: """string boolean decimal integer double float date time dateTime dateTimeStamp gYear gMonth gDay gYearMonth
+        gMonthDay duration yearMonthDuration dayTimeDuration byte short int long unsignedByte unsignedShort unsignedInt
+        unsignedLong positiveInteger nonNegativeInteger negativeInteger nonPositiveInteger hexBinary base64Binary anyURI
+        language normalizedString token NMTOKEN NMTOKENS Name NCName QName NOTATION ID IDREF IDREFS ENTITY ENTITIES
+        anyType anySimpleType anyAtomicType minInclusive maxInclusive minExclusive maxExclusive length minLength
+        maxLength pattern totalDigits fractionDigits""",
+}
+STANDARD_IRIS = tuple(iri(space.base + name) for space, names in _STANDARD_NAMES.items() for name in names.split())
+
+
+def is_standard(term: Term) -> bool:
+    """Whether RDF, RDFS, OWL or XSD defines the term. One that only has their namespace is misspelt."""
+    return is_reserved(term) and (term in STANDARD_IRIS or bool(re.match(CONTAINER_PROPERTY_PATTERN, term)))
+
+
+def is_reserved(term: Term) -> bool:
+    return term[0] == "<" and term.startswith(RESERVED_NAMESPACES, 1)

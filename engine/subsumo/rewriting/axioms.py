@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from subsumo.entailment.schema_triples import RDFS_AXIOMS
+from subsumo.logic.mistakes import warn_of_mistakes
 from subsumo.logic.reasoning import RuleFiles, rule_paths
 from subsumo.logic.rule_files import Predicate, RuleSet, load_rules, read_rule_file, shipped_path
 from subsumo.logic.slices import terms_listed
@@ -34,7 +35,8 @@ def rewritable_rules(reasoning: Reasoning, files: RuleFiles) -> RuleSet:
                     f"{statement.position}: the rewriting has only the inclusions between classes and properties that "
                     "this rule implies, so it may miss answers that `query` gives"
                 )
-    return load_rules(reasoning.rule_files, paths)
+    warn_of_mistakes(rules := load_rules(reasoning.rule_files, paths))
+    return rules
 
 
 def axiom_properties(reasoning: Reasoning) -> Sequence[Term]:

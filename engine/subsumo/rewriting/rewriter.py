@@ -52,8 +52,8 @@ class Rewriter:
         self._outside = outside
         self._tbox = tbox
         self._as_union = as_union
-        self._parsed = query.parse(outside.namespace)
-        self.prefixes = {**outside.declared, **self._parsed.prefixes}
+        self.parsed = query.parse(outside.namespace)
+        self.prefixes = {**outside.declared, **self.parsed.prefixes}
 
     def pattern(self) -> OntologicalPattern:
         return gen_ogp(self._conjunctive(), self._tbox())
@@ -94,7 +94,7 @@ class Rewriter:
 
     def _is_one_set(self) -> bool:
         """Tell whether the query is one basic graph pattern, whose answers come once each."""
-        pattern, form = self._parsed.pattern, self._parsed.form
+        pattern, form = self.parsed.pattern, self.parsed.form
         is_set = self.reasoning.has_unnamed or form == "ASK" or isinstance(pattern, algebra.Distinct)
         pattern = pattern.pattern if isinstance(pattern, algebra.Distinct) else pattern
         if isinstance(pattern, algebra.Project) and form == "SELECT" and pattern.variables:
@@ -103,7 +103,7 @@ class Rewriter:
 
     def _conjunctive(self) -> ConjunctiveQuery:
         try:
-            query, *others = disjuncts(self._parsed, self._query.source)
+            query, *others = disjuncts(self.parsed, self._query.source)
         except InputError as error:
             raise InputError(error.message, self._where, _IN_PLACE) from None
         if others:
