@@ -1,9 +1,11 @@
-"""Violations that users' rule files report: by deriving violation/1, /2 or /3, or by a rule without a head."""
+"""Violations that users' rule files report: by deriving violation/1, /2 or /3, by a constraint, or by a dependency."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count, islice
 
+from subsumo.checking.dependencies import DependencyTest, DependencyTests
 from subsumo.entailment.saturation import helper_relations, helper_rows
 from subsumo.entailment.schema_triples import first_rows
 from subsumo.logic.datalog import NotDatalog
@@ -14,7 +16,7 @@ from subsumo.logic.slices import keeping
 from subsumo.logic.syntax_tree import CONSTRAINT, OPERATORS, Compound, recording
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Term
-from subsumo.relational.plan import Distinct, SemiJoin
+from subsumo.relational.plan import Compare, Distinct, Plan, Project, SemiJoin, select
 from subsumo.store.session import Session
 
 _MAX_ARITY = 3
@@ -25,6 +27,8 @@ class Breach:
     statement: Statement
     terms: tuple[Term, ...]  # the arguments of `violation`, or the values of a constraint's variables
     premises: tuple[Fact, ...]
+    dependency: DependencyTest | None = None
+    values: Mapping[Term, Term] = field(default_factory=dict)  # of a dependency's variables
 
 
 @dataclass(frozen=True)
@@ -35,11 +39,28 @@ class _Probe:
     head: Predicate
     reported: int
     premises: tuple[Predicate, ...]
+    dependency: DependencyTest | None = None
+
+    @cached_property
+    def variables(self) -> list[Term]:
+        return [str(argument) for argument in self.statement.clauses[0].derived[0].arguments[: self.reported]]
+
+    @cached_property
+    def equated(self) -> list[int]:
+        """The places of a key's two sides. The match that swaps them is the same violation."""
+        sides = self.dependency.equated if self.dependency else ()
+        places = [place for place, variable in enumerate(self.variables) if variable in sides]
+        return places if len(places) == 2 else []
+
+    def mirrored(self, row: Sequence[str]) -> tuple[str, ...]:
+        swap = dict(zip(self.equated, reversed(self.equated), strict=True))
+        return tuple(row[swap.get(place, place)] for place in range(len(row)))
 
     def breach(self, row: Sequence[Term]) -> Breach:
         values = iter(row)
         terms = tuple(islice(values, self.reported))
-        return Breach(self.statement, terms, tuple((p, tuple(islice(values, p.arity))) for p in self.premises))
+        premises = tuple((p, tuple(islice(values, p.arity))) for p in self.premises)
+        return Breach(self.statement, terms, premises, self.dependency, dict(zip(self.variables, terms, strict=True)))
 
 
 def is_constraint(statement: Statement) -> bool:
@@ -51,21 +72,23 @@ def without_constraints(rules: RuleSet) -> RuleSet:
 
 
 def breaches(
-    session: Session, rules: RuleSet, constraints: Sequence[Statement], limit: int
+    session: Session, rules: RuleSet, constraints: Sequence[Statement], dependencies: DependencyTests, limit: int
 ) -> tuple[list[Breach], int]:
     """Return at most `limit` violations, and the number of all. The session must be saturated under the `rules`."""
     reporting = [s for s in rules.statements if any(predicate.name == VIOLATION for predicate in s.derives)]
     names = (f"subsumo_instance_{number}" for number in count())
     probes = [probe for statement in (*constraints, *reporting) for probe in _probes(statement, names)]
+    for test in dependencies.tests:
+        probes += (replace(probe, dependency=test) for probe in _probes(test.constraint, names))
     if not probes:
         return [], 0
-    extra = replace(rules.files[0], statements=tuple(probe.statement for probe in probes))
+    extra = replace(rules.files[0], statements=(*dependencies.helpers, *(probe.statement for probe in probes)))
     probing = RuleSet((*rules.files, extra))
     try:
         return _in_store(session, probing, probes, limit)
     except NotDatalog:
         rows = helper_rows(session, probing, [probe.head for probe in probes])
-        found = [breach for probe in probes for breach in _one_each(map(probe.breach, rows[probe.head]))]
+        found = [breach for probe in probes for breach in _one_each(probe, rows[probe.head])]
         return found[:limit], len(found)
 
 
@@ -88,20 +111,25 @@ def _in_store(session: Session, rules: RuleSet, probes: Sequence[_Probe], limit:
     total = 0
     for probe in probes:
         instances = relations[probe.head]
-        reported = Distinct(instances, instances.columns[: probe.reported])
+        reported: Plan = Distinct(instances, columns := instances.columns[: probe.reported])
+        if probe.equated:
+            ordered = select(reported, Compare(columns[probe.equated[0]], "<", columns[probe.equated[1]]))
+            mirrors = Project(ordered, tuple(zip(columns, probe.mirrored(columns), strict=True)))
+            reported = SemiJoin(reported, mirrors, negated=True)
         total += (size := session.sizes([reported])[0])
         if size and len(found) < limit:
             if reported.columns:
                 first = session.keep(session.fetch(reported)[: limit - len(found)], reported)
                 instances = SemiJoin(instances, first)
-            found += _one_each(map(probe.breach, first_rows(session, instances)))
+            found += _one_each(probe, first_rows(session, instances))
     return found, total
 
 
-def _one_each(found: Iterator[Breach]) -> list[Breach]:
+def _one_each(probe: _Probe, rows: Iterable[Sequence[Term]]) -> list[Breach]:
     by_terms: dict[tuple[Term, ...], Breach] = {}
-    for breach in found:
-        by_terms.setdefault(breach.terms, breach)
+    for breach in map(probe.breach, rows):
+        if probe.mirrored(breach.terms) not in by_terms:
+            by_terms.setdefault(breach.terms, breach)
     return list(by_terms.values())
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from subsumo.checking import constraints
 from subsumo.checking.clashes import CLASH, Impossible, clash_rules, has_negative_axioms, stored_clashes
 from subsumo.checking.constraints import Breach
+from subsumo.checking.dependencies import dependency_tests
 from subsumo.checking.justifications import Justification, Justifier
 from subsumo.checking.unused_axioms import asserted_axioms
 from subsumo.database.materializations import Materialization
@@ -87,6 +88,7 @@ class _Checking:
         self._session = session
         self._saturation = saturation
         self._shorten = shorten
+        self._dependencies = dependency_tests(saturation.rules, saturation.reasoning)
         self._can_clash = saturation.reasoning.has_unnamed and has_negative_axioms(session, saturation.check_rules)
         self._impossible = saturation.impossible(session, hierarchy=True) if self._can_clash else Impossible()
         negative = clash_rules(saturation.check_rules).files if self._can_clash else ()
@@ -101,7 +103,7 @@ class _Checking:
     def of_rules(
         self, broken: Sequence[Statement], limit: int, failure: Inconsistent | None
     ) -> tuple[list[Problem], int]:
-        breaches, total = constraints.breaches(self._session, self._saturation.rules, broken, limit)
+        breaches, total = constraints.breaches(self._session, self._saturation.rules, broken, self._dependencies, limit)
         self._justifier.prepare([term for breach in breaches for term in constraints.individuals(breach)])
         lines = [statement.position for statement in broken]
         found = [self._breach(breach, breach.statement.position in lines) for breach in breaches]
@@ -114,9 +116,11 @@ class _Checking:
     def _breach(self, breach: Breach, is_constraint: bool) -> Problem:
         checkpoint()
         statement = breach.statement
-        what = "constraint" if is_constraint else "rule"
+        what = "dependency" if breach.dependency else "constraint" if is_constraint else "rule"
         by = f" by {', '.join(map(self._writer.text, breach.terms))}" if breach.terms else ""
         message = f"the {what} at {statement.position.source}:{statement.position.line} is violated{by}"
+        if breach.dependency and (demand := breach.dependency.demand(breach.values, self._writer.text)):
+            message += f": it needs {demand}"
         why = self._justifier.of_facts(breach.premises, constraints.individuals(breach))
         return Problem(statement.name or what, message, breach.terms, why, self._writer)
 
@@ -179,4 +183,7 @@ class _Checking:
         for kind, triple in axioms.unused(self._saturation.reasoning, self._saturation.rules):
             why = Justification((), tuple(axioms.schema.with_expressions([triple])))
             found.append(Problem(kind, writer.lines([triple])[0], (), why, writer))
+        for statement, verdict in self._dependencies.untested:
+            message = f"the dependency at {statement.position.source}:{statement.position.line} {verdict}"
+            found.append(Problem("dependency", message, (), Justification(), writer))
         return sorted(found, key=lambda finding: (finding.kind, finding.message))
