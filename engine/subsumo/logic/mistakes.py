@@ -63,7 +63,8 @@ def sought_iris(rules: RuleSet) -> dict[Term, Position]:
     return {term: position for term, position in sought.items() if term not in derived and not is_standard(term)}
 
 
-def derived_iris(rules: RuleSet) -> dict[Term, None]:
+@lru_cache(maxsize=1)
+def derived_iris(rules: RuleSet) -> Collection[Term]:
     """Return the IRIs that the rules put in their heads, as written there or as the value of a variable."""
     found: list[Term] = []
     for clause in (clause for file in rules.files for statement in file.statements for clause in statement.clauses):
@@ -172,7 +173,9 @@ def _nearest(predicate: Predicate, known: Collection[Predicate]) -> Predicate | 
 def _sought_in(clause: Clause) -> list[Term]:
     # A datatype is part of a literal, and need not be a term of any triple.
     atoms = [atom for atom in clause.read if atom.name != "datatype"]
-    return _iris(atoms + [each for each in _comparisons(clause) if _tests_data(each, clause)])
+    if comparisons := _comparisons(clause):
+        atoms += (each for each in comparisons if _tests_data(each, clause))
+    return _iris(atoms)
 
 
 def _comparisons(clause: Clause) -> list[Compound]:
