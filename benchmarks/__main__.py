@@ -9,6 +9,7 @@ from benchmarks.harness import Report
 BENCHMARKS = (
     "saturation",
     "rules",
+    "small",
     "sparql",
     "generalization",
     "common",
