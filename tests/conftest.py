@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 from subsumo.entailment import engines
 from subsumo.relational import folding
 from subsumo.sparql import early_stop
-from subsumo.store.duckdb import extents
+from subsumo.store.duckdb import extents, session
 
 # HYPOTHESIS_PROFILE=thorough searches far longer, from a new seed each time.
 settings.register_profile(
@@ -39,6 +39,7 @@ def either_way(request, monkeypatch):
     if request.param == "in SQL":
         monkeypatch.setattr(folding, "FEW_ROWS", 0)
         monkeypatch.setattr(extents, "LEAST_TRIPLES", 0)
+        monkeypatch.setattr(session, "FEW_TERMS", 0)
         monkeypatch.setattr(early_stop, "MANY_ROWS", 4)
         monkeypatch.setattr(early_stop, "_FIRST_PORTION", 1)
 

@@ -59,10 +59,10 @@ def any_negative(triples: Iterable[Triple], rules: RuleSet) -> bool:
 
 def has_negative_axioms(session: Session, rules: RuleSet) -> bool:
     """Whether `any_negative` holds of the saturation."""
-    ids = session.ids(_negative_terms(rules))
-    tests = [(Compare("p", "=", id_),) for term, id_ in ids.items() if term != OWL.Nothing]
-    others = [(Compare("o", "=", id_), Compare("s", "<>", id_)) for id_ in ids.values()]
-    return bool(ids) and len(session.fetch(Union(tuple(select(SATURATED, *t) for t in (*tests, *others))), 1)) > 0
+    terms = _negative_terms(rules)
+    as_property = having(session, SATURATED, "p", terms - {OWL.Nothing})
+    as_value = select(having(session, SATURATED, "o", terms), Compare("s", "<>", "o"))
+    return bool(session.ids(terms)) and session.has_more(Union((as_property, as_value)), 0)
 
 
 def impossible(

@@ -6,6 +6,7 @@ from subsumo.model.graphs import reachable
 from subsumo.model.terms import Term, Triple, by_subject, iri, is_blank
 from subsumo.model.vocabulary import OWL, RDF, RDFS
 from subsumo.relational.plan import TRIPLES, Compare, Distinct, Empty, Plan, SemiJoin, Union, project, scan, select
+from subsumo.relational.scalars import apply
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_triples
 
@@ -35,6 +36,7 @@ AXIOM_TYPES = owl_terms(
 STRUCTURAL = frozenset((*CONSTRUCTORS, *OPERANDS, OWL.inverseOf, RDF.first, RDF.rest))
 _WITH_LISTS = owl_terms("intersectionOf unionOf members disjointUnionOf")
 _FEW_CELLS = 20_000
+_LISTED_IDS = 32
 
 
 def having(session: Session, plan: Plan, column: str, terms: Collection[Term]) -> Plan:
@@ -42,6 +44,8 @@ def having(session: Session, plan: Plan, column: str, terms: Collection[Term]) -
     ids = list(session.ids(terms).values())
     if len(ids) <= 1:  # a constant lets the engine skip most of a table
         return select(plan, Compare(column, "=", ids[0])) if ids else Empty(plan.columns)
+    if len(ids) <= _LISTED_IDS:  # a table of them would cost a statement
+        return select(plan, apply("IN", column, *ids))
     return SemiJoin(plan, session.upload({column: ids}))
 
 

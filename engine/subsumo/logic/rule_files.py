@@ -145,6 +145,7 @@ class RuleSet:
         return {predicate for statement in self.statements for predicate in statement.reads}
 
 
+@lru_cache(maxsize=256)  # Resolving a path costs more than reading a file.
 def shipped_path(name: str) -> Path:
     """Return the path of a file of `rules/`, in the installed package or at the top of a checkout."""
     package = Path(__file__).resolve().parents[1]

@@ -19,6 +19,14 @@ def numbered(terms: pa.Array, first: int) -> pa.Array:
     return pc.add(pa.arange(first * 4, (first + len(terms)) * 4, 4), kinds)
 
 
+def deduplicated(terms: pa.Table, triples: pa.Table) -> tuple[pa.Table, pa.Table]:
+    """Give each term of one `staged` portion its least id, and keep it once."""
+    ids, spelled = terms["id"].combine_chunks(), terms["term"].combine_chunks()
+    least = ids.take(pc.index_in(spelled, spelled))
+    columns = [least.take(pc.index_in(column, ids)) for column in triples.columns]
+    return terms.filter(pc.equal(ids, least)), pa.table(columns, names=triples.column_names)
+
+
 def staged(batches: Iterable[Batch], number: int) -> Iterable[tuple[pa.Table, pa.Table]]:
     """Terms with provisional ids and the triples over them, in portions worth a statement.
 

@@ -9,10 +9,10 @@ from copy import deepcopy
 import duckdb
 
 from subsumo.store.base import Store
-from subsumo.store.cache import Cache
 from subsumo.store.catalog import Catalog
-from subsumo.store.duckdb.engine import Database, transaction
-from subsumo.store.duckdb.session import TABLES, EmbeddedSession
+from subsumo.store.duckdb.engine import transaction
+from subsumo.store.duckdb.lease import Lease
+from subsumo.store.duckdb.session import TABLES, EmbeddedSession, cache_of_empty_store
 from subsumo.store.session import Session
 
 
@@ -32,26 +32,27 @@ class MemoryStore(Store):
 
     def __init__(self, memory: int | None = None) -> None:
         super().__init__()
-        self._database = Database(memory)
+        self._lease = Lease(memory)
+        self._database = self._lease.database
         self._catalog = Catalog()
-        self._cache = Cache()
-        with self._database.cursor() as cursor:
+        self._cache = cache_of_empty_store()
+        with self._lease.cursor() as cursor:
             cursor.execute(TABLES).fetchall()
 
     def catalog(self) -> Catalog:
         return self._catalog
 
     def close(self, discard: bool = False) -> None:
-        self._database.close()
+        self._lease.end()
 
     @contextmanager
     def _reading(self) -> Iterator[Session]:
-        with self._database.cursor() as cursor:
+        with self._lease.cursor() as cursor:
             yield EmbeddedSession(self._database, cursor, self._catalog, self._cache, False)
 
     def _changing(self) -> AbstractContextManager[Session]:
-        for name in self._database.extents.forget():
-            with self._database.cursor() as cursor:
+        with self._lease.cursor() as cursor:
+            for name in self._database.extents.forget():
                 cursor.execute(f"DROP TABLE {name}").fetchall()
         return self._writing_within(_emptied_on_failure if self._catalog == Catalog() else transaction)
 
@@ -63,6 +64,6 @@ class MemoryStore(Store):
         self, guard: Callable[[duckdb.DuckDBPyConnection], AbstractContextManager[None]]
     ) -> Iterator[Session]:
         cache = self._cache.successor()
-        with self._database.cursor() as cursor, guard(cursor):
+        with self._lease.cursor() as cursor, guard(cursor):
             yield (session := EmbeddedSession(self._database, cursor, deepcopy(self._catalog), cache, False))
         self._catalog, self._cache = session.catalog, cache

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count, islice
 from typing import Any, Literal
 
 import duckdb
@@ -25,7 +25,7 @@ from subsumo.store.duckdb.engine import Database, disk_error
 from subsumo.store.literals import LITERALS
 from subsumo.store.session import Session
 from subsumo.store.sql import order_by
-from subsumo.store.staging import staged
+from subsumo.store.staging import deduplicated, staged
 from subsumo.syntax.rdf.batch import Batch
 
 DIALECT = Dialect(
@@ -48,7 +48,9 @@ DIALECT = Dialect(
 TABLES = f"""CREATE TABLE terms (id BIGINT, term VARCHAR); CREATE TABLE asserted (s BIGINT, p BIGINT, o BIGINT);
 {format_2_tables(DIALECT)}"""
 _PORTION_ROWS = 2_000_000
-_HAS_VOCABULARY = ""  # a key that is no term
+# Two keys that are no terms: the remembered ids include the standard vocabulary, or the whole dictionary.
+_HAS_VOCABULARY, _HAS_ALL = "", " "
+FEW_TERMS = 5_000  # A first load of no more is encoded in Arrow, which saves a dozen statements.
 _SORTED_IN_ARROW = 10_000
 _INDEXED_TERMS = 512  # One scan finds more at once sooner.
 _ARROW_TYPES = {
@@ -59,6 +61,10 @@ _ARROW_TYPES = {
     "DOUBLE": pa.float64(),
     "VARCHAR": pa.string(),
 }
+
+
+def cache_of_empty_store() -> Cache:
+    return Cache({_HAS_ALL: UNBOUND})
 
 
 @dataclass
@@ -224,9 +230,26 @@ class EmbeddedSession(Session):
             list(map(by_id.decode, columns)) if columns and (by_id := self._terms_by_id()) else super().decode(columns)
         )
 
+    def _whole_dictionary(self) -> dict[Term, int] | None:
+        """Return all terms with their ids, if the cache has them since a small first load and they are still few."""
+        known = self._cache.ids
+        return known.copy() if _HAS_ALL in known and len(known) <= 2 * FEW_TERMS and not self.ended else None
+
+    def _entries(self, ids: pa.Array) -> pa.Table:
+        if (known := self._whole_dictionary()) is None:
+            return super()._entries(ids)
+        wanted = set(ids.to_pylist()) - {UNBOUND}
+        found = {id_: term for term, id_ in known.items() if id_ in wanted}
+        return pa.table({"id": pa.array(found, pa.int64()), "term": pa.array(found.values(), pa.string())})
+
+    def _next_number(self) -> int:
+        return max(known.values()) // 4 + 1 if (known := self._whole_dictionary()) else super()._next_number()
+
     def _look_up(self, terms: Sequence[Term]) -> dict[Term, int]:
         """Without the index, each look-up scans the dictionary. No other process adds to it, so absence is remembered
         too, and the first scan brings along the whole standard vocabulary, which most look-ups are for."""
+        if _HAS_ALL in self._cache.ids:
+            return {}
         by_term: index.IdsByTerm | None = self._index("ids")
         if by_term and len(terms) <= _INDEXED_TERMS:
             return by_term.ids(terms)
@@ -252,11 +275,23 @@ class EmbeddedSession(Session):
         self._cache.ids.update(zip(given["term"].to_pylist(), given["id"].to_pylist(), strict=True))
 
     def encode(self, batches: Iterable[Batch]) -> Table:
-        self._cache.ids.clear()
         first = self._next_number()
+        self._cache.ids.clear()
+        portions = iter(staged(batches, first))
+        opening = list(islice(portions, 1)) if first == 1 else []
+        if opening and len(opening[0][0]) <= FEW_TERMS:
+            opening += islice(portions, 1)
+            if len(opening) == 1:
+                terms, triples = deduplicated(*opening[0])
+                self._add_terms(terms)
+                self._cache.ids[_HAS_ALL] = UNBOUND
+                return self.keep(triples, ASSERTED)
+        return self._encode_in_sql(chain(opening, portions), first)
+
+    def _encode_in_sql(self, portions: Iterable[tuple[pa.Table, pa.Table]], first: int) -> Table:
         self._run("CREATE TEMP TABLE staged_terms (id BIGINT, term VARCHAR)")
         self._run("CREATE TEMP TABLE staged_triples (s BIGINT, p BIGINT, o BIGINT)")
-        for terms, triples in staged(batches, first):
+        for terms, triples in portions:
             self._run("INSERT INTO staged_terms FROM given", terms)
             self._run("INSERT INTO staged_triples FROM given", triples)
         with progress("Indexing"):
