@@ -95,11 +95,12 @@ def test_ctrl_c_and_a_closed_pipe_end_it_quietly(stop, status):
         assert (running.wait(30), running.stderr.read()) == (status, b"")
 
 
-def test_progress_shows_on_a_terminal_and_ctrl_c_stops_the_store(write):
-    rules = write("slow.lp", "p(A) :- triple(A,B,C), triple(D,E,F), triple(G,H,I), triple(J,K,L), triple(M,N,O), "
-                  "A!=D, B!=E, C!=F, D!=G, E!=H, F!=I, G!=J, H!=K, I!=L, J!=M, K!=N, L!=O.")  # fmt: skip
+@pytest.mark.parametrize("engine", ["store", "clingo"])
+def test_progress_shows_on_a_terminal_and_ctrl_c_stops_the_engine(write, engine):
+    rules = write("slow.lp", "triple(A,A,A) :- triple(A,B,C), triple(D,E,F), triple(G,H,I), triple(J,K,L), "
+                  "triple(M,N,O), A!=D, B!=E, C!=F, D!=G, E!=H, F!=I, G!=J, H!=K, I!=L, J!=M, K!=N, L!=O.")  # fmt: skip
     screen, terminal = pty.openpty()
-    arguments = command("saturate", "-d", MUSEUM, "--rules", rules, "--timeout", 600)
+    arguments = command("saturate", "-d", MUSEUM, "--rules", rules, "--engine", engine, "--timeout", 600)
     with subprocess.Popen(
         arguments, stdout=subprocess.DEVNULL, stderr=terminal, env={**os.environ, "TERM": "xterm"}
     ) as running:

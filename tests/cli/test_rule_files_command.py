@@ -9,6 +9,7 @@ import pytest
 
 import subsumo
 from subsumo.logic.rule_files import shipped_path
+from subsumo.model.values import integer_term
 from tests.support import MUSEUM, ROOT, cli, naive, read
 
 SHIPPED = sorted(shipped_path("rdfs.lp").parent.glob("*.lp"))
@@ -30,9 +31,10 @@ def test_every_shipped_file_is_listed_and_opens_with_its_inputs_and_outputs():
 
 def test_checking_says_where_a_file_runs(write):
     counting = write("counting.lp", "n(N) :- N = #count { X : triple(X, _, _) }.")
-    reports = subsumo.rule_files(ROOT / "examples" / "neighbours.lp", counting)
-    assert [report.engine for report in reports] == ["store", "clingo"]
-    assert "counting.lp:1:1 uses an aggregate" in reports[1].note
+    choosing = write("choosing.lp", "{ n(1) }.")
+    reports = subsumo.rule_files(ROOT / "examples" / "neighbours.lp", counting, choosing)
+    assert [report.engine for report in reports] == ["store", "store", "clingo"]
+    assert "choosing.lp:1:1 uses a choice" in reports[2].note
     faulty = cli("rules", write("faulty.lp", "\np(X)."))
     assert (faulty.exit_code, "faulty.lp:2:1: unsafe variable X" in faulty.stderr) == (2, True)
 
@@ -46,7 +48,8 @@ def test_a_dumped_saturation_replays(tmp_path):
     dump = tmp_path / "out.lp"
     assert cli("saturate", "-d", MUSEUM, "--dump-program", dump).exit_code == 0
     terms = dict(re.findall(r'^% ("\d+") is (.*)', dump.read_text(), re.MULTILINE))
-    replayed = {tuple(terms[name] for name in atom.split(",")) for atom in re.findall(r"triple\((\S+)\)", replay(dump))}
+    atoms = re.findall(r"triple\((\S+)\)", replay(dump))
+    replayed = {tuple(terms.get(name) or integer_term(int(name)) for name in atom.split(",")) for atom in atoms}
     assert len(replayed) == len(naive.closure(read(MUSEUM)))
     assert {triple for triple in naive.saturation(read(MUSEUM)) if "".join(triple).isascii()} <= replayed
 

@@ -44,8 +44,7 @@ def test_the_command_and_the_page_are_undecided_too(rules):
     result = cli("compare", *queries, "--rules", file)
     assert (result.exit_code, result.stdout) == (3, "")
     assert "whether <query 2> is contained in <query 1> is neither proved nor refuted" in result.stderr
-    with pytest.warns(subsumo.Notice, match="run on clingo"):
-        tools = Tools(subsumo.KnowledgeBase(turtle(":a :child :b ."), rules=file))
+    tools = Tools(subsumo.KnowledgeBase(turtle(":a :child :b ."), rules=file))
     with pytest.raises(subsumo.Undecided) as caught:
         tools.compare(Arguments(json.dumps({"queries": queries}).encode()))
     assert isinstance(caught.value, subsumo.LimitError) and str(caught.value) in result.stderr

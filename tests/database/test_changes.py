@@ -12,7 +12,7 @@ import subsumo
 from tests.support import EX, PREFIXES, graph, naive, quiet, spelled, turtle
 from tests.support.strategies import NAMES, PROPERTIES, graphs, wild_graphs
 
-pytestmark = quiet
+pytestmark = [quiet, pytest.mark.usefixtures("on_large_data")]
 OWL = "<http://www.w3.org/2002/07/owl#{}>".format
 RECURSIVE = """%@prefix : <http://example.org/>
 reaches(X, Y) :- triple(X, ":p", Y).

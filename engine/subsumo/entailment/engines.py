@@ -23,10 +23,10 @@ class Size(Enum):
 
 
 def measure(session: Session, rules: RuleSet) -> Size:
-    translation = translated(rules)
-    own = {statement for file in rules.files if not file.is_shipped for statement in file.statements}
     if session.has_more(ASSERTED, FEW_TRIPLES):
         return Size.LARGE
+    translation = translated(rules)
+    own = {statement for file in rules.files if not file.is_shipped for statement in file.statements}
     if translation.obstacles:
         return Size.SMALL
     own_rules = [rule for statement in own for rule in translation.rules.get(statement, ())]

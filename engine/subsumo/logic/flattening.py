@@ -44,6 +44,7 @@ from subsumo.model.terms import Term, is_iri
 from subsumo.model.values import integer_term
 
 TUPLES, RESULT = "#tuples", "#result"
+_NOT_PLAIN = {*OPERATORS, *(predicate.name for predicate in BUILT_IN)}
 _ZERO = integer_term(0)
 _NO_TERM = Symbol("#none")  # fills up the shorter tuples of an aggregate
 
@@ -78,6 +79,8 @@ class _Flattener:
             raise NotDatalog(head.description, self._position)
         if negations or head.name in OPERATORS:
             raise NotDatalog("a test as its head", self._position)
+        if plain := self._plain(head):
+            return [plain]
         head, body = self._resolved(head), self._literals(p for p in self._clause.body if not _aggregate_in(p))
         pending = [
             self._aggregate(found, part.negations) for part in self._clause.body if (found := _aggregate_in(part))
@@ -92,6 +95,21 @@ class _Flattener:
             body += self._result(ready, _keys(ready, outside), _binders(body))
         self._add(head, body)
         return self._rules
+
+    def _plain(self, head: Compound) -> Rule | None:
+        """Read a rule that has only positive atoms of variables and terms. A machine-made file has thousands."""
+        atoms = []
+        for atom, negations in ((head, 0), *self._clause.body):
+            if (
+                negations
+                or isinstance(atom, Construct)
+                or atom.name in _NOT_PLAIN
+                or {*map(type, atom.arguments)} - {str}
+            ):
+                return None
+            arguments = tuple([self._variable() if a == ANONYMOUS else a for a in atom.arguments])
+            atoms.append(Atom(Predicate.of(atom), arguments))  # type: ignore[arg-type]
+        return Rule(self._statement.name, self._position, atoms[0], tuple(atoms[1:]))
 
     # Names
 

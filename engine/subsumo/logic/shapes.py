@@ -38,13 +38,24 @@ def _folded(stratum: Stratum, kept: Collection[Predicate], number: int) -> list[
     helpers = dict.fromkeys(r.head.predicate for r in stratum if not r.is_constraint)
     tags = {p: Symbol(f"#helper{number}_{n}") for n, p in enumerate(helpers) if p not in kept and p not in aggregated}
 
+    name = f"#helpers {number}"
+
     def fold(atom: Atom) -> Atom:
         if (tag := tags.get(atom.predicate)) is None:
             return atom
-        return Atom(Predicate(f"#helpers {number}", len(atom.arguments) + 1), (tag, *atom.arguments))
+        return Atom(Predicate(name, len(atom.arguments) + 1), (tag, *atom.arguments))
 
     return [
-        replace(r, head=fold(r.head), positive=(*map(fold, r.positive),), negative=(*map(fold, r.negative),))
+        Rule(
+            r.name,
+            r.position,
+            fold(r.head),
+            (*map(fold, r.positive),),
+            (*map(fold, r.negative),),
+            r.comparisons,
+            r.computations,
+            r.aggregate,
+        )
         for r in stratum
     ]
 
