@@ -10,7 +10,7 @@ import pytest
 import subsumo
 from subsumo.logic.rule_files import shipped_path
 from subsumo.model.values import integer_term
-from tests.support import MUSEUM, ROOT, cli, naive, read
+from tests.support import MUSEUM, ROOT, cli, naive, quiet, read
 
 SHIPPED = sorted(shipped_path("rdfs.lp").parent.glob("*.lp"))
 
@@ -29,6 +29,7 @@ def test_every_shipped_file_is_listed_and_opens_with_its_inputs_and_outputs():
         assert "% Input" in opening and "% Output" in opening
 
 
+@quiet
 def test_checking_says_where_a_file_runs(write):
     counting = write("counting.lp", "n(N) :- N = #count { X : triple(X, _, _) }.")
     choosing = write("choosing.lp", "{ n(1) }.")

@@ -88,7 +88,7 @@ def test_a_counterexample_is_found_that_holds_under_all_the_rules(rules, rule, n
     "text",
     [
         ':- #count { X : triple(X, ":child", _) } > 0.',
-        'big(X) :- triple(X, ":child", _), #count { Y : triple(X, ":child", Y) } >= 1. must(false) :- big(X).',
+        'big(X) :- triple(X, ":child", _), #count { Y : triple(X, ":child", Y) } >= 1. must(false) :- big(_).',
         'must(false) :- triple(X, ":child", _), iri(X).',
     ],
     ids=["constraint", "helper", "test"],

@@ -90,6 +90,7 @@ def test_random_programs_give_the_same_on_both_engines(tmp_path_factory, on_larg
         ("#program later.", "base program"),
     ],
 )
+@quiet
 def test_a_faulty_rule_gets_file_line_and_cause(write, text, cause):
     path = write("bad.lp", f"{HEADER}% Commenté\n{text}\n")
     with pytest.raises(subsumo.InputError, match=cause) as caught:

@@ -67,6 +67,7 @@ def test_keys_merge_variables(keys, reasoning, query, expected):
     assert (str(result), result.as_set, result.needs_reasoning) == (PREFIX + expected, False, False)
 
 
+@quiet  # The data has only one of the keys' properties.
 def test_every_surface_gives_the_three_patterns(keys):
     shown = cli("minimize", PREFIX + BOOKS, "--rules", keys)
     assert "?y" not in shown.stdout and shown.stdout.count(":isbn") == 1

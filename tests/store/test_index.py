@@ -6,7 +6,7 @@ import subsumo
 from benchmarks.shop import shop
 from benchmarks.shop_queries import ANALYTIC, LOOK_UPS, PREFIXES
 from subsumo.api.boundary import inner
-from subsumo.store.duckdb import extents, index
+from subsumo.store.duckdb import extents, index, session
 from subsumo.store.duckdb.session import EmbeddedSession
 from tests.support import EX, ex, graph, quiet, turtle
 
@@ -38,7 +38,8 @@ def test_results_are_the_same_before_and_after_indexing(kind, file_store, monkey
     assert not statements
 
 
-def test_a_star_takes_three_statements_without_an_index(statements):
+def test_a_star_takes_three_statements_without_an_index(statements, monkeypatch):
+    monkeypatch.setattr(session, "FEW_TERMS", 0)  # or the dictionary needs none
     kb = subsumo.KnowledgeBase(turtle(":a :p 1 ; :q 2 ; :r 3 . :b :p 4 ; :q 5 ."), reasoning="none")
     query = "SELECT * {{ {0} :p ?x ; :q ?y OPTIONAL {{ {0} :r ?z }} }}"
     assert len(rows(kb, query.format(":a"))) == 1

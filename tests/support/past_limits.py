@@ -14,6 +14,7 @@ from unittest.mock import patch
 
 import subsumo
 from subsumo.api.rewrite import rewriter_of
+from subsumo.model.errors import without_notices
 from tests.support import MUSEUM, PREFIXES, read, turtle
 
 MEMORY_BYTES = 1 << 30
@@ -53,7 +54,8 @@ COUNTER = 'n(0). n(N + 1) :- n(N). triple("<a:a>", "<a:n>", N) :- n(N).'
 
 
 def rules(text):
-    return subsumo.KnowledgeBase(None, rules=[saved("a.lp", text)]).saturate()
+    with without_notices():  # of predicates that no rule reads
+        return subsumo.KnowledgeBase(None, rules=[saved("a.lp", text)]).saturate()
 
 
 def entities(declarations, use):
