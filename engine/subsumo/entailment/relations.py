@@ -6,7 +6,7 @@ from typing import TypeAlias
 from subsumo.logic.datalog import Argument, Atom, is_rule_variable
 from subsumo.logic.rule_files import Predicate
 from subsumo.model.vocabulary import RDF
-from subsumo.relational.plan import ROUND, UNBOUND, Compare, Distinct, Plan, Project, SemiJoin, Table, scan, select
+from subsumo.relational.plan import ROUND, UNBOUND, Compare, Distinct, Plan, Project, SemiJoin, Table, extend, scan, select
 from subsumo.relational.scalars import apply, choice
 from subsumo.store.session import Session
 
@@ -24,8 +24,7 @@ def add_new(session: Session, table: Table, facts: Plan, round_: int) -> int:
     # Once the engine knows how few the candidates are, it hashes them and not the whole table.
     candidates = session.materialize(Distinct(facts, facts.columns))
     new = SemiJoin(candidates, table, negated=True)
-    outputs = (*((column, column) for column in new.columns), (ROUND, round_))
-    added = session.insert(table, Project(new, outputs)) if candidates.size else 0
+    added = session.insert(table, extend(new, {ROUND: round_})) if candidates.size else 0
     session.drop(candidates)
     return added
 

@@ -7,10 +7,20 @@ for its result in each group. Other helpers hold what an atom computes, so that 
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import count
 
-from subsumo.logic.computations import ARGUMENT, IS, SAME, UNDEFINED, VALUE
+from subsumo.logic.bodies import (
+    atoms_in,
+    bindable_in,
+    binders_in,
+    is_built_in,
+    is_comparison,
+    positive_atoms,
+    resources_in,
+    without_equations,
+)
+from subsumo.logic.computations import UNDEFINED
 from subsumo.logic.datalog import (
     VIOLATED,
     Argument,
@@ -18,13 +28,12 @@ from subsumo.logic.datalog import (
     Computation,
     NotDatalog,
     Rule,
-    RuleComparison,
-    is_rule_variable,
     operations_in,
     variables_of,
 )
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, Statement
-from subsumo.logic.scope import Scope, as_expression, comparison, refuse_name
+from subsumo.logic.scope import Scope, as_expression, refuse_name
+from subsumo.logic.steps import in_order
 from subsumo.logic.syntax_tree import (
     ANONYMOUS,
     CONSTRAINT,
@@ -40,7 +49,7 @@ from subsumo.logic.syntax_tree import (
     RuleTerm,
     Symbol,
 )
-from subsumo.model.terms import Term, is_iri
+from subsumo.model.terms import Term
 from subsumo.model.values import integer_term
 
 TUPLES, RESULT = "#tuples", "#result"
@@ -85,14 +94,14 @@ class _Flattener:
         pending = [
             self._aggregate(found, part.negations) for part in self._clause.body if (found := _aggregate_in(part))
         ]
-        outside = set(variables_of(head, *_atoms(body), *(term for each in pending for _, term in each.guards)))
+        outside = set(variables_of(head, *atoms_in(body), *(term for each in pending for _, term in each.guards)))
         while pending:
-            bound = _bindable(body)
+            bound = bindable_in(body)
             ready = next((each for each in pending if bound.issuperset(_keys(each, outside))), None)
             if ready is None:
                 raise NotDatalog("an aggregate that binds its own variables", self._position)
             pending.remove(ready)
-            body += self._result(ready, _keys(ready, outside), _binders(body))
+            body += self._result(ready, _keys(ready, outside), binders_in(body))
         self._add(head, body)
         return self._rules
 
@@ -163,7 +172,7 @@ class _Flattener:
             if not terms and function != "COUNT":
                 continue
             body = list(condition)
-            if not set(keys) <= {argument for atom in _matched(body) for argument in atom.arguments}:
+            if not set(keys) <= {argument for atom in positive_atoms(body) for argument in atom.arguments}:
                 body += outer
             if aggregate.function == "SUM+":
                 body.append(RuleLiteral(Compound(">", (terms[0], _ZERO))))
@@ -182,17 +191,17 @@ class _Flattener:
 
     def _add(self, head: Compound, body: Sequence[RuleLiteral], summand: int | None = None) -> None:
         """Add the rule. `summand` is the place in the head, if any, where a type error spoils a whole sum."""
-        head, body = _without_equations(head, body)
+        head, body = without_equations(head, body)
         self._refuse_names(head, body)
-        bindable = _bindable([part for part in body if not _is_built_in(part)]) if self._scope.makes_terms else set()
+        bindable = bindable_in([part for part in body if not is_built_in(part)]) if self._scope.makes_terms else set()
         steps: list[RuleLiteral | Computation] = []
         positive: list[Atom] = []
         negative: list[Compound] = []
         for literal in body:
-            (atom,) = _atoms([literal])
+            (atom,) = atoms_in([literal])
             # A built-in lists only the terms that were there at the start. As a test, it covers computed ones too.
             is_test = (
-                _is_built_in(literal) and self._scope.makes_terms and bindable >= {*variables_of(atom.arguments[0])}
+                is_built_in(literal) and self._scope.makes_terms and bindable >= {*variables_of(atom.arguments[0])}
             )
             if is_test or atom.name in OPERATORS:
                 steps.append(literal)
@@ -201,7 +210,7 @@ class _Flattener:
             else:
                 positive += self._matching(atom, [other for other in body if other is not literal], steps)
         bound = set(variables_of(*(argument for atom in positive for argument in atom.arguments)))
-        comparisons, computations = self._ordered(steps, bound, _resources(body))
+        comparisons, computations = in_order(steps, bound, resources_in(body), self._position)
 
         def flat(term: RuleTerm, otherwise: Symbol | None = None) -> Argument:
             if isinstance(term, str | Symbol):
@@ -243,8 +252,10 @@ class _Flattener:
             if own.issuperset(inputs := variables_of(operation)):
                 steps.append(Computation(operation, variable))
                 continue
-            binders = _binders([part for part in others if not any(operations_in(part.content)) or _is_test(part)])
-            if not _bindable(binders).issuperset(inputs):
+            binders = binders_in(
+                [part for part in others if not any(operations_in(part.content)) or is_comparison(part)]
+            )
+            if not bindable_in(binders).issuperset(inputs):
                 raise NotDatalog("arithmetic that must be solved for a variable", self._position)
             found.append(values := self._helper("#computed", (*inputs, variable)))
             self._add(Compound(values.name, (*inputs, operation)), binders)
@@ -259,65 +270,10 @@ class _Flattener:
         self._add(helper, list(map(RuleLiteral, (plain, *equations))))
         return helper
 
-    def _ordered(
-        self, pending: list[RuleLiteral | Computation], bound: set[Term], resources: Collection[RuleTerm]
-    ) -> tuple[list[RuleComparison], list[Computation]]:
-        """Order the steps so that each has its inputs, and tests come as early as they can. This adds to `bound`."""
-        comparisons: list[RuleComparison] = []
-        computations: list[Computation] = []
-        while pending:
-            options = ((step, plan) for step in pending if (plan := self._planned(step, bound, resources)) is not None)
-            step, planned = min(options, key=lambda option: _binds(option[1], bound), default=(None, []))
-            if step is None:
-                raise NotDatalog("a variable that ranges over an interval", self._position)
-            pending.remove(step)
-            for each in planned:
-                if isinstance(each, RuleComparison):
-                    comparisons.append(each)
-                else:
-                    computations.append(each)
-                    bound.update(variables_of(each.result))
-        return comparisons, computations
-
-    def _planned(
-        self, step: RuleLiteral | Computation, bound: set[Term], resources: Collection[RuleTerm]
-    ) -> list[Computation] | list[RuleComparison] | None:
-        """Return what carries out a step, or None if it needs a variable that is not bound yet."""
-        if isinstance(step, Computation):
-            return [step] if bound.issuperset(step.inputs) else None
-        (atom,) = _atoms([step])
-        left, right = atom.arguments[0], atom.arguments[-1]
-        has_left, has_right = (bound.issuperset(variables_of(side)) for side in (left, right))
-        if atom.name not in OPERATORS:
-            if not has_left or (step.negations and not has_right and not str(right).startswith(ANONYMOUS)):
-                return None
-            if not (has_right or step.negations):
-                return list(self._assigned(right, Operation(f"{VALUE} {atom.name}", (as_expression(left),))))
-            test = Operation(f"{IS} {atom.name}", tuple(map(as_expression, atom.arguments if has_right else (left,))))
-            return [Computation(Operation("!", (test,)) if step.negations else test)]
-        if has_left and has_right:
-            are_plain = isinstance(left, str | Symbol) and isinstance(right, str | Symbol)
-            if atom.name in ("=", "<>") and are_plain and _goes_by_term(left, right, resources):
-                return [RuleComparison(left, atom.name, right)]  # type: ignore[arg-type]
-            return [Computation(comparison(atom.name, left, right))]
-        pattern, value = (right, left) if has_left else (left, right)
-        if atom.name != "=" or not (has_left or has_right) or any(operations_in(pattern)):
-            return None
-        return list(self._assigned(pattern, as_expression(value)))
-
-    def _assigned(self, pattern: RuleTerm, value: RuleTerm) -> Iterator[Computation]:
-        if isinstance(pattern, Compound):
-            for place, argument in enumerate(pattern.arguments):
-                function = f"{ARGUMENT} {pattern.name} {len(pattern.arguments)} {place}"
-                yield from self._assigned(argument, Operation(function, (value,)))
-        else:
-            assert isinstance(pattern, str | Symbol)
-            yield Computation(value if isinstance(value, Operation) else Operation(SAME, (value,)), pattern)
-
     def _refuse_names(self, head: Compound, body: Sequence[RuleLiteral]) -> None:
         """Refuse a name of clingo's where only an RDF term can be meant."""
-        atoms = _atoms(body)
-        of_triples = {term for atom in _matched(body) if atom.name == TRIPLE.name for term in atom.arguments}
+        atoms = atoms_in(body)
+        of_triples = {term for atom in positive_atoms(body) if atom.name == TRIPLE.name for term in atom.arguments}
         for atom in (head, *atoms):
             if atom.name == TRIPLE.name or (atom.name in OPERATORS and not of_triples.isdisjoint(atom.arguments)):
                 for argument in atom.arguments:
@@ -329,7 +285,7 @@ def _aggregate_in(literal: RuleLiteral) -> Aggregate | None:
 
 
 def _keys(aggregate: Aggregate, outside: Collection[Term]) -> list[Term]:
-    inside = (term for element in aggregate.elements for term in (*element.terms, *_atoms(element.condition)))
+    inside = (term for element in aggregate.elements for term in (*element.terms, *atoms_in(element.condition)))
     return [variable for variable in variables_of(*inside) if variable in outside]
 
 
@@ -337,82 +293,5 @@ def _atom(atom: Compound) -> Atom:
     return Atom(Predicate.of(atom), atom.arguments)  # type: ignore[arg-type]
 
 
-def _atoms(literals: Iterable[RuleLiteral]) -> list[Compound]:
-    return [content for content, _ in literals if isinstance(content, Compound)]
-
-
-def _is_test(literal: RuleLiteral) -> bool:
-    return literal.content[0] in OPERATORS
-
-
-def _is_built_in(literal: RuleLiteral) -> bool:
-    return isinstance(literal.content, Compound) and Predicate.of(literal.content) in BUILT_IN
-
-
-def _matched(literals: Iterable[RuleLiteral]) -> list[Compound]:
-    return _atoms(literal for literal in literals if not literal.negations and not _is_test(literal))
-
-
-def _outside_arithmetic(term: RuleTerm) -> list[Term]:
-    if isinstance(term, Compound):
-        return [variable for argument in term.arguments for variable in _outside_arithmetic(argument)]
-    return [term] if is_rule_variable(term) else []
-
-
-def _bindable(body: Sequence[RuleLiteral]) -> set[Term]:
-    """The variables that get values from the positive atoms, directly or through equations."""
-    bound = {variable for atom in _matched(body) for variable in _outside_arithmetic(atom)}
-    sides = [pair for atom in _atoms(body) if atom.name == "=" for pair in (atom.arguments, atom.arguments[::-1])]
-    while (
-        new := {v for one, other in sides if bound >= {*variables_of(one)} for v in _outside_arithmetic(other)} - bound
-    ):
-        bound |= new
-    return bound
-
-
-def _binders(body: Sequence[RuleLiteral]) -> list[RuleLiteral]:
-    """The atoms and comparisons that can be evaluated without the rest of the rule."""
-    bound = _bindable(body)
-    return [part for part in body if not part.negations and bound.issuperset(variables_of(part.content))]
-
-
-def _binds(steps: Iterable[Computation | RuleComparison], bound: set[Term]) -> bool:
-    return any(isinstance(step, Computation) and not bound.issuperset(variables_of(step.result)) for step in steps)
-
-
 def _has_open_pattern(atom: Compound, bound: set[Term]) -> bool:
     return any(isinstance(term, Compound) and not bound.issuperset(variables_of(term)) for term in atom.arguments)
-
-
-def _resources(body: Sequence[RuleLiteral]) -> set[RuleTerm]:
-    """The subjects and properties of the body's triples. They are taken to be no literals."""
-    return {v for atom in _matched(body) if atom.name == TRIPLE.name for v in atom.arguments[:2] if is_rule_variable(v)}
-
-
-def _goes_by_term(left: RuleTerm, right: RuleTerm, resources: Collection[RuleTerm]) -> bool:
-    """Whether one side is no literal, so that values play no part in `=`."""
-    return any(side in resources or isinstance(side, Symbol) or is_iri(str(side)) for side in (left, right))
-
-
-def _without_equations(head: Compound, body: Sequence[RuleLiteral]) -> tuple[Compound, Sequence[RuleLiteral]]:
-    """Substitute `X = Y` away, if that is all that binds X or if it asks for the same term."""
-    for equation in (atom for atom in _atoms(body) if atom.name == "="):
-        if not all(isinstance(side, str | Symbol) for side in equation.arguments):
-            continue
-        rest = [literal for literal in body if literal.content is not equation]
-        for old, new in (equation.arguments, equation.arguments[::-1]):
-            if is_rule_variable(old) and (old not in _bindable(rest) or _goes_by_term(old, new, _resources(body))):
-                rest = [
-                    RuleLiteral(_replaced(a, old, new), p.negations) for p, a in zip(rest, _atoms(rest), strict=True)
-                ]
-                return _without_equations(_replaced(head, old, new), rest)
-    return head, body
-
-
-def _replaced(atom: Compound, old: Term, new: RuleTerm) -> Compound:
-    def put(term: RuleTerm) -> RuleTerm:
-        if isinstance(term, Operation):
-            return Operation(term.function, tuple(map(put, term.arguments)))
-        return _replaced(term, old, new) if isinstance(term, Compound) else new if term == old else term
-
-    return Compound(atom.name, tuple(map(put, atom.arguments)))

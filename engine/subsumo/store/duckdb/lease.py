@@ -27,7 +27,8 @@ class Lease:
     """`end` gives up the instance, and so does the garbage collector. After that no cursor opens through the lease."""
 
     def __init__(self, memory: int | None) -> None:
-        self.database = (None if memory else _spare.pop(os.getpid(), None)) or Database(memory)
+        spare = _spare.pop(os.getpid(), None) if memory is None else None
+        self.database = spare or Database(memory)
         self._cursors: list[None] = []  # an entry for each that is open
         self.end = weakref.finalize(self, _give_up, self.database, self._cursors, os.getpid())
         self.end.atexit = False  # The instance closes itself then.
