@@ -6,7 +6,19 @@ from typing import TypeAlias
 from subsumo.logic.datalog import Argument, Atom, is_rule_variable
 from subsumo.logic.rule_files import Predicate
 from subsumo.model.vocabulary import RDF
-from subsumo.relational.plan import ROUND, UNBOUND, Compare, Distinct, Plan, Project, SemiJoin, Table, extend, scan, select
+from subsumo.relational.plan import (
+    ROUND,
+    UNBOUND,
+    Compare,
+    Distinct,
+    Plan,
+    Project,
+    SemiJoin,
+    Table,
+    extend,
+    scan,
+    select,
+)
 from subsumo.relational.scalars import apply, choice
 from subsumo.store.session import Session
 

@@ -15,11 +15,12 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
 from subsumo.logic.answer_sets import on_clingo
-from subsumo.logic.computations import Evaluator
-from subsumo.logic.datalog import Argument, Atom, Rule, is_rule_variable, variables_of
+from subsumo.logic.computations import Binding, Evaluator
+from subsumo.logic.datalog import Argument, Atom, Computation, Rule, is_rule_variable, variables_of
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
 from subsumo.logic.strata import Translation
 from subsumo.logic.syntax_tree import Symbol
+from subsumo.model.errors import Position
 from subsumo.model.graphs import by_key
 from subsumo.model.reasoning import Engine
 from subsumo.model.terms import Term, Triple, is_constant
@@ -46,6 +47,13 @@ class _Lookup:
     places: tuple[int, ...]
 
 
+class _OnKnownTerms(Evaluator):
+    def run(self, computations: Iterable[Computation], binding: Binding, position: Position) -> bool:
+        steps = list(computations)
+        are_known = all(_is_known(binding[variable]) for step in steps for variable in step.inputs)
+        return are_known and super().run(steps, binding, position)
+
+
 class Program:
     """The monotone Datalog of a rule set, indexed by the facts that set each rule off."""
 
@@ -54,7 +62,7 @@ class Program:
         self.left_out: list[str] = []
         self.rules: list[Rule] = []
         self.rule_set, self.terms = rule_set, rule_set.terms
-        self.translation, self.evaluator = Translation(rule_set.statements, makes_terms=False), Evaluator()
+        self.translation, self.evaluator = Translation(rule_set.statements, makes_terms=False), _OnKnownTerms()
         for statement in rule_set.statements:
             rules = self.translation.rules.get(statement, [])
             if statement in self.translation.obstacles:
@@ -162,7 +170,7 @@ class Closure:
         program, facts = self.program, by_key(fact for layer in self.layers for fact in layer.derivations)
         values = {value for rows in facts.values() for row in rows for value in row}
         facts[_KNOWN] = [(value,) for value in sorted(values.union(program.terms), key=str) if _is_known(value)]
-        rules = list(map(_on_known_terms, program.rules))
+        rules = list(map(_guarded, program.rules))
         recording = {}
         for number, rule in enumerate(rules):
             variables = tuple(variables_of(*(argument for atom in rule.positive for argument in atom.arguments)))
@@ -215,10 +223,7 @@ class Closure:
                 left == right or all(map(_is_known, (left, right)))
             ):
                 return
-        if rule.computations and not (
-            all(_is_known(bindings[variable]) for step in rule.computations for variable in step.inputs)
-            and self.program.evaluator.run(rule.computations, bindings, rule.position)
-        ):
+        if rule.computations and not self.program.evaluator.run(rule.computations, bindings, rule.position):
             return
         for atom in rule.negative:
             term = bindings.get(atom.arguments[0], atom.arguments[0])
@@ -232,11 +237,10 @@ class Closure:
             self._add((rule.head.predicate, head), Derivation(rule, premises))
 
 
-def _on_known_terms(rule: Rule) -> Rule:
-    """Add to a rule that the terms it tests are known."""
+def _guarded(rule: Rule) -> Rule:
+    """Add to a rule that the terms which it negates or tells apart are known."""
     tested = variables_of(
         *(side for each in rule.comparisons if each.operator == "<>" for side in (each.left, each.right)),
-        *(step.expression for step in rule.computations),
         *(atom.arguments[0] for atom in rule.negative),
     )
     return replace(rule, positive=(*rule.positive, *(Atom(_KNOWN, (variable,)) for variable in tested)))
