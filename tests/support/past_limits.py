@@ -53,9 +53,9 @@ def query(text):
 COUNTER = 'n(0). n(N + 1) :- n(N). triple("<a:a>", "<a:n>", N) :- n(N).'
 
 
-def rules(text):
+def rules(text, engine="auto"):
     with without_notices():  # of predicates that no rule reads
-        return subsumo.KnowledgeBase(None, rules=[saved("a.lp", text)]).saturate()
+        return subsumo.KnowledgeBase(None, rules=[saved("a.lp", text)], engine=engine).saturate()
 
 
 def entities(declarations, use):
@@ -147,7 +147,7 @@ def many_negations():
     usual = sys.getrecursionlimit()
     sys.setrecursionlimit(120)
     try:
-        return rules(f'triple("<a:a>", "a", "<a:B>"). triple(X, "a", "<a:A>") :- triple(X, _, _){negations}.')
+        return rules(f'triple("<a:a>", "a", "<a:B>"). triple(X, "a", "<a:A>") :- triple(X, _, _){negations}.', "store")
     finally:
         sys.setrecursionlimit(usual)
 
