@@ -99,10 +99,12 @@ def _store_saturations(
 
 def _add(session: Session, batches: Iterable[Batch], engine: Engine) -> int:
     """Return the number of new triples. Saturations that cannot follow the change are dropped."""
+    if not session.catalog.saturations:
+        return session.load(batches)
     encoded = session.encode(batches)
     if encoded.size == 0:
         return 0
-    if not session.catalog.saturations or _starts_again(session, encoded, engine):
+    if _starts_again(session, encoded, engine):
         if added := session.assert_all(encoded):
             _drop(session, session.catalog.saturations)
         session.drop(encoded)

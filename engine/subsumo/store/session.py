@@ -99,9 +99,14 @@ class Session(LiteralValues):
         self.drop(distinct)
         return added
 
-    def load(self, batches: Iterable[Batch]) -> None:
-        self.assert_all(triples := self.encode(batches))
+    def load(self, batches: Iterable[Batch]) -> int:
+        """Encode triples and assert them, without regard to any saturation. Returns the number of new ones."""
+        return self._assert_and_drop(self.encode(batches))
+
+    def _assert_and_drop(self, triples: Table) -> int:
+        added = 0 if triples.size == 0 else self.assert_all(triples)
         self.drop(triples)
+        return added
 
     def cover_lines(self, graphs: Sequence[Table], size: int) -> Iterable[bytes] | None:
         """The graphs' cover, of `size` triples, as N-Triples. None if the engine leaves the labelling to the caller."""

@@ -274,21 +274,26 @@ class EmbeddedSession(Session):
         super()._add_terms(given)
         self._cache.ids.update(zip(given["term"].to_pylist(), given["id"].to_pylist(), strict=True))
 
-    def encode(self, batches: Iterable[Batch]) -> Table:
+    def load(self, batches: Iterable[Batch]) -> int:
         first = self._next_number()
-        self._cache.ids.clear()
         portions = iter(staged(batches, first))
         opening = list(islice(portions, 1)) if first == 1 else []
         if opening and len(opening[0][0]) <= FEW_TERMS:
             opening += islice(portions, 1)
             if len(opening) == 1:
                 terms, triples = deduplicated(*opening[0])
+                self._cache.ids.clear()
                 self._add_terms(terms)
                 self._cache.ids[_HAS_ALL] = UNBOUND
-                return self.keep(triples, ASSERTED)
-        return self._encode_in_sql(chain(opening, portions), first)
+                return self._run("INSERT INTO asserted SELECT DISTINCT * FROM given ORDER BY p", triples)
+        return self._assert_and_drop(self._encode_in_sql(chain(opening, portions), first))
+
+    def encode(self, batches: Iterable[Batch]) -> Table:
+        first = self._next_number()
+        return self._encode_in_sql(staged(batches, first), first)
 
     def _encode_in_sql(self, portions: Iterable[tuple[pa.Table, pa.Table]], first: int) -> Table:
+        self._cache.ids.clear()
         self._run("CREATE TEMP TABLE staged_terms (id BIGINT, term VARCHAR)")
         self._run("CREATE TEMP TABLE staged_triples (s BIGINT, p BIGINT, o BIGINT)")
         for terms, triples in portions:
