@@ -84,7 +84,15 @@ def out_of_time() -> TimeLimitError:
     return TimeLimitError(f"the time limit{limit} was reached", hint="allow more with --timeout")
 
 
-def interruptibly(work: Callable[[], Outcome], interrupt: Callable[[], object]) -> Outcome:
+def on_new_thread(task: Callable[[], None]) -> None:
+    threading.Thread(target=task, daemon=True).start()
+
+
+def interruptibly(
+    work: Callable[[], Outcome],
+    interrupt: Callable[[], object],
+    start: Callable[[Callable[[], None]], None] = on_new_thread,
+) -> Outcome:
     """Run an engine's call on another thread, so that this one notices Ctrl-C and the time limit at once."""
     checkpoint()
     outcome: list[Outcome] = []
@@ -104,7 +112,7 @@ def interruptibly(work: Callable[[], Outcome], interrupt: Callable[[], object]) 
         done.release()
 
     try:
-        threading.Thread(target=run, daemon=True).start()
+        start(run)
         while not done.acquire(timeout=POLL_SECONDS):
             checkpoint()
     finally:

@@ -1,11 +1,15 @@
 """The shortcuts of a small store in memory change no result."""
 
+import threading
+import time
+from queue import SimpleQueue
+
 import pytest
 from hypothesis import given
 
 import subsumo
 from subsumo.relational.plan import ASSERTED
-from subsumo.store.duckdb import lease, session
+from subsumo.store.duckdb import lease, session, workers
 from subsumo.store.opening import open_store
 from subsumo.syntax.rdf.batch import batches_of
 from tests.support import EX, ex, turtle
@@ -61,3 +65,23 @@ def test_an_instance_is_not_kept_if_it_is_in_use_or_large_or_capped(no_spare, mo
     monkeypatch.setattr(lease, "_FEW_ROWS", 0)
     subsumo.KnowledgeBase(turtle(":a :p :b .")).close()
     assert not lease._spare
+
+
+def test_a_worker_is_reused_when_idle_and_then_ends():
+    pool, threads, go_on = workers.Workers(), SimpleQueue(), threading.Event()
+
+    def task():
+        threads.put(threading.current_thread())
+        go_on.wait(60)
+
+    pool.start(task)
+    pool.start(task)  # It does not wait for the busy worker.
+    both = {threads.get(timeout=60), threads.get(timeout=60)}
+    go_on.set()
+    while not pool._idle and any(thread.is_alive() for thread in both):
+        time.sleep(0.001)
+    pool.start(task)
+    assert len(both) == 2 and threads.get(timeout=60) in both
+    for thread in both:
+        thread.join(60)
+    assert not pool._idle and not any(thread.is_alive() for thread in both)

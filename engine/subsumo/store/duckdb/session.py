@@ -22,6 +22,7 @@ from subsumo.store.dialect import Dialect
 from subsumo.store.dictionary import VOCABULARY
 from subsumo.store.duckdb import extents, index
 from subsumo.store.duckdb.engine import Database, disk_error
+from subsumo.store.duckdb.workers import WORKERS
 from subsumo.store.literals import LITERALS
 from subsumo.store.session import Session
 from subsumo.store.sql import order_by
@@ -126,7 +127,7 @@ class EmbeddedSession(Session):
         try:
             if given is not None:
                 self._cursor.register("given", loan)
-            return interruptibly(statement, self._cursor.interrupt)
+            return interruptibly(statement, self._cursor.interrupt, WORKERS.start)
         except duckdb.ConnectionException:
             raise self.ended or closed() from None
         except duckdb.OutOfMemoryException:
