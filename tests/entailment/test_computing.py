@@ -42,6 +42,7 @@ def out(kb):
 
 
 AGE, IN_DEPT = 'triple(X, ":age", A)', 'triple(X, ":dept", D), triple(X, ":age", A)'
+MEMBER = 'triple(X, ":dept", D)'
 EACH_DEPT = 'triple(D, ":out", N) :- triple(D, "a", ":Dept")'
 
 
@@ -49,16 +50,16 @@ EACH_DEPT = 'triple(D, ":out", N) :- triple(D, "a", ":Dept")'
     ("rules", "expected"),
     [
         (f"{EACH_DEPT}, N = #sum {{ A, X : {IN_DEPT} }}.", "lab 18, sales 39, void 0"),
-        (f"{EACH_DEPT}, N = #count {{ X : {IN_DEPT} }}.", "lab 1, sales 2, void 0"),
+        (f"{EACH_DEPT}, N = #count {{ X : {MEMBER} }}.", "lab 1, sales 2, void 0"),
         (f"{EACH_DEPT}, N = #max {{ A : {IN_DEPT} }}.", "lab 18, sales 30"),
-        (f"{EACH_DEPT}, N = #min {{ X : {IN_DEPT} }}.", "lab cy, sales ann"),
+        (f"{EACH_DEPT}, N = #min {{ X : {MEMBER} }}.", "lab cy, sales ann"),
         (f"{EACH_DEPT}, N = #sum+ {{ A - 10, X : {IN_DEPT}; 100 }}.", "lab 108, sales 120, void 100"),
         (
-            f"{EACH_DEPT}, N = S / C, S = #sum {{ A, X : {IN_DEPT} }}, C = #count {{ X : {IN_DEPT} }}, C > 0.",
+            f"{EACH_DEPT}, N = S / C, S = #sum {{ A, X : {IN_DEPT} }}, C = #count {{ X : {MEMBER} }}, C > 0.",
             "lab 18, sales 19.5",
         ),
-        (f"{EACH_DEPT}, 1 <= #count {{ X : {IN_DEPT} }} < 2, N = 1.", "lab 1"),
-        (f"{EACH_DEPT}, not #count {{ X : {IN_DEPT} }} > 0, N = 1.", "void 1"),
+        (f"{EACH_DEPT}, 1 <= #count {{ X : {MEMBER} }} < 2, N = 1.", "lab 1"),
+        (f"{EACH_DEPT}, not #count {{ X : {MEMBER} }} > 0, N = 1.", "void 1"),
         (f'triple(X, ":out", R + 1) :- {AGE}, R = #count {{ Y : triple(Y, ":age", B), B > A }}.', "ann 1, bob 3, cy 2"),
         (f'best(M) :- M = #max {{ (A, X) : {AGE} }}. triple(X, ":out", A) :- best((A, X)).', "ann 30"),
         ('triple(X, ":out", T) :- triple(X, ":price", P), triple(X, ":quantity", Q), T = P * Q.', "line 10"),
@@ -68,7 +69,7 @@ EACH_DEPT = 'triple(D, ":out", N) :- triple(D, "a", ":Dept")'
         (f'triple(X, ":out", A) :- {AGE}, A = "18".', "cy 18"),
         (f'triple(X, ":out", A) :- {AGE}, A != 18.0, 5 < A < 30.', "bob 9"),
         (
-            f'triple(D, ":size", N) :- triple(D, "a", ":Dept"), N = #count {{ X : {IN_DEPT} }}.'
+            f'triple(D, ":size", N) :- triple(D, "a", ":Dept"), N = #count {{ X : {MEMBER} }}.'
             'triple(D, ":out", N) :- triple(D, ":size", N), N >= "2".',
             "sales 2",
         ),
@@ -77,7 +78,7 @@ EACH_DEPT = 'triple(D, ":out", N) :- triple(D, "a", ":Dept")'
         (f"""triple(X, ":out", @concat("'age '", @str(A))) :- {AGE}, @strEnds(@str(X), "'b'") = true.""", "bob age 9"),
         (f'triple(X, ":out", @coalesce(A / 0, @year("\'2020-01-31\'^^xsd:date"))) :- {AGE}, A < 10.', "bob 2020"),
         (
-            f'n(A + 1) :- {AGE}. triple(":a", ":out", D) :- n(N), literal(N), datatype(N, D), N > 30.',
+            'n(A + 1) :- triple(_, ":age", A). triple(":a", ":out", D) :- n(N), literal(N), datatype(N, D), N > 30.',
             "a http://www.w3.org/2001/XMLSchema#integer",
         ),
         ('n(1; 2; 4). triple(":a", ":out", N) :- n(N), n(N + 1), not n(N * 3).', "a 1"),
@@ -87,6 +88,13 @@ EACH_DEPT = 'triple(D, ":out", N) :- triple(D, "a", ":Dept")'
             "bob 9",
         ),
         (f'triple(card(X), ":of", A) :- {AGE}. triple(X, ":out", A) :- triple(card(X), ":of", A), A < 10.', "bob 9"),
+        ('triple(":a", ":b", false). triple(X, ":out", 2 * 1e3) :- triple(X, ":b", B), B = false.', "a 2.0E3"),
+        ('triple(@iri("\'urn:x\'"), ":p", 1). triple("<urn:x>", ":out", N) :- triple("<urn:x>", ":p", N).', "urn:x 1"),
+        (f"{EACH_DEPT}, not #max {{ A : {IN_DEPT} }} > 20, N = 1.", "lab 1, void 1"),
+        (f"{EACH_DEPT}, #min {{ A : {IN_DEPT} }} = #sup, N = 1.", "void 1"),
+        ('x(1; #inf). triple(":a", ":out", B) :- x(A), x(B), A < B.', "a 1"),
+        ('x(-f(1); f(2); -k). y(-X) :- x(X). triple(":a", ":out", N) :- x(-f(N)), y(k), y(f(N)).', "a 1"),
+        (f'ok(X, @isNumeric(A)) :- {AGE}, A < 10. triple(X, ":out", 1) :- ok(X, true).', "bob 1"),
         ('d(inf). d(3). triple(":a", ":out", X) :- d(X), d(Y), X < Y.', "a 3"),
     ],
 )
@@ -129,7 +137,7 @@ def test_a_test_of_the_type_silences_that(base, engine):
 
 
 def test_a_function_term_is_one_blank_node_on_every_engine(base):
-    rules = f'triple(X, ":team", team(D)) :- {IN_DEPT}. triple(team(D), ":of", D) :- triple(D, "a", ":Dept").'
+    rules = f'triple(X, ":team", team(D)) :- {MEMBER}. triple(team(D), ":of", D) :- triple(D, "a", ":Dept").'
     first, second = (base(rules, engine=engine).saturate(inferred_only=True) for engine in ("clingo", "store"))
     assert set(first) == set(second)
     team = first.value(EX.ann, EX.team)
@@ -207,7 +215,14 @@ def test_a_rule_that_only_passes_data_along_is_not_limited(base, engine, monkeyp
         ('n(1..2 * 2). triple(":a", ":out", N) :- n(N), N >= M : n(M).', "a 4"),
         ('triple(X, ":out", N) :- triple(X, ":quantity", Q), N = 3..Q.', "line 3, line 4"),
         ('triple(X, ":out", N) :- triple(X, ":quantity", _), 2 < N < 4.', "line 3"),
-        ('n(5). triple(":a", ":out", X) :- n(X + 1).', "a 4"),
+        ('t(1; 2). p(S) :- t(T), T = S + 1. triple(":a", ":out", S) :- p(S).', "a 0, a 1"),
+        ('{ p; q }. #project p/0. :- not q. triple(":a", ":out", 1) :- q.', "a 1"),
+        ('#external on. [true] triple(":a", ":out", 1) :- on.', "a 1"),
+        ('w(2; 5.5). triple(":a", ":out", 1..W) :- w(W), W < 5.', "a 1, a 2"),
+        (f'{{ s(X) }} :- {AGE}. :- s(_). triple(":a", ":out", M) :- M = #max {{ A : s(X), {AGE}, A != 18 }}.', ""),
+        ('n(5). triple(":a", ":out", X * 1.5) :- n(X + 1), X > 3.5.', "a 6"),
+        (f'triple(X, ":out", B / 2) :- {AGE}, A = B + 1, B > 20.', "ann 14.5"),
+        ('triple(D, ":out", true) :- triple(_, ":dept", D), 2 { triple(X, ":dept", D) }.', "sales true"),
         (f'e(f(X, A)); -e(f(X, A)) :- {AGE}. :- -e(f(_, A)), A < 10. triple(X, ":out", A) :- e(f(X, A)).', "bob 9"),
         (
             'a; b. triple(":a", ":p", 1) :- a.'
@@ -250,7 +265,7 @@ def test_the_store_refuses_a_choice_by_its_line(base):
 
 def test_a_constraint_goes_by_value(base, engine):
     assert not base(f":- #sum {{ A, X : {AGE} }} > 57.0.", engine=engine).saturate(inferred_only=True)
-    with pytest.raises(subsumo.Inconsistent):
+    with pytest.raises(subsumo.Inconsistent, match=r"constraint at .*rules.lp:2:1"):
         base(f":- #sum {{ A, X : {AGE} }} > 56.5.", engine=engine).saturate()
 
 
@@ -261,3 +276,7 @@ def test_plain_clingo_replays_a_program_that_computes(base, tmp_path):
         [sys.executable, "-m", "clingo", tmp_path / "out.lp"], capture_output=True, text=True, check=False
     )
     assert re.findall(r"triple\([^()]*,(\d00+|\d\d00)\)", replay.stdout) == ["3900"]
+
+
+def test_a_variable_that_braces_count_is_not_taken_for_a_slip(base):
+    assert out(base('triple(D, ":out", 1) :- triple(_, ":dept", D), 2 { triple(X, ":dept", D) }.')) == "sales 1"

@@ -34,6 +34,6 @@ def certain_facts(
             facts[predicate] = list(rows)
     with on_clingo(translation, rules, list(translation.obstacles), in_process=in_process) as run:
         if (found := run.certain(facts, wanted)) is None:
-            raise no_model(rule_set)
+            raise no_model(rule_set, run.violated(facts))
     asserted = set(facts[TRIPLE])
     return {head: [row for row in rows if head != TRIPLE or row not in asserted] for head, rows in found.items()}

@@ -16,7 +16,7 @@ from subsumo.computing.solutions import Domain, Ids, Solutions
 from subsumo.entailment.encoding import Encoding
 from subsumo.logic.computations import Evaluator
 from subsumo.logic.datalog import Argument, Computation, Rule, is_rule_variable, leaves, operations_in, variables_of
-from subsumo.logic.functions import ON_INTEGERS
+from subsumo.logic.functions import MAY_GIVE_RESOURCES, ON_INTEGERS
 from subsumo.logic.growth import Growth
 from subsumo.logic.syntax_tree import OPERATORS, Operation, RuleTerm
 from subsumo.model import algebra
@@ -44,7 +44,6 @@ from subsumo.store.session import Session
 
 # Up to this many rows, Python is done before SQL could have looked at the values' types.
 FEW_ARGUMENTS = 5_000
-_GIVING_IRIS = ("IRI", "URI", "DATATYPE")
 _RESULT = "?result"
 
 
@@ -195,7 +194,7 @@ def _is_sparql(expression: Operation) -> bool:
         return False
     constants = [leaf for leaf in leaves(expression) if not is_rule_variable(leaf)]
     has_only_literals = all(isinstance(leaf, str) and is_literal(leaf) for leaf in constants)
-    return expression.function not in OPERATORS or (has_only_literals and not set(functions) & set(_GIVING_IRIS))
+    return expression.function not in OPERATORS or (has_only_literals and not set(functions) & set(MAY_GIVE_RESOURCES))
 
 
 def _as_call(term: RuleTerm) -> algebra.Expression:

@@ -74,7 +74,7 @@ class _Split:
             while passed_on and self._give_partners(run.possible(self._facts, passed_on)):
                 pass
             if (found := run.certain(self._facts, wanted)) is None:
-                raise no_model(self._rule_set)
+                raise no_model(self._rule_set, run.violated(self._facts))
         return found
 
     def _give(self, predicate: Predicate, facts: Plan) -> None:

@@ -6,6 +6,7 @@ results are facts for the next run, until they stay as they are. Any other aggre
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TypeAlias
@@ -24,8 +25,9 @@ from subsumo.logic.processes import Clingo, clingo_process
 from subsumo.logic.rule_files import Predicate, Statement
 from subsumo.logic.strata import Translation
 from subsumo.logic.syntax_tree import CONSTRAINT
-from subsumo.model.errors import Position
+from subsumo.model.errors import LimitError, Position
 from subsumo.monitor import checkpoint
+from subsumo.syntax.rule_sizes import MAX_NUMBER
 
 Row: TypeAlias = tuple[Argument, ...]
 Facts: TypeAlias = Mapping[Predicate, Collection[Row]]
@@ -89,6 +91,13 @@ class AnswerSets:
         program = self._with_aggregates(facts) + self._rules_text(is_relaxed=True)
         return self._run(program, shown, [POSSIBLE])[0] or {}
 
+    def violated(self, facts: Facts) -> Position | None:
+        """Return the place of a constraint that is violated whatever is chosen."""
+        places = {rule.head.predicate: rule.position for rule in self._rules if rule.is_constraint}
+        program = self._with_aggregates(facts) + self._rules_text(is_relaxed=True)
+        found = (places and self._run(program, list(places), [CAUTIOUS])[0]) or {}
+        return next((places[head] for head, rows in found.items() if rows), None)
+
     def _with_aggregates(self, facts: Facts) -> str:
         """Write the facts, and the results of the aggregates that Python can compute."""
         self._start(facts)
@@ -136,7 +145,17 @@ class AnswerSets:
             program += f"{ROW}({','.join((str(number), *places))}):-{_applied(self._name(predicate), places)}."
         program += "#show." + "".join(f"#show {ROW}/{arity + 1}." for arity in {each.arity for each in shown})
         checkpoint()
-        return [None if t is None else self._rows(t, shown) for t in self._clingo(program, modes, self._calls.compute)]
+        try:
+            found = self._clingo(program, modes, self._calls.compute)
+        except LimitError as error:
+            sums = [each.position for each in self._statements if re.search("#sum|^:~", str(each.tree))]
+            if "Integer overflow" not in error.message or not sums:
+                raise
+            message = (
+                f"{'a sum here or below' if sums[1:] else 'the sum'} passes {MAX_NUMBER:,}, clingo's largest number"
+            )
+            raise LimitError(message, sums[0], "use smaller weights") from None
+        return [None if atoms is None else self._rows(atoms, shown) for atoms in found]
 
     def _rows(self, atoms: str, shown: Sequence[Predicate]) -> dict[Predicate, list[Row]]:
         rows: list[list[Row]] = [[] for _ in shown]
@@ -166,8 +185,10 @@ class AnswerSets:
         """If `is_relaxed`, leave out constraints and optimization, which only rule models out."""
         lines = []
         for rule in self._rules:
-            if not (rule.aggregate or (is_relaxed and rule.is_constraint)):
+            if not rule.aggregate:
                 lines.append(self._written.get(id(rule)) or self._written.setdefault(id(rule), self._rule_text(rule)))
+            if rule.is_constraint and not is_relaxed:
+                lines.append(f":- {self._name(rule.head.predicate)}.\n")
         for statement in self._statements:
             if not (is_relaxed and _rules_out(statement)):
                 if statement not in self._written:
@@ -199,8 +220,7 @@ class AnswerSets:
         body += (call(tests, ()) for tests in early)
         if len(rule.computations) > sum(map(len, early)):  # The early tests come again, as they may guard the others.
             body.append(call(rule.computations, computed))
-        head = "" if rule.is_constraint else atom(rule.head)
-        return f"{head} :- {', '.join(body)}.\n" if body or not head else f"{head}.\n"
+        return f"{atom(rule.head)} :- {', '.join(body)}.\n" if body else f"{atom(rule.head)}.\n"
 
 
 def _applied(name: str, arguments: Iterable[str]) -> str:

@@ -16,7 +16,7 @@ from subsumo.model.values import DECIMAL, Number, integer_term, value_of
 from subsumo.syntax.rule_sizes import MAX_NUMBER
 
 _CALL = re.compile(r"(\([^()]*\))=@compute\((\([^()]*\))\)")
-_HINT = "compute it in a rule that has no choice and depends on none, or scale and round it with @round"
+_HINT = "scale and round it with @round, or compute the aggregate in a rule that depends on no choice"
 
 
 class _Site(NamedTuple):

@@ -44,15 +44,14 @@ def run(program: str, modes: Sequence[str], compute: Compute, waiting: Callable[
 
     They are those that grounding finds possible, that all the optimal models have, or that one of them has.
     """
-    control = clingo.Control(["--warn=none", "--opt-mode=optN", "--models=0"], logger=lambda *_: None)
+    messages: list[str] = []
+    control = clingo.Control(["--warn=none", "--opt-mode=optN", "--models=0"], lambda _, text: messages.append(text))
     control.add(program)
     calls = _Calls(compute)
     try:
         control.ground([("base", [])], calls)
-    except RuntimeError:
-        if calls.failure:
-            raise calls.failure from None
-        raise
+    except RuntimeError as error:
+        raise calls.failure or RuntimeError(" ".join(" ".join((*messages[:1], str(error))).split())) from None
     found = (_possible(control) if mode == POSSIBLE else _consequences(control, mode, waiting) for mode in modes)
     return [None if atoms is None else str(clingo.Tuple_(atoms)) for atoms in found]
 

@@ -35,6 +35,7 @@ Binding: TypeAlias = dict[Argument, Argument]
 
 NODE, ARGUMENT, IS, VALUE, SAME = "#node", "#argument", "#is", "#value", "#same"
 NEVER = "#never"
+INFIMUM, SUPREMUM = Symbol("#inf"), Symbol("#sup")
 UNDEFINED = Symbol("#undefined")  # a summand that could not be computed
 MAX_NESTING = 200
 
@@ -101,6 +102,11 @@ class Evaluator:
         values = tuple([self.value(argument, binding) for argument in term.arguments])
         if term.function[0] == "#":
             return self._structural(term.function, values)
+        if term.function == "-" and len(values) == 1:
+            if isinstance(name := values[0], Symbol):
+                return Symbol(signed(name.value))
+            if node := self.nodes.get(name):
+                return self.node(signed(node.name), node.arguments)
         if term.function in OPERATORS:
             result = self._compared(term.function, *values)
         else:
@@ -127,7 +133,7 @@ class Evaluator:
             return applied(function.replace("<>", "!="), [left, right])
         if function in ("=", "<>"):
             return TRUE if COMPARE[function](left, right) else FALSE
-        if isinstance(left, Symbol) != isinstance(right, Symbol) and (_is_number(left) or _is_number(right)):
+        if (_is_name(left) and _is_number(right)) or (_is_number(left) and _is_name(right)):
             holds = COMPARE[function](_is_number(right), _is_number(left))  # As in clingo, numbers precede names.
         else:
             holds = COMPARE[function](self.rank(left), self.rank(right))
@@ -168,7 +174,7 @@ class Evaluator:
     def rank(self, value: Argument) -> tuple[Any, ...]:
         """Return a sort key: names come first, then RDF terms as ORDER BY sorts them, then function terms."""
         if isinstance(value, Symbol):
-            return {"#inf": (-2,), "#sup": (3,)}.get(value.value, (0, value.value))
+            return {INFIMUM: (-1,), SUPREMUM: (3,)}.get(value, (0, value.value))
         if (node := self.nodes.get(value)) is None:
             return 1, order_key(value), value
         if not node.rank:
@@ -199,9 +205,18 @@ class Evaluator:
         if position not in self._warned:
             self._warned.add(position)
             notify(
-                f"{position}: the rule does not fire for values of the wrong type: it cannot compute {what}. Test the "
-                "type first, as `@isNumeric(X) = true` does, or convert the value, as `@integer(X)` does"
+                f"{position}: the rule does not fire for values of the wrong type: it cannot compute {what}. To skip "
+                'them in silence, test first, as `@isNumeric(X) = true` or `datatype(X, "xsd:date")` do'
             )
+
+
+def _is_name(value: Argument) -> bool:
+    return isinstance(value, Symbol) and value not in (INFIMUM, SUPREMUM)
+
+
+def signed(name: str) -> str:
+    """The name of a function term, or a name of clingo's, after a minus sign."""
+    return f"-{name}".removeprefix("--")
 
 
 def _is_number(value: Argument) -> bool:

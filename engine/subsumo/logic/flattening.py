@@ -20,7 +20,7 @@ from subsumo.logic.bodies import (
     resources_in,
     without_equations,
 )
-from subsumo.logic.computations import UNDEFINED
+from subsumo.logic.computations import INFIMUM, SUPREMUM, UNDEFINED
 from subsumo.logic.datalog import (
     VIOLATED,
     Argument,
@@ -28,12 +28,13 @@ from subsumo.logic.datalog import (
     Computation,
     NotDatalog,
     Rule,
+    is_rule_variable,
     operations_in,
     variables_of,
 )
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, Statement
-from subsumo.logic.scope import Scope, as_expression, refuse_name
-from subsumo.logic.steps import in_order
+from subsumo.logic.scope import Scope, as_expression, refuse_literal, refuse_name
+from subsumo.logic.steps import UNSOLVED, in_order
 from subsumo.logic.syntax_tree import (
     ANONYMOUS,
     CONSTRAINT,
@@ -182,8 +183,11 @@ class _Flattener:
         self._rules.append(
             Rule(self._statement.name, self._position, _atom(results), (_atom(tuples),), aggregate=function)
         )
-        if function in ("COUNT", "SUM"):
-            self._add(Compound(results.name, (*keys, _ZERO)), [*(outer if keys else ()), RuleLiteral(tuples, 1)])
+        # An empty #min or #max is no value to go on with. But it can be compared, as in clingo.
+        is_named = any(operator == "=" and is_rule_variable(term) for operator, term in aggregate.guards)
+        if function in ("COUNT", "SUM") or not is_named:
+            empty = {"MIN": SUPREMUM, "MAX": INFIMUM}.get(function, _ZERO)
+            self._add(Compound(results.name, (*keys, empty)), [*(outer if keys else ()), RuleLiteral(tuples, 1)])
         guards = (Compound(operator, (result, term)) for operator, term in aggregate.guards)
         return list(map(RuleLiteral, (results, *guards)))
 
@@ -221,11 +225,14 @@ class _Flattener:
             return variable
 
         if not bound.issuperset(variables_of(head)):
-            raise NotDatalog("a variable that ranges over an interval", self._position)
+            raise NotDatalog(UNSOLVED, self._position)
         absent = (self._unpacked(atom, bound) if _has_open_pattern(atom, bound) else atom for atom in negative)
         negated = tuple(Atom(Predicate.of(atom), tuple(map(flat, atom.arguments))) for atom in absent)
         arguments = (flat(term, UNDEFINED if place == summand else None) for place, term in enumerate(head.arguments))
         flat_head = Atom(Predicate.of(head), tuple(arguments))
+        for expression, result, _ in computations if flat_head.predicate == TRIPLE else ():
+            if is_rule_variable(result) and result in flat_head.arguments[:2]:
+                refuse_literal(expression, self._position)
         name = self._statement.name
         self._rules.append(
             Rule(name, self._position, flat_head, (*positive,), negated, (*comparisons,), (*computations,))
@@ -256,7 +263,7 @@ class _Flattener:
                 [part for part in others if not any(operations_in(part.content)) or is_comparison(part)]
             )
             if not bindable_in(binders).issuperset(inputs):
-                raise NotDatalog("arithmetic that must be solved for a variable", self._position)
+                raise NotDatalog(UNSOLVED, self._position)
             found.append(values := self._helper("#computed", (*inputs, variable)))
             self._add(Compound(values.name, (*inputs, operation)), binders)
         return list(map(_atom, found))

@@ -15,6 +15,8 @@ from subsumo.syntax.sparql.expressions import ARITIES, CASTS
 
 MAX_POWER_BITS = 300_000
 
+MAY_GIVE_RESOURCES = ("IRI", "URI", "DATATYPE", "IF", "COALESCE")
+
 # A rule must give the same facts each time that it is applied. And all its variables are bound.
 _UNSTEADY = ("RAND", "NOW", "UUID", "STRUUID", "BNODE")
 _CALLABLE = {

@@ -18,24 +18,26 @@ from subsumo.logic.calls import Calls, variable_name
 from subsumo.logic.computations import IS, SAME, VALUE
 from subsumo.logic.datalog import Computation, variables_of
 from subsumo.logic.names import Names
-from subsumo.logic.rule_files import BUILT_IN, Predicate, Statement
-from subsumo.logic.scope import Scope, as_expression, comparison
+from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, Statement
+from subsumo.logic.scope import Scope, as_expression, comparison, refuse_literal, refuse_name
 from subsumo.logic.syntax_tree import (
     Operation,
     RuleTerm,
     Symbol,
     Tree,
     children,
+    descendants,
     is_plain_atom,
     operator_of,
     read_term,
     variables_in,
 )
 from subsumo.model.terms import Term, is_iri
-from subsumo.model.values import TRUE
+from subsumo.model.values import FALSE, TRUE
 
 _Needed = Literal["integer", "ordered"]
 _COMPUTED = (ASTType.BinaryOperation, ASTType.UnaryOperation, ASTType.Interval)
+_KEYWORDS = ("external_type", "modifier")  # the children in which `true` is clingo's own word
 _EXTREMA = (AggregateFunction.Min, AggregateFunction.Max)
 
 
@@ -52,11 +54,14 @@ class _Hoisting(ast.Transformer):
         self._is_recursive = is_recursive
         self._is_in_head = False
         self._numbers = count()
+        self._tests: list[Computation] = []  # the comparisons that the body and the condition have had so far
         self._hoisted: list[Tree] = []
+        self._literals: Sequence[Tree] = ()
         self._matched: set[str] = set()  # the variables that atoms bind, and the equations between those
-        self._binding: list[Tree] = []  # the comparisons and built-ins that bind a variable, and do not only test
+        self._binding: dict[Tree, set[str]] = {}  # what binds variables by solving, ranging or assigning, with those
 
     def statement(self, tree: Tree) -> Tree:
+        self._tests = []
         with self._within(tree.body if "body" in tree.child_keys else ()) as hoisted:
             if tree.ast_type == ASTType.Minimize:
                 weights = {key: self._checked(getattr(tree, key), "integer") for key in ("weight", "priority")}
@@ -65,16 +70,18 @@ class _Hoisting(ast.Transformer):
                 body, self._is_in_head = self._each(tree.body), True
                 tree, self._is_in_head = tree.update(head=self.visit(tree.head), body=body), False
             else:
-                tree = tree.update(**self.visit_children(tree))
+                visited = self.visit_children(tree).items()
+                tree = tree.update(**{key: child for key, child in visited if key not in _KEYWORDS})
         return tree.update(body=[*tree.body, *hoisted]) if hoisted else tree
 
     @contextmanager
     def _within(self, literals: Sequence[Tree]) -> Iterator[list[Tree]]:
         """Enter a body or a condition. The list collects what is hoisted to it."""
-        outer = self._hoisted, self._matched, self._binding
+        outer = self._hoisted, self._matched, self._binding, self._tests, self._literals
+        self._tests, self._literals = list(self._tests), literals
         self._hoisted, (self._matched, self._binding) = [], _bindings(literals, self._matched)
         yield self._hoisted
-        self._hoisted, self._matched, self._binding = outer
+        self._hoisted, self._matched, self._binding, self._tests, self._literals = outer
 
     def _each(self, trees: Iterable[Tree]) -> list[Tree]:
         return list(map(self.visit, trees))
@@ -102,7 +109,9 @@ class _Hoisting(ast.Transformer):
             return self._text(variable_name(term) if variables_of(term) else self._names[term])  # type: ignore[arg-type]
         result: Term = f"?_{next(self._numbers)}"
         step = Computation(term if isinstance(term, Operation) else Operation(SAME, (term,)), result)
-        self._hoist(self._calls.literal([step], step.inputs, [result], self._position, needed))
+        steps = [*self._tests, step] if needed else [step]  # A value that a test rules out is no reason to refuse.
+        inputs = variables_of(*(each.expression for each in steps))
+        self._hoist(self._calls.literal(steps, inputs, [result], self._position, needed))
         return self._text(variable_name(result))
 
     def _is_number(self, term: RuleTerm) -> bool:
@@ -138,14 +147,24 @@ class _Hoisting(ast.Transformer):
         def inside(symbol: Tree) -> Tree:
             if symbol.ast_type == ASTType.UnaryOperation:  # classical negation
                 return symbol.update(argument=inside(symbol.argument))
+            for place, argument in enumerate(symbol.arguments) if symbol.name == TRIPLE.name else ():
+                if not any(node.ast_type == ASTType.Interval for node in descendants(argument)):
+                    refuse_name(term := self._read(argument), self._position)
+                    if self._is_in_head and place < 2:
+                        refuse_literal(term, self._position)
             return symbol.update(**self.visit_children(symbol))
 
         return tree.update(symbol=inside(tree.symbol))
 
     def visit_Literal(self, tree: Tree) -> Tree:
+        matched, self._matched = self._matched, self._matched - self._binding.get(tree, set())
+        tree, self._matched = self._literal(tree), matched
+        return tree
+
+    def _literal(self, tree: Tree) -> Tree:
         atom = tree.atom
         if atom.ast_type == ASTType.Comparison:
-            return tree.update(atom=self._comparison(atom, tree in self._binding))
+            return tree.update(atom=self._comparison(tree))
         if not (self._scope.makes_terms and _is_built_in(atom)) or tree in self._binding:
             return tree.update(atom=self.visit(atom))
         name, (term, *values) = atom.symbol.name, atom.symbol.arguments
@@ -155,7 +174,9 @@ class _Hoisting(ast.Transformer):
         arguments = tuple(as_expression(self._read(each)) for each in (term, *values) if self._is_bound(each))
         return tree.update(atom=self._holds(Operation(f"{IS} {name}", arguments)))
 
-    def _comparison(self, atom: Tree, binds: bool) -> Tree:
+    def _comparison(self, literal: Tree) -> Tree:
+        atom: Tree = literal.atom
+        binds = literal in self._binding
         sides = [atom.term, *(guard.term for guard in atom.guards)]
         are_equated = [guard.comparison for guard in atom.guards] == [ComparisonOperator.Equal]
         if binds or (are_equated and any(side.ast_type == ASTType.Interval for side in sides)):
@@ -167,6 +188,8 @@ class _Hoisting(ast.Transformer):
         test, *others = (comparison(*each) for each in zip(operators, terms, terms[1:], strict=False))
         for other in others:
             test = Operation("&&", (test, other))
+        if literal in self._literals and not any(v.startswith("?__V") for v in variables_of(test)):
+            self._tests.append(Computation(test, FALSE if literal.sign == ast.Sign.Negation else TRUE))
         return self._holds(test)
 
     def _holds(self, test: Operation) -> Tree:
@@ -213,6 +236,9 @@ class _Hoisting(ast.Transformer):
 
     def _guards(self, tree: Tree, needed: _Needed) -> dict[str, Tree]:
         guards = {key: guard for key in ("left_guard", "right_guard") if (guard := getattr(tree, key))}
+        for guard in guards.values() if needed == "ordered" else ():
+            if guard in self._binding:  # An empty #min or #max is no value to go on with.
+                self._hoist(f"#inf < {guard.term} < #sup")
         return {
             key: guard if guard in self._binding else guard.update(term=self._checked(guard.term, needed))
             for key, guard in guards.items()
@@ -230,7 +256,7 @@ def _is_built_in(atom: Tree) -> bool:
     return Predicate(atom.symbol.name, len(atom.symbol.arguments)) in BUILT_IN
 
 
-def _bindings(literals: Sequence[Tree], outer: set[str]) -> tuple[set[str], list[Tree]]:
+def _bindings(literals: Sequence[Tree], outer: set[str]) -> tuple[set[str], dict[Tree, set[str]]]:
     """Return the variables that have values in a body or condition, and what gives them one besides plain atoms."""
     bound = set(outer)
     options: list[tuple[Tree, set[str], set[str]]] = []  # what may bind, which variables it needs, and which it gives
@@ -242,19 +268,23 @@ def _bindings(literals: Sequence[Tree], outer: set[str]) -> tuple[set[str], list
             ranges.append((literal, set(), _patterned(atom)))
         elif atom.ast_type == ASTType.SymbolicAtom:
             bound |= _patterned(atom.symbol if is_plain_atom(literal) else atom.symbol.argument)
+            ranges.append((literal, set(), set(variables_in(atom)) - {"_"}))
         elif atom.ast_type == ASTType.Comparison:
             if [guard.comparison for guard in atom.guards] == [ComparisonOperator.Equal]:
                 sides = (atom.term, atom.guards[0].term)
                 options += ((literal, set(variables_in(a)), _patterned(b)) for a, b in (sides, sides[::-1]))
-            ranges.append((literal, set(), _patterned(atom)))
+            ranges.append((literal, set(), set(variables_in(atom)) - {"_"}))
         elif "left_guard" in atom.child_keys:
             guards = (g for g in (atom.left_guard, atom.right_guard) if g and g.comparison == ComparisonOperator.Equal)
             options += ((guard, set(), _patterned(guard.term)) for guard in guards)
-    binding: list[Tree] = []
+    ranges.sort(key=lambda option: option[0].atom.ast_type == ASTType.Comparison)
+    binding: dict[Tree, set[str]] = {}
     while found := next((o for o in (*options, *ranges) if o[1] <= bound and not o[2] <= bound), None):
-        # The bounds of `1 <= X <= N` bind together.
-        binding += (o[0] for o in ranges if found in ranges and o[2] & found[2] - bound)
-        binding.append(found[0])
+        new = found[2] - bound
+        is_bound_of_range = found in ranges and found[0].atom.ast_type == ASTType.Comparison
+        for tree, _, variables in ranges if is_bound_of_range else [found]:  # `1 <= X, X <= 9` bind together.
+            if variables & new:
+                binding.setdefault(tree, set()).update(new)
         bound |= found[2]
     return bound, binding
 

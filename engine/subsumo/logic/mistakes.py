@@ -31,7 +31,9 @@ from subsumo.model.vocabulary import is_standard
 Mistake = TypeVar("Mistake")
 
 VIOLATION = "violation"
+_MAKING_IRIS = re.compile(r"@\s*[iu]ri\s*\(", re.IGNORECASE)
 _SHOWN = 3  # of each kind
+_COUNTED = re.compile(r"(?<![a-z+] )\{[^{}:]*\}")
 _VARIABLE = re.compile(r"(?<![\w'])[A-Z][\w']*")  # `_` and `_Name` say that the value is not wanted
 
 
@@ -55,6 +57,8 @@ def warn_of_mistakes(rules: RuleSet) -> None:
 def sought_iris(rules: RuleSet) -> dict[Term, Position]:
     """Return the IRIs that users' rules look for and that only data can supply, each with the first rule that does."""
     sought: dict[Term, Position] = {}
+    if any(_MAKING_IRIS.search(file.text) for file in rules.files):  # Then a head may have any IRI.
+        return sought
     for statement in _own_statements(rules.files):
         for clause in statement.clauses:
             for term in _sought_in(clause):
@@ -104,7 +108,9 @@ def _warn_of_unread(own: Sequence[Statement], read: set[Predicate], outputs: Col
 
 def _warn_of_single_variables(own: Sequence[Statement]) -> None:
     def variables(number: int) -> list[str]:
-        return _VARIABLE.findall(str(own[number].tree))  # whose strings hold only digits
+        text = str(own[number].tree)  # whose strings hold only digits
+        # In `2 <= { p(X) }` the variable says what is counted.
+        return _VARIABLE.findall(" ".join((text, *(_COUNTED.findall(text) if "{" in text else ()))))
 
     def word(mistake: tuple[int, str]) -> str:
         number, name = mistake

@@ -7,7 +7,7 @@ digits.
 import re
 from collections.abc import Iterable, Iterator
 
-from subsumo.logic.computations import Evaluator
+from subsumo.logic.computations import INFIMUM, SUPREMUM, Evaluator
 from subsumo.logic.datalog import Argument
 from subsumo.logic.syntax_tree import Symbol
 from subsumo.model.terms import Term
@@ -38,7 +38,7 @@ class Names(dict[Argument, str]):
 
     def __missing__(self, value: Argument) -> str:
         if isinstance(value, Symbol):
-            name = value.value if value.value in ("#inf", "#sup") else value.value.replace("#", "__")
+            name = value.value if value in (INFIMUM, SUPREMUM) else value.value.replace("#", "__")
         elif node := self._evaluator.nodes.get(value):
             lone_comma = "," * (not node.name and len(node.arguments) == 1)
             name = f"{node.name}({','.join([self[argument] for argument in node.arguments])}{lone_comma})"

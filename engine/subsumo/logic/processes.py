@@ -63,13 +63,5 @@ def _run_in(
         if kind == "done":
             return list(content[0])
         if kind == "failed":
-            raise _failure(content[0])
+            raise LimitError(f"clingo stopped without a result: {content[0]}", hint="it may have run out of memory")
         request = compute(*content)
-
-
-def _failure(cause: str) -> LimitError:
-    if "Integer overflow" in cause:
-        return LimitError(
-            "a sum in the rules passes 2,147,483,647, clingo's largest number", hint="use smaller weights"
-        )
-    return LimitError(f"clingo stopped without a result: {cause}", hint="it may have run out of memory")

@@ -46,10 +46,13 @@ DEPTH_GUARD = "chase-depth.lp"  # the one file that calls functions of the engin
 
 _LEXEME = re.compile(
     r"""(?P<block>%\*) | (?P<comment>%(?!\*)[^\n]*) | (?P<string>"(?:[^"\\\n]|\\.)*+")
-    | (?<![\w'])(?: (?P<decimal>[0-9]+\.[0-9]+) | (?P<long>[1-9][0-9]{9,}) )(?![\w'])
+    | (?<![\w'])(?: (?P<double>[0-9]+(?:\.[0-9]+)?[eE][+-]?[0-9]+) | (?P<decimal>[0-9]+\.[0-9]+)
+      | (?P<integer>[1-9][0-9]{9,}) )(?![\w'])
     | (?P<refused>\#\s*(?:include|script)) | (?P<stray>[^\t\n\ -~]|")""",
     re.VERBOSE | re.DOTALL,
 )
+_DATATYPES = {"integer": XSD.integer, "decimal": XSD.decimal, "double": XSD.double}
+_WITHOUT_VALUES = re.compile(r'(?:[A-Za-z_]\w*+|"\d+"|:-|[(),;. ])*+')
 _BLOCK_MARK = re.compile(r"%\*|\*%|%[^\n]*")
 _PREFIX = re.compile(r"%@prefix\s+([\w.-]*)\s*:\s*<([^<>\s]*)>\s*\.?\s*(%.*)?", re.IGNORECASE)
 _RULE_NAME = re.compile(r"%@rule\s+(\S.*?)\s*", re.IGNORECASE)
@@ -100,10 +103,12 @@ class RuleFile:
     def canonical_lines(self) -> list[str]:
         """The statements that derive facts, as text for a fingerprint.
 
-        Stores of format 1 may hold saturations by users' rules that did not see values. The mark tells those apart.
+        A store of format 1 may hold a saturation in which comparisons and arithmetic did not see values. The mark
+        keeps that from being used.
         """
-        mark = "" if self.is_shipped else "by value: "
-        return [mark + statement.text(ascii) for statement in self.statements if MUST not in statement.derives]
+        deriving = [statement for statement in self.statements if MUST not in statement.derives]
+        is_marked = not self.is_shipped and not all(_WITHOUT_VALUES.fullmatch(str(each.tree)) for each in deriving)
+        return ["by value: " * is_marked + statement.text(ascii) for statement in deriving]
 
 
 @dataclass(frozen=True)
@@ -225,10 +230,10 @@ def _mask(text: str, source: str) -> tuple[str, tuple[Term, ...], list[tuple[int
                 hint = "declare it: %@prefix ex: <http://...>" if "declared" in error.message else _TERM_HINT
                 raise InputError(f"{found} is not an RDF term: {error.message}", here(), hint) from None
             return f'"{terms.setdefault(term, len(terms))}"'.ljust(len(found))
-        if match.lastgroup in ("decimal", "long"):  # Numbers that clingo lacks become terms too.
-            if match.lastgroup == "long" and len(found) == 10 and int(found) <= MAX_NUMBER:
+        if match.lastgroup in _DATATYPES:  # Numbers that clingo lacks become terms too.
+            if match.lastgroup == "integer" and len(found) == 10 and int(found) <= MAX_NUMBER:
                 return found
-            term = literal(found, XSD.integer if match.lastgroup == "long" else XSD.decimal)
+            term = literal(found, _DATATYPES[match.lastgroup])
             return f'"{terms.setdefault(term, len(terms))}"'.ljust(len(found))
         if match.lastgroup == "refused":
             raise _refusal(found, here())

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from subsumo.logic.computations import NODE, Evaluator, TypeFault, written
+from subsumo.logic.computations import NODE, Evaluator, TypeFault, signed, written
 from subsumo.logic.datalog import NotDatalog, operations_in, variables_of
-from subsumo.logic.functions import function_called
+from subsumo.logic.functions import MAY_GIVE_RESOURCES, function_called
 from subsumo.logic.rule_files import Statement
 from subsumo.logic.syntax_tree import (
     OPERATORS,
@@ -23,7 +23,6 @@ from subsumo.model.errors import InputError, LimitError, Position
 from subsumo.model.values import FALSE, TRUE
 
 TERM_HINT = 'an RDF term is a number or a string, such as "ex:name"; `#const name = ...` gives a name a value'
-_TRUTHS: dict[RuleTerm, RuleTerm] = {Symbol("true"): TRUE, Symbol("false"): FALSE}
 
 
 class Scope:
@@ -31,9 +30,8 @@ class Scope:
 
     def __init__(self, statements: Sequence[Statement]) -> None:
         self.definitions = [s for s in statements if s.clauses and not s.derives and read_directive(s.tree)]
-        self._constants: dict[RuleTerm, RuleTerm] = {
-            Symbol(each.tree.name): read_term(each.tree.value, each.terms) for each in self.definitions
-        }
+        self._constants: dict[RuleTerm, RuleTerm] = {Symbol("true"): TRUE, Symbol("false"): FALSE}
+        self._constants.update((Symbol(s.tree.name), read_term(s.tree.value, s.terms)) for s in self.definitions)
         self.makes_terms = any(map(_makes_terms, (clause for each in statements for clause in each.clauses)))
 
     def resolved(self, term: RuleTerm, position: Position, defining: tuple[RuleTerm, ...] = ()) -> RuleTerm:
@@ -50,20 +48,18 @@ class Scope:
             )
         arguments = tuple(self.resolved(argument, position, defining) for argument in term.arguments)
         if isinstance(term, Compound):
-            return Compound(term.name, arguments) if arguments or not term.name else Symbol(term.name)
+            is_name = term.name and not arguments
+            return self.resolved(Symbol(term.name), position, defining) if is_name else Compound(term.name, arguments)
         function = function_called(term, position) if term.function[0] == "@" else term.function
-        if function == "-" and len(arguments) == 1 and isinstance(name := arguments[0], Symbol):
-            return Symbol(f"-{name.value}".removeprefix("--"))  # a name with clingo's sign
-        operation = Operation(function, tuple(as_expression(_TRUTHS.get(a, a)) for a in arguments))
+        if function == "-" and len(arguments) == 1 and isinstance(inner := arguments[0], Symbol | Compound):
+            return Symbol(signed(inner.value)) if isinstance(inner, Symbol) else inner._replace(name=signed(inner.name))
+        operation = Operation(function, tuple(map(as_expression, arguments)))
         for argument in operation.arguments:
             refuse_name(argument, position)
         return operation if variables_of(operation) else _folded(operation, position)
 
 
 def comparison(operator: str, left: RuleTerm, right: RuleTerm) -> Operation:
-    """The expression for a comparison of resolved terms. Beside a function, `true` and `false` are RDF's."""
-    if isinstance(left, Operation) or isinstance(right, Operation):
-        left, right = _TRUTHS.get(left, left), _TRUTHS.get(right, right)
     return Operation(operator, (as_expression(left), as_expression(right)))
 
 
@@ -79,17 +75,22 @@ def refuse_name(term: RuleTerm, position: Position) -> None:
         raise InputError(f"{term.value} is not an RDF term", position, TERM_HINT)
 
 
+def refuse_literal(term: RuleTerm, position: Position) -> None:
+    """Refuse, as the subject or property of a derived triple, a function that gives only literals."""
+    if isinstance(term, Operation) and term.function[0] != "#" and term.function not in MAY_GIVE_RESOURCES:
+        hint = "make an IRI of a text with @iri(...), or a blank node with a function term such as node(X)"
+        raise InputError("the rule computes a literal, which cannot be a triple's subject or property", position, hint)
+
+
 def _folded(operation: Operation, position: Position) -> RuleTerm:
-    # A truth value stays an expression, so that `comparison` can still tell what `true` means beside it.
     if any(inner.function.startswith(NODE) for inner in operations_in(operation)):
         return operation
     try:
-        value = Evaluator().value(operation, {})
+        return Evaluator().value(operation, {})
     except TypeFault as fault:
         raise InputError(f"cannot compute {written(fault.args[0])}", position, "mind the types") from None
     except LimitError as error:
         raise type(error)(error.message, position, error.hint) from None
-    return operation if value in (TRUE, FALSE) else value
 
 
 def _makes_terms(clause: Clause) -> bool:

@@ -42,6 +42,8 @@ def _fault(messages: list[str], text: str, source: str) -> InputError:
                 hint = "every variable must occur in an atom of the body that is not negated"
                 return InputError(f"unsafe variable {names}", position, hint)
             hint = 'a rule reads `head :- atom, atom.` and an RDF term is a string, such as "ex:name"'
+            if "@" in text.split("\n")[int(match[1]) - 1]:
+                hint = "a call is a term: test it with `@f(X) = true`. No comparison can stand inside a call"
             return InputError(match[3].replace("<", "").replace(">", ""), position, hint)
     return InputError(" ".join(messages[0].split()), Position(source))
 

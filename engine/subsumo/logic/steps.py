@@ -29,6 +29,8 @@ from subsumo.logic.syntax_tree import (
 from subsumo.model.errors import Position
 from subsumo.model.terms import Term
 
+UNSOLVED = "a range or an equation that must be solved for a variable"
+
 
 def in_order(
     pending: list[RuleLiteral | Computation], bound: set[Term], resources: Collection[RuleTerm], position: Position
@@ -40,7 +42,7 @@ def in_order(
         options = ((step, plan) for step in pending if (plan := _planned(step, bound, resources)) is not None)
         step, planned = min(options, key=lambda option: _binds(option[1], bound), default=(None, []))
         if step is None:
-            raise NotDatalog("a variable that ranges over an interval", position)
+            raise NotDatalog(UNSOLVED, position)
         pending.remove(step)
         for each in planned:
             if isinstance(each, RuleComparison):

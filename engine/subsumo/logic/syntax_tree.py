@@ -133,7 +133,7 @@ _KEYWORDS = {ASTType.Defined: "#defined", ASTType.Definition: "#const", ASTType.
 
 
 def read_clauses(tree: Tree, terms: Sequence[Term]) -> tuple[Clause, ...]:
-    """Return one clause for each way to expand the statement's pools. `#show` says nothing, so it has none.
+    """Return one clause for each way to expand the statement's pools. `#show` and `#project` have none.
 
     >>> from subsumo.logic.solver import parse
     >>> [clause.derived for clause in read_clauses(parse('p(low; "0").', "a.lp")[-1], ["<a>"])]
@@ -141,7 +141,7 @@ def read_clauses(tree: Tree, terms: Sequence[Term]) -> tuple[Clause, ...]:
     """
     if plain := _plain_rule(str(tree), terms):
         return (plain,)
-    if tree.ast_type in (ASTType.ShowSignature, ASTType.ShowTerm):
+    if tree.ast_type in (ASTType.ShowSignature, ASTType.ShowTerm, ASTType.ProjectSignature, ASTType.ProjectAtom):
         return ()
     return tuple(map(_TreeReader(terms).clause, tree.unpool()))
 
@@ -201,7 +201,8 @@ class _TreeReader:
     def clause(self, tree: Tree) -> Clause:
         if tree.ast_type != ASTType.Rule:
             directive = self._construct(tree, "a directive")
-            return Clause((RuleLiteral(directive),), (), (), directive.atoms)
+            derived = self._atoms(tree.atom) if tree.ast_type == ASTType.External else ()
+            return Clause((RuleLiteral(directive),), (), derived, directive.atoms)
         head = tree.head
         parts = head.elements if head.ast_type == ASTType.Disjunction else [head]
         heads, body = (tuple(each for part in side for each in self._literals(part)) for side in (parts, tree.body))
@@ -228,6 +229,8 @@ class _TreeReader:
             yield RuleLiteral(CONSTRAINT, negations)
         elif kind == ASTType.BodyAggregate:
             yield RuleLiteral(self._construct(atom)._replace(aggregate=self._aggregate(atom)), negations)
+        elif kind == ASTType.Aggregate:
+            yield RuleLiteral(Construct("a count without #count", self._atoms(atom)), negations)
         elif kind != ASTType.SymbolicAtom:
             yield RuleLiteral(self._construct(atom), negations)
         elif isinstance(found := self.term(atom.symbol), Compound):
