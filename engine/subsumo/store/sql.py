@@ -44,6 +44,7 @@ from subsumo.store.literals import extent_plan
 FILLER = "unit"
 MAX_LIMIT = 2**31 - 1  # Spark's
 _ANY_WIDTH = ("=", "<>", "<", "<=", ">", ">=", "IN", "NULLIF", "COUNT")
+_COMPARING = ("=", "<>", "<", "<=", ">", ">=", "IN", "IS NOT NULL", "KIND", "AND", "OR", "NOT")
 _RESULT_TYPES = {"COUNT": "INT", "COUNT DISTINCT": "INT", "SUM": "WIDE"}
 _ARITHMETIC = ("+", "-", "*", "/", "SINGLE", "INT")
 
@@ -202,6 +203,10 @@ class SqlWriter:
             names = source.add(f"({self.dialect.fence.format(self.query(plan))})", stored_columns(plan))
         else:
             names = self._merge(plan, source)
+        if len(source.tables) > 1 and not all(map(_only_compares, conditions)):
+            # Beside the join's own conditions, DuckDB would compute this for the rows that the join drops too.
+            joined = f"(SELECT {self._list(names.items())}{source})"
+            names = (source := _From()).add(joined, names)
         source.conditions += (self.expression(condition, names) for condition in conditions)
         return source, names
 
@@ -215,7 +220,7 @@ class SqlWriter:
             case Project(inner, outputs) if all(isinstance(value, str) for _, value in outputs):
                 names = self._merge(inner, source)
                 return {name: names[str(column)] for name, column in (*outputs, *[(WEIGHT, WEIGHT)] * plan.weighted)}
-            case Select(inner, conditions) if not (self.dialect.fence and any(map(_may_overflow, conditions))):
+            case Select(inner, conditions) if all(map(_only_compares, conditions)):
                 names = self._merge(inner, source)
                 source.conditions += (self.expression(condition, names) for condition in conditions)
                 return names
@@ -312,6 +317,10 @@ class SqlWriter:
 def _may_overflow(value: Condition | Tagged) -> bool:
     """Arithmetic is safe on the rows of its input, but not on all the literals that a join below it reads."""
     return isinstance(value, Apply) and (value.operator in _ARITHMETIC or any(map(_may_overflow, value.arguments)))
+
+
+def _only_compares(value: Condition) -> bool:
+    return not isinstance(value, Apply) or (value.operator in _COMPARING and all(map(_only_compares, value.arguments)))
 
 
 def _renamed_totals(plan: Aggregate, outputs: _Outputs) -> list[tuple[str, Scalar]] | None:
