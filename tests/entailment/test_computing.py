@@ -178,7 +178,7 @@ def test_a_proof_shows_the_computed_steps(base):
         (f'\ntriple(X, ":age", A + 1) :- {AGE}.', r"more than 5\d\d values"),
         (
             """\ntriple(X, ":age", @concat(S, S)) :- triple(X, ":age", A), S = @str(A).""",
-            "more than 100,000 characters",
+            "more than 5,000,000 characters",
         ),
         ('\ntriple(X, ":dept", parent(X)) :- triple(_, ":dept", X), X != ":lab".', "nest more than 200 deep"),
     ],
@@ -280,3 +280,16 @@ def test_plain_clingo_replays_a_program_that_computes(base, tmp_path):
 
 def test_a_variable_that_braces_count_is_not_taken_for_a_slip(base):
     assert out(base('triple(D, ":out", 1) :- triple(_, ":dept", D), 2 { triple(X, ":dept", D) }.')) == "sales 1"
+
+
+@pytest.mark.parametrize("engine", ["clingo", "store"])
+def test_terms_that_grow_slowly_are_stopped_too(base, engine):
+    with pytest.raises(subsumo.LimitError, match=r"rules.lp:2:1: .*without end.*characters"):
+        base('triple(X, ":price", P * 1.19) :- triple(X, ":price", P).', engine=engine).saturate()
+
+
+def test_a_division_that_was_written_for_plain_clingo_is_pointed_out(base):
+    rules = 'n(6). half({}) :- n(N). triple(":a", ":out", 1) :- half(3).'
+    with pytest.warns(subsumo.Notice, match=r"rules.lp:2:7: `/` gives a decimal"):
+        assert not base(rules.format("N / 2")).saturate(inferred_only=True)
+    assert out(base(rules.format("@integer(N / 2)"))) == "a 1"

@@ -219,8 +219,8 @@ CASES = {
     ],
     "A chain of terms": [Case("3 terms", lambda: rules(COUNTER), "logic.growth.MAX_GENERATIONS")],
     "Values so computed": [Case(" values", lambda: rules(COUNTER), "logic.growth.MAX_VALUES")],
-    "Characters in a term": [
-        Case("100,000 characters", lambda: rules(COUNTER.replace("N + 1", "@concat(@str(N), @str(N))")))
+    "Characters in the terms": [
+        Case("5,000,000 characters", lambda: rules(COUNTER.replace("N + 1", "@concat(@str(N), @str(N))")))
     ],
     "Nesting of function terms": [Case("200 deep", lambda: rules(COUNTER.replace("N + 1", "next(N)")))],
     "Bits in a power": [Case("300,000 bits", lambda: rules("p(9 ** 999999)."))],

@@ -70,14 +70,14 @@ class Computer:
                 result = self._step(self._session.materialize(result), step, columns, position)
         if self._new_lengths and position in self.recursive:
             self._generations[position] += 1
-            self.growth.add(position, self._generations[position], size, max(self._new_lengths))
+            self.growth.add(position, self._generations[position], size, self._new_lengths)
         return result
 
     def _ids(self, values: Collection[Argument]) -> dict[Argument, int]:
         """Give ids to computed values, and note those that are new."""
         if self.recursive and (new := set(values) - self._made):
             self._made |= new
-            self._new_lengths.append(max(len(str(value)) for value in new))
+            self._new_lengths += (len(str(value)) for value in new)
         return self._encoding.ids(values)
 
     def _in_python(self, rows: Plan, steps: Sequence[Computation], columns: Columns, position: Position) -> Plan:

@@ -73,7 +73,7 @@ class Calls:
         if site.position in self._recursive and (new := [result for result in results if result not in self._names]):
             generation = 1 + max((self._generations.get(value, 0) for value in values), default=0)
             self._generations.update(dict.fromkeys(new, generation))
-            self.growth.add(site.position, generation, self._uncounted, max(len(self._text(each)) for each in new))
+            self.growth.add(site.position, generation, self._uncounted, (len(self._text(each)) for each in new))
             self._uncounted = 0
         return _tuple([self._names[result] for result in results])
 

@@ -205,8 +205,8 @@ class Evaluator:
         if position not in self._warned:
             self._warned.add(position)
             notify(
-                f"{position}: the rule does not fire for values of the wrong type: it cannot compute {what}. To skip "
-                'them in silence, test first, as `@isNumeric(X) = true` or `datatype(X, "xsd:date")` do'
+                f"{position}: the rule cannot compute {what}, and does not fire for such values. To skip them in "
+                "silence, test first, as `@isNumeric(X) = true` or `N != 0` do"
             )
 
 

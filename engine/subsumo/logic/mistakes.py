@@ -24,6 +24,7 @@ from subsumo.logic.rule_files import (
 )
 from subsumo.logic.syntax_tree import OPERATORS, Clause, Compound, RuleTerm
 from subsumo.model.errors import Position, notify, plural
+from subsumo.model.graphs import by_key, reachable
 from subsumo.model.spelling import did_you_mean, nearest_word
 from subsumo.model.terms import Term
 from subsumo.model.vocabulary import is_standard
@@ -32,6 +33,7 @@ Mistake = TypeVar("Mistake")
 
 VIOLATION = "violation"
 _MAKING_IRIS = re.compile(r"@\s*[iu]ri\s*\(", re.IGNORECASE)
+_MEANS_VALUES = re.compile(r"@[a-z]|#decimal|#double")
 _SHOWN = 3  # of each kind
 _COUNTED = re.compile(r"(?<![a-z+] )\{[^{}:]*\}")
 _VARIABLE = re.compile(r"(?<![\w'])[A-Z][\w']*")  # `_` and `_Name` say that the value is not wanted
@@ -52,6 +54,7 @@ def warn_of_mistakes(rules: RuleSet) -> None:
         _warn_of_underived(own, derived)
         _warn_of_unread(own, read, outputs)
         _warn_of_single_variables(own)
+        _warn_of_integer_division(own, statements)
 
 
 def sought_iris(rules: RuleSet) -> dict[Term, Position]:
@@ -125,6 +128,18 @@ def _warn_of_single_variables(own: Sequence[Statement]) -> None:
         if times == 1
     }
     warn_of_some(single, word, "variable", "that a rule names only once")
+
+
+def _warn_of_integer_division(own: Sequence[Statement], statements: Sequence[Statement]) -> None:
+    """A rule that divides numbers which do not come from the data was probably written for plain clingo."""
+    if dividing := [each for each in own if "/" in str(each.tree) and each.clauses and each.reads]:
+        readers = by_key((read, head) for each in statements for read in each.reads for head in each.derives)
+        of_data = set(reachable([TRIPLE], lambda predicate: readers.get(predicate, ())))
+        plain = (
+            each for each in dividing if of_data.isdisjoint(each.reads) and not _MEANS_VALUES.search(each.text(str))
+        )
+        advice = "`/` gives a decimal, as in SPARQL. For an integer write @integer(A / B), and else @decimal(A / B)"
+        warn_of_some({each: each.position for each in plain}, lambda _: advice, "division", "like that")
 
 
 def _own_statements(files: Iterable[RuleFile]) -> list[Statement]:
