@@ -11,7 +11,7 @@ from subsumo.store.duckdb import extents, session
 
 # HYPOTHESIS_PROFILE=thorough searches far longer, from a new seed each time.
 settings.register_profile(
-    "quick", max_examples=24, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
+    "quick", max_examples=60, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=1500, derandomize=False)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))

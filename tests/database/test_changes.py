@@ -48,8 +48,11 @@ def follow_changes(data, triples, from_scratch, **options):
 
 
 def anew(**options):
+    """On the other engine, so that this also compares the two."""
     return lambda triples: spelled(
-        subsumo.KnowledgeBase(graph(triples), **options).query("SELECT * { ?s ?p ?o }", named_only=True)
+        subsumo.KnowledgeBase(graph(triples), engine="clingo", **options).query(
+            "SELECT * { ?s ?p ?o }", named_only=True
+        )
     )
 
 

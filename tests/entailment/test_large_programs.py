@@ -75,6 +75,7 @@ def chain(length):
 
 
 @given(st.lists(st.sampled_from(RECURSIVE), min_size=1, max_size=4, unique=True), edges, st.sampled_from([1, 2, 99]))
+@settings(max_examples=settings().max_examples // 3)
 def test_closures_and_tails_change_no_result(outcome, on_large_data, rules, triples, deep):
     data = graph([*triples, *chain(8), (NODES[0], naive.TYPE, ex("R"))])
     with patch.object(fixpoint, "DEEP_ROUNDS", deep), patch.object(fixpoint, "TAIL_ROUNDS", 3):
@@ -93,6 +94,7 @@ def test_a_long_chain_takes_few_rounds(outcome, rule, size):
 
 
 @given(st.lists(st.sampled_from(CHOICES), min_size=1, max_size=4, unique=True), st.sampled_from(RECURSIVE), edges)
+@settings(max_examples=settings().max_examples // 3)
 def test_giving_clingo_only_its_part_changes_no_result(outcome, on_large_data, choices, recursive, triples):
     data, rules = graph(triples) + turtle(ONTOLOGY), [*choices, recursive]
     assert outcome(rules, data, "auto", "rdfs") == outcome(rules, data, "clingo", "rdfs")
@@ -127,7 +129,7 @@ def one_line_rules(draw):
 
 
 @given(st.lists(one_line_rules(), min_size=15, max_size=40), edges)
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 6)
 def test_merging_rules_of_one_shape_changes_no_result(outcome, rules, triples):
     expected = outcome(rules, graph(triples), "clingo")
     with patch.object(shapes, "MANY_RULES", 0), patch.object(shapes, "_ALIKE", 2):

@@ -30,12 +30,14 @@ def saturation(kb):
 
 @pytest.mark.parametrize("engine", ["clingo", "store"])
 @given(naive_rules.programs, naive_rules.data)
+@settings(max_examples=settings().max_examples // 2)
 def test_each_engine_agrees_with_the_reference(rules_of, engine, program, triples):
     kb = subsumo.KnowledgeBase(graph(triples), engine=engine, **rules_of(program))
     assert saturation(kb) == naive_rules.consequences(program, triples)
 
 
 @given(naive_rules.programs, naive_rules.data)
+@settings(max_examples=settings().max_examples // 3)
 def test_so_does_sql(rules_of, program, triples):
     with patch.object(computed, "FEW_ARGUMENTS", 0), patch("subsumo.relational.folding.FEW_ROWS", 0):
         kb = subsumo.KnowledgeBase(graph(triples), engine="store", **rules_of(program))
@@ -43,7 +45,7 @@ def test_so_does_sql(rules_of, program, triples):
 
 
 @given(naive_rules.programs, naive_rules.data)
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 4)
 def test_so_do_rules_that_only_clingo_can_run(rules_of, program, triples):
     """Double negation changes nothing here, but keeps a rule from being read as Datalog."""
     options = rules_of(program)
@@ -56,7 +58,7 @@ def test_so_do_rules_that_only_clingo_can_run(rules_of, program, triples):
 
 
 @given(naive_rules.programs, naive_rules.data, naive_rules.data, st.booleans())
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 4)
 def test_a_change_keeps_the_results_right(rules_of, program, triples, more, is_monotone):
     if is_monotone:  # Only then is the saturation maintained, and not made anew.
         program = [[rule for rule in layer if not {"not", "aggregate"} & {p[0] for p in rule[1]}] for layer in program]
@@ -69,7 +71,7 @@ def test_a_change_keeps_the_results_right(rules_of, program, triples, more, is_m
 
 
 @given(naive_rules.programs, naive_rules.data)
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 4)
 def test_each_derived_triple_has_a_proof(rules_of, program, triples):
     kb = subsumo.KnowledgeBase(graph(triples), **rules_of(program))
     for triple in sorted(kb.saturate(inferred_only=True))[:6]:

@@ -27,10 +27,11 @@ EXCLUDED = {
 
 
 @pytest.mark.parametrize("entry", cases("w3c-rdf-mt", 48, excluded=EXCLUDED))
-def test_entailment(entry):
+@pytest.mark.parametrize("engine", ["clingo", "store"])
+def test_entailment(entry, engine):
     reasoning = "none" if str(entry.value(MF.entailmentRegime)) == "simple" else "rdfs-full"
     result = entry.value(MF.result)
     # Only an inconsistent premise entails a triple about terms that it never mentions.
     conclusion = turtle(":any :thing :atAll .") if isinstance(result, Literal) else path_of(result)
-    holds = subsumo.entails(path_of(entry.value(MF.action)), conclusion, reasoning=reasoning)
+    holds = subsumo.entails(path_of(entry.value(MF.action)), conclusion, reasoning=reasoning, engine=engine)
     assert holds == ("Positive" in entry.value(RDF.type).identifier)
