@@ -1,16 +1,21 @@
 """Users' rules beside Nemo, as whole processes: deep recursion, arithmetic, sums, and a machine-made rule set."""
 
 import re
+import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import rdflib
 
 import subsumo
 from benchmarks.campus import campus
-from benchmarks.harness import DATA, SUBSUMO, Report, public_file, require_equal, whole_process
-from benchmarks.saturation import COUNT
+from benchmarks.harness import DATA, ROOT, SUBSUMO, Report, public_file, require_equal, timed, whole_process
 from benchmarks.shop import EX, shop
+
+COUNT = f"SELECT (COUNT(*) AS ?n) {{ ?s <{EX}out> ?o }}"
+NEMO_SECONDS = 60  # On a chain it is stopped then, and charged that time.
+_STOPPED = {"cwd": ROOT, "capture_output": True, "timeout": NEMO_SECONDS}
 
 # Each case has our rules and Nemo's. `:name` is in the shop's namespace, and `:out` holds the results.
 # Nemo keeps them in a predicate apart from the data, which spares it work.
@@ -19,11 +24,11 @@ REACHABILITY = (
     "edge(?X, ?Y) :- triple(?X, :next, ?Y) . out(?Y) :- out(?X), edge(?X, ?Y) . out(:n0) ."
     "result(?X, :out, :yes) :- out(?X) .",
 )
-# Nemo gets the linear form, on which it is far faster.
+# Nemo gets the linear form, on which it is faster.
 CLOSURE = (
     'triple(X, ":out", Y) :- triple(X, ":next", Y).triple(X, ":out", Z) :- triple(X, ":out", Y), triple(Y, ":out", Z).',
-    "out(?X, ?Y) :- triple(?X, :next, ?Y) . edge(?X, ?Y) :- triple(?X, :next, ?Y) ."
-    "out(?X, ?Z) :- out(?X, ?Y), edge(?Y, ?Z) . result(?X, :out, ?Y) :- out(?X, ?Y) .",
+    "edge(?X, ?Y) :- triple(?X, :next, ?Y) . result(?X, :out, ?Y) :- edge(?X, ?Y) ."
+    "result(?X, ?P, ?Z) :- result(?X, ?P, ?Y), edge(?Y, ?Z) .",
 )
 # Nemo has no decimals, so both compute with integers.
 ARITHMETIC = (
@@ -41,28 +46,36 @@ SUM = (
 def run(report: Report) -> None:
     DATA.mkdir(parents=True, exist_ok=True)
     scale = 100 if report.quick else 1
-    products = shop(13_000 // scale)
-    cases = [
-        ("reachability along 5,000 steps", _chain(5000 // scale, campus(1)), REACHABILITY),
-        ("the transitive closure of 2,000 steps", _chain(2000 // scale), CLOSURE),
-        ("arithmetic on 1.3 M triples", products, ARITHMETIC),
-        ("#sum on 1.3 M triples", products, SUM),
-    ]
-    for name, data, (ours, theirs) in cases:
-        (lp := DATA / "case.lp").write_text(f"%@prefix : <{EX}>\n{ours}\n")
-        (rls := DATA / "case.rls").write_text(re.sub(r"(?<=[( ]):(\w+)", rf"<{EX}\1>", theirs) + "\n")
-        sources = ["-d", data, "--rules", lp, "-r", "none"]
-        peer = [sys.executable, "-m", "benchmarks.peers", "nemo", data, rls]
-        repeat = 1 if report.quick else 3
-        mine, nemo = (
-            whole_process([SUBSUMO, "query", COUNT, *sources], repeat),
-            whole_process(peer, min(repeat, 3 if data == products else 1)),
-        )
-        results = _results([SUBSUMO, "saturate", *sources, "--output"])
-        require_equal(name, results, _results(peer))
-        report.row(name, subsumo=mine.seconds, nemo=nemo.seconds, results=len(results))
-        report.target(f"{name}: faster than Nemo", nemo.seconds / mine.seconds, mine.seconds < nemo.seconds)
+    products, steps = shop(13_000 // scale), 2000 // scale
+    # Nemo takes minutes on the long chains. So there the results are compared on short ones, and counted on the long.
+    reached = _chain(5000 // scale, campus(1))
+    _beside_nemo(report, "reachability along 5,000 steps", REACHABILITY, reached, _chain(200), 5000 // scale + 1)
+    _beside_nemo(report, "the closure of 2,000 steps", CLOSURE, _chain(steps), _chain(200), steps * (steps + 1) // 2)
+    _beside_nemo(report, "arithmetic on 1.3 M triples", ARITHMETIC, products, products)
+    _beside_nemo(report, "#sum on 1.3 M triples", SUM, products, products)
     _machine_made(report, 10_000 // scale)
+
+
+def _beside_nemo(
+    report: Report, name: str, rules: tuple[str, str], data: Path, compared: Path, expected: int | None = None
+) -> None:
+    (ours := DATA / "case.lp").write_text(f"%@prefix : <{EX}>\n{rules[0]}\n")
+    (theirs := DATA / "case.rls").write_text(re.sub(r"(?<=[( ]):(\w+)", rf"<{EX}\1>", rules[1]) + "\n")
+    options, peer = ["--rules", ours, "-r", "none"], [sys.executable, "-m", "benchmarks.peers", "nemo"]
+    results = _results([SUBSUMO, "saturate", "-d", compared, *options, "--output"])
+    require_equal(name, results, _results([*peer, compared, theirs]))
+    repeat = 1 if report.quick else 3
+    mine = whole_process([SUBSUMO, "query", COUNT, "-d", data, *options], repeat)
+    require_equal(name, int(mine.output.split()[-1]), expected or len(results))
+    if expected is None:
+        seconds = whole_process([*peer, data, theirs], repeat).seconds
+    else:
+        try:
+            seconds, _ = timed(partial(subprocess.run, [*peer, data, theirs], check=True, **_STOPPED))
+        except subprocess.TimeoutExpired:
+            seconds = float(NEMO_SECONDS)
+    report.row(name, subsumo=mine.seconds, nemo=seconds, results=expected or len(results))
+    report.target(f"{name}: faster than Nemo", seconds / mine.seconds, mine.seconds < seconds)
 
 
 def _chain(steps: int, among: Path | None = None) -> Path:
@@ -109,7 +122,10 @@ def _machine_made(report: Report, number: int) -> None:
                 lines.append(form.format(helper(first, subject), helper(second, object_)))
                 axioms.add((subject, verb, object_))
     (rules := DATA / "machine-made.lp").write_text("\n".join(lines) + "\n")
-    run = whole_process([SUBSUMO, "query", COUNT, "-d", data, "--rules", rules, "-r", "none"], 1 if report.quick else 3)
+    run = whole_process(
+        [SUBSUMO, "query", "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }", "-d", data, "--rules", rules, "-r", "none"],
+        1 if report.quick else 3,
+    )
     found = set(subsumo.KnowledgeBase(data, rules=rules, reasoning="none").saturate())
     expected = {triple for triple in subsumo.KnowledgeBase(data, axioms, "rdfs").saturate() if triple[1] not in forms}
     require_equal("the machine-made rules", {triple for triple in found if triple[1] not in forms}, expected)

@@ -8,7 +8,7 @@ import pytest
 from rdflib import BNode
 
 import subsumo
-from subsumo.entailment import computed
+from subsumo.entailment import computed, fixpoint
 from subsumo.logic import dumps, growth
 from tests.support import EX, PREFIXES, quiet, turtle
 
@@ -95,6 +95,18 @@ EACH_DEPT = 'triple(D, ":out", N) :- triple(D, "a", ":Dept")'
         ('x(1; #inf). triple(":a", ":out", B) :- x(A), x(B), A < B.', "a 1"),
         ('x(-f(1); f(2); -k). y(-X) :- x(X). triple(":a", ":out", N) :- x(-f(N)), y(k), y(f(N)).', "a 1"),
         (f'ok(X, @isNumeric(A)) :- {AGE}, A < 10. triple(X, ":out", 1) :- ok(X, true).', "bob 1"),
+        (
+            "e(1, 2; 2, 3; 3, (1; 4; 5)). hub(X) :- e(X, _), #count { Y : e(X, Y) } > 2."
+            'd(1, 0). d(Y, N + 1) :- d(X, N), e(X, Y), not hub(X). triple(":a", ":out", N) :- d(_, N).',
+            "a 0, a 1, a 2",
+        ),
+        (
+            f'triple(X, ":years", S) :- {MEMBER}, S = #sum {{ A : {AGE} }}, D = ":lab".'
+            'triple(":a", ":out", S / N) :- S = #sum { Y, X : triple(X, ":years", Y) },'
+            'N = #count { X : triple(X, ":years", _) }.',
+            "a 18",
+        ),
+        ('#const c = ":New". triple(":a", "a", c). triple(X, ":out", 1) :- triple(X, "a", ":New").', "a 1"),
         ('d(inf). d(3). triple(":a", ":out", X) :- d(X), d(Y), X < Y.', "a 3"),
     ],
 )
@@ -220,6 +232,22 @@ def test_a_rule_that_only_passes_data_along_is_not_limited(base, engine, monkeyp
         ('#external on. [true] triple(":a", ":out", 1) :- on.', "a 1"),
         ('w(2; 5.5). triple(":a", ":out", 1..W) :- w(W), W < 5.', "a 1, a 2"),
         (f'{{ s(X) }} :- {AGE}. :- s(_). triple(":a", ":out", M) :- M = #max {{ A : s(X), {AGE}, A != 18 }}.', ""),
+        (
+            '{ s(X) } :- triple(X, ":dept", _). v(":ann", 1; ":line", 2.5). #maximize { W, X : s(X), v(X, W) }.'
+            'triple(X, ":out", 1) :- s(X).',
+            "ann 1",
+        ),
+        ('e(f(1)). 1 { s(X) : e(f(X)) }. triple(":a", ":out", X) :- s(X).', "a 1"),
+        ('w(3; "\'x\'"). triple(":a", ":out", 1) :- A > 1 : w(A).', ""),
+        (
+            f'1 {{ s(X) }} :- {AGE}. triple(M, ":out", N) :- M = #max {{ X : s(X) }}, N = #max {{ 1, X : s(X) }}.',
+            "cy 1",
+        ),
+        (
+            'big(X) :- triple(X, ":quantity", _), #sum { P : triple(X, ":price", P) } > 2.'
+            '1 { s(X) : big(X) } 1. triple(X, ":out", 1) :- s(X).',
+            "line 1",
+        ),
         ('n(5). triple(":a", ":out", X * 1.5) :- n(X + 1), X > 3.5.', "a 6"),
         (f'triple(X, ":out", B / 2) :- {AGE}, A = B + 1, B > 20.', "ann 14.5"),
         ('triple(D, ":out", true) :- triple(_, ":dept", D), 2 { triple(X, ":dept", D) }.', "sales true"),
@@ -293,3 +321,38 @@ def test_a_division_that_was_written_for_plain_clingo_is_pointed_out(base):
     with pytest.warns(subsumo.Notice, match=r"rules.lp:2:7: `/` gives a decimal"):
         assert not base(rules.format("N / 2")).saturate(inferred_only=True)
     assert out(base(rules.format("@integer(N / 2)"))) == "a 1"
+
+
+@pytest.mark.parametrize(
+    "guard",
+    ['datatype(A, "xsd:integer")', 'triple(X, ":dept", _)', 'not triple(X, "a", ":Odd")', "@isNumeric(A) = true"],
+)
+@pytest.mark.parametrize("only_on_clingo", ["", ', not not triple(":ann", ":age", _)'])
+def test_a_value_that_the_rest_of_the_rule_rules_out_gets_no_warning(base, guard, only_on_clingo):
+    rule = f'triple(X, ":out", A + 1) :- {AGE}, {guard}, A > 20{only_on_clingo}.'
+    for engine in ["clingo"] + ["store"] * (not only_on_clingo):
+        assert out(base(rule, PEOPLE + ':ed :age "n/a" ; a :Odd .', engine=engine)) == "ann 31"
+
+
+def test_built_ins_never_list_what_was_computed_before(base, engine):
+    kb = base(
+        'triple(X, ":w", V + 100) :- triple(X, ":v", V). triple(":a", ":out", V) :- literal(V).',
+        ":a :v 1 .",
+        engine=engine,
+    )
+    assert out(kb) == "a 1, a 100"
+    kb.add(turtle(":b :v 2 ."))
+    assert out(kb) == "a 1, a 100, a 2"
+
+
+@quiet
+@pytest.mark.parametrize("is_large", [False, True])
+def test_a_sum_over_a_cycle_is_refused_by_its_line(base, is_large, request, monkeypatch):
+    if is_large:
+        request.getfixturevalue("on_large_data")
+    monkeypatch.setattr(fixpoint, "MAX_REVISIONS", 4)
+    rule = (
+        'triple(X, ":out", S) :- triple(X, ":e", _), S = #sum { 1; A, P : triple(P, ":e", X), triple(P, ":out", A) }.'
+    )
+    with pytest.raises(subsumo.LimitError, match=r"rules.lp:2:1: the aggregate reads its own results"):
+        base(rule, ":a :e :b . :b :e :a .").saturate()

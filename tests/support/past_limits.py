@@ -222,6 +222,9 @@ CASES = {
     "Characters in the terms": [
         Case("5,000,000 characters", lambda: rules(COUNTER.replace("N + 1", "@concat(@str(N), @str(N))")))
     ],
+    "Levels at which an aggregate": [
+        Case("64 levels", lambda: rules(COUNTER.replace("n(N + 1) :- n(N)", "n(S) :- S = #sum { N + 1 : n(N) }")))
+    ],
     "Nesting of function terms": [Case("200 deep", lambda: rules(COUNTER.replace("N + 1", "next(N)")))],
     "Bits in a power": [Case("300,000 bits", lambda: rules("p(9 ** 999999)."))],
     "A term in Turtle": [Case("too large", lambda: read(ttl(f":a :p '{'x' * (17 << 20)}' .")))],

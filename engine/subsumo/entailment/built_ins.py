@@ -1,13 +1,13 @@
 """The built-ins of logic/built_ins.py as relations in a store."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 
 import pyarrow.compute as pc
 
 from subsumo.logic.built_ins import BuiltIn
 from subsumo.logic.rule_files import BUILT_IN, Predicate
 from subsumo.model.terms import KIND_BY_INITIAL, Term
-from subsumo.relational.plan import TERMS, HasKind, Plan, select
+from subsumo.relational.plan import ASSERTED, TERMS, HasKind, Plan, Project, SemiJoin, Union, scan, select
 from subsumo.store.session import Session
 
 _INITIALS = {kind: initial for initial, kind in KIND_BY_INITIAL.items()}
@@ -36,3 +36,17 @@ def stored_terms(session: Session, built_in: BuiltIn) -> tuple[list[int], list[T
     stored = session.vocabulary() if built_in.pattern else session.dictionary(containing=initial)
     stored = stored.filter(pc.match_substring_regex(stored["term"], built_in.pattern or f"^{initial}"))
     return stored["id"].to_pylist(), stored["term"].to_pylist()
+
+
+def without_computed(
+    session: Session, relations: Mapping[Predicate, Plan], of_rules: Iterable[int]
+) -> dict[Predicate, Plan]:
+    """Restrict built-ins to the terms of the data and of the rules. The dictionary also has all that was computed."""
+    if not relations:
+        return {}
+    in_use: list[Plan] = [session.upload({"id": list(of_rules)}), *(Project(ASSERTED, (("id", c),)) for c in "spo")]
+    restricted: dict[Predicate, Plan] = {}
+    for predicate, plan in sorted(relations.items(), key=lambda entry: -entry[0].arity):
+        restricted[predicate] = session.materialize(SemiJoin(plan, scan(Union(tuple(in_use)), plan.columns[:1])))
+        in_use += (Project(restricted[predicate], (("id", column),)) for column in plan.columns[1:])
+    return restricted

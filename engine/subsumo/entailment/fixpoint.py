@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from subsumo.entailment import tails
-from subsumo.entailment.built_ins import built_in_relations
+from subsumo.entailment.built_ins import built_in_relations, without_computed
 from subsumo.entailment.closures import TransitiveClosure, followed
 from subsumo.entailment.computed import Computer
 from subsumo.entailment.encoding import Encoding, not_a_term
@@ -43,6 +43,7 @@ def saturate_in_store(
     fixpoint = Fixpoint(session, rule_set, [rule for stratum in strata for rule in stratum], given)
     for stratum in strata:
         fixpoint.run(stratum)
+    fixpoint.evaluator.warn()
     if TRIPLE in wanted:
         fixpoint.refuse_symbols()
     return {predicate: fixpoint.tables[predicate] for predicate in wanted}
@@ -78,8 +79,8 @@ class Fixpoint:
         self._ids = self.encoding.ids((*rule_set.terms, *constants))
         read = {atom.predicate for rule in rules for atom in (*rule.positive, *rule.negative)}
         inputs = built_in_relations(session, read.union(also_read))
-        if self._translation.scope.makes_terms:  # What they list must not depend on what was computed by then.
-            inputs = {predicate: session.materialize(plan) for predicate, plan in inputs.items()}
+        if self._translation.scope.makes_terms:
+            inputs = without_computed(session, inputs, self._ids.values())
         self.tables = Relations(session, {TRIPLE: TRIPLES, **(given or {}), **inputs}, self._ids)  # type: ignore[dict-item]
         self._compiler = Compiler(self.tables.__getitem__, self._ids)
         self._computer = Computer(session, self.encoding, self.evaluator)
@@ -118,10 +119,10 @@ class Fixpoint:
         """
         plans = list(map(self._compiler.compile, waiting))
         scans = {scan: plan.rule for plan in plans for scan in (plan.atoms if plan.rule.aggregate else plan.negated)}
-        monotone_round = self.round
+        monotone_round, faults = self.round, self.evaluator.faults
         copies = [{scan: self._session.materialize(Distinct(scan, scan.columns)) for scan in scans}]
         while True:
-            self._frozen = copies[-1]
+            self._frozen, self.evaluator.faults = copies[-1], dict(faults)  # Only those of the last revision count.
             self.close(rules, waiting, {})
             copy = {scan: self._session.materialize(Distinct(scan, scan.columns)) for scan in scans}
             if (changed := self._difference(copy, copies[-1])) is None:
@@ -235,10 +236,8 @@ class Fixpoint:
             atoms[place] = self._session.materialize(
                 computer.computed(atoms[place], tests, plan.columns, rule.position)
             )
-        rest = [step for step in rule.computations if not any(step in tests for tests in early.values())]
-        plan = replace(plan, rule=replace(rule, computations=tuple(rest)))
         joined = conjoin(self._session, atoms, plan.needed, counting=False)
-        return plan.finish(joined, lambda rows: computer.computed(rows, rest, plan.columns, rule.position))
+        return plan.finish(joined, lambda rows: computer.computed(rows, rule.computations, plan.columns, rule.position))
 
     def refuse_symbols(self) -> None:
         """Helper predicates may have passed a name of clingo's into a triple."""

@@ -12,7 +12,7 @@ from subsumo.entailment.fixpoint import Fixpoint
 from subsumo.logic.datalog import Atom, NotDatalog, Rule, is_rule_variable, looks_into_nodes
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
 from subsumo.logic.shapes import merged
-from subsumo.logic.strata import in_strata, strata_needed, stratify
+from subsumo.logic.strata import in_strata, strata_needed, stratify, translated
 from subsumo.logic.syntax_tree import Symbol
 from subsumo.relational.plan import ASSERTED, ROUND, TRIPLES, Compare, Distinct, Table, project, scan, select
 from subsumo.store.session import Session
@@ -32,7 +32,7 @@ def can_maintain(rule_set: RuleSet, removing: bool) -> bool:
         or rule.is_constraint
         # A symbol that reaches a triple is an error, which must wait for the next query.
         or any(isinstance(argument, Symbol) and argument.value[0] != "#" for argument in rule.arguments())
-        or (removing and _ranges_over_terms(rule))
+        or ((removing or translated(rule_set).scope.makes_terms) and _ranges_over_terms(rule))
         for rule in rules
     )
 
@@ -43,6 +43,7 @@ def add(session: Session, rule_set: RuleSet, new: Table) -> None:
     fixpoint = _resumed(session, rule_set, rules)
     fixpoint.close(rules, [rule for rule in rules if _ranges_over_terms(rule)], {TRIPLE: [scan(new, _PLACES)]})
     session.subtract(TRIPLES, new)
+    fixpoint.evaluator.warn()
 
 
 def overdelete(session: Session, rule_set: RuleSet, removed: Table) -> Callable[[], None]:
@@ -74,6 +75,7 @@ def _resumed(session: Session, rule_set: RuleSet, rules: Sequence[Rule]) -> Fixp
     fixpoint = Fixpoint(session, rule_set, rules, last_round=max(rounds, default=0))
     for stratum in in_strata([rule for rule in rules if rule.head.predicate != TRIPLE]):
         fixpoint.run(stratum)
+    fixpoint.evaluator.faults.clear()  # The saturation has warned of those.
     return fixpoint
 
 

@@ -75,6 +75,7 @@ class _Split:
                 pass
             if (found := run.certain(self._facts, wanted)) is None:
                 raise no_model(self._rule_set, run.violated(self._facts))
+        fixpoint.evaluator.warn()
         return found
 
     def _give(self, predicate: Predicate, facts: Plan) -> None:

@@ -121,6 +121,7 @@ class Prover:
         if not near:
             return None
         best = min(near, key=lambda fact: (_distance(relaxed[fact.predicate]), chosen[fact][:2]))
+        self._lexicon.evaluator.warn()
         (held,) = derive([best], chosen, partial(self._witness, frozenset()), self._lexicon)
         rule, left_out = relaxed[best.predicate]
         missing = tuple(condition(part, binding(best), self._lexicon) for part in left_out)

@@ -14,7 +14,7 @@ from typing import TypeAlias
 from clingo.ast import ASTType
 
 from subsumo.logic import dumps
-from subsumo.logic.calls import Calls, variable_name
+from subsumo.logic.calls import FAULT, Calls, Site, variable_name
 from subsumo.logic.child import BRAVE, CAUTIOUS, POSSIBLE, ROW
 from subsumo.logic.computations import Evaluator
 from subsumo.logic.datalog import Argument, Atom, Computation, Rule, is_rule_variable, variables_of
@@ -24,8 +24,9 @@ from subsumo.logic.names import Names
 from subsumo.logic.processes import Clingo, clingo_process
 from subsumo.logic.rule_files import Predicate, Statement
 from subsumo.logic.strata import Translation
-from subsumo.logic.syntax_tree import CONSTRAINT
+from subsumo.logic.syntax_tree import CONSTRAINT, Construct
 from subsumo.model.errors import LimitError, Position
+from subsumo.model.graphs import by_key, components, reachable
 from subsumo.monitor import checkpoint
 from subsumo.syntax.rule_sizes import MAX_NUMBER
 
@@ -48,6 +49,8 @@ def on_clingo(
 ) -> Iterator[AnswerSets]:
     """Prepare some of a translation's Datalog rules, and some statements as they stand.
 
+    A caller that brings its own evaluator has that warn of type errors.
+
     >>> from pathlib import Path
     >>> from subsumo.logic.rule_files import parse_rule_file
     >>> translation = Translation(parse_rule_file(Path("a.lp"), "a; b. c :- a. c :- b.").statements)
@@ -56,7 +59,9 @@ def on_clingo(
     {Predicate(name='a', arity=0): [], Predicate(name='c', arity=0): [()]}
     """
     with clingo_process(in_process) as clingo:
-        yield AnswerSets(clingo, translation, rules, statements, evaluator or Evaluator())
+        yield AnswerSets(clingo, translation, rules, statements, own := evaluator or Evaluator())
+    if evaluator is None:
+        own.warn()
 
 
 class AnswerSets:
@@ -79,8 +84,14 @@ class AnswerSets:
 
     def certain(self, facts: Facts, shown: Sequence[Predicate]) -> dict[Predicate, list[Row]] | None:
         """Return the facts that every optimal stable model has, or None if there is no model."""
-        program = self._with_aggregates(facts) + self._rules_text(is_relaxed=False)
+        given = self._with_aggregates(facts)
+        program = given + self._rules_text(is_relaxed=False)
         (found,) = self._run(program, shown, [CAUTIOUS])
+        if confirming := self._calls.confirming():
+            brave, possible = self._run(
+                given + self._rules_text(is_relaxed=True) + confirming, [FAULT], [BRAVE, POSSIBLE]
+            )
+            self._calls.report((brave or possible or {FAULT: []})[FAULT])
         if dumps.is_dumping():
             shows = "".join(f"#show {self._name(each)}/{each.arity}.\n" for each in shown)
             dumps.record([self._calls.replayable(program), shows, dumps.legend(self._names.strings())], _REPLAY)
@@ -102,24 +113,67 @@ class AnswerSets:
         """Write the facts, and the results of the aggregates that Python can compute."""
         self._start(facts)
         given = self._facts_text(facts)
-        results: list[Facts] = [{}]
-        while aggregating := [rule for rule in self._rules if rule.aggregate]:
-            program = given + self._facts_text(results[-1]) + self._rules_text(is_relaxed=True)
-            certain, possible = self._run(program, [r.positive[0].predicate for r in aggregating], [CAUTIOUS, BRAVE])
-            if certain is not None and possible is not None:
-                tuples = {rule: certain[rule.positive[0].predicate] for rule in aggregating}
-                if not (open_ := [r for r in aggregating if len(tuples[r]) < len(possible[r.positive[0].predicate])]):
-                    new = {r.head.predicate: set(self._evaluator.aggregated(r, rows)) for r, rows in tuples.items()}
-                    if new == results[-1]:
-                        break
-                    if new not in results and len(results) < MAX_REVISIONS:
-                        results.append(new)
-                        continue
-                    open_ = [r for r in aggregating if new[r.head.predicate] != results[-1].get(r.head.predicate)]
-                aggregating = open_
-            self._leave_to_clingo({rule.position for rule in aggregating})
-            results = [{}]
-        return given + self._facts_text(results[-1])
+        while True:
+            results: dict[Predicate, Collection[Row]] = {}
+            for stratum, needed in self._aggregating_strata():
+                if unsettled := self._settle(stratum, needed, given, results):
+                    self._leave_to_clingo({rule.position for rule in unsettled})
+                    break
+            else:
+                return given + self._facts_text(results)
+
+    def _aggregating_strata(self) -> Iterator[tuple[list[Rule], set[Predicate]]]:
+        """Yield the aggregates that depend on each other, with all the predicates that they depend on."""
+        aggregating = {rule.head.predicate: rule for rule in self._rules if rule.aggregate}
+        if not aggregating:
+            return
+        pairs = [(r.head.predicate, atom.predicate) for r in self._rules for atom in (*r.positive, *r.negative)]
+        reads = by_key((*pairs, *((head, read) for s in self._statements for head in s.derives for read in s.reads)))
+        for heads in components(aggregating, lambda head: reads.get(head, ())):
+            if stratum := [aggregating[head] for head in heads if head in aggregating]:
+                yield stratum, set(reachable(heads, lambda head: reads.get(head, ())))
+
+    def _settle(
+        self, stratum: Sequence[Rule], needed: set[Predicate], given: str, results: dict[Predicate, Collection[Row]]
+    ) -> Sequence[Rule]:
+        """Add the results of these aggregates. Return those of them that Python cannot compute."""
+        rules, faults = self._rules_text(is_relaxed=True, heads=needed), self._evaluator.faults
+        tuples = [rule.positive[0].predicate for rule in stratum]
+        revisions: list[dict[Predicate, set[Row]]] = [{}]
+        is_recursive = not needed.isdisjoint(self._readers(stratum))
+        while True:
+            program = given + self._facts_text(results | revisions[-1]) + rules
+            certain, brave, possible = self._run(program, tuples, [CAUTIOUS, BRAVE, POSSIBLE])
+            # Results that are still wrong may leave no model, or several. That counts only once they stay.
+            found = brave or possible or {}
+            open_ = [r for r, p in zip(stratum, tuples, strict=True) if not certain or len(certain[p]) < len(found[p])]
+            self._evaluator.faults = dict(faults)
+            new = {
+                r.head.predicate: set(self._evaluator.aggregated(r, found[r.positive[0].predicate])) for r in stratum
+            }
+            changing = [rule for rule in stratum if new[rule.head.predicate] != revisions[-1].get(rule.head.predicate)]
+            if not (changing and is_recursive) or new in revisions or len(revisions) == MAX_REVISIONS:
+                break
+            revisions.append(new)
+        if len(revisions) == MAX_REVISIONS:
+            self._refuse_open_ended(changing)
+        if unsettled := open_ or (changing if is_recursive else []):
+            self._evaluator.faults = faults
+        results.update(new)
+        return unsettled
+
+    def _readers(self, aggregating: Sequence[Rule]) -> Iterator[Predicate]:
+        heads = {rule.head.predicate for rule in aggregating}
+        return (rule.head.predicate for rule in self._rules if any(atom.predicate in heads for atom in rule.positive))
+
+    def _refuse_open_ended(self, changing: Sequence[Rule]) -> None:
+        """clingo can test a recursive aggregate. But to give one a value, it would try every possible number."""
+        places = {rule.position for rule in changing}
+        for statement in (each for each in self._translation.rules if each.position in places):
+            parts = (part.content for clause in statement.clauses for part in clause.body)
+            if any(isinstance(part, Construct) and part.aggregate and part.aggregate.names_result for part in parts):
+                message = f"the aggregate reads its own results more than {MAX_REVISIONS} levels deep"
+                raise LimitError(message, statement.position, "look for a cycle in the data that it follows")
 
     def _start(self, facts: Facts) -> None:
         self._names, self._written = Names(self._evaluator), {}
@@ -181,16 +235,16 @@ class AnswerSets:
             )
         return "".join(lines)
 
-    def _rules_text(self, is_relaxed: bool) -> str:
-        """If `is_relaxed`, leave out constraints and optimization, which only rule models out."""
+    def _rules_text(self, is_relaxed: bool, heads: set[Predicate] | None = None) -> str:
+        """Write all rules, or those for some `heads`. If `is_relaxed`, leave out what only rules models out."""
         lines = []
         for rule in self._rules:
-            if not rule.aggregate:
+            if not rule.aggregate and (heads is None or rule.head.predicate in heads):
                 lines.append(self._written.get(id(rule)) or self._written.setdefault(id(rule), self._rule_text(rule)))
             if rule.is_constraint and not is_relaxed:
                 lines.append(f":- {self._name(rule.head.predicate)}.\n")
         for statement in self._statements:
-            if not (is_relaxed and _rules_out(statement)):
+            if not (is_relaxed and _rules_out(statement)) and (heads is None or heads & statement.derives):
                 if statement not in self._written:
                     is_recursive = statement.position in self._translation.recursive
                     scope = self._translation.scope
@@ -210,16 +264,20 @@ class AnswerSets:
         def atom(each: Atom) -> str:
             return _applied(self._name(each.predicate), list(map(text, each.arguments)))
 
-        def call(steps: Sequence[Computation], outputs: Sequence[str]) -> str:
-            read = variables_of(*(term for step in steps for term in (step.expression, step.result)))
-            return self._calls.literal(steps, [v for v in read if v in matched], outputs, rule.position)
-
         body = [*map(atom, rule.positive), *(f"not {atom(each)}" for each in rule.negative)]
         body += (f"{text(c.left)}{c.operator.replace('<>', '!=')}{text(c.right)}" for c in rule.comparisons)
-        early = list(rule.early_tests().values())
-        body += (call(tests, ()) for tests in early)
-        if len(rule.computations) > sum(map(len, early)):  # The early tests come again, as they may guard the others.
-            body.append(call(rule.computations, computed))
+        parts = (
+            *(each.arguments for each in (*rule.positive, *rule.negative)),
+            *((c.left, c.right) for c in rule.comparisons),
+        )
+        around = [written for written, arguments in zip(body, parts, strict=True) if not set(arguments) & set(computed)]
+
+        def call(steps: Sequence[Computation], outputs: Sequence[str]) -> str:
+            read = variables_of(*(term for step in steps for term in (step.expression, step.result)))
+            return self._calls.literal(Site(steps, [v for v in read if v in matched], outputs, rule.position, around))
+
+        body += (call(tests, ()) for tests in rule.early_tests().values())
+        body += [call(rule.computations, computed)] if rule.computations else []
         return f"{atom(rule.head)} :- {', '.join(body)}.\n" if body else f"{atom(rule.head)}.\n"
 
 

@@ -65,10 +65,14 @@ class TypeFault(Exception):
 
 
 class Evaluator:
-    """Evaluates the computations of one run of the rules. It remembers the nodes that it made, and its warnings."""
+    """Evaluates the computations of one run of the rules. It remembers the nodes that it made.
+
+    Type errors wait in `faults`, one for each rule, since the caller may yet find that the instance does not hold.
+    """
 
     def __init__(self) -> None:
         self.nodes: dict[Argument, Node] = {}
+        self.faults: dict[Position, str] = {}
         self._warned: set[Position] = set()
 
     def run(self, computations: Iterable[Computation], binding: Binding, position: Position) -> bool:
@@ -82,8 +86,8 @@ class Evaluator:
             try:
                 value = self.value(expression, binding)
             except TypeFault as fault:
-                if fault.args:
-                    self._warn(position, written(fault.args[0]))
+                if fault.args and otherwise != TRUE and position not in self.faults:
+                    self.faults[position] = written(fault.args[0])
                 if otherwise is None:
                     return False
                 value = otherwise
@@ -191,7 +195,7 @@ class Evaluator:
         summands = [(weight if isinstance(weight, str) else None, 1) for weight in weights]
         if (total := aggregate(algebra.Aggregate("SUM", "?weight"), summands)) is None and UNDEFINED not in weights:
             odd = min((weight for weight in weights if not _is_number(weight)), key=self.rank)
-            self._warn(position, f"a #sum with {written(odd)}")
+            self.faults.setdefault(position, f"a #sum with {written(odd)}")
         return total
 
     def aggregated(self, rule: Rule, tuples: Iterable[Sequence[Argument]]) -> list[tuple[Argument, ...]]:
@@ -201,13 +205,15 @@ class Evaluator:
         results = ((key, self._aggregate(rule, weights)) for key, weights in groups.items())
         return [(*key, result) for key, result in results if result is not None]
 
-    def _warn(self, position: Position, what: str) -> None:
-        if position not in self._warned:
-            self._warned.add(position)
-            notify(
-                f"{position}: the rule cannot compute {what}, and does not fire for such values. To skip them in "
-                "silence, test first, as `@isNumeric(X) = true` or `N != 0` do"
-            )
+    def warn(self) -> None:
+        """Warn of the faults, once for each rule."""
+        for position, what in self.faults.items():
+            if position not in self._warned:
+                self._warned.add(position)
+                notify(
+                    f"{position}: the rule cannot compute {what}, and does not fire for such values. To skip them in "
+                    "silence, test first, as `@isNumeric(X) = true` or `N != 0` do"
+                )
 
 
 def _is_name(value: Argument) -> bool:

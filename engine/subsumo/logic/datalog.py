@@ -41,7 +41,7 @@ class Computation(NamedTuple):
 
     expression: Operation
     result: Argument = TRUE
-    otherwise: Symbol | None = None  # the value after a type error. Without one, the rule does not fire.
+    otherwise: Argument | None = None  # the value after a type error. Without one, the rule does not fire.
 
     @property
     def inputs(self) -> list[Term]:
@@ -87,12 +87,15 @@ class Rule:
         return self.positive if self.aggregate else self.negative
 
     def early_tests(self) -> dict[int, list[Computation]]:
-        """The tests that can thin out an atom's facts before a join, by the atom's place."""
+        """The tests that can thin out an atom's facts before a join, by the atom's place.
+
+        They let a type error pass, since the join may rule that fact out. So the rule's own tests must still run.
+        """
         found: dict[int, list[Computation]] = {}
         for test in (each for each in self.computations if each.result == TRUE and len(self.positive) > 1):
             hosts = (place for place, atom in enumerate(self.positive) if set(test.inputs) <= set(atom.arguments))
             if (place := next(hosts, None)) is not None:
-                found.setdefault(place, []).append(test)
+                found.setdefault(place, []).append(test._replace(otherwise=TRUE))
         return found
 
 

@@ -184,8 +184,7 @@ class _Flattener:
             Rule(self._statement.name, self._position, _atom(results), (_atom(tuples),), aggregate=function)
         )
         # An empty #min or #max is no value to go on with. But it can be compared, as in clingo.
-        is_named = any(operator == "=" and is_rule_variable(term) for operator, term in aggregate.guards)
-        if function in ("COUNT", "SUM") or not is_named:
+        if function in ("COUNT", "SUM") or not aggregate.names_result:
             empty = {"MIN": SUPREMUM, "MAX": INFIMUM}.get(function, _ZERO)
             self._add(Compound(results.name, (*keys, empty)), [*(outer if keys else ()), RuleLiteral(tuples, 1)])
         guards = (Compound(operator, (result, term)) for operator, term in aggregate.guards)

@@ -141,13 +141,14 @@ class Closure:
                     self._add(fact)
         if program.engine == Engine.CLINGO:
             self._close_on_clingo()
-            return
-        for rule in program.rules if base is None else ():
+            self._pending.clear()
+        for rule in program.rules if base is None and program.engine != Engine.CLINGO else ():
             if not rule.positive:
                 self._conclude(rule, {}, ())
         while self._pending:
             checkpoint()
             self._process(self._pending.popleft())
+        program.evaluator.warn()
 
     def __contains__(self, fact: Fact) -> bool:
         return any(fact in layer.derivations for layer in self.layers)

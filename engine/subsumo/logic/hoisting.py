@@ -8,15 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from itertools import count
-from typing import Literal
 
 from clingo import SymbolType, ast
 from clingo.ast import AggregateFunction, ASTType, ComparisonOperator
 
-from subsumo.logic.calls import Calls, variable_name
-from subsumo.logic.computations import IS, SAME, VALUE
-from subsumo.logic.datalog import Computation, variables_of
+from subsumo.logic.calls import Calls, Needed, Site, variable_name
+from subsumo.logic.computations import IS, SAME, UNDEFINED, VALUE
+from subsumo.logic.datalog import Computation, is_rule_variable, variables_of
 from subsumo.logic.names import Names
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, Statement
 from subsumo.logic.scope import Scope, as_expression, comparison, refuse_literal, refuse_name
@@ -35,7 +35,7 @@ from subsumo.logic.syntax_tree import (
 from subsumo.model.terms import Term, is_iri
 from subsumo.model.values import FALSE, TRUE
 
-_Needed = Literal["integer", "ordered"]
+_INTEGER = Needed("integer")
 _COMPUTED = (ASTType.BinaryOperation, ASTType.UnaryOperation, ASTType.Interval)
 _KEYWORDS = ("external_type", "modifier")  # the children in which `true` is clingo's own word
 _EXTREMA = (AggregateFunction.Min, AggregateFunction.Max)
@@ -47,6 +47,18 @@ def by_value(statement: Statement, scope: Scope, names: Names, calls: Calls, is_
     return "".join(f"{hoisting.statement(tree)}\n" for tree in statement.tree.unpool())
 
 
+@dataclass
+class _Body:
+    """A rule's body or a condition, with what holds there."""
+
+    literals: Sequence[Tree] = ()
+    bound: set[str] = field(default_factory=set)  # the variables that have values
+    binding: dict[Tree, set[str]] = field(default_factory=dict)  # what binds some by solving, ranging or assigning
+    atoms: list[str] = field(default_factory=list)  # the plain ones, here and outside
+    tests: list[Computation] = field(default_factory=list)  # the comparisons so far, here and outside
+    hoisted: list[Tree] = field(default_factory=list)
+
+
 class _Hoisting(ast.Transformer):
     def __init__(self, statement: Statement, scope: Scope, names: Names, calls: Calls, is_recursive: bool) -> None:
         self._terms, self._position, self._location = statement.terms, statement.position, statement.tree.location
@@ -54,18 +66,14 @@ class _Hoisting(ast.Transformer):
         self._is_recursive = is_recursive
         self._is_in_head = False
         self._numbers = count()
-        self._tests: list[Computation] = []  # the comparisons that the body and the condition have had so far
-        self._hoisted: list[Tree] = []
-        self._literals: Sequence[Tree] = ()
-        self._matched: set[str] = set()  # the variables that atoms bind, and the equations between those
-        self._binding: dict[Tree, set[str]] = {}  # what binds variables by solving, ranging or assigning, with those
+        self._body = _Body()
 
     def statement(self, tree: Tree) -> Tree:
-        self._tests = []
         with self._within(tree.body if "body" in tree.child_keys else ()) as hoisted:
             if tree.ast_type == ASTType.Minimize:
-                weights = {key: self._checked(getattr(tree, key), "integer") for key in ("weight", "priority")}
-                tree = tree.update(**weights, terms=self._each(tree.terms), body=self._each(tree.body))
+                body = self._each(tree.body)
+                weights = {key: self._checked(getattr(tree, key), _INTEGER) for key in ("weight", "priority")}
+                tree = tree.update(**weights, terms=self._each(tree.terms), body=body)
             elif tree.ast_type == ASTType.Rule:
                 body, self._is_in_head = self._each(tree.body), True
                 tree, self._is_in_head = tree.update(head=self.visit(tree.head), body=body), False
@@ -77,21 +85,28 @@ class _Hoisting(ast.Transformer):
     @contextmanager
     def _within(self, literals: Sequence[Tree]) -> Iterator[list[Tree]]:
         """Enter a body or a condition. The list collects what is hoisted to it."""
-        outer = self._hoisted, self._matched, self._binding, self._tests, self._literals
-        self._tests, self._literals = list(self._tests), literals
-        self._hoisted, (self._matched, self._binding) = [], _bindings(literals, self._matched)
-        yield self._hoisted
-        self._hoisted, self._matched, self._binding, self._tests, self._literals = outer
+        outer = self._body
+        self._body = _Body(literals, *_bindings(literals, outer.bound), list(outer.atoms), list(outer.tests))
+        plain = list(filter(_needs_no_call, literals))
+        matched = {"_", *(name for each in filter(is_plain_atom, plain) for name in variables_in(each))}
+        self._body.atoms += map(str, self._premises(each for each in plain if matched >= set(variables_in(each))))
+        yield self._body.hoisted
+        self._body = outer
 
     def _each(self, trees: Iterable[Tree]) -> list[Tree]:
         return list(map(self.visit, trees))
+
+    def _premises(self, literals: Iterable[Tree]) -> list[Tree]:
+        was_in_head, self._is_in_head = self._is_in_head, False
+        visited, self._is_in_head = self._each(literals), was_in_head
+        return visited
 
     def _text(self, text: str) -> Tree:
         """A term that prints as this text. The tree is only ever printed."""
         return ast.Variable(self._location, text)
 
     def _hoist(self, text: str) -> None:
-        self._hoisted.append(ast.Literal(self._location, ast.Sign.NoSign, ast.SymbolicAtom(self._text(text))))
+        self._body.hoisted.append(ast.Literal(self._location, ast.Sign.NoSign, ast.SymbolicAtom(self._text(text))))
 
     # Terms
 
@@ -102,26 +117,26 @@ class _Hoisting(ast.Transformer):
         self._hoist(f"{(name := variable_name(f'?_{next(self._numbers)}'))}={self.visit(tree)}")
         return self._text(name)
 
-    def _computed(self, term: RuleTerm, needed: _Needed | None = None) -> Tree:
+    def _computed(self, term: RuleTerm, needed: Needed | None = None, otherwise: Symbol | None = None) -> Tree:
         term = as_expression(term)
-        if not isinstance(term, Operation) and (needed is None or (self._is_number(term) and needed == "integer")):
+        if not isinstance(term, Operation) and (needed is None or (self._is_number(term) and needed == _INTEGER)):
             assert isinstance(term, str | Symbol)
-            return self._text(variable_name(term) if variables_of(term) else self._names[term])  # type: ignore[arg-type]
+            return self._text(variable_name(term) if is_rule_variable(term) else self._names[term])
         result: Term = f"?_{next(self._numbers)}"
-        step = Computation(term if isinstance(term, Operation) else Operation(SAME, (term,)), result)
-        steps = [*self._tests, step] if needed else [step]  # A value that a test rules out is no reason to refuse.
-        inputs = variables_of(*(each.expression for each in steps))
-        self._hoist(self._calls.literal(steps, inputs, [result], self._position, needed))
+        step = Computation(term if isinstance(term, Operation) else Operation(SAME, (term,)), result, otherwise)
+        guards = [test for test in self._body.tests if set(test.inputs) <= set(step.inputs)]
+        site = Site([*guards, step], step.inputs, [result], self._position, self._body.atoms, needed)
+        self._hoist(self._calls.literal(site))
         return self._text(variable_name(result))
 
     def _is_number(self, term: RuleTerm) -> bool:
         return isinstance(term, str) and not variables_of(term) and self._names[term].lstrip("-").isdigit()
 
-    def _checked(self, tree: Tree, needed: _Needed) -> Tree:
+    def _checked(self, tree: Tree, needed: Needed) -> Tree:
         return self._computed(self._read(tree), needed) if self._is_bound(tree) else self.visit(tree)
 
     def _is_bound(self, tree: Tree) -> bool:
-        return self._matched.issuperset(variables_in(tree))
+        return self._body.bound.issuperset(variables_in(tree))
 
     def visit_SymbolicTerm(self, tree: Tree) -> Tree:
         return tree if tree.symbol.type == SymbolType.Number else self._computed(self._read(tree))
@@ -139,7 +154,7 @@ class _Hoisting(ast.Transformer):
     visit_UnaryOperation = visit_BinaryOperation
 
     def visit_Interval(self, tree: Tree) -> Tree:
-        return tree.update(left=self._checked(tree.left, "integer"), right=self._checked(tree.right, "integer"))
+        return tree.update(left=self._checked(tree.left, _INTEGER), right=self._checked(tree.right, _INTEGER))
 
     # Literals
 
@@ -157,43 +172,46 @@ class _Hoisting(ast.Transformer):
         return tree.update(symbol=inside(tree.symbol))
 
     def visit_Literal(self, tree: Tree) -> Tree:
-        matched, self._matched = self._matched, self._matched - self._binding.get(tree, set())
-        tree, self._matched = self._literal(tree), matched
+        bound, self._body.bound = self._body.bound, self._body.bound - self._body.binding.get(tree, set())
+        tree, self._body.bound = self._literal(tree), bound
         return tree
 
     def _literal(self, tree: Tree) -> Tree:
         atom = tree.atom
         if atom.ast_type == ASTType.Comparison:
-            return tree.update(atom=self._comparison(tree))
-        if not (self._scope.makes_terms and _is_built_in(atom)) or tree in self._binding:
+            return self._comparison(tree)
+        if not (self._scope.makes_terms and _is_built_in(atom)) or tree in self._body.binding:
             return tree.update(atom=self.visit(atom))
         name, (term, *values) = atom.symbol.name, atom.symbol.arguments
-        if values and tree.sign == ast.Sign.NoSign:
+        if values and tree.sign == ast.Sign.NoSign and any(variables_in(values[0])):
             value = self._computed(Operation(f"{VALUE} {name}", (as_expression(self._read(term)),)))
             return tree.update(atom=self._equation(self.visit(values[0]), value))
         arguments = tuple(as_expression(self._read(each)) for each in (term, *values) if self._is_bound(each))
-        return tree.update(atom=self._holds(Operation(f"{IS} {name}", arguments)))
+        return self._test(tree, Operation(f"{IS} {name}", arguments))
 
     def _comparison(self, literal: Tree) -> Tree:
         atom: Tree = literal.atom
-        binds = literal in self._binding
+        binds = literal in self._body.binding
         sides = [atom.term, *(guard.term for guard in atom.guards)]
         are_equated = [guard.comparison for guard in atom.guards] == [ComparisonOperator.Equal]
         if binds or (are_equated and any(side.ast_type == ASTType.Interval for side in sides)):
-            return atom.update(**self.visit_children(atom))
+            return literal.update(atom=atom.update(**self.visit_children(atom)))
         terms = list(map(self._read, sides))
         operators = [operator_of(guard) for guard in atom.guards]
         if operators in (["="], ["<>"]) and any(isinstance(term, str) and is_iri(term) for term in terms):
-            return atom.update(**self.visit_children(atom))
+            return literal.update(atom=atom.update(**self.visit_children(atom)))
         test, *others = (comparison(*each) for each in zip(operators, terms, terms[1:], strict=False))
         for other in others:
             test = Operation("&&", (test, other))
-        if literal in self._literals and not any(v.startswith("?__V") for v in variables_of(test)):
-            self._tests.append(Computation(test, FALSE if literal.sign == ast.Sign.Negation else TRUE))
-        return self._holds(test)
+        return self._test(literal, test)
 
-    def _holds(self, test: Operation) -> Tree:
-        return self._equation(self._computed(test), self._text(self._names[TRUE]))
+    def _test(self, literal: Tree, test: Operation) -> Tree:
+        """After a type error, neither the test nor its negation holds."""
+        wanted = FALSE if literal.sign == ast.Sign.Negation else TRUE
+        holds = self._equation(self._computed(test, otherwise=UNDEFINED), self._text(self._names[wanted]))
+        if literal in self._body.literals:
+            self._body.tests.append(Computation(test, wanted))
+        return literal.update(sign=ast.Sign.NoSign, atom=holds)
 
     @staticmethod
     def _equation(left: Tree, right: Tree) -> Tree:
@@ -201,7 +219,7 @@ class _Hoisting(ast.Transformer):
 
     def visit_ConditionalLiteral(self, tree: Tree) -> Tree:
         with self._within(tree.condition) as hoisted:
-            literal, condition = self.visit(tree.literal), self._each(tree.condition)
+            condition, literal = self._premises(tree.condition), self.visit(tree.literal)
         return tree.update(literal=literal, condition=[*condition, *hoisted])
 
     def visit_Disjunction(self, tree: Tree) -> Tree:
@@ -213,20 +231,20 @@ class _Hoisting(ast.Transformer):
     # Aggregates
 
     def visit_Aggregate(self, tree: Tree) -> Tree:
-        return tree.update(**self._guards(tree, "integer"), elements=self._each(tree.elements))
+        return tree.update(**self._guards(tree, _INTEGER), elements=self._each(tree.elements))
 
     def visit_BodyAggregate(self, tree: Tree) -> Tree:
-        needed: _Needed = "ordered" if AggregateFunction(tree.function) in _EXTREMA else "integer"
+        needed = Needed("ordered", next(self._numbers)) if AggregateFunction(tree.function) in _EXTREMA else _INTEGER
         elements = []
         for element in tree.elements:
             holder = element.condition if tree.ast_type == ASTType.HeadAggregate else element
             with self._within(holder.condition) as hoisted:
+                condition = self._premises(holder.condition)
                 weighted = int(AggregateFunction(tree.function) != AggregateFunction.Count)
                 written = list(element.terms)
                 terms = [*(self._checked(t, needed) for t in written[:weighted]), *self._each(written[weighted:])]
                 parts = {"literal": self.visit(holder.literal)} if holder is not element else {}
-                condition = [*self._each(holder.condition), *hoisted]
-            inner = holder.update(**parts, condition=condition)
+            inner = holder.update(**parts, condition=[*condition, *hoisted])
             elements.append(
                 inner.update(terms=terms) if holder is element else element.update(terms=terms, condition=inner)
             )
@@ -234,13 +252,13 @@ class _Hoisting(ast.Transformer):
 
     visit_HeadAggregate = visit_BodyAggregate
 
-    def _guards(self, tree: Tree, needed: _Needed) -> dict[str, Tree]:
+    def _guards(self, tree: Tree, needed: Needed) -> dict[str, Tree]:
         guards = {key: guard for key in ("left_guard", "right_guard") if (guard := getattr(tree, key))}
-        for guard in guards.values() if needed == "ordered" else ():
-            if guard in self._binding:  # An empty #min or #max is no value to go on with.
+        for guard in guards.values() if needed != _INTEGER else ():
+            if guard in self._body.binding:  # An empty #min or #max is no value to go on with.
                 self._hoist(f"#inf < {guard.term} < #sup")
         return {
-            key: guard if guard in self._binding else guard.update(term=self._checked(guard.term, needed))
+            key: guard if guard in self._body.binding else guard.update(term=self._checked(guard.term, needed))
             for key, guard in guards.items()
         }
 
@@ -248,6 +266,21 @@ class _Hoisting(ast.Transformer):
 class _Intervals(ast.Transformer):
     def __init__(self, replacement: object) -> None:
         self.visit_Interval = replacement
+
+
+def _needs_no_call(literal: Tree) -> bool:
+    """Whether it is an atom, perhaps negated, of variables, constants and function terms."""
+    if (
+        literal.ast_type != ASTType.Literal
+        or literal.atom.ast_type != ASTType.SymbolicAtom
+        or _is_built_in(literal.atom)
+    ):
+        return False
+    return not any(map(_is_computed, descendants(literal)))
+
+
+def _is_computed(tree: Tree) -> bool:
+    return tree.ast_type in _COMPUTED or (tree.ast_type == ASTType.Function and bool(tree.external))
 
 
 def _is_built_in(atom: Tree) -> bool:
@@ -291,9 +324,8 @@ def _bindings(literals: Sequence[Tree], outer: set[str]) -> tuple[set[str], dict
 
 def _patterned(tree: Tree) -> set[str]:
     """The named variables that matching gives a value: those outside arithmetic."""
-    kind = tree.ast_type
-    if kind == ASTType.Variable:
+    if tree.ast_type == ASTType.Variable:
         return {tree.name} - {"_"}
-    if kind in _COMPUTED or (kind == ASTType.Function and tree.external):
+    if _is_computed(tree):
         return set()
     return {name for child in children(tree) for name in _patterned(child)}

@@ -22,7 +22,7 @@ from subsumo.logic.rule_files import (
     read_rule_file,
     shipped_path,
 )
-from subsumo.logic.syntax_tree import OPERATORS, Clause, Compound, RuleTerm
+from subsumo.logic.syntax_tree import OPERATORS, Clause, Compound, RuleTerm, read_directive, read_term
 from subsumo.model.errors import Position, notify, plural
 from subsumo.model.graphs import by_key, reachable
 from subsumo.model.spelling import did_you_mean, nearest_word
@@ -78,6 +78,9 @@ def derived_iris(rules: RuleSet) -> Collection[Term]:
         found += _iris(clause.derived)
         if comparisons := _comparisons(clause):
             found += _iris(each for each in comparisons if not _tests_data(each, clause))
+    for file in (file for file in rules.files if "#const" in file.text):
+        values = (read_term(s.tree.value, s.terms) for s in file.statements if read_directive(s.tree))
+        found += (value for value in values if isinstance(value, str) and value[0] == "<")
     return dict.fromkeys(found)
 
 

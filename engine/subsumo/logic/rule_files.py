@@ -47,7 +47,7 @@ DEPTH_GUARD = "chase-depth.lp"  # the one file that calls functions of the engin
 _LEXEME = re.compile(
     r"""(?P<block>%\*) | (?P<comment>%(?!\*)[^\n]*) | (?P<string>"(?:[^"\\\n]|\\.)*+")
     | (?<![\w'])(?: (?P<double>[0-9]+(?:\.[0-9]+)?[eE][+-]?[0-9]+) | (?P<decimal>[0-9]+\.[0-9]+)
-      | (?P<integer>[1-9][0-9]{9,}) )(?![\w'])
+      | (?P<integer>[1-9][0-9]{9,}) )(?![\w']|\s*\{)
     | (?P<refused>\#\s*(?:include|script)) | (?P<stray>[^\t\n\ -~]|")""",
     re.VERBOSE | re.DOTALL,
 )

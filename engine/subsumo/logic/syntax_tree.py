@@ -53,6 +53,11 @@ class Aggregate(NamedTuple):
     elements: tuple[Element, ...]
     guards: tuple[tuple[Operator, RuleTerm], ...]  # each compares the result, on its left, with a term
 
+    @property
+    def names_result(self) -> bool:
+        """Whether a variable may take its value, as in `N = #count { ... }`."""
+        return any(operator == "=" and isinstance(term, str) and term[0] == "?" for operator, term in self.guards)
+
 
 class Construct(NamedTuple):
     """Something other than an atom or a term, such as a choice or an aggregate, with the atoms inside it."""
