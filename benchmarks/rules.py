@@ -87,7 +87,8 @@ def _chain(steps: int, among: Path | None = None) -> Path:
 def _results(command: list[object]) -> set[str]:
     whole_process([*command, output := DATA / "results.nt"])
     with output.open() as lines:
-        found = {line for line in lines if f"<{EX}out>" in line}
+        # Nemo writes small integers as xsd:int.
+        found = {line.replace("#int>", "#integer>") for line in lines if f"<{EX}out>" in line}
     output.unlink()
     return found
 
