@@ -46,10 +46,10 @@ _MAX_PARTS = 200
 
 
 class Context:
-    def __init__(self, session: Session, base: str | None = None) -> None:
+    def __init__(self, session: Session, base: str | None = None, literals: Plan | None = None) -> None:
         self.session = session
         self.columns = Columns()
-        self.dictionary = QueryDictionary(session)
+        self.dictionary = QueryDictionary(session, literals)
         self.profiles = Profiles(session, self.dictionary)
         self.blank_nodes = _fresh_blank_nodes(session)
         self.interpreter = Interpreter(base, self.blank_nodes)

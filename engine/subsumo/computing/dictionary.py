@@ -18,7 +18,9 @@ _FIRST_OWN_ID = 1 << 56  # beyond any that a session gives
 class QueryDictionary:
     """Equal terms get equal ids. The query's own terms stay here, and reach the store only if a plan reads them."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, literals: Plan | None = None) -> None:
+        """`literals` stands in for the store's table of that name, if it describes all that the plans will read."""
+        self._literals = literals
         self._session = session
         self._ids: dict[Term, int] = {}
         self._terms: dict[int, Term | None] = {UNBOUND: None}
@@ -72,12 +74,13 @@ class QueryDictionary:
 
     def literals(self, with_own: bool) -> Plan:
         """A relation like `store.literals.LITERALS`."""
+        stored = self._literals or self._session.literals()
         if not (with_own and any(term[0] == '"' for term in self._own)):
-            return self._session.literals()
+            return stored
         if (key := ("literals", len(self._own))) not in self._uploads:
             own = self._own_table()
             self._uploads[key] = self._session.keep_literals(literal_rows(own.filter(pc.starts_with(own["term"], '"'))))
-        return Union((self._session.literals(), self._uploads[key]))
+        return Union((stored, self._uploads[key]))
 
     def _own_table(self) -> pa.Table:
         ids = pa.array([self._ids[term] for term in self._own], pa.int64())

@@ -9,6 +9,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
+import pyarrow as pa
+
 from subsumo.computing.context import Context
 from subsumo.computing.evaluation import extended
 from subsumo.computing.grouping import grouped
@@ -40,6 +42,7 @@ from subsumo.relational.plan import (
     select,
 )
 from subsumo.relational.scalars import Scalar, all_of, apply, negation
+from subsumo.store.literals import LITERALS, literal_rows
 from subsumo.store.session import Session
 
 # Up to this many rows, Python is done before SQL could have looked at the values' types.
@@ -106,8 +109,7 @@ class Computer:
                 are_terms = all_of(*(apply(">", column, 0) for column in arguments.columns))
                 parts.append(self._by_order(select(arguments, are_terms, negation(are_literals)), step.expression))
                 rest = select(arguments, apply("OR", negation(are_terms), are_literals))
-            # A reader's own terms are not among the store's literals.
-            if self._session.is_writer and _is_sparql(step.expression):
+            if _is_sparql(step.expression):
                 literals = self._session.materialize(select(arguments, are_literals))
                 values, failed = self._in_sql(literals, step.expression, {v: columns[v] for v in step.inputs})
                 result = columns[step.result] if is_rule_variable(step.result) else None
@@ -135,11 +137,15 @@ class Computer:
         """Return the rows with their values in a last column, and the rows with a type error."""
         if not rows.size:
             return Empty((*rows.columns, "result")), rows
-        context, solutions = self._solutions(rows, columns)
+        context, solutions = self._solutions(rows, columns, columns.values())
         return self._results(context, extended(context, solutions, _RESULT, _as_call(expression)), rows.columns)
 
-    def _solutions(self, rows: Plan, columns: Mapping[Term, str]) -> tuple[Context, Solutions]:
-        context = Context(self._session)
+    def _solutions(self, rows: Plan, columns: Mapping[Term, str], read: Iterable[str]) -> tuple[Context, Solutions]:
+        """The values are needed only of the literals in the columns to `read`, which are fewer than the store's."""
+        session, ids = self._session, Union((Empty(("id",)), *(Project(rows, (("id", column),)) for column in read)))
+        found = session.fetch(Distinct(ids, ("id",)))["id"].combine_chunks()
+        described = literal_rows(pa.table({"id": found, "term": session.decode([found])[0]})) if len(found) else None
+        context = Context(session, literals=session.keep_literals(described) if described else Empty(LITERALS.columns))
         context.columns[_RESULT] = "computed"
         bindings = {variable: Ids(column, Domain.of(rows, column), True) for variable, column in columns.items()}
         return context, Solutions(rows, bindings)
@@ -168,12 +174,12 @@ class Computer:
             return project(Join((best, scan(places, ("result", "place")))), columns)
         rest: Plan = tuples
         parts: list[Plan] = []
-        if is_large and (rule.aggregate == "COUNT" or self._session.is_writer):
-            is_odd = negation(_are_literals([weight] if rule.aggregate == "SUM" else []))
+        if is_large:
+            is_odd = negation(_are_literals(summed := [weight] if rule.aggregate == "SUM" else []))
             odd = Distinct(select(tuples, is_odd), keys)
             members = self._session.materialize(SemiJoin(project(tuples, (*keys, weight)), odd, negated=True))
             if members.size:
-                context, solutions = self._solutions(members, {f"?{column}": column for column in members.columns})
+                context, solutions = self._solutions(members, {f"?{c}": c for c in members.columns}, summed)
                 function = algebra.Aggregate(str(rule.aggregate), f"?{weight}" if rule.aggregate == "SUM" else None)
                 groups = grouped(context, solutions, [f"?{key}" for key in keys], {_RESULT: function}, ())
                 totals, failed = self._results(context, groups, keys)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import pyarrow as pa
 
-from subsumo.model.terms import Kind, Term
+from subsumo.model.terms import Kind
 from subsumo.relational.plan import (
     Empty,
     Extent,
@@ -32,11 +32,6 @@ class LiteralValues(Dictionary):
         if self._literals is None:
             self._literals = self._all_literals()
         return self._literals
-
-    def intern(self, terms: Iterable[Term]) -> dict[Term, int]:
-        if self.is_writer:  # Its new literals are described when values are next read.
-            self._literals = None
-        return super().intern(terms)
 
     def _all_literals(self) -> Plan:
         """A reader cannot add the rows that the store lacks: all in format 1, and those of its own rules' terms."""

@@ -163,7 +163,6 @@ class EmbeddedSession(Session):
         with self._database.describing:
             if self.is_writer or "literals" not in self._cache.facts:
                 self.complete_literals()
-            if not self.is_writer:  # A writer may go on to add literals.
                 self._cache.facts["literals"] = True
         return LITERALS
 
