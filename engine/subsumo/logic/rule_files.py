@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import re
+from bisect import bisect
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -203,16 +205,17 @@ def parse_rule_file(path: Path, text: str) -> RuleFile:
             case _:
                 name = None
                 while names and names[0][0] <= begin.line:
-                    name = names.pop(0)[1]
+                    name = names.popleft()[1]
                 statements.append(_checked(Statement(tree, terms, position, name)))
     return RuleFile(path, tuple(statements), terms, frozenset(declared), text)
 
 
-def _mask(text: str, source: str) -> tuple[str, tuple[Term, ...], list[tuple[int, str]]]:
+def _mask(text: str, source: str) -> tuple[str, tuple[Term, ...], deque[tuple[int, str]]]:
     """Blank out comments and number the strings. Return that text, the strings' terms, and the rule names by line."""
     prefixes = dict(USUAL_PREFIXES)
     terms: dict[Term, int] = {}
-    names: list[tuple[int, str]] = []
+    names: deque[tuple[int, str]] = deque()
+    line_ends = [end.start() for end in re.finditer("\n", text)]
 
     def replace(match: re.Match[str]) -> str:
         found = match[0]
@@ -244,7 +247,7 @@ def _mask(text: str, source: str) -> tuple[str, tuple[Term, ...], list[tuple[int
         if prefix := _PREFIX.fullmatch(found):
             prefixes[prefix[1]] = prefix[2]
         elif name := _RULE_NAME.fullmatch(found):
-            names.append((text.count("\n", 0, match.start()) + 1, name[1]))
+            names.append((bisect(line_ends, match.start()) + 1, name[1]))
         elif found.startswith("%@"):
             hint = "the directives are `%@prefix ex: <http://...>` and `%@rule name`"
             raise InputError("this directive cannot be read", here(), hint)
