@@ -9,5 +9,6 @@ def test_the_corrected_verdicts_are_published_as_contained():
 
 
 @pytest.mark.parametrize("case", cases("sparqlqc", 76, lambda folder: {case.name: case for case in read_cases(folder)}))
+@pytest.mark.filterwarnings("ignore:.*maleHeadOf> does not occur")  # Two cases have it in another namespace.
 def test_verdict(case):
     assert case.contained() == case.expected

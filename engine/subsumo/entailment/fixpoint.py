@@ -95,7 +95,7 @@ class Fixpoint:
         heads = dict.fromkeys(rule.head.predicate for rule in stratum)
         rules, self._closures = [], []
         for rule in (rule for rule in stratum if not (rule.is_fact and rule.head.arguments)):
-            if transitive := as_transitive(rule):
+            if self._session.has_recursive_queries and (transitive := as_transitive(rule)):
                 self._closures.append(TransitiveClosure(self._session, transitive, self.tables[rule.head.predicate]))
             else:
                 rules.append(rule)
@@ -183,7 +183,8 @@ class Fixpoint:
         if rule.aggregate or not variants or not self.may_fire(rule):
             return []
         plans = [self.plan(rule, rounds) for rounds in variants]
-        if streak % DEEP_ROUNDS == 0 and (linear := as_linear(rule)) and self.tables.may_match(linear.atom, news):
+        is_deep = streak % DEEP_ROUNDS == 0 and self._session.has_recursive_queries
+        if is_deep and (linear := as_linear(rule)) and self.tables.may_match(linear.atom, news):
             last_round = select(self.tables[rule.head.predicate], Compare(ROUND, "=", self.round))
             plans.append(followed(self._session, linear, last_round, self.plan(linear.edges), self._ids))
         return plans

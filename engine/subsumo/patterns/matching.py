@@ -35,7 +35,7 @@ def match(
     >>> from subsumo.syntax.rdf.batch import batches_of
     >>> pattern = OntologicalPattern(("?x",), (Vertex("?x"), Vertex("?y")), (Edge("?x", "<a:p>", "?y"),))
     >>> with open_store(None).change() as session:
-    ...     session.load(batches_of([("<a:s>", "<a:p>", "<a:o>")]))
+    ...     _ = session.load(batches_of([("<a:s>", "<a:p>", "<a:o>")]))
     ...     list(match(session, pattern, "omatch"))
     [[('<a:s>',)]]
     """

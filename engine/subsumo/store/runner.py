@@ -42,6 +42,7 @@ Fact = TypeVar("Fact")
 
 class PlanRunner(ABC):
     dialect: Dialect
+    has_recursive_queries = True  # whether `closure` is one statement, and not one for each step
 
     def __init__(self, catalog: Catalog, cache: Cache) -> None:
         self.catalog = catalog

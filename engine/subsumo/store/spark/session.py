@@ -61,6 +61,7 @@ def on_disk(folder: Path) -> Iterator[None]:
 class FolderSession(Session):
     dialect = DIALECT
     has_quick_look_ups = False
+    has_recursive_queries = False
 
     def __init__(
         self, cluster: SparkCluster, folder: Folder, catalog: Catalog, tables: Mapping[str, Relation], cache: Cache
