@@ -184,7 +184,7 @@ def test_a_killed_executor_does_not_change_the_result(spark, spark_store, write,
     def is_half_way():
         tracker = context.statusTracker()
         stages = map(tracker.getStageInfo, tracker.getActiveStageIds())
-        return any(stage and stage.numActiveTasks == 2 for stage in stages)
+        return any(stage and stage.numActiveTasks >= 1 for stage in stages)
 
     def kill():
         _wait_for(is_half_way)

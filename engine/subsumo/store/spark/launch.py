@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import logging
 import os
 import shutil
 import socket
@@ -128,6 +129,8 @@ def _remove_home(home: Path) -> None:
 def _stop(jvm: subprocess.Popen[bytes]) -> None:
     with suppress(Exception):  # the JVM may be gone
         _started.pop().stop()
+    # A thread of py4j's may still be releasing Java objects, and would log a traceback when the JVM goes.
+    logging.getLogger().addFilter(lambda record: "py4j" not in Path(record.pathname).parts)
     jvm.terminate()
     try:
         jvm.wait(_EXIT_SECONDS)
