@@ -25,9 +25,10 @@ def certain_facts(
     facts = {TRIPLE: Encoding(session).rows(ASSERTED)}
     if built_ins := sorted(BUILT_IN.keys() & rule_set.reads, key=lambda predicate: (-predicate.arity, predicate)):
         constants = (a for rule in rules for a in rule.arguments() if isinstance(a, str) and not is_rule_variable(a))
-        listed = session.dictionary()["term"].to_pylist()
         if translation.scope.makes_terms:  # The dictionary also has all that was computed before.
-            listed = [term for triple in facts[TRIPLE] for term in triple]
+            listed = [term for triple in facts[TRIPLE] for term in triple if isinstance(term, str)]
+        else:
+            listed = session.dictionary()["term"].to_pylist()
         terms: dict[Term, None] = dict.fromkeys((*listed, *rule_set.terms, *constants))
         for predicate in built_ins:  # Those with a value come first, because the others must see the terms they add.
             rows = [row for term in terms if (row := BUILT_IN[predicate].row(term))]

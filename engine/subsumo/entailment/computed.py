@@ -17,7 +17,15 @@ from subsumo.computing.grouping import grouped
 from subsumo.computing.solutions import Domain, Ids, Solutions
 from subsumo.entailment.encoding import Encoding
 from subsumo.logic.computations import Evaluator
-from subsumo.logic.datalog import Argument, Computation, Rule, is_rule_variable, leaves, operations_in, variables_of
+from subsumo.logic.datalog import (
+    Argument,
+    Computation,
+    Rule,
+    is_rule_variable,
+    leaves,
+    operations_in,
+    variables_computed_with,
+)
 from subsumo.logic.functions import MAY_GIVE_RESOURCES, ON_INTEGERS
 from subsumo.logic.growth import Growth
 from subsumo.logic.syntax_tree import OPERATORS, Operation, RuleTerm
@@ -85,7 +93,7 @@ class Computer:
 
     def _in_python(self, rows: Plan, steps: Sequence[Computation], columns: Columns, position: Position) -> Plan:
         """Return a table of the arguments that pass, with their results."""
-        variables = variables_of(*(term for step in steps for term in (step.expression, step.result)))
+        variables = variables_computed_with(steps)
         inputs = [variable for variable in variables if columns[variable] in rows.columns]
         outputs = [variable for variable in variables if variable not in inputs]
         arguments = Distinct(rows, tuple(columns[variable] for variable in inputs))
@@ -99,7 +107,7 @@ class Computer:
         return self._encoding.table_of_ids([columns[variable] for variable in (*inputs, *outputs)], written)
 
     def _step(self, rows: Table, step: Computation, columns: Columns, position: Position) -> Plan:
-        read = [v for v in variables_of(step.expression, step.result) if columns[v] in rows.columns]
+        read = [v for v in variables_computed_with([step]) if columns[v] in rows.columns]
         arguments = self._session.materialize(Distinct(rows, tuple(columns[variable] for variable in read)))
         rest: Plan = arguments
         parts: list[Plan] = []

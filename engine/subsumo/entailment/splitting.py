@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from subsumo.entailment.fixpoint import Fixpoint, no_model
 from subsumo.logic.answer_sets import Row, on_clingo
-from subsumo.logic.datalog import Atom, NotDatalog, Rule, is_rule_variable, variables_of
+from subsumo.logic.datalog import Atom, NotDatalog, Rule, is_rule_variable
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, Statement
 from subsumo.logic.strata import in_strata, translated
 from subsumo.logic.syntax_tree import Compound
@@ -96,7 +96,7 @@ class _Split:
         new = {p: [row for row in rows if row not in self._facts.get(p, ())] for p, rows in possible.items()}
         fixpoint.close(self._shared, [], {p: [fixpoint.table(p, rows)] for p, rows in new.items() if rows})
         for rule in filter(fixpoint.may_fire, self._shared):
-            variables = variables_of(*(argument for atom in rule.positive for argument in atom.arguments))
+            variables = rule.matched
             recording = replace(rule, head=Atom(Predicate("#instance", len(variables)), tuple(variables)))
             for place in (n for n, atom in enumerate(rule.positive) if atom.predicate in self._open):
                 instances = self._session.materialize(

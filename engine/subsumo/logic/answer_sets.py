@@ -17,7 +17,15 @@ from subsumo.logic import dumps
 from subsumo.logic.calls import FAULT, Calls, Site, variable_name
 from subsumo.logic.child import BRAVE, CAUTIOUS, POSSIBLE, ROW
 from subsumo.logic.computations import Evaluator
-from subsumo.logic.datalog import Argument, Atom, Computation, Rule, is_rule_variable, variables_of
+from subsumo.logic.datalog import (
+    Argument,
+    Atom,
+    Computation,
+    Rule,
+    is_rule_variable,
+    variables_computed_with,
+    variables_of,
+)
 from subsumo.logic.growth import Growth
 from subsumo.logic.hoisting import by_value
 from subsumo.logic.names import Names
@@ -253,7 +261,7 @@ class AnswerSets:
         return "".join(lines)
 
     def _rule_text(self, rule: Rule) -> str:
-        matched = variables_of(*(argument for atom in rule.positive for argument in atom.arguments))
+        matched = rule.matched
         computed = [v for v in variables_of(*(step.result for step in rule.computations)) if v not in matched]
 
         def text(argument: Argument) -> str:
@@ -273,7 +281,7 @@ class AnswerSets:
         around = [written for written, arguments in zip(body, parts, strict=True) if not set(arguments) & set(computed)]
 
         def call(steps: Sequence[Computation], outputs: Sequence[str]) -> str:
-            read = variables_of(*(term for step in steps for term in (step.expression, step.result)))
+            read = variables_computed_with(steps)
             return self._calls.literal(Site(steps, [v for v in read if v in matched], outputs, rule.position, around))
 
         body += (call(tests, ()) for tests in rule.early_tests().values())

@@ -74,6 +74,11 @@ class Rule:
             yield from (*leaves(expression), *([result] if result != TRUE else []), *([otherwise] if otherwise else []))
 
     @property
+    def matched(self) -> list[Term]:
+        """The variables that the positive atoms bind."""
+        return variables_of(*(argument for atom in self.positive for argument in atom.arguments))
+
+    @property
     def is_fact(self) -> bool:
         return not (self.positive or self.negative or self.comparisons or self.computations)
 
@@ -138,6 +143,11 @@ def leaves(term: RuleTerm) -> Iterator[Argument]:
 
 def variables_of(*terms: RuleTerm) -> list[Term]:
     return list(dict.fromkeys(leaf for term in terms for leaf in leaves(term) if is_rule_variable(leaf)))
+
+
+def variables_computed_with(steps: Iterable[Computation]) -> list[Term]:
+    """The inputs and the results of the computations."""
+    return variables_of(*(term for step in steps for term in (step.expression, step.result)))
 
 
 def operations_in(term: RuleTerm) -> Iterator[Operation]:

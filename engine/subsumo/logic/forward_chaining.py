@@ -174,7 +174,7 @@ class Closure:
         rules = list(map(_guarded, program.rules))
         recording = {}
         for number, rule in enumerate(rules):
-            variables = tuple(variables_of(*(argument for atom in rule.positive for argument in atom.arguments)))
+            variables = tuple(rule.matched)
             recording[Predicate(f"#instance {number}", len(variables))] = rule, variables
         derived = [replace(rule, head=Atom(head, variables)) for head, (rule, variables) in recording.items()]
         is_shipped = all(file.is_shipped for file in program.rule_set.files)

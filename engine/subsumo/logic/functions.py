@@ -2,13 +2,13 @@
 
 import operator
 from collections.abc import Callable
-from difflib import get_close_matches
 from functools import cache
 
 from subsumo.expressions.interpreter import Interpreter
 from subsumo.logic.syntax_tree import Operation
 from subsumo.model.algebra import Call
 from subsumo.model.errors import InputError, LimitError, Position
+from subsumo.model.spelling import nearest_word
 from subsumo.model.terms import Term, split_iri
 from subsumo.model.values import INTEGER, Number, integer_term, value_of
 from subsumo.syntax.sparql.expressions import ARITIES, CASTS
@@ -52,8 +52,8 @@ def function_called(call: Operation, position: Position) -> str:
         if written[1:].upper() in _UNSTEADY:
             hint = "for a new node write a function term, such as order(Customer, Day); state other values as facts"
             raise InputError(f"{written} is not allowed: it gives another value each time", position, hint)
-        near = get_close_matches(written.lower(), _CALLABLE, 1)
-        hint = f"did you mean {near[0]}?" if near else "they are SPARQL's, such as @concat, and casts such as @integer"
+        near = nearest_word(written.lower(), _CALLABLE)
+        hint = f"did you mean {near}?" if near else "they are SPARQL's, such as @concat, and casts such as @integer"
         raise InputError(f"{written} is not allowed: rules have no such function, and never run code", position, hint)
     if given not in (arity := ARITIES.get(name, range(1, 2))):
         wanted = " or ".join(map(str, arity))

@@ -8,7 +8,7 @@ recursive atoms before it read earlier rounds, and the rest read everything.
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 
-from subsumo.logic.datalog import Argument, Atom, Rule, is_rule_variable, variables_of
+from subsumo.logic.datalog import Argument, Atom, Rule, is_rule_variable, variables_computed_with, variables_of
 from subsumo.logic.rule_files import Predicate
 from subsumo.relational.plan import ROUND, Columns, Compare, Operand, Plan, Project, SemiJoin, scan, select
 
@@ -27,7 +27,7 @@ class RulePlan:
     @property
     def needed(self) -> set[str]:
         """The columns of the join that are read after it."""
-        computed = variables_of(*(term for step in self.rule.computations for term in (step.expression, step.result)))
+        computed = variables_computed_with(self.rule.computations)
         operands = [*self.head, *map(self.columns.__getitem__, computed)]
         operands += (side for condition in self.conditions for side in (condition.left, condition.right))
         operands += (column for plan in self.negated for column in plan.columns)
