@@ -4,7 +4,6 @@ import gzip
 import os
 import signal
 import subprocess
-import threading
 import time
 
 import pytest
@@ -174,31 +173,29 @@ def test_the_time_limit_cancels_the_job(spark, spark_store, write):
         assert kb.query("ASK { ?x a ?c }")
 
 
-def test_a_killed_executor_does_not_change_the_result(spark, spark_store, write, large):
-    context, killed = spark.sparkContext, []
+def test_a_killed_executor_does_not_change_the_result(spark, spark_store, write, large, monkeypatch):
+    context, killed, written = spark.sparkContext, [], []
+    write_part = cluster.SparkCluster.write
 
     def executors():
         children = subprocess.run(["pgrep", "-P", str(context._gateway.proc.pid), "java"], capture_output=True)
         return list(map(int, children.stdout.split()))
 
-    def is_half_way():
-        tracker = context.statusTracker()
-        stages = map(tracker.getStageInfo, tracker.getActiveStageIds())
-        return any(stage and stage.numActiveTasks >= 1 for stage in stages)
-
-    def kill():
-        _wait_for(is_half_way)
-        os.kill(pid := executors()[0], signal.SIGKILL)
-        killed.append(pid)
+    def write_and_kill(*arguments):
+        """Spark reports running tasks late or never, so go by statements: the third starts as an executor dies."""
+        if len(written) == 2:
+            os.kill(pid := executors()[0], signal.SIGKILL)
+            killed.append(pid)
+        written.append(part := write_part(*arguments))
+        return part
 
     subsumo.KnowledgeBase(write("a.nt", typings(4000)), SCHEMA, "none", store=spark_store).close()
     assert len(executors()) == 2
     with subsumo.KnowledgeBase(reasoning="rdfs", store=spark_store) as kb:
         assert kb.reasoning == "rdfs"
-        (killer := threading.Thread(target=kill)).start()
+        monkeypatch.setattr(cluster.SparkCluster, "write", write_and_kill)
         derived = set(kb.saturate(inferred_only=True))
         assert killed and killed[0] not in executors()
-        killer.join()
     assert set(spelled(derived)) == {(f"<{EX}m{n}>", naive.TYPE, f"<{EX.D}>") for n in range(4000)}
 
 
