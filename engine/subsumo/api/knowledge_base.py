@@ -143,7 +143,8 @@ class KnowledgeBase(ResourceComparison, Facade[DeductiveDatabase]):
         from subsumo.syntax.rdf.rdflib_terms import to_graph
 
         with self._inner.session() as session:
-            return to_graph(stream_triples(session, exported_triples(inferred_only)), self._prefixes.declared)
+            triples = stream_triples(session, exported_triples(session, inferred_only))
+            return to_graph(triples, self._prefixes.declared)
 
     def export(self, path: str | os.PathLike[str], *, format: str | None = None, inferred_only: bool = False) -> None:
         """Stream the saturation to a file, in the named format or else the one that its extension tells."""

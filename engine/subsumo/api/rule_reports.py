@@ -10,7 +10,7 @@ from subsumo.logic.datalog import NotDatalog
 from subsumo.logic.reasoning import SEARCHES, rule_paths, rule_set
 from subsumo.logic.rule_files import MUST, RuleFile, RuleSet, read_rule_file, shipped_path
 from subsumo.logic.strata import stratify
-from subsumo.model.reasoning import REASONINGS, reasoning_named
+from subsumo.model.reasoning import FILES_OVER_DATA, REASONINGS, reasoning_named
 
 _STORE, _CLINGO = "store", "clingo"
 _PURPOSES = {
@@ -19,6 +19,8 @@ _PURPOSES = {
     "ql-closure.lp": "what an OWL 2 QL ontology promises to exist",
     "ql-check.lp": "check under ql; unnamed individuals on clingo",
     "ql-witness.lp": "proofs about unnamed individuals",
+    "rl-check.lp": "check under rl",
+    "rl-trivia.lp": "what only entails knows under rl",
     "owl-axioms.lp": "which OWL axioms go unused",
     "tree-witness.lp": "matching queries to unnamed individuals",
     "swlf-data.lp": "answering under SWLF",
@@ -32,7 +34,7 @@ _PURPOSES = {
     "backchase.lp": "the search for minimal queries",
     "homomorphism.lp": "the search for homomorphisms",
 }
-_OVER_DATA = (*(name for each in REASONINGS.values() for name in each.rule_files), "ql-check.lp", "swlf-data.lp")
+_OVER_DATA = (*FILES_OVER_DATA, "ql-check.lp", "swlf-data.lp")
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""What breaks the negative axioms of OWL 2 QL, as rules/ql-check.lp finds it."""
+"""What breaks negative axioms, as rules/ql-check.lp and rules/rl-check.lp find it."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,10 +14,12 @@ from subsumo.logic.forward_chaining import Fact
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, load_program
 from subsumo.logic.slices import needed_for, terms_listed, terms_read
 from subsumo.model.errors import InputError
+from subsumo.model.reasoning import QL, Reasoning
 from subsumo.model.terms import Term, Triple, is_iri
 from subsumo.model.vocabulary import OWL
 from subsumo.ql.closure import CLOSURE_FILES, solve_ontology
-from subsumo.relational.plan import Compare, Plan, Project, SemiJoin, Union, project, select
+from subsumo.relational.plan import Compare, Empty, Join, Plan, SemiJoin, Union, extend, project, scan, select
+from subsumo.store import groups
 from subsumo.store.session import Session
 
 CLASH, DOOMS, _DOOMED = Predicate("clash", 5), Predicate("dooms", 2), Predicate("doomed", 1)
@@ -36,8 +38,10 @@ class Impossible:
     properties: Sequence[Term] = ()
 
 
-def check_rules(replacements: Sequence[Path]) -> RuleSet:
-    return load_program(("ql-check.lp",), replacements)
+def check_rules(replacements: Sequence[Path], reasoning: Reasoning = QL) -> RuleSet:
+    """Load a reasoning's checks. Those of `rl` come with its rule files, whose helper predicates they read."""
+    helpers = (name for name in reasoning.rule_files if reasoning.has_rl and name not in QL.rule_files)
+    return load_program((*helpers, *reasoning.check_files), replacements)
 
 
 def clash_rules(rules: RuleSet) -> RuleSet:
@@ -91,30 +95,56 @@ def impossible(
 
 
 def stored_clashes(session: Session, rules: RuleSet, doomed: Iterable[Term]) -> tuple[Plan, Plan]:
-    """Return plans for clash/5, without mirror images, and for dooms/2 of rules/ql-check.lp.
+    """Return plans for clash/5, with each clash once, and for dooms/2 of rules/ql-check.lp.
 
     `doomed` are the restrictions whose witness cannot exist, and dooms/2 lists their members.
     """
-    rules = needed_for(rules, (CLASH, DOOMS), (TRIPLE, _DOOMED))
-    given = {_DOOMED: session.upload({"c0": list(session.ids(doomed).values())})}
-    try:
-        tables = saturate_in_store(
-            session, rules, [p for p in (CLASH, DOOMS) if any(p in s.derives for s in rules.statements)], given
-        )
-    except NotDatalog as obstacle:
-        raise InputError(f"{obstacle}, but clash/5 and dooms/2 must be stratified Datalog") from None
-    if not tables.keys() >= {CLASH, DOOMS}:
-        raise InputError("ql-check.lp must derive clash/5 and dooms/2", hint="start from the shipped file")
-    columns = tables[CLASH].columns[:5]
-    clashes = project(tables[CLASH], columns)
-    kind, subject, object_, one, other = columns
+    checks = [file.path.name for file in rules.files if file.path.name.endswith("-check.lp")]
+    wanted = (CLASH, DOOMS) if QL.check_files[0] in checks else (CLASH,)
+    rules = needed_for(rules, wanted, (TRIPLE, _DOOMED))
+    demand = f"{' and '.join(checks)} must derive {' and '.join(map(str, wanted))}"
+    if not all(any(head in statement.derives for statement in rules.statements) for head in wanted):
+        raise InputError(demand, hint="start from the shipped file")
+    given = {_DOOMED: session.upload({"c0": list(session.ids(doomed).values())})} if DOOMS in wanted else {}
+    with groups.compactly(session):
+        try:
+            tables = saturate_in_store(session, rules, wanted, given)
+        except NotDatalog as obstacle:
+            raise InputError(f"{obstacle}, but {demand} by stratified Datalog") from None
+        clashes = _once(session, project(tables[CLASH], tables[CLASH].columns[:5]))
+    return clashes, project(tables[DOOMS], ("c0", "c1")) if DOOMS in wanted else Empty(("c0", "c1"))
 
-    def mirrored(*tests: Compare, order: Sequence[str]) -> Plan:
-        return Project(select(clashes, *tests), tuple(zip(columns, order, strict=True)))
 
-    mirrors = (
-        mirrored(Compare(one, "<", other), order=(kind, subject, object_, other, one)),
-        mirrored(Compare(subject, "<", object_), order=(kind, object_, subject, one, other)),
-    )
-    repeated = Union((mirrors[0], having(session, mirrors[1], kind, [OWL.AsymmetricProperty])))
-    return SemiJoin(clashes, repeated, negated=True), project(tables[DOOMS], ("c0", "c1"))
+def _once(session: Session, clashes: Plan) -> Plan:
+    """Leave out the clashes that say what another does: the other way round, by inverses, or by other names."""
+    if not session.has_more(clashes, 0):
+        return Empty(clashes.columns)
+    kind, subject, object_, one, other = columns = clashes.columns
+
+    def of_kinds(plan: Plan, kinds: Collection[Term]) -> Plan:
+        return having(session, plan, kind, kinds)
+
+    def linked(properties: Collection[Term], *names: str) -> Plan:
+        links = project(having(session, SATURATED, "p", properties), "so")
+        return Union((scan(links, names), scan(links, names[::-1])))
+
+    def changed(plan: Plan, **places: str) -> Plan:
+        return project(extend(plan, places), columns)
+
+    inverses = Join((clashes, linked([OWL.inverseOf], one, "first"), linked([OWL.inverseOf], other, "second")))
+    inverses = select(inverses, Compare(one, "<", "first"))
+    repeats = [
+        changed(select(clashes, Compare(one, "<", other)), **{one: other, other: one}),
+        changed(
+            of_kinds(select(clashes, Compare(subject, "<", object_)), [OWL.AsymmetricProperty]),
+            **{subject: object_, object_: subject},
+        ),
+        changed(inverses, **{subject: object_, object_: subject, one: "first", other: "second"}),
+        changed(inverses, **{subject: object_, object_: subject, one: "second", other: "first"}),
+        changed(of_kinds(inverses, [OWL.AsymmetricProperty]), **{one: "first", other: "second"}),
+    ]
+    for places in ((subject,), (object_,), (subject, object_)):
+        names = select(linked([OWL.sameAs], places[0], "name"), Compare(places[0], "<", "name"))
+        alike = select(clashes, *[Compare(subject, "=", object_)] * (len(places) - 1))
+        repeats.append(changed(Join((alike, names)), **dict.fromkeys(places, "name")))
+    return session.materialize(SemiJoin(clashes, Union(tuple(repeats)), negated=True))

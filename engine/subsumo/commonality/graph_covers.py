@@ -6,6 +6,7 @@ from functools import reduce
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from subsumo.entailment.equality import read_saturation
 from subsumo.entailment.saturation import saturate
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.reasoning import Engine
@@ -38,10 +39,12 @@ def saturate_apart(
     """Saturate each graph into a table, leaving out what follows from the ontology alone, as for queries."""
 
     def saturated(batches: Iterable[Batch]) -> Table:
-        session.delete(TRIPLES, Compare(ROUND, ">", 0))
+        session.delete(TRIPLES, Compare(ROUND, "<>", 0))
         session.load(batches)
-        saturate(session, rules, engine)
-        return session.materialize(project(well_formed(TRIPLES), "spo"))
+        with session.presenting():
+            saturate(session, rules, engine)
+            read_saturation(session, rules)
+            return session.materialize(project(well_formed(TRIPLES), "spo"))
 
     background = saturated(ontology) if ontology else None
     tables = []

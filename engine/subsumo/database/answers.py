@@ -106,8 +106,8 @@ def answer_sparql(database: DeductiveDatabase, query: ParsedQuery, named_only: b
     with saturated.session() as session:
         warn_of_absent_iris(session, constants(query))
     tbox, runnable = None, query
+    saturated.warn_if_inconsistent()
     if saturated.reasoning.has_unnamed:
-        saturated.warn_if_inconsistent()
         marked = with_existentials(query, tbox := saturated.tbox, named_only)
         marked.warn()
         runnable = marked.query

@@ -18,18 +18,16 @@ from subsumo.model.reasoning import NO_REASONING, QL, REASONINGS, Engine, Reason
 from subsumo.monitor import progress
 from subsumo.relational.plan import (
     ASSERTED,
-    ROUND,
     TRIPLES,
-    Compare,
     Distinct,
     Plan,
     Project,
     SemiJoin,
     Table,
     Union,
-    select,
     well_formed,
 )
+from subsumo.store import groups
 from subsumo.store.base import Store
 from subsumo.store.catalog import StoredSaturation
 from subsumo.store.session import Session
@@ -79,7 +77,7 @@ def change(
 
 def sizes(session: Session) -> list[int]:
     """Count the asserted and the derived triples."""
-    return session.sizes([ASSERTED, well_formed(select(TRIPLES, Compare(ROUND, ">", 0)))])
+    return session.sizes([ASSERTED, well_formed(groups.inferred(session))])
 
 
 def _store_saturations(
@@ -181,7 +179,8 @@ def _starts_again(session: Session, change: Table, engine: Engine) -> bool:
 def _maintained(session: Session, removing: bool) -> dict[str, RuleSet]:
     kept = {}
     for stored in list(session.catalog.saturations):
-        if (rules := _rules_of(stored)) and maintenance.can_maintain(rules, removing):
+        session.use(stored.table)
+        if (rules := _rules_of(stored)) and maintenance.can_maintain(session, rules, removing):
             kept[stored.table] = rules
         else:
             _drop(session, [stored])

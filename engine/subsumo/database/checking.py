@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from subsumo.checking import constraints
-from subsumo.checking.clashes import CLASH, Impossible, clash_rules, has_negative_axioms, stored_clashes
+from subsumo.checking.clashes import CLASH, Impossible, clash_rules, stored_clashes
 from subsumo.checking.constraints import Breach
 from subsumo.checking.dependencies import dependency_tests
 from subsumo.checking.justifications import Justification, Justifier
@@ -17,7 +17,7 @@ from subsumo.entailment.schema_triples import first_rows
 from subsumo.logic.rule_files import RuleSet, Statement
 from subsumo.model.errors import Inconsistent, InputError
 from subsumo.model.terms import Term
-from subsumo.model.vocabulary import OWL, RDF
+from subsumo.model.vocabulary import OWL, RDF, RDFS
 from subsumo.monitor import checkpoint, progress
 from subsumo.store.session import Session
 from subsumo.syntax.expressions import Expressions
@@ -31,6 +31,11 @@ _CLASHES = {
     OWL.AsymmetricProperty: ("asymmetric", "{0} and {1} are related both ways by {2}, which is asymmetric"),
     OWL.IrreflexiveProperty: ("irreflexive", "{0} is related to itself by {2}, which is irreflexive"),
     OWL.differentFrom: ("different-from-itself", "{0} is different from itself"),
+    OWL.AllDifferent: ("different-from-itself", "{0} stands twice, perhaps by two names, among all different ones"),
+    OWL.NegativePropertyAssertion: ("denied-property", "{0} is related to {1} by {2}, which an axiom denies"),
+    OWL.maxCardinality: ("too-many-values", "{0} is related to {1} by {2}, but belongs to {3}"),
+    OWL.sameAs: ("different-values", "{0} can have only one value of {1}, but has {2} and {3}"),
+    RDFS.Datatype: ("outside-datatype", "{0} must be a value of {2}, but is not"),
 }
 _MEMBER, _VALUE = "_:.member", "_:.value"
 
@@ -89,7 +94,7 @@ class _Checking:
         self._saturation = saturation
         self._shorten = shorten
         self._dependencies = dependency_tests(saturation.rules, saturation.reasoning)
-        self._can_clash = saturation.reasoning.has_unnamed and has_negative_axioms(session, saturation.check_rules)
+        self._can_clash = saturation.can_clash(session)
         self._impossible = saturation.impossible(session, hierarchy=True) if self._can_clash else Impossible()
         negative = clash_rules(saturation.check_rules).files if self._can_clash else ()
         self._justifier = Justifier(

@@ -6,20 +6,23 @@ import pyarrow as pa
 
 from subsumo.database.snapshot import Snapshot
 from subsumo.monitor import checkpoint, progress
-from subsumo.relational.plan import ROUND, TRIPLES, Compare, Plan, project, select, well_formed
+from subsumo.relational.plan import TRIPLES, Plan, project, well_formed
+from subsumo.store import groups
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms
 from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.writer import write_graph
 
 
-def exported_triples(inferred_only: bool) -> Plan:
-    return project(well_formed(select(TRIPLES, Compare(ROUND, ">", 0)) if inferred_only else TRIPLES), "spo")
+def exported_triples(session: Session, inferred_only: bool) -> Plan:
+    return project(well_formed(groups.inferred(session) if inferred_only else TRIPLES), "spo")
 
 
 def write_saturation(snapshot: Snapshot, syntax: Format, inferred_only: bool) -> Iterator[bytes]:
     with snapshot.session() as session:
-        yield from write_graph(_batches(session, exported_triples(inferred_only)), syntax, snapshot.prefixes.declared)
+        yield from write_graph(
+            _batches(session, exported_triples(session, inferred_only)), syntax, snapshot.prefixes.declared
+        )
 
 
 def _batches(session: Session, plan: Plan) -> Iterator[list[pa.Array]]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from subsumo.checking.clashes import Impossible, check_rules, has_negative_axioms, impossible, stored_clashes
 from subsumo.concurrency import Lock
 from subsumo.database.changes import must_replay, store_saturation
+from subsumo.entailment.equality import read_saturation
 from subsumo.entailment.schema_triples import SATURATED, schema_triples
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
@@ -32,7 +33,7 @@ class Materialization:
         self._paths = paths
         self._lock = Lock()
         self._tbox: TBox | None = None
-        self._is_checked = False
+        self._is_inconsistent: bool | None = None if reasoning.check_files else False
 
     def under(self, rules: RuleSet) -> Materialization:
         """Return this store's saturation under another rule set."""
@@ -40,25 +41,33 @@ class Materialization:
 
     @property
     def check_rules(self) -> RuleSet:
-        return check_rules(self._paths)
+        return check_rules(self._paths, self.reasoning)
 
     def impossible(self, session: Session, hierarchy: bool = False) -> Impossible:
+        """What the ontology alone rules out, by the unnamed individuals that it requires."""
+        if not (self.reasoning.has_unnamed and has_negative_axioms(session, check_rules(self._paths))):
+            return Impossible()
         return impossible(
             schema_triples(session, SATURATED), self._paths, hierarchy, stored_helpers(session, self.rules)
         )
 
-    def warn_if_inconsistent(self) -> None:
-        """Warn, once, if the data contradict the ontology. Only `ql` can detect that."""
-        if self._is_checked:
-            return
-        with self._lock, self.session() as session:
-            found = not self._is_checked and self.has_clash(session)
-            self._is_checked = True
-        if found:
+    def warn_if_inconsistent(self) -> bool:
+        """Return whether the data contradict the ontology, and warn of that once."""
+        is_news = False
+        if self._is_inconsistent is None:
+            with self._lock, self.session() as session:
+                if self._is_inconsistent is None:
+                    is_news = self._is_inconsistent = self.has_clash(session)
+        if is_news:
             notify("the data contradict the ontology, so the answers may mislead; `check` says why")
+        return bool(self._is_inconsistent)
+
+    def can_clash(self, session: Session) -> bool:
+        """False if no clash need be looked for. Under `rl` even a range may give one."""
+        return self.reasoning.has_rl or (self.reasoning.has_unnamed and has_negative_axioms(session, self.check_rules))
 
     def has_clash(self, session: Session) -> bool:
-        if not has_negative_axioms(session, self.check_rules):
+        if not self.can_clash(session):
             return False
         known = self.impossible(session)
         return known.everything or any(session.sizes(stored_clashes(session, self.check_rules, known.restrictions)))
@@ -73,7 +82,7 @@ class Materialization:
             with self._store.session() as session:
                 stored = session.catalog.saturation(self.rules.fingerprint)
                 if stored and not must_replay(self.rules, self.engine):
-                    session.use(stored.table)
+                    self._use(session, stored.table)
                     yield session
                     return
             with self.extension():
@@ -83,8 +92,12 @@ class Materialization:
     def extension(self) -> Iterator[Session]:
         """Open a session whose new terms keep their ids until the store changes."""
         with self._store.extension() as session:
-            session.use(store_saturation(session, self.reasoning, self.rules, self.engine))
+            self._use(session, store_saturation(session, self.reasoning, self.rules, self.engine))
             yield session
+
+    def _use(self, session: Session, table: str | None) -> None:
+        session.use(table)
+        read_saturation(session, self.rules)
 
     @property
     def tbox(self) -> TBox:

@@ -26,7 +26,7 @@ from subsumo.logic.datalog import (
     operations_in,
     variables_computed_with,
 )
-from subsumo.logic.functions import MAY_GIVE_RESOURCES, ON_INTEGERS
+from subsumo.logic.functions import MAY_GIVE_RESOURCES, ON_INTEGERS, ON_VALUES
 from subsumo.logic.growth import Growth
 from subsumo.logic.syntax_tree import OPERATORS, Operation, RuleTerm
 from subsumo.model import algebra
@@ -204,7 +204,7 @@ def _are_literals(columns: Iterable[str]) -> Scalar:
 def _is_sparql(expression: Operation) -> bool:
     """Whether it means what SPARQL's expression does, if its variables stand for literals."""
     functions = [operation.function for operation in operations_in(expression)]
-    if any(function[0] == "#" or function in ON_INTEGERS for function in functions):
+    if any(function[0] == "#" or function in ON_INTEGERS or function in ON_VALUES for function in functions):
         return False
     constants = [leaf for leaf in leaves(expression) if not is_rule_variable(leaf)]
     has_only_literals = all(isinstance(leaf, str) and is_literal(leaf) for leaf in constants)

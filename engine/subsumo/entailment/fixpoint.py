@@ -9,10 +9,11 @@ from subsumo.entailment.built_ins import built_in_relations, without_computed
 from subsumo.entailment.closures import TransitiveClosure, followed
 from subsumo.entailment.computed import Computer
 from subsumo.entailment.encoding import Encoding, not_a_term
+from subsumo.entailment.equality import Merger, has_equality
 from subsumo.entailment.relations import Relations, Vocabulary
 from subsumo.logic.answer_sets import MAX_REVISIONS
 from subsumo.logic.computations import Evaluator
-from subsumo.logic.datalog import NotDatalog, Rule, Stratum, is_rule_variable
+from subsumo.logic.datalog import Atom, NotDatalog, Rule, Stratum, is_rule_variable
 from subsumo.logic.growth import Growth
 from subsumo.logic.recursion import as_linear, as_transitive
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
@@ -21,6 +22,7 @@ from subsumo.logic.shapes import merged
 from subsumo.logic.strata import strata_needed, stratify, translated
 from subsumo.model.errors import Inconsistent, Position
 from subsumo.model.graphs import by_key
+from subsumo.model.vocabulary import OWL
 from subsumo.relational.plan import ROUND, TRIPLES, Compare, Distinct, Plan, SemiJoin, Table, Union, scan, select
 from subsumo.store.joins import conjoin
 from subsumo.store.session import Session
@@ -33,6 +35,7 @@ DEEP_ROUNDS = 6
 TAIL_ROUNDS = 12
 _FEW_FACTS = 5_000
 _ROWS_FOR_A_ROUND = 4_000
+_SAME_AS = Atom(TRIPLE, ("?One", OWL.sameAs, "?Other"))
 
 
 def saturate_in_store(
@@ -40,7 +43,8 @@ def saturate_in_store(
 ) -> dict[Predicate, Table]:
     """Derive the wanted predicates and return their tables, or raise NotDatalog. The `given` tables are only read."""
     strata = merged(strata_needed(stratify(rule_set), wanted), wanted)
-    fixpoint = Fixpoint(session, rule_set, [rule for stratum in strata for rule in stratum], given)
+    fixpoint = Fixpoint(session, rule_set, rules := [rule for stratum in strata for rule in stratum], given)
+    fixpoint.merge_equal_terms(rules)
     for stratum in strata:
         fixpoint.run(stratum)
     fixpoint.evaluator.warn()
@@ -86,10 +90,27 @@ class Fixpoint:
         self._computer = Computer(session, self.encoding, self.evaluator)
         self._frozen: dict[Plan, Table] = {}  # what negations and aggregates read in place of the growing tables
         self._closures: list[TransitiveClosure] = []
+        self._merger: Merger | None = None
         computing = {rule.position for rule in rules if any(is_rule_variable(c.result) for c in rule.computations)}
         if computing and (recursive := computing & self._translation.recursive):
             self._computer.recursive = recursive
             self._computer.growth = Growth(len(recursive), session.sizes([self.tables[TRIPLE]])[0])
+
+    def merge_equal_terms(self, rules: Sequence[Rule]) -> None:
+        """From now on, keep one name for each large group of equal terms, if these rules have equality."""
+        if has_equality(rules):
+            self._merger = Merger(self._session, self._rule_set, rules, self.tables, self._ids.values())
+            if not self._is_resumed and self.tables.may_hold(_SAME_AS):
+                self.round += 1
+                self._merged(Counter())
+
+    def _merged(self, added: Counter[Predicate]) -> dict[Predicate, Vocabulary]:
+        """Merge what has become equal, count the facts that this gives as added, and return the round's news."""
+        if self._merger and (rewritten := self._merger.merge(self.round)):
+            added.update(rewritten)
+            for closure in self._closures:
+                closure.forget_after(0)
+        return self.tables.news(+added, self.round)
 
     def run(self, stratum: Stratum) -> None:
         heads = dict.fromkeys(rule.head.predicate for rule in stratum)
@@ -200,6 +221,8 @@ class Fixpoint:
         self.round += 1
         added = Counter({head: self.tables.add(head, Union(tuple(plans)), self.round) for head, plans in work.items()})
         news = self.tables.news(+added, self.round)
+        if self._merger and self.tables.may_match(_SAME_AS, news):
+            news = self._merged(added)
         for closure in self._closures:
             head, _, relations, _ = closure.rule
             has_news = self.tables.may_match(head, news)
@@ -231,7 +254,7 @@ class Fixpoint:
         if rule.aggregate:
             tuples = self._frozen.get(plan.atoms[0]) or self._session.materialize(plan.atoms[0])
             return scan(computer.aggregated(rule, tuples), [f"c{place}" for place in range(rule.head.predicate.arity)])
-        atoms = list(plan.atoms)
+        rule, atoms = plan.rule, list(plan.atoms)
         early = {} if rounds or self._is_resumed else rule.early_tests()
         for place, tests in early.items():
             atoms[place] = self._session.materialize(

@@ -8,24 +8,28 @@ has another. Both steps are Datalog rules made from the given ones, and run as a
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+from subsumo.entailment.equality import has_equality
 from subsumo.entailment.fixpoint import Fixpoint
 from subsumo.logic.datalog import Atom, NotDatalog, Rule, is_rule_variable, looks_into_nodes
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
 from subsumo.logic.shapes import merged
 from subsumo.logic.strata import in_strata, strata_needed, stratify, translated
 from subsumo.logic.syntax_tree import Symbol
-from subsumo.relational.plan import ASSERTED, ROUND, TRIPLES, Compare, Distinct, Table, project, scan, select
+from subsumo.relational.plan import ASSERTED, ROUND, TRIPLES, Compare, Distinct, Plan, Table, project, scan, select
+from subsumo.store import groups
 from subsumo.store.session import Session
 
 _PLACES = ("c0", "c1", "c2")
 _STATED = Predicate("#asserted", 3)
 
 
-def can_maintain(rule_set: RuleSet, removing: bool) -> bool:
-    """Whether more triples can only mean more consequences. Otherwise the store saturates anew."""
+def can_maintain(session: Session, rule_set: RuleSet, removing: bool) -> bool:
+    """Whether the saturation in use can follow a change: more triples must only mean more consequences."""
     try:
         rules = _rules(rule_set)
     except NotDatalog:
+        return False
+    if removing and has_equality(rules) and groups.has_groups(session):  # A group may fall apart.
         return False
     return not looks_into_nodes(rules, rules) and not any(
         any(atom.predicate not in BUILT_IN for atom in rule.complete_inputs)
@@ -40,8 +44,13 @@ def can_maintain(rule_set: RuleSet, removing: bool) -> bool:
 def add(session: Session, rule_set: RuleSet, new: Table) -> None:
     """Derive what follows once the `new` triples are asserted, which the caller does next."""
     rules = _rules(rule_set)
+    start: Plan = new
+    if has_equality(rules) and groups.has_groups(session):
+        groups.read_compact(session)
+        start = groups.represented(new, "spo", groups.members(session))
     fixpoint = _resumed(session, rule_set, rules)
-    fixpoint.close(rules, [rule for rule in rules if _ranges_over_terms(rule)], {TRIPLE: [scan(new, _PLACES)]})
+    fixpoint.merge_equal_terms(rules)
+    fixpoint.close(rules, [rule for rule in rules if _ranges_over_terms(rule)], {TRIPLE: [scan(start, _PLACES)]})
     session.subtract(TRIPLES, new)
     fixpoint.evaluator.warn()
 

@@ -34,7 +34,7 @@ AXIOM_TYPES = owl_terms(
 )
 # The properties that say which expression or list a blank node is.
 STRUCTURAL = frozenset((*CONSTRUCTORS, *OPERANDS, OWL.inverseOf, RDF.first, RDF.rest))
-_WITH_LISTS = owl_terms("intersectionOf unionOf members disjointUnionOf")
+_WITH_LISTS = owl_terms("intersectionOf unionOf members disjointUnionOf oneOf hasKey propertyChainAxiom")
 _FEW_CELLS = 20_000
 _LISTED_IDS = 32
 

@@ -8,7 +8,7 @@ from subsumo.logic.datalog import (
     is_rule_variable,
     variables_of,
 )
-from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate
+from subsumo.logic.rule_files import BUILT_IN, LITERAL, TRIPLE, Predicate
 from subsumo.logic.syntax_tree import (
     OPERATORS,
     Compound,
@@ -60,14 +60,11 @@ def binders_in(body: Sequence[RuleLiteral]) -> list[RuleLiteral]:
 
 
 def resources_in(body: Sequence[RuleLiteral]) -> set[RuleTerm]:
-    """The subjects and properties of the body's triples. They are taken to be no literals."""
-    return {
-        v
-        for atom in positive_atoms(body)
-        if atom.name == TRIPLE.name
-        for v in atom.arguments[:2]
-        if is_rule_variable(v)
-    }
+    """The variables that are no literals: by `not literal(X)`, or presumably, as a triple's subject or property."""
+    found = [v for atom in positive_atoms(body) if atom.name == TRIPLE.name for v in atom.arguments[:2]]
+    negated = atoms_in(part for part in body if part.negations == 1)
+    found += (atom.arguments[0] for atom in negated if Predicate.of(atom) == LITERAL)
+    return set(filter(is_rule_variable, found))
 
 
 def goes_by_term(left: RuleTerm, right: RuleTerm, resources: Collection[RuleTerm]) -> bool:

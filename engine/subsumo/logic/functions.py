@@ -1,4 +1,7 @@
-"""The functions that rules may call: SPARQL's, its casts, and clingo's operators on integers. None runs users' code."""
+"""The functions that rules may call: SPARQL's, its casts, two on OWL's values, and clingo's operators on integers.
+
+None runs users' code.
+"""
 
 import operator
 from collections.abc import Callable
@@ -7,20 +10,28 @@ from functools import cache
 from subsumo.expressions.interpreter import Interpreter
 from subsumo.logic.syntax_tree import Operation
 from subsumo.model.algebra import Call
+from subsumo.model.datatypes import canonical, is_in_datatype
 from subsumo.model.errors import InputError, LimitError, Position
 from subsumo.model.spelling import nearest_word
 from subsumo.model.terms import Term, split_iri
-from subsumo.model.values import INTEGER, Number, integer_term, value_of
+from subsumo.model.values import FALSE, INTEGER, TRUE, Number, integer_term, value_of
 from subsumo.syntax.sparql.expressions import ARITIES, CASTS
 
 MAX_POWER_BITS = 300_000
 
-MAY_GIVE_RESOURCES = ("IRI", "URI", "DATATYPE", "IF", "COALESCE")
+MAY_GIVE_RESOURCES = ("IRI", "URI", "DATATYPE", "IF", "COALESCE", "VALUE")
+
+# SPARQL lacks these. They have a result for all terms.
+ON_VALUES: dict[str, Callable[..., Term]] = {
+    "VALUE": canonical,
+    "INDATATYPE": lambda term, datatype: TRUE if is_in_datatype(term, datatype) else FALSE,
+}
+_ARITIES = {**ARITIES, "VALUE": range(1, 2), "INDATATYPE": range(2, 3)}
 
 # A rule must give the same facts each time that it is applied. And all its variables are bound.
 _UNSTEADY = ("RAND", "NOW", "UUID", "STRUUID", "BNODE")
 _CALLABLE = {
-    **{f"@{name.lower()}": name for name in ARITIES if name not in (*_UNSTEADY, "BOUND")},
+    **{f"@{name.lower()}": name for name in _ARITIES if name not in (*_UNSTEADY, "BOUND")},
     **{f"@{split_iri(datatype)[1].lower()}": datatype for datatype in sorted(CASTS)},
 }
 
@@ -55,10 +66,11 @@ def function_called(call: Operation, position: Position) -> str:
         near = nearest_word(written.lower(), _CALLABLE)
         hint = f"did you mean {near}?" if near else "they are SPARQL's, such as @concat, and casts such as @integer"
         raise InputError(f"{written} is not allowed: rules have no such function, and never run code", position, hint)
-    if given not in (arity := ARITIES.get(name, range(1, 2))):
+    if given not in (arity := _ARITIES.get(name, range(1, 2))):
         wanted = " or ".join(map(str, arity))
         message = f"{written} takes {wanted} argument{'s' * (wanted != '1')}, not {given}"
-        raise InputError(message, position, f"see SPARQL's function {written[1:].upper()}")
+        hint = "see docs/computing.md" if name in ON_VALUES else f"see SPARQL's function {written[1:].upper()}"
+        raise InputError(message, position, hint)
     return name
 
 
@@ -69,6 +81,8 @@ def written_name(function: str) -> str:
 
 def applied(function: str, arguments: list[Term | None]) -> Term | None:
     """Apply a function or an arithmetic operator. None stands for a type error, also among the arguments."""
+    if function in ON_VALUES:
+        return None if None in arguments else ON_VALUES[function](*arguments)
     if function not in ON_INTEGERS:
         return _compiled(function, len(arguments))({f"?{place}": a for place, a in enumerate(arguments) if a})
     numbers = [value_of(argument) for argument in arguments if argument]

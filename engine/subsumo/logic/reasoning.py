@@ -8,12 +8,15 @@ from typing import TypeAlias
 from subsumo.logic.mistakes import warn_of_mistakes
 from subsumo.logic.rule_files import DEPTH_GUARD, RuleSet, load_rules, read_rule_file
 from subsumo.model.errors import notify
-from subsumo.model.reasoning import REASONINGS, Reasoning
+from subsumo.model.reasoning import REASONINGS, TRIVIA_FILE, Reasoning
 
 RuleFiles: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
 
 # A user's file of one of these names replaces a program that runs on its own, and joins no other rules.
-_RUN_APART = ("swlf-data.lp", "ql-closure.lp", "ql-check.lp", "ql-witness.lp", "owl-axioms.lp")
+_RUN_APART = (
+    *("swlf-data.lp", "ql-closure.lp", "ql-check.lp", "ql-witness.lp"),
+    *("rl-check.lp", TRIVIA_FILE, "owl-axioms.lp"),
+)
 # These say how to search and when to give up, and not what follows.
 SEARCHES = ("backchase.lp", "homomorphism.lp", "tree-witness.lp", DEPTH_GUARD)
 

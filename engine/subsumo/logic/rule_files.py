@@ -17,7 +17,7 @@ from subsumo.logic.built_ins import BUILT_INS
 from subsumo.logic.functions import function_called
 from subsumo.logic.syntax_tree import Clause, Compound, Tree, external_functions, read_clauses, read_directive
 from subsumo.model.errors import InputError, Position
-from subsumo.model.reasoning import REASONINGS
+from subsumo.model.reasoning import FILES_OVER_DATA
 from subsumo.model.swlf import SORTS
 from subsumo.model.terms import Term, literal
 from subsumo.model.vocabulary import USUAL_PREFIXES, XSD
@@ -40,7 +40,7 @@ class Predicate(NamedTuple):
 
 TRIPLE = Predicate("triple", 3)
 BUILT_IN = {Predicate(each.name, 2 if each.value else 1): each for each in BUILT_INS}
-BLANK, RESERVED = Predicate("blank", 1), Predicate("reserved", 1)
+BLANK, LITERAL, RESERVED = (Predicate(name, 1) for name in ("blank", "literal", "reserved"))
 # What a dependency of the chase concludes, and the predicates that only the chase provides.
 MUST = Predicate("must", 1)
 CHASED = frozenset(Predicate(name, len(sorts)) for name, sorts in SORTS.items())
@@ -187,7 +187,7 @@ def parse_rule_file(path: Path, text: str) -> RuleFile:
     check_sizes(masked, source)
     statements, declared = [], set()
     may_call = "@" in masked and path != shipped_path(DEPTH_GUARD)
-    is_over_data = not shipped_path(path.name).exists() or any(path.name in r.rule_files for r in REASONINGS.values())
+    is_over_data = not shipped_path(path.name).exists() or path.name in FILES_OVER_DATA
     for tree in solver.parse(masked, source):
         begin = tree.location.begin
         position = Position(source, begin.line, begin.column)

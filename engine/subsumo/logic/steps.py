@@ -28,6 +28,7 @@ from subsumo.logic.syntax_tree import (
 )
 from subsumo.model.errors import Position
 from subsumo.model.terms import Term
+from subsumo.model.values import FALSE, TRUE
 
 UNSOLVED = "a range or an equation that must be solved for a variable"
 
@@ -70,6 +71,8 @@ def _planned(
         test = Operation(f"{IS} {atom.name}", tuple(map(as_expression, atom.arguments if has_right else (left,))))
         return [Computation(Operation("!", (test,)) if step.negations else test)]
     if has_left and has_right:
+        if by_term := _same_term_test(atom):
+            return [by_term]
         are_plain = isinstance(left, str | Symbol) and isinstance(right, str | Symbol)
         if atom.name in ("=", "<>") and are_plain and goes_by_term(left, right, resources):
             return [RuleComparison(left, atom.name, right)]  # type: ignore[arg-type]
@@ -78,6 +81,17 @@ def _planned(
     if atom.name != "=" or not (has_left or has_right) or any(operations_in(pattern)):
         return None
     return list(_assigned(pattern, as_expression(value)))
+
+
+def _same_term_test(atom: Compound) -> RuleComparison | None:
+    """Read `@sameTerm(A, B) = false` as a comparison, which an engine can make without the terms."""
+    call, truth = atom.arguments
+    if atom.name != "=" or truth not in (TRUE, FALSE) or not isinstance(call, Operation) or call.function != "SAMETERM":
+        return None
+    left, right = call.arguments
+    if isinstance(left, str) and isinstance(right, str):
+        return RuleComparison(left, "=" if truth == TRUE else "<>", right)
+    return None
 
 
 def _assigned(pattern: RuleTerm, value: RuleTerm) -> Iterator[Computation]:

@@ -14,7 +14,9 @@ class Reasoning:
 
     name: str
     rule_files: tuple[str, ...] = ()
-    has_unnamed: bool = False  # it has OWL 2 QL's unnamed individuals and negative axioms
+    check_files: tuple[str, ...] = ()  # These find the clashes with negative axioms.
+    has_unnamed: bool = False  # it has OWL 2 QL's unnamed individuals
+    has_rl: bool = False  # it has OWL 2 RL's rules: equality, values, and trivia that only `entails` knows
     is_axiomatic: bool = False  # as in the W3C's semantics, axioms hold of terms that the data never names
     is_rewritable: bool = False  # `rewrite` can compile it into a query
     is_swlf: bool = False  # it reads the triples as an SWLF schema with extents, and derives no triples
@@ -36,14 +38,24 @@ REASONINGS = {
         Reasoning("none", is_rewritable=True),
         Reasoning("rdfs", ("rdfs.lp",), is_rewritable=True),
         Reasoning("rdfs-full", ("rdfs-full.lp",), is_axiomatic=True),
-        Reasoning("ql", ("rdfs.lp", "ql.lp"), has_unnamed=True, is_rewritable=True),
+        Reasoning("ql", ("rdfs.lp", "ql.lp"), ("ql-check.lp",), has_unnamed=True, is_rewritable=True),
+        Reasoning("rl", ("rl.lp",), ("rl-check.lp",), has_rl=True),
+        Reasoning("owl", ("rl.lp", "ql.lp", "owl.lp"), ("rl-check.lp", "ql-check.lp"), has_unnamed=True, has_rl=True),
         Reasoning("swlf", is_swlf=True),
         Reasoning("swlf-closed", is_swlf=True, has_closed_schema=True),
     )
 }
 # Those among which `auto` chooses, and the one that derives nothing.
 NO_REASONING, RDFS_REASONING, QL = REASONINGS["none"], REASONINGS["rdfs"], REASONINGS["ql"]
+RL = REASONINGS["rl"]
 OPEN_SWLF, CLOSED_SWLF = REASONINGS["swlf"], REASONINGS["swlf-closed"]
+
+
+TRIVIA_FILE = "rl-trivia.lp"
+# The shipped files that run on a store's triples, and so see values.
+FILES_OVER_DATA = frozenset(
+    (TRIVIA_FILE, *RL.check_files, *(name for reasoning in REASONINGS.values() for name in reasoning.rule_files))
+)
 
 
 class Engine(StrEnum):

@@ -21,7 +21,7 @@ NUMERIC_TYPES = (XSD.integer, XSD.decimal, XSD.float, XSD.double)
 INTEGER, DECIMAL, FLOAT, DOUBLE = range(4)
 
 _BITS = {"byte": 8, "short": 16, "int": 32, "long": 64}
-_INTEGER_RANGES: dict[Term, tuple[float, float]] = {
+INTEGER_RANGES: dict[Term, tuple[float, float]] = {
     XSD.integer: (-math.inf, math.inf),
     XSD.nonNegativeInteger: (0, math.inf),
     XSD.positiveInteger: (1, math.inf),
@@ -30,7 +30,7 @@ _INTEGER_RANGES: dict[Term, tuple[float, float]] = {
     **{iri(XSD.base + name): (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1) for name, bits in _BITS.items()},
     **{iri(f"{XSD.base}unsigned{name.title()}"): (0, 2**bits - 1) for name, bits in _BITS.items()},
 }
-NUMERIC_DATATYPES = frozenset((*NUMERIC_TYPES, *_INTEGER_RANGES))
+NUMERIC_DATATYPES = frozenset((*NUMERIC_TYPES, *INTEGER_RANGES))
 
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)")
@@ -48,8 +48,8 @@ def value_of(term: Term) -> Number | Moment | Duration | bool | None:
     if not is_literal(term) or term[-1] != ">":
         return None
     lexical, datatype, _ = literal_parts(term)
-    if datatype in _INTEGER_RANGES and _INTEGER.fullmatch(lexical):
-        low, high = _INTEGER_RANGES[datatype]
+    if datatype in INTEGER_RANGES and _INTEGER.fullmatch(lexical):
+        low, high = INTEGER_RANGES[datatype]
         value = int(Decimal(lexical))  # int() refuses very long digit strings
         return Number(INTEGER, value) if low <= value <= high else None
     if datatype == XSD.decimal and _DECIMAL.fullmatch(lexical):

@@ -8,7 +8,8 @@ saturation. `Session` is the one interface to them. It is built in layers, each 
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 from subsumo.relational.plan import (
     ASSERTED,
@@ -16,6 +17,7 @@ from subsumo.relational.plan import (
     TRIPLES,
     Compare,
     Condition,
+    Plan,
     SemiJoin,
     Table,
     project,
@@ -38,6 +40,7 @@ class Session(LiteralValues):
     def __init__(self, catalog: Catalog, cache: Cache) -> None:
         super().__init__(catalog, cache)
         self._stars: dict[Hashable, list[tuple[int, ...]] | None] = {}
+        self.is_expanded = False  # whether TRIPLES may be far more than is stored, so that no copy should be made
 
     @abstractmethod
     def encode(self, batches: Iterable[Batch]) -> Table:
@@ -51,6 +54,27 @@ class Session(LiteralValues):
         self.writer.views[TRIPLES.name] = f"SELECT s, p, o, 0 AS {ROUND} FROM asserted{derived}"
         self._saturation = saturation
         self._written[TRIPLES.name] = saturation or TRIPLES.name
+        self.is_expanded = False
+
+    @property
+    def derived(self) -> Table:
+        """The table of the saturation in use."""
+        return Table(self._target(TRIPLES), TRIPLES.columns)
+
+    def present(self, triples: Plan, manner: str, is_larger: bool = False) -> None:
+        """Let TRIPLES read a plan over ASSERTED and `derived`. Each `manner` has its own remembered facts."""
+        self.writer.views[TRIPLES.name] = self.sql(project(triples, TRIPLES.columns))
+        self._saturation = f"{self.derived.name}, {manner}"
+        self.is_expanded = is_larger
+
+    @contextmanager
+    def presenting(self) -> Iterator[None]:
+        """What the block presents as TRIPLES ends with it."""
+        before = self.writer.views[TRIPLES.name], self._saturation, self.is_expanded
+        try:
+            yield
+        finally:
+            self.writer.views[TRIPLES.name], self._saturation, self.is_expanded = before
 
     def new_saturation(self) -> str:
         """An empty table for derived triples, now in use. Each rule set has its own."""

@@ -169,7 +169,7 @@ class EmbeddedSession(Session):
     @property
     def _reads_stored_state(self) -> bool:
         """Copies and indexes are of the stored state, so they serve no session that has changed anything."""
-        return not (self.is_writer or self._has_own_terms)
+        return not (self.is_writer or self._has_own_terms or self.is_expanded)
 
     def _size(self) -> int:
         return self.remembered("size", lambda: self.sizes([TRIPLES])[0])
