@@ -6,9 +6,9 @@ from subsumo.entailment.encoding import Encoding
 from subsumo.entailment.fixpoint import no_model
 from subsumo.logic.answer_sets import Row, on_clingo
 from subsumo.logic.datalog import is_rule_variable
+from subsumo.logic.planning import for_clingo
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
-from subsumo.logic.shapes import merged
-from subsumo.logic.strata import strata_needed, translated
+from subsumo.logic.strata import translated
 from subsumo.model.terms import Term
 from subsumo.relational.plan import ASSERTED
 from subsumo.store.session import Session
@@ -21,7 +21,7 @@ def certain_facts(
     translation = translated(rule_set)
     rules = translation.all_rules
     if not translation.obstacles and not any(rule.complete_inputs for rule in rules):
-        rules = [rule for stratum in merged(strata_needed(translation.strata, wanted), wanted) for rule in stratum]
+        rules = [rule for stratum in for_clingo(translation.strata, wanted) for rule in stratum]
     facts = {TRIPLE: Encoding(session).rows(ASSERTED)}
     if built_ins := sorted(BUILT_IN.keys() & rule_set.reads, key=lambda predicate: (-predicate.arity, predicate)):
         constants = (a for rule in rules for a in rule.arguments() if isinstance(a, str) and not is_rule_variable(a))

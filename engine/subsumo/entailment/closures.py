@@ -44,6 +44,8 @@ class TransitiveClosure:
 
     def __init__(self, session: Session, rule: Transitive, table: Table) -> None:
         self.rule = rule
+        self.relations: list[tuple[int, ...]] | None = None  # those that the rule's other atoms gave when last asked
+        self.is_idle = False  # whether they are known to be closed, until new pairs come
         self._session = session
         self._table = table
         self._edges: dict[tuple[int, ...], tuple[Table, int]] = {}  # for each relation, with the round that began it
@@ -77,6 +79,7 @@ class TransitiveClosure:
 
     def forget_after(self, round_: int) -> None:
         """Follow the deletion of all later facts."""
+        self.relations, self.is_idle = None, False
         self._edges = {relation: entry for relation, entry in self._edges.items() if entry[1] <= round_}
         for edges, _ in self._edges.values():
             self._session.delete(edges, Compare(ROUND, ">", round_))

@@ -13,7 +13,6 @@ from subsumo.logic.rule_files import BUILT_IN, LITERAL, TRIPLE, Predicate, RuleS
 from subsumo.logic.syntax_tree import Operation
 from subsumo.model.errors import notify
 from subsumo.model.graphs import by_key, reachable
-from subsumo.model.reasoning import RL
 from subsumo.model.terms import Kind
 from subsumo.model.vocabulary import OWL
 from subsumo.relational.plan import (
@@ -54,9 +53,8 @@ def has_equality(rules: Iterable[Rule]) -> bool:
 
 def read_saturation(session: Session, rules: RuleSet) -> None:
     """Let TRIPLES be all that the rules gave, though groups were merged. Under `rl`, leave out `x owl:sameAs x`."""
-    is_rl = any(file.path.name in RL.rule_files for file in rules.files)
-    if is_rl or OWL.sameAs in rules.terms:
-        groups.read_expanded(session, without_loops=is_rl)
+    if rules.has_rl or OWL.sameAs in rules.terms:
+        groups.read_expanded(session, without_loops=rules.has_rl)
 
 
 def _shape(rule: Rule) -> tuple[str, ...] | None:

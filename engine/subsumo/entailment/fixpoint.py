@@ -10,16 +10,18 @@ from subsumo.entailment.closures import TransitiveClosure, followed
 from subsumo.entailment.computed import Computer
 from subsumo.entailment.encoding import Encoding, not_a_term
 from subsumo.entailment.equality import Merger, has_equality
-from subsumo.entailment.relations import Relations, Vocabulary
+from subsumo.entailment.relations import Choices, Relations, Vocabulary
+from subsumo.entailment.schema_closure import closed_schema
 from subsumo.logic.answer_sets import MAX_REVISIONS
+from subsumo.logic.axioms import JOINED, AxiomAtoms
 from subsumo.logic.computations import Evaluator
 from subsumo.logic.datalog import Atom, NotDatalog, Rule, Stratum, is_rule_variable
 from subsumo.logic.growth import Growth
+from subsumo.logic.planning import for_store, reads_many_axioms
 from subsumo.logic.recursion import as_linear, as_transitive
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
 from subsumo.logic.seminaive import Compiler, RulePlan, later_round
-from subsumo.logic.shapes import merged
-from subsumo.logic.strata import strata_needed, stratify, translated
+from subsumo.logic.strata import stratify, translated
 from subsumo.model.errors import Inconsistent, Position
 from subsumo.model.graphs import by_key
 from subsumo.model.vocabulary import OWL
@@ -42,7 +44,7 @@ def saturate_in_store(
     session: Session, rule_set: RuleSet, wanted: Collection[Predicate], given: Mapping[Predicate, Table] | None = None
 ) -> dict[Predicate, Table]:
     """Derive the wanted predicates and return their tables, or raise NotDatalog. The `given` tables are only read."""
-    strata = merged(strata_needed(stratify(rule_set), wanted), wanted)
+    strata = for_store(stratify(rule_set), wanted)
     fixpoint = Fixpoint(session, rule_set, rules := [rule for stratum in strata for rule in stratum], given)
     fixpoint.merge_equal_terms(rules)
     for stratum in strata:
@@ -86,6 +88,7 @@ class Fixpoint:
         if self._translation.scope.makes_terms:
             inputs = without_computed(session, inputs, self._ids.values())
         self.tables = Relations(session, {TRIPLE: TRIPLES, **(given or {}), **inputs}, self._ids)  # type: ignore[dict-item]
+        self._axioms = AxiomAtoms(rules)
         self._compiler = Compiler(self.tables.__getitem__, self._ids)
         self._computer = Computer(session, self.encoding, self.evaluator)
         self._frozen: dict[Plan, Table] = {}  # what negations and aggregates read in place of the growing tables
@@ -123,12 +126,32 @@ class Fixpoint:
         waiting = [rule for rule in rules if any(atom.predicate in heads for atom in rule.complete_inputs)]
         monotone = [rule for rule in rules if not any(atom.predicate in heads for atom in rule.complete_inputs)]
         facts = by_key((r.head.predicate, r.head.arguments) for r in stratum if r.is_fact and r.head.arguments)
-        self.close(monotone, monotone, {head: [self.table(head, rows)] for head, rows in facts.items()})
+        work, starting = {head: [self.table(head, rows)] for head, rows in facts.items()}, monotone
+        if reads_many_axioms(stratum, self._axioms):  # Then the data is read once the ontology is closed.
+            self.round += 1
+            self.tables.news([h for h, (rows,) in work.items() if self.tables.add(h, rows, self.round)], self.round)
+            self._close_schema([rule for rule in stratum if self._axioms.is_all(rule) and not rule.is_fact], monotone)
+            work, starting = {}, [rule for rule in monotone if not self._axioms.is_all(rule) or rule.is_fact]
+        self.close(monotone, starting, work)
         if waiting:
             self._revise(rules, waiting, heads)
         self._closures = []
         if stratum[0].is_constraint and self.tables.may_hold(stratum[0].head):
             raise no_model(self._rule_set, stratum[0].position)
+
+    def _close_schema(self, rules: Sequence[Rule], in_rounds: Sequence[Rule]) -> None:
+        """Derive all that follows by the rules, which read only axioms. Those not `in_rounds` have a closure."""
+        helpers = {head: self.tables[head] for head in self.tables.keys() & self._axioms.helpers}
+        found = closed_schema(self._session, self.encoding, self.evaluator, self._rule_set, rules, helpers)
+        if found is None:
+            self.close(in_store := [rule for rule in rules if rule in in_rounds], in_store, {})
+            return
+        self.round += 1
+        ids = self.encoding.ids(value for rows in found.values() for row in rows for value in row)
+        for head, rows in found.items():
+            self.tables.add_rows(head, [tuple(map(ids.__getitem__, row)) for row in rows], self.round)
+        for closure in self._closures:
+            closure.is_idle |= closure.rule.head in self._axioms
 
     def _revise(self, rules: Sequence[Rule], waiting: Sequence[Rule], heads: Collection[Predicate]) -> None:
         """Negation and aggregates within a stratum.
@@ -195,14 +218,25 @@ class Fixpoint:
                 next_tail *= 2
 
     def may_fire(self, rule: Rule) -> bool:
-        return self._is_resumed or all(map(self.tables.may_hold, rule.positive))
+        if self._is_resumed:
+            return all(self.tables.may_hold(atom) for atom in rule.positive if not self.tables.is_given(atom))
+        if not all(map(self.tables.may_hold, rule.positive)):
+            return False
+        return all(self.tables.may_hold(atom, self._choices(rule, atom)) for atom in rule.positive)
+
+    def _choices(self, rule: Rule, atom: Atom) -> Choices:
+        """The ids that the rule's small table of axioms allows for the variables of one of its triple atoms."""
+        first = rule.positive[0]
+        is_narrowed = atom.predicate == TRIPLE and first.predicate.name.startswith(JOINED)
+        return self.tables.choices(first) if is_narrowed else {}
 
     def _later_plans(
         self, rule: Rule, heads: Collection[Predicate], news: Mapping[Predicate, Vocabulary], streak: int
     ) -> list[Plan]:
-        variants = [r for atom, r in later_round(rule, heads, self.round) if self.tables.may_match(atom, news)]
-        if rule.aggregate or not variants or not self.may_fire(rule):
+        deltas = [(atom, r) for atom, r in later_round(rule, heads, self.round) if self.tables.may_match(atom, news)]
+        if rule.aggregate or not deltas or not self.may_fire(rule):
             return []
+        variants = [rounds for atom, rounds in deltas if self.tables.may_match(atom, news, self._choices(rule, atom))]
         plans = [self.plan(rule, rounds) for rounds in variants]
         is_deep = streak % DEEP_ROUNDS == 0 and self._session.has_recursive_queries
         if is_deep and (linear := as_linear(rule)) and self.tables.may_match(linear.atom, news):
@@ -224,13 +258,17 @@ class Fixpoint:
         if self._merger and self.tables.may_match(_SAME_AS, news):
             news = self._merged(added)
         for closure in self._closures:
-            head, _, relations, _ = closure.rule
-            has_news = self.tables.may_match(head, news)
-            if has_news or self.tables.may_hold(head):
-                for relation in self._relations(relations):
-                    if number := closure.close(relation, self.round, has_news):
-                        added[head.predicate] += number
-                        news |= self.tables.news([head.predicate], self.round)
+            head, _, guard, _ = closure.rule
+            if closure.relations is None or any(self.tables.may_match(atom, news) for atom in guard.positive):
+                closure.relations = self._relations(guard)
+            for relation in closure.relations:
+                choices = {argument: {id_} for argument, id_ in zip(guard.head.arguments, relation, strict=True)}
+                has_news = self.tables.may_match(head, news, choices)
+                if not (has_news or (not closure.is_idle and self.tables.may_hold(head, choices))):
+                    continue
+                if number := closure.close(relation, self.round, has_news):
+                    added[head.predicate] += number
+                    news |= self.tables.news([head.predicate], self.round)
         return news, added.total()
 
     def _relations(self, rule: Rule) -> list[tuple[int, ...]]:

@@ -11,9 +11,9 @@ from dataclasses import replace
 from subsumo.entailment.equality import has_equality
 from subsumo.entailment.fixpoint import Fixpoint
 from subsumo.logic.datalog import Atom, NotDatalog, Rule, is_rule_variable, looks_into_nodes
+from subsumo.logic.planning import for_store
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
-from subsumo.logic.shapes import merged
-from subsumo.logic.strata import in_strata, strata_needed, stratify, translated
+from subsumo.logic.strata import in_strata, stratify, translated
 from subsumo.logic.syntax_tree import Symbol
 from subsumo.relational.plan import ASSERTED, ROUND, TRIPLES, Compare, Distinct, Plan, Table, project, scan, select
 from subsumo.store import groups
@@ -74,8 +74,8 @@ def overdelete(session: Session, rule_set: RuleSet, removed: Table) -> Callable[
 
 
 def _rules(rule_set: RuleSet) -> list[Rule]:
-    """The rules that bear on triples, those of one shape as one."""
-    return [rule for stratum in merged(strata_needed(stratify(rule_set), [TRIPLE]), [TRIPLE]) for rule in stratum]
+    """The rules that bear on triples, as the store runs them."""
+    return [rule for stratum in for_store(stratify(rule_set), [TRIPLE]) for rule in stratum]
 
 
 def _resumed(session: Session, rule_set: RuleSet, rules: Sequence[Rule]) -> Fixpoint:

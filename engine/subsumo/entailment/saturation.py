@@ -1,10 +1,11 @@
 """Saturation: adding to a store all the triples that its rules derive, on the engine that suits them."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 from subsumo.entailment.answer_sets import certain_facts
 from subsumo.entailment.encoding import Encoding, not_a_term
-from subsumo.entailment.engines import Size, measure
+from subsumo.entailment.engines import Size, if_quick, measure
 from subsumo.entailment.fixpoint import saturate_in_store
 from subsumo.entailment.relations import add_new
 from subsumo.entailment.schema_triples import first_rows
@@ -21,7 +22,7 @@ from subsumo.model.errors import InputError, notify
 from subsumo.model.reasoning import Engine
 from subsumo.model.terms import Term, literal
 from subsumo.monitor import progress
-from subsumo.relational.plan import ROUND, TRIPLES, Compare, Plan, project
+from subsumo.relational.plan import ASSERTED, ROUND, TRIPLES, Compare, Plan, project
 from subsumo.store.session import Session
 
 
@@ -31,8 +32,18 @@ def saturate(session: Session, rules: RuleSet, engine: Engine = Engine.AUTO) -> 
         return
     with progress("Reasoning"):
         size = Size.LARGE if engine == Engine.STORE else measure(session, rules)
-        if engine == Engine.CLINGO or size != Size.LARGE or (engine == Engine.AUTO and dumps.is_dumping()):
-            _add(session, certain_facts(session, rules, [TRIPLE], in_process=size == Size.BRIEF))
+        on_clingo = partial(certain_facts, session, rules, [TRIPLE], in_process=size == Size.BRIEF)
+        facts = None
+        if (
+            engine == Engine.CLINGO
+            or size in (Size.BRIEF, Size.SMALL)
+            or (engine == Engine.AUTO and dumps.is_dumping())
+        ):
+            facts = on_clingo()
+        elif size == Size.UNKNOWN:
+            facts = if_quick(on_clingo, session.sizes([ASSERTED])[0])
+        if facts is not None:
+            _add(session, facts)
             return
         try:
             saturate_in_store(session, rules, [TRIPLE])

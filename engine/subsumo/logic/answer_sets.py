@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TypeAlias
 
 from clingo.ast import ASTType
@@ -28,13 +29,15 @@ from subsumo.logic.datalog import (
 )
 from subsumo.logic.growth import Growth
 from subsumo.logic.hoisting import by_value
-from subsumo.logic.names import Names
+from subsumo.logic.names import KIND_TESTS, Names
 from subsumo.logic.processes import Clingo, clingo_process
 from subsumo.logic.rule_files import Predicate, Statement
+from subsumo.logic.shortcuts import useful_only_if, without_kind_tests
 from subsumo.logic.strata import Translation
 from subsumo.logic.syntax_tree import CONSTRAINT, Construct
 from subsumo.model.errors import LimitError, Position
 from subsumo.model.graphs import by_key, components, reachable
+from subsumo.model.terms import Kind
 from subsumo.monitor import checkpoint
 from subsumo.syntax.rule_sizes import MAX_NUMBER
 
@@ -261,6 +264,8 @@ class AnswerSets:
         return "".join(lines)
 
     def _rule_text(self, rule: Rule) -> str:
+        rule, kind_tests = without_kind_tests(rule, (Kind.IRI, Kind.LITERAL))
+        rule = replace(rule, comparisons=(*rule.comparisons, *useful_only_if(rule)))
         matched = rule.matched
         computed = [v for v in variables_of(*(step.result for step in rule.computations)) if v not in matched]
 
@@ -279,6 +284,8 @@ class AnswerSets:
             *((c.left, c.right) for c in rule.comparisons),
         )
         around = [written for written, arguments in zip(body, parts, strict=True) if not set(arguments) & set(computed)]
+        kinds = [KIND_TESTS[kind, is_negated].format(text(variable)) for variable, kind, is_negated in kind_tests]
+        around, body = around + kinds, body + kinds
 
         def call(steps: Sequence[Computation], outputs: Sequence[str]) -> str:
             read = variables_computed_with(steps)

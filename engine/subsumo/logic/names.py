@@ -1,7 +1,7 @@
 """How values are written for clingo, so that users' text never enters a program.
 
 An integer that clingo can hold is its own number, and a node is its function term. Any other RDF term is a string of
-digits.
+digits, of which the first tells its kind.
 """
 
 import re
@@ -10,13 +10,23 @@ from collections.abc import Iterable, Iterator
 from subsumo.logic.computations import INFIMUM, SUPREMUM, Evaluator
 from subsumo.logic.datalog import Argument
 from subsumo.logic.syntax_tree import Symbol
-from subsumo.model.terms import Term
+from subsumo.model.terms import Kind, Term
 from subsumo.model.values import integer_term
 from subsumo.model.vocabulary import XSD
 from subsumo.syntax.rule_sizes import MAX_NUMBER
 
 _INTEGER = re.compile(rf'"(0|-?[1-9][0-9]{{0,9}})"\^\^{re.escape(XSD.integer)}')
 _MARK = re.compile(r"[(),]")
+
+_KIND_DIGITS = {"_": 0, "<": 1, '"': 2}  # in the order of terms
+# clingo sorts numbers before names, those before strings, and those before function terms.
+_NUMBER = f"-{MAX_NUMBER}<={{0}}<={MAX_NUMBER}"
+KIND_TESTS = {
+    (Kind.IRI, False): '"1"<{0}<"2"',
+    (Kind.IRI, True): 'not "1"<{0}<"2"',
+    (Kind.LITERAL, False): f'#inf<{{0}}<"3", not {MAX_NUMBER}<{{0}}<"2"',
+    (Kind.LITERAL, True): f'not {_NUMBER}, not "2"<{{0}}<"3"',
+}
 
 
 class Names(dict[Argument, str]):
@@ -34,7 +44,7 @@ class Names(dict[Argument, str]):
         self._in_order = len(self)
 
     def is_in_order(self, name: str) -> bool:
-        return name[0] != '"' or int(name[1:-1]) < self._in_order
+        return name[0] != '"' or int(name[2:-1]) < self._in_order
 
     def __missing__(self, value: Argument) -> str:
         if isinstance(value, Symbol):
@@ -45,7 +55,7 @@ class Names(dict[Argument, str]):
         elif (number := _INTEGER.fullmatch(value)) and abs(int(number[1])) <= MAX_NUMBER:
             name = number[1]
         else:
-            name = f'"{len(self):08}"'
+            name = f'"{_KIND_DIGITS[value[0]]}{len(self):08}"'
         self[value], self._values[name] = name, value
         return name
 

@@ -17,7 +17,7 @@ from subsumo.logic.built_ins import BUILT_INS
 from subsumo.logic.functions import function_called
 from subsumo.logic.syntax_tree import Clause, Compound, Tree, external_functions, read_clauses, read_directive
 from subsumo.model.errors import InputError, Position
-from subsumo.model.reasoning import FILES_OVER_DATA
+from subsumo.model.reasoning import FILES_OVER_DATA, RL
 from subsumo.model.swlf import SORTS
 from subsumo.model.terms import Term, literal
 from subsumo.model.vocabulary import USUAL_PREFIXES, XSD
@@ -138,6 +138,11 @@ class RuleSet:
         """A hash that is equal for rule sets with the same statements, in any order and with any comments."""
         lines = sorted(line for file in self.files for line in file.canonical_lines)
         return hashlib.sha256("\n".join(lines).encode()).hexdigest()
+
+    @property
+    def has_rl(self) -> bool:
+        """Whether it has the rules of OWL 2 RL, as shipped or replaced."""
+        return any(file.path.name in RL.rule_files for file in self.files)
 
     @property
     def has_dependencies(self) -> bool:

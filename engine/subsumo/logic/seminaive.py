@@ -6,27 +6,20 @@ recursive atoms before it read earlier rounds, and the rest read everything.
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from subsumo.logic.built_ins import BUILT_INS
-from subsumo.logic.computations import IS
 from subsumo.logic.datalog import (
     Argument,
     Atom,
-    Computation,
     Rule,
-    RuleComparison,
     is_rule_variable,
     variables_computed_with,
     variables_of,
 )
 from subsumo.logic.rule_files import Predicate
-from subsumo.logic.syntax_tree import Operation
-from subsumo.model.terms import Kind, Term
+from subsumo.logic.shortcuts import useful_only_if, without_kind_tests
 from subsumo.relational.plan import ROUND, Columns, Compare, Operand, Plan, Project, SemiJoin, scan, select
 from subsumo.relational.scalars import all_of, apply, negation
-
-_KINDS = {f"{IS} {built_in.name}": built_in.kind for built_in in BUILT_INS if built_in.is_by_kind}
 
 
 @dataclass(frozen=True)
@@ -79,51 +72,26 @@ class Compiler:
 
         atoms = [scanned(a, *([rounds[n]] if rounds and n in rounds else [])) for n, a in enumerate(rule.positive)]
         late = []
-        for comparison in (*rule.comparisons, *_useful_only_if(rule)):
+        for comparison in (*rule.comparisons, *useful_only_if(rule)):
             test = Compare(operand(comparison.left), comparison.operator, operand(comparison.right))
             read = {side for side in (test.left, test.right) if isinstance(side, str)}
             hosts = [place for place, plan in enumerate(atoms) if read and read.issubset(plan.columns)]
             for place in hosts:
                 atoms[place] = select(atoms[place], test)
             late += [] if hosts else [test]
-        steps = []
-        for step in rule.computations:
-            if (tested := _kind_tested(step)) and tested[0] in rule.matched:
-                column, kind, is_negated = columns[tested[0]], *tested[1:]
-                holds = all_of(apply(">", column, 0), apply("=", apply("KIND", column), kind.value))
-                tests = [negation(holds) if is_negated else holds]
-                atoms = [select(plan, *tests * (column in plan.columns)) for plan in atoms]
-            else:
-                steps.append(step)
+        rule, kind_tests = without_kind_tests(rule)
+        for variable, kind, is_negated in kind_tests:
+            column = columns[variable]  # A name of clingo's has a negative id, and no kind.
+            holds = all_of(apply(">", column, 0), apply("=", apply("KIND", column), kind.value))
+            atoms = [select(a, negation(holds) if is_negated else holds) if column in a.columns else a for a in atoms]
         return RulePlan(
-            replace(rule, computations=tuple(steps)),
+            rule,
             columns,
             tuple(atoms),
             tuple(late),
             tuple(map(scanned, rule.negative)),
             tuple(map(operand, rule.head.arguments)),
         )
-
-
-def _useful_only_if(rule: Rule) -> Iterator[RuleComparison]:
-    """Yield tests on single atoms that fail only where the rule would derive one of its own premises.
-
-    So a class that is its own subclass does not pass all its members through the rule for subclasses.
-    """
-    for premise in (atom for atom in rule.positive if atom.predicate == rule.head.predicate):
-        differing = {(a, b) for a, b in zip(rule.head.arguments, premise.arguments, strict=True) if a != b}
-        for left, right in differing if len(differing) == 1 else ():
-            if any({left, right} <= set(variables_of(*atom.arguments)) for atom in rule.positive):
-                yield RuleComparison(left, "<>", right)
-
-
-def _kind_tested(step: Computation) -> tuple[Term, Kind, bool] | None:
-    """If the step tests a variable's kind, which its id tells: the variable, the kind, and whether it is negated."""
-    is_negated = step.expression.function == "!"
-    test = step.expression.arguments[0] if is_negated else step.expression
-    if isinstance(test, Operation) and test.function in _KINDS and is_rule_variable(variable := test.arguments[0]):
-        return variable, _KINDS[test.function], is_negated
-    return None
 
 
 def later_round(

@@ -25,10 +25,12 @@ def merged(strata: Sequence[Stratum], kept: Collection[Predicate]) -> list[Strat
     result: list[Stratum] = []
     read_later = set(kept)
     for stratum in reversed(strata):
-        if len(stratum) < MANY_RULES:
-            result.append(stratum)
-        else:
-            result += reversed(list(_merged(_folded(stratum, read_later, next(numbers)), numbers)))
+        parts = [stratum]
+        if len(stratum) >= MANY_RULES:
+            fewer = list(_merged(_folded(stratum, read_later, next(numbers)), numbers))
+            # Rules that were written by hand are unlike, and are better told apart by their own predicates.
+            parts = fewer if len(fewer[-1]) <= len(stratum) - MANY_RULES // 2 else parts
+        result += reversed(parts)
         read_later.update(atom.predicate for rule in stratum for atom in (*rule.positive, *rule.negative))
     return result[::-1]
 
