@@ -17,7 +17,7 @@ from subsumo.logic.axioms import JOINED, AxiomAtoms
 from subsumo.logic.computations import Evaluator
 from subsumo.logic.datalog import Atom, NotDatalog, Rule, Stratum, is_rule_variable
 from subsumo.logic.growth import Growth
-from subsumo.logic.planning import for_store, reads_many_axioms
+from subsumo.logic.planning import for_store
 from subsumo.logic.recursion import as_linear, as_transitive
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
 from subsumo.logic.seminaive import Compiler, RulePlan, later_round
@@ -89,6 +89,7 @@ class Fixpoint:
             inputs = without_computed(session, inputs, self._ids.values())
         self.tables = Relations(session, {TRIPLE: TRIPLES, **(given or {}), **inputs}, self._ids)  # type: ignore[dict-item]
         self._axioms = AxiomAtoms(rules)
+        self._has_joined = any(predicate.name.startswith(JOINED) for predicate in read)
         self._compiler = Compiler(self.tables.__getitem__, self._ids)
         self._computer = Computer(session, self.encoding, self.evaluator)
         self._frozen: dict[Plan, Table] = {}  # what negations and aggregates read in place of the growing tables
@@ -127,7 +128,7 @@ class Fixpoint:
         monotone = [rule for rule in rules if not any(atom.predicate in heads for atom in rule.complete_inputs)]
         facts = by_key((r.head.predicate, r.head.arguments) for r in stratum if r.is_fact and r.head.arguments)
         work, starting = {head: [self.table(head, rows)] for head, rows in facts.items()}, monotone
-        if reads_many_axioms(stratum, self._axioms):  # Then the data is read once the ontology is closed.
+        if any(head.name.startswith(JOINED) for head in heads):  # Then the data is read once the ontology is closed.
             self.round += 1
             self.tables.news([h for h, (rows,) in work.items() if self.tables.add(h, rows, self.round)], self.round)
             self._close_schema([rule for rule in stratum if self._axioms.is_all(rule) and not rule.is_fact], monotone)
@@ -218,17 +219,17 @@ class Fixpoint:
                 next_tail *= 2
 
     def may_fire(self, rule: Rule) -> bool:
-        if self._is_resumed:
-            return all(self.tables.may_hold(atom) for atom in rule.positive if not self.tables.is_given(atom))
-        if not all(map(self.tables.may_hold, rule.positive)):
-            return False
-        return all(self.tables.may_hold(atom, self._choices(rule, atom)) for atom in rule.positive)
+        # To know which triples there are takes a scan. Unless that rules out many rules, a small change is done sooner.
+        is_unknown = self.tables.is_given if self._is_resumed and not self._has_joined else lambda _: False
+        atoms = [atom for atom in rule.positive if not is_unknown(atom)]
+        return all(map(self.tables.may_hold, atoms)) and all(
+            self.tables.may_hold(atom, self._choices(rule)) for atom in atoms
+        )
 
-    def _choices(self, rule: Rule, atom: Atom) -> Choices:
-        """The ids that the rule's small table of axioms allows for the variables of one of its triple atoms."""
-        first = rule.positive[0]
-        is_narrowed = atom.predicate == TRIPLE and first.predicate.name.startswith(JOINED)
-        return self.tables.choices(first) if is_narrowed else {}
+    def _choices(self, rule: Rule) -> Choices:
+        """The ids that the rule's table of axioms, if it has one, allows for its variables."""
+        joined = next((atom for atom in rule.positive if atom.predicate.name.startswith(JOINED)), None)
+        return self.tables.choices(joined) if joined else {}
 
     def _later_plans(
         self, rule: Rule, heads: Collection[Predicate], news: Mapping[Predicate, Vocabulary], streak: int
@@ -236,7 +237,7 @@ class Fixpoint:
         deltas = [(atom, r) for atom, r in later_round(rule, heads, self.round) if self.tables.may_match(atom, news)]
         if rule.aggregate or not deltas or not self.may_fire(rule):
             return []
-        variants = [rounds for atom, rounds in deltas if self.tables.may_match(atom, news, self._choices(rule, atom))]
+        variants = [rounds for atom, rounds in deltas if self.tables.may_match(atom, news, self._choices(rule))]
         plans = [self.plan(rule, rounds) for rounds in variants]
         is_deep = streak % DEEP_ROUNDS == 0 and self._session.has_recursive_queries
         if is_deep and (linear := as_linear(rule)) and self.tables.may_match(linear.atom, news):

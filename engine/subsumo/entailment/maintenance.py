@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from subsumo.entailment.equality import has_equality
 from subsumo.entailment.fixpoint import Fixpoint
+from subsumo.logic.axioms import JOINED
 from subsumo.logic.datalog import Atom, NotDatalog, Rule, is_rule_variable, looks_into_nodes
 from subsumo.logic.planning import for_store
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
@@ -82,7 +83,9 @@ def _resumed(session: Session, rule_set: RuleSet, rules: Sequence[Rule]) -> Fixp
     """Continue a stored saturation. Only its triples are stored, so the helper predicates are derived again."""
     rounds = session.fetch(Distinct(select(TRIPLES, Compare(ROUND, ">", 0)), (ROUND,)))[ROUND].to_pylist()
     fixpoint = Fixpoint(session, rule_set, rules, last_round=max(rounds, default=0))
-    for stratum in in_strata([rule for rule in rules if rule.head.predicate != TRIPLE]):
+    helping = tuple(rule for rule in rules if rule.head.predicate != TRIPLE)
+    # As one stratum, those for axioms run together. No rule negates a helper here, or it could not be maintained.
+    for stratum in [helping] if any(r.head.predicate.name.startswith(JOINED) for r in helping) else in_strata(helping):
         fixpoint.run(stratum)
     fixpoint.evaluator.faults.clear()  # The saturation has warned of those.
     return fixpoint

@@ -19,10 +19,10 @@ def for_clingo(strata: Sequence[Stratum], wanted: Collection[Predicate]) -> list
 def for_store(strata: Sequence[Stratum], wanted: Collection[Predicate]) -> list[Stratum]:
     needed = for_clingo(strata, wanted)
     axioms = AxiomAtoms([rule for stratum in needed for rule in stratum])
-    return [with_axioms_joined(each, axioms) if reads_many_axioms(each, axioms) else each for each in needed]
+    return [with_axioms_joined(each, axioms) if _reads_many_axioms(each, axioms) else each for each in needed]
 
 
-def reads_many_axioms(stratum: Stratum, axioms: AxiomAtoms) -> bool:
+def _reads_many_axioms(stratum: Stratum, axioms: AxiomAtoms) -> bool:
     """Whether the stratum derives triples, and has so many rules for axioms that these should be dealt with apart."""
     reading = sum(any(atom.predicate == TRIPLE and atom in axioms for atom in rule.positive) for rule in stratum)
     return reading >= MANY_AXIOM_RULES and any(rule.head.predicate == TRIPLE for rule in stratum)
