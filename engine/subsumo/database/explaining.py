@@ -6,13 +6,15 @@ from itertools import islice
 
 from subsumo.database.answers import Answers, Row
 from subsumo.database.snapshot import Snapshot
+from subsumo.explanation.guided import GuidedProver, can_guide
 from subsumo.explanation.proof_trees import ProofTree, Step
 from subsumo.explanation.provenance import Supporter, explainable_pattern
 from subsumo.explanation.prover import Prover
 from subsumo.logic.datalog import Atom
-from subsumo.logic.rule_files import Predicate, RuleSet, load_rules
+from subsumo.logic.rule_files import Predicate, RuleSet, load_program, load_rules
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError, notify
+from subsumo.model.reasoning import QL
 from subsumo.model.terms import Triple, is_iri
 from subsumo.sparql.hints import warn_of_absent_iris
 from subsumo.syntax.prefixes import Prefixes
@@ -26,6 +28,10 @@ _ANSWERS_AT_ONCE = 50
 def prover_of(snapshot: Snapshot) -> Iterator[Prover]:
     """Open a prover, which searches backwards from a triple to the asserted ones."""
     rules = _rules(snapshot)
+    if can_guide(rules):
+        with snapshot.materialization().session() as saturated, snapshot.store.session() as asserted:
+            yield GuidedProver(asserted, saturated, rules)
+        return
     with snapshot.store.session() as session:
         yield Prover(session, rules)
 
@@ -44,9 +50,11 @@ def explain_answers(
     if not isinstance(query, ParsedQuery):
         raise InputError("the answers of RQL cannot be explained", hint="write the query in SPARQL")
     explainable_pattern(query)
+    is_guided = can_guide(rules)
     if snapshot.reasoning.has_unnamed:
         replacements = [path for path in snapshot.rule_paths if path.name == _WITNESS_RULES]
-        rules = RuleSet((*rules.files, *load_rules((_WITNESS_RULES,), replacements).files))
+        known = load_program(QL.rule_files, snapshot.rule_paths) if is_guided else rules
+        rules = RuleSet((*known.files, *load_rules((_WITNESS_RULES,), replacements).files))
     prefixes = Prefixes(result.prefixes).known()
 
     def explained() -> Iterator[tuple[Row, list[ProofTree]]]:
@@ -54,12 +62,16 @@ def explain_answers(
         saturation = snapshot.materialization()
         tbox = saturation.tbox if snapshot.reasoning.has_unnamed else None
         with saturation.session() as saturated, snapshot.store.session() as asserted:
-            prover, supporter = Prover(asserted, rules), Supporter(saturated, query, tbox, named_only)
+            supporter = Supporter(saturated, query, tbox, named_only)
+            guided = GuidedProver(asserted, saturated, saturation.rules) if is_guided else None
+            # No saturation has unnamed individuals. So the steps about them rest on it, and its triples are proved next.
+            prover = guided if guided and not tbox else Prover(saturated if guided else asserted, rules)
             while batch := list(islice(answers, _ANSWERS_AT_ONCE)):
                 supports = list(map(supporter.support, batch))
                 given = dict.fromkeys(Atom(_SUCCESSOR, link) for each in supports for link in each.successors)
                 triples = list(dict.fromkeys(triple for each in supports for triple in each.triples))
-                steps = dict(zip(triples, prover.prove(triples, list(given)), strict=True))
+                proofs = prover.prove(triples, list(given))
+                steps = dict(zip(triples, guided.completed(proofs) if guided and tbox else proofs, strict=True))
                 for row, each in zip(batch, supports, strict=True):
                     yield row, [ProofTree(step, prefixes) for step in _found(each.triples, steps)]
 

@@ -1,5 +1,6 @@
 """Why a triple holds, or how nearly."""
 
+import heapq
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
@@ -24,7 +25,9 @@ from subsumo.model.values import TRUE
 from subsumo.model.vocabulary import RDF, RESERVED_NAMESPACES
 from subsumo.store.session import Session
 
-_Suffices: TypeAlias = Callable[[Forest, int], bool] | None
+Suffices: TypeAlias = Callable[[Forest, int], bool] | None
+# Of the facts that have proofs, those that the caller will use.
+Wanted: TypeAlias = Callable[[Mapping[Fact, Choice]], Iterable[Fact]] | None
 
 MAX_PROOFS = 20
 _MAX_TRIALS = 2000
@@ -101,10 +104,6 @@ class Prover:
         row = tuple(self._lexicon[term] for term in triple)
         relaxed = {each.rule.head.predicate: each for each in relaxations(self._rules)}
         goals = [*self._goals(triple), *((near, (*row, *[None] * (near.arity - 3))) for near in relaxed)]
-        forest = self._resolve([*self._rules, *(each.rule for each in relaxed.values())], goals)
-        chosen = shortest(forest.asserted, self._settled(forest, self._goals(triple)))
-        if self._best(triple, chosen):
-            return None
 
         def binding(fact: Fact) -> dict[Argument, int]:
             return dict(zip(relaxed[fact.predicate].rule.head.arguments, fact.row, strict=True))
@@ -117,10 +116,16 @@ class Prover:
                 for atom in atoms
             )
 
-        near = [fact for fact in chosen if fact.predicate in relaxed and not begs_the_question(fact)]
-        if not near:
+        def nearest(chosen: Mapping[Fact, Choice]) -> list[Fact]:
+            if proven := self._best(triple, chosen):
+                return [proven]
+            near = (fact for fact in chosen if fact.predicate in relaxed and not begs_the_question(fact))
+            return heapq.nsmallest(1, near, key=lambda fact: (_distance(relaxed[fact.predicate]), chosen[fact][:2]))
+
+        forest = self._resolve([*self._rules, *(each.rule for each in relaxed.values())], goals, wanted=nearest)
+        chosen = shortest(forest.asserted, self._settled(forest, self._goals(triple)))
+        if (best := next(iter(nearest(chosen)), None)) is None or best.predicate == TRIPLE:
             return None
-        best = min(near, key=lambda fact: (_distance(relaxed[fact.predicate]), chosen[fact][:2]))
         self._lexicon.evaluator.warn()
         (held,) = derive([best], chosen, partial(self._witness, frozenset()), self._lexicon)
         rule, left_out = relaxed[best.predicate]
@@ -138,10 +143,11 @@ class Prover:
         return next((goal for goal in self._goals(triple) if goal in chosen), None)
 
     def _explore(
-        self, triples: Sequence[Triple], rules: Sequence[Inference], suffices: _Suffices = None
+        self, triples: Sequence[Triple], rules: Sequence[Inference], suffices: Suffices = None
     ) -> tuple[Forest, list[Instance]]:
         goals = [goal for triple in triples for goal in self._goals(triple)]
-        forest = self._resolve(rules, goals, suffices)
+        wanted: Wanted = (lambda chosen: filter(chosen.__contains__, goals)) if suffices else None
+        forest = self._resolve(rules, goals, suffices, wanted)
         return forest, self._settled(forest, goals)
 
     @staticmethod
@@ -151,18 +157,26 @@ class Prover:
             raise InputError("the triple rests on negation that depends on its own result", hint=_WITHOUT_PROOF)
         return usable
 
-    def _resolve(
-        self, rules: Sequence[Inference], goals: Sequence[tuple[Predicate, Lookup]], suffices: _Suffices = None
-    ) -> Forest:
-        # Most searches need no more than the schema and what is said of the subject.
-        ahead = [(lookup[0] or ANY, ANY, ANY) for _, lookup in goals]
+    def _likely_needed(self, goals: Sequence[tuple[Predicate, Lookup]]) -> list[Row]:
+        """Most searches need no more than the schema and what is said of the subject."""
+        ahead: list[Row] = [(lookup[0] or ANY, ANY, ANY) for _, lookup in goals]
         for part in (part for rule in self._rules for part in rule.body if part.atom.predicate == TRIPLE):
             _, property_, object_ = part.atom.arguments
             if property_ == RDF.type and _is_reserved(object_):
                 ahead.append((ANY, self._lexicon[property_], self._lexicon[object_]))
             elif property_ != RDF.type and _is_reserved(property_):
                 ahead.append((ANY, self._lexicon[property_], ANY))
-        self._asserted.read_ahead(ahead)
+        return ahead
+
+    def _resolve(
+        self,
+        rules: Sequence[Inference],
+        goals: Sequence[tuple[Predicate, Lookup]],
+        suffices: Suffices = None,
+        wanted: Wanted = None,
+    ) -> Forest:
+        """Collect the rule instances that bear on the goals. The last two arguments may each end a search early."""
+        self._asserted.read_ahead(self._likely_needed(goals))
         if not self._aggregating:
             return resolve(rules, goals, self._asserted, self._lexicon, suffices)
         # The results of the aggregates that one search meets are rules for the next, until they stay as they are.

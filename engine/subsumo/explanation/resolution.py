@@ -61,13 +61,21 @@ def resolve(
 
     `suffices(forest, height)` may end the search early. The forest then has all the proofs up to that height.
     """
-    with _own_logic() as logic:
-        search = _Resolution(rules, asserted, lexicon)
-        search.start(logic, goals)
+    with resolving(rules, asserted, lexicon) as search:
+        search.ask(goals)
         if not (suffices and any(suffices(search.run(height), height) for height in range(_LOW))):
             search.run(None)
-    search.forest.instances.sort(key=lambda i: (i.adorned.number, i.adorned.mode, *i.binding.values()))
     return search.forest
+
+
+@contextmanager
+def resolving(
+    rules: Sequence[Inference], asserted: Asserted, lexicon: Lexicon, is_shallow: bool = False
+) -> Iterator["Resolution"]:
+    """Begin a search. If it `is_shallow`, it tries rules only for the triples asked for, and looks up their premises."""
+    with _own_logic() as logic:
+        yield (search := Resolution(logic, rules, asserted, lexicon, is_shallow))
+    search.forest.instances.sort(key=lambda i: (i.adorned.number, i.adorned.mode, *i.binding.values()))
 
 
 @contextmanager
@@ -87,13 +95,16 @@ def _own_logic() -> Iterator[Any]:
             Logic.tl.logic = theirs
 
 
-class _Resolution:
+class Resolution:
     """One run of pyDatalog. It leaves a goal without variables at its first proof, but all proofs are wanted here.
 
     So each derived predicate has one more argument, which callers leave open.
     """
 
-    def __init__(self, rules: Sequence[Inference], asserted: Asserted, lexicon: Lexicon) -> None:
+    def __init__(
+        self, logic: Any, rules: Sequence[Inference], asserted: Asserted, lexicon: Lexicon, is_shallow: bool
+    ) -> None:
+        self._is_shallow = is_shallow
         self.forest = Forest()
         self._rules = rules
         self._asserted = asserted
@@ -104,14 +115,16 @@ class _Resolution:
         self._unopened: dict[Any, str] = {}  # triple goals, with their modes, whose rules are not yet tried
         self._lookups: list[tuple[Any, Lookup]] = []
         self._tests: list[tuple[Any, BodyPart, Lookup]] = []
-
-    def start(self, logic: Any, goals: Iterable[tuple[Predicate, Lookup]]) -> None:
         self._root = engine.Subgoal(self._literal("root", [engine.Fresh_var()], None))
         logic.Tasks, logic.Recursive_Tasks, logic.Goal = engine.TaskList(), engine.TaskDeque(), self._root
+
+    def ask(self, goals: Iterable[tuple[Predicate, Lookup]]) -> None:
         for predicate, lookup in goals:
-            mode = "".join("f" if value is None else "b" for value in lookup)
+            mode = "".join("f" if value is None else "e" if value == ANY else "b" for value in lookup)
             terms = [engine.Fresh_var() if value is None else engine.Const(value) for value in lookup]
-            clause = engine.Clause(self._root.literal, [self._call(predicate, mode, terms), self._failure()])
+            clause = engine.Clause(
+                self._root.literal, [self._call(predicate, mode, terms, is_goal=True), self._failure()]
+            )
             self._root.schedule((engine.ADD_CLAUSE, (self._root, clause)))
 
     def run(self, height: int | None) -> Forest:
@@ -167,10 +180,11 @@ class _Resolution:
     def _failure(self) -> Any:
         return self._literal("fail", [], lambda *_: None)
 
-    def _call(self, predicate: Predicate, mode: str, terms: list[Any], last: Any = None) -> Any:
+    def _call(self, predicate: Predicate, mode: str, terms: list[Any], last: Any = None, is_goal: bool = False) -> Any:
         kept = [term for term, letter in zip(terms, mode, strict=True) if letter != "e"]
-        on_call = partial(self._on_call, predicate, mode)
-        return self._literal((predicate, mode), [*kept, last or engine.Fresh_var()], on_call)
+        is_apart = is_goal and self._is_shallow and predicate == TRIPLE  # from the premises, which are looked up
+        on_call = partial(self._on_call, predicate, mode, is_apart)
+        return self._literal((predicate, mode, is_apart), [*kept, last or engine.Fresh_var()], on_call)
 
     def _terms(self, arguments: Iterable[Argument]) -> list[Any]:
         return [engine.Var(a) if is_rule_variable(a) else engine.Const(self._lexicon[a]) for a in arguments]
@@ -187,7 +201,7 @@ class _Resolution:
 
     def _compile(self, adorned: AdornedRule) -> Iterator[Any]:
         rule = adorned.rule
-        head = self._call(rule.head.predicate, adorned.mode, self._terms(rule.head.arguments), engine.Const(0))
+        head = self._call(rule.head.predicate, adorned.mode, self._terms(rule.head.arguments), engine.Const(0), True)
         body: list[Any] = []
         negated: list[Any] = []
         for part, mode in adorned.order:
@@ -221,12 +235,13 @@ class _Resolution:
             raise LimitError(f"more than {MAX_INSTANCES:,} uses of rules bear on the triple", hint=hint)
         subgoal.fact(literal)
 
-    def _on_call(self, predicate: Predicate, mode: str, literal: Any, subgoal: Any) -> None:
+    def _on_call(self, predicate: Predicate, mode: str, is_apart: bool, literal: Any, subgoal: Any) -> None:
         self._is_step[subgoal] = predicate == TRIPLE
-        if predicate != TRIPLE:
+        if predicate != TRIPLE or is_apart:
             self._open(subgoal, predicate, mode)
             return
-        self._unopened[subgoal] = mode
+        if not self._is_shallow:
+            self._unopened[subgoal] = mode
         values = (term.id if term.is_const() else None for term in literal.terms)
         self._look_up(subgoal, tuple(ANY if letter == "e" else next(values) for letter in mode))
 

@@ -9,6 +9,8 @@ from subsumo.explanation.resolution import Fact, Forest, Instance
 from subsumo.logic.rule_files import TRIPLE
 from subsumo.monitor import checkpoint
 
+_SUPPOSED_SIZE = 1000
+
 
 class Choice(NamedTuple):
     height: int
@@ -16,22 +18,25 @@ class Choice(NamedTuple):
     instance: Instance | None  # None for an asserted fact
 
 
-def shortest(asserted: Iterable[Fact], instances: Sequence[Instance]) -> dict[Fact, Choice]:
+def shortest(
+    asserted: Iterable[Fact], instances: Sequence[Instance], supposed: Collection[Fact] = ()
+) -> dict[Fact, Choice]:
     """Choose the last step of each fact's lowest proof. A fact comes after its premises, so no proof is circular.
 
-    Proofs do not show helper predicates, so their rules add no height.
+    Proofs do not show helper predicates, so their rules add no height. `supposed` facts count as asserted, but
+    then the proofs are those that suppose fewest.
     """
     checkpoint()
-    chosen = dict.fromkeys(asserted, Choice(0, 1, None))
+    chosen = dict.fromkeys(asserted, Choice(0, 1, None)) | dict.fromkeys(supposed, Choice(1, _SUPPOSED_SIZE, None))
     waiting = [set(instance.premises).difference(chosen) for instance in instances]
     users: defaultdict[Fact, list[int]] = defaultdict(list)
-    queue: list[tuple[int, int, int]] = []
+    queue: list[tuple[int, int, int, int]] = []
 
     def offer(number: int) -> None:
         below = [chosen[premise] for premise in instances[number].premises]
         own = int(instances[number].head.predicate == TRIPLE)
         height, size = max((choice.height for choice in below), default=0), sum(choice.size for choice in below)
-        heapq.heappush(queue, (height + own, size + own, number))
+        heapq.heappush(queue, (size + own if supposed else 0, height + own, size + own, number))
 
     for number, premises in enumerate(waiting):
         for premise in premises:
@@ -39,7 +44,7 @@ def shortest(asserted: Iterable[Fact], instances: Sequence[Instance]) -> dict[Fa
         if not premises:
             offer(number)
     while queue:
-        height, size, number = heapq.heappop(queue)
+        _, height, size, number = heapq.heappop(queue)
         if (head := instances[number].head) not in chosen:
             chosen[head] = Choice(height, size, instances[number])
             for user in users[head]:

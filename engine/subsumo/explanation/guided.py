@@ -1,0 +1,112 @@
+"""Proofs under rules that are too many, and too general, to search blindly, such as those of OWL 2 RL.
+
+A saturation tells which premises hold, so a triple's rules need only be tried one step deep. The search supposes that
+each such premise has a proof, picks the proof that supposes least, tries the rules of what that supposed, and so on.
+Its proofs are short, but not always the shortest.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from subsumo.explanation.adornments import Inference
+from subsumo.explanation.asserted import ANY, Asserted, Lookup
+from subsumo.explanation.lexicon import Lexicon
+from subsumo.explanation.proof_trees import Step
+from subsumo.explanation.prover import Prover, Suffices, Wanted
+from subsumo.explanation.resolution import Fact, Forest, resolving
+from subsumo.explanation.shortest import needed, shortest
+from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
+from subsumo.logic.strata import translated
+from subsumo.model.errors import notify
+from subsumo.model.graphs import reachable
+from subsumo.model.terms import Term, Triple
+from subsumo.store.session import Session
+
+_MOST_TRIED = 300  # triples whose rules are tried for the sake of further proofs
+
+
+def can_guide(rules: RuleSet) -> bool:
+    """Whether the rules gain from a guide, and no proof rests on what is absent."""
+    translation = translated(rules)
+    is_monotone = all(atom.predicate in BUILT_IN for rule in translation.all_rules for atom in rule.complete_inputs)
+    return rules.has_rl and is_monotone and not translation.obstacles
+
+
+class GuidedProver(Prover):
+    """`saturated` is a session under the same rules as `rule_set`, and `asserted` one without a saturation."""
+
+    def __init__(self, asserted: Session, saturated: Session, rule_set: RuleSet) -> None:
+        super().__init__(asserted, rule_set)
+        self._holding = Asserted(saturated)
+        self._lexicon = Lexicon(saturated, rule_set.reads)
+
+    def leaves(self, facts: Sequence[tuple[Predicate, Sequence[Term]]]) -> list[Triple] | None:
+        """The asserted triples of a proof of all these facts, of any predicates. None if one does not hold."""
+        self._learn(row for _, row in facts)
+        goals = [Fact(predicate, tuple(self._lexicon[term] for term in row)) for predicate, row in facts]
+        forest = self._resolve(self._rules, goals, wanted=lambda chosen: filter(chosen.__contains__, goals))
+        chosen = shortest(forest.asserted, forest.instances)
+        if not all(goal in chosen for goal in goals):
+            return None
+        stated = dict.fromkeys(fact for goal in goals for fact in needed(goal, chosen) if not chosen[fact].instance)
+        return list(dict.fromkeys(step.triple for step in self._steps(list(stated), chosen)))
+
+    def completed(self, steps: Sequence[Step | None]) -> list[Step | None]:
+        """Put a proof in the place of each leaf, for proofs that took the saturated triples for asserted."""
+        below = reachable(filter(None, steps), lambda step: step.premises)
+        leaves = list(dict.fromkeys(step.triple for step in below if step.rule is None))
+        proofs = dict(zip(leaves, self.prove(leaves), strict=True))
+        done: dict[Step, Step] = {}
+
+        def whole(step: Step) -> Step:
+            if step.rule is None:
+                return proofs[step.triple] or Step(step.triple, "derived")
+            if step not in done:
+                done[step] = Step(step.triple, step.rule, tuple(map(whole, step.premises)), step.conditions)
+            return done[step]
+
+        return [step and whole(step) for step in steps]
+
+    def _resolve(
+        self,
+        rules: Sequence[Inference],
+        goals: Sequence[tuple[Predicate, Lookup]],
+        suffices: Suffices = None,
+        wanted: Wanted = None,
+    ) -> Forest:
+        """Search until the `wanted` facts have proofs. Without any, go on for a while, to find other proofs."""
+        for triples in (self._asserted, self._holding):
+            triples.read_ahead(self._likely_needed(goals))
+        is_for_all = wanted is None
+        facts = [Fact(predicate, tuple(value or ANY for value in lookup)) for predicate, lookup in goals]
+        wanted = wanted or (lambda chosen: filter(chosen.__contains__, facts))
+        with resolving(rules, self._holding, self._lexicon, is_shallow=True) as search:
+            forest, tried, stated = search.forest, set(facts), set[Fact]()
+            supposed: dict[Fact, None] = {}
+            self._sort_out(facts, stated)
+            search.ask(goal for goal, fact in zip(goals, facts, strict=True) if is_for_all or fact not in stated)
+            seen = 0
+            while True:
+                search.run(None)
+                premises = (p for each in forest.instances[seen:] for p in each.premises if p.predicate == TRIPLE)
+                new = dict.fromkeys(p for p in premises if p not in tried and p not in stated and p not in supposed)
+                supposed |= dict.fromkeys(self._sort_out(new, stated))
+                seen = len(forest.instances)
+                chosen = shortest(stated, forest.instances, supposed)
+                due = [fact for goal in wanted(chosen) for fact in needed(goal, chosen) if fact in supposed]
+                due = list(dict.fromkeys(due or list(supposed)[: max(0, _MOST_TRIED - len(tried)) * is_for_all]))
+                if not due:
+                    break
+                for fact in due:
+                    del supposed[fact]
+                tried.update(due)
+                search.ask(due)
+        if is_for_all and supposed:
+            notify(f"the search for other proofs stopped after {len(tried):,} triples; there may be more")
+        return Forest(stated, forest.instances)
+
+    def _sort_out(self, facts: Iterable[Fact], stated: set[Fact]) -> list[Fact]:
+        """Add the asserted triples among the facts to `stated`, and return the others."""
+        triples = [fact for fact in facts if fact.predicate == TRIPLE]
+        self._asserted.fetch([fact.row for fact in triples])
+        stated.update(fact for fact in triples if self._asserted.known(fact.row))
+        return [fact for fact in triples if fact not in stated]
