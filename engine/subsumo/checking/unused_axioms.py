@@ -22,12 +22,14 @@ from subsumo.entailment.schema_triples import (
     having,
     owl_terms,
     schema_triples,
+    swrl_triples,
     triples_of,
 )
 from subsumo.logic import solver
 from subsumo.logic.numbering import Numbering
 from subsumo.logic.rule_files import RuleFile, RuleSet, load_program
 from subsumo.logic.slices import terms_read
+from subsumo.logic.swrl import SwrlProgram
 from subsumo.model.errors import notify
 from subsumo.model.reasoning import NO_REASONING, QL, Reasoning, reasoning_named
 from subsumo.model.terms import Kind, Term, Triple, is_blank, split_iri
@@ -35,6 +37,7 @@ from subsumo.model.vocabulary import OWL, RDF, RDFS
 from subsumo.ql.closure import SOME
 from subsumo.relational.plan import ASSERTED, WEIGHT, Compare, Count, HasKind, Plan, Project, Union, select
 from subsumo.store.session import Session
+from subsumo.syntax.swrl import SWRL
 
 # Axioms about individuals, of which there may be as many as there are data.
 _FACTS = owl_terms("sameAs differentFrom")
@@ -64,7 +67,10 @@ class Axioms:
     (True, Counter({'owl:sameAs': 1}))
     """
 
-    def __init__(self, triples: Iterable[Triple], alike: Mapping[Triple, int] | None = None) -> None:
+    def __init__(
+        self, triples: Iterable[Triple], alike: Mapping[Triple, int] | None = None, swrl: Iterable[Triple] = ()
+    ) -> None:
+        self.swrl = SwrlProgram(swrl)
         self._alike = alike or {}
         self.schema = Schema(chain(triples, self._alike))
         self._structure = [triple for triple in self.schema.triples if triple[1] in STRUCTURAL]
@@ -153,13 +159,15 @@ def warn_of_unused_existentials(reasoning: Reasoning | str, rules: RuleSet) -> N
 
 
 def axioms_in(triples: Sequence[Triple]) -> Axioms:
-    return Axioms(triples if any(not _OWL.isdisjoint(triple) for triple in triples) else ())
+    return Axioms(triples if any(not _OWL.isdisjoint(triple) for triple in triples) else (), swrl=triples)
 
 
 def asserted_axioms(session: Session, one_by_one: bool = False) -> Axioms:
     """Read a store's axioms. Those about individuals are only counted, unless they are wanted `one_by_one`."""
-    if not session.ids(_OWL):
-        return Axioms(())
+    present = session.ids((*_OWL, SWRL.Imp))
+    swrl = swrl_triples(session) if SWRL.Imp in present else ()
+    if _OWL.isdisjoint(present):
+        return Axioms((), swrl=swrl)
 
     def special(plan: Plan, column: str, terms: Collection[Term]) -> Plan:
         return Union((select(plan, HasKind(column, Kind.BLANK)), having(session, plan, column, terms)))
@@ -170,7 +178,7 @@ def asserted_axioms(session: Session, one_by_one: bool = False) -> Axioms:
     typings = special(having(session, ASSERTED, "p", [RDF.type]), "o", (OWL.Nothing, *_FACT_TYPES))
     facts = having(session, ASSERTED, "p", (*_FACTS, *_BOTTOM))
     if one_by_one:
-        return Axioms((*schema, *triples_of(session, typings, facts)))
+        return Axioms((*schema, *triples_of(session, typings, facts)), swrl=swrl)
     # Facts are alike if they have one class, or one property and agree in whether they are loops.
     shapes = (
         Project(typings, (("p", "p"), ("o", "o"), ("is_loop", 0))),
@@ -180,4 +188,4 @@ def asserted_axioms(session: Session, one_by_one: bool = False) -> Axioms:
     rows = session.fetch(Count(Union(shapes), ("p", "o", "is_loop")))
     properties, objects = (column.to_pylist() for column in session.decode([rows[c].combine_chunks() for c in "po"]))
     groups = zip(properties, objects, rows["is_loop"].to_pylist(), rows[WEIGHT].to_pylist(), strict=True)
-    return Axioms(schema, {(o if is_loop else "?any", p, o): int(count) for p, o, is_loop, count in groups})
+    return Axioms(schema, {(o if is_loop else "?any", p, o): int(count) for p, o, is_loop, count in groups}, swrl)

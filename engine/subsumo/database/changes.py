@@ -10,9 +10,11 @@ from typing import NamedTuple
 from subsumo.checking.unused_axioms import asserted_axioms
 from subsumo.entailment import maintenance
 from subsumo.entailment.saturation import saturate
+from subsumo.entailment.schema_triples import swrl_triples
 from subsumo.logic import dumps
 from subsumo.logic.reasoning import silent_rule_set
 from subsumo.logic.rule_files import RuleSet, parse_rule_file, read_rule_file, shipped_path
+from subsumo.logic.swrl import SWRL_FILE, SwrlProgram, with_swrl, with_swrl_text
 from subsumo.model.errors import Error, Inconsistent, notify, plural
 from subsumo.model.reasoning import NO_REASONING, QL, REASONINGS, Engine, Reasoning
 from subsumo.monitor import progress
@@ -64,8 +66,11 @@ def change(
         if removed is not None:
             reader = Reader(lenient, Scopes(catalog.origins, anywhere=True))
             gone = _remove(session, reader.batches(removed, follow_imports=False), engine)
+            _drop_outdated(session)
         reader = Reader(lenient, Scopes(catalog.origins))
         new = 0 if added is None else _add(session, reader.batches(added), engine)
+        if new:
+            _drop_outdated(session)
         prefixes = Prefixes(catalog.prefixes, catalog.rival_prefixes)
         prefixes.include(reader.prefixes)
         catalog.prefixes, catalog.rival_prefixes = prefixes.declared, prefixes.rivals
@@ -83,15 +88,16 @@ def sizes(session: Session) -> list[int]:
 def _store_saturations(
     session: Session, reasoning: Reasoning, is_auto: bool, paths: Sequence[Path], engine: Engine
 ) -> None:
-    wanted = [reasoning]
+    rules = silent_rule_set(reasoning, paths)
+    wanted = {reasoning: with_swrl(rules, swrl_triples(session)) if reasoning.has_rl else rules}
     if is_auto and asserted_axioms(session).has_ql_axioms:
-        wanted.append(QL)
+        wanted[QL] = silent_rule_set(QL, paths)
     saturations = session.catalog.saturations
-    fingerprints = [silent_rule_set(each, paths).fingerprint for each in wanted]
+    fingerprints = [rules.fingerprint for rules in wanted.values()]
     saturations.sort(key=lambda stored: stored.fingerprint in fingerprints)
-    for each in wanted:
+    for each, rules in wanted.items():
         with suppress(Inconsistent):  # the triples are kept, so that `check` can say what is wrong with them
-            store_saturation(session, each, silent_rule_set(each, paths), engine)
+            store_saturation(session, each, rules, engine)
     _drop(session, saturations[:-_KEPT_SATURATIONS])
 
 
@@ -190,13 +196,26 @@ def _maintained(session: Session, removing: bool) -> dict[str, RuleSet]:
 def _rules_of(stored: StoredSaturation) -> RuleSet | None:
     """Return the rules that made a saturation, or None if the shipped ones have changed since."""
     with suppress(Error):
-        added = [parse_rule_file(Path(name), text) for name, text in stored.added_rules]
+        added = [parse_rule_file(Path(name), text) for name, text in stored.added_rules if name != SWRL_FILE.name]
         shipped = REASONINGS.get(stored.reasoning, NO_REASONING).rule_files
         names = [name for name in shipped if all(name != file.path.name for file in added)]
         rules = RuleSet((*(read_rule_file(shipped_path(name)) for name in names), *added))
+        rules = with_swrl_text(rules, _swrl_of(stored))
         if rules.fingerprint == stored.fingerprint:
             return rules
     return None
+
+
+def _swrl_of(stored: StoredSaturation) -> str:
+    return next((text for name, text in stored.added_rules if name == SWRL_FILE.name), "")
+
+
+def _drop_outdated(session: Session) -> None:
+    """Drop the saturations under SWRL rules that have changed. No query would read them again."""
+    under_rl = [each for each in session.catalog.saturations if REASONINGS.get(each.reasoning, NO_REASONING).has_rl]
+    if any(map(_swrl_of, under_rl)):
+        text = SwrlProgram(swrl_triples(session)).text
+        _drop(session, [stored for stored in under_rl if _swrl_of(stored) != text])
 
 
 def _drop(session: Session, saturations: Iterable[StoredSaturation]) -> None:

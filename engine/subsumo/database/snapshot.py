@@ -10,6 +10,7 @@ from subsumo.containment.swlf.description_base import DescriptionBase, schema_tr
 from subsumo.containment.swlf.schema import read_names
 from subsumo.database.materializations import Materialization
 from subsumo.logic.reasoning import silent_rule_set
+from subsumo.logic.swrl import with_swrl_text
 from subsumo.model.reasoning import NO_REASONING, QL, Engine, Reasoning
 from subsumo.model.swlf import SwlfSchema
 from subsumo.monitor import progress
@@ -64,6 +65,8 @@ class Snapshot:
         with self._lock:
             if reasoning not in self._materializations:
                 rules = silent_rule_set(reasoning, self.rule_paths)
+                if reasoning.has_rl:
+                    rules = with_swrl_text(rules, self.axioms.swrl.text)
                 if not reasoning.is_swlf:
                     self.axioms.warn_of_unused(reasoning, rules)
                 self._materializations[reasoning] = Materialization(

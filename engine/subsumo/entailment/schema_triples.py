@@ -5,10 +5,23 @@ from collections.abc import Collection, Iterable
 from subsumo.model.graphs import reachable
 from subsumo.model.terms import Term, Triple, by_subject, iri, is_blank
 from subsumo.model.vocabulary import OWL, RDF, RDFS
-from subsumo.relational.plan import TRIPLES, Compare, Distinct, Empty, Plan, SemiJoin, Union, project, scan, select
+from subsumo.relational.plan import (
+    ASSERTED,
+    TRIPLES,
+    Compare,
+    Distinct,
+    Empty,
+    Plan,
+    SemiJoin,
+    Union,
+    project,
+    scan,
+    select,
+)
 from subsumo.relational.scalars import apply
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_triples
+from subsumo.syntax import swrl
 
 
 def owl_terms(names: str) -> tuple[Term, ...]:
@@ -70,6 +83,18 @@ def schema_triples(session: Session, source: Plan, inclusions: Plan | None = Non
     typed = {s for s, p, _ in triples if p == RDF.type}  # not owl:AllDifferent, whose members are data
     heads = [o for s, p, o in triples if p in _WITH_LISTS and (p != OWL.members or s in typed)]
     return triples + _lists(session, source, heads) if heads else triples
+
+
+def swrl_triples(session: Session) -> list[Triple]:
+    """Return the asserted triples that state SWRL rules."""
+    if not session.ids([swrl.SWRL.Imp]):
+        return []
+    typings = having(session, having(session, ASSERTED, "p", [RDF.type]), "o", swrl.TYPES)
+    rules = project(having(session, typings, "o", [swrl.SWRL.Imp]), "s")
+    labels = SemiJoin(having(session, ASSERTED, "p", [RDFS.label]), rules)
+    triples = triples_of(session, typings, labels, having(session, ASSERTED, "p", (*swrl.TO_LISTS, *swrl.TO_TERMS)))
+    heads = [o for _, p, o in triples if p in swrl.TO_LISTS]
+    return triples + _lists(session, ASSERTED, heads) if heads else triples
 
 
 def _lists(session: Session, source: Plan, heads: Collection[Term]) -> list[Triple]:
