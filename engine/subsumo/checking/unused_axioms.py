@@ -1,65 +1,65 @@
-"""OWL axioms that a reasoning cannot use, in whole or in part. They are counted, so that none is dropped in silence.
+"""OWL axioms and SWRL rules that a reasoning cannot use. They are counted, so that none is dropped in silence.
 
-rules/owl-axioms.lp decides, given the axioms and the terms that the rules in force read.
+For axioms, rules/owl-axioms.lp decides, given the axioms and the terms that the rules in force read.
 """
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import chain
+from pathlib import Path
 from typing import NamedTuple
 
-from clingo import SymbolType
+from clingo import Symbol, SymbolType
 
-from subsumo.checking.clashes import check_rules
+from subsumo.checking.axiom_shapes import BOTTOM, FACT_TYPES, FACTS, OWL_TERMS, SPECIAL, Shapes
 from subsumo.entailment.schema_triples import (
     AXIOM_TYPES,
     CONSTRUCTORS,
-    OWL_AXIOMS,
     RDFS_AXIOMS,
-    STRUCTURAL,
     Schema,
     having,
-    owl_terms,
     schema_triples,
     swrl_triples,
     triples_of,
 )
 from subsumo.logic import solver
 from subsumo.logic.numbering import Numbering
-from subsumo.logic.rule_files import RuleFile, RuleSet, load_program
+from subsumo.logic.rule_files import RuleFile, RuleSet, _mask, load_program, program_text, shipped_path
 from subsumo.logic.slices import terms_read
-from subsumo.logic.swrl import SwrlProgram
-from subsumo.model.errors import notify
-from subsumo.model.reasoning import NO_REASONING, QL, Reasoning, reasoning_named
+from subsumo.logic.swrl import DIFFERENT_FILE, SWRL_FILE, SwrlProgram, has_swrl
+from subsumo.model.errors import notify, plural
+from subsumo.model.reasoning import NO_REASONING, QL, REASONINGS, RL, Reasoning, reasoning_named
 from subsumo.model.terms import Kind, Term, Triple, is_blank, split_iri
-from subsumo.model.vocabulary import OWL, RDF, RDFS
+from subsumo.model.vocabulary import OWL, RDF
 from subsumo.ql.closure import SOME
 from subsumo.relational.plan import ASSERTED, WEIGHT, Compare, Count, HasKind, Plan, Project, Union, select
 from subsumo.store.session import Session
-from subsumo.syntax.swrl import SWRL
+from subsumo.syntax.swrl import SWRL, SwrlRule
+from subsumo.syntax.text import read_text
 
-# Axioms about individuals, of which there may be as many as there are data.
-_FACTS = owl_terms("sameAs differentFrom")
-_FACT_TYPES = owl_terms("AllDifferent NegativePropertyAssertion")
-_BOTTOM = owl_terms("bottomObjectProperty bottomDataProperty")
-_SPECIAL = (*owl_terms("Thing Nothing topObjectProperty topDataProperty"), *_BOTTOM)
-_OWL = frozenset((*OWL_AXIOMS, *CONSTRUCTORS, *AXIOM_TYPES, *_FACTS, *_FACT_TYPES, *_SPECIAL))
-_AXIOM_PROPERTIES = _OWL.union(RDFS_AXIOMS, [RDF.type])
 _WHOLE = "?axiom"  # the node of an obstacle that is the axiom itself
 _SIDES = {"left": " on the left", "right": " on the right"}
+SWRL_KIND = "swrl:Imp"
+_SHOWN_RULES = 3
+_JUDGE = "owl-axioms.lp"
+
+# The files that hold the rules of each profile of OWL 2.
+_PROFILES = {"ql": ("ql.lp", "ql-check.lp"), "rl": ("rl.lp", "rl-check.lp", "owl.lp")}
+# Those that a hint may name. Of two that use the same axioms, the earlier does less work.
+SUGGESTED = (QL, RL, REASONINGS["owl"])
 
 
 class _Verdict(NamedTuple):
     unused: dict[Triple, str]  # the kind of each unused shape
+    would_use: dict[Reasoning, set[Triple]]  # the shapes that each of SUGGESTED uses
     helps_ql: bool
 
 
 class Axioms:
     """The axioms that go beyond RDFS. `alike` has axioms about individuals that each stand for that many.
-
-    Axioms that differ only in their plain names have one *shape*, which is judged once. So a million owl:sameAs
-    triples cost clingo no more than one.
 
     >>> from subsumo.logic.reasoning import rule_set
     >>> axioms = Axioms([("<p>", OWL.inverseOf, "<q>"), ("<a>", OWL.sameAs, "<b>")])
@@ -73,70 +73,103 @@ class Axioms:
         self.swrl = SwrlProgram(swrl)
         self._alike = alike or {}
         self.schema = Schema(chain(triples, self._alike))
-        self._structure = [triple for triple in self.schema.triples if triple[1] in STRUCTURAL]
         self._verdicts: dict[tuple[object, ...], _Verdict] = {}
-        self._shapes: defaultdict[Triple, list[Triple]] = defaultdict(list)
-        telling = {s for s, p, _ in self._structure if is_blank(s) or p in (OWL.members, RDF.first, RDF.rest)}
-        telling.update(_OWL, [RDFS.Literal])
-        for triple in self.schema.triples:
-            s, p, o = triple
-            if p in _AXIOM_PROPERTIES and not telling.isdisjoint(triple) and not self._is_in_expression(triple):
-                shape = s if s in telling else "?one", p, o if o in telling else "?one" if o == s else "?other"
-                self._shapes[shape].append(triple)
-
-    def _is_in_expression(self, triple: Triple) -> bool:
-        """Whether the triple only says what a blank node stands for. A second owl:inverseOf of one is an axiom."""
-        s, p, o = triple
-        return is_blank(s) and (p in CONSTRUCTORS or (p == OWL.inverseOf and self.schema.values(s, p)[0] == o))
+        self._shapes = Shapes(self.schema)
 
     @cached_property
     def has_ql_axioms(self) -> bool:
         """Whether the shipped `ql` can use something that RDFS cannot."""
-        return bool(self._shapes) and self._verdict(QL, load_program(QL.rule_files)).helps_ql
+        return bool(self._shapes.axioms) and self._verdict(QL, load_program(QL.rule_files)).helps_ql
 
     def unused(self, reasoning: Reasoning | str, rules: RuleSet) -> Iterator[tuple[str, Triple]]:
         """Yield each unused axiom after its kind, which names the first construct in the way."""
-        kinds = self._verdict(reasoning_named(str(reasoning)), rules).unused if self._shapes else {}
-        return ((kind, triple) for shape, kind in kinds.items() for triple in self._shapes[shape])
+        kinds = self._verdict(reasoning_named(str(reasoning)), rules).unused
+        return ((kind, triple) for shape, kind in kinds.items() for triple in self._shapes.axioms[shape])
+
+    def unused_swrl(self, reasoning: Reasoning | str, rules: RuleSet) -> list[tuple[SwrlRule, str]]:
+        """Return each SWRL rule that is not among the `rules`, with the reason."""
+        otherwise = "it does not run in this operation" if _has_rl(reasoning) else "SWRL runs under rl and owl"
+        left_out = self.swrl.obstacles if has_swrl(rules) else self.swrl.rules
+        return sorted(((rule, self.swrl.obstacles.get(rule, otherwise)) for rule in left_out), key=lambda p: p[0].name)
 
     def count_unused(self, reasoning: Reasoning | str, rules: RuleSet) -> Counter[str]:
-        counts: Counter[str] = Counter()
+        counts = Counter(SWRL_KIND for _ in self.unused_swrl(reasoning, rules))
         for kind, triple in self.unused(reasoning, rules):
             counts[kind] += self._alike.get(triple, 1)
         return counts
 
-    def warn_of_unused(self, reasoning: Reasoning | str, rules: RuleSet) -> None:
+    def hint(self, reasoning: Reasoning | str, rules: RuleSet, among: Sequence[Reasoning] = SUGGESTED) -> str:
+        """Return the end of a warning, which names the reasoning that would use most of what goes unused, if any would.
+
+        >>> Axioms([("<a>", OWL.sameAs, "<b>")]).hint(QL, load_program(QL.rule_files))
+        '; -r rl would use it'
+        """
+        verdict = self._verdict(reasoning_named(str(reasoning)), rules)
+        swrl = 0 if _has_rl(reasoning) else len(self.swrl.rules) - len(self.swrl.obstacles)
+
+        def size(shapes: Iterable[Triple]) -> int:
+            return sum(self._alike.get(triple, 1) for shape in shapes for triple in self._shapes.axioms[shape])
+
+        def merit(other: Reasoning) -> tuple[int, int]:
+            used = verdict.would_use.get(other, set())
+            return size(used.intersection(verdict.unused)) + swrl * other.has_rl, size(used)
+
+        best = max(among, key=merit, default=None)
+        if best is None or not (gained := merit(best)[0]):
+            return ""
+        total = self.count_unused(reasoning, rules).total()
+        return f"; -r {best} would use {'it' if total == 1 else 'them' if gained == total else f'{gained:,} of them'}"
+
+    def warn_of_unused(
+        self, reasoning: Reasoning | str, rules: RuleSet, among: Sequence[Reasoning] = SUGGESTED
+    ) -> None:
+        """Warn of all that goes unused. `among` are the reasonings that the operation could take instead."""
         warn_of_unused_existentials(reasoning, rules)
         if reasoning_named(str(reasoning)) != NO_REASONING and (counts := self.count_unused(reasoning, rules)):
             kinds = ", ".join(f"{kind} ({number:,})" for kind, number in sorted(counts.items()))
-            notify(f"{reasoning} reasoning does not use these OWL axioms: {kinds}")
+            notify(f"{reasoning} reasoning does not use these OWL axioms: {kinds}{self.hint(reasoning, rules, among)}")
+        left_out = self.unused_swrl(reasoning, rules) if _has_rl(reasoning) else []
+        for rule, reason in left_out[:_SHOWN_RULES]:
+            notify(f"SWRL rule {rule.name} is not used: {reason}")
+        if len(left_out) > _SHOWN_RULES:
+            notify(f"`check` says why for {plural(len(left_out) - _SHOWN_RULES, 'more SWRL rule')}")
 
     def _verdict(self, reasoning: Reasoning, rules: RuleSet) -> _Verdict:
-        own = tuple(file for file in rules.files if file.path.name != "ql.lp")
-        checks = check_rules(rules.apart).files if reasoning.has_unnamed else ()
-        ql = (*(file for file in rules.files if file not in own), *checks)
-        key = load_program(("owl-axioms.lp",), rules.apart), ql, own
+        """Judge the rules in force and all SUGGESTED reasonings, in one run of clingo."""
+        if not self._shapes.axioms:
+            return _Verdict({}, {}, False)
+        checks = load_program(reasoning.check_files, rules.apart).files
+        in_force = tuple(
+            file for file in (*rules.files, *checks) if file.path.name not in (SWRL_FILE.name, DIFFERENT_FILE)
+        )
+        key = in_force, rules.apart
         if key not in self._verdicts:
-            self._verdicts[key] = self._judge(*key)
+            self._verdicts[key] = self._judge(RuleSet(*key))
         return self._verdicts[key]
 
-    def _judge(self, program: RuleSet, ql: Sequence[RuleFile], own: Sequence[RuleFile]) -> _Verdict:
-        numbering, shapes = Numbering(), list(self._shapes)
+    def _judge(self, in_force: RuleSet) -> _Verdict:
+        numbering, shapes = Numbering(), list(self._shapes.axioms)
         facts = solver.facts("axiom", ((number, *map(numbering, shape)) for number, shape in enumerate(shapes)))
-        facts += solver.facts("triple", (map(numbering, triple) for triple in self._structure))
-        sets = {"owl_term": _OWL, "constructor": CONSTRUCTORS, "axiom_type": (*AXIOM_TYPES, *_FACT_TYPES)}
-        sets |= {"ql_reads": _OWL & terms_read(ql), "own_reads": _OWL & terms_read(own)}
+        facts += solver.facts("triple", (map(numbering, triple) for triple in self._shapes.structure))
+        facts += solver.facts("number", ((numbering(term), value) for term, value in self._shapes.numbers.items()))
+        sets: dict[str, Collection[Term]] = {"owl_term": OWL_TERMS, "constructor": CONSTRUCTORS}
+        sets["axiom_type"] = (*AXIOM_TYPES, *FACT_TYPES)
+        sets |= {f"{profile}_reads": terms for profile, terms in _terms_by_profile(in_force.files).items()}
         sets["blank"] = tuple(filter(is_blank, numbering.terms))
         facts += "".join(solver.facts(name, ([numbering(t)] for t in sorted(terms))) for name, terms in sets.items())
-        rows = numbering.solve(program, facts, ordered=False)
+        facts += solver.facts("would_read", ((n, p, numbering(term)) for n, p, term in _would_read(in_force)))
+        rows = _solve(numbering, facts, in_force.apart)
 
+        would_use: dict[Reasoning, set[Triple]] = {other: set() for other in SUGGESTED}
+        for other, axiom in rows["would_use"]:
+            would_use[SUGGESTED[other.number]].add(shapes[axiom.number])
         obstacles: defaultdict[Triple, list[tuple[int, Term, str]]] = defaultdict(list)
         for number, place, node, term, side in rows["unused"]:
             kind = f"owl:{split_iri(numbering.terms[term.number])[1]}{_SIDES.get(side.name, '')}"
             where = numbering.terms[node.number] if node.type == SymbolType.Number else _WHOLE
             obstacles[shapes[number.number]].append((place.number, where, kind))
         unused = {shape: self._first(shape, obstacles[shape]) for shape in shapes if shape in obstacles}
-        return _Verdict(unused, bool(rows["helps_ql"]))
+        return _Verdict(unused, would_use, bool(rows["helps_ql"]))
 
     def _first(self, axiom: Triple, obstacles: Collection[tuple[int, Term, str]]) -> str:
         """Return the kind of the obstacle at the first place and, within that place, at the node written first."""
@@ -152,6 +185,41 @@ class Axioms:
         return min(kinds.values())
 
 
+def _has_rl(reasoning: Reasoning | str) -> bool:
+    return reasoning_named(str(reasoning)).has_rl
+
+
+def _terms_by_profile(files: Sequence[RuleFile]) -> dict[str, list[Term]]:
+    """Return the OWL terms that the rules of each profile read, and under `own` those that all other rules do."""
+    parts = {profile: [file for file in files if file.path.name in names] for profile, names in _PROFILES.items()}
+    parts["own"] = [file for file in files if not any(file in part for part in parts.values())]
+    return {name: [term for term in terms_read(part) if term in OWL] for name, part in parts.items()}
+
+
+def _would_read(in_force: RuleSet) -> Iterator[tuple[int, str, Term]]:
+    """Yield the place of a reasoning in SUGGESTED, a profile, and an OWL term that its rules would read.
+
+    For a hint it is enough that a file names the term. Parsing them all would slow every small query.
+    """
+    texts = {path.name: read_text(path) for path in in_force.apart} | {f.path.name: f.text for f in in_force.files}
+    for profile, names in _PROFILES.items():
+        for name in names:
+            terms = [term for term in _mask(texts.get(name) or program_text(name), name)[1] if term in OWL]
+            for number, other in enumerate(SUGGESTED):
+                if name in (*other.rule_files, *other.check_files):
+                    yield from ((number, profile, term) for term in terms)
+
+
+def _solve(numbering: Numbering, facts: str, replacements: Sequence[Path]) -> Mapping[str, list[Sequence[Symbol]]]:
+    """Run the judge. The shipped one goes to clingo as text, since reading its syntax tree takes longer than that."""
+    if all(path.name != _JUDGE for path in replacements):
+        masked, terms, _ = _mask(program_text(_JUDGE), str(shipped_path(_JUDGE)))
+        program = re.sub(r'"(\d+)"', lambda string: str(numbering(terms[int(string[1])])), masked)
+        with suppress(RuntimeError):  # A faulty edit is reported below, with its line.
+            return numbering.solve(RuleSet(()), f"{program}\n{facts}", ordered=False)
+    return numbering.solve(load_program((_JUDGE,), replacements), facts, ordered=False)
+
+
 def warn_of_unused_existentials(reasoning: Reasoning | str, rules: RuleSet) -> None:
     """Warn of a rule that states an existential axiom, as some/3 does under `ql`, where no rule reads it."""
     if (rule := next((s for s in rules.statements if SOME in s.derives), None)) and SOME not in rules.reads:
@@ -159,24 +227,24 @@ def warn_of_unused_existentials(reasoning: Reasoning | str, rules: RuleSet) -> N
 
 
 def axioms_in(triples: Sequence[Triple]) -> Axioms:
-    return Axioms(triples if any(not _OWL.isdisjoint(triple) for triple in triples) else (), swrl=triples)
+    return Axioms(triples if any(not OWL_TERMS.isdisjoint(triple) for triple in triples) else (), swrl=triples)
 
 
 def asserted_axioms(session: Session, one_by_one: bool = False) -> Axioms:
     """Read a store's axioms. Those about individuals are only counted, unless they are wanted `one_by_one`."""
-    present = session.ids((*_OWL, SWRL.Imp))
+    present = session.ids((*OWL_TERMS, SWRL.Imp))
     swrl = swrl_triples(session) if SWRL.Imp in present else ()
-    if _OWL.isdisjoint(present):
+    if OWL_TERMS.isdisjoint(present):
         return Axioms((), swrl=swrl)
 
     def special(plan: Plan, column: str, terms: Collection[Term]) -> Plan:
         return Union((select(plan, HasKind(column, Kind.BLANK)), having(session, plan, column, terms)))
 
     in_rdfs = having(session, ASSERTED, "p", RDFS_AXIOMS)
-    inclusions = Union((special(in_rdfs, "s", _SPECIAL), special(in_rdfs, "o", (OWL.Nothing, *_BOTTOM))))
+    inclusions = Union((special(in_rdfs, "s", SPECIAL), special(in_rdfs, "o", (OWL.Nothing, *BOTTOM))))
     schema = schema_triples(session, ASSERTED, inclusions)
-    typings = special(having(session, ASSERTED, "p", [RDF.type]), "o", (OWL.Nothing, *_FACT_TYPES))
-    facts = having(session, ASSERTED, "p", (*_FACTS, *_BOTTOM))
+    typings = special(having(session, ASSERTED, "p", [RDF.type]), "o", (OWL.Nothing, *FACT_TYPES))
+    facts = having(session, ASSERTED, "p", (*FACTS, *BOTTOM))
     if one_by_one:
         return Axioms((*schema, *triples_of(session, typings, facts)), swrl=swrl)
     # Facts are alike if they have one class, or one property and agree in whether they are loops.

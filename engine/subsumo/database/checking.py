@@ -10,7 +10,7 @@ from subsumo.checking.clashes import CLASH, Impossible, clash_rules, stored_clas
 from subsumo.checking.constraints import Breach
 from subsumo.checking.dependencies import dependency_tests
 from subsumo.checking.justifications import Justification, Justifier
-from subsumo.checking.unused_axioms import asserted_axioms
+from subsumo.checking.unused_axioms import SWRL_KIND, asserted_axioms
 from subsumo.database.materializations import Materialization
 from subsumo.database.snapshot import Snapshot
 from subsumo.entailment.schema_triples import first_rows
@@ -22,6 +22,7 @@ from subsumo.monitor import checkpoint, progress
 from subsumo.store.session import Session
 from subsumo.syntax.expressions import Expressions
 from subsumo.syntax.prefixes import Shortener
+from subsumo.syntax.swrl import SWRL
 
 _CLASHES = {
     OWL.disjointWith: ("disjoint-classes", "{0} belongs to both {2} and {3}, which are disjoint"),
@@ -188,6 +189,10 @@ class _Checking:
         for kind, triple in axioms.unused(self._saturation.reasoning, self._saturation.rules):
             why = Justification((), tuple(axioms.schema.with_expressions([triple])))
             found.append(Problem(kind, writer.lines([triple])[0], (), why, writer))
+        for rule, reason in axioms.unused_swrl(self._saturation.reasoning, self._saturation.rules):
+            why = Justification((), ((rule.node, RDF.type, SWRL.Imp),))
+            name = self._shorten(rule.node) if rule.name == rule.node else rule.name
+            found.append(Problem(SWRL_KIND, f"{name}: {reason}", (rule.node,), why, writer))
         for statement, verdict in self._dependencies.untested:
             message = f"the dependency at {statement.position.source}:{statement.position.line} {verdict}"
             found.append(Problem("dependency", message, (), Justification(), writer))
