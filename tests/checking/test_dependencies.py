@@ -94,7 +94,7 @@ def test_what_is_not_tested_is_said(check, rules, reasoning, reason):
 
 def test_the_command_fails_on_a_broken_key(write):
     options = "-d", MUSEUM, "--rules", ROOT / "examples" / "promises.lp"
-    assert cli("check", *options).stdout == "consistent under rdfs\n"
+    assert cli("check", *options).stdout.startswith("consistent under rdfs\n")
     moved = write("moved.ttl", f"@prefix : <{EX}museum/> . :Guernica :exhibitedAt :MoMA .")
     result = cli("check", *options, "-d", moved)
     assert result.exit_code == 1 and "triple :Guernica :exhibitedAt :MoMA ." in result.stdout

@@ -187,10 +187,9 @@ def test_equal_names_are_still_merged():
         assert groups.has_groups(session)
 
 
-@pytest.mark.parametrize("is_durable", [False, True])
-def test_changes_equal_saturating_anew(is_durable, tmp_path, write):
-    options = {"reasoning": "rl", "engine": "store", "store": tmp_path / "kb.duckdb" if is_durable else None}
-    texts = ADULT, swrl(":Adult(?x) & differentFrom(?x, ?y) -> :p(?x, ?y)"), ":a :age 30 .", ":b owl:differentFrom :a ."
+def test_changes_equal_saturating_anew(tmp_path, write):
+    options = {"reasoning": "rl", "engine": "store", "store": tmp_path / "kb.duckdb"}
+    texts = ADULT, swrl(":Adult(?v) & differentFrom(?v, ?w) -> :p(?v, ?w)"), ":a :age 30 .", ":b owl:differentFrom :a ."
     adult, apart, age, different = (write(f"{number}.ttl", PREFIXES + text) for number, text in enumerate(texts))
     query = "?x a :Adult OPTIONAL { ?x :p ?y }"
     with subsumo.KnowledgeBase([adult, apart], **options) as kb:

@@ -24,7 +24,7 @@ def check(
     format: options.TextOrJson = None,
     run: options.Run,
 ) -> None:
-    """List violations, unsatisfiable classes and unused axioms. The exit status is 1 if there is a violation."""
+    """List violations, unsatisfiable classes, unused axioms and undeclared terms. A violation gives exit status 1."""
     with running(run.timeout):
         sources.read_stdin_once()
         as_json = choice(format, ("text", "json"), run.output) == "json"
@@ -40,6 +40,11 @@ def check(
                 "more": found.more,
                 "unsatisfiable": list(map(_record, found.unsatisfiable)),
                 "unused_axioms": list(map(_record, found.unused_axioms)),
+                "undeclared": [
+                    {**_record(term), "count": term.count, "nearest": term.nearest and f"<{term.nearest}>"}
+                    for term in found.undeclared
+                ],
+                "more_undeclared": found.more_undeclared,
             }
             text = json.dumps(report, ensure_ascii=False, indent=2)
         else:
@@ -69,6 +74,11 @@ def _lines(found: "Violations", reasoning: str, limit: int) -> Iterator[str]:
         yield from (f"  {axiom.message}" for axiom in axioms[:limit])
         if len(axioms) > limit:
             yield f"  and {len(axioms) - limit:,} more; --limit shows them"
+    if found.undeclared:
+        yield f"\nnot declared by the ontology of their namespace ({len(found.undeclared) + found.more_undeclared:,})"
+        yield from (f"  {term.message}" for term in found.undeclared)
+    if found.more_undeclared:
+        yield f"  and {found.more_undeclared:,} more; --limit shows them"
 
 
 def _explained(finding: "Finding") -> Iterator[str]:

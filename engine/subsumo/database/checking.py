@@ -10,6 +10,7 @@ from subsumo.checking.clashes import CLASH, Impossible, clash_rules, stored_clas
 from subsumo.checking.constraints import Breach
 from subsumo.checking.dependencies import dependency_tests
 from subsumo.checking.justifications import Justification, Justifier
+from subsumo.checking.undeclared import Undeclared, undeclared
 from subsumo.checking.unused_axioms import SWRL_KIND, asserted_axioms
 from subsumo.database.materializations import Materialization
 from subsumo.database.snapshot import Snapshot
@@ -56,6 +57,8 @@ class CheckReport(NamedTuple):
     more: int  # the number of violations past the limit
     unsatisfiable: list[Problem]
     unused_axioms: list[Problem]
+    undeclared: Sequence[tuple[Problem, Undeclared]] = ()
+    more_undeclared: int = 0
 
 
 def check(snapshot: Snapshot, limit: int) -> CheckReport:
@@ -78,7 +81,11 @@ def check(snapshot: Snapshot, limit: int) -> CheckReport:
         found, total = checking.of_rules(broken, limit, failure)
         clashes, number = checking.of_ontology(limit - len(found))
         found += clashes
-        return CheckReport(found, total + number - len(found), checking.unsatisfiable(), checking.unused())
+        terms, more_terms = undeclared(session, limit)
+        writer = Expressions(lambda _: [], shorten)
+        slips = [(Problem(t.kind, t.message(shorten), (t.term,), Justification(), writer), t) for t in terms]
+        more = total + number - len(found)
+        return CheckReport(found, more, checking.unsatisfiable(), checking.unused(), slips, more_terms)
 
 
 def _failure(saturation: Materialization) -> Inconsistent | None:
