@@ -2,10 +2,13 @@
 % of its own, so that the RDFS rules carry membership through it. The individuals that existentials require are not made
 % here; ql-closure.lp describes them, and tree-witness.lp matches queries against that description.
 %
-% Input:  triple(Subject, Property, Object). iri/1. reserved(Term): an IRI of the RDF, RDFS, OWL or XSD vocabulary.
-% Output: triple(Subject, Property, Object). some(Restriction, Property, Filler). inverse(Property, Property).
+% Input:  triple(Subject, Property, Object). iri/1. literal/1.
+%         reserved(Term): an IRI of the RDF, RDFS, OWL or XSD vocabulary.
+% Output: triple(Subject, Property, Object). inverse(Property, Property).
+%         some(Restriction, Property, Filler): its members are those that have a value of the property in the filler.
+%         at_least_one(Restriction, Property, Filler): its members have such a value, but it takes more to be one.
 
-#defined triple/3. #defined reserved/1. #defined iri/1.
+#defined triple/3. #defined reserved/1. #defined iri/1. #defined literal/1.
 
 % ---- Equivalence is inclusion both ways ----
 
@@ -78,6 +81,27 @@ triple(Part, "rdfs:subClassOf", Class) :- ql_cell(Class, "owl:unionOf", List), t
 some(Restriction, Property, Filler) :-
     triple(Restriction, "owl:someValuesFrom", Filler), triple(Restriction, "owl:onProperty", Property).
 
+ql_qualifier(Restriction, Filler) :- triple(Restriction, ("owl:onClass"; "owl:onDataRange"), Filler).
+ql_minimum(Restriction, Number, "owl:Thing") :- triple(Restriction, "owl:minCardinality", Number).
+ql_minimum(Restriction, Number, Filler) :-
+    triple(Restriction, "owl:minQualifiedCardinality", Number), ql_qualifier(Restriction, Filler).
+ql_exactly(Restriction, Number, "owl:Thing") :- triple(Restriction, "owl:cardinality", Number).
+ql_exactly(Restriction, Number, Filler) :-
+    triple(Restriction, "owl:qualifiedCardinality", Number), ql_qualifier(Restriction, Filler).
+
+% A minimum of one is another spelling of owl:someValuesFrom. Other cardinalities only imply that, and one of 0 does not.
+% The number goes by value, so 1 and "01"^^xsd:int are the same.
+some(Restriction, Property, Filler) :-
+    ql_minimum(Restriction, Number, Filler), triple(Restriction, "owl:onProperty", Property), literal(Number), Number = 1.
+at_least_one(Restriction, Property, Filler) :-
+    ql_minimum(Restriction, Number, Filler), triple(Restriction, "owl:onProperty", Property), literal(Number), Number > 1.
+at_least_one(Restriction, Property, Filler) :-
+    ql_exactly(Restriction, Number, Filler), triple(Restriction, "owl:onProperty", Property), literal(Number), Number >= 1.
+
+% QL uses only that there is a value. A rewriting could not answer with the value itself, which the data need not hold.
+at_least_one(Restriction, Property, "owl:Thing") :-
+    triple(Restriction, "owl:hasValue", _), triple(Restriction, "owl:onProperty", Property).
+
 % Whatever has the property belongs to a restriction that asks nothing of the value.
 %@rule unqualified_restriction
 triple(Property, "rdfs:domain", Restriction) :- some(Restriction, Property, ("owl:Thing"; "rdfs:Literal")).
@@ -85,12 +109,16 @@ triple(Property, "rdfs:domain", Restriction) :- some(Restriction, Property, ("ow
 % A member of a restriction has the property, and so belongs to its domain.
 %@rule restriction_domain
 triple(Restriction, "rdfs:subClassOf", Class) :- some(Restriction, Property, _), triple(Property, "rdfs:domain", Class).
+%@rule restriction_domain
+triple(Restriction, "rdfs:subClassOf", Class) :-
+    at_least_one(Restriction, Property, _), triple(Property, "rdfs:domain", Class).
 
 % ---- Axioms about every individual. Individuals are listed only if there is such an axiom ----
 
 ql_universal :- triple(_, "rdf:type", "owl:ReflexiveProperty").
 ql_universal :- triple("owl:Thing", "rdfs:subClassOf", Class), not reserved(Class), iri(Class).
 ql_universal :- triple("owl:Thing", "rdfs:subClassOf", Restriction), some(Restriction, _, _).
+ql_universal :- triple("owl:Thing", "rdfs:subClassOf", Restriction), at_least_one(Restriction, _, _).
 
 %@rule individual
 triple((Subject; Object), "rdf:type", "owl:Thing") :-

@@ -14,7 +14,7 @@ from subsumo.logic.slices import keeping
 from subsumo.model.graphs import by_key
 from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import OWL, RDF, RDFS
-from subsumo.ql.closure import SOME
+from subsumo.ql.solving import EXISTENTIALS
 from subsumo.relational.plan import ASSERTED, Compare, Plan, select
 from subsumo.store.session import Session
 
@@ -63,7 +63,7 @@ class Justifier:
         triples = self.schema.triples
         is_universal = any(
             OWL.Thing in (s, o)
-            and p not in (OWL.someValuesFrom, RDFS.domain, RDFS.range)
+            and p not in (OWL.someValuesFrom, OWL.onClass, RDFS.domain, RDFS.range)
             and (p, o) != (RDFS.subClassOf, OWL.Thing)
             for s, p, o in triples
         )
@@ -195,7 +195,7 @@ class _Trace:
 
     @cached_property
     def own_existentials(self) -> dict[Term, list[Fact]]:
-        return by_key((fact[1][0], fact) for fact in self.closure.derivations if fact[0] == SOME)
+        return by_key((fact[1][0], fact) for fact in self.closure.derivations if fact[0] in EXISTENTIALS)
 
     def leaves(self, goals: Sequence[Fact]) -> list[Triple]:
         """Return the given triples of one proof. It follows each fact's first derivation, which is never circular."""

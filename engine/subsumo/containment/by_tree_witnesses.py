@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import count, islice
 from pathlib import Path
 
-from subsumo.checking.clashes import CLASH, Impossible, any_negative, check_rules, impossible
+from subsumo.checking.clashes import CLASH, any_negative, check_rules
 from subsumo.containment.by_saturation import QuerySaturation, SaturatingProver
 from subsumo.containment.evidence import Contained, ContainmentMapping, Counterexample, Evidence, Refute, accept_first
 from subsumo.entailment.background import Background
@@ -18,7 +18,7 @@ from subsumo.model.tbox import Role, TBox
 from subsumo.model.terms import Term, Triple, is_constant, is_iri, is_literal, substitute, unknowns
 from subsumo.model.vocabulary import OWL, RDF
 from subsumo.morphisms.homomorphism import LayeredIndex, TripleIndex, components
-from subsumo.ql.closure import close, closure_helpers
+from subsumo.ql.closure import close, close_checked, closure_helpers
 from subsumo.ql.tree_witnesses import TreeWitness, tree_witnesses
 
 _NAMED = "<.named>"  # no IRI is relative, so no query can contain it
@@ -32,12 +32,14 @@ class QlProver(SaturatingProver):
         self._replacements = replacements
         self._axioms = background.closure.triples()
         self._helpers = closure_helpers(background.closure)
-        self.tbox = close(self._axioms, False, replacements, self._helpers)
         self._witnesses: dict[ConjunctiveQuery, list[TreeWitness]] = {}
-        schema = (triple for triple in self._axioms if _is_reserved(triple[1]))
-        can_clash = any_negative(self._axioms, check_rules(replacements))
-        self._impossible = impossible(schema, replacements, False, self._helpers) if can_clash else Impossible()
-        if self._impossible.everything or self._clashes(background.closure):
+        doomed: frozenset[Term] | None = frozenset()
+        if any_negative(self._axioms, check_rules(replacements)):
+            self.tbox, doomed = close_checked(self._axioms, replacements, self._helpers)
+        else:
+            self.tbox = close(self._axioms, False, replacements, self._helpers)
+        self._doomed = doomed or frozenset()
+        if doomed is None or self._clashes(background.closure):
             message = "the ontology is inconsistent, so under ql every query would contain every other"
             raise Inconsistent(message, hint="`subsumo check` says why; -r rdfs ignores its negative axioms")
 
@@ -91,11 +93,8 @@ class QlProver(SaturatingProver):
         return found
 
     def _clashes(self, closure: Closure) -> bool:
-        impossible_classes = self._impossible.restrictions
-        return any(
-            predicate == CLASH or (predicate == TRIPLE and row[1] == RDF.type and row[2] in impossible_classes)
-            for predicate, row in closure.derivations
-        )
+        triples = closure.rows(TRIPLE) if self._doomed else ()
+        return bool(closure.rows(CLASH)) or any(p == RDF.type and o in self._doomed for _, p, o in triples)
 
     def _mapping(
         self, answer: Sequence[Term | None], broad: Sequence[ConjunctiveQuery], target: TripleIndex
@@ -191,6 +190,7 @@ def _edge(role: Role, parent: Term, child: Term) -> Triple:
     return (child, role.property, parent) if role.inverse else (parent, role.property, child)
 
 
+@lru_cache(maxsize=4096)
 def _is_reserved(term: Term) -> bool:
     return (RESERVED, (term,)) in built_in_facts(term)
 

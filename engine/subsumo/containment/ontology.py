@@ -8,6 +8,7 @@ from subsumo.checking.absent_iris import OntologyIris
 from subsumo.checking.unused_axioms import Axioms, axioms_in
 from subsumo.concurrency import Lock
 from subsumo.entailment.background import Background
+from subsumo.logic.bulk import collector_paused
 from subsumo.logic.forward_chaining import Program
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
@@ -36,7 +37,7 @@ class CachedOntology(Parsed):
         """Compute something that follows from the ontology, unless it is already known under that key."""
         with self._lock:
             if key not in self._derived:
-                with progress("Reasoning over the ontology"):
+                with progress("Reasoning over the ontology"), collector_paused():
                     self._derived[key] = compute()
             result: Derived = self._derived[key]
         return result

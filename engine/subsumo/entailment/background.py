@@ -3,13 +3,34 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
+from operator import itemgetter
 
 from subsumo.logic.forward_chaining import Closure, Fact, Program
 from subsumo.logic.rule_files import TRIPLE
+from subsumo.model.graphs import by_key
 from subsumo.model.terms import Term, Triple, is_constant, is_well_formed, substitute, unknowns
 from subsumo.model.vocabulary import OWL, RDF, RDFS, is_datatype
 from subsumo.monitor import checkpoint
 from subsumo.morphisms.homomorphism import TripleIndex
+
+
+class _OnDemand(TripleIndex):
+    """An index that is only read. It sorts its triples by a place when that is first asked for."""
+
+    def __init__(self, triples: Iterable[Triple]) -> None:
+        self._all = dict.fromkeys(triples)
+        self._by_place: dict[int, dict[Term, list[Triple]]] = {}
+
+    def having(self, place: int, term: Term) -> Collection[Triple]:
+        if place not in self._by_place:
+            self._by_place[place] = by_key(zip(map(itemgetter(place), self._all), self._all, strict=True))
+        return self._by_place[place].get(term, ())
+
+    def degree(self, term: Term) -> int:
+        return sum(len(self.having(place, term)) for place in range(3))
+
+    def around(self, term: Term) -> list[Triple]:
+        return list(dict.fromkeys(triple for place in range(3) for triple in self.having(place, term)))
 
 
 class Background:
@@ -31,7 +52,7 @@ class Background:
     @cached_property
     def index(self) -> TripleIndex:
         """The triples of the closure that a query can match. Callers share it, so they must not change it."""
-        return TripleIndex(filter(is_well_formed, (*self.closure.triples(), *self.axioms.triples())))
+        return _OnDemand(filter(is_well_formed, (*self.closure.triples(), *self.axioms.triples())))
 
     def saturate_query(self, body: Sequence[Triple]) -> list[Triple]:
         """The body with what follows from it, but not what follows from the ontology alone.

@@ -12,11 +12,15 @@ from __future__ import annotations
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeAlias
+from itertools import repeat
+from typing import Any, NamedTuple
 
 from subsumo.logic.answer_sets import on_clingo
+from subsumo.logic.bulk import Fact as Fact
+from subsumo.logic.bulk import Model, Row, in_runs
 from subsumo.logic.computations import Binding, Evaluator
 from subsumo.logic.datalog import Argument, Atom, Computation, Rule, is_rule_variable, variables_of
+from subsumo.logic.grouped_facts import picker
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
 from subsumo.logic.strata import Translation
 from subsumo.logic.syntax_tree import Symbol
@@ -27,11 +31,12 @@ from subsumo.model.terms import Term, Triple, is_constant
 from subsumo.model.values import TRUE
 from subsumo.monitor import checkpoint
 
-Row: TypeAlias = tuple[Any, ...]
-Fact: TypeAlias = tuple[Predicate, Row]
-
+# More triples than this are closed set at a time, which starts more slowly and reads the facts of the base again.
+MANY_TRIPLES = 100
+_SMALL_BASE = 2_000
 
 _KNOWN = Predicate("#known", 1)
+_UNTRACED: list[Derivation] = []
 
 
 class Derivation(NamedTuple):
@@ -71,7 +76,8 @@ class Program:
                 self.left_out.append(f"{statement.position} uses {construct}")
             else:
                 self.rules += rules
-        self.reads_terms = not rule_set.reads.isdisjoint(BUILT_IN)
+        self.built_ins = [predicate for predicate in BUILT_IN if predicate in rule_set.reads]
+        self.reads_terms = bool(self.built_ins)
         self.indexed: defaultdict[Predicate, set[tuple[int, ...]]] = defaultdict(set)
         self.triggers: defaultdict[tuple[Predicate, Argument | None], list[tuple[Rule, Atom, list[_Lookup]]]]
         self.triggers = defaultdict(list)
@@ -130,20 +136,25 @@ class Closure:
         self.derivations: dict[Fact, list[Derivation]] = {}
         self._traced = traced
         self.layers: tuple[Closure, ...] = (*base.layers, self) if base else (self,)
-        self.index: defaultdict[tuple[Predicate, tuple[int, ...], Row], list[Row]] = defaultdict(list)
+        self._indexes: dict[tuple[Predicate, tuple[int, ...], Term | None], dict[Row, list[Row]]] = {}
+        self._in_bulk: dict[tuple[Predicate, Term | None], list[Row]] = {}  # all, and the triples of each property
         self._pending: deque[Fact] = deque()
         given = list(triples)
         for triple in given:
             self._add((TRIPLE, triple))
         if program.reads_terms:
-            for term in (*program.terms, *(term for triple in given for term in triple)):
-                for fact in built_in_facts(term):
+            for term in dict.fromkeys((*program.terms, *(term for triple in given for term in triple))):
+                for fact in built_in_facts(term, program.built_ins):
                     self._add(fact)
-        if program.engine == Engine.CLINGO:
+        if not program.rules:
+            self._pending.clear()
+        elif program.engine == Engine.CLINGO:
             self._close_on_clingo()
             self._pending.clear()
-        for rule in program.rules if base is None and program.engine != Engine.CLINGO else ():
-            if not rule.positive:
+        elif len(given) > MANY_TRIPLES and not traced and (not base or base.is_small) and self._close_in_bulk():
+            self._pending.clear()
+        elif base is None:
+            for rule in (rule for rule in program.rules if not rule.positive):
                 self._conclude(rule, {}, ())
         while self._pending:
             checkpoint()
@@ -155,7 +166,13 @@ class Closure:
 
     def triples(self) -> list[Triple]:
         """Return the triples that the base lacks, in the order of their derivation."""
-        return [row for predicate, row in self.derivations if predicate == TRIPLE]
+        return list(self.rows(TRIPLE))
+
+    def rows(self, predicate: Predicate) -> list[Row]:
+        """Return the facts of one predicate that the base lacks."""
+        if self._in_bulk:
+            return self._in_bulk.get((predicate, None), [])
+        return [row for own, row in self.derivations if own == predicate]
 
     def _add(self, fact: Fact, derivation: Derivation | None = None) -> None:
         if fact not in self.derivations:
@@ -165,6 +182,37 @@ class Closure:
             self._pending.append(fact)
         if derivation and self._traced:
             self.derivations[fact].append(derivation)
+
+    @property
+    def is_small(self) -> bool:
+        return sum(len(layer.derivations) for layer in self.layers) <= _SMALL_BASE
+
+    def _close_in_bulk(self) -> bool:
+        """Give up if a name of clingo's gets into a triple, since only `_conclude` drops that before it is read."""
+        program, below = self.program, {fact for layer in self.layers[:-1] for fact in layer.derivations}
+        facts = (fact for layer in self.layers for fact in layer.derivations)
+        model = Model(program.rules, in_runs(facts), program.evaluator, _is_known)
+        names = {number for number, term in enumerate(model.terms) if isinstance(term, Symbol)}
+        if not all(names.isdisjoint(part) for group in model.relations[TRIPLE].log for part in group):
+            return False
+        shared = {predicate for predicate, _ in below}
+        for predicate in model.predicates():
+            rows = model.rows(predicate)
+            new = [row for row in rows if (predicate, row) not in below] if predicate in shared else list(rows)
+            self.derivations.update(zip(zip(repeat(predicate), new), repeat(_UNTRACED)))
+            self._in_bulk[predicate, None] = new
+        for triple in self._in_bulk.get((TRIPLE, None), ()):
+            self._in_bulk.setdefault((TRIPLE, triple[1]), []).append(triple)
+        return True
+
+    def matching(self, predicate: Predicate, places: tuple[int, ...], key: Row) -> Sequence[Row]:
+        """Return this layer's facts with the key at those places. Those found in bulk are indexed on demand."""
+        part = key[places.index(1)] if self._in_bulk and predicate == TRIPLE and 1 in places else None
+        if (index := self._indexes.get((predicate, places, part))) is None:
+            if not (rows := self._in_bulk.get((predicate, part))):
+                return ()
+            index = self._indexes[predicate, places, part] = by_key(zip(map(picker(places), rows), rows, strict=True))
+        return index.get(key, ())
 
     def _close_on_clingo(self) -> None:
         """Have clingo list the instances of the rules, on the facts of all the layers."""
@@ -197,7 +245,9 @@ class Closure:
         """Index the fact and apply the rules to it. So a rule fires when the last of its premises comes up."""
         predicate, row = fact
         for places in self.program.indexed.get(predicate, ()):
-            self.index[predicate, places, tuple([row[place] for place in places])].append(row)
+            self._indexes.setdefault((predicate, places, None), {}).setdefault(
+                tuple([row[place] for place in places]), []
+            ).append(row)
         for key in (None, row[1]) if predicate == TRIPLE else (None,):
             for rule, atom, lookups in self.program.triggers.get((predicate, key), ()):
                 if (bindings := _matched(atom, row, {})) is not None:
@@ -211,9 +261,9 @@ class Closure:
             return
         lookup = lookups[len(premises) - 1]
         predicate, arguments = lookup.atom.predicate, lookup.atom.arguments
-        key = (predicate, lookup.places, tuple([bindings.get(arguments[i], arguments[i]) for i in lookup.places]))
+        key = tuple([bindings.get(arguments[i], arguments[i]) for i in lookup.places])
         for layer in self.layers:
-            for row in layer.index.get(key, ()):
+            for row in layer.matching(predicate, lookup.places, key):
                 if (extended := _matched(lookup.atom, row, dict(bindings))) is not None:
                     self._join(rule, lookups, extended, (*premises, (predicate, row)))
 
@@ -229,8 +279,7 @@ class Closure:
         for atom in rule.negative:
             term = bindings.get(atom.arguments[0], atom.arguments[0])
             if not _is_known(term) or any(
-                predicate == atom.predicate and _matched(atom, row, dict(bindings)) is not None
-                for predicate, row in built_in_facts(term)
+                _matched(atom, row, dict(bindings)) is not None for _, row in built_in_facts(term, [atom.predicate])
             ):
                 return
         head = tuple([bindings.get(argument, argument) for argument in rule.head.arguments])
@@ -262,7 +311,7 @@ def _is_known(value: Argument) -> bool:
     return isinstance(value, Symbol) or is_constant(value)
 
 
-def built_in_facts(term: Term | Symbol) -> Iterator[Fact]:
+def built_in_facts(term: Term | Symbol, wanted: Iterable[Predicate] = BUILT_IN) -> Iterator[Fact]:
     """Yield what the built-ins say about a constant. A variable or a blank node may stand for anything."""
     if isinstance(term, str) and is_constant(term):
-        yield from ((predicate, row) for predicate, built_in in BUILT_IN.items() if (row := built_in.row(term)))
+        yield from ((predicate, row) for predicate in wanted if (row := BUILT_IN[predicate].row(term)))

@@ -1,35 +1,37 @@
-"""The closure of an OWL 2 QL ontology, computed on clingo by rules/ql-closure.lp.
+"""The closure of an OWL 2 QL ontology, computed by rules/ql-closure.lp.
 
 The rule files also decide what counts as an axiom: it is a triple whose property or class their bodies read.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
-from functools import lru_cache
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import clingo
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from subsumo.entailment.saturation import helper_facts
-from subsumo.entailment.schema_triples import having, triples_of
-from subsumo.logic import solver
+from subsumo.entailment.schema_triples import SATURATED, having
+from subsumo.logic.bulk import Run
 from subsumo.logic.forward_chaining import Closure, Fact, Program
-from subsumo.logic.numbering import Numbering
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, load_program
-from subsumo.logic.slices import needed_for, patterns_read, terms_listed
-from subsumo.model.errors import InputError
+from subsumo.logic.slices import needed_for, patterns_read, terms_listed, terms_read
 from subsumo.model.graphs import by_key
 from subsumo.model.reasoning import QL
-from subsumo.model.tbox import Existential, Role, TBox
+from subsumo.model.tbox import Concept, Existential, Role, TBox
 from subsumo.model.terms import Term, Triple
-from subsumo.model.vocabulary import OWL, RDF, RDFS, is_datatype
-from subsumo.relational.plan import TRIPLES
+from subsumo.model.vocabulary import OWL, RDF, RDFS
+from subsumo.ql.solving import EXISTENTIALS, Atoms, MadeUp, Solution, runs_of, solve, triples_in
+from subsumo.ql.solving import SOME as SOME
+from subsumo.relational.plan import Union
 from subsumo.store.session import Session
 
-SOME = Predicate("some", 3)
 CLOSURE_FILES = (*QL.rule_files, "ql-closure.lp")
 _ANY_FILLER = (OWL.Thing, RDFS.Literal)
+_BY_ID = [("s", "ascending"), ("p", "ascending")]
 _LIST_PROPERTIES = (RDF.first, RDF.rest)
 
 
@@ -60,9 +62,19 @@ def _vocabulary(rules: RuleSet) -> AxiomVocabulary:
 
 def stored_axioms(session: Session, replacements: Sequence[Path] = ()) -> list[Triple]:
     """Return the axioms in a store that is saturated under `ql`. Its rules have already taken lists apart."""
+    return triples_in(_stored_runs(session, replacements))
+
+
+def _stored_runs(session: Session, replacements: Sequence[Path]) -> list[Run]:
+    """A closed hierarchy has hundreds of triples for each term, so each term is decoded once, and no triple is made."""
     properties, classes = axiom_vocabulary(replacements)
-    typings = having(session, having(session, TRIPLES, "p", [RDF.type]), "o", classes)
-    return triples_of(session, having(session, TRIPLES, "p", properties), typings)
+    typings = having(session, having(session, SATURATED, "p", [RDF.type]), "o", classes)
+    rows = session.fetch(Union((having(session, SATURATED, "p", properties), typings)))
+    ids = pc.unique(pa.chunked_array([chunk for column in "spo" for chunk in rows[column].chunks], rows["s"].type))
+    term = dict(zip(ids.to_pylist(), session.decode([ids])[0].to_pylist(), strict=True)).__getitem__
+    groups = rows.group_by(["s", "p"], use_threads=False).aggregate([("o", "list")]).sort_by(_BY_ID)
+    columns = (groups[column].to_pylist() for column in ("s", "p", "o_list"))
+    return [(TRIPLE, (term(s), term(p)), list(map(term, sorted(o)))) for s, p, o in zip(*columns, strict=True)]
 
 
 def extended_helpers(rules: RuleSet) -> tuple[Predicate, ...]:
@@ -73,36 +85,27 @@ def extended_helpers(rules: RuleSet) -> tuple[Predicate, ...]:
 
 
 def stored_helpers(session: Session, rules: RuleSet) -> list[Fact]:
-    """Return the facts of the `extended_helpers`. Only they reach clingo, and not the data from which they follow."""
+    """Return the facts of the `extended_helpers`. Only they are closed, and not the data from which they follow."""
     return helper_facts(session, rules, extended_helpers(rules))
 
 
 def closure_helpers(closure: Closure) -> list[Fact]:
     """Return the facts of the `extended_helpers` in a closure that is in memory."""
     wanted = extended_helpers(closure.program.rule_set)
-    return [fact for layer in closure.layers for fact in layer.derivations if fact[0] in wanted]
+    return [(predicate, row) for layer in closure.layers for predicate in wanted for row in layer.rows(predicate)]
 
 
 def stored_tbox(session: Session, rules: RuleSet) -> TBox:
     """Return the TBox, without the hierarchy, of a store that is saturated under these rules."""
-    return close(stored_axioms(session, rules.paths), False, rules.paths, stored_helpers(session, rules))
+    return _close(_stored_runs(session, rules.paths), False, rules.paths, stored_helpers(session, rules))
 
 
 def solve_ontology(
     rules: RuleSet, axioms: Iterable[Triple], helpers: Collection[Fact], hierarchy: bool
 ) -> tuple[defaultdict[str, list[Sequence[clingo.Symbol]]], list[Term]]:
-    """Run ql-closure.lp and its companions. Return the shown atoms by predicate, and the term for each number."""
-    for restriction, times in Counter(row[0] for predicate, row in helpers if predicate == SOME).items():
-        if times > 1:  # A restriction has one witness, which would be taken for the successor in both.
-            hint = "give each property and filler a restriction of its own, and make the class a subclass of each"
-            raise InputError(f"the rules derive some/3 with {restriction} as {times} different restrictions", hint=hint)
-    numbering = Numbering()
-    for term in rules.terms:
-        numbering(term)
-    facts = [solver.facts("triple", (map(numbering, triple) for triple in axioms))]
-    facts += (numbering.atom(predicate.name, row) + "." for predicate, row in helpers)
-    facts.append(solver.facts("is_datatype", ([numbering(term)] for term in numbering.terms if is_datatype(term))))
-    return numbering.solve(rules, "".join(facts) + "hierarchy." * hierarchy, ordered=True), numbering.terms
+    """Run ql-closure.lp and its companions. Return the atoms by predicate, and the term for each number."""
+    solution = solve(rules, runs_of(axioms), helpers, hierarchy)
+    return Atoms(solution), solution.terms
 
 
 def close(
@@ -116,47 +119,74 @@ def close(
     >>> close(axioms, hierarchy=True).concepts_under("<B>")
     ('<B>', '<A>', Role(property='<p>', inverse=False))
     """
+    return _close(runs_of(filter(axiom_vocabulary(replacements).has, triples)), hierarchy, replacements, helpers)
+
+
+def _close(axioms: Sequence[Run], hierarchy: bool, replacements: Sequence[Path], helpers: Collection[Fact]) -> TBox:
     rules = load_program(CLOSURE_FILES, replacements)
-    axioms = list(filter(_vocabulary(rules).has, triples))
     if not hierarchy and not helpers and not _may_have_existentials(rules, axioms):
         return TBox({}, (OWL.Thing,), (), {}, {})  # Nothing is unnamed, and the saturation has done the rest.
-    atoms, terms = solve_ontology(rules, axioms, helpers, hierarchy)
-
-    def read(symbol: clingo.Symbol) -> Any:
-        if symbol.type == clingo.SymbolType.Number:
-            return terms[symbol.number]
-        name, arguments = symbol.name, symbol.arguments
-        if not arguments:
-            return name == "backward"
-        return read(arguments[0]) if name == "class" else Role(read(arguments[0]), name == "objects")
-
-    rows = defaultdict(list, {name: [tuple(map(read, row)) for row in found] for name, found in atoms.items()})
-    return TBox(
-        _existentials(rows),
-        tuple(class_ for (class_,) in rows["universal"]),
-        tuple(property_ for (property_,) in rows["loop"]),
-        _grouped((class_, lower) for class_, lower in rows["includes"] if lower != class_),
-        _grouped((upper, Role(p, inverse)) for upper, p, inverse in rows["covers"] if p != upper or inverse),
-    )
+    return _tbox(solve(rules, axioms, helpers, hierarchy))
 
 
-def _may_have_existentials(rules: RuleSet, axioms: Sequence[Triple]) -> bool:
-    """Apply only the rules for some/3, which is far cheaper than grounding the whole closure."""
-    program = Program(needed_for(rules, (SOME,)))
-    return bool(program.left_out) or any(predicate == SOME for predicate, _ in Closure(program, axioms).derivations)
+def close_checked(
+    triples: Iterable[Triple], replacements: Sequence[Path], helpers: Collection[Fact]
+) -> tuple[TBox, frozenset[Term] | None]:
+    """Return the TBox and, from the same run, the restrictions whose witness cannot exist; None if nothing can."""
+    rules = load_program((*CLOSURE_FILES, "ql-check.lp"), replacements)
+    vocabulary = _vocabulary(rules)
+    negative = terms_read(load_program(("ql-check.lp",), replacements).files)
+    axioms = (t for t in triples if vocabulary.has(t) or (t[2] if t[1] == RDF.type else t[1]) in negative)
+    solution = solve(rules, runs_of(axioms), helpers, hierarchy=False)
+    doomed = frozenset(solution.terms[number] for (numbers,) in solution.rows("doomed") for number in numbers)
+    is_void = any(MadeUp("anything", ()) in individuals for (individuals,) in solution.rows("impossible"))
+    return _tbox(solution), None if is_void else doomed
 
 
-def _grouped(pairs: Iterable[tuple[Term, Any]]) -> dict[Term, tuple[Any, ...]]:
-    return {key: tuple(values) for key, values in by_key(pairs).items()}
+def _may_have_existentials(rules: RuleSet, axioms: Sequence[Run]) -> bool:
+    """Tell whether the rules for existentials read one of the axioms, or need none."""
+    program = Program(needed_for(rules, EXISTENTIALS))
+    stated = {property_ for _, (_, property_), _ in axioms}
+    if any(not read or read & stated for _, read, _ in patterns_read(program.rule_set.files)):
+        return True
+    return bool(program.left_out) or any(map(Closure(program, ()).rows, EXISTENTIALS))
 
 
-def _existentials(rows: defaultdict[str, list[Any]]) -> dict[Term, Existential]:
-    classes = _grouped(rows["witness_class"])
-    roles = _grouped((restriction, Role(p, inverse)) for restriction, p, inverse in rows["witness_role"])
-    literal = {restriction for (restriction,) in rows["witness_value"]}
-    return {
+def _tbox(solution: Solution) -> TBox:
+    rows, term = solution.rows, solution.terms.__getitem__
+
+    @cache
+    def concept(lower: MadeUp) -> Concept:
+        name = term(lower.arguments[0])
+        return name if lower.name == "class" else Role(name, lower.name == "objects")
+
+    def listed(name: str) -> tuple[Term, ...]:
+        return tuple(term(number) for (numbers,) in rows(name) for number in numbers)
+
+    def roles(name: str) -> Iterator[tuple[Term, Role]]:
+        for owner, property_, directions in rows(name):
+            yield from ((term(owner), Role(term(property_), each.name == "backward")) for each in directions)
+
+    classes = {term(node): tuple(map(term, numbers)) for node, numbers in rows("witness_class")}
+    reached, literal = by_key(roles("witness_role")), set(listed("witness_value"))
+    fillers = by_key((term(node), term(filler)) for node, _, numbers in rows("promises") for filler in numbers)
+    existentials = {
         node: Existential(
-            node, filler not in _ANY_FILLER, roles[node], () if node in literal else classes[node], node in literal
+            node,
+            any(filler not in _ANY_FILLER for filler in own),
+            tuple(reached[node]),
+            () if node in literal else classes[node],
+            node in literal,
         )
-        for node, _, filler in rows["promises"]
+        for node, own in fillers.items()
     }
+    included = ((term(upper), map(concept, lowers)) for upper, lowers in rows("includes"))
+    subconcepts = {upper: tuple(lower for lower in lowers if lower != upper) for upper, lowers in included}
+    subroles = by_key((upper, role) for upper, role in roles("covers") if role != Role(upper))
+    return TBox(
+        existentials,
+        listed("universal"),
+        listed("loop"),
+        {upper: lowers for upper, lowers in subconcepts.items() if lowers},
+        {upper: tuple(lowers) for upper, lowers in subroles.items()},
+    )
