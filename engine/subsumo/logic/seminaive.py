@@ -8,9 +8,18 @@ recursive atoms before it read earlier rounds, and the rest read everything.
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 
-from subsumo.logic.datalog import Argument, Atom, Rule, is_rule_variable, variables_computed_with, variables_of
+from subsumo.logic.datalog import (
+    Argument,
+    Atom,
+    Rule,
+    is_rule_variable,
+    variables_computed_with,
+    variables_of,
+)
 from subsumo.logic.rule_files import Predicate
+from subsumo.logic.shortcuts import useful_only_if, without_kind_tests
 from subsumo.relational.plan import ROUND, Columns, Compare, Operand, Plan, Project, SemiJoin, scan, select
+from subsumo.relational.scalars import all_of, apply, negation
 
 
 @dataclass(frozen=True)
@@ -61,12 +70,25 @@ class Compiler:
         def scanned(atom: Atom, *conditions: Compare) -> Plan:
             return scan(select(self.table(atom.predicate), *conditions), list(map(operand, atom.arguments)))
 
-        atoms = (scanned(a, *([rounds[n]] if rounds and n in rounds else [])) for n, a in enumerate(rule.positive))
+        atoms = [scanned(a, *([rounds[n]] if rounds and n in rounds else [])) for n, a in enumerate(rule.positive)]
+        late = []
+        for comparison in (*rule.comparisons, *useful_only_if(rule)):
+            test = Compare(operand(comparison.left), comparison.operator, operand(comparison.right))
+            read = {side for side in (test.left, test.right) if isinstance(side, str)}
+            hosts = [place for place, plan in enumerate(atoms) if read and read.issubset(plan.columns)]
+            for place in hosts:
+                atoms[place] = select(atoms[place], test)
+            late += [] if hosts else [test]
+        rule, kind_tests = without_kind_tests(rule)
+        for variable, kind, is_negated in kind_tests:
+            column = columns[variable]  # A name of clingo's has a negative id, and no kind.
+            holds = all_of(apply(">", column, 0), apply("=", apply("KIND", column), kind.value))
+            atoms = [select(a, negation(holds) if is_negated else holds) if column in a.columns else a for a in atoms]
         return RulePlan(
             rule,
             columns,
             tuple(atoms),
-            tuple(Compare(operand(c.left), c.operator, operand(c.right)) for c in rule.comparisons),
+            tuple(late),
             tuple(map(scanned, rule.negative)),
             tuple(map(operand, rule.head.arguments)),
         )
