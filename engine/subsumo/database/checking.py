@@ -10,7 +10,8 @@ from subsumo.checking.clashes import CLASH, Impossible, clash_rules, stored_clas
 from subsumo.checking.constraints import Breach
 from subsumo.checking.dependencies import dependency_tests
 from subsumo.checking.justifications import Justification, Justifier
-from subsumo.checking.unused_axioms import asserted_axioms
+from subsumo.checking.undeclared import Undeclared, undeclared
+from subsumo.checking.unused_axioms import SWRL_KIND, asserted_axioms
 from subsumo.database.materializations import Materialization
 from subsumo.database.snapshot import Snapshot
 from subsumo.entailment.schema_triples import first_rows
@@ -22,6 +23,7 @@ from subsumo.monitor import checkpoint, progress
 from subsumo.store.session import Session
 from subsumo.syntax.expressions import Expressions
 from subsumo.syntax.prefixes import Shortener
+from subsumo.syntax.swrl import SWRL
 
 _CLASHES = {
     OWL.disjointWith: ("disjoint-classes", "{0} belongs to both {2} and {3}, which are disjoint"),
@@ -55,6 +57,8 @@ class CheckReport(NamedTuple):
     more: int  # the number of violations past the limit
     unsatisfiable: list[Problem]
     unused_axioms: list[Problem]
+    undeclared: Sequence[tuple[Problem, Undeclared]] = ()
+    more_undeclared: int = 0
 
 
 def check(snapshot: Snapshot, limit: int) -> CheckReport:
@@ -77,7 +81,11 @@ def check(snapshot: Snapshot, limit: int) -> CheckReport:
         found, total = checking.of_rules(broken, limit, failure)
         clashes, number = checking.of_ontology(limit - len(found))
         found += clashes
-        return CheckReport(found, total + number - len(found), checking.unsatisfiable(), checking.unused())
+        terms, more_terms = undeclared(session, limit)
+        writer = Expressions(lambda _: [], shorten)
+        slips = [(Problem(t.kind, t.message(shorten), (t.term,), Justification(), writer), t) for t in terms]
+        more = total + number - len(found)
+        return CheckReport(found, more, checking.unsatisfiable(), checking.unused(), slips, more_terms)
 
 
 def _failure(saturation: Materialization) -> Inconsistent | None:
@@ -188,6 +196,10 @@ class _Checking:
         for kind, triple in axioms.unused(self._saturation.reasoning, self._saturation.rules):
             why = Justification((), tuple(axioms.schema.with_expressions([triple])))
             found.append(Problem(kind, writer.lines([triple])[0], (), why, writer))
+        for rule, reason in axioms.unused_swrl(self._saturation.reasoning, self._saturation.rules):
+            why = Justification((), ((rule.node, RDF.type, SWRL.Imp),))
+            name = self._shorten(rule.node) if rule.name == rule.node else rule.name
+            found.append(Problem(SWRL_KIND, f"{name}: {reason}", (rule.node,), why, writer))
         for statement, verdict in self._dependencies.untested:
             message = f"the dependency at {statement.position.source}:{statement.position.line} {verdict}"
             found.append(Problem("dependency", message, (), Justification(), writer))
