@@ -18,7 +18,8 @@ from subsumo.model.reasoning import QL, Reasoning
 from subsumo.model.terms import Term, Triple, is_iri
 from subsumo.model.vocabulary import OWL
 from subsumo.ql.closure import CLOSURE_FILES, solve_ontology
-from subsumo.relational.plan import Compare, Empty, Join, Plan, SemiJoin, Union, extend, project, scan, select
+from subsumo.relational.plan import Compare, Empty, Join, Plan, Project, SemiJoin, Union, project, scan, select
+from subsumo.relational.scalars import Scalar, all_of, apply
 from subsumo.store import groups
 from subsumo.store.session import Session
 
@@ -121,30 +122,26 @@ def _once(session: Session, clashes: Plan) -> Plan:
         return Empty(clashes.columns)
     kind, subject, object_, one, other = columns = clashes.columns
 
-    def of_kinds(plan: Plan, kinds: Collection[Term]) -> Plan:
-        return having(session, plan, kind, kinds)
-
-    def linked(properties: Collection[Term], *names: str) -> Plan:
-        links = project(having(session, SATURATED, "p", properties), "so")
+    def linked(property_: Term, *names: str) -> Plan:
+        links = project(having(session, SATURATED, "p", [property_]), "so")
         return Union((scan(links, names), scan(links, names[::-1])))
 
-    def changed(plan: Plan, **places: str) -> Plan:
-        return project(extend(plan, places), columns)
+    def restated(plan: Plan, *places: str) -> Plan:
+        """The rows with other values in the four places, if they then sort later. So the first of all stays."""
+        is_later: Scalar = apply("<", subject, subject)
+        for old, new in zip(columns[1:], places, strict=True):
+            is_later = apply("OR", apply("<", old, new), all_of(apply("=", old, new), is_later))
+        return Project(select(plan, is_later), tuple(zip(columns, (kind, *places), strict=True)))
 
-    inverses = Join((clashes, linked([OWL.inverseOf], one, "first"), linked([OWL.inverseOf], other, "second")))
-    inverses = select(inverses, Compare(one, "<", "first"))
-    repeats = [
-        changed(select(clashes, Compare(one, "<", other)), **{one: other, other: one}),
-        changed(
-            of_kinds(select(clashes, Compare(subject, "<", object_)), [OWL.AsymmetricProperty]),
-            **{subject: object_, object_: subject},
-        ),
-        changed(inverses, **{subject: object_, object_: subject, one: "first", other: "second"}),
-        changed(inverses, **{subject: object_, object_: subject, one: "second", other: "first"}),
-        changed(of_kinds(inverses, [OWL.AsymmetricProperty]), **{one: "first", other: "second"}),
-    ]
-    for places in ((subject,), (object_,), (subject, object_)):
-        names = select(linked([OWL.sameAs], places[0], "name"), Compare(places[0], "<", "name"))
-        alike = select(clashes, *[Compare(subject, "=", object_)] * (len(places) - 1))
-        repeats.append(changed(Join((alike, names)), **dict.fromkeys(places, "name")))
-    return session.materialize(SemiJoin(clashes, Union(tuple(repeats)), negated=True))
+    inverses = Join((clashes, linked(OWL.inverseOf, one, "first"), linked(OWL.inverseOf, other, "second")))
+    by_subject, by_object = (Join((clashes, linked(OWL.sameAs, end, "name"))) for end in (subject, object_))
+    repeats = (
+        restated(clashes, subject, object_, other, one),
+        restated(having(session, clashes, kind, [OWL.AsymmetricProperty]), object_, subject, one, other),
+        restated(inverses, object_, subject, "first", "second"),
+        restated(inverses, object_, subject, "second", "first"),
+        restated(by_subject, "name", object_, one, other),
+        restated(by_object, subject, "name", one, other),
+        restated(select(by_subject, Compare(subject, "=", object_)), "name", "name", one, other),
+    )
+    return session.materialize(SemiJoin(clashes, Union(repeats), negated=True))

@@ -6,12 +6,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from subsumo.checking import constraints
-from subsumo.checking.clashes import CLASH, Impossible, clash_rules, stored_clashes
+from subsumo.checking.clashes import CLASH, Impossible, stored_clashes
 from subsumo.checking.constraints import Breach
 from subsumo.checking.dependencies import dependency_tests
-from subsumo.checking.justifications import Justification, Justifier
+from subsumo.checking.justifications import Justification
 from subsumo.checking.undeclared import Undeclared, undeclared
 from subsumo.checking.unused_axioms import SWRL_KIND, asserted_axioms
+from subsumo.database.justifying import justifier_for
 from subsumo.database.materializations import Materialization
 from subsumo.database.snapshot import Snapshot
 from subsumo.entailment.schema_triples import first_rows
@@ -104,10 +105,7 @@ class _Checking:
         self._dependencies = dependency_tests(saturation.rules, saturation.reasoning)
         self._can_clash = saturation.can_clash(session)
         self._impossible = saturation.impossible(session, hierarchy=True) if self._can_clash else Impossible()
-        negative = clash_rules(saturation.check_rules).files if self._can_clash else ()
-        self._justifier = Justifier(
-            session, RuleSet((*saturation.rules.files, *negative)), self._impossible.restrictions
-        )
+        self._justifier = justifier_for(session, saturation, self._impossible.restrictions)
 
     @cached_property
     def _writer(self) -> Expressions:

@@ -28,12 +28,9 @@ _ANSWERS_AT_ONCE = 50
 def prover_of(snapshot: Snapshot) -> Iterator[Prover]:
     """Open a prover, which searches backwards from a triple to the asserted ones."""
     rules = _rules(snapshot)
-    if can_guide(rules):
-        with snapshot.materialization().session() as saturated, snapshot.store.session() as asserted:
-            yield GuidedProver(asserted, saturated, rules)
-        return
-    with snapshot.store.session() as session:
-        yield Prover(session, rules)
+    is_guided = can_guide(rules)
+    with (snapshot.materialization() if is_guided else snapshot.store).session() as session:
+        yield (GuidedProver if is_guided else Prover)(session, rules)
 
 
 def warn_of_absent_terms(snapshot: Snapshot, triple: Triple) -> None:
@@ -63,7 +60,7 @@ def explain_answers(
         tbox = saturation.tbox if snapshot.reasoning.has_unnamed else None
         with saturation.session() as saturated, snapshot.store.session() as asserted:
             supporter = Supporter(saturated, query, tbox, named_only)
-            guided = GuidedProver(asserted, saturated, saturation.rules) if is_guided else None
+            guided = GuidedProver(saturated, saturation.rules) if is_guided else None
             # No saturation has unnamed individuals. So the steps about them rest on it, and its triples are proved next.
             prover = guided if guided and not tbox else Prover(saturated if guided else asserted, rules)
             while batch := list(islice(answers, _ANSWERS_AT_ONCE)):

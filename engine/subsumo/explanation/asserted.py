@@ -39,8 +39,9 @@ def fits(pattern: Lookup, row: Row) -> bool:
 
 
 class Asserted:
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, triples: Plan = TRIPLES) -> None:
         self._session = session
+        self._triples = triples
         self._complete: set[Row] = set()  # patterns whose triples are all here
         self._hubs: set[Row] = set()
         self._rows: set[Row] = set()
@@ -124,9 +125,9 @@ class Asserted:
         values = {column: ids for column, ids in zip("spo", zip(*keys, strict=True), strict=True) if ids[0]}
         if len(keys) <= _FEW_KEYS:
             tests = ([Compare(column, "=", ids[n]) for column, ids in values.items()] for n in range(len(keys)))
-            return Union(tuple(select(TRIPLES, *test) for test in tests))
+            return Union(tuple(select(self._triples, *test) for test in tests))
         shared = [Compare(column, "=", ids[0]) for column, ids in values.items() if len(set(ids)) == 1]
-        return SemiJoin(select(TRIPLES, *shared), self._session.upload(values))
+        return SemiJoin(select(self._triples, *shared), self._session.upload(values))
 
 
 def _by_shape(keys: Iterable[Row]) -> dict[tuple[str, ...], list[Row]]:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 
 from subsumo.explanation.adornments import Inference
 from subsumo.explanation.asserted import ANY, Asserted, Lookup
-from subsumo.explanation.lexicon import Lexicon
+from subsumo.explanation.near_misses import Relaxation
 from subsumo.explanation.proof_trees import Step
 from subsumo.explanation.prover import Prover, Suffices, Wanted
 from subsumo.explanation.resolution import Fact, Forest, resolving
@@ -19,6 +19,8 @@ from subsumo.logic.strata import translated
 from subsumo.model.errors import notify
 from subsumo.model.graphs import reachable
 from subsumo.model.terms import Term, Triple
+from subsumo.model.vocabulary import OWL
+from subsumo.relational.plan import ASSERTED
 from subsumo.store.session import Session
 
 _MOST_TRIED = 300  # triples whose rules are tried for the sake of further proofs
@@ -32,12 +34,11 @@ def can_guide(rules: RuleSet) -> bool:
 
 
 class GuidedProver(Prover):
-    """`saturated` is a session under the same rules as `rule_set`, and `asserted` one without a saturation."""
+    """Searches in a session that is saturated under the rules."""
 
-    def __init__(self, asserted: Session, saturated: Session, rule_set: RuleSet) -> None:
-        super().__init__(asserted, rule_set)
-        self._holding = Asserted(saturated)
-        self._lexicon = Lexicon(saturated, rule_set.reads)
+    def __init__(self, session: Session, rule_set: RuleSet) -> None:
+        super().__init__(session, rule_set)
+        self._holding, self._asserted = self._asserted, Asserted(session, ASSERTED)
 
     def leaves(self, facts: Sequence[tuple[Predicate, Sequence[Term]]]) -> list[Triple] | None:
         """The asserted triples of a proof of all these facts, of any predicates. None if one does not hold."""
@@ -65,6 +66,11 @@ class GuidedProver(Prover):
             return done[step]
 
         return [step and whole(step) for step in steps]
+
+    def _is_telling(self, relaxation: Relaxation) -> bool:
+        """Anything would follow from some equality, and the helpers of rl.lp mean little outside it."""
+        atoms = [part.atom for part in relaxation.left_out]
+        return not any(atom.predicate.name.startswith("rl_") or OWL.sameAs in atom.arguments for atom in atoms)
 
     def _resolve(
         self,

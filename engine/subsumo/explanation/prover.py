@@ -102,7 +102,7 @@ class Prover:
             return None
         self._learn([triple])
         row = tuple(self._lexicon[term] for term in triple)
-        relaxed = {each.rule.head.predicate: each for each in relaxations(self._rules)}
+        relaxed = {each.rule.head.predicate: each for each in relaxations(self._rules) if self._is_telling(each)}
         goals = [*self._goals(triple), *((near, (*row, *[None] * (near.arity - 3))) for near in relaxed)]
 
         def binding(fact: Fact) -> dict[Argument, int]:
@@ -131,6 +131,10 @@ class Prover:
         rule, left_out = relaxed[best.predicate]
         missing = tuple(condition(part, binding(best), self._lexicon) for part in left_out)
         return Step(triple, rule.name, held.steps, held.conditions, missing)
+
+    def _is_telling(self, relaxation: Relaxation) -> bool:
+        """Whether a reader would learn something from the parts that this near miss lacks."""
+        return True
 
     def _learn(self, rows: Iterable[Sequence[Argument]]) -> None:
         self._lexicon.learn([*self._constants, TRUE, *(term for row in rows for term in row)])

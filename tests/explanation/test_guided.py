@@ -1,0 +1,63 @@
+"""Proofs under rl and owl, which the saturation guides."""
+
+import random
+from itertools import chain
+
+import pytest
+
+import subsumo
+from subsumo.entailment import equality
+from tests.support import EX, graph, naive_rl, quiet, spelled, turtle
+from tests.support.suites import suite
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*does not use these OWL axioms")
+
+
+def steps(proof):
+    return [proof, *(step for premise in proof.premises for step in steps(premise))]
+
+
+@quiet
+@pytest.mark.parametrize("engine", ["clingo", "store"])
+def test_each_step_follows_from_its_premises(engine, monkeypatch):
+    monkeypatch.setattr(equality, "MERGED_FROM", 2)
+    rules = set()
+    for seed in (f"{engine} {number}" for number in range(8)):
+        triples = list(chain(*naive_rl.random_ontology(seed)))
+        kb = subsumo.KnowledgeBase(graph(triples), reasoning="rl", engine=engine)
+        derived = sorted(kb.saturate(inferred_only=True))
+        for triple in random.Random(seed).sample(derived, min(3, len(derived))):
+            for step in steps(kb.explain(triple)):
+                (concluded,), premises = spelled([step.triple]), spelled(each.triple for each in step.premises)
+                lists = [triple for triple in triples if triple[1][-6:] in ("first>", "#rest>")]  # cut short in proofs
+                holding = naive_rl.reason([*premises, *lists])[0] if premises else triples
+                assert concluded in holding or (concluded[0] == concluded[2] and step.rule.startswith("eq-")), seed
+                rules.add(step.rule)
+    assert len(rules) > 6
+
+
+def test_a_proof_in_the_wine_ontology():
+    kb = subsumo.KnowledgeBase(suite("ontologies") / "wine", reasoning="rl")
+    proof = kb.explain(("wine:MariettaPetiteSyrah", "a", "wine:CaliforniaWine"))
+    assert {"prp-trp", "cls-hv2"} <= {step.rule for step in steps(proof)}
+
+
+def test_other_proofs_and_near_misses():
+    text = ":p rdfs:domain :C ; owl:inverseOf :q . :b :q :a . :a a :D . :D rdfs:subClassOf :C . :e a :E ."
+    kb = subsumo.KnowledgeBase(turtle(text), reasoning="rl")
+    assert sorted(proof.rule for proof in kb.explain_all((":a", "a", ":C"))) == ["cax-sco", "prp-dom"]
+    assert kb.explain((":e", "a", ":C")) is None
+    assert kb.nearest_miss((":a", "a", ":C")) is None
+    miss = kb.nearest_miss((":e", "a", ":C"))
+    assert miss.rule in ("cax-sco", "prp-dom")
+    assert miss.missing
+
+
+def test_an_answer_that_needs_both_rl_and_an_unnamed_individual():
+    text = """:Car rdfs:subClassOf [ owl:onProperty :wheel ; owl:someValuesFrom :Wheel ],
+        [ owl:onProperty :tows ; owl:allValuesFrom :Car ] . :c a :Car ; :tows :d ."""
+    kb = subsumo.KnowledgeBase(turtle(text), reasoning="owl")
+    proofs = dict(kb.explain_query("SELECT ?x { ?x :wheel [] }"))
+    (proof,) = proofs[EX.d,]
+    assert {"existential", "cls-avf"} <= {step.rule for step in steps(proof)}
+    assert all(step.premises or step.rule in (None, "asserted") for step in steps(proof))
