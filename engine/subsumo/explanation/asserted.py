@@ -73,7 +73,7 @@ class Asserted:
     def read_ahead(self, patterns: Iterable[Row]) -> None:
         """Read all the triples of each pattern that is no hub."""
         keys = sorted({key for key in patterns if key not in self._hubs and not self._covers(key)})
-        if not keys:
+        if not keys or (self._session.is_expanded and self._triples == TRIPLES):  # Then any term may be a hub.
             return
         table = self._session.fetch(self._union(keys), _HUB_ROWS + 1)
         if len(table) > _HUB_ROWS:
