@@ -96,7 +96,7 @@ def test_a_query_over_inconsistent_data_warns_once():
         (
             ":x a [ owl:onProperty :p ; owl:hasValue :y ] ; owl:sameAs :y, :z .",
             ["owl:hasValue", *["owl:sameAs"] * 2],
-            False,
+            True,
         ),
         (":A a owl:Class ; rdfs:subClassOf owl:Thing . _:c owl:complementOf _:c .", [], False),
     ],
