@@ -172,12 +172,16 @@ class _Writer:
         """Each variable must get its value from the data, or from a built-in whose operands have theirs."""
         ways = [atom.arguments for atom in self._tests if is_function(atom.predicate) or atom.predicate == SWRLB.equal]
         ways += (atom.arguments[::-1] for atom in self._tests if atom.predicate == SWRLB.equal)
-        while new := {result for result, *operands in ways if bound.issuperset(filter(is_variable, operands))} - bound:
+        while new := {result for result, *operands in ways if _are_known(operands, bound)} - bound:
             bound |= new
         results = {result for result, *_ in ways}
         used = (term for atom in (*self._body, *self._head) for term in atom.arguments if is_variable(term))
         for variable in sorted((term for term in used if term not in bound), key=results.__contains__):
             raise Unusable(f"no property, class other than owl:Thing, or built-in's result gives {variable} a value")
+
+
+def _are_known(terms: Iterable[Term], bound: set[Term]) -> bool:
+    return all(term in bound or not is_variable(term) for term in terms)
 
 
 def _individuals(atom: SwrlAtom) -> Sequence[Term]:

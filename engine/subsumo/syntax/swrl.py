@@ -91,7 +91,8 @@ class _Reader:
         try:
             if any(value_of(flag) is False for flag in self._all(node, IS_ENABLED)):
                 raise Unusable("it is switched off by swrla:isRuleEnabled")
-            return SwrlRule(node, title, *(self._one(node, part, self._atoms) for part in (SWRL.body, SWRL.head)))
+            body, head = (self._one(node, part, self._atoms) for part in (SWRL.body, SWRL.head))
+            return SwrlRule(node, title, body, head)
         except Unusable as obstacle:
             return SwrlRule(node, title, obstacle=str(obstacle))
 
