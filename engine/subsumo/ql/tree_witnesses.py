@@ -1,6 +1,6 @@
 """Tree witnesses: the parts of a query that unnamed individuals can satisfy. rules/tree-witness.lp finds them."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import clingo
@@ -9,9 +9,11 @@ from subsumo.logic import solver
 from subsumo.logic.numbering import Numbering
 from subsumo.logic.rule_files import program_text
 from subsumo.model.errors import LimitError
-from subsumo.model.tbox import Role, TBox
+from subsumo.model.graphs import by_key
+from subsumo.model.tbox import Existential, Role, TBox
 from subsumo.model.terms import Term, Triple, is_constant, unknowns
 from subsumo.model.vocabulary import RDF
+from subsumo.monitor import checkpoint
 
 MAX_TREE_WITNESSES = 1000
 MAX_BINDINGS = 100_000
@@ -34,7 +36,6 @@ class TreeWitness:
 def tree_witnesses(triples: Sequence[Triple], existential: Collection[Term], tbox: TBox) -> list[TreeWitness]:
     """Find the parts of a query that unnamed individuals can satisfy. Only `existential` variables may match those.
 
-    >>> from subsumo.model.tbox import Existential
     >>> has_child = Existential("<Parent>", False, (Role("<child>"),), (), False)
     >>> tree_witnesses([("?x", "<child>", "?y")], ["?y"], TBox({"<Parent>": has_child}, (), (), {}, {}))
     [TreeWitness(atoms=(0,), omitted=('?y',), roots=('?x',), generators=('<Parent>',), bindings=())]
@@ -69,6 +70,8 @@ def _search(triples: Sequence[Triple], existential: Collection[Term], tbox: TBox
     candidates = _candidates(triples, hidden, tbox)
     if not candidates:
         return []
+    representative = _representatives(triples, candidates, tbox)
+    alike = by_key((chosen, generator) for generator, chosen in representative.items())
     numbering = Numbering()
     found: dict[tuple[tuple[int, ...], tuple[tuple[Term, Term], ...]], tuple[set[Term], set[Term]]] = {}
     parts: set[tuple[int, ...]] = set()
@@ -85,12 +88,14 @@ def _search(triples: Sequence[Triple], existential: Collection[Term], tbox: TBox
             (numbering.terms[variable], numbering.terms[term]) for variable, term in sorted(shown["bound"])
         )
         tops, roots = found.setdefault((covered, bindings), (set(), set()))
-        tops.add(numbering.terms[shown["top"][0][0]])
+        tops.update(alike[numbering.terms[shown["top"][0][0]]])
         roots.update(numbering.terms[root] for (root,) in shown["root"])
         parts.add(covered)
         return len(found) <= most and len(parts) <= MAX_TREE_WITNESSES
 
-    solver.each_model(_program(triples, hidden, candidates, tbox, numbering), take, "--project", "--eq=0")
+    solver.each_model(
+        _program(triples, hidden, candidates, representative, tbox, numbering), take, "--project", "--eq=0"
+    )
     return [_witness(triples, hidden, tbox, *key, *value) for key, value in sorted(found.items())]
 
 
@@ -141,10 +146,48 @@ def _candidates(triples: Sequence[Triple], hidden: Sequence[Term], tbox: TBox) -
     return {variable: generators for variable, generators in candidates.items() if generators}
 
 
+def _is_open(triples: Sequence[Triple]) -> bool:
+    """Whether a variable stands in the place of a class or property."""
+    return any(not is_constant(p) or (p == RDF.type and not is_constant(o)) for _, p, o in triples)
+
+
+def _representatives(triples: Sequence[Triple], candidates: Mapping[Term, set[Term]], tbox: TBox) -> dict[Term, Term]:
+    """Map each candidate generator to the first whose tree the query cannot tell from its own.
+
+    Such trees are bisimilar over the query's terms, as deep as it has variables. Of thousands, a few dozen may remain.
+    """
+    generators = sorted(set().union(*candidates.values()))
+    if _is_open(triples):
+        return {generator: generator for generator in generators}
+    named = {term for triple in triples for term in triple}
+
+    def firsts(traits: Callable[[Existential], Hashable]) -> dict[Term, Term]:
+        first: dict[Hashable, Term] = {}
+        return {each: first.setdefault(traits(tbox.existentials[each]), each) for each in generators}
+
+    def own_traits(existential: Existential) -> Hashable:
+        node, roles = existential.restriction, frozenset(role for role in existential.roles if role.property in named)
+        places = tuple(node in nodes for nodes in candidates.values())
+        classes = frozenset(named.intersection(existential.classes))
+        return node if node in named else (existential.is_literal, classes, roles, places)
+
+    def with_children(existential: Existential) -> Hashable:
+        return chosen[existential.restriction], frozenset(map(chosen.get, existential.classes)) - {None}
+
+    chosen = firsts(own_traits)
+    for _ in range(len(candidates) - 1):
+        checkpoint()
+        if (finer := firsts(with_children)) == chosen:
+            break
+        chosen = finer
+    return chosen
+
+
 def _program(
     triples: Sequence[Triple],
     hidden: Sequence[Term],
     candidates: Mapping[Term, set[Term]],
+    representative: Mapping[Term, Term],
     tbox: TBox,
     numbering: Numbering,
 ) -> str:
@@ -155,15 +198,17 @@ def _program(
         f"{'constant' if is_constant(term) else 'variable'}({number})." for number, term in enumerate(numbering.terms)
     )
     lines += (f"existential({numbering(variable)})." for variable in hidden)
-    generators = [tbox.existentials[node] for node in sorted(set().union(*candidates.values()))]
-    lines += (f"candidate({numbering(v)},{numbering(g)})." for v, nodes in candidates.items() for g in sorted(nodes))
+    kept = sorted(set(representative.values()))
+    lines += (f"candidate({numbering(v)},{numbering(g)})." for v, own in candidates.items() for g in kept if g in own)
     lines.append(f"size({len(candidates)}).type({numbering(RDF.type)}).")
-    named = {term for triple in triples for term in triple} | {existential.restriction for existential in generators}
-    is_open = any(not is_constant(p) or (p == RDF.type and not is_constant(o)) for _, p, o in triples)
-    for existential in generators:
+    named, is_open = {term for triple in triples for term in triple}, _is_open(triples)
+    for existential in map(tbox.existentials.__getitem__, kept):
         node = numbering(existential.restriction)
         lines.append(f"generator({node})." + (f"literal_valued({node})." if existential.is_literal else ""))
-        lines += (f"has_class({node},{numbering(c)})." for c in existential.classes if is_open or c in named)
+        classes = (
+            representative.get(c, c) for c in existential.classes if is_open or c in named or c in representative
+        )
+        lines += (f"has_class({node},{numbering(class_)})." for class_ in dict.fromkeys(classes))
         lines += (
             f"role({node},{numbering(role.property)},{'backward' if role.inverse else 'forward'})."
             for role in existential.roles
