@@ -20,6 +20,7 @@ from subsumo.store.session import Session
 
 _MAX_RADIUS = 4
 _MAX_NEARBY = 20_000
+_CLOSING = ("rdfs11", "ext1", "ext2")
 _HUB = 200  # triples of one term
 
 
@@ -41,8 +42,8 @@ def _program(rules: RuleSet, is_universal: bool) -> Program:
     (`is_universal`), read the closure itself.
     """
     if is_universal or not all(file.is_shipped for file in rules.files):
-        return Program(rules)
-    return Program(keeping(rules, lambda statement: statement.name not in ("rdfs11", "ext1", "ext2")))
+        return Program(rules, is_ground=True)
+    return Program(keeping(rules, lambda statement: statement.name not in _CLOSING), is_ground=True)
 
 
 class Justifier:

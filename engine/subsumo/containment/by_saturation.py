@@ -8,10 +8,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
+from subsumo.checking.clashes import CLASH
 from subsumo.containment.evidence import Contained, ContainmentMapping, Counterexample, Evidence, Refute, accept_first
-from subsumo.containment.freezing import freeze
+from subsumo.containment.freezing import freeze, one_value
 from subsumo.entailment.background import Background
-from subsumo.logic.forward_chaining import Closure
+from subsumo.logic.forward_chaining import Closure, is_known
 from subsumo.logic.rule_files import TRIPLE
 from subsumo.model.conjunctive import ConjunctiveQuery, head_mapping
 from subsumo.model.terms import Term, Triple, is_blank, is_constant, is_literal, is_well_formed, substitute, unknowns
@@ -20,10 +21,18 @@ from subsumo.morphisms.homomorphism import LayeredIndex, TripleIndex, find_homom
 
 
 class SaturatingProver:
-    """A prover for `none`, `rdfs`, `rdfs-full` and users' Datalog. It keeps no state, so threads can share it."""
+    """A prover for `none`, `rdfs`, `rdfs-full`, `rl` and users' Datalog. It keeps no state, so threads can share it.
 
-    def __init__(self, background: Background) -> None:
+    With `can_clash`, the rules of its background include those that find clashes, and only consistent graphs count.
+    """
+
+    def __init__(self, background: Background, *, can_clash: bool = False) -> None:
         self._background = background
+        self._can_clash = can_clash
+
+    def is_consistent(self) -> bool:
+        """Tell whether any graph with the ontology is free of clashes."""
+        return not any(map(self._clashes, self._background.closure.layers))
 
     def prove(
         self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], refute: Refute = accept_first
@@ -66,8 +75,8 @@ class SaturatingProver:
         return axiom in self._background.stated
 
     def _clashes(self, closure: Closure) -> bool:
-        """Tell whether the closure breaks a negative axiom. These kinds of reasoning have none."""
-        return False
+        """Tell whether the closure breaks a negative axiom."""
+        return self._can_clash and bool(closure.rows(CLASH))
 
     def _mapping(
         self, answer: Sequence[Term | None], broad: Sequence[ConjunctiveQuery], target: TripleIndex
@@ -108,6 +117,8 @@ class SaturatingProver:
         inner = {term for triple in narrow.body for term in triple[:2]}
         yield freeze(terms, literals, in_use)
         yield freeze(terms, {term: literals.get(term, []) for term in terms if term not in inner}, in_use)
+        if self._background.program.equates and literals:
+            yield from (natural | alike for alike in one_value(literals, natural))
         constants = dict.fromkeys(term for triple in narrow.body for term in triple if is_constant(term))
         for first, second in combinations((*terms, *constants), 2):
             if first in natural:
@@ -120,10 +131,10 @@ class QuerySaturation:
     def __init__(self, background: Background, body: Sequence[Triple], *, traced: bool = False) -> None:
         self._background = background
         # A blank node of a query is a variable, and may stand for a property. One of the ontology may not.
-        self.variables = {term: f"?{term}" for term in unknowns(body) if is_blank(term)}
+        self.variables = {term: f"?{term}" for term in unknowns(body) if is_blank(term) and not is_known(term)}
         self._blank_nodes = {variable: term for term, variable in self.variables.items()}
         self.body = [substitute(triple, self.variables) for triple in body]
-        self.closure = Closure(background.program, self.body, background.closure, traced=traced)
+        self.closure = background.of_query(self.body, traced=traced)
         matchable = background.matchable(self.closure.triples(), self.body)
         self.index = LayeredIndex((substitute(triple, self._blank_nodes) for triple in matchable), background.index)
 

@@ -1,19 +1,20 @@
 """Containment under OWL 2 QL: the broader query may also map to the unnamed individuals of existential axioms."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import count, islice
 from pathlib import Path
+from typing import TypeAlias
 
-from subsumo.checking.clashes import CLASH, any_negative, check_rules
+from subsumo.checking.clashes import any_negative, check_rules
 from subsumo.containment.by_saturation import QuerySaturation, SaturatingProver
 from subsumo.containment.evidence import Contained, ContainmentMapping, Counterexample, Evidence, Refute, accept_first
 from subsumo.entailment.background import Background
 from subsumo.logic.forward_chaining import Closure, built_in_facts
 from subsumo.logic.rule_files import RESERVED, TRIPLE
 from subsumo.model.conjunctive import MAX_DISJUNCTS, ConjunctiveQuery
-from subsumo.model.errors import Inconsistent, LimitError
+from subsumo.model.errors import LimitError
 from subsumo.model.tbox import Role, TBox
 from subsumo.model.terms import Term, Triple, is_constant, is_iri, is_literal, substitute, unknowns
 from subsumo.model.vocabulary import OWL, RDF
@@ -21,27 +22,31 @@ from subsumo.morphisms.homomorphism import LayeredIndex, TripleIndex, components
 from subsumo.ql.closure import close, close_checked, closure_helpers
 from subsumo.ql.tree_witnesses import TreeWitness, tree_witnesses
 
+_FEW_CASES = 50  # More take longer than closing the ontology under `ql` too.
 _NAMED = "<.named>"  # no IRI is relative, so no query can contain it
+
+# Triples and equations under which a tree witness holds at a root.
+_Reason: TypeAlias = tuple[tuple[Triple, ...], list[tuple[Term, Term]]]
+_Reasons: TypeAlias = Callable[[TreeWitness, Term], Iterable[_Reason]]
 
 
 class QlProver(SaturatingProver):
     """A prover for `ql`. The rules of its background must include those that find clashes."""
 
     def __init__(self, background: Background, replacements: Sequence[Path] = ()) -> None:
-        super().__init__(background)
+        super().__init__(background, can_clash=True)
         self._replacements = replacements
         self._axioms = background.closure.triples()
         self._helpers = closure_helpers(background.closure)
         self._witnesses: dict[ConjunctiveQuery, list[TreeWitness]] = {}
-        doomed: frozenset[Term] | None = frozenset()
+        self._doomed: frozenset[Term] | None = frozenset()
         if any_negative(self._axioms, check_rules(replacements)):
-            self.tbox, doomed = close_checked(self._axioms, replacements, self._helpers)
+            self.tbox, self._doomed = close_checked(self._axioms, replacements, self._helpers)
         else:
             self.tbox = close(self._axioms, False, replacements, self._helpers)
-        self._doomed = doomed or frozenset()
-        if doomed is None or self._clashes(background.closure):
-            message = "the ontology is inconsistent, so under ql every query would contain every other"
-            raise Inconsistent(message, hint="`subsumo check` says why; -r rdfs ignores its negative axioms")
+
+    def is_consistent(self) -> bool:
+        return self._doomed is not None and super().is_consistent()
 
     def prove(
         self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], refute: Refute = accept_first
@@ -93,8 +98,8 @@ class QlProver(SaturatingProver):
         return found
 
     def _clashes(self, closure: Closure) -> bool:
-        triples = closure.rows(TRIPLE) if self._doomed else ()
-        return bool(closure.rows(CLASH)) or any(p == RDF.type and o in self._doomed for _, p, o in triples)
+        doomed = self._doomed or ()
+        return super()._clashes(closure) or any(o in doomed and p == RDF.type for _, p, o in closure.rows(TRIPLE))
 
     def _mapping(
         self, answer: Sequence[Term | None], broad: Sequence[ConjunctiveQuery], target: TripleIndex
@@ -136,8 +141,12 @@ class QlProver(SaturatingProver):
 
         Its own body is the only case that matters, unless the broader query wants a name where that body may lack one.
         """
-        witnesses = self.witnesses(narrow) if any(query.named for query in broad) else []
-        for number, (covered, added, image) in enumerate(self._rewritings(witnesses, frozenset(), (), {})):
+        return self._unfolded(narrow, self._named_reasons) if any(query.named for query in broad) else iter([narrow])
+
+    def _unfolded(self, narrow: ConjunctiveQuery, reasons: _Reasons) -> Iterator[ConjunctiveQuery]:
+        """Yield the query, and then each way to replace some of its tree witnesses by reasons for them."""
+        rewritings = self._rewritings(self.witnesses(narrow), reasons, frozenset(), (), {})
+        for number, (covered, added, image) in enumerate(rewritings):
             if number == MAX_DISJUNCTS:
                 message = f"the containment has more than {MAX_DISJUNCTS:,} cases of named and unnamed individuals"
                 raise LimitError(message, hint="select the variables that the query's groups share")
@@ -148,6 +157,7 @@ class QlProver(SaturatingProver):
     def _rewritings(
         self,
         witnesses: Sequence[TreeWitness],
+        reasons: _Reasons,
         covered: frozenset[int],
         added: tuple[Triple, ...],
         image: dict[Term, Term],
@@ -156,24 +166,65 @@ class QlProver(SaturatingProver):
         for index, witness in enumerate(witnesses):
             if not covered.isdisjoint(witness.atoms):
                 continue
-            root, value = f"_:.root{witness.atoms[0]}", f"_:.value{witness.atoms[0]}"
+            root = f"_:.root{witness.atoms[0]}"
             equations = [*((root, term) for term in witness.roots), *witness.bindings]
-            concepts = (c for node in witness.generators for c in self._hierarchy.concepts_under(node))
-            reasons: list[tuple[tuple[Triple, ...], list[tuple[Term, Term]]]] = [
-                ((_edge(c, root, value) if isinstance(c, Role) else (root, RDF.type, c),), [])
-                for c in dict.fromkeys(concepts)
-                if is_iri(c.property if isinstance(c, Role) else c)
-            ]
-            stated = self._background.index.matching([None, [RDF.type], witness.generators])
-            reasons += (((), [(root, member)]) for member, _, _ in stated if is_iri(member))
-            for triples, more in reasons:
+            for triples, more in reasons(witness, root):
                 if (merged := _unified(image, [*equations, *more])) is not None:
-                    rest = witnesses[index + 1 :]
-                    yield from self._rewritings(rest, covered.union(witness.atoms), (*added, *triples), merged)
+                    rest, now_covered = witnesses[index + 1 :], covered.union(witness.atoms)
+                    yield from self._rewritings(rest, reasons, now_covered, (*added, *triples), merged)
+
+    def _named_reasons(self, witness: TreeWitness, root: Term) -> Iterator[_Reason]:
+        """Yield what a graph can say, or the ontology does, that makes the root a member of a generator."""
+        value = f"_:.value{witness.atoms[0]}"
+        for c in dict.fromkeys(c for node in witness.generators for c in self._hierarchy.concepts_under(node)):
+            if is_iri(c.property if isinstance(c, Role) else c):
+                yield (_edge(c, root, value) if isinstance(c, Role) else (root, RDF.type, c),), []
+        stated = self._background.index.matching([None, [RDF.type], witness.generators])
+        yield from (((), [(root, member)]) for member, _, _ in stated if is_iri(member))
 
     @cached_property
     def _hierarchy(self) -> TBox:
         return close(self._axioms, True, self._replacements, self._helpers)
+
+
+class OwlProver(QlProver):
+    """A prover for `owl`. There the rules of `rl` apply to named individuals only, so a proof that uses them on a
+    variable must also hold in each case where that variable is unnamed. A proof by `ql`, the other prover, always does.
+    """
+
+    def __init__(
+        self, background: Background, replacements: Sequence[Path], ql: Callable[[], SaturatingProver] | None
+    ) -> None:
+        super().__init__(background, replacements)
+        self._ql = ql
+
+    def prove(
+        self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], refute: Refute = accept_first
+    ) -> Evidence:
+        prove = partial(SaturatingProver.prove, self, broad=broad, refute=refute)
+        if isinstance(evidence := prove(narrow), Counterexample):
+            return evidence
+        if evidence and self._holds_if_unnamed(narrow, broad):
+            # If the body clashes, it may still match unnamed individuals.
+            others = (prove(case, refute=lambda _: None) for case in self._unfolded(narrow, _memberships))
+            return next((found for found in others if isinstance(found, Contained) and found.mappings), evidence)
+        cases = islice(self._unfolded(narrow, self._named_reasons), 1, None)
+        return next((found for found in map(prove, cases) if isinstance(found, Counterexample)), None)
+
+    def contains(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> bool:
+        return SaturatingProver.contains(self, narrow, broad) and self._holds_if_unnamed(narrow, broad)
+
+    def _holds_if_unnamed(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> bool:
+        is_many = sum(len(witness.generators) for witness in self.witnesses(narrow)) > _FEW_CASES
+        if is_many and self._ql and not any(query.named for query in broad) and self._ql().contains(narrow, broad):
+            return True
+        cases = islice(self._unfolded(narrow, _memberships), 1, None)
+        return all(SaturatingProver.contains(self, case, broad) for case in cases)
+
+
+def _memberships(witness: TreeWitness, root: Term) -> Iterator[_Reason]:
+    """Yield reasons that cover all others, though no graph can name the ontology's anonymous restrictions."""
+    return ((((root, RDF.type, generator),), []) for generator in witness.generators)
 
 
 def _unified(image: dict[Term, Term], equations: Sequence[tuple[Term, Term]]) -> dict[Term, Term] | None:

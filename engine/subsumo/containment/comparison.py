@@ -129,6 +129,10 @@ def _undecided(logic: Logic, narrow: int, obstacle: str | None) -> Undecided:
     hint = None
     if logic.rules_left_out:
         hint = "restate such a rule as plain Datalog, leave it out, or name the terms in the query"
+    elif logic.reasoning.has_rl:
+        hint = "proofs compare only the literals that are written out" + (
+            ", and unnamed individuals follow only the axioms of ql; try -r rl" if logic.reasoning.has_unnamed else ""
+        )
     elif logic.reasoning.is_swlf:
         hint = "use -r rdfs: SWLF proofs read only the ontology's schema"
     return Undecided("\n  ".join((f"whether {claim} is neither proved nor refuted:", *causes)), hint=hint)

@@ -5,8 +5,9 @@ from datetime import date, timedelta
 from itertools import count
 from urllib.parse import quote
 
-from subsumo.model.terms import Term, iri, is_blank, literal
-from subsumo.model.vocabulary import RDF, XSD
+from subsumo.model.terms import Term, iri, is_blank, is_literal, literal, literal_parts
+from subsumo.model.values import NUMERIC_DATATYPES
+from subsumo.model.vocabulary import RDF, RDFS, XSD
 
 FROZEN = "urn:subsumo:"
 
@@ -49,6 +50,21 @@ def freeze(
         frozen[term] = next(constant for constant in candidates if constant not in taken and not in_use(constant))
         taken.add(frozen[term])
     return frozen
+
+
+def one_value(literals: Mapping[Term, Sequence[Term]], frozen: Mapping[Term, Term]) -> Iterator[dict[Term, Term]]:
+    """Give frozen literals of one datatype the same value, as a functional property may need.
+
+    First they are spelled alike, and then each in its own way, which only numbers allow.
+    """
+    firsts: dict[Term, Term] = {}
+    values = {term: frozen[term] for term in literals if is_literal(frozen[term])}
+    alike = {term: firsts.setdefault(literal_parts(value).datatype, value) for term, value in values.items()}
+    yield alike
+    parts = ((term, literal_parts(value)) for term, value in alike.items())
+    numbers = [(term, "1", XSD.integer) if literals[term] == [RDFS.Literal] else (term, *p[:2]) for term, p in parts]
+    spelled = (each for each in numbers if each[2] in NUMERIC_DATATYPES and each[1][0] != "-")
+    yield alike | {term: literal("0" * n + text, datatype) for n, (term, text, datatype) in enumerate(spelled)}
 
 
 def _iris(term: Term) -> Iterator[Term]:

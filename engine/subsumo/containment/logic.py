@@ -8,7 +8,7 @@ from subsumo.checking.clashes import check_rules, clash_rules
 from subsumo.checking.unused_axioms import warn_of_unused_existentials
 from subsumo.containment.by_chase import ChasingProver
 from subsumo.containment.by_saturation import SaturatingProver
-from subsumo.containment.by_tree_witnesses import QlProver
+from subsumo.containment.by_tree_witnesses import OwlProver, QlProver
 from subsumo.containment.chase import Theory
 from subsumo.containment.evidence import ContainmentProver
 from subsumo.containment.naming import named_disjuncts
@@ -23,13 +23,14 @@ from subsumo.logic.rule_files import BUILT_IN, TRIPLE, RuleSet, read_rule_file
 from subsumo.logic.slices import terms_read
 from subsumo.model.algebra import ParsedQuery, triple_patterns
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts
-from subsumo.model.errors import InputError, notify
+from subsumo.model.errors import Inconsistent, InputError, notify
 from subsumo.model.reasoning import (
     CLOSED_SWLF,
     NO_REASONING,
     OPEN_SWLF,
     QL,
     RDFS_REASONING,
+    Reasoning,
     engine_named,
     is_auto,
     reasoning_named,
@@ -81,9 +82,11 @@ class Logic:
             self.reasoning = OPEN_SWLF if all(query.is_core for query in in_rql) else CLOSED_SWLF
         self.rules = rule_set(self.reasoning, self._paths)
         if self.reasoning.has_unnamed and in_rql:
-            raise InputError("RQL has no meaning under ql", hint="use -r swlf or -r rdfs, or write it in SPARQL")
-        if self.reasoning.has_unnamed and self.rules.has_dependencies:
-            raise InputError("dependencies (must) cannot be combined with ql", hint="use -r rdfs, or state them in OWL")
+            hint = "use -r swlf or -r rdfs, or write it in SPARQL"
+            raise InputError(f"RQL has no meaning under {self.reasoning}", hint=hint)
+        if self.reasoning.check_files and self.rules.has_dependencies:
+            hint = "use -r rdfs, or state them in OWL"
+            raise InputError(f"dependencies (must) cannot be combined with {self.reasoning}", hint=hint)
         if self.is_auto and not in_rql and not self.rules.has_dependencies and ontology.axioms.has_ql_axioms:
             self.reasoning, self.rules = QL, silent_rule_set(QL, self._paths)
 
@@ -110,9 +113,33 @@ class Logic:
     def _background(self) -> Background:
         if self.reasoning.is_swlf:
             return self.ontology.closure(rule_set(RDFS_REASONING, ()), self.engine)
-        over_data = (file for file in self.rules.files if file.path.name not in CHASE_FILES)
-        checks = clash_rules(check_rules(self._paths)).files if self.reasoning.has_unnamed else ()
+        return self._closure(self.reasoning, self.rules)
+
+    def _closure(self, reasoning: Reasoning, rules: RuleSet) -> Background:
+        over_data = (file for file in rules.files if file.path.name not in CHASE_FILES)
+        finding = clash_rules(check_rules(self._paths, reasoning)).files
+        checks = (file for file in finding if file.path.name in reasoning.check_files)
         return self.ontology.closure(RuleSet((*over_data, *checks)), self.engine)
+
+    def _saturating(self, reasoning: Reasoning, known: Background) -> SaturatingProver:
+        def under_ql() -> SaturatingProver:
+            return self._saturating(QL, self._closure(QL, silent_rule_set(QL, ())))
+
+        def compute() -> SaturatingProver:
+            if not reasoning.has_unnamed:
+                prover = SaturatingProver(known, can_clash=bool(reasoning.check_files))
+            elif reasoning.has_rl:
+                # The user's files may have replaced a rule that a proof under `ql` would use.
+                prover = OwlProver(known, self._paths, None if self._paths else under_ql)
+            else:
+                prover = QlProver(known, self._paths)
+            if not prover.is_consistent():
+                message = f"the ontology is inconsistent, so under {reasoning} every query would contain every other"
+                raise Inconsistent(message, hint="`subsumo check` says why; -r rdfs ignores its negative axioms")
+            return prover
+
+        apart = tuple(read_rule_file(path) for path in self._paths if path.name in ("ql-closure.lp", "ql-check.lp"))
+        return self.ontology.derived(("prover", known, apart), compute)
 
     @cached_property
     def prover(self) -> ContainmentProver:
@@ -120,11 +147,8 @@ class Logic:
         if self.reasoning.is_swlf:
             return ChasingProver(self.theory())
         known = self._background
-        if self.reasoning.has_unnamed:
-            closure = tuple(read_rule_file(path) for path in self._paths if path.name == "ql-closure.lp")
-            return self.ontology.derived(("prover", known, closure), lambda: QlProver(known, self._paths))
         if not self.rules.has_dependencies:
-            return self.ontology.derived(("prover", known), lambda: SaturatingProver(known))
+            return self._saturating(self.reasoning, known)
 
         def compute() -> Theory:
             return triple_theory([*known.axioms.triples(), *known.closure.triples()], self.rules, self.shorten)

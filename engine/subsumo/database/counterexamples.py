@@ -48,8 +48,8 @@ def _answers(logic: Logic, database: DeductiveDatabase, index: int) -> Generator
 
 
 def _is_valid(logic: Logic, database: DeductiveDatabase) -> bool:
-    """Tell whether the graph is consistent under `ql`, and satisfies the dependencies."""
-    if logic.reasoning.has_unnamed:
+    """Tell whether the graph is consistent if the reasoning has negative axioms, and satisfies the dependencies."""
+    if logic.reasoning.check_files:
         saturation = database.snapshot().materialization()
         with saturation.session() as session:
             return not saturation.has_clash(session)

@@ -19,7 +19,7 @@ from subsumo.logic.reasoning import RuleFiles, rule_set
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.conjunctive import ConjunctiveQuery, readable_labels
 from subsumo.model.errors import InputError, notify
-from subsumo.model.reasoning import Engine, Reasoning, engine_named, reasoning_named
+from subsumo.model.reasoning import RDFS_REASONING, RL, Engine, Reasoning, engine_named, reasoning_named
 from subsumo.model.terms import Term, Triple
 from subsumo.store.opening import Location, scratch_store
 from subsumo.syntax.rdf.batch import triples_in
@@ -121,7 +121,10 @@ def check_arguments(count: int, form: str) -> None:
 
 def reasoning_to_generalize(name: str) -> Reasoning:
     if (reasoning := reasoning_named(name).on_triples()).has_unnamed:
-        raise InputError(f"under {reasoning}, a least general generalization need not exist", hint="use -r rdfs")
+        raise InputError(
+            f"under {reasoning}, a least general generalization need not exist",
+            hint=f"use -r {RL if reasoning.has_rl else RDFS_REASONING}",
+        )
     return reasoning
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from operator import itemgetter
 
-from subsumo.logic.forward_chaining import Closure, Fact, Program
+from subsumo.logic.forward_chaining import KNOWN_BLANK, Closure, Fact, Program
 from subsumo.logic.rule_files import TRIPLE
 from subsumo.model.graphs import by_key
 from subsumo.model.terms import Term, Triple, is_constant, is_well_formed, substitute, unknowns
@@ -39,7 +39,7 @@ class Background:
     def __init__(self, triples: Sequence[Triple], program: Program) -> None:
         self.program = program
         # No query or graph can spell such a label, so none shares a blank node with the ontology by chance.
-        own = {term: f"_:.ontology {term}" for term in unknowns(triples)}
+        own = {term: KNOWN_BLANK + term for term in unknowns(triples)}
         self._own_blank_nodes = frozenset(own.values())
         self.stated = dict.fromkeys(substitute(triple, own) for triple in triples)
         self.closure = Closure(program, self.stated, self.axioms)
@@ -54,12 +54,21 @@ class Background:
         """The triples of the closure that a query can match. Callers share it, so they must not change it."""
         return _OnDemand(filter(is_well_formed, (*self.closure.triples(), *self.axioms.triples())))
 
+    def of_query(self, body: Sequence[Triple], *, traced: bool = False) -> Closure:
+        """Close a query's body with the ontology. Equality takes its unknowns for resources, but for the `literals`."""
+        resources = unknowns(body) if self.program.equates else []
+        closure = Closure(self.program, body, self.closure, traced=traced, resources=resources)
+        if resources and (literals := self.literals(closure.triples(), body)):
+            resources = [term for term in resources if term not in literals]
+            return Closure(self.program, body, self.closure, traced=traced, resources=resources)
+        return closure
+
     def saturate_query(self, body: Sequence[Triple]) -> list[Triple]:
         """The body with what follows from it, but not what follows from the ontology alone.
 
         Definition 3 and Algorithm 6 of El Hassad, Goasdoué and Jaudoin. The ontology's anonymous classes are left out.
         """
-        with_ontology = Closure(self.program, body, self.closure)
+        with_ontology = self.of_query(body)
         derived = dict.fromkeys((*body, *Closure(self.program, body, self.axioms).triples(), *with_ontology.triples()))
         return [t for t in self.matchable(derived, body) if self._own_blank_nodes.isdisjoint(t)]
 

@@ -5,12 +5,13 @@ query would cost a thousand times more than following the rules from the query's
 
 Variables and blank nodes stand for unknown terms, so only what holds for every such term is derived: a comparison
 or a test such as iri/1 needs constants. A rule that negates, aggregates or makes terms is not applied.
+logic/equating.py says how unknown terms come to be the same.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import repeat
 from typing import Any, NamedTuple
@@ -19,7 +20,8 @@ from subsumo.logic.answer_sets import on_clingo
 from subsumo.logic.bulk import Fact as Fact
 from subsumo.logic.bulk import Model, Row, in_runs
 from subsumo.logic.computations import Binding, Evaluator
-from subsumo.logic.datalog import Argument, Atom, Computation, Rule, is_rule_variable, variables_of
+from subsumo.logic.datalog import Argument, Atom, Computation, Rule, is_rule_variable, operations_in, variables_of
+from subsumo.logic.equating import RESOURCE, weak_rules
 from subsumo.logic.grouped_facts import picker
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
 from subsumo.logic.strata import Translation
@@ -34,6 +36,9 @@ from subsumo.monitor import checkpoint
 # More triples than this are closed set at a time, which starts more slowly and reads the facts of the base again.
 MANY_TRIPLES = 100
 _SMALL_BASE = 2_000
+
+# The start of a blank node's label that stands for that very node, as one of the ontology does.
+KNOWN_BLANK = "_:.ontology "
 
 _KNOWN = Predicate("#known", 1)
 _UNTRACED: list[Derivation] = []
@@ -55,19 +60,24 @@ class _Lookup:
 class _OnKnownTerms(Evaluator):
     def run(self, computations: Iterable[Computation], binding: Binding, position: Position) -> bool:
         steps = list(computations)
-        are_known = all(_is_known(binding[variable]) for step in steps for variable in step.inputs)
+        are_known = all(is_known(binding[v]) for step in steps for v in step.inputs if v in binding)
         return are_known and super().run(steps, binding, position)
 
 
 class Program:
-    """The monotone Datalog of a rule set, indexed by the facts that set each rule off."""
+    """The monotone Datalog of a rule set, indexed by the facts that set each rule off.
 
-    def __init__(self, rule_set: RuleSet, engine: Engine = Engine.AUTO) -> None:
+    For data, `is_ground` says that no term is unknown.
+    """
+
+    def __init__(self, rule_set: RuleSet, engine: Engine = Engine.AUTO, *, is_ground: bool = False) -> None:
         self.engine = engine
+        self.is_known: Callable[[Argument], bool] = (lambda _: True) if is_ground else is_known
         self.left_out: list[str] = []
         self.rules: list[Rule] = []
         self.rule_set, self.terms = rule_set, rule_set.terms
-        self.translation, self.evaluator = Translation(rule_set.statements, makes_terms=False), _OnKnownTerms()
+        self.translation = Translation(rule_set.statements, makes_terms=False)
+        self.evaluator = Evaluator() if is_ground else _OnKnownTerms()
         for statement in rule_set.statements:
             rules = self.translation.rules.get(statement, [])
             if statement in self.translation.obstacles:
@@ -76,6 +86,9 @@ class Program:
                 self.left_out.append(f"{statement.position} uses {construct}")
             else:
                 self.rules += rules
+        weak = [] if is_ground else weak_rules(self.rules)
+        self.rules += weak
+        self.equates = bool(weak)
         self.built_ins = [predicate for predicate in BUILT_IN if predicate in rule_set.reads]
         self.reads_terms = bool(self.built_ins)
         self.indexed: defaultdict[Predicate, set[tuple[int, ...]]] = defaultdict(set)
@@ -112,6 +125,8 @@ def _not_for_unknowns(rules: Sequence[Rule]) -> str | None:
         return "negation"
     for step in (step for rule in rules for step in rule.computations if step.result != TRUE):
         function = step.expression.function
+        if all(each.function == "VALUE" for each in operations_in(step.expression)):
+            continue  # A term has one standard spelling, so this ends.
         return "a function term" if function[0] == "#" else "arithmetic" if len(function) < 3 else "a function call"
     return None
 
@@ -120,6 +135,7 @@ class Closure:
     """Some triples with all that follows from them and from `base`, which is shared and never changed.
 
     `derivations` has every fact that the base lacks. If `traced`, it lists each way in which the fact follows.
+    `resources` are unknown terms that the rules for equality may take to be no literals.
 
     >>> from subsumo.logic.rule_files import load_rules
     >>> from subsumo.model.vocabulary import RDF, RDFS
@@ -129,7 +145,13 @@ class Closure:
     """
 
     def __init__(
-        self, program: Program, triples: Iterable[Triple], base: Closure | None = None, *, traced: bool = False
+        self,
+        program: Program,
+        triples: Iterable[Triple],
+        base: Closure | None = None,
+        *,
+        traced: bool = False,
+        resources: Iterable[Term] = (),
     ) -> None:
         self.program = program
         self.base = base
@@ -142,9 +164,11 @@ class Closure:
         given = list(triples)
         for triple in given:
             self._add((TRIPLE, triple))
+        for term in resources:
+            self._add((RESOURCE, (term,)))
         if program.reads_terms:
             for term in dict.fromkeys((*program.terms, *(term for triple in given for term in triple))):
-                for fact in built_in_facts(term, program.built_ins):
+                for fact in _built_in(term, program.built_ins) if program.is_known(term) else ():
                     self._add(fact)
         if not program.rules:
             self._pending.clear()
@@ -191,7 +215,7 @@ class Closure:
         """Give up if a name of clingo's gets into a triple, since only `_conclude` drops that before it is read."""
         program, below = self.program, {fact for layer in self.layers[:-1] for fact in layer.derivations}
         facts = (fact for layer in self.layers for fact in layer.derivations)
-        model = Model(program.rules, in_runs(facts), program.evaluator, _is_known)
+        model = Model(program.rules, in_runs(facts), program.evaluator, program.is_known)
         names = {number for number, term in enumerate(model.terms) if isinstance(term, Symbol)}
         if not all(names.isdisjoint(part) for group in model.relations[TRIPLE].log for part in group):
             return False
@@ -218,7 +242,7 @@ class Closure:
         """Have clingo list the instances of the rules, on the facts of all the layers."""
         program, facts = self.program, by_key(fact for layer in self.layers for fact in layer.derivations)
         values = {value for rows in facts.values() for row in rows for value in row}
-        facts[_KNOWN] = [(value,) for value in sorted(values.union(program.terms), key=str) if _is_known(value)]
+        facts[_KNOWN] = [(value,) for value in sorted(values.union(program.terms), key=str) if program.is_known(value)]
         rules = list(map(_guarded, program.rules))
         recording = {}
         for number, rule in enumerate(rules):
@@ -271,15 +295,15 @@ class Closure:
         for comparison in rule.comparisons:
             left, right = (bindings.get(side, side) for side in (comparison.left, comparison.right))
             if (left == right) != (comparison.operator == "=") or not (
-                left == right or all(map(_is_known, (left, right)))
+                left == right or all(map(self.program.is_known, (left, right)))
             ):
                 return
         if rule.computations and not self.program.evaluator.run(rule.computations, bindings, rule.position):
             return
         for atom in rule.negative:
             term = bindings.get(atom.arguments[0], atom.arguments[0])
-            if not _is_known(term) or any(
-                _matched(atom, row, dict(bindings)) is not None for _, row in built_in_facts(term, [atom.predicate])
+            if not self.program.is_known(term) or any(
+                _matched(atom, row, dict(bindings)) is not None for _, row in _built_in(term, [atom.predicate])
             ):
                 return
         head = tuple([bindings.get(argument, argument) for argument in rule.head.arguments])
@@ -307,11 +331,15 @@ def _matched(atom: Atom, row: Row, bindings: dict[Any, Any]) -> dict[Any, Any] |
     return bindings
 
 
-def _is_known(value: Argument) -> bool:
-    return isinstance(value, Symbol) or is_constant(value)
+def is_known(value: Argument) -> bool:
+    return isinstance(value, Symbol) or is_constant(value) or value.startswith(KNOWN_BLANK)
 
 
-def built_in_facts(term: Term | Symbol, wanted: Iterable[Predicate] = BUILT_IN) -> Iterator[Fact]:
+def built_in_facts(term: Term | Symbol) -> Iterator[Fact]:
     """Yield what the built-ins say about a constant. A variable or a blank node may stand for anything."""
-    if isinstance(term, str) and is_constant(term):
+    return _built_in(term, BUILT_IN if isinstance(term, str) and is_constant(term) else ())
+
+
+def _built_in(term: Term | Symbol, wanted: Iterable[Predicate]) -> Iterator[Fact]:
+    if isinstance(term, str):
         yield from ((predicate, row) for predicate in wanted if (row := BUILT_IN[predicate].row(term)))

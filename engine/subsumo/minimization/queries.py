@@ -60,7 +60,8 @@ def all_minimal(logic: Logic) -> list[str]:
     unions = backchase_triples(queries, logic.prover, partial(_plan, logic)) if queries else []
     if queries and not unions:
         message = (
-            "under ql, no union of basic graph patterns equals the query: the variables its groups share need names"
+            f"under {logic.reasoning}, no union of basic graph patterns equals the query: "
+            "the variables its groups share need names"
         )
         raise InputError(message, Position(logic.sources[0]), "select those variables, or leave out --all")
     if dependent := [

@@ -138,7 +138,7 @@ def _without_values(rules: RuleSet, axioms: list[Triple]) -> tuple[RuleSet, list
     over_data = load_program(QL.rule_files, rules.paths)
     comparing = [rule for rule in Program(over_data).rules if rule.computations and rule.head.predicate != TRIPLE]
     heads, places = {rule.head.predicate for rule in comparing}, {rule.position for rule in comparing}
-    closure = Closure(Program(needed_for(over_data, tuple(sorted(heads)))), axioms)
+    closure = Closure(Program(needed_for(over_data, tuple(sorted(heads))), is_ground=True), axioms)
     facts = [fact for fact in closure.derivations if fact[0] in heads]
     return keeping(rules, lambda statement: statement.position not in places), facts
 

@@ -20,7 +20,10 @@ _CLOSURE = "ql-closure.lp"
 def rewritable_rules(reasoning: Reasoning, files: RuleFiles) -> RuleSet:
     """Return the reasoning's rule files with the user's replacements. Refuse any other file of the user's."""
     if not reasoning.on_triples().is_rewritable:
-        raise InputError(f"a query cannot be rewritten under {reasoning}", hint="use -r ql or -r rdfs")
+        hint = "use -r ql or -r rdfs"
+        if reasoning.has_rl:
+            hint = f"its rules are recursive; use -r ql, or query the output of `saturate -r {reasoning}`"
+        raise InputError(f"a query cannot be rewritten under {reasoning}", hint=hint)
     paths, replaceable = rule_paths(files), (*reasoning.rule_files, _CLOSURE) if reasoning.rule_files else ()
     for path in paths:
         if path.name not in replaceable:
