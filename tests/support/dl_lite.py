@@ -1,5 +1,7 @@
 """Random DL-Lite ontologies with negative axioms, and a naive bounded chase that notices clashes."""
 
+import random
+
 from hypothesis import strategies as st
 
 CLASSES, PROPERTIES, INDIVIDUALS = (":A", ":B", ":C"), (":p", ":q"), (":a", ":b")
@@ -36,8 +38,16 @@ def text(axioms, triples=()):
     def concept(c, filler=None):
         return c if c in CLASSES else f"[ owl:onProperty {role(c)} ; owl:someValuesFrom {filler or 'owl:Thing'} ]"
 
+    def existential(r, filler):
+        qualified = ("minQualifiedCardinality 1", "qualifiedCardinality 2")
+        plain = ("minCardinality 1", "cardinality 1", "minCardinality 02", "hasValue :elsewhere")
+        halves = [f"{half} ; owl:onClass {filler}" for half in qualified] if filler else plain
+        ways = [concept(r, filler), *(f"[ owl:onProperty {role(r)} ; owl:{half} ]" for half in halves)]
+        return rng.choice(ways)
+
+    rng = random.Random(repr(axioms))  # The spelling must not matter, so any will do.
     spellings = {
-        "some": lambda a, b: f"{concept(a)} rdfs:subClassOf {concept(*b)}",
+        "some": lambda a, b: f"{concept(a)} rdfs:subClassOf {existential(*b)}",
         "class": lambda a, b: f"{concept(a)} rdfs:subClassOf {b}",
         "role": lambda a, b: f"{role(a)} rdfs:subPropertyOf {role(b)}",
         "disjoint": lambda a, b: f"{concept(a)} owl:disjointWith {concept(b)}",

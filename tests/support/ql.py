@@ -9,7 +9,7 @@ from itertools import count, product
 from typing import NamedTuple
 
 from subsumo.model.conjunctive import ConjunctiveQuery
-from subsumo.model.terms import is_constant, is_literal, is_variable, unknowns
+from subsumo.model.terms import is_constant, is_literal, is_variable, literal, unknowns
 from subsumo.model.vocabulary import OWL, RDF, RDFS, XSD
 from tests.support import ex
 
@@ -37,8 +37,9 @@ class RandomOntology:
     def __init__(self, rng):
         self.inclusions, self.subroles, self.reflexive, self.triples = [], [], [], []
         self._rng, self._numbers = rng, count()
+        self.triples += [(attribute, RDF.type, OWL.DatatypeProperty) for attribute in ATTRIBUTES]
         kinds = [self._subclass] * 2 + [self._existential] * 5 + [self._subrole, self._end] * 2
-        kinds += [self._equivalence, self._inverses, self._characteristic, self._attribute]
+        kinds += [self._equivalence, self._inverses, self._characteristic, self._attribute, self._half, self._half]
         for _ in range(rng.randint(4, 9)):
             rng.choice(kinds)()
 
@@ -74,11 +75,36 @@ class RandomOntology:
         if isinstance(concept, Some):
             is_open = concept.role[0] in ATTRIBUTES and concept.filler == OWL.Thing
             filler = RDFS.Literal if is_open else self._class(concept.filler)
-            return self._node((OWL.onProperty, self._property(concept.role)), (OWL.someValuesFrom, filler))
+            said = [(OWL.someValuesFrom, filler)]
+            if self._rng.random() < 0.3:
+                said = self._cardinality("min", 1, concept.role, filler)
+            return self._node((OWL.onProperty, self._property(concept.role)), *said)
         if isinstance(concept, Both):
             rest = self._node((RDF.first, self._class(concept.other)), (RDF.rest, RDF.nil))
             return self._node((OWL.intersectionOf, self._node((RDF.first, self._class(concept.one)), (RDF.rest, rest))))
         return concept
+
+    def _cardinality(self, kind, number, role, filler):
+        digits, datatype = self._rng.choice([("", XSD.nonNegativeInteger), ("", XSD.integer), ("0", XSD.int)])
+        bound = literal(f"{digits}{number}", datatype)
+        if filler in (OWL.Thing, RDFS.Literal) and self._rng.random() < 0.7:
+            return [(OWL.minCardinality if kind == "min" else OWL.cardinality, bound)]
+        on = OWL.onDataRange if role[0] in ATTRIBUTES else OWL.onClass
+        return [(OWL.minQualifiedCardinality if kind == "min" else OWL.qualifiedCardinality, bound), (on, filler)]
+
+    def _half(self):
+        """A restriction that implies an existential but does not follow from it, or with the number 0 says nothing."""
+        class_, some = self._rng.choice(CLASSES), self._some(1)
+        is_attribute = some.role[0] in ATTRIBUTES
+        kind, number = self._rng.choice([("min", 0), ("min", 2), ("exact", 0), ("exact", 1), ("exact", 3), ("has", 1)])
+        if kind == "has":
+            some, said = Some(some.role), [(OWL.hasValue, VALUES[0] if is_attribute else ex("elsewhere"))]
+        else:
+            filler = RDFS.Literal if is_attribute and some.filler == OWL.Thing else some.filler
+            said = self._cardinality(kind, number, some.role, filler)
+        self.inclusions += [(class_, some)] * bool(number)
+        restriction = self._node((OWL.onProperty, self._property(some.role)), *said)
+        self.triples.append((class_, self._rng.choice([RDFS.subClassOf, OWL.equivalentClass]), restriction))
 
     def _include(self, lower, upper, spelling=RDFS.subClassOf):
         self.inclusions.append((lower, upper))

@@ -6,7 +6,7 @@ Such rules neither branch nor invent terms, so a query is contained in a union o
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
+from itertools import chain, combinations
 
 from subsumo.checking.clashes import CLASH
 from subsumo.containment.evidence import Contained, ContainmentMapping, Counterexample, Evidence, Refute, accept_first
@@ -95,7 +95,7 @@ class SaturatingProver:
             closure = Closure(background.program, graph, background.closure)
             if self._clashes(closure):
                 continue
-            index = LayeredIndex(filter(is_well_formed, closure.triples()), background.index)
+            index = LayeredIndex(chain(graph, background.visible(closure.triples(), graph)), background.index)
             if all(map(is_well_formed, graph)) and self._mapping(answer, broad, index) is None:
                 # A rule may ask which terms are in use, and then no triple can be spared.
                 small = graph if background.program.reads_terms else background.without_implied(graph)

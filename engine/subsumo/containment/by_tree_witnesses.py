@@ -205,7 +205,9 @@ class OwlProver(QlProver):
         if isinstance(evidence := prove(narrow), Counterexample):
             return evidence
         if evidence and self._holds_if_unnamed(narrow, broad):
-            # If the body clashes, it may still match unnamed individuals.
+            if evidence.mappings:
+                return evidence
+            # Though the body clashes, it may match unnamed individuals.
             others = (prove(case, refute=lambda _: None) for case in self._unfolded(narrow, _memberships))
             return next((found for found in others if isinstance(found, Contained) and found.mappings), evidence)
         cases = islice(self._unfolded(narrow, self._named_reasons), 1, None)

@@ -12,7 +12,7 @@ from subsumo.containment.by_tree_witnesses import OwlProver, QlProver
 from subsumo.containment.chase import Theory
 from subsumo.containment.evidence import ContainmentProver
 from subsumo.containment.naming import named_disjuncts
-from subsumo.containment.ontology import SWRL_RULE, CachedOntology
+from subsumo.containment.ontology import CachedOntology
 from subsumo.containment.swlf.schema import CONSTRAINTS, read_names, read_schema
 from subsumo.containment.swlf.translation import to_swlf, to_triples
 from subsumo.containment.theories import CHASE_FILES, MACHINERY, own_rules, swlf_theory, triple_theory
@@ -37,7 +37,6 @@ from subsumo.model.reasoning import (
 )
 from subsumo.model.swlf import Disjunct, RqlQuery, SwlfSchema
 from subsumo.model.terms import Triple, split_iri
-from subsumo.model.vocabulary import RDF
 from subsumo.ql.closure import axiom_vocabulary
 from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.query_text import QueryText
@@ -80,7 +79,7 @@ class Logic:
         self.has_rql = bool(in_rql)
         if in_rql and self.is_auto:
             self.reasoning = OPEN_SWLF if all(query.is_core for query in in_rql) else CLOSED_SWLF
-        self.rules = rule_set(self.reasoning, self._paths)
+        self.rules = ontology.with_own_rules(self.reasoning, rule_set(self.reasoning, self._paths))
         if self.reasoning.has_unnamed and in_rql:
             hint = "use -r swlf or -r rdfs, or write it in SPARQL"
             raise InputError(f"RQL has no meaning under {self.reasoning}", hint=hint)
@@ -195,7 +194,6 @@ class Logic:
         def compute() -> dict[str, int]:
             triples = self.ontology.triples
             counts = self.ontology.axioms.count_unused(self.reasoning, self.rules)
-            counts += Counter("swrl:Imp" for triple in triples if triple[1:] == (RDF.type, SWRL_RULE))
             if self.reasoning == NO_REASONING:
                 ignored = set(RDFS_AXIOMS).difference(terms_read(self.rules.files))
                 counts += Counter(f"rdfs:{split_iri(verb)[1]}" for _, verb, _ in triples if verb in ignored)
@@ -211,6 +209,8 @@ class Logic:
             kinds = ", ".join(f"{kind} ({number:,})" for kind, number in self.unused_axioms.items())
             noun = "axioms" if self.reasoning == NO_REASONING else "OWL axioms"
             ending = f"; {consequence}" if consequence else ""
+            if self.reasoning.rule_files and not self.has_rql and not self.rules.has_dependencies:
+                ending += self.ontology.axioms.hint(self.reasoning, self.rules)
             notify(f"{self.reasoning} reasoning does not use these {noun}: {kinds}{ending}")
         for statement in own_rules(self.rules).statements if self.reasoning.is_swlf else ():
             if TRIPLE in statement.derives and statement.position not in self.theory().left_out:

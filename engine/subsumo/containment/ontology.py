@@ -11,8 +11,9 @@ from subsumo.entailment.background import Background
 from subsumo.logic.bulk import collector_paused
 from subsumo.logic.forward_chaining import Program
 from subsumo.logic.rule_files import RuleSet
+from subsumo.logic.swrl import with_swrl_text
 from subsumo.model.errors import notify
-from subsumo.model.reasoning import Engine, Reasoning
+from subsumo.model.reasoning import RL, Engine, Reasoning
 from subsumo.model.terms import Triple
 from subsumo.monitor import progress
 from subsumo.syntax.prefixes import Prefixes
@@ -21,7 +22,6 @@ from subsumo.syntax.rdf.sources import Parsed, list_sources
 
 Derived = TypeVar("Derived")
 
-SWRL_RULE = "<http://www.w3.org/2003/11/swrl#Imp>"
 _REMEMBERED = 4
 
 
@@ -53,12 +53,16 @@ class CachedOntology(Parsed):
     def closure(self, rules: RuleSet, engine: Engine = Engine.AUTO) -> Background:
         return self.derived((rules, engine), lambda: Background(self.triples, Program(rules, engine)))
 
+    def with_own_rules(self, reasoning: Reasoning, rules: RuleSet) -> RuleSet:
+        """Add the ontology's SWRL rules, if the reasoning runs them."""
+        return with_swrl_text(rules, self.axioms.swrl.text) if reasoning.has_rl else rules
+
     def background(self, reasoning: Reasoning, rules: RuleSet, engine: Engine = Engine.AUTO) -> Background:
         """Return the closure, with a warning of each rule and axiom that it leaves out."""
-        known = self.closure(rules, engine)
+        known = self.closure(rules := self.with_own_rules(reasoning, rules), engine)
         for obstacle in known.program.left_out:
             notify(f"{obstacle}; such a rule need not hold where terms are unknown, so it is not applied to them")
-        self.axioms.warn_of_unused(reasoning, rules)
+        self.axioms.warn_of_unused(reasoning, rules, among=(RL,))  # A generalization has no unnamed individuals.
         return known
 
 

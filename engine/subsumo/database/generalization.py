@@ -96,7 +96,9 @@ def generalization_of_graphs(
         with scratch.change() as session:
             session.new_saturation()
             schema = list(reader.batches(known))
-            tables = saturate_apart(session, map(reader.batches_again, inputs), schema, files, runner)
+            tables = saturate_apart(
+                session, map(reader.batches_again, inputs), schema, knowledge.program.rule_set, runner
+            )
             prefixes = {**known.prefixes.declared, **reader.prefixes.declared}
             check_size(size := cover_size(session, tables if form == "cover" else tables[:2]), max_size)
             trace: dict[Term, tuple[Term, ...]] = {}

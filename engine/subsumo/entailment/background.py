@@ -1,7 +1,7 @@
 """An ontology as background knowledge for reasoning about queries and small graphs."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from operator import itemgetter
 
@@ -52,7 +52,14 @@ class Background:
     @cached_property
     def index(self) -> TripleIndex:
         """The triples of the closure that a query can match. Callers share it, so they must not change it."""
-        return _OnDemand(filter(is_well_formed, (*self.closure.triples(), *self.axioms.triples())))
+        return _OnDemand(self.visible((*self.closure.triples(), *self.axioms.triples()), self.stated))
+
+    def visible(self, triples: Iterable[Triple], stated: Collection[Triple]) -> Iterator[Triple]:
+        """Keep the triples that a query sees: RDF allows them, and they are no derived `x owl:sameAs x`."""
+        allowed = filter(is_well_formed, triples)
+        if not self.program.equates:
+            return allowed
+        return (t for t in allowed if t[0] != t[2] or t[1] != OWL.sameAs or t in stated)
 
     def of_query(self, body: Sequence[Triple], *, traced: bool = False) -> Closure:
         """Close a query's body with the ontology. Equality takes its unknowns for resources, but for the `literals`."""
@@ -75,7 +82,8 @@ class Background:
     def matchable(self, derived: Collection[Triple], body: Sequence[Triple]) -> list[Triple]:
         """Keep the derived triples that match wherever the body does. One whose subject may be a literal does not."""
         literals, stated = self.literals(derived, body), set(body)
-        return [t for t in derived if t in stated or (is_well_formed(t) and t[0] not in literals)]
+        visible = set(self.visible(derived, stated))
+        return [t for t in derived if t in stated or (t in visible and t[0] not in literals)]
 
     def literals(self, derived: Collection[Triple], body: Sequence[Triple]) -> dict[Term, list[Term]]:
         """Return the unknowns of the body that may stand for literals, each with the datatypes that it is given."""
