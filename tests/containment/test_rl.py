@@ -21,6 +21,7 @@ FUNCTIONAL = ":p a owl:FunctionalProperty ."
 SEEDS = 600 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 20
 ATTRIBUTE = ":p a owl:FunctionalProperty, owl:DatatypeProperty ; rdfs:range xsd:integer ."
 BOTH = "?x :p ?y, ?z . ?y a :A . ?z a :B", "?x :p [ a :A, :B ]"
+KEYED = "a :K ; :p ?a ; :q ?b ; :r ?c"
 SHARED = "?x :q ?y . ?w :p ?y, ?z . ?v :r ?z", "?x :q ?y . ?w :p ?y . ?v :r ?y"
 
 
@@ -55,8 +56,8 @@ def check_relation(ontology, first, second, reasoning, relation):
         (FUNCTIONAL, *BOTH, "equivalent"),
         (f":p rdfs:domain {on('maxCardinality 1')} .", *BOTH, "equivalent"),
         (":p a owl:InverseFunctionalProperty .", "?x :p ?k . ?y :p ?k ; a :A", "?x a :A ; :p []", "equivalent"),
-        (":K owl:hasKey (:p :q :r) .", "?x a :K ; :p ?a ; :q ?b ; :r ?c . [ a :K, :A ; :p ?a ; :q ?b ; :r ?c ]", "?x a :A", "narrower"),
-        (":K owl:hasKey (:p :q) .", "?x a :K ; :p ?a ; :q ?b . [ a :K, :A ; :p ?a ; :q ?c ]", "?x a :A", "incomparable"),
+        (":K owl:hasKey (:p :q :r) .", f"?x {KEYED} . [ a :A ; {KEYED} ]", "?x a :A", "narrower"),
+        (":K owl:hasKey (:p :q :s) .", f"?x {KEYED} ; :s 1 . [ a :A ; {KEYED} ; :s 2 ]", "?x a :A", "incomparable"),
         ("", "?x owl:sameAs [ a :A ]", "?x a :A", "narrower"),
         # The two may be one term, of which no query sees that it is the same as itself.
         (FUNCTIONAL, "[] :p ?x, ?y", "?x owl:sameAs []", "incomparable"),
@@ -65,7 +66,7 @@ def check_relation(ontology, first, second, reasoning, relation):
         (ATTRIBUTE, *SHARED, "broader"),
         (ATTRIBUTE, "?x :p ?a, ?b . [] :p ?c, ?d", "?x a :A", "incomparable"),
     ],
-)  # fmt: skip
+)
 def test_relations_and_counterexamples(ontology, first, second, relation):
     check_relation(ontology, first, second, "rl", relation)
 
@@ -151,7 +152,7 @@ def random_body(rng):
 @quiet
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_verdicts_agree_with_running_the_queries(seed):
-    """The reference runs the W3C's tables. The graphs for a proof are matches of the query, some variables coinciding."""
+    """The reference runs the W3C's tables. A proof is tried on matches of the query in which variables may coincide."""
     rng = random.Random(seed)
     axioms = list(chain(*naive_rl.random_ontology(seed, punning=False)[:5]))
     if naive_rl.reason(axioms)[1]:

@@ -12,6 +12,7 @@ from subsumo.checking.clashes import CLASH
 from subsumo.containment.evidence import Contained, ContainmentMapping, Counterexample, Evidence, Refute, accept_first
 from subsumo.containment.freezing import freeze, one_value
 from subsumo.entailment.background import Background
+from subsumo.entailment.schema_triples import STRUCTURAL
 from subsumo.logic.forward_chaining import Closure, is_known
 from subsumo.logic.rule_files import TRIPLE
 from subsumo.model.conjunctive import ConjunctiveQuery, head_mapping
@@ -69,7 +70,9 @@ class SaturatingProver:
         for fact in needed:
             if fact not in given and (derivations := saturation.closure.derivations.get(fact)):
                 needed += [premise for premise in dict.fromkeys(derivations[0].premises) if premise not in needed]
-        return [f[1] for f in needed if f[0] == TRIPLE and f not in given and f in self._background.closure]
+        axioms = (f[1] for f in needed if f[0] == TRIPLE and f not in given and f in self._background.closure)
+        # The inner parts of class expressions and lists would read as a row of `[]`.
+        return [axiom for axiom in axioms if not (is_blank(axiom[0]) and axiom[1] in STRUCTURAL)]
 
     def is_stated(self, axiom: Triple) -> bool:
         return axiom in self._background.stated

@@ -22,7 +22,7 @@ from subsumo.morphisms.homomorphism import LayeredIndex, TripleIndex, components
 from subsumo.ql.closure import close, close_checked, closure_helpers
 from subsumo.ql.tree_witnesses import TreeWitness, tree_witnesses
 
-_FEW_CASES = 50  # More take longer than closing the ontology under `ql` too.
+_TRIPLES_FOR_A_CASE = 1_000  # Proving one case takes as long as closing so many of the ontology under `ql` too.
 _NAMED = "<.named>"  # no IRI is relative, so no query can contain it
 
 # Triples and equations under which a tree witness holds at a root.
@@ -217,7 +217,8 @@ class OwlProver(QlProver):
         return SaturatingProver.contains(self, narrow, broad) and self._holds_if_unnamed(narrow, broad)
 
     def _holds_if_unnamed(self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery]) -> bool:
-        is_many = sum(len(witness.generators) for witness in self.witnesses(narrow)) > _FEW_CASES
+        number = sum(len(witness.generators) for witness in self.witnesses(narrow))
+        is_many = number * _TRIPLES_FOR_A_CASE > len(self._axioms)
         if is_many and self._ql and not any(query.named for query in broad) and self._ql().contains(narrow, broad):
             return True
         cases = islice(self._unfolded(narrow, _memberships), 1, None)

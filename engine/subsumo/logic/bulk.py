@@ -135,10 +135,11 @@ class Model:
                 sizes = [len(selection.log) for selection in own]
                 if not all(sizes) or read.get(number) == sizes:
                     continue
-                if number in read:
-                    starts = [(n, start) for n, start in enumerate(read[number]) if start < sizes[n]]
-                else:  # one join finds all
-                    starts = [(min(range(len(own)), key=lambda place: len(own[place])), 0)] if own else []
+                starts = [(place, start) for place, start in enumerate(read.get(number, ())) if start < sizes[place]]
+                news = sum(sizes[place] - start for place, start in starts)
+                # At first one join finds all. It is also the cheaper way where few axioms meet many new facts.
+                if own and (number not in read or (len(own) > 2 and min(map(len, own)) < news)):
+                    starts = [(min(range(len(own)), key=lambda place: len(own[place])), 0)]
                 for place, start in starts:
                     _Join(self, rule).derive(rule.positive[place], own[place].log[start : sizes[place]])
                 if not own:
@@ -197,14 +198,12 @@ class _Join:
             self._exclude(atom)
         self._conclude(rule.head)
 
-    def _cost(self, atom: Atom) -> tuple[bool, int, int]:
-        """Avoid products, then spelling out sets and inverting relations, then large relations."""
-        key = atom.arguments[:-1]
+    def _cost(self, atom: Atom) -> tuple[bool, bool, int]:
+        """Tests come first and products last. In between, small relations, which mostly hold axioms."""
         variables = variables_of(*atom.arguments)
         is_product = bool(variables) and self._slots.keys().isdisjoint(variables)
-        is_look_up = all(argument in self._slots for argument in key)
-        spells = not self._sets.isdisjoint(key) or (not is_look_up and self._needs_inverse(atom))
-        return is_product, 2 * spells + (not is_look_up), len(self._model.selection(atom))
+        is_test = all(v in self._slots for v in variables) and self._sets.isdisjoint(atom.arguments[:-1])
+        return is_product, not is_test, len(self._model.selection(atom))
 
     def _needs_inverse(self, atom: Atom) -> bool:
         """Whether to find the atom's facts by their last argument. A triple's subject has few groups to try instead."""
@@ -250,6 +249,10 @@ class _Join:
             self._rows = ((*row, values) for row in self._rows if (values := group(pick(row))))
             self._meet(last)
         elif self._needs_inverse(atom):
+            if last in self._sets:  # Most members lead nowhere, and need no row.
+                lasts = selection.lasts()
+                self._rows = ((*row, lasts) for row in self._rows)
+                self._meet(last)
             pick, keys = self._single([*known, last]), selection.keys_by(places).get
             self._rows = (row + found for row in self._rows for found in keys(pick(row), ()))
             self._append(key)

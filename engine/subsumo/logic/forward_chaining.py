@@ -11,7 +11,7 @@ logic/equating.py says how unknown terms come to be the same.
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import repeat
 from typing import Any, NamedTuple
@@ -107,13 +107,20 @@ class Program:
         lookups = []
         while others:
             checkpoint()
-            atom = max(others, key=lambda atom: sum(is_rule_variable(a) and a in bound for a in atom.arguments))
+            atom = max(others, key=lambda atom: _selectivity(atom, bound))
             others.remove(atom)
             places = tuple(i for i, a in enumerate(atom.arguments) if a in bound or not is_rule_variable(a))
             self.indexed[atom.predicate].add(places)
             lookups.append(_Lookup(atom, places))
             bound.update(atom.arguments)
         return lookups
+
+
+def _selectivity(atom: Atom, bound: Collection[Argument]) -> tuple[bool, int]:
+    """Tests come first. A helper predicate mostly holds a few axioms, so it counts for more than a triple."""
+    variables = variables_of(*atom.arguments)
+    shared = sum(variable in bound for variable in variables)
+    return shared == len(variables), shared + 2 * (shared > 0 and atom.predicate != TRIPLE)
 
 
 def _not_for_unknowns(rules: Sequence[Rule]) -> str | None:

@@ -99,7 +99,8 @@ class Selection:
         self._log: list[Group] = [] if tested or self._last is not None else self._source
         self._read = self._counted = self._size = 0
         self._by_first: dict[int, set[int]] = {}
-        self._firsts_read = 0
+        self._lasts: set[int] = set()
+        self._firsts_read = self._lasts_read = 0
         self._indexes: dict[tuple[Key, bool], tuple[defaultdict[Key, Any], int]] = {}
 
     @property
@@ -116,6 +117,11 @@ class Selection:
         self._size += sum(len(values) for _, values in self.log[self._counted :])
         self._counted = len(self._log)
         return self._size
+
+    def lasts(self) -> set[int]:
+        self._lasts.update(*(values for _, values in self.log[self._lasts_read :]))
+        self._lasts_read = len(self._log)
+        return self._lasts
 
     def by_first(self) -> Mapping[int, set[int]]:
         """Map each first argument to the relation's group, where the pattern fixes the rest of the key."""
