@@ -17,6 +17,7 @@ BENCHMARKS = (
     "backchase",
     "ontology_queries",
     "long_queries",
+    "large_ontologies",
     "space",
     "file_store",
     "proofs",
