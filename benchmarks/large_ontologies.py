@@ -11,8 +11,8 @@ _PROLOGUE = f"PREFIX c: <{_AGREEMENTS}/Contracts/> PREFIX a: <{_AGREEMENTS}/Agre
 # Every contract has parties, though the examples among FIBO's individuals need not name them.
 WITH_PARTY = f"{_PROLOGUE} SELECT DISTINCT ?x {{ ?x a c:WrittenContract, a:Agreement ; c:hasContractParty [] }}"
 AGREEMENTS = f"{_PROLOGUE} SELECT DISTINCT ?x {{ ?x a a:Agreement }}"
-# The properties that lead to a class: for named individuals alone, and through one and three unnamed ones.
-PATHS = (((), 160), ((40,), 200), ((1, 2, 3), 5), ((40, 9, 30), 120))
+# The properties that lead to a class: for named individuals alone, and through up to three unnamed ones.
+PATHS = (((), 140), ((183,), 133), ((153, 7), 127), ((153, 2, 11), 96))
 
 
 def run(report: Report) -> None:

@@ -1,11 +1,11 @@
 % The negative axioms of OWL 2 QL, and what breaks them. The first two parts are Datalog, and run in the store on the
-% `ql` saturation. The last runs on clingo, with those and ql-closure.lp, over its made-up members and witnesses.
+% `ql` saturation. The last runs in memory, with those and ql-closure.lp, over its made-up members and witnesses.
 %
-% Input:  triple/3, saturated. In the store also doomed/1, as clingo found it.
+% Input:  triple/3, saturated. In the store also doomed/1, as that last part found it.
 % Output: clash(Kind, Subject, Object, One, Other): the pair breaks an axiom of that kind about One and Other. An
 %         individual, class or property that stands alone is given twice.
 %         dooms(Member, Restriction): it has no clash of its own, but must have a successor that cannot exist.
-%         On clingo: doomed(Restriction), and clashing_witness(Restriction) if the clash is at its own witness.
+%         In memory: doomed(Restriction), and clashing_witness(Restriction) if the clash is at its own witness.
 %         impossible(Individual): a made-up individual that cannot exist.
 
 #defined triple/3. #defined term/1. #defined hierarchy/0. #defined ql_class/1. #defined ql_property/1.
