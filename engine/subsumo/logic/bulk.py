@@ -49,7 +49,9 @@ def collector_paused() -> Iterator[None]:
 
 def in_runs(facts: Iterable[Fact]) -> Iterator[Run]:
     """Gather neighbouring facts into runs, and so keep the order of their terms."""
-    current, start, lasts = None, (), []
+    current: Predicate | None = None
+    start: Row = ()
+    lasts: list[Any] = []
     for predicate, row in facts:
         if row[:-1] != start or predicate is not current:
             if current:
