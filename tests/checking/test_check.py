@@ -59,6 +59,7 @@ def test_a_clash_among_unnamed_individuals_names_the_chain():
     assert [finding.terms for finding in found.unsatisfiable] == [(EX.A,), (EX.B,)]
 
 
+@pytest.mark.filterwarnings("ignore:ql reasoning does not use")
 @settings(max_examples=settings().max_examples // 4)
 @given(dl.ontologies(negative=True), st.lists(dl.facts(dl.INDIVIDUALS), min_size=1, max_size=4))
 def test_against_a_chase(axioms, facts):
@@ -96,7 +97,7 @@ def test_a_query_over_inconsistent_data_warns_once():
         (
             ":x a [ owl:onProperty :p ; owl:hasValue :y ] ; owl:sameAs :y, :z .",
             ["owl:hasValue", *["owl:sameAs"] * 2],
-            False,
+            True,
         ),
         (":A a owl:Class ; rdfs:subClassOf owl:Thing . _:c owl:complementOf _:c .", [], False),
     ],

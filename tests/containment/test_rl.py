@@ -180,3 +180,7 @@ def test_verdicts_agree_with_running_the_queries(seed):
         else:
             triples, clashes = naive_rl.reason([*axioms, *spelled(verdict.counterexample)])
             assert not clashes and answers(narrow, triples) - answers(broad, triples), (narrow, broad)
+
+
+def test_clingo_equates_variables_too():
+    assert subsumo.compare(*map(select, BOTH), turtle(FUNCTIONAL), "rl", engine="clingo").relation == "equivalent"

@@ -207,6 +207,7 @@ def scattered(rng, query):
 
 
 @seeds(30_000, 12)
+@pytest.mark.filterwarnings("ignore:ql reasoning does not use")
 def test_scattered_queries_agree_with_the_canonical_model(seed):
     rng, ontology, data, chase = random_case(seed)
     model, is_whole = canonical_model(chase, 60)
