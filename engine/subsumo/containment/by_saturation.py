@@ -6,12 +6,14 @@ Such rules neither branch nor invent terms, so a query is contained in a union o
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
+from itertools import chain, combinations
 
+from subsumo.checking.clashes import CLASH
 from subsumo.containment.evidence import Contained, ContainmentMapping, Counterexample, Evidence, Refute, accept_first
-from subsumo.containment.freezing import freeze
+from subsumo.containment.freezing import freeze, one_value
 from subsumo.entailment.background import Background
-from subsumo.logic.forward_chaining import Closure
+from subsumo.entailment.schema_triples import STRUCTURAL
+from subsumo.logic.forward_chaining import Closure, is_known
 from subsumo.logic.rule_files import TRIPLE
 from subsumo.model.conjunctive import ConjunctiveQuery, head_mapping
 from subsumo.model.terms import Term, Triple, is_blank, is_constant, is_literal, is_well_formed, substitute, unknowns
@@ -20,10 +22,18 @@ from subsumo.morphisms.homomorphism import LayeredIndex, TripleIndex, find_homom
 
 
 class SaturatingProver:
-    """A prover for `none`, `rdfs`, `rdfs-full` and users' Datalog. It keeps no state, so threads can share it."""
+    """A prover for `none`, `rdfs`, `rdfs-full`, `rl` and users' Datalog. It keeps no state, so threads can share it.
 
-    def __init__(self, background: Background) -> None:
+    With `can_clash`, the rules of its background include those that find clashes, and only consistent graphs count.
+    """
+
+    def __init__(self, background: Background, *, can_clash: bool = False) -> None:
         self._background = background
+        self._can_clash = can_clash
+
+    def is_consistent(self) -> bool:
+        """Tell whether any graph with the ontology is free of clashes."""
+        return not any(map(self._clashes, self._background.closure.layers))
 
     def prove(
         self, narrow: ConjunctiveQuery, broad: Sequence[ConjunctiveQuery], refute: Refute = accept_first
@@ -60,14 +70,16 @@ class SaturatingProver:
         for fact in needed:
             if fact not in given and (derivations := saturation.closure.derivations.get(fact)):
                 needed += [premise for premise in dict.fromkeys(derivations[0].premises) if premise not in needed]
-        return [f[1] for f in needed if f[0] == TRIPLE and f not in given and f in self._background.closure]
+        axioms = (f[1] for f in needed if f[0] == TRIPLE and f not in given and f in self._background.closure)
+        # The inner parts of class expressions and lists would read as a row of `[]`.
+        return [axiom for axiom in axioms if not (is_blank(axiom[0]) and axiom[1] in STRUCTURAL)]
 
     def is_stated(self, axiom: Triple) -> bool:
         return axiom in self._background.stated
 
     def _clashes(self, closure: Closure) -> bool:
-        """Tell whether the closure breaks a negative axiom. These kinds of reasoning have none."""
-        return False
+        """Tell whether the closure breaks a negative axiom."""
+        return self._can_clash and bool(closure.rows(CLASH))
 
     def _mapping(
         self, answer: Sequence[Term | None], broad: Sequence[ConjunctiveQuery], target: TripleIndex
@@ -86,7 +98,7 @@ class SaturatingProver:
             closure = Closure(background.program, graph, background.closure)
             if self._clashes(closure):
                 continue
-            index = LayeredIndex(filter(is_well_formed, closure.triples()), background.index)
+            index = LayeredIndex(chain(graph, background.visible(closure.triples(), graph)), background.index)
             if all(map(is_well_formed, graph)) and self._mapping(answer, broad, index) is None:
                 # A rule may ask which terms are in use, and then no triple can be spared.
                 small = graph if background.program.reads_terms else background.without_implied(graph)
@@ -108,6 +120,8 @@ class SaturatingProver:
         inner = {term for triple in narrow.body for term in triple[:2]}
         yield freeze(terms, literals, in_use)
         yield freeze(terms, {term: literals.get(term, []) for term in terms if term not in inner}, in_use)
+        if self._background.program.equates and literals:
+            yield from (natural | alike for alike in one_value(literals, natural))
         constants = dict.fromkeys(term for triple in narrow.body for term in triple if is_constant(term))
         for first, second in combinations((*terms, *constants), 2):
             if first in natural:
@@ -120,10 +134,10 @@ class QuerySaturation:
     def __init__(self, background: Background, body: Sequence[Triple], *, traced: bool = False) -> None:
         self._background = background
         # A blank node of a query is a variable, and may stand for a property. One of the ontology may not.
-        self.variables = {term: f"?{term}" for term in unknowns(body) if is_blank(term)}
+        self.variables = {term: f"?{term}" for term in unknowns(body) if is_blank(term) and not is_known(term)}
         self._blank_nodes = {variable: term for term, variable in self.variables.items()}
         self.body = [substitute(triple, self.variables) for triple in body]
-        self.closure = Closure(background.program, self.body, background.closure, traced=traced)
+        self.closure = background.of_query(self.body, traced=traced)
         matchable = background.matchable(self.closure.triples(), self.body)
         self.index = LayeredIndex((substitute(triple, self._blank_nodes) for triple in matchable), background.index)
 
