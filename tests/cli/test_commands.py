@@ -50,7 +50,7 @@ def test_entails_answers_by_exit_status(write):
         (["query", "missing.rq", "-d", MUSEUM], "missing.rq: cannot read it"),
         (["query", "ASK {}", "-d", "missing.ttl"], "missing.ttl: cannot read it"),
         (["query", "ASK {", "-d", "missing.ttl"], "<query>:1:6"),
-        (["query", "ASK {}", "-d", MUSEUM, "-r", "owl"], "unknown"),
+        (["query", "ASK {}", "-d", MUSEUM, "-r", "dl"], "unknown"),
         (["query", "ASK {}", "-d", MUSEUM, "-f", "turtle"], "cannot be written as turtle"),
         (["query", "ASK {}", "-d", MUSEUM, "-f", "tsv", "--escape-formulas"], "only for CSV"),
         (["query", "-", "-d", "-"], "only once"),

@@ -61,7 +61,7 @@ def rewriter_of(query: QueryLike, ontology: Data, reasoning: str, rules: RuleFil
     files = rewritable_rules(chosen, rules)
 
     def compute() -> TBox:
-        known.axioms.warn_of_unused(chosen, files)
+        known.axioms.warn_of_unused(chosen, files, among=[QL])
         return tbox_under(known.triples, chosen, files)
 
     rewriter = Rewriter(

@@ -21,6 +21,7 @@ _PURPOSES = {
     "ql-witness.lp": "proofs about unnamed individuals",
     "rl-check.lp": "check under rl",
     "rl-trivia.lp": "what only entails knows under rl",
+    "swrl-different.lp": "what SWRL's differentFrom matches",
     "owl-axioms.lp": "which OWL axioms go unused",
     "tree-witness.lp": "matching queries to unnamed individuals",
     "swlf-data.lp": "answering under SWLF",
@@ -34,7 +35,7 @@ _PURPOSES = {
     "backchase.lp": "the search for minimal queries",
     "homomorphism.lp": "the search for homomorphisms",
 }
-_OVER_DATA = (*FILES_OVER_DATA, "ql-check.lp", "swlf-data.lp")
+_OVER_DATA = (*FILES_OVER_DATA, "ql-check.lp", "swlf-data.lp", "swrl-different.lp")
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ from subsumo.entailment.schema_triples import (
 )
 from subsumo.logic import solver
 from subsumo.logic.numbering import Numbering
-from subsumo.logic.rule_files import RuleFile, RuleSet, _mask, load_program, program_text, shipped_path
+from subsumo.logic.rule_files import RuleFile, RuleSet, load_program, mask, program_text, shipped_path
 from subsumo.logic.slices import terms_read
 from subsumo.logic.swrl import DIFFERENT_FILE, SWRL_FILE, SwrlProgram, has_swrl
 from subsumo.model.errors import notify, plural
@@ -204,7 +204,7 @@ def _would_read(in_force: RuleSet) -> Iterator[tuple[int, str, Term]]:
     texts = {path.name: read_text(path) for path in in_force.apart} | {f.path.name: f.text for f in in_force.files}
     for profile, names in _PROFILES.items():
         for name in names:
-            terms = [term for term in _mask(texts.get(name) or program_text(name), name)[1] if term in OWL]
+            terms = [term for term in mask(texts.get(name) or program_text(name), name)[1] if term in OWL]
             for number, other in enumerate(SUGGESTED):
                 if name in (*other.rule_files, *other.check_files):
                     yield from ((number, profile, term) for term in terms)
@@ -213,7 +213,7 @@ def _would_read(in_force: RuleSet) -> Iterator[tuple[int, str, Term]]:
 def _solve(numbering: Numbering, facts: str, replacements: Sequence[Path]) -> Mapping[str, list[Sequence[Symbol]]]:
     """Run the judge. The shipped one goes to clingo as text, since reading its syntax tree takes longer than that."""
     if all(path.name != _JUDGE for path in replacements):
-        masked, terms, _ = _mask(program_text(_JUDGE), str(shipped_path(_JUDGE)))
+        masked, terms, _ = mask(program_text(_JUDGE), str(shipped_path(_JUDGE)))
         program = re.sub(r'"(\d+)"', lambda string: str(numbering(terms[int(string[1])])), masked)
         with suppress(RuntimeError):  # A faulty edit is reported below, with its line.
             return numbering.solve(RuleSet(()), f"{program}\n{facts}", ordered=False)

@@ -129,7 +129,8 @@ class _Checking:
         statement = breach.statement
         what = "dependency" if breach.dependency else "constraint" if is_constraint else "rule"
         by = f" by {', '.join(map(self._writer.text, breach.terms))}" if breach.terms else ""
-        message = f"the {what} at {statement.position.source}:{statement.position.line} is violated{by}"
+        source, line = statement.position.source, statement.position.line  # A SWRL rule has a name, and no line.
+        message = f"the {f'{what} at {source}:{line}' if line else source} is violated{by}"
         if breach.dependency and (demand := breach.dependency.demand(breach.values, self._writer.text)):
             message += f": it needs {demand}"
         why = self._justifier.of_facts(breach.premises, constraints.individuals(breach))

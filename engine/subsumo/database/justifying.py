@@ -8,7 +8,7 @@ from subsumo.checking.justifications import Justification, Justifier
 from subsumo.database.materializations import Materialization
 from subsumo.explanation.guided import GuidedProver, can_guide
 from subsumo.logic.forward_chaining import Fact
-from subsumo.logic.rule_files import RuleSet, load_program
+from subsumo.logic.rule_files import BUILT_IN, RuleSet, load_program
 from subsumo.model.errors import LimitError, TimeLimitError, notify
 from subsumo.model.reasoning import QL
 from subsumo.model.terms import Term
@@ -35,7 +35,7 @@ class _ByProofs(Justifier):
 
     def of_facts(self, facts: Sequence[Fact], terms: Sequence[Term]) -> Justification:
         try:
-            leaves = self._prover.leaves(facts) or []
+            leaves = self._prover.leaves([fact for fact in facts if fact[0] not in BUILT_IN]) or []
         except TimeLimitError:
             raise
         except LimitError as error:

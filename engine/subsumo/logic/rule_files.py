@@ -188,7 +188,7 @@ def read_rule_file(path: Path) -> RuleFile:
 @lru_cache(maxsize=64)
 def parse_rule_file(path: Path, text: str) -> RuleFile:
     source = str(path)
-    masked, terms, names = _mask(text, source)
+    masked, terms, names = mask(text, source)
     check_sizes(masked, source)
     statements, declared = [], set()
     may_call = "@" in masked and path != shipped_path(DEPTH_GUARD)
@@ -215,7 +215,7 @@ def parse_rule_file(path: Path, text: str) -> RuleFile:
     return RuleFile(path, tuple(statements), terms, frozenset(declared), text)
 
 
-def _mask(text: str, source: str) -> tuple[str, tuple[Term, ...], deque[tuple[int, str]]]:
+def mask(text: str, source: str) -> tuple[str, tuple[Term, ...], deque[tuple[int, str]]]:
     """Blank out comments and number the strings. Return that text, the strings' terms, and the rule names by line."""
     prefixes = dict(USUAL_PREFIXES)
     terms: dict[Term, int] = {}

@@ -14,6 +14,7 @@ from subsumo.logic.datalog import Argument, Atom, Rule, Stratum, is_rule_variabl
 from subsumo.logic.rule_files import Predicate
 from subsumo.logic.syntax_tree import Symbol
 from subsumo.model.graphs import by_key
+from subsumo.model.vocabulary import OWL
 
 MANY_RULES = 64
 _ALIKE = 4
@@ -92,7 +93,8 @@ def _atoms(rule: Rule) -> tuple[Atom, ...]:
 
 def _shape(rule: Rule) -> object:
     """What rules share that differ only in constants and in the names of variables. None if the rule stays apart."""
-    if not rule.positive or rule.computations or rule.aggregate:
+    # The rules for owl:sameAs must stay as they are, so that entailment/equality.py knows them.
+    if not rule.positive or rule.computations or rule.aggregate or OWL.sameAs in rule.arguments():
         return None
     numbers: dict[Argument, int] = {}
 
