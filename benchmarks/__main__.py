@@ -8,6 +8,7 @@ from benchmarks.harness import Report
 
 BENCHMARKS = (
     "saturation",
+    "rl",
     "rules",
     "small",
     "sparql",

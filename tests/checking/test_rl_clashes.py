@@ -72,7 +72,8 @@ def test_values_clash_by_value():
 def test_owl_finds_the_clashes_of_both():
     text = """:Car rdfs:subClassOf [ owl:onProperty :wheel ; owl:someValuesFrom :Round ] . :wheel rdfs:range :Square .
         :Round owl:disjointWith :Square . :Fleet rdfs:subClassOf [ owl:onProperty :has ; owl:allValuesFrom :Car ] .
-        :f a :Fleet ; :has :c . :Solo rdfs:subClassOf [ owl:onProperty :knows ; owl:cardinality 0 ] . :s a :Solo ; :knows :f ."""
+        :f a :Fleet ; :has :c .
+        :Solo rdfs:subClassOf [ owl:onProperty :knows ; owl:cardinality 0 ] . :s a :Solo ; :knows :f ."""
     assert not messages(text, "rl")
     assert not messages(text, "ql")
     assert [each.partition(":")[0] for each in messages(text, "owl")] == ["disjoint-classes", "too-many-values"]

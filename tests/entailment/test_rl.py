@@ -8,7 +8,7 @@ import pytest
 import rdflib
 
 import subsumo
-from subsumo.entailment import engines, equality, schema_closure
+from subsumo.entailment import engines, equality, fixpoint, schema_closure
 from subsumo.model.terms import is_iri
 from subsumo.model.vocabulary import OWL, RDF, is_reserved
 from tests.support import EX, cli, graph, lubm, naive_rl, quiet, spelled, turtle
@@ -17,11 +17,12 @@ from tests.support.suites import suite
 pytestmark = pytest.mark.filterwarnings("ignore:.*does not use these OWL axioms")
 
 
-@pytest.fixture(params=["clingo", "store", "store, merging pairs", "store, schema in SQL"])
+@pytest.fixture(params=["clingo", "store", "store, merging pairs", "store, schema in SQL, in portions"])
 def engine(request, monkeypatch):
     if "merging" in request.param:
         monkeypatch.setattr(equality, "MERGED_FROM", 2)
     if "SQL" in request.param:
+        monkeypatch.setattr(fixpoint, "_PORTION_TRIPLES", 15)
         monkeypatch.setattr(schema_closure, "MOST_AXIOMS", -1)
     return request.param.partition(",")[0]
 
@@ -132,7 +133,8 @@ def test_literals_are_compared_by_value_and_never_respelled(engine):
     kb = rl(
         """:id a owl:InverseFunctionalProperty . :a :id 7 . :b :id "07"^^xsd:byte . :c :id "7" . :d :id 7e0 .
         :Open owl:equivalentClass [ owl:onProperty :open ; owl:hasValue true ] . :e :open "1"^^xsd:boolean .
-        :Small owl:equivalentClass [ owl:onProperty :size ; owl:someValuesFrom xsd:byte ] . :f :size 5.0 . :g :size 500 .
+        :Small owl:equivalentClass [ owl:onProperty :size ; owl:someValuesFrom xsd:byte ] .
+        :f :size 5.0 . :g :size 500 .
         :Odd owl:equivalentClass [ owl:onProperty :size ; owl:someValuesFrom [ owl:oneOf (3 5) ] ] .
         :K owl:hasKey (:size :open) . :h a :K ; :size 900 ; :open false . :i a :K ; :size 900.0 ; :open false .
         :weight a owl:FunctionalProperty . :j :weight 2, 2.0 . :k :height 2 .""",

@@ -42,6 +42,14 @@ def test_a_proof_in_the_wine_ontology():
     assert {"prp-trp", "cls-hv2"} <= {step.rule for step in steps(proof)}
 
 
+def test_a_proof_through_a_long_chain_of_equal_names():
+    links = "".join(f":c{n} owl:sameAs :c{n + 1} ." if n % 2 else f":c{n + 1} owl:sameAs :c{n} ." for n in range(200))
+    kb = subsumo.KnowledgeBase(turtle(links + ":c0 :in :France ."), reasoning="rl")
+    with subsumo.time_limit(120):
+        leaves = {step.triple for step in steps(kb.explain((":c200", ":in", ":France"))) if not step.premises}
+    assert leaves == set(turtle(links + ":c0 :in :France ."))
+
+
 def test_other_proofs_and_near_misses():
     text = ":p rdfs:domain :C ; owl:inverseOf :q . :b :q :a . :a a :D . :D rdfs:subClassOf :C . :e a :E ."
     kb = subsumo.KnowledgeBase(turtle(text), reasoning="rl")

@@ -38,8 +38,17 @@ def test_literals_share_a_spelling_exactly_if_they_share_a_value():
 
 @pytest.mark.parametrize(
     "parts",
-    [("1.5", XSD.integer), ("300", XSD.byte), (" a", XSD.token), ("a:b", XSD.NCName), ("0", XSD.hexBinary)]
-    + [("Ch==", XSD.base64Binary), ("é", XSD.base64Binary), ("<a", RDF.XMLLiteral), ("&x;", RDF.XMLLiteral)],
+    [
+        ("1.5", XSD.integer),
+        ("300", XSD.byte),
+        (" a", XSD.token),
+        ("a:b", XSD.NCName),
+        ("0", XSD.hexBinary),
+        ("Ch==", XSD.base64Binary),
+        ("é", XSD.base64Binary),
+        ("<a", RDF.XMLLiteral),
+        ("&x;", RDF.XMLLiteral),
+    ],
 )
 def test_an_ill_typed_literal_has_no_value(parts):
     assert not is_in_datatype(literal(*parts), RDFS.Literal)

@@ -22,6 +22,22 @@ def test_saturation_outlasts_its_knowledge_base(store):
         assert set(spelled(kb.saturate())) == read(MUSEUM)
 
 
+def test_rl_with_a_merged_group_and_changes(store):
+    text = """:id a owl:InverseFunctionalProperty . :in a owl:TransitiveProperty . :Cat owl:disjointWith :Dog .
+        :Local owl:equivalentClass [ owl:onProperty :in ; owl:hasValue :town ] . :street :in :town . :m0 :in :street ."""
+    text += "".join(f":m{number} :id {'0' * number}7 ." for number in range(9))
+
+    def locals_(kb):
+        return len(list(kb.query("SELECT ?x { ?x a :Local }")))
+
+    subsumo.KnowledgeBase(turtle(text), reasoning="rl", store=store).close()
+    with subsumo.KnowledgeBase(reasoning="rl", store=store) as kb:
+        assert locals_(kb) == 10
+        kb.add(turtle(":late owl:sameAs :m3 ; a :Cat . :m5 a :Dog ."))
+        assert locals_(kb) == 11
+        assert [violation.kind for violation in kb.check()] == ["disjoint-classes"]
+
+
 def test_a_recursive_rule_with_negation(store, write):
     rules = write(
         "own.lp",

@@ -1,4 +1,4 @@
-"""The OWL 2 RL/RDF rules for graphs without data values, copied from the W3C's tables, and random ontologies for them."""
+"""The OWL 2 RL/RDF rules as the W3C's tables state them, without data values, and random ontologies for them."""
 
 import random
 from itertools import chain, combinations, count, pairwise
@@ -50,7 +50,8 @@ _RULES = """
 ?r maxCardinality 1, ?r onProperty ?p, ?u a ?r, ?u ?p ?y, ?u ?p ?z => ?y sameAs ?z
 ?r maxQualifiedCardinality 0, ?r onProperty ?p, ?r onClass ?c, ?u a ?r, ?u ?p ?y, ?y a ?c => false
 ?r maxQualifiedCardinality 0, ?r onProperty ?p, ?r onClass Thing, ?u a ?r, ?u ?p ?y => false
-?r maxQualifiedCardinality 1, ?r onProperty ?p, ?r onClass ?c, ?u a ?r, ?u ?p ?y, ?y a ?c, ?u ?p ?z, ?z a ?c => ?y sameAs ?z
+?r maxQualifiedCardinality 1, ?r onProperty ?p, ?r onClass ?c, ?u a ?r, ?u ?p ?y, ?y a ?c, \
+?u ?p ?z, ?z a ?c => ?y sameAs ?z
 ?r maxQualifiedCardinality 1, ?r onProperty ?p, ?r onClass Thing, ?u a ?r, ?u ?p ?y, ?u ?p ?z => ?y sameAs ?z
 ?c sc ?d, ?x a ?c => ?x a ?d
 ?c equivalentClass ?d, ?x a ?c => ?x a ?d

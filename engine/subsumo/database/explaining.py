@@ -61,7 +61,7 @@ def explain_answers(
         with saturation.session() as saturated, snapshot.store.session() as asserted:
             supporter = Supporter(saturated, query, tbox, named_only)
             guided = GuidedProver(saturated, saturation.rules) if is_guided else None
-            # No saturation has unnamed individuals. So the steps about them rest on it, and its triples are proved next.
+            # No saturation has unnamed individuals. Their steps rest on it, and its triples are proved next.
             prover = guided if guided and not tbox else Prover(saturated if guided else asserted, rules)
             while batch := list(islice(answers, _ANSWERS_AT_ONCE)):
                 supports = list(map(supporter.support, batch))

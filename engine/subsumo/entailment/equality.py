@@ -10,7 +10,7 @@ from subsumo.entailment.relations import Relations
 from subsumo.logic.computations import IS
 from subsumo.logic.datalog import Atom, Rule, is_rule_variable
 from subsumo.logic.rule_files import BUILT_IN, LITERAL, TRIPLE, Predicate, RuleSet
-from subsumo.logic.syntax_tree import Operation
+from subsumo.logic.syntax_tree import Operation, RuleTerm
 from subsumo.model.errors import notify
 from subsumo.model.graphs import by_key, reachable
 from subsumo.model.terms import Kind
@@ -48,7 +48,7 @@ _EQUALITY = {
 
 def has_equality(rules: Iterable[Rule]) -> bool:
     """Whether the rules make owl:sameAs symmetric and transitive, and let equal terms replace each other."""
-    return _EQUALITY <= set(map(_shape, rules))
+    return _EQUALITY.issubset(map(_shape, rules))
 
 
 def read_saturation(session: Session, rules: RuleSet) -> None:
@@ -75,7 +75,7 @@ def _shape(rule: Rule) -> tuple[str, ...] | None:
 def tells_apart(rule: Rule) -> bool:
     """Whether the rule may treat two equal terms differently, if it names neither and neither is a literal."""
     is_literal = f"{IS} {LITERAL.name}"
-    literals = {a.arguments[0] for a in rule.positive if a.predicate == LITERAL}
+    literals: set[RuleTerm] = {a.arguments[0] for a in rule.positive if a.predicate == LITERAL}
     literals |= {s.expression.arguments[0] for s in rule.computations if s.expression.function == is_literal}
     inputs = (
         variable

@@ -1,7 +1,7 @@
 """Stratified Datalog in the store, round after round until nothing is new."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from subsumo.entailment import tails
@@ -23,9 +23,21 @@ from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
 from subsumo.logic.seminaive import Compiler, RulePlan, later_round
 from subsumo.logic.strata import stratify, translated
 from subsumo.model.errors import Inconsistent, Position
-from subsumo.model.graphs import by_key
+from subsumo.model.graphs import by_key, reachable
 from subsumo.model.vocabulary import OWL
-from subsumo.relational.plan import ROUND, TRIPLES, Compare, Distinct, Plan, SemiJoin, Table, Union, scan, select
+from subsumo.relational.plan import (
+    ROUND,
+    TRIPLES,
+    Compare,
+    Distinct,
+    Plan,
+    SemiJoin,
+    Table,
+    Union,
+    inputs_of,
+    scan,
+    select,
+)
 from subsumo.store.joins import conjoin
 from subsumo.store.session import Session
 
@@ -37,6 +49,7 @@ DEEP_ROUNDS = 6
 TAIL_ROUNDS = 12
 _FEW_FACTS = 5_000
 _ROWS_FOR_A_ROUND = 4_000
+_PORTION_TRIPLES = 1_500_000
 _SAME_AS = Atom(TRIPLE, ("?One", OWL.sameAs, "?Other"))
 
 
@@ -60,6 +73,11 @@ def no_model(rule_set: RuleSet, position: Position | None = None) -> Inconsisten
     hint = "a constraint (a rule without a head) is violated, or negation contradicts itself"
     hint = f"the constraint at {position} is violated; `check` says by what" if position else hint
     return Inconsistent(f"the data and the rules ({sources}) have no stable model", hint=hint)
+
+
+def _large_tables(plans: Iterable[Plan]) -> set[Table]:
+    parts = reachable(plans, inputs_of)
+    return {part for part in parts if isinstance(part, Table) and (part.size or 0) > _FEW_FACTS}
 
 
 class Fixpoint:
@@ -95,6 +113,8 @@ class Fixpoint:
         self._frozen: dict[Plan, Table] = {}  # what negations and aggregates read in place of the growing tables
         self._closures: list[TransitiveClosure] = []
         self._merger: Merger | None = None
+        self._scratch: set[Table] = set()  # large tables that only the next round's plans read
+        self._most_new = 0  # a guess at the facts that the next round starts from
         computing = {rule.position for rule in rules if any(is_rule_variable(c.result) for c in rule.computations)}
         if computing and (recursive := computing & self._translation.recursive):
             self._computer.recursive = recursive
@@ -132,6 +152,7 @@ class Fixpoint:
             self.round += 1
             self.tables.news([h for h, (rows,) in work.items() if self.tables.add(h, rows, self.round)], self.round)
             self._close_schema([rule for rule in stratum if self._axioms.is_all(rule) and not rule.is_fact], monotone)
+            self._most_new = 0 if self._is_resumed else self._session.sizes([TRIPLES])[0]
             work, starting = {}, [rule for rule in monotone if not self._axioms.is_all(rule) or rule.is_fact]
         self.close(monotone, starting, work)
         if waiting:
@@ -254,7 +275,15 @@ class Fixpoint:
     def _derive(self, work: Work) -> tuple[dict[Predicate, Vocabulary], int]:
         """Run one round. Return what is new, and the number of new facts."""
         self.round += 1
-        added = Counter({head: self.tables.add(head, Union(tuple(plans)), self.round) for head, plans in work.items()})
+        added = Counter[Predicate]()
+        for head, plans in work.items():
+            # A large round goes by ranges of subjects, since its duplicates must fit in memory.
+            portions = self._most_new // _PORTION_TRIPLES + 1 if head == TRIPLE else 1
+            for within in self._session.id_ranges("s", portions) if portions > 1 else [()]:
+                added[head] += self.tables.add(head, Union(tuple(plans)), self.round, within)
+        while self._scratch:
+            self._session.drop(self._scratch.pop())
+        self._most_new = added.total()
         news = self.tables.news(+added, self.round)
         if self._merger and self.tables.may_match(_SAME_AS, news):
             news = self._merged(added)
@@ -300,6 +329,7 @@ class Fixpoint:
                 computer.computed(atoms[place], tests, plan.columns, rule.position)
             )
         joined = conjoin(self._session, atoms, plan.needed, counting=False)
+        self._scratch |= _large_tables([joined]) - _large_tables(plan.atoms)
         return plan.finish(joined, lambda rows: computer.computed(rows, rule.computations, plan.columns, rule.position))
 
     def refuse_symbols(self) -> None:

@@ -11,6 +11,7 @@ from subsumo.relational.plan import (
     ROUND,
     UNBOUND,
     Compare,
+    Condition,
     Distinct,
     Plan,
     Project,
@@ -36,12 +37,12 @@ def helper_table(session: Session, predicate: Predicate) -> Table:
     return session.create((*(f"c{index}" for index in range(predicate.arity)), ROUND))
 
 
-def add_new(session: Session, table: Table, facts: Plan, round_: int) -> int:
-    """Store those facts that the table lacks, as derived in that round. Columns go by place. Returns their number."""
-    facts = scan(facts, table.columns[: len(facts.columns)])
+def add_new(session: Session, table: Table, facts: Plan, round_: int, within: Sequence[Condition] = ()) -> int:
+    """Store those facts `within` a range that the table lacks, and return their number. Columns go by place."""
+    facts = select(scan(facts, table.columns[: len(facts.columns)]), *within)
     # Once the engine knows how few the candidates are, it hashes them and not the whole table.
     candidates = session.materialize(Distinct(facts, facts.columns))
-    new = SemiJoin(candidates, table, negated=True)
+    new = SemiJoin(candidates, select(table, *within), negated=True)
     added = session.insert(table, extend(new, {ROUND: round_})) if candidates.size else 0
     session.drop(candidates)
     return added
@@ -62,8 +63,8 @@ class Relations(dict[Predicate, Table]):
         self[predicate] = table = helper_table(self._session, predicate)
         return table
 
-    def add(self, predicate: Predicate, facts: Plan, round_: int) -> int:
-        if added := add_new(self._session, self[predicate], facts, round_):
+    def add(self, predicate: Predicate, facts: Plan, round_: int, within: Sequence[Condition] = ()) -> int:
+        if added := add_new(self._session, self[predicate], facts, round_, within):
             self._columns.pop(predicate, None)
         return added
 
@@ -72,7 +73,7 @@ class Relations(dict[Predicate, Table]):
         if not rows:
             return
         is_first, table = predicate not in self, self[predicate]
-        columns = dict(zip(table.columns, zip(*(row + (round_,) for row in rows), strict=True), strict=True))
+        columns = dict(zip(table.columns, zip(*((*row, round_) for row in rows), strict=True), strict=True))
         if is_first:
             self._session.insert(table, self._session.upload(columns))
             self._columns[predicate] = [set(column) for column in zip(*rows, strict=True)]

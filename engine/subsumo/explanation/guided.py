@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 
 from subsumo.explanation.adornments import Inference
 from subsumo.explanation.asserted import ANY, Asserted, Lookup
+from subsumo.explanation.equal_names import Links
 from subsumo.explanation.near_misses import Relaxation
 from subsumo.explanation.proof_trees import Step
 from subsumo.explanation.prover import Prover, Suffices, Wanted
@@ -23,7 +24,8 @@ from subsumo.model.vocabulary import OWL
 from subsumo.relational.plan import ASSERTED
 from subsumo.store.session import Session
 
-_MOST_TRIED = 300  # triples whose rules are tried for the sake of further proofs
+# For the sake of further proofs, the rules are tried for so many triples at once, until there are so many instances.
+_AT_ONCE, _MOST_INSTANCES = 8, 5_000
 
 
 def can_guide(rules: RuleSet) -> bool:
@@ -85,30 +87,40 @@ class GuidedProver(Prover):
         is_for_all = wanted is None
         facts = [Fact(predicate, tuple(value or ANY for value in lookup)) for predicate, lookup in goals]
         wanted = wanted or (lambda chosen: filter(chosen.__contains__, facts))
+        self._learn([[OWL.sameAs]])
+        links = Links(rules, self._asserted, self._lexicon[OWL.sameAs])
         with resolving(rules, self._holding, self._lexicon, is_shallow=True) as search:
-            forest, tried, stated = search.forest, set(facts), set[Fact]()
+            instances, tried, stated = search.forest.instances, set(facts), set[Fact]()
             supposed: dict[Fact, None] = {}
+
+            def try_rules(fact: Fact, lookup: Lookup) -> None:
+                steps = links.proving(fact) if fact.predicate == TRIPLE and fact not in stated else []
+                instances.extend(steps)
+                for head in (step.head for step in steps):
+                    tried.add(head)
+                    supposed.pop(head, None)
+                if not (steps or fact in stated) or (is_for_all and len(instances) < _MOST_INSTANCES):
+                    search.ask([(fact.predicate, lookup)])
+
             self._sort_out(facts, stated)
-            search.ask(goal for goal, fact in zip(goals, facts, strict=True) if is_for_all or fact not in stated)
-            seen = 0
-            while True:
+            due, seen = list(zip(facts, (lookup for _, lookup in goals), strict=True)), 0
+            while due:
+                for fact, lookup in due:
+                    tried.add(fact)
+                    supposed.pop(fact, None)
+                    try_rules(fact, lookup)
                 search.run(None)
-                premises = (p for each in forest.instances[seen:] for p in each.premises if p.predicate == TRIPLE)
+                premises = (p for each in instances[seen:] for p in each.premises if p.predicate == TRIPLE)
                 new = dict.fromkeys(p for p in premises if p not in tried and p not in stated and p not in supposed)
                 supposed |= dict.fromkeys(self._sort_out(new, stated))
-                seen = len(forest.instances)
-                chosen = shortest(stated, forest.instances, supposed)
-                due = [fact for goal in wanted(chosen) for fact in needed(goal, chosen) if fact in supposed]
-                due = list(dict.fromkeys(due or list(supposed)[: max(0, _MOST_TRIED - len(tried)) * is_for_all]))
-                if not due:
-                    break
-                for fact in due:
-                    del supposed[fact]
-                tried.update(due)
-                search.ask(due)
+                seen, chosen = len(instances), shortest(stated, instances, supposed)
+                lacking = [fact for goal in wanted(chosen) for fact in needed(goal, chosen) if fact in supposed]
+                if not lacking and is_for_all and len(instances) < _MOST_INSTANCES:
+                    lacking = list(supposed)[:_AT_ONCE]
+                due = [(fact, fact.row) for fact in dict.fromkeys(lacking)]
         if is_for_all and supposed:
-            notify(f"the search for other proofs stopped after {len(tried):,} triples; there may be more")
-        return Forest(stated, forest.instances)
+            notify(f"the search for other proofs stopped after {len(instances):,} uses of rules; there may be more")
+        return Forest(stated, instances)
 
     def _sort_out(self, facts: Iterable[Fact], stated: set[Fact]) -> list[Fact]:
         """Add the asserted triples among the facts to `stated`, and return the others."""

@@ -72,7 +72,7 @@ def resolve(
 def resolving(
     rules: Sequence[Inference], asserted: Asserted, lexicon: Lexicon, is_shallow: bool = False
 ) -> Iterator["Resolution"]:
-    """Begin a search. If it `is_shallow`, it tries rules only for the triples asked for, and looks up their premises."""
+    """Begin a search. If it `is_shallow`, rules are tried for the goals alone, and premises looked up."""
     with _own_logic() as logic:
         yield (search := Resolution(logic, rules, asserted, lexicon, is_shallow))
     search.forest.instances.sort(key=lambda i: (i.adorned.number, i.adorned.mode, *i.binding.values()))

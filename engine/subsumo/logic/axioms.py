@@ -1,7 +1,7 @@
 """The parts of rules that read only an ontology's axioms, which are few and seldom change while data is derived.
 
-A rule such as `triple(X, a, D) :- triple(C, equivalentClass, D), triple(X, a, C).` is split in two. One joins the axioms
-into a table of its own, and the other applies that table to the data. Rules whose second halves are alike share one, so
+A rule such as `triple(X, a, D) :- triple(C, equivalentClass, D), triple(X, a, C).` is split in two. One joins the
+axioms into a table, and the other applies that table to the data. Rules whose second halves are alike share one, so
 the data is read once for all of them, and not at all if the table is empty.
 """
 

@@ -1,7 +1,7 @@
 """Groups of equal terms in a saturation, which holds their triples once, about a *representative*.
 
-Each other member has a row `(member, 0, representative)` of round -1 in the saturation's table. TRIPLES can then be read
-in two ways: *compact*, without the triples that name a member, or *expanded*, with each triple once for each choice of
+Each other member has a row `(member, 0, representative)` of round -1 in the saturation's table. TRIPLES can be read in
+two ways: *compact*, without the triples that name a member, or *expanded*, with each triple once for each choice of
 members. See Motik, Nenov, Piro and Horrocks, "Handling owl:sameAs via Rewriting".
 """
 
@@ -98,7 +98,7 @@ def inferred(session: Session) -> Plan:
 
 
 def _expansion(session: Session) -> Plan:
-    """One part for each set of places that have a group. Unlike an outer join, each lets a query's constants through."""
+    """One part for each set of places that have a group. Unlike an outer join, each lets constants through."""
     stored, pairs = Union((_STATED, select(session.derived, Compare(ROUND, ">", 0)))), members(session)
     representatives = Distinct(pairs, ("representative",))
     names = Union((pairs, Project(representatives, tuple((column, "representative") for column in PAIRS))))

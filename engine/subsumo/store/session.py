@@ -116,6 +116,10 @@ class Session(LiteralValues):
             crowded.add(first)
         return triples
 
+    def id_ranges(self, column: str, number: int) -> list[tuple[Condition, ...]]:
+        """Tests that split a column's ids into about so many parts. An engine that spills by itself needs only one."""
+        return [()]
+
     def assert_all(self, triples: Table) -> int:
         """Assert what `encode` gave, without regard to any saturation. Returns the number of new triples."""
         distinct = self._temporary(f"SELECT DISTINCT s, p, o FROM {triples.name}", triples)

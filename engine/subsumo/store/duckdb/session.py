@@ -14,7 +14,18 @@ from subsumo.model.errors import LimitError
 from subsumo.model.failures import engine_failure
 from subsumo.model.terms import Term
 from subsumo.monitor import Outcome, interruptibly, progress
-from subsumo.relational.plan import ASSERTED, TRIPLES, UNBOUND, Extent, Plan, SortKey, Table, has_one_row_at_most
+from subsumo.relational.plan import (
+    ASSERTED,
+    TRIPLES,
+    UNBOUND,
+    Compare,
+    Condition,
+    Extent,
+    Plan,
+    SortKey,
+    Table,
+    has_one_row_at_most,
+)
 from subsumo.store.base import closed
 from subsumo.store.cache import REMEMBERED_IDS, Cache
 from subsumo.store.catalog import Catalog, format_2_tables
@@ -317,6 +328,11 @@ class EmbeddedSession(Session):
             )
             self._run("DROP TABLE staged_triples; DROP TABLE renumbered")
         return encoded
+
+    def id_ranges(self, column: str, number: int) -> list[tuple[Condition, ...]]:
+        bounds = [self._next_number() * 4 * part // number for part in range(1, number)]
+        above, below = ([(Compare(column, test, bound),) for bound in bounds] for test in (">=", "<"))
+        return [(*low, *high) for low, high in zip([(), *above], [*below, ()], strict=True)]
 
     def assert_all(self, triples: Table) -> int:
         # A range of subjects at a time, since finding duplicates takes several times the triples' memory.
