@@ -154,8 +154,10 @@ triple(Value, "rdf:type", Filler) :-
 triple(Member, Property, Value) :- rl_has(Restriction, Property, Value), triple(Member, "rdf:type", Restriction).
 
 %@rule cls-hv2
+triple(Member, "rdf:type", Restriction) :- rl_has(Restriction, Property, Value), triple(Member, Property, Value).
+%@rule cls-hv2
 triple(Member, "rdf:type", Restriction) :-
-    rl_required(Restriction, Property, Value), rl_value(Member, Property, Value).
+    rl_required(Restriction, Property, Value), literal(Value), rl_value(Member, Property, Value).
 
 %@rule cls-maxc2
 triple(One, "owl:sameAs", Other) :-
@@ -200,7 +202,7 @@ rl_datatype("xsd:date"; "rdf:langString").
 % or a sum would count one price twice.
 rl_compared(Property) :- triple(Property, "rdf:type", "owl:InverseFunctionalProperty").
 rl_compared(Property) :- triple(_, "owl:hasKey", List), rl_item(List, Property).
-rl_compared(Property) :- rl_has(_, Property, _).
+rl_compared(Property) :- rl_has(_, Property, Value), literal(Value).
 rl_value(Subject, Property, Object) :- rl_compared(Property), triple(Subject, Property, Object).
 rl_required(Restriction, Property, Value) :- rl_has(Restriction, Property, Value).
 %@rule dt-eq

@@ -1,8 +1,11 @@
 """Waiting for other threads within the time limit, and carrying on after a fork."""
 
+import gc
 import os
 import threading
 import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Protocol
 
 from subsumo.monitor import POLL_SECONDS, checkpoint
@@ -55,3 +58,15 @@ class Lock:
             self._lock.release()
         else:
             self._lock = threading.RLock()
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For making millions of objects that form no cycles, which would set off searches of the whole heap."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()

@@ -80,5 +80,5 @@ def test_owl_finds_the_clashes_of_both():
 
 
 def test_an_inconsistent_graph_entails_anything_with_a_warning():
-    with pytest.warns(subsumo.Notice, match="the data contradict the ontology"):
+    with pytest.warns(subsumo.Notice, match="the data contradict the ontology, so they entail every graph"):
         assert subsumo.entails(turtle(":a a owl:Nothing ."), turtle(":any :thing :atAll ."), reasoning="rl")

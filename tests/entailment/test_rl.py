@@ -162,6 +162,11 @@ def test_owl_has_what_rl_and_ql_have():
     assert subsumo.entails(turtle(text), turtle(":d :wheel [] ; owl:sameAs :d ."), reasoning="owl")
 
 
+def test_saturating_inconsistent_data_warns():
+    with pytest.warns(subsumo.Notice, match="the data contradict the ontology"):
+        rl(":a a owl:Nothing .").saturate()
+
+
 def large_group(size=200, facts=5):
     links = "".join(f":m{n} owl:sameAs :m{n + 1} ." for n in range(size - 1))
     return (

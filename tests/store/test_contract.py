@@ -24,7 +24,8 @@ def test_saturation_outlasts_its_knowledge_base(store):
 
 def test_rl_with_a_merged_group_and_changes(store):
     text = """:id a owl:InverseFunctionalProperty . :in a owl:TransitiveProperty . :Cat owl:disjointWith :Dog .
-        :Local owl:equivalentClass [ owl:onProperty :in ; owl:hasValue :town ] . :street :in :town . :m0 :in :street ."""
+        :Local owl:equivalentClass [ owl:onProperty :in ; owl:hasValue :town ] .
+        :street :in :town . :m0 :in :street ."""
     text += "".join(f":m{number} :id {'0' * number}7 ." for number in range(9))
 
     def locals_(kb):

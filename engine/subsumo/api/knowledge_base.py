@@ -142,6 +142,7 @@ class KnowledgeBase(ResourceComparison, Facade[DeductiveDatabase]):
         """The asserted triples and all that follows from them."""
         from subsumo.syntax.rdf.rdflib_terms import to_graph
 
+        self._inner.snapshot().warn_before_saturating()
         with self._inner.session() as session:
             triples = stream_triples(session, exported_triples(session, inferred_only))
             return to_graph(triples, self._prefixes.declared)

@@ -6,9 +6,8 @@ from typing import Any, TypeVar
 
 from subsumo.checking.absent_iris import OntologyIris
 from subsumo.checking.unused_axioms import Axioms, axioms_in
-from subsumo.concurrency import Lock
+from subsumo.concurrency import Lock, collector_paused
 from subsumo.entailment.background import Background
-from subsumo.logic.bulk import collector_paused
 from subsumo.logic.forward_chaining import Program
 from subsumo.logic.rule_files import RuleSet
 from subsumo.logic.swrl import with_swrl_text

@@ -25,7 +25,7 @@ def follows(snapshot: Snapshot, conclusion: Sequence[Triple]) -> bool:
     if reasoning.is_axiomatic:  # Axioms also hold of terms that only the conclusion names (RDF 1.1 Semantics, app. A).
         with snapshot.store.extension() as session:
             session.intern([_FIRST_MEMBER, *(term for triple in conclusion for term in triple if is_constant(term))])
-    if reasoning.has_rl and saturated.warn_if_inconsistent():
+    if reasoning.has_rl and saturated.warn_if_inconsistent("they entail every graph"):
         return True
     with saturated.session() as session:
         if _is_matched(session, saturated, conclusion):

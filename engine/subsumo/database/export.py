@@ -19,6 +19,7 @@ def exported_triples(session: Session, inferred_only: bool) -> Plan:
 
 
 def write_saturation(snapshot: Snapshot, syntax: Format, inferred_only: bool) -> Iterator[bytes]:
+    snapshot.warn_before_saturating()
     with snapshot.session() as session:
         yield from write_graph(
             _batches(session, exported_triples(session, inferred_only)), syntax, snapshot.prefixes.declared

@@ -51,7 +51,7 @@ class Materialization:
             schema_triples(session, SATURATED), self._paths, hierarchy, stored_helpers(session, self.rules)
         )
 
-    def warn_if_inconsistent(self) -> bool:
+    def warn_if_inconsistent(self, consequence: str = "the answers may mislead") -> bool:
         """Return whether the data contradict the ontology, and warn of that once."""
         is_news = False
         if self._is_inconsistent is None:
@@ -59,7 +59,7 @@ class Materialization:
                 if self._is_inconsistent is None:
                     is_news = self._is_inconsistent = self.has_clash(session)
         if is_news:
-            notify("the data contradict the ontology, so the answers may mislead; `check` says why")
+            notify(f"the data contradict the ontology, so {consequence}; `check` says why")
         return bool(self._is_inconsistent)
 
     def can_clash(self, session: Session) -> bool:

@@ -78,6 +78,11 @@ class Snapshot:
         """Open the saturated store for an operation on triples. There `auto` is `rdfs`, and SWLF is refused."""
         return self.materialization(self._named.on_triples()).session()
 
+    def warn_before_saturating(self) -> None:
+        """Under `rl`, a contradiction can make all individuals equal, so it must be known here too."""
+        if self._named.has_rl:
+            self.materialization(self._named).warn_if_inconsistent()
+
     def description_base(self) -> DescriptionBase:
         """Return the SWLF view of the asserted triples and of those that the user's own rules derive."""
         with self._lock:

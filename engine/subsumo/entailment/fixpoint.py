@@ -114,7 +114,7 @@ class Fixpoint:
         self._closures: list[TransitiveClosure] = []
         self._merger: Merger | None = None
         self._scratch: set[Table] = set()  # large tables that only the next round's plans read
-        self._most_new = 0  # a guess at the facts that the next round starts from
+        self._most_new = 0  # a guess at the triples that the next round must compare
         computing = {rule.position for rule in rules if any(is_rule_variable(c.result) for c in rule.computations)}
         if computing and (recursive := computing & self._translation.recursive):
             self._computer.recursive = recursive
@@ -283,7 +283,7 @@ class Fixpoint:
                 added[head] += self.tables.add(head, Union(tuple(plans)), self.round, within)
         while self._scratch:
             self._session.drop(self._scratch.pop())
-        self._most_new = added.total()
+        self._most_new = max(self._most_new, added.total()) if added.total() > _PORTION_TRIPLES // 20 else 0
         news = self.tables.news(+added, self.round)
         if self._merger and self.tables.may_match(_SAME_AS, news):
             news = self._merged(added)

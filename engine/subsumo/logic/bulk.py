@@ -7,10 +7,8 @@ one by one. And hierarchies close in linear rounds: see `Hierarchy` and `_along_
 
 from __future__ import annotations
 
-import gc
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from itertools import islice
@@ -33,18 +31,6 @@ Run: TypeAlias = tuple[Predicate, Row, Sequence[Any]]
 
 _NOTHING = Symbol("#nothing")  # the last argument of a predicate that has none
 _ROWS_AT_A_TIME = 2_000
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Facts form no cycles, but making millions of them sets off searches of the whole heap."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def in_runs(facts: Iterable[Fact]) -> Iterator[Run]:

@@ -18,7 +18,7 @@ from subsumo.syntax.rule_sizes import MAX_NUMBER
 _INTEGER = re.compile(rf'"(0|-?[1-9][0-9]{{0,9}})"\^\^{re.escape(XSD.integer)}')
 _MARK = re.compile(r"[(),]")
 
-_KIND_DIGITS = {"_": 0, "<": 1, '"': 2}  # in the order of terms
+_KIND_DIGITS = {"?": 0, "_": 0, "<": 1, '"': 2}  # in the order of terms
 # clingo sorts numbers before names, those before strings, and those before function terms.
 _NUMBER = f"-{MAX_NUMBER}<={{0}}<={MAX_NUMBER}"
 KIND_TESTS = {

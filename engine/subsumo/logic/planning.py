@@ -9,7 +9,7 @@ from subsumo.logic.shapes import merged
 from subsumo.logic.strata import strata_needed
 
 # With fewer rules that read axioms, their tables cost more statements than they save.
-MANY_AXIOM_RULES = 40
+MANY_AXIOM_RULES = 60
 
 
 def for_clingo(strata: Sequence[Stratum], wanted: Collection[Predicate]) -> list[Stratum]:

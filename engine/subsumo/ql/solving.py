@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 import clingo
 
+from subsumo.concurrency import collector_paused
 from subsumo.logic import dumps, solver
-from subsumo.logic.bulk import Model, Run, collector_paused, in_runs, is_stratified
+from subsumo.logic.bulk import Model, Run, in_runs, is_stratified
 from subsumo.logic.computations import Evaluator
 from subsumo.logic.datalog import Rule
 from subsumo.logic.forward_chaining import Closure, Fact, Program, built_in_facts

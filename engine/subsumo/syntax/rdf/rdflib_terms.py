@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import gc
 import logging
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from functools import lru_cache
 from itertools import chain, repeat
@@ -18,6 +16,7 @@ import rdflib
 from rdflib.graph import ReadOnlyGraphAggregate
 from rdflib.term import Identifier, Node, _toPythonMapping
 
+from subsumo.concurrency import collector_paused
 from subsumo.model.errors import InputError
 from subsumo.model.terms import (
     XSD_STRING,
@@ -58,19 +57,7 @@ def to_rdflib(term: Term) -> Identifier:
     return _common_literals([unescape(text)], *common)[0] if common else _typed_literal(term)
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Terms form no cycles, but making many sets off searches of the whole heap, which would double the time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def to_rdflib_column(terms: pa.Array) -> Sequence[Identifier]:
     """Apply `to_rdflib` to a column, at once if it holds only IRIs or only literals with one common suffix."""
     first = terms[0].as_py() if len(terms) else "<"
