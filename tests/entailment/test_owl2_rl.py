@@ -18,9 +18,9 @@ def premises(folder):
 @pytest.mark.filterwarnings("ignore:.*does not use")
 @pytest.mark.parametrize("premise", cases("owl2-rl", 273, premises, EXCLUDED))
 def test_suite(premise):
-    # Both engines on each test would take minutes, so the tests of datatypes take turns.
-    is_one_of_many = "-dtype-" in premise.name
-    for engine in [("clingo", "store")[len(premise.name) % 2]] if is_one_of_many else ("clingo", "store"):
+    # All engines on each test would take minutes, so the tests of datatypes take turns.
+    engines = ("auto", "clingo", "store")
+    for engine in [engines[len(premise.name) % 3]] if "-dtype-" in premise.name else engines:
         if ".inconsistent" in premise.name:
             assert subsumo.KnowledgeBase(premise, reasoning="rl", engine=engine).check()
         else:  # A premise that was taken for inconsistent would entail anything, but its warning fails the test.

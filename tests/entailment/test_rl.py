@@ -17,7 +17,7 @@ from tests.support.suites import suite
 pytestmark = pytest.mark.filterwarnings("ignore:.*does not use these OWL axioms")
 
 
-@pytest.fixture(params=["clingo", "store", "store, merging pairs", "store, schema in SQL, in portions"])
+@pytest.fixture(params=["auto", "clingo", "store", "store, merging pairs", "store, schema in SQL, in portions"])
 def engine(request, monkeypatch):
     if "merging" in request.param:
         monkeypatch.setattr(equality, "MERGED_FROM", 2)
@@ -56,13 +56,14 @@ def by_owlrl(data):
 @quiet
 def test_random_ontologies_give_what_the_tables_do(engine, request):
     verdicts = set()
-    for seed in seeds(request, 40 if engine == "clingo" else 14):
+    for seed in seeds(request, 14 if engine == "store" else 24):
         triples = list(chain(*naive_rl.random_ontology(seed)))
         expected, is_inconsistent = naive_rl.reason(triples)
         kb = subsumo.KnowledgeBase(graph(triples), reasoning="rl", engine=engine)
         assert sorted(spelled(kb.query("SELECT ?s ?p ?o { ?s ?p ?o }"))) == sorted(expected), seed
         assert set(spelled(kb.saturate(inferred_only=True))) == expected.difference(triples), seed
-        assert bool(kb.check()) == is_inconsistent, seed
+        warns = kb._inner.snapshot().materialization().warn_if_inconsistent()
+        assert bool(kb.check(limit=1)) == warns == is_inconsistent, seed
         verdicts.add(is_inconsistent)
     assert verdicts == {False, True}
 
@@ -204,9 +205,10 @@ def test_rules_that_name_or_count_equal_terms_see_every_name(write):
         assert names(kb, ":fan :n ?n") == ["100"]
 
 
-def test_the_store_takes_over_when_clingo_is_slow(monkeypatch):
-    """Nothing in the asserted triples shows that all these are equal, which takes clingo cubic time."""
-    monkeypatch.setattr(engines, "_PATIENCE_SECONDS", 0.2)
+def test_the_store_takes_over_when_memory_is_slow(monkeypatch):
+    """Nothing in the asserted triples shows that all these are equal, so in memory each gets a copy of all the facts."""
+    monkeypatch.setattr(engines, "_PATIENCE_SECONDS", 0.01)
+    monkeypatch.setattr(engines, "_SECONDS_A_TRIPLE", 0)
     kb = rl(":mail a owl:InverseFunctionalProperty ." + "".join(f':m{n} :mail "" ; :n {n} .' for n in range(400)))
     assert len(names(kb, ":m7 :n ?n")) == 400
     assert stored_rows(kb) < 2000

@@ -8,6 +8,7 @@ from pathlib import Path
 import clingo
 
 from subsumo.entailment.fixpoint import saturate_in_store
+from subsumo.entailment.in_memory import facts_in_memory, runs_in_memory
 from subsumo.entailment.schema_triples import SATURATED, having, owl_terms
 from subsumo.logic.datalog import NotDatalog
 from subsumo.logic.forward_chaining import Fact
@@ -18,13 +19,14 @@ from subsumo.model.reasoning import QL, Reasoning
 from subsumo.model.terms import Term, Triple, is_iri
 from subsumo.model.vocabulary import OWL
 from subsumo.ql.closure import CLOSURE_FILES, solve_ontology
-from subsumo.relational.plan import Compare, Empty, Join, Plan, Project, SemiJoin, Union, project, scan, select
+from subsumo.relational.plan import TRIPLES, Compare, Empty, Join, Plan, Project, SemiJoin, Union, project, scan, select
 from subsumo.relational.scalars import Scalar, all_of, apply
 from subsumo.store import groups
 from subsumo.store.session import Session
 
 CLASH, DOOMS, _DOOMED = Predicate("clash", 5), Predicate("dooms", 2), Predicate("doomed", 1)
 
+_FEW_TRIPLES = 40_000
 _BOTTOM = owl_terms("Nothing bottomObjectProperty bottomDataProperty")
 
 
@@ -93,6 +95,14 @@ def impossible(
         distances |= above
     everything = any(symbol.name == "anything" for symbol in made_up)
     return Impossible(distances, everything, named("class"), named("subjects", "objects"))
+
+
+def has_clash(session: Session, rules: RuleSet, doomed: Collection[Term], may_read_all: bool) -> bool:
+    """Whether `stored_clashes` would find any. With `may_read_all`, a small store is checked in memory, and sooner."""
+    checks = clash_rules(rules)
+    if may_read_all and not doomed and runs_in_memory(checks) and not session.has_more(TRIPLES, _FEW_TRIPLES):
+        return bool(facts_in_memory(session, checks, SATURATED, [CLASH])[CLASH])
+    return any(session.sizes(stored_clashes(session, rules, doomed)))
 
 
 def stored_clashes(session: Session, rules: RuleSet, doomed: Iterable[Term]) -> tuple[Plan, Plan]:

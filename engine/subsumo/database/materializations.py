@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from subsumo.checking.clashes import Impossible, check_rules, has_negative_axioms, impossible, stored_clashes
+from subsumo.checking.clashes import Impossible, check_rules, has_clash, has_negative_axioms, impossible
 from subsumo.concurrency import Lock
 from subsumo.database.changes import must_replay, store_saturation
 from subsumo.entailment.equality import read_saturation
@@ -70,7 +70,8 @@ class Materialization:
         if not self.can_clash(session):
             return False
         known = self.impossible(session)
-        return known.everything or any(session.sizes(stored_clashes(session, self.check_rules, known.restrictions)))
+        may_read_all = self.reasoning.has_rl and self.engine == Engine.AUTO and not session.is_expanded
+        return known.everything or has_clash(session, self.check_rules, known.restrictions, may_read_all)
 
     @contextmanager
     def session(self) -> Iterator[Session]:

@@ -19,7 +19,7 @@ from subsumo.store.session import Session
 FEW_TRIPLES = 2_000
 # clingo takes cubic time for a transitive rule, which is a fraction of a second for a chain of so many edges.
 _FEW_EDGES = 150
-# OWL 2 RL has so many rules that clingo is faster on more data, unless much of it turns out equal or transitive.
+# OWL 2 RL has so many rules that the store is slower on more data, unless much of it turns out equal or transitive.
 _RL_FACTOR = 5
 _SURELY_BRIEF = 60  # triples
 _PATIENCE_SECONDS, _SECONDS_A_TRIPLE = 3, 3e-4
@@ -30,12 +30,11 @@ Outcome = TypeVar("Outcome")
 class Size(Enum):
     BRIEF = "clingo is known to finish soon, so it can run in this process"
     SMALL = "clingo is likely to be faster"
-    UNKNOWN = "clingo is, unless it takes far longer, so it gets a few seconds"
     LARGE = "the store is"
 
 
 def if_quick(work: Callable[[], Outcome], triples: int) -> Outcome | None:
-    """Return the outcome of clingo's work on so many triples, or None if that takes longer than it should."""
+    """Return the outcome of work in memory on so many triples, or None if that takes longer than it should."""
     try:
         with time_limit(_PATIENCE_SECONDS + triples * _SECONDS_A_TRIPLE):
             return work()
@@ -49,12 +48,12 @@ def measure(session: Session, rules: RuleSet) -> Size:
         return Size.LARGE
     translation = translated(rules)
     own = {statement for file in rules.files if not file.is_shipped for statement in file.statements}
-    if translation.obstacles:
+    if translation.obstacles and not rules.has_rl:
         return Size.SMALL
     if rules.has_rl:
         if session.has_more(having(session, ASSERTED, "p", [OWL.sameAs]), _FEW_EDGES):
             return Size.LARGE
-        return Size.UNKNOWN if own or session.has_more(ASSERTED, _SURELY_BRIEF) else Size.BRIEF
+        return Size.SMALL if own or session.has_more(ASSERTED, _SURELY_BRIEF) else Size.BRIEF
     own_rules = [rule for statement in own for rule in translation.rules.get(statement, ())]
     if len(own_rules) > MANY_RULES or any(as_transitive(rule) or as_linear(rule) for rule in own_rules):
         return Size.LARGE

@@ -7,6 +7,7 @@ from subsumo.entailment.answer_sets import certain_facts
 from subsumo.entailment.encoding import Encoding, not_a_term
 from subsumo.entailment.engines import Size, if_quick, measure
 from subsumo.entailment.fixpoint import saturate_in_store
+from subsumo.entailment.in_memory import facts_in_memory, runs_in_memory
 from subsumo.entailment.relations import add_new
 from subsumo.entailment.schema_triples import first_rows
 from subsumo.entailment.splitting import certain_facts_split
@@ -34,14 +35,13 @@ def saturate(session: Session, rules: RuleSet, engine: Engine = Engine.AUTO) -> 
         size = Size.LARGE if engine == Engine.STORE else measure(session, rules)
         on_clingo = partial(certain_facts, session, rules, [TRIPLE], in_process=size == Size.BRIEF)
         facts = None
-        if (
-            engine == Engine.CLINGO
-            or size in (Size.BRIEF, Size.SMALL)
-            or (engine == Engine.AUTO and dumps.is_dumping())
-        ):
+        if engine == Engine.CLINGO or (engine == Engine.AUTO and dumps.is_dumping()):
             facts = on_clingo()
-        elif size == Size.UNKNOWN:
-            facts = if_quick(on_clingo, session.sizes([ASSERTED])[0])
+        elif size != Size.LARGE and rules.has_rl:
+            in_memory = partial(facts_in_memory, session, rules, ASSERTED, [TRIPLE])
+            facts = if_quick(in_memory if runs_in_memory(rules) else on_clingo, session.sizes([ASSERTED])[0])
+        elif size != Size.LARGE:
+            facts = on_clingo()
         if facts is not None:
             _add(session, facts)
             return

@@ -1,0 +1,36 @@
+"""Plain rules on the triples of a small store, in Python. It goes by sets, which suits OWL 2 RL better than clingo."""
+
+from collections.abc import Sequence
+
+from subsumo.concurrency import collector_paused
+from subsumo.entailment.encoding import Encoding
+from subsumo.logic.answer_sets import Row
+from subsumo.logic.bulk import Model, in_runs
+from subsumo.logic.computations import Evaluator
+from subsumo.logic.datalog import looks_into_nodes
+from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
+from subsumo.logic.strata import strata_needed, translated
+from subsumo.relational.plan import Plan
+from subsumo.store.session import Session
+
+
+def runs_in_memory(rule_set: RuleSet) -> bool:
+    """Whether the rules are positive Datalog that lists no terms and takes no node apart."""
+    translation = translated(rule_set)
+    rules = translation.all_rules
+    return not (translation.obstacles or looks_into_nodes(rules, rules)) and not any(
+        rule.complete_inputs or rule.is_constraint or any(atom.predicate in BUILT_IN for atom in rule.positive)
+        for rule in rules
+    )
+
+
+@collector_paused()
+def facts_in_memory(
+    session: Session, rule_set: RuleSet, triples: Plan, wanted: Sequence[Predicate]
+) -> dict[Predicate, list[Row]]:
+    """Return the facts of the wanted predicates that follow from the triples, without those triples."""
+    rules = [rule for stratum in strata_needed(translated(rule_set).strata, wanted) for rule in stratum]
+    given = dict.fromkeys(Encoding(session).rows(triples))
+    model = Model(rules, in_runs((TRIPLE, triple) for triple in given), Evaluator())
+    model.evaluator.warn()
+    return {head: [row for row in model.rows(head) if head != TRIPLE or row not in given] for head in wanted}
