@@ -163,6 +163,14 @@ def test_owl_has_what_rl_and_ql_have():
     assert subsumo.entails(turtle(text), turtle(":d :wheel [] ; owl:sameAs :d ."), reasoning="owl")
 
 
+def test_a_closure_can_make_a_property_transitive(write):
+    rules = """%@prefix : <http://example.org/>
+        triple(X, P, Z) :- triple(P, ":within", ":Chains"), triple(X, P, Y), triple(Y, P, Z).
+        triple(X, ":within", Z) :- triple(X, ":within", Y), triple(Y, ":within", Z)."""
+    text = ":p :within :Paths . :Paths :within :Chains . :a :p :b . :b :p :c ."
+    assert names(rl(text, "none", rules=write("a.lp", rules), engine="store"), ":a :p ?x") == ["b", "c"]
+
+
 def test_saturating_inconsistent_data_warns():
     with pytest.warns(subsumo.Notice, match="the data contradict the ontology"):
         rl(":a a owl:Nothing .").saturate()
@@ -206,7 +214,7 @@ def test_rules_that_name_or_count_equal_terms_see_every_name(write):
 
 
 def test_the_store_takes_over_when_memory_is_slow(monkeypatch):
-    """Nothing in the asserted triples shows that all these are equal, so in memory each gets a copy of all the facts."""
+    """No asserted triple shows that all these are equal, so in memory each gets a copy of all the facts."""
     monkeypatch.setattr(engines, "_PATIENCE_SECONDS", 0.01)
     monkeypatch.setattr(engines, "_SECONDS_A_TRIPLE", 0)
     kb = rl(":mail a owl:InverseFunctionalProperty ." + "".join(f':m{n} :mail "" ; :n {n} .' for n in range(400)))

@@ -288,18 +288,26 @@ class Fixpoint:
         if self._merger and self.tables.may_match(_SAME_AS, news):
             news = self._merged(added)
         for closure in self._closures:
-            head, _, guard, _ = closure.rule
-            if closure.relations is None or any(self.tables.may_match(atom, news) for atom in guard.positive):
-                closure.relations = self._relations(guard)
-            for relation in closure.relations:
-                choices = {argument: {id_} for argument, id_ in zip(guard.head.arguments, relation, strict=True)}
-                has_news = self.tables.may_match(head, news, choices)
-                if not (has_news or (not closure.is_idle and self.tables.may_hold(head, choices))):
-                    continue
-                if number := closure.close(relation, self.round, has_news):
-                    added[head.predicate] += number
-                    news |= self.tables.news([head.predicate], self.round)
+            self._keep_closed(closure, news, added)
         return news, added.total()
+
+    def _keep_closed(
+        self, closure: TransitiveClosure, news: dict[Predicate, Vocabulary], added: Counter[Predicate]
+    ) -> None:
+        """Add what a transitive rule derives from this round's news, and count it among them."""
+        head, _, guard, _ = closure.rule
+        if closure.relations is None or any(self.tables.may_match(atom, news) for atom in guard.positive):
+            closure.relations = self._relations(guard)
+        for relation in closure.relations:
+            choices = {argument: {id_} for argument, id_ in zip(guard.head.arguments, relation, strict=True)}
+            has_news = self.tables.may_match(head, news, choices)
+            is_due = has_news or (not closure.is_idle and self.tables.may_hold(head, choices))
+            if is_due and (number := closure.close(relation, self.round, has_news)):
+                added[head.predicate] += number
+                news |= self.tables.news([head.predicate], self.round)
+                for other in self._closures:  # These facts may make further relations transitive.
+                    if any(self.tables.may_match(atom, news) for atom in other.rule.relations.positive):
+                        other.relations = None
 
     def _relations(self, rule: Rule) -> list[tuple[int, ...]]:
         if not rule.positive:

@@ -72,7 +72,8 @@ class GuidedProver(Prover):
     def _is_telling(self, relaxation: Relaxation) -> bool:
         """Anything would follow from some equality, and the helpers of rl.lp mean little outside it."""
         atoms = [part.atom for part in relaxation.left_out]
-        return not any(atom.predicate.name.startswith("rl_") or OWL.sameAs in atom.arguments for atom in atoms)
+        is_obscure = any(atom.predicate.name.startswith("rl_") or OWL.sameAs in atom.arguments for atom in atoms)
+        return not (is_obscure or relaxation.rule.name.startswith("eq-rep"))
 
     def _resolve(
         self,

@@ -210,9 +210,11 @@ class Evaluator:
         for position, what in self.faults.items():
             if position not in self._warned:
                 self._warned.add(position)
+                # A SWRL rule has no line, and no such tests.
+                how = "`@isNumeric(X) = true` or `N != 0` do" if position.line else "a data range atom does"
                 notify(
                     f"{position}: the rule cannot compute {what}, and does not fire for such values. To skip them in "
-                    "silence, test first, as `@isNumeric(X) = true` or `N != 0` do"
+                    f"silence, test first, as {how}"
                 )
 
 
