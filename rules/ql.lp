@@ -92,11 +92,14 @@ ql_exactly(Restriction, Number, Filler) :-
 % A minimum of one is another spelling of owl:someValuesFrom. Other cardinalities only imply that, and one of 0 does not.
 % The number goes by value, so 1 and "01"^^xsd:int are the same.
 some(Restriction, Property, Filler) :-
-    ql_minimum(Restriction, Number, Filler), triple(Restriction, "owl:onProperty", Property), literal(Number), Number = 1.
+    ql_minimum(Restriction, Number, Filler), triple(Restriction, "owl:onProperty", Property),
+    literal(Number), @isNumeric(Number) != false, Number = 1.
 at_least_one(Restriction, Property, Filler) :-
-    ql_minimum(Restriction, Number, Filler), triple(Restriction, "owl:onProperty", Property), literal(Number), Number > 1.
+    ql_minimum(Restriction, Number, Filler), triple(Restriction, "owl:onProperty", Property),
+    literal(Number), @isNumeric(Number) != false, Number > 1.
 at_least_one(Restriction, Property, Filler) :-
-    ql_exactly(Restriction, Number, Filler), triple(Restriction, "owl:onProperty", Property), literal(Number), Number >= 1.
+    ql_exactly(Restriction, Number, Filler), triple(Restriction, "owl:onProperty", Property),
+    literal(Number), @isNumeric(Number) != false, Number >= 1.
 
 % QL uses only that there is a value. A rewriting could not answer with the value itself, which the data need not hold.
 at_least_one(Restriction, Property, "owl:Thing") :-

@@ -102,9 +102,6 @@ rl_key(Class, First, Rest) :-
 rl_keyed(Class, Member, Property, Value) :-
     triple(Class, "owl:hasKey", List), rl_item(List, Property),
     rl_value(Member, Property, Value), triple(Member, "rdf:type", Class).
-rl_agree(Class, "rdf:nil", One, Other) :-
-    rl_key(Class, First, "rdf:nil"), rl_keyed(Class, One, First, Value), rl_keyed(Class, Other, First, Value),
-    One != Other, not literal(One).
 rl_agree(Class, Rest, One, Other) :-
     rl_key(Class, First, Cell), triple(Cell, "rdf:first", Second), triple(Cell, "rdf:rest", Rest),
     rl_keyed(Class, One, First, Value), rl_keyed(Class, One, Second, Next),
@@ -114,6 +111,10 @@ rl_agree(Class, Rest, One, Other) :-
     rl_keyed(Class, One, Property, Value), rl_keyed(Class, Other, Property, Value).
 %@rule prp-key
 triple(One, "owl:sameAs", Other) :- rl_agree(_, "rdf:nil", One, Other).
+%@rule prp-key
+triple(One, "owl:sameAs", Other) :-
+    rl_key(Class, Property, "rdf:nil"), rl_keyed(Class, One, Property, Value), rl_keyed(Class, Other, Property, Value),
+    One != Other, not literal(One).
 
 % ---- Classes ----
 

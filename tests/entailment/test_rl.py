@@ -8,7 +8,7 @@ import pytest
 import rdflib
 
 import subsumo
-from subsumo.entailment import engines, equality, fixpoint, schema_closure
+from subsumo.entailment import engines, equality, fixpoint, relations, schema_closure
 from subsumo.model.terms import is_iri
 from subsumo.model.vocabulary import OWL, RDF, is_reserved
 from tests.support import EX, cli, graph, lubm, naive_rl, quiet, spelled, turtle
@@ -220,6 +220,23 @@ def test_the_store_takes_over_when_memory_is_slow(monkeypatch):
     kb = rl(":mail a owl:InverseFunctionalProperty ." + "".join(f':m{n} :mail "" ; :n {n} .' for n in range(400)))
     assert len(names(kb, ":m7 :n ?n")) == 400
     assert stored_rows(kb) < 2000
+
+
+@pytest.mark.parametrize(
+    "axiom",
+    [
+        ":mail a owl:InverseFunctionalProperty",
+        ":Person owl:hasKey (:mail)",
+        ":of a owl:FunctionalProperty",
+        ":box a [ owl:onProperty :of ; owl:maxQualifiedCardinality 1 ; owl:onClass :Person ]",
+    ],
+)
+def test_a_shared_value_makes_a_group_without_all_its_pairs(axiom, monkeypatch):
+    sizes, add_new = [], relations.add_new
+    monkeypatch.setattr(relations, "add_new", lambda *given: sizes.append(size := add_new(*given)) or size)
+    facts = "".join(f':m{n} a :Person ; :mail "" ; :n {n} . :box :of :m{n} .' for n in range(300))
+    assert len(names(rl(f"{axiom} . {facts}", engine="store"), ":m7 :n ?n")) == 300
+    assert 0 < max(sizes) < 2000
 
 
 def test_from_the_command_line(write, tmp_path):

@@ -64,3 +64,12 @@ def test_a_literal_value_is_no_individual():
     kb = subsumo.KnowledgeBase(turtle(f"{car('hasValue 4')} :c a :Car ."), reasoning="ql")
     assert kb.query(WHEEL)
     assert not kb.query(WHEEL.replace("[]", "[ a owl:Thing ]"))
+
+
+def test_a_bound_that_is_no_number_is_listed_as_unused():
+    data = turtle(':Car rdfs:subClassOf [ owl:onProperty :wheel ; owl:minCardinality "1" ] . :c a :Car .')
+    with pytest.warns(subsumo.Notice) as warned:
+        assert not subsumo.KnowledgeBase(data, reasoning="ql").query("ASK { :c :wheel [] }")
+    assert [str(each.message) for each in warned] == [
+        "ql reasoning does not use these OWL axioms: owl:minCardinality (1)"
+    ]

@@ -5,11 +5,13 @@ saves work: if no rule can tell two terms apart, whatever follows about one foll
 """
 
 from collections.abc import Collection, Iterable, Sequence
+from functools import reduce
 
 from subsumo.entailment.relations import Relations
 from subsumo.logic.computations import IS
-from subsumo.logic.datalog import Atom, Rule, is_rule_variable
+from subsumo.logic.datalog import Atom, Rule, RuleComparison, is_rule_variable
 from subsumo.logic.rule_files import BUILT_IN, LITERAL, TRIPLE, Predicate, RuleSet
+from subsumo.logic.seminaive import RulePlan
 from subsumo.logic.syntax_tree import Operation, RuleTerm
 from subsumo.model.errors import notify
 from subsumo.model.graphs import by_key, reachable
@@ -20,6 +22,7 @@ from subsumo.relational.plan import (
     Aggregate,
     Compare,
     Distinct,
+    Join,
     Plan,
     Project,
     SemiJoin,
@@ -90,6 +93,29 @@ def tells_apart(rule: Rule) -> bool:
         or any(atom.predicate in BUILT_IN and atom.predicate != LITERAL for atom in rule.positive)
         or not literals.issuperset(inputs)
     )
+
+
+def as_stars(plan: RulePlan) -> tuple[Plan, ...]:
+    """If a rule equates all terms that match alike, return atoms by which it equates only the least with the others.
+
+    The rules for owl:sameAs give the rest. Otherwise n people with one mistaken key would make n² pairs at once.
+    """
+    rule, atoms = plan.rule, plan.atoms
+    if rule.head.predicate != TRIPLE or rule.head.arguments[1] != OWL.sameAs or rule.negative or rule.computations:
+        return atoms
+    one, _, other = rule.head.arguments
+    first, second = ([n for n, atom in enumerate(rule.positive) if end in atom.arguments] for end in (one, other))
+    renamed = [Atom(a.predicate, tuple(other if t == one else t for t in a.arguments)) for a in rule.positive]
+    is_alike = bool(first) and [renamed[n] for n in first] == [rule.positive[n] for n in second]
+    # In a later round, the first atoms must be the ones that meet all of the second.
+    is_ordered = first + second == list(range(len(atoms) - 2 * len(first), len(atoms)))
+    if not (is_alike and is_ordered and rule.comparisons == (RuleComparison(one, "<>", other),)):
+        return atoms
+    context, column = atoms[: first[0]], plan.columns[str(one)]
+    matches = Join(tuple(reduce(SemiJoin, context, atoms[n]) for n in first))
+    keys = tuple(name for name in matches.columns if name != column)
+    least = Aggregate(matches, keys, (("least", apply("MIN", column)),))
+    return *context, scan(least, (*keys, column)), *atoms[second[0] :]
 
 
 class Merger:

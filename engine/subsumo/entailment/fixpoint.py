@@ -9,7 +9,7 @@ from subsumo.entailment.built_ins import built_in_relations, without_computed
 from subsumo.entailment.closures import TransitiveClosure, followed
 from subsumo.entailment.computed import Computer
 from subsumo.entailment.encoding import Encoding, not_a_term
-from subsumo.entailment.equality import Merger, has_equality
+from subsumo.entailment.equality import Merger, as_stars, has_equality
 from subsumo.entailment.relations import Choices, Relations, Vocabulary
 from subsumo.entailment.schema_closure import closed_schema
 from subsumo.logic.answer_sets import MAX_REVISIONS
@@ -330,7 +330,7 @@ class Fixpoint:
         if rule.aggregate:
             tuples = self._frozen.get(plan.atoms[0]) or self._session.materialize(plan.atoms[0])
             return scan(computer.aggregated(rule, tuples), [f"c{place}" for place in range(rule.head.predicate.arity)])
-        rule, atoms = plan.rule, list(plan.atoms)
+        rule, atoms = plan.rule, list(as_stars(plan) if self._merger else plan.atoms)
         early = {} if rounds or self._is_resumed else rule.early_tests()
         for place, tests in early.items():
             atoms[place] = self._session.materialize(
