@@ -6,7 +6,7 @@ import pytest
 
 import subsumo
 from subsumo.entailment import equality
-from tests.support import graph, naive_rl, quiet, spelled, turtle
+from tests.support import EX, graph, naive_rl, quiet, spelled, turtle
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*does not use these OWL axioms")
 
@@ -53,6 +53,19 @@ def test_a_clash_is_not_repeated_for_other_names(merged_from, monkeypatch):
         "disjoint-classes",
         "disjoint-properties",
     ]
+
+
+@pytest.mark.parametrize("engine", ["clingo", "store"])
+def test_equal_classes_and_properties_give_one_clash(engine):
+    names = "".join(f":apart{n} owl:sameAs owl:disjointWith . :Cat{n} owl:sameAs :Cat ." for n in range(10))
+    assert len(messages(names + ":Cat :apart3 :Dog . :tom a :Cat4, :Dog .", engine=engine)) == 1
+
+
+def test_owl_says_which_axioms_do_not_reach_unnamed_individuals():
+    text = """:N rdfs:subClassOf [ owl:onProperty :q ; owl:minCardinality 1 ] .
+        :N rdfs:subClassOf [ owl:onProperty :q ; owl:maxCardinality 0 ] ."""
+    with pytest.warns(subsumo.Notice, match=f"owl:maxCardinality to the unnamed values of <{EX.q}>"):
+        messages(text + ":n a :N .", "owl")
 
 
 def test_values_clash_by_value():

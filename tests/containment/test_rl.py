@@ -67,6 +67,7 @@ def check_relation(ontology, first, second, reasoning, relation):
         (ATTRIBUTE, "?x :p ?a, ?b . [] :p ?c, ?d", "?x a :A", "incomparable"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:proofs take owl")
 def test_relations_and_counterexamples(ontology, first, second, relation):
     check_relation(ontology, first, second, "rl", relation)
 
@@ -111,6 +112,11 @@ def test_under_owl(first, second, relation):
     ontology = f""":C owl:intersectionOf (:A :B) ; rdfs:subClassOf {on("someValuesFrom :D")} .
         :q a owl:TransitiveProperty . :E rdfs:subClassOf {on("allValuesFrom :F")} ."""
     check_relation(ontology, first, second, "owl", relation)
+
+
+def test_a_pattern_with_same_as_gets_a_warning():
+    with pytest.warns(subsumo.Notice, match="proofs take owl:sameAs to hold of equal ends"):
+        subsumo.compare(select("?x owl:sameAs ?y"), select("?y owl:sameAs ?x"), turtle(""), "rl")
 
 
 def test_minimize_and_generalize():

@@ -50,6 +50,13 @@ def test_a_proof_through_a_long_chain_of_equal_names():
     assert leaves == set(turtle(links + ":c0 :in :France ."))
 
 
+@pytest.mark.parametrize(("link", "goal"), [("rdfs:subClassOf", (":x", "a", ":n40")), (":in", (":n0", ":in", ":n40"))])
+def test_a_proof_along_a_transitive_chain(link, goal):
+    links = "".join(f":n{n} {link} :n{n + 1} ." for n in range(40))
+    kb = subsumo.KnowledgeBase(turtle(links + ":x a :n0 . :in a owl:TransitiveProperty ."), reasoning="rl")
+    assert {step.triple for step in steps(kb.explain(goal))} >= set(turtle(links))
+
+
 def test_other_proofs_and_near_misses():
     text = ":p rdfs:domain :C ; owl:inverseOf :q . :b :q :a . :a a :D . :D rdfs:subClassOf :C . :e a :E ."
     kb = subsumo.KnowledgeBase(turtle(text), reasoning="rl")

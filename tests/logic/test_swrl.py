@@ -240,3 +240,8 @@ def test_the_family_ontology(reasoning):
     kb = subsumo.KnowledgeBase(data, reasoning=reasoning)
     for name, pairs in expected.items():
         assert pairs and set(map(tuple, kb.query(f"SELECT * {{ ?x {family[name].n3()} ?y }}"))) == pairs
+
+
+def test_a_graph_is_generalized_with_what_its_own_rules_give():
+    graphs = [turtle(ADULT + ":ann :age 30 ."), turtle(":ann a :Adult .")]
+    assert set(subsumo.generalize_graphs(graphs, reasoning="rl")) == {(EX.ann, RDF.type, EX.Adult)}

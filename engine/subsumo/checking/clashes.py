@@ -144,7 +144,7 @@ def _once(session: Session, clashes: Plan) -> Plan:
         return Project(select(plan, is_later), tuple(zip(columns, (kind, *places), strict=True)))
 
     inverses = Join((clashes, linked(OWL.inverseOf, one, "first"), linked(OWL.inverseOf, other, "second")))
-    by_subject, by_object = (Join((clashes, linked(OWL.sameAs, end, "name"))) for end in (subject, object_))
+    by_subject, by_object, by_one, by_other = (Join((clashes, linked(OWL.sameAs, c, "name"))) for c in columns[1:])
     repeats = (
         restated(clashes, subject, object_, other, one),
         restated(having(session, clashes, kind, [OWL.AsymmetricProperty]), object_, subject, one, other),
@@ -153,5 +153,8 @@ def _once(session: Session, clashes: Plan) -> Plan:
         restated(by_subject, "name", object_, one, other),
         restated(by_object, subject, "name", one, other),
         restated(select(by_subject, Compare(subject, "=", object_)), "name", "name", one, other),
+        restated(by_one, subject, object_, "name", other),
+        restated(by_other, subject, object_, one, "name"),
+        restated(select(by_one, Compare(one, "=", other)), subject, object_, "name", "name"),
     )
     return session.materialize(SemiJoin(clashes, Union(repeats), negated=True))

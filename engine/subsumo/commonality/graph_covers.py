@@ -8,7 +8,9 @@ import pyarrow.compute as pc
 
 from subsumo.entailment.equality import read_saturation
 from subsumo.entailment.saturation import saturate
+from subsumo.entailment.schema_triples import swrl_triples
 from subsumo.logic.rule_files import RuleSet
+from subsumo.logic.swrl import with_swrl
 from subsumo.model.reasoning import Engine
 from subsumo.model.terms import Kind, Term, Triple
 from subsumo.relational.plan import (
@@ -42,7 +44,7 @@ def saturate_apart(
         session.delete(TRIPLES, Compare(ROUND, "<>", 0))
         session.load(batches)
         with session.presenting():
-            saturate(session, rules, engine)
+            saturate(session, with_swrl(rules, swrl_triples(session)) if rules.has_rl else rules, engine)
             read_saturation(session, rules)
             return session.materialize(project(well_formed(TRIPLES), "spo"))
 

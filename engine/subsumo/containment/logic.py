@@ -37,6 +37,7 @@ from subsumo.model.reasoning import (
 )
 from subsumo.model.swlf import Disjunct, RqlQuery, SwlfSchema
 from subsumo.model.terms import Triple, split_iri
+from subsumo.model.vocabulary import OWL
 from subsumo.ql.closure import axiom_vocabulary
 from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.query_text import QueryText
@@ -134,7 +135,8 @@ class Logic:
                 prover = QlProver(known, self._paths)
             if not prover.is_consistent():
                 message = f"the ontology is inconsistent, so under {reasoning} every query would contain every other"
-                raise Inconsistent(message, hint="`subsumo check` says why; -r rdfs ignores its negative axioms")
+                weaker = "-r ql ignores datatypes, and -r rdfs all" if reasoning.has_rl else "-r rdfs ignores its"
+                raise Inconsistent(message, hint=f"`subsumo check` says why; {weaker} negative axioms")
             return prover
 
         apart = tuple(read_rule_file(path) for path in self._paths if path.name in ("ql-closure.lp", "ql-check.lp"))
@@ -204,6 +206,9 @@ class Logic:
     def warn_of_assumptions(self, consequence: str | None) -> None:
         """Warn of unused axioms, with their `consequence`, and of rules that SWLF reads as dependencies."""
         warn_of_unused_existentials(self.reasoning, self.rules)
+        patterns = (each for query in self.queries if isinstance(query, ParsedQuery) for each in triple_patterns(query))
+        if self.reasoning.has_rl and any(OWL.sameAs in pattern for pattern in patterns):
+            notify("proofs take owl:sameAs to hold of equal ends too, though `query` leaves out `x owl:sameAs x`")
         # Whoever asks for no reasoning knows that axioms go unused, and needs to hear only of a consequence.
         if self.unused_axioms and (consequence or self.reasoning != NO_REASONING):
             kinds = ", ".join(f"{kind} ({number:,})" for kind, number in self.unused_axioms.items())

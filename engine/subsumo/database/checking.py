@@ -19,6 +19,7 @@ from subsumo.entailment.schema_triples import first_rows
 from subsumo.logic.rule_files import RuleSet, Statement
 from subsumo.model.errors import Inconsistent, InputError
 from subsumo.model.terms import Term
+from subsumo.model.values import order_key
 from subsumo.model.vocabulary import OWL, RDF, RDFS
 from subsumo.monitor import checkpoint, progress
 from subsumo.store.session import Session
@@ -77,6 +78,8 @@ def check(snapshot: Snapshot, limit: int) -> CheckReport:
         saturation = saturation.under(constraints.without_constraints(saturation.rules))
         if _failure(saturation):
             saturation, broken = saturation.under(RuleSet(())), []
+    if saturation.reasoning.has_rl and saturation.reasoning.has_unnamed:
+        _ = saturation.tbox  # This warns of the axioms that do not reach unnamed individuals.
     with saturation.session() as session, progress("Checking"):
         checking = _Checking(session, saturation, shorten)
         found, total = checking.of_rules(broken, limit, failure)
@@ -181,6 +184,8 @@ class _Checking:
         clash, *parties = why.clash or (None,)
         if why.clash and (parties[3], clash, parties[2]) in why.axioms:  # name the two as the axiom does
             parties[2:] = parties[3], parties[2]
+        if clash == OWL.sameAs:
+            parties[2:] = sorted(parties[2:], key=order_key)
         clash_kind, text = _CLASHES.get(clash or "", ("clash", "a negative axiom is broken"))
         message = text.format(*(names.get(term) or self._writer.text(term) for term in parties))
         if why.chain:

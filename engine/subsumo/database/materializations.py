@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from subsumo.checking.clashes import Impossible, check_rules, has_clash, has_negative_axioms, impossible
+from subsumo.checking.unreached import warn_of_unreached
 from subsumo.concurrency import Lock
 from subsumo.database.changes import must_replay, store_saturation
 from subsumo.entailment.equality import read_saturation
@@ -107,4 +108,6 @@ class Materialization:
             if self._tbox is None:
                 with self.session() as session:
                     self._tbox = stored_tbox(session, self.rules)
+                    if self.reasoning.has_rl:
+                        warn_of_unreached(session, self._tbox)
             return self._tbox

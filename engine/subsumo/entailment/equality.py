@@ -181,6 +181,8 @@ class Merger:
         session.drop(links)
         neighbours = by_key(pair for one, other in rows for pair in ((one, other), (other, one)))
         representatives = set(session.fetch(old)["s"].to_pylist()) if rows else set()
+        # The checks, too, name terms of the W3C's vocabularies.
+        self._pinned.update(session.vocabulary()["id"].to_pylist() if rows else ())
         found, seen = [], set[int]()
         for start in (term for term in neighbours if term not in seen):
             seen.update(component := reachable([start], neighbours.__getitem__))

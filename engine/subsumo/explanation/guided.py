@@ -6,6 +6,7 @@ Its proofs are short, but not always the shortest.
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import count
 
 from subsumo.explanation.adornments import Inference
 from subsumo.explanation.asserted import ANY, Asserted, Lookup
@@ -26,6 +27,9 @@ from subsumo.store.session import Session
 
 # For the sake of further proofs, the rules are tried for so many triples at once, until there are so many instances.
 _AT_ONCE, _MOST_INSTANCES = 8, 5_000
+# A supposed triple counts as a huge proof. After the first passes the newer ones count for less, so that the search
+# goes deep, and does not try every part of a long chain.
+_SUPPOSED_SIZE, _STEP_SIZE, _BROAD_PASSES = 10**12, 1_000, 8
 
 
 def can_guide(rules: RuleSet) -> bool:
@@ -92,7 +96,7 @@ class GuidedProver(Prover):
         links = Links(rules, self._asserted, self._lexicon[OWL.sameAs])
         with resolving(rules, self._holding, self._lexicon, is_shallow=True) as search:
             instances, tried, stated = search.forest.instances, set(facts), set[Fact]()
-            supposed: dict[Fact, None] = {}
+            supposed: dict[Fact, int] = {}
 
             def try_rules(fact: Fact, lookup: Lookup) -> None:
                 steps = links.proving(fact) if fact.predicate == TRIPLE and fact not in stated else []
@@ -105,6 +109,7 @@ class GuidedProver(Prover):
 
             self._sort_out(facts, stated)
             due, seen = list(zip(facts, (lookup for _, lookup in goals), strict=True)), 0
+            passes = count()
             while due:
                 for fact, lookup in due:
                     tried.add(fact)
@@ -113,7 +118,8 @@ class GuidedProver(Prover):
                 search.run(None)
                 premises = (p for each in instances[seen:] for p in each.premises if p.predicate == TRIPLE)
                 new = dict.fromkeys(p for p in premises if p not in tried and p not in stated and p not in supposed)
-                supposed |= dict.fromkeys(self._sort_out(new, stated))
+                size = _SUPPOSED_SIZE - _STEP_SIZE * max(0, next(passes) - _BROAD_PASSES)
+                supposed |= dict.fromkeys(self._sort_out(new, stated), size)
                 seen, chosen = len(instances), shortest(stated, instances, supposed)
                 lacking = [fact for goal in wanted(chosen) for fact in needed(goal, chosen) if fact in supposed]
                 if not lacking and is_for_all and len(instances) < _MOST_INSTANCES:

@@ -9,8 +9,6 @@ from subsumo.explanation.resolution import Fact, Forest, Instance
 from subsumo.logic.rule_files import TRIPLE
 from subsumo.monitor import checkpoint
 
-_SUPPOSED_SIZE = 1000
-
 
 class Choice(NamedTuple):
     height: int
@@ -19,15 +17,17 @@ class Choice(NamedTuple):
 
 
 def shortest(
-    asserted: Iterable[Fact], instances: Sequence[Instance], supposed: Collection[Fact] = ()
+    asserted: Iterable[Fact], instances: Sequence[Instance], supposed: Mapping[Fact, int] | None = None
 ) -> dict[Fact, Choice]:
     """Choose the last step of each fact's lowest proof. A fact comes after its premises, so no proof is circular.
 
-    Proofs do not show helper predicates, so their rules add no height. `supposed` facts count as asserted, but
-    then the proofs are those that suppose fewest.
+    Proofs do not show helper predicates, so their rules add no height. `supposed` facts count as proofs of the
+    given sizes, and then the smallest proofs are chosen.
     """
     checkpoint()
-    chosen = dict.fromkeys(asserted, Choice(0, 1, None)) | dict.fromkeys(supposed, Choice(1, _SUPPOSED_SIZE, None))
+    chosen = dict.fromkeys(asserted, Choice(0, 1, None)) | {
+        fact: Choice(1, size, None) for fact, size in (supposed or {}).items()
+    }
     waiting = [set(instance.premises).difference(chosen) for instance in instances]
     users: defaultdict[Fact, list[int]] = defaultdict(list)
     queue: list[tuple[int, int, int, int]] = []
