@@ -85,7 +85,7 @@ def test_a_graph_with_many_blank_nodes_entails_itself_and_no_more():
 
 def test_unused_owl_axioms_are_counted_by_kind():
     data = turtle(":p owl:inverseOf :q ; a owl:TransitiveProperty . :r owl:inverseOf :s . :A a owl:Class .")
-    with pytest.warns(subsumo.Notice, match=r"axioms: owl:TransitiveProperty \(1\), owl:inverseOf \(2\)$"):
+    with pytest.warns(subsumo.Notice, match=r"axioms: owl:TransitiveProperty \(1\), owl:inverseOf \(2\); -r rl"):
         subsumo.KnowledgeBase(data, reasoning="rdfs")
 
 
