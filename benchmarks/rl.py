@@ -1,13 +1,16 @@
 """From files to the first answer under `rl`, beside reasonable and owlrl, as whole processes."""
 
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.campus import campus
-from benchmarks.harness import DATA, SUBSUMO, Report, Run, public_file, require_equal, whole_process
+from benchmarks.harness import DATA, ROOT, SUBSUMO, Report, Run, public_file, require_equal, whole_process
 from benchmarks.rl_peers import about_individuals
 from benchmarks.saturation import COUNT, lubm_ontology
+
+_OUTPUT = DATA / "rl-facts.nt"
 
 
 def run(report: Report) -> None:
@@ -31,24 +34,32 @@ def _ours(query: str, files: Sequence[Path], repeat: int) -> Run:
     return whole_process([SUBSUMO, "query", query, *_sources(files), "-f", "csv"], repeat)
 
 
+def _facts(files: Sequence[Path], *options: object) -> set[str]:
+    whole_process([SUBSUMO, "saturate", *_sources(files), *options, "--output", _OUTPUT])
+    return about_individuals(line[:-2].split(" ", 2) for line in _OUTPUT.read_text().splitlines())
+
+
+def _as_reasonable() -> Path:
+    """The shipped rules without scm-svf1, which reasonable lacks."""
+    (path := DATA / "rl.lp").write_text(re.sub(r"(?s)%@rule scm-svf1.*?\n\n", "", (ROOT / "rules/rl.lp").read_text()))
+    return path
+
+
 def _beside(report: Report, case: str, files: Sequence[Path], factors: dict[str, int | None]) -> None:
     """`factors` says for each peer how many times as fast Subsumo should be. The facts must then be equal too."""
-    ours, output = _ours(COUNT, files, 1 if report.quick else 5), DATA / "rl-facts.nt"
-    whole_process([SUBSUMO, "saturate", *_sources(files), "--output", output])
-    facts = about_individuals(line[:-2].split(" ", 2) for line in output.read_text().splitlines())
+    ours, facts = _ours(COUNT, files, 1 if report.quick else 5), _facts(files)
     report.row(f"subsumo, {case}", seconds=ours.seconds, MB=ours.megabytes, facts=len(facts))
     for name, factor in factors.items():
-        peer = whole_process([sys.executable, "-m", "benchmarks.rl_peers", name, output, *files])
-        answered, writing = map(float, peer.output.split()[-2:])
-        theirs, seconds = set(output.read_text().splitlines()), peer.seconds - writing
-        report.row(f"{name}, {case}", seconds=seconds, MB=peer.megabytes, facts=len(theirs), triples=int(answered))
+        peer = whole_process([sys.executable, "-m", "benchmarks.rl_peers", name, _OUTPUT, *files])
+        theirs, seconds = set(_OUTPUT.read_text().splitlines()), peer.seconds - float(peer.output.split()[-1])
+        missed, beyond = len(facts - theirs), len(theirs - facts)
+        report.row(f"{name}, {case}", seconds=seconds, MB=peer.megabytes, lacks=missed, adds=beyond)
         if factor:
-            require_equal(f"the facts about individuals of {name}", set(), facts ^ theirs)
+            alike = _facts(files, "--rules", _as_reasonable()) if name == "reasonable" else facts
+            require_equal(f"the facts about individuals of {name}", set(), alike ^ theirs)
             ratio = seconds / ours.seconds
             report.target(f"{case}: at least {factor} times as fast as {name}", ratio, ratio >= factor)
-        else:
-            report.row(f"{name} differs", only_there=len(theirs - facts), only_here=len(facts - theirs))
-    output.unlink()
+    _OUTPUT.unlink()
 
 
 def _group(report: Report, size: int) -> None:
