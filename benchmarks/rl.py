@@ -4,6 +4,7 @@ import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import median
 
 from benchmarks.campus import campus
 from benchmarks.harness import DATA, ROOT, SUBSUMO, Report, Run, public_file, require_equal, whole_process
@@ -47,17 +48,21 @@ def _as_reasonable() -> Path:
 
 def _beside(report: Report, case: str, files: Sequence[Path], factors: dict[str, int | None]) -> None:
     """`factors` says for each peer how many times as fast Subsumo should be. The facts must then be equal too."""
-    ours, facts = _ours(COUNT, files, 1 if report.quick else 5), _facts(files)
-    report.row(f"subsumo, {case}", seconds=ours.seconds, MB=ours.megabytes, facts=len(facts))
+    facts = _facts(files)
     for name, factor in factors.items():
+        # The peer runs for a minute, in which a shared machine's speed changes. So Subsumo runs before and after it.
+        runs = [_ours(COUNT, files, 1) for _ in range(1 if report.quick else 3)]
         peer = whole_process([sys.executable, "-m", "benchmarks.rl_peers", name, _OUTPUT, *files])
+        runs += [_ours(COUNT, files, 1) for _ in runs]
+        ours = median(run.seconds for run in runs)
+        report.row(f"subsumo, {case}", seconds=ours, MB=max(run.megabytes for run in runs), facts=len(facts))
         theirs, seconds = set(_OUTPUT.read_text().splitlines()), peer.seconds - float(peer.output.split()[-1])
         missed, beyond = len(facts - theirs), len(theirs - facts)
         report.row(f"{name}, {case}", seconds=seconds, MB=peer.megabytes, lacks=missed, adds=beyond)
         if factor:
             alike = _facts(files, "--rules", _as_reasonable()) if name == "reasonable" else facts
             require_equal(f"the facts about individuals of {name}", set(), alike ^ theirs)
-            ratio = seconds / ours.seconds
+            ratio = seconds / ours
             report.target(f"{case}: at least {factor} times as fast as {name}", ratio, ratio >= factor)
     _OUTPUT.unlink()
 

@@ -4,7 +4,7 @@ from subsumo.entailment.schema_triples import SATURATED, Schema, owl_terms, sche
 from subsumo.model.errors import notify
 from subsumo.model.graphs import reachable
 from subsumo.model.tbox import TBox
-from subsumo.model.terms import is_iri, split_iri
+from subsumo.model.terms import Term, is_iri, split_iri
 from subsumo.model.vocabulary import OWL, RDF
 from subsumo.relational.plan import Empty
 from subsumo.store.session import Session
@@ -18,7 +18,7 @@ def warn_of_unreached(session: Session, tbox: TBox) -> None:
     if not (leading := {role.property for each in tbox.existentials.values() for role in each.roles}):
         return
     schema = Schema(schema_triples(session, SATURATED, Empty(SATURATED.columns)))
-    pairs = []
+    pairs: list[tuple[Term, Term]] = []  # each kind of axiom with its property
     for s, p, o in schema.triples:
         if p in _RESTRICTIONS:
             pairs += ((p, property_) for property_ in schema.values(s, OWL.onProperty))

@@ -35,6 +35,7 @@ from subsumo.relational.plan import (
     Table,
     Union,
     inputs_of,
+    project,
     scan,
     select,
 )
@@ -337,6 +338,8 @@ class Fixpoint:
                 computer.computed(atoms[place], tests, plan.columns, rule.position)
             )
         joined = conjoin(self._session, atoms, plan.needed, counting=False)
+        if self._has_joined and isinstance(joined, Distinct) and not (rule.computations or rule.negative):
+            joined = project(joined.input, joined.columns)  # The round drops the duplicates of all its rules at once.
         self._scratch |= _large_tables([joined]) - _large_tables(plan.atoms)
         return plan.finish(joined, lambda rows: computer.computed(rows, rule.computations, plan.columns, rule.position))
 
