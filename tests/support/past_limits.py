@@ -280,7 +280,9 @@ CASES = {
     "Unnamed individuals tried": [Case("3 unnamed individuals", unnamed_individuals, "ql.canonical_model.MAX_UNNAMED")],
     "| Nodes |": [
         Case(
-            "3 nodes", lambda: museum().query_space(max_nodes=subsumo.api.space.MAX_NODES).nodes, "api.space.MAX_NODES"
+            "3 nodes",
+            lambda: museum().query_space(max_nodes=subsumo.api.knowledge_base.MAX_NODES).nodes,
+            "api.knowledge_base.MAX_NODES",
         )
     ],
     "Generated trees": [Case("more than 3 ", lambda: museum().query_space().nodes, "space.generation.MAX_TREES")],

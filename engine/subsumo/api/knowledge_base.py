@@ -10,25 +10,20 @@ from typing import TYPE_CHECKING, Self
 
 from subsumo.api.boundary import Facade, as_node, inner, public, public_class
 from subsumo.api.given_data import change_given
-from subsumo.api.pattern import Pattern, PatternLike
 from subsumo.api.query import Query, QueryLike, text_of
-from subsumo.api.query_operations import basic_queries
 from subsumo.api.resource_arguments import read_triple
 from subsumo.api.resources import ResourceComparison
 from subsumo.api.results import Result
-from subsumo.api.space import MAX_NODES, QuerySpace
 from subsumo.commonality.descriptions import Source
 from subsumo.commonality.store_source import StoreSource
-from subsumo.database.answers import answer_text, match_pattern
+from subsumo.database.answers import answer_text
 from subsumo.database.database import DeductiveDatabase
 from subsumo.database.entailment import follows
 from subsumo.database.export import exported_triples, write_saturation
-from subsumo.database.query_space import Vocabulary, list_space, tree_space
 from subsumo.logic.reasoning import RuleFiles
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.reasoning import reasoning_named
 from subsumo.model.terms import Term, Triple
-from subsumo.space.graph import SpaceGraph
 from subsumo.store.opening import Location
 from subsumo.store.streaming import stream_triples
 from subsumo.syntax.prefixes import Prefixes
@@ -42,9 +37,14 @@ if TYPE_CHECKING:
     from rdflib.term import Identifier
 
     from subsumo.api.check import Violations
+    from subsumo.api.pattern import PatternLike
     from subsumo.api.proof import Proof
+    from subsumo.api.space import QuerySpace
+    from subsumo.database.query_space import Vocabulary
     from subsumo.explanation.proof_trees import Step
     from subsumo.explanation.prover import Prover
+
+MAX_NODES = 100_000
 
 
 @public_class
@@ -104,6 +104,9 @@ class KnowledgeBase(ResourceComparison, Facade[DeductiveDatabase]):
 
     def match(self, pattern: PatternLike) -> Result:
         """Match a pattern against the saturated triples. It may use the inputs' prefixes undeclared."""
+        from subsumo.api.pattern import Pattern
+        from subsumo.database.pattern_answers import match_pattern
+
         return Result(match_pattern(self._inner, inner(Pattern(pattern))))
 
     def check(self, *, limit: int = 100) -> Violations:
@@ -167,6 +170,11 @@ class KnowledgeBase(ResourceComparison, Facade[DeductiveDatabase]):
 
         `vocabulary` lists the classes, properties and namespaces to use, or is a test on their IRIs.
         """
+        from subsumo.api.query_operations import basic_queries
+        from subsumo.api.space import QuerySpace
+        from subsumo.database.query_space import list_space, tree_space
+        from subsumo.space.graph import SpaceGraph
+
         if queries is None:
             graph = tree_space(self._inner.snapshot(), variables, min_answers, vocabulary, both_directions, max_nodes)
         else:

@@ -17,8 +17,6 @@ from subsumo.space.report import Report
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.text import format_suffix, write_file
 
-MAX_NODES = 100_000
-
 
 @public_class
 class Node(Facade[AnswerSet]):

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
-import clingo
-
 from subsumo.entailment.fixpoint import saturate_in_store
 from subsumo.entailment.in_memory import facts_in_memory, runs_in_memory
 from subsumo.entailment.schema_triples import SATURATED, having, owl_terms
@@ -18,7 +16,8 @@ from subsumo.model.errors import InputError
 from subsumo.model.reasoning import QL, Reasoning
 from subsumo.model.terms import Term, Triple, is_iri
 from subsumo.model.vocabulary import OWL
-from subsumo.ql.closure import CLOSURE_FILES, solve_ontology
+from subsumo.ql.closure import CLOSURE_FILES
+from subsumo.ql.solving import MadeUp, runs_of, solve
 from subsumo.relational.plan import TRIPLES, Compare, Empty, Join, Plan, Project, SemiJoin, Union, project, scan, select
 from subsumo.relational.scalars import Scalar, all_of, apply
 from subsumo.store import groups
@@ -77,23 +76,20 @@ def impossible(
 ) -> Impossible:
     """Find what the ontology rules out. Named classes and properties are tried only with `hierarchy`."""
     rules = load_program((*CLOSURE_FILES, "ql-check.lp"), replacements)
-    rows, terms = solve_ontology(rules, axioms, helpers, hierarchy)
-
-    def term(symbol: clingo.Symbol) -> Term:
-        return terms[symbol.number]
-
-    made_up = [symbol for (symbol,) in rows["impossible"] if symbol.type == clingo.SymbolType.Function]
+    rows, terms = solve(rules, runs_of(axioms), helpers, hierarchy)
+    made_up = [each for (individuals,) in rows("impossible") for each in individuals if isinstance(each, MadeUp)]
 
     def named(*functions: str) -> list[Term]:
-        found = {term(symbol.arguments[0]) for symbol in made_up if symbol.name in functions}
+        found = {terms[each.arguments[0]] for each in made_up if each.name in functions}
         return sorted(name for name in found if is_iri(name) and name not in _BOTTOM)
 
-    doomed = {node for (node,) in rows["doomed"]}
-    links = [(term(node), term(child)) for node, child in rows["witness_class"] if child in doomed] if doomed else []
-    distances = dict.fromkeys(sorted(term(node) for (node,) in rows["clashing_witness"]), 0)
+    doomed = {node for (nodes,) in rows("doomed") for node in nodes}
+    classes = rows("witness_class") if doomed else ()
+    links = [(terms[node], terms[child]) for node, children in classes for child in doomed.intersection(children)]
+    distances = dict.fromkeys(sorted(terms[node] for (nodes,) in rows("clashing_witness") for node in nodes), 0)
     while above := {node: distances[c] + 1 for node, c in sorted(links) if c in distances and node not in distances}:
         distances |= above
-    everything = any(symbol.name == "anything" for symbol in made_up)
+    everything = any(each.name == "anything" for each in made_up)
     return Impossible(distances, everything, named("class"), named("subjects", "objects"))
 
 

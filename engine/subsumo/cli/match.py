@@ -27,7 +27,7 @@ def match(
     """Match a graph pattern with conditions, whose vertices may be omitted."""
     with running(run.timeout):
         from subsumo.api.results import result_format, serialize
-        from subsumo.database.answers import match_pattern
+        from subsumo.database.pattern_answers import match_pattern
 
         if limit is not None and limit < 1:
             raise InputError(f"{limit} is no limit on the answers", hint="give a positive number")

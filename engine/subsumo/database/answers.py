@@ -1,4 +1,4 @@
-"""Answering SPARQL, RQL and patterns. A query is checked at once, and runs each time that its answers are read."""
+"""Answering SPARQL and RQL. A query is checked at once, and runs each time that its answers are read."""
 
 from __future__ import annotations
 
@@ -10,17 +10,14 @@ from itertools import chain
 
 from subsumo.database import swlf_answers
 from subsumo.database.database import DeductiveDatabase
-from subsumo.model.algebra import BGP, ParsedQuery
+from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import RqlQuery, SwlfSchema
 from subsumo.model.terms import Term
-from subsumo.model.vocabulary import OWL
-from subsumo.patterns import conditions, matching
 from subsumo.sparql.existentials import with_existentials
 from subsumo.sparql.hints import warn_of_absent_iris
 from subsumo.sparql.queries import answer, constants, plan_text
 from subsumo.store.session import Session
-from subsumo.syntax.pattern.draft import PatternDraft
 from subsumo.syntax.query_text import QueryText
 from subsumo.syntax.rql.spelling import unused_name
 from subsumo.syntax.sparql.results import Rows
@@ -118,19 +115,6 @@ def answer_sparql(database: DeductiveDatabase, query: ParsedQuery, named_only: b
 def answer_asserted(database: DeductiveDatabase, query: ParsedQuery) -> Answers:
     """Answer from the asserted triples alone. No rule runs, not even the user's own."""
     return Answers(database, query, database.store.session, lambda session: answer(session, query))
-
-
-def match_pattern(database: DeductiveDatabase, draft: PatternDraft, limit: int | None = None) -> Answers:
-    pattern = draft.resolved(database.prefixes.namespace)
-    with database.session() as session:
-        warn_of_absent_iris(session, (term for term in conditions.constants(pattern) if term != OWL.Thing))
-    return Answers(
-        database,
-        ParsedQuery("SELECT" if pattern.answer else "ASK", BGP(()), pattern.answer, prefixes=draft.declared),
-        database.session,
-        lambda session: matching.match(session, pattern, limit=limit),
-        lambda session: matching.has_match(session, pattern),
-    )
 
 
 def _as_variables(columns: Sequence[str]) -> tuple[Term, ...]:

@@ -192,11 +192,12 @@ def parse_rule_file(path: Path, text: str) -> RuleFile:
     check_sizes(masked, source)
     statements, declared = [], set()
     may_call = "@" in masked and path != shipped_path(DEPTH_GUARD)
+    calling = {number for number, line in enumerate(masked.split("\n"), 1) if "@" in line} if may_call else set()
     is_over_data = not shipped_path(path.name).exists() or path.name in FILES_OVER_DATA
     for tree in solver.parse(masked, source):
-        begin = tree.location.begin
+        begin, end = tree.location
         position = Position(source, begin.line, begin.column)
-        for call in external_functions(tree) if may_call else ():
+        for call in () if calling.isdisjoint(range(begin.line, end.line + 1)) else external_functions(tree):
             function_called(call, position)
             if not is_over_data:
                 message = f"{call.function} is not allowed in {path.name}, whose rules do not see values"

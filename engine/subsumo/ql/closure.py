@@ -3,13 +3,11 @@
 The rule files also decide what counts as an axiom: it is a triple whose property or class their bodies read.
 """
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-import clingo
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -24,7 +22,7 @@ from subsumo.model.reasoning import QL
 from subsumo.model.tbox import Concept, Existential, Role, TBox
 from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import OWL, RDF, RDFS
-from subsumo.ql.solving import EXISTENTIALS, Atoms, MadeUp, Solution, runs_of, solve, triples_in
+from subsumo.ql.solving import EXISTENTIALS, MadeUp, Solution, runs_of, solve, triples_in
 from subsumo.ql.solving import SOME as SOME
 from subsumo.relational.plan import Union
 from subsumo.store.session import Session
@@ -98,14 +96,6 @@ def closure_helpers(closure: Closure) -> list[Fact]:
 def stored_tbox(session: Session, rules: RuleSet) -> TBox:
     """Return the TBox, without the hierarchy, of a store that is saturated under these rules."""
     return _close(_stored_runs(session, rules.paths), False, rules.paths, stored_helpers(session, rules))
-
-
-def solve_ontology(
-    rules: RuleSet, axioms: Iterable[Triple], helpers: Collection[Fact], hierarchy: bool
-) -> tuple[defaultdict[str, list[Sequence[clingo.Symbol]]], list[Term]]:
-    """Run ql-closure.lp and its companions. Return the atoms by predicate, and the term for each number."""
-    solution = solve(rules, runs_of(axioms), helpers, hierarchy)
-    return Atoms(solution), solution.terms
 
 
 def close(

@@ -142,21 +142,3 @@ def _without_values(rules: RuleSet, axioms: list[Triple]) -> tuple[RuleSet, list
     closure = Closure(Program(needed_for(over_data, tuple(sorted(heads))), is_ground=True), axioms)
     facts = [fact for fact in closure.derivations if fact[0] in heads]
     return keeping(rules, lambda statement: statement.position not in places), facts
-
-
-class Atoms(defaultdict[str, list[Sequence[clingo.Symbol]]]):
-    """A solution as clingo's symbols, by predicate. They are made when asked for, as some predicates have very many."""
-
-    def __init__(self, solution: Solution) -> None:
-        super().__init__(list)
-        self._solution = solution
-
-    def __missing__(self, name: str) -> list[Sequence[clingo.Symbol]]:
-        @cache
-        def symbol(value: int | MadeUp) -> clingo.Symbol:
-            if isinstance(value, int):
-                return clingo.Number(value)
-            return clingo.Function(value.name, list(map(symbol, value.arguments)))
-
-        self[name] = [tuple(map(symbol, (*key, last))) for *key, values in self._solution.rows(name) for last in values]
-        return self[name]
