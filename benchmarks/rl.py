@@ -51,7 +51,7 @@ def _beside(report: Report, case: str, files: Sequence[Path], factors: dict[str,
     facts = _facts(files)
     for name, factor in factors.items():
         # The peer runs for a minute, in which a shared machine's speed changes. So Subsumo runs before and after it.
-        runs = [_ours(COUNT, files, 1) for _ in range(1 if report.quick else 3)]
+        runs = [_ours(COUNT, files, 1) for _ in range(1 if report.quick else 7)]
         peer = whole_process([sys.executable, "-m", "benchmarks.rl_peers", name, _OUTPUT, *files])
         runs += [_ours(COUNT, files, 1) for _ in runs]
         ours = median(run.seconds for run in runs)

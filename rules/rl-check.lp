@@ -25,10 +25,11 @@ rl_apart(Kind, One, Other) :-
 %@rule eq-diff1
 clash("owl:differentFrom", One, One, "owl:differentFrom", "owl:differentFrom") :- triple(One, "owl:differentFrom", One).
 
+rl_different(List, One, Place) :-
+    rl_all_of("owl:AllDifferent", List), rl_place(List, Place), triple(Place, "rdf:first", One).
 %@rule eq-diff2, eq-diff3
 clash("owl:AllDifferent", One, One, "owl:AllDifferent", "owl:AllDifferent") :-
-    rl_all_of("owl:AllDifferent", List), rl_place(List, Here), triple(Here, "rdf:first", One),
-    triple(There, "rdf:first", One), rl_place(List, There), Here != There.
+    rl_different(List, One, Here), rl_different(List, One, There), Here != There.
 
 % ---- Properties ----
 

@@ -5,7 +5,6 @@ import the engine only when they run, so that `--help` is instant.
 """
 
 import gc
-import os
 import sys
 from collections.abc import Callable
 from typing import Annotated
@@ -64,8 +63,7 @@ def _subsumo(
 
 
 def main() -> None:
-    gc.set_threshold(100_000)  # collecting as often as the default does costs a tenth of a short run
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # Typer would search all installed packages for them.
+    gc.set_threshold(500_000)  # collecting as often as the default does costs a tenth of a short run
     if not any("spark:" in argument for argument in sys.argv):
         # Where these are installed, Arrow imports them unasked, which doubles the time of a short run.
         sys.modules.update(dict.fromkeys({"numpy", "pandas"} - sys.modules.keys()))  # type: ignore[arg-type]

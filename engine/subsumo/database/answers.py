@@ -8,7 +8,6 @@ from contextlib import AbstractContextManager
 from functools import partial
 from itertools import chain
 
-from subsumo.database import swlf_answers
 from subsumo.database.database import DeductiveDatabase
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError
@@ -81,15 +80,16 @@ def answer_text(database: DeductiveDatabase, text: QueryText, named_only: bool =
         return database.snapshot().description_base().schema if by_swlf else database.snapshot().names()
 
     parsed = text.parse_any(database.prefixes.namespace, schema)
-    if by_swlf:
-        union = swlf_answers.over_swlf(parsed, text.source)
-    elif isinstance(parsed, RqlQuery):
-        if reasoning.has_unnamed:
-            hint = "use -r swlf or -r rdfs, or write it in SPARQL"
-            raise InputError(f"RQL has no meaning under {reasoning}", hint=hint)
-        union = swlf_answers.over_triples(parsed, text.source)
-    else:
+    if isinstance(parsed, ParsedQuery) and not by_swlf:
         return answer_sparql(database, parsed, named_only)
+    from subsumo.database import swlf_answers
+
+    if by_swlf or isinstance(parsed, ParsedQuery):
+        union = swlf_answers.over_swlf(parsed, text.source)
+    elif reasoning.has_unnamed:
+        raise InputError(f"RQL has no meaning under {reasoning}", hint="use -r swlf or -r rdfs, or write it in SPARQL")
+    else:
+        union = swlf_answers.over_triples(parsed, text.source)
     base = database.snapshot().description_base() if by_swlf else None
     open_session = database.store.session if base else database.session
     with open_session() as session:

@@ -1,13 +1,14 @@
 """What is worked out from a store's triples, and holds until they change."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from subsumo.checking.unused_axioms import asserted_axioms
 from subsumo.concurrency import Lock
-from subsumo.containment.swlf.description_base import DescriptionBase, schema_triples
-from subsumo.containment.swlf.schema import read_names
 from subsumo.database.materializations import Materialization
 from subsumo.logic.reasoning import silent_rule_set
 from subsumo.logic.swrl import with_swrl_text
@@ -18,6 +19,9 @@ from subsumo.relational.plan import TRIPLES, project, well_formed
 from subsumo.store.base import Store
 from subsumo.store.session import Session
 from subsumo.syntax.prefixes import Prefixes
+
+if TYPE_CHECKING:
+    from subsumo.containment.swlf.description_base import DescriptionBase
 
 _TRIPLES = project(well_formed(TRIPLES), "spo")
 
@@ -85,6 +89,8 @@ class Snapshot:
 
     def description_base(self) -> DescriptionBase:
         """Return the SWLF view of the asserted triples and of those that the user's own rules derive."""
+        from subsumo.containment.swlf.description_base import DescriptionBase
+
         with self._lock:
             if self._base is None:
                 with self.materialization(NO_REASONING).extension() as session, progress("Reasoning"):
@@ -93,6 +99,9 @@ class Snapshot:
 
     def names(self) -> SwlfSchema:
         """Return the classes and properties that RQL's local names stand for, outside SWLF."""
+        from subsumo.containment.swlf.description_base import schema_triples
+        from subsumo.containment.swlf.schema import read_names
+
         if self._names is None:
             with self.session() as session:
                 self._names = read_names(schema_triples(session, _TRIPLES))

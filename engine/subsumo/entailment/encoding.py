@@ -1,13 +1,19 @@
 """The values of rules as the ids of a session."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain, pairwise
+
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from subsumo.logic.answer_sets import Row
+from subsumo.logic.bulk import Run
 from subsumo.logic.datalog import Argument
+from subsumo.logic.rule_files import TRIPLE
 from subsumo.logic.syntax_tree import Symbol
 from subsumo.model.errors import InputError
 from subsumo.monitor import checkpoint
-from subsumo.relational.plan import Distinct, Plan, Values
+from subsumo.relational.plan import Distinct, Plan, Values, project
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_ids
 
@@ -30,8 +36,11 @@ class Encoding:
         return ids
 
     def table(self, columns: Sequence[str], rows: Collection[Row]) -> Plan:
-        ids = self.ids(value for row in rows for value in row)
-        return self.table_of_ids(columns, [[ids[value] for value in row] for row in rows])
+        if not (columns and rows):
+            return self.table_of_ids(columns, [()] * len(rows))
+        id_of = self.ids(chain.from_iterable(rows)).__getitem__
+        values = zip(columns, zip(*rows, strict=True), strict=True)
+        return self._session.upload({column: list(map(id_of, each)) for column, each in values})
 
     def table_of_ids(self, columns: Sequence[str], rows: Collection[Sequence[int]]) -> Plan:
         if not (columns and rows):
@@ -53,6 +62,20 @@ class Encoding:
 
     def rows(self, plan: Plan) -> list[Row]:
         return [row for _, row in self.entries(plan)]
+
+
+def triple_runs(session: Session, triples: Plan) -> list[Run]:
+    """A closed hierarchy has hundreds of triples for each term, so each term is decoded once, and no triple is made."""
+    rows = session.fetch(project(triples, "spo"))
+    ids = pc.unique(pa.chunked_array([chunk for column in rows.columns for chunk in column.chunks], pa.int64()))
+    terms = session.decode([ids])[0].to_pylist()
+    s, p, o = (pc.index_in(column.combine_chunks(), ids) for column in rows.columns)
+    is_new = pc.or_(pc.not_equal(s[1:], s[:-1]), pc.not_equal(p[1:], p[:-1]))
+    starts = [0, *(place + 1 for place in pc.indices_nonzero(is_new).to_pylist())] if len(rows) else []
+    subjects, properties = (column.take(pa.array(starts, pa.int64())).to_pylist() for column in (s, p))
+    objects = list(map(terms.__getitem__, o.to_pylist()))
+    groups = zip(subjects, properties, pairwise([*starts, len(rows)]), strict=True)
+    return [(TRIPLE, (terms[one], terms[other]), objects[start:end]) for one, other, (start, end) in groups]
 
 
 def not_a_term(symbol: Symbol) -> InputError:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from subsumo.concurrency import collector_paused
-from subsumo.entailment.encoding import Encoding
+from subsumo.entailment.encoding import triple_runs
 from subsumo.logic.answer_sets import Row
-from subsumo.logic.bulk import Model, in_runs
+from subsumo.logic.bulk import Model
 from subsumo.logic.computations import Evaluator
 from subsumo.logic.datalog import looks_into_nodes
-from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
+from subsumo.logic.rule_files import BUILT_IN, Predicate, RuleSet
 from subsumo.logic.strata import strata_needed, translated
 from subsumo.relational.plan import Plan
 from subsumo.store.session import Session
@@ -28,9 +28,8 @@ def runs_in_memory(rule_set: RuleSet) -> bool:
 def facts_in_memory(
     session: Session, rule_set: RuleSet, triples: Plan, wanted: Sequence[Predicate]
 ) -> dict[Predicate, list[Row]]:
-    """Return the facts of the wanted predicates that follow from the triples, without those triples."""
+    """Return the facts of the wanted predicates that follow from the triples."""
     rules = [rule for stratum in strata_needed(translated(rule_set).strata, wanted) for rule in stratum]
-    given = dict.fromkeys(Encoding(session).rows(triples))
-    model = Model(rules, in_runs((TRIPLE, triple) for triple in given), Evaluator())
+    model = Model(rules, triple_runs(session, triples), Evaluator())
     model.evaluator.warn()
-    return {head: [row for row in model.rows(head) if head != TRIPLE or row not in given] for head in wanted}
+    return {head: list(model.rows(head)) for head in wanted}

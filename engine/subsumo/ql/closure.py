@@ -8,9 +8,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-import pyarrow as pa
-import pyarrow.compute as pc
-
+from subsumo.entailment.encoding import triple_runs
 from subsumo.entailment.saturation import helper_facts
 from subsumo.entailment.schema_triples import SATURATED, having
 from subsumo.logic.bulk import Run
@@ -29,7 +27,6 @@ from subsumo.store.session import Session
 
 CLOSURE_FILES = (*QL.rule_files, "ql-closure.lp")
 _ANY_FILLER = (OWL.Thing, RDFS.Literal)
-_BY_ID = [("s", "ascending"), ("p", "ascending")]
 _LIST_PROPERTIES = (RDF.first, RDF.rest)
 
 
@@ -64,15 +61,9 @@ def stored_axioms(session: Session, replacements: Sequence[Path] = ()) -> list[T
 
 
 def _stored_runs(session: Session, replacements: Sequence[Path]) -> list[Run]:
-    """A closed hierarchy has hundreds of triples for each term, so each term is decoded once, and no triple is made."""
     properties, classes = axiom_vocabulary(replacements)
     typings = having(session, having(session, SATURATED, "p", [RDF.type]), "o", classes)
-    rows = session.fetch(Union((having(session, SATURATED, "p", properties), typings)))
-    ids = pc.unique(pa.chunked_array([chunk for column in "spo" for chunk in rows[column].chunks], rows["s"].type))
-    term = dict(zip(ids.to_pylist(), session.decode([ids])[0].to_pylist(), strict=True)).__getitem__
-    groups = rows.group_by(["s", "p"], use_threads=False).aggregate([("o", "list")]).sort_by(_BY_ID)
-    columns = (groups[column].to_pylist() for column in ("s", "p", "o_list"))
-    return [(TRIPLE, (term(s), term(p)), list(map(term, sorted(o)))) for s, p, o in zip(*columns, strict=True)]
+    return triple_runs(session, Union((having(session, SATURATED, "p", properties), typings)))
 
 
 def extended_helpers(rules: RuleSet) -> tuple[Predicate, ...]:

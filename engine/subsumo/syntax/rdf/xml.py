@@ -36,6 +36,7 @@ class PlainXml:
         self._source = source
         self._prefixes = prefixes
         self._pieces: list[tuple[int, str]] = []
+        self._indent = ""  # It goes with the next tag, which halves the number of pieces.
         self._entities: dict[str, int] = {}
         self._allowance = FREE_EXPANSION
         self._depth = 0
@@ -82,6 +83,7 @@ class PlainXml:
         return InputError(f"the XML is not well-formed: {cause}", position, hint)
 
     def _emit(self, piece: str) -> None:
+        piece, self._indent = self._indent + piece, ""
         self._allowance -= len(piece)
         if self._allowance < 0:
             raise self._too_expansive()
@@ -125,7 +127,10 @@ class PlainXml:
         self._emit(f"</{name}>")
 
     def _text(self, text: str) -> None:
-        self._emit(escape(text, quote=False).replace("\r", "&#13;"))
+        if self._indent or text.strip(" \t\n"):
+            self._emit(escape(text, quote=False).replace("\r", "&#13;"))
+        else:
+            self._indent = text
 
     def _check_root(self, name: str, attributes: dict[str, str]) -> None:
         prefix, _, local = name.rpartition(":")
