@@ -15,7 +15,7 @@ from benchmarks.harness import Report, public_file, require_equal
 from subsumo.commonality.rooted import Rooted, entails
 from subsumo.model.terms import Triple, iri
 from subsumo.morphisms.homomorphism import TripleIndex, find_homomorphism
-from subsumo.syntax.rdf.rdflib_terms import graph_triples, to_graph
+from subsumo.syntax.rdf.rdflib_terms import graph_statements, to_graph
 from tests.support import subsumers as paper
 from tests.support.family import examples
 
@@ -109,7 +109,7 @@ def _clusters(report: Report) -> None:
 def _family(report: Report) -> None:
     folder = public_file("family")
     with subsumo.KnowledgeBase(folder / "family-benchmark.owl") as kb:
-        data = TripleIndex(graph_triples(kb.saturate(), lenient=False))
+        data = TripleIndex(graph_statements(kb.saturate(), lenient=False))
         for problem in sorted(folder.glob("*.conf"))[: 2 if report.quick else None]:
             positive, negative = examples(problem)
             figures: dict[str, object] = {"positive": len(positive), "negative": len(negative)}

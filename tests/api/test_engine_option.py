@@ -7,7 +7,7 @@ import subsumo
 from subsumo.cli import app
 from subsumo.commonality import graph_covers
 from subsumo.containment import ontology
-from subsumo.database import changes
+from subsumo.database import stored_saturations
 from subsumo.entailment import maintenance
 from tests.support import EX, MUSEUM, cli, quiet, turtle
 
@@ -43,7 +43,7 @@ def engines(monkeypatch):
 
         monkeypatch.setattr(module, name, watched)
 
-    watch(changes, "saturate")
+    watch(stored_saturations, "saturate")
     watch(graph_covers, "saturate")
     watch(ontology, "Program")
     return seen

@@ -57,7 +57,8 @@ def test_a_generator_within_an_ontology_is_read_whole():
     ("bad", "cause"),
     [
         ((EX.a, EX.p), "has 2"),
-        ((EX.a, EX.p, EX.b, EX.g), "has 4"),
+        ((EX.a, EX.p, EX.b, EX.g, EX.h), "has 5"),
+        ((EX.a, EX.p, EX.b, Literal("g")), "not the name of a graph"),
         ((EX.a, EX.p, "text"), "'text' is not an IRI"),
         ((EX.a, None, None), "None is not an IRI"),
         ((Literal(1), EX.p, EX.b), "does not allow"),
@@ -83,8 +84,7 @@ def test_rows_and_quads_are_never_downloaded():
     kb = subsumo.KnowledgeBase()
     assert kb.add([[EX.a, EX.p, EX.b]]) == 1
     for quads in ((EX.a, EX.p, EX.b, EX.g), iter([(EX.a, EX.p, EX.b, EX.g)]), [[EX.a, EX.p, EX.b, EX.g]]):
-        with pytest.raises(subsumo.InputError, match="has 4"):
-            kb.add(quads)
+        assert kb.add(quads) == kb.remove(quads) == 1
 
 
 def test_a_result_of_one_column_names_sources(write):

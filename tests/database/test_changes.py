@@ -83,7 +83,7 @@ def test_under_a_users_rules(tmp_path_factory, text, triples, data):
 def test_a_chain_keeps_what_still_follows_without_saturating_anew():
     kb = subsumo.KnowledgeBase(turtle(":A rdfs:subClassOf :B . :B rdfs:subClassOf :C . :C rdfs:subClassOf :D ."))
     kb.saturate()
-    with patch("subsumo.database.changes.saturate", side_effect=AssertionError):
+    with patch("subsumo.database.stored_saturations.saturate", side_effect=AssertionError):
         kb.remove(turtle(":A rdfs:subClassOf :B ."))
         assert set(kb.saturate(inferred_only=True)) == {(EX.B, RDFS.subClassOf, EX.D)}
         kb.add(turtle(":x a :B ."))

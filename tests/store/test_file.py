@@ -60,7 +60,7 @@ def test_the_command_line_loads_once_and_starts_from_the_store(file_store, write
         ["common", ":Picasso", ":Monet"],
         ["space", "--variables", "1"],
     ):
-        with patch("subsumo.database.changes.saturate", side_effect=AssertionError):
+        with patch("subsumo.database.stored_saturations.saturate", side_effect=AssertionError):
             stored = cli(*arguments, "--store", file_store)
         assert (stored.exit_code, stored.stdout) == (0, cli(*arguments, "-d", MUSEUM).stdout)
     assert file_store.read_bytes() == before
@@ -73,7 +73,7 @@ def test_a_change_of_rules_never_gives_stale_answers(file_store, write):
     subsumo.KnowledgeBase(turtle(SCHEMA), rules=rules, store=file_store).close()
     with subsumo.KnowledgeBase(turtle(":c :p :d ."), store=file_store) as kb:
         assert set(kb.query(classes)) == set()
-    stored_only = patch("subsumo.database.changes.saturate", side_effect=AssertionError)
+    stored_only = patch("subsumo.database.stored_saturations.saturate", side_effect=AssertionError)
     with subsumo.KnowledgeBase(rules=rules, store=file_store) as kb, stored_only:
         assert set(kb.query(classes)) == {(EX.a,), (EX.c,)}
     rules.write_text(rules.read_text().replace('(X, "<http://example.org/p>", _)', '(_, "<http://example.org/p>", X)'))

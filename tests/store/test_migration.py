@@ -35,7 +35,7 @@ QUERY = "SELECT (STRLEN(?name) + ?weight AS ?sum) { ?x a :Fed ; :name ?name ; :w
 @pytest.fixture(autouse=True)
 def stored_saturation_in_sql(monkeypatch):
     monkeypatch.setattr(folding, "FEW_ROWS", 0)
-    with patch("subsumo.database.changes.saturate", side_effect=AssertionError("the saturation was lost")):
+    with patch("subsumo.database.stored_saturations.saturate", side_effect=AssertionError("the saturation was lost")):
         yield
 
 

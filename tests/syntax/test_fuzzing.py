@@ -8,7 +8,7 @@ import pyoxigraph
 import pytest
 
 import subsumo
-from subsumo.syntax.rdf.quads import triple_of
+from subsumo.syntax.rdf.quads import statement_of
 from tests.support import quiet, read
 from tests.support.inputs import SAMPLES
 
@@ -63,7 +63,7 @@ def test_mutated_n_triples_are_read_as_pyoxigraph_reads_them(write, line):
     expected = []
     for each in text.splitlines():
         try:
-            expected += list(map(triple_of, pyoxigraph.parse(each, pyoxigraph.RdfFormat.N_TRIPLES)))
+            expected += list(map(statement_of, pyoxigraph.parse(each, pyoxigraph.RdfFormat.N_TRIPLES)))
         except SyntaxError:
             continue
     assert len(set(expected)) > 10

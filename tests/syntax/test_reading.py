@@ -15,7 +15,9 @@ import subsumo
 from subsumo.model.terms import literal, literal_parts
 from subsumo.model.vocabulary import XSD
 from subsumo.syntax.rdf import lines
+from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.imports import Imports
+from subsumo.syntax.rdf.quads import library_format, statement_of
 from tests.support import EX, PREFIXES, cli, ex, quiet, read, spelled, turtle
 
 TRIPLES = {(ex("a"), ex("p"), '"café"@fr'), (ex("a"), ex("q"), ex("b"))}
@@ -158,20 +160,31 @@ _objects = _nodes | st.builds(
 
 
 @settings(max_examples=settings().max_examples * 20)
-@given(_nodes, _iris | st.just("<urn:p>"), _objects, st.sampled_from([" .", " .", ".", " . # c", "", " . ."]))
-def test_the_fast_path_accepts_only_what_the_parser_does(subject, predicate, object_, end):
-    line = f"{subject} {predicate} {object_}{end}\n".encode()
-    block = lines._split(line)
-    if block.usual:
-        assert list(block.usual.triples()) == [
-            tuple(map(str, q.triple)) for q in pyoxigraph.parse(line, pyoxigraph.RdfFormat.N_TRIPLES)
-        ]
-    else:
-        assert block.unusual == [line[:-1]]
+@given(
+    st.tuples(_nodes, _iris | st.just("<urn:p>"), _objects),
+    st.just("") | (_objects | st.just("<urn:g>")).map(" {}".format),
+    st.sampled_from([" .", " .", ".", " . # c", "", " . .", " . # <urn:g> ."]),
+    st.sampled_from([Format.N_TRIPLES, Format.N_QUADS]),
+)
+def test_the_fast_path_accepts_only_what_the_parser_does(triple, graph, end, syntax):
+    line = f"{' '.join(triple)}{graph}{end}\n".encode()
+    block = lines._split(line, syntax)
+    if taken := usual_statements(block):
+        assert taken == list(map(statement_of, pyoxigraph.parse(line, library_format(syntax))))
+    assert block.unusual == ([] if taken else [line[:-1]])
+
+
+def usual_statements(block):
+    columns = ([column.to_pylist() for column in batch.columns(batch.terms)] for batch in block.usual)
+    return [statement for each in columns for statement in zip(*each, strict=True)]
 
 
 def test_the_fast_path_takes_ordinary_lines():
-    assert set(lines._split(NT.encode()).usual.triples()) == TRIPLES
+    assert set(usual_statements(lines._split(NT.encode(), Format.N_TRIPLES))) == TRIPLES
+    quads = NT + NT.replace(" .\n", " <urn:g> .\n")
+    assert set(usual_statements(lines._split(quads.encode(), Format.N_QUADS))) == TRIPLES | {
+        (*triple, "<urn:g>") for triple in TRIPLES
+    }
 
 
 @given(st.text())

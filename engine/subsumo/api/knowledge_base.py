@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from subsumo.api.boundary import Facade, as_node, inner, public, public_class
-from subsumo.api.given_data import change_given
+from subsumo.api.given_data import change_given, placement_in
 from subsumo.api.query import Query, QueryLike, text_of
 from subsumo.api.resource_arguments import read_triple
 from subsumo.api.resources import ResourceComparison
@@ -27,6 +27,7 @@ from subsumo.model.terms import Term, Triple
 from subsumo.store.opening import Location
 from subsumo.store.streaming import stream_triples
 from subsumo.syntax.prefixes import Prefixes
+from subsumo.syntax.rdf.batch import MERGED
 from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.reader import Data, Reader
 from subsumo.syntax.rdf.writer import graph_format
@@ -58,6 +59,7 @@ class KnowledgeBase(ResourceComparison, Facade[DeductiveDatabase]):
     `store` is where the triples are kept: a file, a `postgresql://` or `spark://` URL, or a SparkSession. The
     data and the ontology join what it holds. `memory`, such as "2GB", makes the embedded engine spill to disk.
     `engine` runs the rules: "clingo", "store", or "auto" to choose by the size of the data and the shape of the rules.
+    The default graph, which reasoning reads, is all graphs together; without `union`, it is the unnamed one.
     """
 
     def __init__(
@@ -71,8 +73,9 @@ class KnowledgeBase(ResourceComparison, Facade[DeductiveDatabase]):
         lenient: bool = False,
         memory: str | int | None = None,
         engine: str = "auto",
+        union: bool = True,
     ) -> None:
-        self._inner = DeductiveDatabase(reasoning, rules, store, lenient, memory, engine)
+        self._inner = DeductiveDatabase(reasoning, rules, store, lenient, memory, engine, union)
         if data is None and ontology is None:
             return
         try:
@@ -87,13 +90,19 @@ class KnowledgeBase(ResourceComparison, Facade[DeductiveDatabase]):
         """The reasoning that answers SPARQL; never `auto`. Under `auto`, RQL gets SWLF and all else gets `rdfs`."""
         return self._inner.reasoning.name
 
-    def add(self, data: Data) -> int:
-        """Assert more triples, all or none, given as to the constructor. Returns the number of new ones."""
-        return change_given(self._inner, [data], None).added
+    def add(self, data: Data, *, graph: str | None = None) -> int:
+        """Assert more triples, all or none, given as to the constructor. Returns the number of new ones.
 
-    def remove(self, data: Data) -> int:
-        """Retract asserted triples, all or none, with whatever no longer follows. Returns their number."""
-        return change_given(self._inner, None, [data]).removed
+        Those that the data puts in no named graph go to `graph`, if that is given.
+        """
+        return change_given(self._inner, [data], None, placement_in(graph, self._prefixes)).added
+
+    def remove(self, data: Data, *, graph: str | None = None) -> int:
+        """Retract asserted triples, all or none, with whatever no longer follows. Returns their number.
+
+        Those that the data puts in no named graph go from `graph`, or else from the default graph.
+        """
+        return change_given(self._inner, None, [data], placement_in(graph, self._prefixes)).removed
 
     def query(self, query: QueryLike, *, named_only: bool = False) -> Result:
         """Answer RQL, or a SPARQL SELECT, ASK or CONSTRUCT query. It may use the inputs' prefixes undeclared.
@@ -228,5 +237,6 @@ def entails(
     """Whether the graph `a`, with the ontology, entails the graph `b`, whose blank nodes mean "something"."""
     conclusion = Reader(lenient).triples(b)
     chosen = reasoning_named(reasoning).on_triples().name
-    with KnowledgeBase(a, ontology, chosen, rules, lenient=lenient, engine=engine) as kb:
+    with KnowledgeBase(None, None, chosen, rules, lenient=lenient, engine=engine) as kb:
+        change_given(inner(kb), [a, ontology], None, MERGED)
         return follows(inner(kb).snapshot(), conclusion)

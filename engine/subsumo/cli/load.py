@@ -21,15 +21,21 @@ def load(
     remove: Annotated[
         list[str] | None, typer.Option("--remove", metavar="SOURCE", help="Triples to take out first. Repeatable.")
     ] = None,
+    graph: Annotated[
+        str | None,
+        typer.Option("--graph", metavar="IRI", help="The named graph for triples that the files put in none."),
+    ] = None,
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
     engine: options.Engine = "auto",
     memory: options.Memory = None,
+    no_union: options.NoUnion = False,
     format: options.TextOrJson = None,
     run: options.Run,
 ) -> None:
     """Add triples to a store, or remove some, and keep what follows from them. All of it happens, or nothing."""
     with running(run.timeout):
+        from subsumo.api.given_data import placement_in
         from subsumo.database.changes import sizes
         from subsumo.store.opening import open_store
 
@@ -40,8 +46,10 @@ def load(
         as_json = choice(format, ("text", "json"), run.output) == "json"
         opened = open_store(store, memory, create=bool(added))
         try:
-            kb = subsumo.KnowledgeBase(None, None, reasoning, rules, opened, lenient=run.lenient, engine=engine)
-            change = inner(kb).change(added, remove)
+            kb = subsumo.KnowledgeBase(
+                None, None, reasoning, rules, opened, lenient=run.lenient, engine=engine, union=not no_union
+            )
+            change = inner(kb).change(added, remove, placement_in(graph, inner(kb).prefixes))
             announce(reasoning, chosen := kb.reasoning)
             with inner(kb).snapshot().materialization().session() as session:
                 asserted, derived = sizes(session)

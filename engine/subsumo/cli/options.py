@@ -43,6 +43,9 @@ Store = Annotated[
     Option("--store", metavar="STORE", help="A store's file, or a postgresql:// or spark:// URL. -d and -o add to it."),
 ]
 Memory = Annotated[str | None, Option("--memory", metavar="SIZE", help="Spill to disk past this much, such as 2GB.")]
+NoUnion = Annotated[
+    bool, Option("--no-union", help="Let the default graph be the unnamed one, and not all graphs together.")
+]
 Output = Annotated[Path | None, Option("--output", metavar="FILE", help="Write here and not to stdout.")]
 Timeout = Annotated[float | None, Option("--timeout", metavar="SECONDS", help="Give up after this long.")]
 Lenient = Annotated[bool, Option("--lenient", help="Skip and count bad lines in N-Triples, N-Quads, Turtle and TriG.")]

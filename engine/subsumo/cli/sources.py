@@ -23,6 +23,7 @@ class Sources:
     engine: options.Engine = "auto"
     store: options.Store = None
     memory: options.Memory = None
+    no_union: options.NoUnion = False
 
     @property
     def is_empty(self) -> bool:
@@ -47,13 +48,19 @@ class Sources:
         from subsumo.store.opening import open_store
 
         data, ontology, store, memory = self.data, self.ontology and (read or self.ontology), self.store, self.memory
-        if store is not None and not (data or ontology):
-            opened = open_store(store, memory, create=False)
-            return subsumo.KnowledgeBase(None, None, reasoning, self.rules, opened, lenient=lenient, engine=self.engine)
+        given = store is None or bool(data or ontology)
         kb = subsumo.KnowledgeBase(
-            data, ontology, reasoning, self.rules, store, lenient=lenient, memory=memory, engine=self.engine
+            data,
+            ontology,
+            reasoning,
+            self.rules,
+            store if given else open_store(store, memory, create=False),
+            lenient=lenient,
+            memory=memory if given else None,
+            engine=self.engine,
+            union=not self.no_union,
         )
-        if store is not None:
+        if store is not None and given:
             say("note", "the given files are in the store now; next time, --store alone is enough")
         return kb
 

@@ -73,8 +73,8 @@ class Answers:
 
 def answer_text(database: DeductiveDatabase, text: QueryText, named_only: bool = False) -> Answers:
     """Parse a query in either language, and answer it. Under `auto`, RQL gets SWLF."""
-    reasoning = database.named_reasoning
-    by_swlf = reasoning.is_swlf or (database.is_auto and text.in_rql)
+    reasoning = database.settings.reasoning
+    by_swlf = reasoning.is_swlf or (database.settings.is_auto and text.in_rql)
 
     def schema() -> SwlfSchema:
         return database.snapshot().description_base().schema if by_swlf else database.snapshot().names()
@@ -91,7 +91,7 @@ def answer_text(database: DeductiveDatabase, text: QueryText, named_only: bool =
     else:
         union = swlf_answers.over_triples(parsed, text.source)
     base = database.snapshot().description_base() if by_swlf else None
-    open_session = database.store.session if base else database.session
+    open_session = database.asserted if base else database.session
     with open_session() as session:
         swlf_answers.warn_of_unknown_terms(session, union, base.schema if base else None)
     return Answers(database, parsed, open_session, lambda session: swlf_answers.answers(session, union, base))
@@ -114,7 +114,7 @@ def answer_sparql(database: DeductiveDatabase, query: ParsedQuery, named_only: b
 
 def answer_asserted(database: DeductiveDatabase, query: ParsedQuery) -> Answers:
     """Answer from the asserted triples alone. No rule runs, not even the user's own."""
-    return Answers(database, query, database.store.session, lambda session: answer(session, query))
+    return Answers(database, query, database.asserted, lambda session: answer(session, query))
 
 
 def _as_variables(columns: Sequence[str]) -> tuple[Term, ...]:

@@ -1,25 +1,20 @@
-"""Adding and removing triples, with every stored saturation kept exact in the same transaction."""
+"""Adding and removing statements, with every stored saturation kept exact in the same transaction."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from pathlib import Path
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
-from subsumo.checking.unused_axioms import asserted_axioms
+from subsumo.database import stored_saturations as saturations
+from subsumo.database.settings import Settings
 from subsumo.entailment import maintenance
-from subsumo.entailment.saturation import saturate
-from subsumo.entailment.schema_triples import swrl_triples
-from subsumo.logic import dumps
-from subsumo.logic.reasoning import silent_rule_set
-from subsumo.logic.rule_files import RuleSet, parse_rule_file, read_rule_file, shipped_path
-from subsumo.logic.swrl import SWRL_FILE, SwrlProgram, with_swrl, with_swrl_text
-from subsumo.model.errors import Error, Inconsistent, notify, plural
-from subsumo.model.reasoning import NO_REASONING, QL, REASONINGS, Engine, Reasoning
+from subsumo.model.errors import notify, plural
+from subsumo.model.reasoning import Engine
 from subsumo.monitor import progress
 from subsumo.relational.plan import (
     ASSERTED,
+    QUADS,
     TRIPLES,
     Distinct,
     Plan,
@@ -27,57 +22,48 @@ from subsumo.relational.plan import (
     SemiJoin,
     Table,
     Union,
+    project,
     well_formed,
 )
-from subsumo.store import groups
+from subsumo.store import graphs, groups
 from subsumo.store.base import Store
 from subsumo.store.catalog import StoredSaturation
-from subsumo.store.session import Session
+from subsumo.store.session import Encoded, Session
 from subsumo.syntax.prefixes import Prefixes
-from subsumo.syntax.rdf.batch import Batch
+from subsumo.syntax.rdf.batch import APART, Batch, Placement
 from subsumo.syntax.rdf.reader import Data, Reader
 from subsumo.syntax.rdf.scopes import Scopes
 
-_KEPT_SATURATIONS = 4
 # Past this share of a large store, starting again is faster than following the change.
 _LARGE_SHARE = 0.25
 _SMALL_CHANGE = 100_000
 
 
 class Change(NamedTuple):
+    """How many statements a change made and took back. A triple counts once for each graph."""
+
     added: int
     removed: int
 
 
-def change(
-    store: Store,
-    added: Data,
-    removed: Data,
-    reasoning: Reasoning,
-    is_auto: bool,
-    paths: Sequence[Path],
-    lenient: bool,
-    engine: Engine,
-) -> Change:
-    """Remove, then add. A durable store is left with the saturations that later queries will read."""
-    with store.change() as session:
-        catalog = session.catalog
-        gone = 0
+def change(store: Store, settings: Settings, added: Data, removed: Data, placement: Placement = APART) -> Change:
+    """Remove, then add."""
+    with editing(store, settings) as editor:
         if removed is not None:
-            reader = Reader(lenient, Scopes(catalog.origins, anywhere=True))
-            gone = _remove(session, reader.batches(removed, follow_imports=False), engine)
-            _drop_outdated(session)
-        reader = Reader(lenient, Scopes(catalog.origins))
-        new = 0 if added is None else _add(session, reader.batches(added), engine)
-        if new:
-            _drop_outdated(session)
-        prefixes = Prefixes(catalog.prefixes, catalog.rival_prefixes)
-        prefixes.include(reader.prefixes)
-        catalog.prefixes, catalog.rival_prefixes = prefixes.declared, prefixes.rivals
-        catalog.origins = reader.scopes.origins
+            editor.remove_data(removed, placement)
+        if added is not None:
+            with editor.reader(placement) as reader:
+                editor.load(reader.batches(added))
+    return editor.change
+
+
+@contextmanager
+def editing(store: Store, settings: Settings) -> Iterator[Editor]:
+    """Make one atomic change. A durable store is left with the saturations that later queries will read."""
+    with store.change() as session:
+        yield Editor(session, settings)
         if store.is_durable:
-            _store_saturations(session, reasoning, is_auto, paths, engine)
-    return Change(new, gone)
+            saturations.store_wanted(session, settings)
 
 
 def sizes(session: Session) -> list[int]:
@@ -85,156 +71,135 @@ def sizes(session: Session) -> list[int]:
     return session.sizes([ASSERTED, well_formed(groups.inferred(session))])
 
 
-def _store_saturations(
-    session: Session, reasoning: Reasoning, is_auto: bool, paths: Sequence[Path], engine: Engine
-) -> None:
-    rules = silent_rule_set(reasoning, paths)
-    wanted = {reasoning: with_swrl(rules, swrl_triples(session)) if reasoning.has_rl else rules}
-    if is_auto and asserted_axioms(session).has_ql_axioms:
-        wanted[QL] = silent_rule_set(QL, paths)
-    saturations = session.catalog.saturations
-    fingerprints = [rules.fingerprint for rules in wanted.values()]
-    saturations.sort(key=lambda stored: stored.fingerprint in fingerprints)
-    for each, rules in wanted.items():
-        with suppress(Inconsistent):  # the triples are kept, so that `check` can say what is wrong with them
-            store_saturation(session, each, rules, engine)
-    _drop(session, saturations[:-_KEPT_SATURATIONS])
+class Editor:
+    """The steps of a change. Each leaves the session on the union of all graphs, and the saturations exact.
 
+    One that cannot follow a step is dropped.
+    """
 
-def _add(session: Session, batches: Iterable[Batch], engine: Engine) -> int:
-    """Return the number of new triples. Saturations that cannot follow the change are dropped."""
-    if not session.catalog.saturations:
-        return session.load(batches)
-    encoded = session.encode(batches)
-    if encoded.size == 0:
-        return 0
-    if _starts_again(session, encoded, engine):
-        if added := session.assert_all(encoded):
-            _drop(session, session.catalog.saturations)
-        session.drop(encoded)
-        return added
-    distinct = session.materialize(Distinct(encoded, ASSERTED.columns))
-    new = session.materialize(SemiJoin(distinct, SemiJoin(ASSERTED, distinct), negated=True))
-    if not new.size:
-        return 0
-    with progress("Reasoning"):
-        for table, rules in _maintained(session, removing=False).items():
-            session.use(table)
-            maintenance.add(session, rules, new)
-    return session.insert(ASSERTED, new)
+    def __init__(self, session: Session, settings: Settings) -> None:
+        self.session = session
+        self.settings = settings
+        self.change = Change(0, 0)
 
+    @contextmanager
+    def reader(self, placement: Placement) -> Iterator[Reader]:
+        """The store learns the prefixes of what is read, and where its blank nodes are from."""
+        catalog = self.session.catalog
+        yield (reader := Reader(self.settings.lenient, Scopes(catalog.origins), placement))
+        prefixes = Prefixes(catalog.prefixes, catalog.rival_prefixes)
+        prefixes.include(reader.prefixes)
+        catalog.prefixes, catalog.rival_prefixes = prefixes.declared, prefixes.rivals
+        catalog.origins = reader.scopes.origins
 
-def _remove(session: Session, batches: Iterable[Batch], engine: Engine) -> int:
-    """Return the number of triples that were asserted. Saturations that cannot follow the change are dropped."""
-    given = session.materialize(Distinct(session.encode(batches), ASSERTED.columns))
-    removed = session.materialize(SemiJoin(ASSERTED, given))
-    if absent := (given.size or 0) - (removed.size or 0):
-        notify(f"nothing to remove for {plural(absent, 'triple')} that the knowledge base does not assert")
-    if removed.size and _starts_again(session, removed, engine):
-        _drop(session, session.catalog.saturations)
-    maintained = _maintained(session, removing=True) if removed.size else {}
-    pending = {}
-    with progress("Reasoning"):
-        for table, rules in maintained.items():
-            session.use(table)
-            pending[table] = maintenance.overdelete(session, rules, removed)
-        session.subtract(ASSERTED, removed)
-        for table, rederive in pending.items():
-            session.use(table)
-            rederive()
-    _forget_unused(session, given)
-    return removed.size or 0
-
-
-def store_saturation(session: Session, reasoning: Reasoning, rules: RuleSet, engine: Engine) -> str | None:
-    """Return the table of the saturation, computing it unless the store has it. Without rules there is no table."""
-    if not rules.statements:
-        return None
-    saturations = session.catalog.saturations
-    stored = session.catalog.saturation(rules.fingerprint)
-    if stored and not must_replay(rules, engine):
-        return stored.table
-    dumps.note_saturation(rules.fingerprint)
-    table = session.new_saturation()
-    try:
-        saturate(session, rules, engine)
-    except Inconsistent:
-        session.drop_saturation(table)
-        raise
-    if stored:  # Other sessions may be reading that one.
-        session.drop_saturation(table)
-        return stored.table
-    added = [[file.path.name, file.text] for file in rules.files if file.path != shipped_path(file.path.name)]
-    saturations.append(StoredSaturation(table, rules.fingerprint, reasoning.name, added))
-    return table
-
-
-def must_replay(rules: RuleSet, engine: Engine) -> bool:
-    """Whether to saturate though the store has the result, because the user asked for clingo's program."""
-    return engine == Engine.CLINGO and dumps.lacks_saturation(rules.fingerprint)
-
-
-def _starts_again(session: Session, change: Table, engine: Engine) -> bool:
-    """Whether to saturate anew. Following a change is the store's work, and pays only if the change is small."""
-    if engine == Engine.CLINGO:
-        return True
-    size = change.size or 0
-    return size > _SMALL_CHANGE and size > _LARGE_SHARE * session.sizes([ASSERTED])[0]
-
-
-def _maintained(session: Session, removing: bool) -> dict[str, RuleSet]:
-    kept = {}
-    for stored in list(session.catalog.saturations):
-        session.use(stored.table)
-        if (rules := _rules_of(stored)) and maintenance.can_maintain(session, rules, removing):
-            kept[stored.table] = rules
+    def load(self, batches: Iterable[Batch]) -> None:
+        session = self.session
+        if session.catalog.saturations or session.catalog.has_graphs:
+            self.add(session.encode(batches))
         else:
-            _drop(session, [stored])
-    return kept
+            self._count(session.load(batches, self._add), 0)
+
+    def add(self, given: Encoded) -> None:
+        self._count(self._add(given), 0)
+
+    def _add(self, given: Encoded) -> int:
+        session = self.session
+        if given.quads:
+            graphs.create(session, given.quads)
+        if not (size := sum(table.size or 0 for table in given if table)):
+            return 0
+        starts_again = bool(session.catalog.saturations) and self._starts_again(size)
+        if not session.catalog.has_graphs and (starts_again or not session.catalog.saturations):
+            added = session.assert_all(given.triples)
+            session.drop(given.triples)
+        elif added := (delta := graphs.addition(session, given)).size:
+            with progress("Reasoning"):
+                for stored, rules in () if starts_again else saturations.maintained(session, removing=False):
+                    if (new := self._enter(stored, delta)).size:
+                        maintenance.add(session, rules, new)
+            session.choose_default_graph(union=True)
+            delta.write()
+        if added and starts_again:
+            saturations.drop(session, session.catalog.saturations)
+        if added:
+            saturations.drop_outdated(session)
+        return added
+
+    def remove_data(self, data: Data, placement: Placement) -> None:
+        session = self.session
+        reader = Reader(self.settings.lenient, Scopes(session.catalog.origins, anywhere=True), placement)
+        given = session.encode(reader.batches(data, follow_imports=False))
+        if absent := self.remove(_as_in_format_1(session, given), self.settings.union):
+            notify(f"nothing to remove for {plural(absent, 'triple')} that the knowledge base does not assert")
+        self.forget_unused(*given)
+
+    def remove(self, given: Encoded, everywhere: bool) -> int:
+        """Return how many of the statements were not asserted. With `everywhere`, triples go from every graph."""
+        session = self.session
+        delta, absent = graphs.removal(session, given, everywhere)
+        if delta.size:
+            if self._starts_again(delta.size):
+                saturations.drop(session, session.catalog.saturations)
+            with progress("Reasoning"):
+                rederiving = [
+                    (stored, maintenance.overdelete(session, rules, gone))
+                    for stored, rules in saturations.maintained(session, removing=True)
+                    if (gone := self._enter(stored, delta)).size
+                ]
+                session.choose_default_graph(union=True)
+                delta.write()
+                for stored, rederive in rederiving:
+                    saturations.enter(session, stored)
+                    rederive()
+            saturations.drop_outdated(session)
+        self._count(0, delta.size)
+        return absent
+
+    def forget_unused(self, *tables: Table | None) -> None:
+        """Rules such as `iri(X)` range over the dictionary, so a term must leave it with its last triple."""
+
+        def places(plan: Plan, columns: Iterable[str]) -> list[Plan]:
+            return [Project(plan, (("id", column),)) for column in columns]
+
+        def without(unused: Table, users: Iterable[Plan]) -> Table:
+            for place in users:
+                if unused.size:
+                    used = session.materialize(Distinct(SemiJoin(place, unused), ("id",)))
+                    unused = session.materialize(SemiJoin(unused, used, negated=True))
+            return unused
+
+        session = self.session
+        session.choose_default_graph(union=True)
+        candidates = tuple(place for table in tables if table for place in places(table, table.columns))
+        unused = session.materialize(Distinct(Union(candidates), ("id",)))
+        unused = without(unused, places(graphs.names(session), "g") if session.catalog.has_graphs else ())
+        stored: list[str | None] = [each.table for each in session.catalog.saturations]
+        for table in stored or [None]:
+            session.use(table)
+            unused = without(unused, places(TRIPLES, "spo"))
+        session.use(None)
+        if unused.size:
+            session.forget(unused)
+
+    def _enter(self, stored: StoredSaturation, delta: graphs.Delta) -> Table:
+        """Put a saturation in use, and return the triples that its default graph gains or loses."""
+        saturations.enter(self.session, stored)
+        return delta.of_union if stored.union else delta.of_unnamed
+
+    def _starts_again(self, size: int) -> bool:
+        """Whether to saturate anew. Following a change is the store's work, and pays only if the change is small."""
+        if self.settings.engine == Engine.CLINGO:
+            return True
+        return size > _SMALL_CHANGE and size > _LARGE_SHARE * self.session.sizes([ASSERTED])[0]
+
+    def _count(self, added: int, removed: int) -> None:
+        self.change = Change(self.change.added + added, self.change.removed + removed)
 
 
-def _rules_of(stored: StoredSaturation) -> RuleSet | None:
-    """Return the rules that made a saturation, or None if the shipped ones have changed since."""
-    with suppress(Error):
-        added = [parse_rule_file(Path(name), text) for name, text in stored.added_rules if name != SWRL_FILE.name]
-        shipped = REASONINGS.get(stored.reasoning, NO_REASONING).rule_files
-        names = [name for name in shipped if all(name != file.path.name for file in added)]
-        rules = RuleSet((*(read_rule_file(shipped_path(name)) for name in names), *added))
-        rules = with_swrl_text(rules, _swrl_of(stored))
-        if rules.fingerprint == stored.fingerprint:
-            return rules
-    return None
-
-
-def _swrl_of(stored: StoredSaturation) -> str:
-    return next((text for name, text in stored.added_rules if name == SWRL_FILE.name), "")
-
-
-def _drop_outdated(session: Session) -> None:
-    """Drop the saturations under SWRL rules that have changed. No query would read them again."""
-    under_rl = [each for each in session.catalog.saturations if REASONINGS.get(each.reasoning, NO_REASONING).has_rl]
-    if any(map(_swrl_of, under_rl)):
-        text = SwrlProgram(swrl_triples(session)).text
-        _drop(session, [stored for stored in under_rl if _swrl_of(stored) != text])
-
-
-def _drop(session: Session, saturations: Iterable[StoredSaturation]) -> None:
-    for stored in list(saturations):
-        session.drop_saturation(stored.table)
-        session.catalog.saturations.remove(stored)
-
-
-def _forget_unused(session: Session, triples: Table) -> None:
-    """Rules such as `iri(X)` range over the dictionary, so a term must leave it with its last triple."""
-
-    def places(plan: Plan) -> list[Plan]:
-        return [Project(plan, (("id", column),)) for column in "spo"]
-
-    unused = session.materialize(Distinct(Union(tuple(places(triples))), ("id",)))
-    tables: list[str | None] = [stored.table for stored in session.catalog.saturations]
-    for table in tables or [None]:
-        session.use(table)
-        for place in places(TRIPLES):
-            used = session.materialize(Distinct(SemiJoin(place, unused), ("id",)))
-            unused = session.materialize(SemiJoin(unused, used, negated=True))
-    session.forget(unused)
+def _as_in_format_1(session: Session, given: Encoded) -> Encoded:
+    """That format merged all graphs. So where it had a file's graph, the file's quads are there as triples."""
+    if not (given.quads and session.catalog.has_merged_graphs):
+        return given
+    merged = project(SemiJoin(given.quads, graphs.names(session), negated=True), ASSERTED.columns)
+    kept = project(SemiJoin(given.quads, graphs.names(session)), QUADS.columns)
+    return Encoded(session.materialize(Union((given.triples, merged))), session.materialize(kept))

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 from subsumo.checking.absent_iris import warn_of_iris_absent_from_data
 from subsumo.concurrency import Lock
 from subsumo.database.changes import Change, change
+from subsumo.database.settings import Settings
 from subsumo.database.snapshot import Snapshot, stored_prefixes
 from subsumo.logic.reasoning import RuleFiles, rule_paths, rule_set
 from subsumo.model.reasoning import Reasoning, engine_named, is_auto, reasoning_named
@@ -15,6 +16,7 @@ from subsumo.store.base import Store, closed
 from subsumo.store.opening import Location, open_store, release
 from subsumo.store.session import Session
 from subsumo.syntax.prefixes import Prefixes
+from subsumo.syntax.rdf.batch import APART, Placement
 from subsumo.syntax.rdf.reader import Data
 
 
@@ -29,14 +31,12 @@ class DeductiveDatabase:
         lenient: bool,
         memory: str | int | None,
         engine: str = "auto",
+        union: bool = True,
     ) -> None:
-        self.is_auto = is_auto(reasoning)
-        self.named_reasoning = reasoning_named(reasoning)  # This is `rdfs` if the user said `auto`.
-        self.engine = engine_named(engine)
-        self.rule_paths = rule_paths(rules)
-        rules_read = rule_set(self.named_reasoning, self.rule_paths)  # A faulty rule is reported before any data loads.
-        self._unchecked = rules_read if self.rule_paths else None  # until there is data to compare their IRIs with
-        self.lenient = lenient
+        named, chosen, paths = reasoning_named(reasoning), engine_named(engine), rule_paths(rules)
+        self.settings = Settings(named, is_auto(reasoning), paths, chosen, union, lenient)
+        rules_read = rule_set(named, paths)  # A faulty rule is reported before any data loads.
+        self._unchecked = rules_read if paths else None  # until there is data to compare their IRIs with
         self._lock = Lock()
         self._snapshot: Snapshot | None = None
         self.store = open_store(store, memory)
@@ -45,7 +45,7 @@ class DeductiveDatabase:
     @property
     def reasoning(self) -> Reasoning:
         """The reasoning that answers SPARQL. Under `auto` it depends on the axioms in the store."""
-        return self.snapshot().reasoning if self.is_auto else self.named_reasoning
+        return self.snapshot().reasoning if self.settings.is_auto else self.settings.reasoning
 
     @property
     def prefixes(self) -> Prefixes:
@@ -62,7 +62,7 @@ class DeductiveDatabase:
         version = self.open_store().version()
         with self._lock:
             if self._snapshot is None or self._snapshot.version != version:
-                self._snapshot = Snapshot(self.store, self.named_reasoning, self.is_auto, self.rule_paths, self.engine)
+                self._snapshot = Snapshot(self.store, self.settings)
                 self._check_rules()
             return self._snapshot
 
@@ -76,17 +76,18 @@ class DeductiveDatabase:
     def session(self) -> AbstractContextManager[Session]:
         return self.snapshot().session()
 
+    def asserted(self) -> AbstractContextManager[Session]:
+        """Open a session in which no rule has run."""
+        return self.open_store().session(self.settings.union)
+
     def prefetch(self, terms: Iterable[Term]) -> None:
         """Before the first snapshot, look up these terms, so that one scan finds them and those of the axioms."""
         if self._snapshot is None:
             with self.open_store().session() as session:
                 session.ids(terms)
 
-    def change(self, added: Data, removed: Data) -> Change:
-        store = self.open_store()
-        return change(
-            store, added, removed, self.named_reasoning, self.is_auto, self.rule_paths, self.lenient, self.engine
-        )
+    def change(self, added: Data, removed: Data, placement: Placement = APART) -> Change:
+        return change(self.open_store(), self.settings, added, removed, placement)
 
     def close(self, discard: bool = False) -> None:
         if self in self.store.users:

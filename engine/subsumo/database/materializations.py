@@ -9,7 +9,7 @@ from pathlib import Path
 from subsumo.checking.clashes import Impossible, check_rules, has_clash, has_negative_axioms, impossible
 from subsumo.checking.unreached import warn_of_unreached
 from subsumo.concurrency import Lock
-from subsumo.database.changes import must_replay, store_saturation
+from subsumo.database.stored_saturations import must_replay, store_saturation
 from subsumo.entailment.equality import read_saturation
 from subsumo.entailment.schema_triples import SATURATED, schema_triples
 from subsumo.logic.rule_files import RuleSet
@@ -17,15 +17,15 @@ from subsumo.model.errors import notify
 from subsumo.model.reasoning import Engine, Reasoning
 from subsumo.model.tbox import TBox
 from subsumo.ql.closure import stored_helpers, stored_tbox
-from subsumo.store.base import Store
 from subsumo.store.session import Session
+from subsumo.store.view import StoreView
 
 
 class Materialization:
     """A store's saturation. It is read from the store if it is there, and otherwise computed when first needed."""
 
     def __init__(
-        self, store: Store, reasoning: Reasoning, rules: RuleSet, paths: Sequence[Path], engine: Engine
+        self, store: StoreView, reasoning: Reasoning, rules: RuleSet, paths: Sequence[Path], engine: Engine
     ) -> None:
         self.reasoning = reasoning
         self.rules = rules
@@ -82,7 +82,7 @@ class Materialization:
             return
         while True:
             with self._store.session() as session:
-                stored = session.catalog.saturation(self.rules.fingerprint)
+                stored = session.catalog.saturation(self.rules.fingerprint, session.is_union)
                 if stored and not must_replay(self.rules, self.engine):
                     self._use(session, stored.table)
                     yield session

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from subsumo.checking.unused_axioms import asserted_axioms
 from subsumo.concurrency import Lock
 from subsumo.database.materializations import Materialization
+from subsumo.database.settings import Settings
 from subsumo.logic.reasoning import silent_rule_set
 from subsumo.logic.swrl import with_swrl_text
-from subsumo.model.reasoning import NO_REASONING, QL, Engine, Reasoning
+from subsumo.model.reasoning import NO_REASONING, QL, Reasoning
 from subsumo.model.swlf import SwlfSchema
 from subsumo.monitor import progress
 from subsumo.relational.plan import TRIPLES, project, well_formed
 from subsumo.store.base import Store
 from subsumo.store.session import Session
+from subsumo.store.view import StoreView
 from subsumo.syntax.prefixes import Prefixes
 
 if TYPE_CHECKING:
@@ -38,20 +38,18 @@ class Snapshot:
     snapshot whose `version` is no longer the store's.
     """
 
-    def __init__(
-        self, store: Store, named: Reasoning, is_auto: bool, rule_paths: Sequence[Path], engine: Engine
-    ) -> None:
+    def __init__(self, store: Store, settings: Settings) -> None:
         self.version = store.version()
-        self.store = store
-        self.rule_paths = rule_paths
-        self.engine = engine
-        self._named = named
-        self._is_auto = is_auto
+        self.store = StoreView(store, settings.union)
+        self.rule_paths = settings.rule_paths
+        self.engine = settings.engine
+        self._named = settings.reasoning
+        self._is_auto = settings.is_auto
         self._lock = Lock()
         self._materializations: dict[Reasoning, Materialization] = {}
         self._base: DescriptionBase | None = None
         self._names: SwlfSchema | None = None
-        with store.session() as session:
+        with self.store.session() as session:
             self.axioms = asserted_axioms(session)
 
     @property
@@ -61,7 +59,7 @@ class Snapshot:
 
     @property
     def prefixes(self) -> Prefixes:
-        return stored_prefixes(self.store)
+        return stored_prefixes(self.store.store)
 
     def materialization(self, reasoning: Reasoning | None = None) -> Materialization:
         """Return the store under a reasoning, by default the one that answers SPARQL."""

@@ -25,7 +25,7 @@ def certain_facts(
     facts = {TRIPLE: Encoding(session).rows(ASSERTED)}
     if built_ins := sorted(BUILT_IN.keys() & rule_set.reads, key=lambda predicate: (-predicate.arity, predicate)):
         constants = (a for rule in rules for a in rule.arguments() if isinstance(a, str) and not is_rule_variable(a))
-        if translation.scope.makes_terms:  # The dictionary also has all that was computed before.
+        if translation.scope.makes_terms or session.catalog.has_graphs:  # The dictionary has further terms.
             listed = [term for triple in facts[TRIPLE] for term in triple if isinstance(term, str)]
         else:
             listed = session.dictionary()["term"].to_pylist()

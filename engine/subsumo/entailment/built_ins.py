@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 import pyarrow.compute as pc
 
 from subsumo.logic.built_ins import BuiltIn
+from subsumo.logic.datalog import Rule, is_rule_variable
 from subsumo.logic.rule_files import BUILT_IN, Predicate
 from subsumo.model.terms import KIND_BY_INITIAL, Term
 from subsumo.relational.plan import ASSERTED, TERMS, HasKind, Plan, Project, SemiJoin, Union, scan, select
@@ -38,10 +39,20 @@ def stored_terms(session: Session, built_in: BuiltIn) -> tuple[list[int], list[T
     return stored["id"].to_pylist(), stored["term"].to_pylist()
 
 
-def without_computed(
+def ranges_over_terms(rule: Rule) -> bool:
+    """Whether a built-in lists the dictionary's terms, and does not only test those that another atom finds."""
+    bound = {argument for atom in rule.positive if atom.predicate not in BUILT_IN for argument in atom.arguments}
+    tested = (atom.arguments[0] for atom in rule.positive if atom.predicate in BUILT_IN)
+    return any(not is_rule_variable(argument) or argument not in bound for argument in tested)
+
+
+def in_use_only(
     session: Session, relations: Mapping[Predicate, Plan], of_rules: Iterable[int]
 ) -> dict[Predicate, Plan]:
-    """Restrict built-ins to the terms of the data and of the rules. The dictionary also has all that was computed."""
+    """Restrict built-ins to the terms of the data and of the rules.
+
+    The dictionary also has all that was computed, the names of graphs, and the terms outside the default graph.
+    """
     if not relations:
         return {}
     in_use: list[Plan] = [session.upload({"id": list(of_rules)}), *(Project(ASSERTED, (("id", c),)) for c in "spo")]

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from subsumo.entailment import tails
-from subsumo.entailment.built_ins import built_in_relations, without_computed
+from subsumo.entailment.built_ins import built_in_relations, in_use_only, ranges_over_terms
 from subsumo.entailment.closures import TransitiveClosure, followed
 from subsumo.entailment.computed import Computer
 from subsumo.entailment.encoding import Encoding, not_a_term
@@ -104,8 +104,9 @@ class Fixpoint:
         self._ids = self.encoding.ids((*rule_set.terms, *constants))
         read = {atom.predicate for rule in rules for atom in (*rule.positive, *rule.negative)}
         inputs = built_in_relations(session, read.union(also_read))
-        if self._translation.scope.makes_terms:
-            inputs = without_computed(session, inputs, self._ids.values())
+        lists_terms = bool(also_read) or any(map(ranges_over_terms, rules))
+        if self._translation.scope.makes_terms or (lists_terms and session.catalog.has_graphs):
+            inputs = in_use_only(session, inputs, self._ids.values())
         self.tables = Relations(session, {TRIPLE: TRIPLES, **(given or {}), **inputs}, self._ids)  # type: ignore[dict-item]
         self._axioms = AxiomAtoms(rules)
         self._has_joined = any(predicate.name.startswith(JOINED) for predicate in read)

@@ -8,10 +8,11 @@ has another. Both steps are Datalog rules made from the given ones, and run as a
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+from subsumo.entailment.built_ins import ranges_over_terms
 from subsumo.entailment.equality import has_equality
 from subsumo.entailment.fixpoint import Fixpoint
 from subsumo.logic.axioms import JOINED
-from subsumo.logic.datalog import Atom, NotDatalog, Rule, is_rule_variable, looks_into_nodes
+from subsumo.logic.datalog import Atom, NotDatalog, Rule, looks_into_nodes
 from subsumo.logic.planning import for_store
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
 from subsumo.logic.strata import in_strata, stratify, translated
@@ -32,12 +33,13 @@ def can_maintain(session: Session, rule_set: RuleSet, removing: bool) -> bool:
         return False
     if removing and has_equality(rules) and groups.has_groups(session):  # A group may fall apart.
         return False
+    has_idle_terms = removing or session.catalog.has_graphs or translated(rule_set).scope.makes_terms
     return not looks_into_nodes(rules, rules) and not any(
         any(atom.predicate not in BUILT_IN for atom in rule.complete_inputs)
         or rule.is_constraint
         # A symbol that reaches a triple is an error, which must wait for the next query.
         or any(isinstance(argument, Symbol) and argument.value[0] != "#" for argument in rule.arguments())
-        or ((removing or translated(rule_set).scope.makes_terms) and _ranges_over_terms(rule))
+        or (has_idle_terms and ranges_over_terms(rule))
         for rule in rules
     )
 
@@ -51,7 +53,7 @@ def add(session: Session, rule_set: RuleSet, new: Table) -> None:
         start = groups.represented(new, "spo", groups.members(session))
     fixpoint = _resumed(session, rule_set, rules)
     fixpoint.merge_equal_terms(rules)
-    fixpoint.close(rules, [rule for rule in rules if _ranges_over_terms(rule)], {TRIPLE: [scan(start, _PLACES)]})
+    fixpoint.close(rules, [rule for rule in rules if ranges_over_terms(rule)], {TRIPLE: [scan(start, _PLACES)]})
     session.subtract(TRIPLES, new)
     fixpoint.evaluator.warn()
 
@@ -89,13 +91,6 @@ def _resumed(session: Session, rule_set: RuleSet, rules: Sequence[Rule]) -> Fixp
         fixpoint.run(stratum)
     fixpoint.evaluator.faults.clear()  # The saturation has warned of those.
     return fixpoint
-
-
-def _ranges_over_terms(rule: Rule) -> bool:
-    """Whether a built-in lists the dictionary's terms, and does not only test those that another atom finds."""
-    bound = {argument for atom in rule.positive if atom.predicate not in BUILT_IN for argument in atom.arguments}
-    tested = (atom.arguments[0] for atom in rule.positive if atom.predicate in BUILT_IN)
-    return any(not is_rule_variable(argument) or argument not in bound for argument in tested)
 
 
 def _overdeleted(predicate: Predicate) -> Predicate:

@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 Term: TypeAlias = str
 Triple: TypeAlias = tuple[Term, Term, Term]
+Quad: TypeAlias = tuple[Term, Term, Term, Term]  # a triple, and the name of the graph that states it
 
 XSD_STRING = "<http://www.w3.org/2001/XMLSchema#string>"
 LANG_STRING = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#langString>"

@@ -260,6 +260,14 @@ ROUND = "round"
 TRIPLES = Table("triples", ("s", "p", "o", ROUND))
 ASSERTED = Table("asserted", ("s", "p", "o"))
 TERMS = Table("terms", ("id",))
+QUADS = Table("quads", ("s", "p", "o", "g"))  # store/graphs.py says which rows it has.
+DEFAULT = 0  # in the place of a graph's name, for the graph that has none
+
+
+def unnamed_graph() -> Plan:
+    """The triples that are stated outside named graphs, where ASSERTED has those of all graphs."""
+    listed = project(select(QUADS, Compare("g", "=", DEFAULT)), "spo")
+    return Union((SemiJoin(ASSERTED, project(QUADS, "spo"), negated=True), listed))
 
 
 def inputs_of(plan: Plan) -> tuple[Plan, ...]:

@@ -69,12 +69,12 @@ class Store(ABC):
         return self.catalog().generation, self._attempts
 
     @contextmanager
-    def session(self) -> Iterator[Session]:
+    def session(self, union: bool = True) -> Iterator[Session]:
         """Open a session for reading. Its TRIPLES are the asserted ones, until it is told to `use` a saturation."""
         process = os.getpid()
         opened, session = self._admit()
         try:
-            session.use(None)
+            session.choose_default_graph(union)
             yield session
         finally:
             with self._gate:
@@ -105,12 +105,12 @@ class Store(ABC):
                     return opened, session
 
     @contextmanager
-    def extension(self) -> Iterator[Session]:
+    def extension(self, union: bool = True) -> Iterator[Session]:
         """Open a session that adds terms and saturations. It disturbs no reader, and may last only in this process."""
         self._refuse_reentry()
         with self._as_writer(), self._extending() as session:
             session.is_writer = True
-            session.use(None)
+            session.choose_default_graph(union)
             yield session
 
     @contextmanager

@@ -22,6 +22,7 @@ class StoredSaturation:
     fingerprint: str  # of the rules' text, shipped and added alike
     reasoning: str
     added_rules: list[list[str]]  # the name and the text of each of the user's files
+    union: bool = True  # whether it is of all graphs, and not only of the unnamed one
 
 
 @dataclass
@@ -32,10 +33,12 @@ class Catalog:
     origins: list[Origin] = field(default_factory=list)
     saturations: list[StoredSaturation] = field(default_factory=list)  # the oldest first
     tables_made: int = 0
+    has_graphs: bool = False  # whether there is a named graph
+    has_merged_graphs: bool = False  # whether it had format 1, which kept no graph's name
     format: int = FORMAT  # It is stored apart from the rest, which a later format may change.
 
-    def saturation(self, fingerprint: str) -> StoredSaturation | None:
-        return next((stored for stored in self.saturations if stored.fingerprint == fingerprint), None)
+    def saturation(self, fingerprint: str, union: bool = True) -> StoredSaturation | None:
+        return next((each for each in self.saturations if (each.fingerprint, each.union) == (fingerprint, union)), None)
 
     def to_json(self) -> str:
         return json.dumps({name: value for name, value in asdict(self).items() if name != "format"})

@@ -12,6 +12,7 @@ import pyarrow as pa
 from subsumo.model.errors import InputError
 from subsumo.relational.plan import (
     ASSERTED,
+    QUADS,
     TRIPLES,
     WEIGHT,
     Closure,
@@ -106,7 +107,7 @@ class PlanRunner(ABC):
 
     def insert(self, table: Table, plan: Plan) -> int:
         # Triples of one property stay together, so that a scan can skip most of the table.
-        order = {TRIPLES: " ORDER BY p, o", ASSERTED: " ORDER BY p"}.get(table, "")
+        order = {TRIPLES: " ORDER BY p, o", ASSERTED: " ORDER BY p", QUADS: " ORDER BY p, g"}.get(table, "")
         columns = ", ".join(plan.columns)
         return self._run(f"INSERT INTO {self._target(table)} ({columns}) SELECT * FROM ({self.sql(plan)}) t{order}")
 

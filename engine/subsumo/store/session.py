@@ -1,15 +1,16 @@
 """What the rest of the engine asks of a store, with the standard SQL for it. Each engine adds its dialect.
 
-A store holds `terms (id, term)`, `literals`, `asserted (s, p, o)`, and a table `derivedN (s, p, o, round)` for each
-saturation. `Session` is the one interface to them. It is built in layers, each on the one before: `runner` runs plans,
+A store holds `terms (id, term)`, `literals`, `asserted (s, p, o)`, `quads`, and for each saturation a table
+`derivedN (s, p, o, round)`. `Session` is the one interface to them. It is built in layers: `runner` runs plans,
 `dictionary` keeps the terms, `values` the literals' values, and this module the triples.
 """
 
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from subsumo.relational.plan import (
     ASSERTED,
@@ -22,6 +23,7 @@ from subsumo.relational.plan import (
     Table,
     project,
     select,
+    unnamed_graph,
 )
 from subsumo.relational.scalars import apply
 from subsumo.store.cache import Cache
@@ -32,6 +34,13 @@ from subsumo.syntax.rdf.batch import Batch
 _AROUND_ROWS = 1024
 
 
+class Encoded(NamedTuple):
+    """Statements as ids, perhaps with duplicates: `(s, p, o)` outside named graphs, and `(s, p, o, g)` within."""
+
+    triples: Table
+    quads: Table | None = None
+
+
 class Session(LiteralValues):
     """A connection for one thread, which sees one state of the store. Its temporary tables end with it."""
 
@@ -40,19 +49,36 @@ class Session(LiteralValues):
     def __init__(self, catalog: Catalog, cache: Cache) -> None:
         super().__init__(catalog, cache)
         self._stars: dict[Hashable, list[tuple[int, ...]] | None] = {}
+        self._wants_union = True
         self.is_expanded = False  # whether TRIPLES may be far more than is stored, so that no copy should be made
 
     @abstractmethod
-    def encode(self, batches: Iterable[Batch]) -> Table:
-        """A table `(s, p, o)` of the triples, perhaps with duplicates. Their terms join the dictionary."""
+    def encode(self, batches: Iterable[Batch]) -> Encoded:
+        """Put the statements in temporary tables. Their terms join the dictionary."""
+
+    # The default graph
+
+    def choose_default_graph(self, union: bool) -> None:
+        """Let ASSERTED read all graphs together, or only the unnamed one. No saturation is in use afterwards."""
+        self._wants_union = union
+        self.use(None)
+
+    @property
+    def is_union(self) -> bool:
+        return self._wants_union or not self.catalog.has_graphs
 
     # Saturations
 
     def use(self, saturation: str | None) -> None:
         """Let TRIPLES read the asserted triples and those of a saturation's table, and write to the latter."""
+        views, asserted = self.writer.views, ASSERTED.name
+        views.pop(asserted, None)
+        if not self.is_union:
+            views[asserted] = self.sql(unnamed_graph())
+            asserted = f"({views[asserted]}) t"
         derived = f" UNION ALL SELECT s, p, o, {ROUND} FROM {saturation}" if saturation else ""
-        self.writer.views[TRIPLES.name] = f"SELECT s, p, o, 0 AS {ROUND} FROM asserted{derived}"
-        self._saturation = saturation
+        views[TRIPLES.name] = f"SELECT s, p, o, 0 AS {ROUND} FROM {asserted}{derived}"
+        self._saturation = saturation if self.is_union else f"{saturation}, unnamed graph"
         self._written[TRIPLES.name] = saturation or TRIPLES.name
         self.is_expanded = False
 
@@ -127,13 +153,19 @@ class Session(LiteralValues):
         self.drop(distinct)
         return added
 
-    def load(self, batches: Iterable[Batch]) -> int:
-        """Encode triples and assert them, without regard to any saturation. Returns the number of new ones."""
-        return self._assert_and_drop(self.encode(batches))
+    def load(self, batches: Iterable[Batch], otherwise: Callable[[Encoded], int] | None = None) -> int:
+        """Encode triples and assert them, without regard to any saturation. Returns the number of new ones.
 
-    def _assert_and_drop(self, triples: Table) -> int:
-        added = 0 if triples.size == 0 else self.assert_all(triples)
-        self.drop(triples)
+        If some are in named graphs, all are left to `otherwise`.
+        """
+        return self._assert_and_drop(self.encode(batches), otherwise)
+
+    def _assert_and_drop(self, given: Encoded, otherwise: Callable[[Encoded], int] | None) -> int:
+        if given.quads:
+            assert otherwise
+            return otherwise(given)
+        added = 0 if given.triples.size == 0 else self.assert_all(given.triples)
+        self.drop(given.triples)
         return added
 
     def cover_lines(self, graphs: Sequence[Table], size: int) -> Iterable[bytes] | None:

@@ -69,6 +69,7 @@ class LiteralValues(Dictionary):
         """Bring an older store to the present format. It is part of the change that this session makes."""
         if self.catalog.format < 2:
             self._create_format_2_tables()
+            self.catalog.has_merged_graphs = True
         self.catalog.format = FORMAT
 
     def _create_format_2_tables(self) -> None:

@@ -17,7 +17,7 @@ class Tools:
     def __init__(self, kb: KnowledgeBase) -> None:
         self._kb = kb
         self._ontology = ontology_of(kb)
-        self._rules, self._engine = inner(kb).rule_paths, inner(kb).engine
+        self._rules, self._engine = inner(kb).settings.rule_paths, inner(kb).settings.engine
 
     def compare(self, arguments: Arguments) -> Report:
         if len(queries := arguments.texts("queries")) != 2:

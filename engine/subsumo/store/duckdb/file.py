@@ -148,7 +148,8 @@ class FileStore(Store):
                 cursor.execute(f"CREATE TABLE new_literals ({literal_columns(DIALECT)})")
                 stored_literals = "FROM file.literals UNION ALL" if self._catalog.format >= 2 else ""
                 cursor.execute(f"CREATE VIEW literals AS {stored_literals} FROM new_literals")
-                for table in ("asserted", *(stored.table for stored in self._catalog.saturations)):
+                quads = ["quads"] if self._catalog.has_graphs else []
+                for table in ("asserted", *quads, *(stored.table for stored in self._catalog.saturations)):
                     cursor.execute(f"CREATE VIEW {table} AS FROM file.{table}")
             self._database = database
         return self._database

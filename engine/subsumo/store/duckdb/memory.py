@@ -23,7 +23,8 @@ def _emptied_on_failure(cursor: duckdb.DuckDBPyConnection) -> Iterator[None]:
         yield
     except BaseException:
         with suppress(duckdb.Error):
-            cursor.execute("DELETE FROM asserted; DELETE FROM terms").fetchall()
+            tables = cursor.execute("SELECT table_name FROM duckdb_tables()").fetchall()
+            cursor.execute("".join(f"DROP TABLE {name};" for (name,) in tables) + TABLES).fetchall()
         raise
 
 

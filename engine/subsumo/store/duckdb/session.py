@@ -16,6 +16,7 @@ from subsumo.model.terms import Term
 from subsumo.monitor import Outcome, interruptibly, progress
 from subsumo.relational.plan import (
     ASSERTED,
+    QUADS,
     TRIPLES,
     UNBOUND,
     Compare,
@@ -35,9 +36,9 @@ from subsumo.store.duckdb import extents, index
 from subsumo.store.duckdb.engine import Database, disk_error
 from subsumo.store.duckdb.workers import WORKERS
 from subsumo.store.literals import LITERALS
-from subsumo.store.session import Session
+from subsumo.store.session import Encoded, Session
 from subsumo.store.sql import order_by
-from subsumo.store.staging import deduplicated, staged
+from subsumo.store.staging import Portion, deduplicated, renumbering, staged
 from subsumo.syntax.rdf.batch import Batch
 
 DIALECT = Dialect(
@@ -285,31 +286,35 @@ class EmbeddedSession(Session):
         super()._add_terms(given)
         self._cache.ids.update(zip(given["term"].to_pylist(), given["id"].to_pylist(), strict=True))
 
-    def load(self, batches: Iterable[Batch]) -> int:
+    def load(self, batches: Iterable[Batch], otherwise: Callable[[Encoded], int] | None = None) -> int:
         first = self._next_number()
         portions = iter(staged(batches, first))
         opening = list(islice(portions, 1)) if first == 1 else []
-        if opening and len(opening[0][0]) <= FEW_TERMS:
+        if opening and len(opening[0].terms) <= FEW_TERMS and not opening[0].quads:
             opening += islice(portions, 1)
             if len(opening) == 1:
-                terms, triples = deduplicated(*opening[0])
+                terms, triples = deduplicated(opening[0].terms, opening[0].triples)
                 self._cache.ids.clear()
                 self._add_terms(terms)
                 self._cache.ids[_HAS_ALL] = UNBOUND
                 return self._run("INSERT INTO asserted SELECT DISTINCT * FROM given ORDER BY p", triples)
-        return self._assert_and_drop(self._encode_in_sql(chain(opening, portions), first))
+        return self._assert_and_drop(self._encode_in_sql(chain(opening, portions), first), otherwise)
 
-    def encode(self, batches: Iterable[Batch]) -> Table:
+    def encode(self, batches: Iterable[Batch]) -> Encoded:
         first = self._next_number()
         return self._encode_in_sql(staged(batches, first), first)
 
-    def _encode_in_sql(self, portions: Iterable[tuple[pa.Table, pa.Table]], first: int) -> Table:
+    def _encode_in_sql(self, portions: Iterable[Portion], first: int) -> Encoded:
         self._cache.ids.clear()
         self._run("CREATE TEMP TABLE staged_terms (id BIGINT, term VARCHAR)")
         self._run("CREATE TEMP TABLE staged_triples (s BIGINT, p BIGINT, o BIGINT)")
-        for terms, triples in portions:
+        staged_quads = None
+        for terms, triples, quads in portions:
             self._run("INSERT INTO staged_terms FROM given", terms)
             self._run("INSERT INTO staged_triples FROM given", triples)
+            if quads:
+                staged_quads = staged_quads or self.create(QUADS.columns)
+                self._run(f"INSERT INTO {staged_quads.name} FROM given", quads)
         with progress("Indexing"):
             known = "UNION ALL FROM terms SEMI JOIN staged_terms USING (term)" if first > 1 else ""
             self._run(
@@ -320,12 +325,10 @@ class EmbeddedSession(Session):
             )
             self._run("INSERT INTO terms FROM staged_terms ANTI JOIN renumbered ON id = old")
             self._run("DROP TABLE staged_terms")
-            encoded = self._temporary(
-                """SELECT COALESCE(a.new, s) AS s, COALESCE(b.new, p) AS p, COALESCE(c.new, o) AS o
-                FROM staged_triples LEFT JOIN renumbered a ON a.old = s
-                LEFT JOIN renumbered b ON b.old = p LEFT JOIN renumbered c ON c.old = o""",
-                ASSERTED,
-            )
+            encoded = Encoded(self._temporary(renumbering("staged_triples", "spo"), ASSERTED))
+            if staged_quads:
+                encoded = Encoded(encoded.triples, self._temporary(renumbering(staged_quads.name, "spog"), QUADS))
+                self.drop(staged_quads)
             self._run("DROP TABLE staged_triples; DROP TABLE renumbered")
         return encoded
 

@@ -15,16 +15,16 @@ import pyarrow as pa
 from subsumo.model.errors import Error
 from subsumo.model.terms import Term
 from subsumo.monitor import progress
-from subsumo.relational.plan import ASSERTED, ROUND, TERMS, Plan, SortKey, Table
+from subsumo.relational.plan import ASSERTED, QUADS, ROUND, TERMS, Plan, SortKey, Table
 from subsumo.relational.scalars import ColumnType, type_of
 from subsumo.store.cache import Cache
 from subsumo.store.catalog import Catalog
 from subsumo.store.dialect import Dialect
 from subsumo.store.literals import STORED_LITERALS
 from subsumo.store.postgres.connection import Connection, Reply
-from subsumo.store.session import Session
+from subsumo.store.session import Encoded, Session
 from subsumo.store.sql import order_by, stored_columns
-from subsumo.store.staging import staged
+from subsumo.store.staging import renumbering, staged
 from subsumo.syntax.rdf.batch import Batch
 
 # Whatever the database's collation, "C" compares bytes, which in UTF-8 is the order of code points.
@@ -60,7 +60,8 @@ END $$"""
 
 
 def index_sql(table: str) -> str:
-    keys = {"spo": "s, p, o", "po": "p, o", "o": "o"} | ({} if table == ASSERTED.name else {ROUND: ROUND})
+    keys = {"spo": "s, p, o", "po": "p, o", "o": "o"}
+    keys |= {ASSERTED.name: {}, QUADS.name: {"g": "g"}}.get(table, {ROUND: ROUND})
     return "; ".join(f"CREATE INDEX {table}_{name} ON {table} ({columns})" for name, columns in keys.items())
 
 
@@ -256,12 +257,18 @@ class PostgresSession(Session):
 
     # Loading
 
-    def encode(self, batches: Iterable[Batch]) -> Table:
+    def encode(self, batches: Iterable[Batch]) -> Encoded:
         self._run(f"CREATE TEMP TABLE staged_terms (id BIGINT, term {_TEXT})")
         self._run("CREATE TEMP TABLE staged_triples (s BIGINT, p BIGINT, o BIGINT)")
-        for terms, triples in staged(batches, self._next_number()):
+        has_quads = False
+        for terms, triples, quads in staged(batches, self._next_number()):
             self._connection.copy_in("staged_terms", terms)
             self._connection.copy_in("staged_triples", triples)
+            if quads:
+                if not has_quads:
+                    self._run("CREATE TEMP TABLE staged_quads (s BIGINT, p BIGINT, o BIGINT, g BIGINT)")
+                self._connection.copy_in("staged_quads", quads)
+                has_quads = True
         with progress("Indexing"):
             self._run("ANALYZE staged_terms, staged_triples")
             self._run(
@@ -277,12 +284,12 @@ class PostgresSession(Session):
             )
             self._index("terms_id", _TERM_INDEXES)
             self._grown(TERMS.name, added)
-            encoded = self._temporary(
-                """SELECT COALESCE(a.new, s), COALESCE(b.new, p), COALESCE(c.new, o)
-                FROM (SELECT * FROM staged_triples) t LEFT JOIN renumbered a ON a.old = s
-                LEFT JOIN renumbered b ON b.old = p LEFT JOIN renumbered c ON c.old = o""",
-                ASSERTED,
-            )
+            encoded = Encoded(self._temporary(renumbering("(SELECT * FROM staged_triples) t", "spo"), ASSERTED))
+            if has_quads:
+                self._run("ANALYZE staged_quads")
+                named = self._temporary(renumbering("(SELECT * FROM staged_quads) t", "spog"), QUADS)
+                encoded = Encoded(encoded.triples, named)
+                self._run("DROP TABLE staged_quads")
             self._run("DROP TABLE staged_terms, staged_triples, renumbered")
         return encoded
 
@@ -303,6 +310,8 @@ class PostgresSession(Session):
         self._index("literals_id", "CREATE UNIQUE INDEX literals_id ON literals (id)")
         self._index("terms_id", _TERM_INDEXES)
         self._index("asserted_spo", index_sql(ASSERTED.name))
+        if self.catalog.has_graphs:
+            self._index("quads_spo", index_sql(QUADS.name))
 
     def _index(self, name: str, sql: str) -> None:
         """Indexes are built after the first load, which is far faster than keeping them up during it."""

@@ -18,8 +18,8 @@ import pyarrow.parquet as pq
 
 from subsumo.monitor import progress
 from subsumo.store.spark.cluster import SparkCluster
-from subsumo.store.spark.parts import TERM_COLUMNS, TRIPLE_COLUMNS, ParquetPart, Relation
-from subsumo.store.staging import staged
+from subsumo.store.spark.parts import QUAD_COLUMNS, TERM_COLUMNS, TRIPLE_COLUMNS, ParquetPart, Relation
+from subsumo.store.staging import renumbering, staged
 from subsumo.syntax.rdf.batch import Batch
 from subsumo.syntax.rdf.pieces import Findings, Piece
 from subsumo.syntax.rdf.reader import Reading
@@ -29,20 +29,23 @@ RESOLVED = """SELECT before, after, CASE WHEN before = after THEN term END AS te
     FROM (SELECT id + shift AS id, term FROM staged_terms JOIN shifts USING (piece)) a
     LEFT JOIN terms b ON a.term = b.term) t"""
 NEW_TERMS = "SELECT after AS id, term FROM resolved WHERE before = after SORT BY id"
-_RENUMBERED = "(SELECT before, after FROM resolved WHERE before <> after)"
-ENCODED = f"""SELECT COALESCE(a.after, s) AS s, COALESCE(b.after, p) AS p, COALESCE(c.after, o) AS o
-    FROM (SELECT s + shift AS s, p + shift AS p, o + shift AS o FROM staged_triples JOIN shifts USING (piece)) t
-    LEFT JOIN {_RENUMBERED} a ON a.before = s LEFT JOIN {_RENUMBERED} b ON b.before = p
-    LEFT JOIN {_RENUMBERED} c ON c.before = o"""
+_RENUMBERED = "(SELECT before AS old, after AS new FROM resolved WHERE before <> after)"
 
-_STAGED = {"staged_terms": TERM_COLUMNS, "staged_triples": TRIPLE_COLUMNS}
+_STAGED = {"staged_terms": TERM_COLUMNS, "staged_triples": TRIPLE_COLUMNS, "staged_quads": QUAD_COLUMNS}
+
+
+def encoded(table: str) -> str:
+    """A query for the staged triples or quads with their final ids."""
+    columns = [column for column, _ in _STAGED[table]]
+    shifted = ", ".join(f"{column} + shift AS {column}" for column in columns)
+    return renumbering(f"(SELECT {shifted} FROM {table} JOIN shifts USING (piece)) t", columns, _RENUMBERED)
 
 
 class Staging:
     def __init__(self, cluster: SparkCluster, path: Path) -> None:
         self.path = path
         self._cluster = cluster
-        self._sizes: list[tuple[int, int]] = []  # each piece's numbers of terms and of triples
+        self._sizes: list[Sequence[int]] = []  # for each piece, its rows in each staged table
         for name in _STAGED:
             (path / name).mkdir(parents=True)
 
@@ -58,7 +61,7 @@ class Staging:
 
     def tables(self, first_number: int) -> dict[str, Relation]:
         """The tables that the statements above read."""
-        shifts = list(accumulate((4 * terms for terms, _ in self._sizes), initial=4 * first_number))
+        shifts = list(accumulate((4 * terms for terms, *_ in self._sizes), initial=4 * first_number))
         rows = pa.table({"piece": pa.arange(0, len(shifts)), "shift": pa.array(shifts, pa.int64())})
         tables = {"shifts": Relation.of(ParquetPart.of(rows, self.path / "shifts"))}
         for index, (name, columns) in enumerate(_STAGED.items()):
@@ -67,7 +70,7 @@ class Staging:
         return tables
 
 
-def _read(path: Path, task: tuple[int, Piece]) -> tuple[tuple[int, int], Findings]:
+def _read(path: Path, task: tuple[int, Piece]) -> tuple[Sequence[int], Findings]:
     number, piece = task
     if not (path.is_dir() and piece.path.is_file()):
         raise FileNotFoundError(f"an executor does not see {piece.path if path.is_dir() else path}")
@@ -75,13 +78,15 @@ def _read(path: Path, task: tuple[int, Piece]) -> tuple[tuple[int, int], Finding
     return _stage(path, number, piece.batches(findings)), findings
 
 
-def _stage(path: Path, piece: int, batches: Iterable[Batch]) -> tuple[int, int]:
-    term_count = triple_count = 0
-    for portion, (terms, triples) in enumerate(staged(batches, 0)):
-        for name, rows in zip(_STAGED, (terms, triples), strict=True):
+def _stage(path: Path, piece: int, batches: Iterable[Batch]) -> Sequence[int]:
+    sizes = dict.fromkeys(_STAGED, 0)
+    for portion, tables in enumerate(staged(batches, 0)):
+        for name, rows in zip(_STAGED, tables, strict=True):
+            if not rows:
+                continue
             # A task that runs again replaces its files by equal ones. Spark skips names with a dot in front.
             draft = path / name / f".{os.urandom(8).hex()}"
             pq.write_table(rows.append_column("piece", pa.repeat(piece, len(rows))), draft)
             draft.replace(path / name / f"part-{piece}-{portion}.parquet")
-        term_count, triple_count = term_count + len(terms), triple_count + len(triples)
-    return term_count, triple_count
+            sizes[name] += len(rows)
+    return list(sizes.values())

@@ -22,9 +22,10 @@ _TYPES = {
 
 TERM_COLUMNS = (("id", "BIGINT"), ("term", "STRING"))
 TRIPLE_COLUMNS = (("s", "BIGINT"), ("p", "BIGINT"), ("o", "BIGINT"))
+QUAD_COLUMNS = (*TRIPLE_COLUMNS, ("g", "BIGINT"))
 DERIVED_COLUMNS = (*TRIPLE_COLUMNS, ("round", "INT"))
 LITERAL_COLUMNS = tuple((field.name, _TYPES[field.type]) for field in SCHEMA)
-FORMAT_2_TABLES: dict[str, Columns] = {"literals": LITERAL_COLUMNS, "quads": (*TRIPLE_COLUMNS, ("g", "BIGINT"))}
+FORMAT_2_TABLES: dict[str, Columns] = {"literals": LITERAL_COLUMNS, "quads": QUAD_COLUMNS}
 FIXED_TABLES: dict[str, Columns] = {"terms": TERM_COLUMNS, "asserted": TRIPLE_COLUMNS, **FORMAT_2_TABLES}
 
 

@@ -18,6 +18,7 @@ from subsumo.monitor import checkpoint, progress
 from subsumo.relational.plan import (
     ASSERTED,
     PAIR,
+    QUADS,
     TERMS,
     TRIPLES,
     Condition,
@@ -33,7 +34,7 @@ from subsumo.relational.plan import (
 from subsumo.store.cache import Cache
 from subsumo.store.catalog import Catalog
 from subsumo.store.literals import LITERALS, STORED_LITERALS
-from subsumo.store.session import Session
+from subsumo.store.session import Encoded, Session
 from subsumo.store.spark import covers, describing, loading
 from subsumo.store.spark.cluster import SparkCluster, Statement
 from subsumo.store.spark.dialect import DIALECT
@@ -200,7 +201,8 @@ class FolderSession(Session):
         return Table(reached.name, PAIR, size=self._tables[reached.name].rows)
 
     def _count(self, plans: Sequence[Plan]) -> list[int]:
-        known = {i: self._tables[p.name].rows for i, p in enumerate(plans) if isinstance(p, Table) and p != TRIPLES}
+        tables = {i: plan.name for i, plan in enumerate(plans) if isinstance(plan, Table)}
+        known = {i: self._tables[name].rows for i, name in tables.items() if name not in self.writer.views}
         # A union is one job, where each subquery would be its own.
         unknown = {i: self.sql(plan) for i, plan in enumerate(plans) if i not in known}
         if counts := [f"SELECT {i} AS i, COUNT(*) AS c FROM ({sql}) t" for i, sql in unknown.items()]:
@@ -260,7 +262,7 @@ class FolderSession(Session):
     def _next_number(self) -> int:
         return super()._next_number() if self._tables[TERMS.name].parts else 1
 
-    def encode(self, batches: Iterable[Batch]) -> Table:
+    def encode(self, batches: Iterable[Batch]) -> Encoded:
         with on_disk(self._folder.path):
             staging = loading.Staging(self._cluster, self._new_path())
             staging.read(batches)
@@ -268,9 +270,11 @@ class FolderSession(Session):
         with progress("Indexing"):
             tables["resolved"] = Relation.of(resolved := self._write(loading.RESOLVED, None, **tables))
             self._append(TERMS.name, self._write(loading.NEW_TERMS, None, **tables))
-            encoded = self._named(self._write(loading.ENCODED, None, **tables), ASSERTED)
+            triples, quads = self._named(self._write(loading.encoded("staged_triples"), None, **tables), ASSERTED), None
+            if tables["staged_quads"].rows:
+                quads = self._named(self._write(loading.encoded("staged_quads"), None, **tables), QUADS)
         self._delete([staging.path, resolved.path])
-        return encoded
+        return Encoded(triples, quads)
 
     def assert_all(self, triples: Table) -> int:
         with progress("Indexing"):

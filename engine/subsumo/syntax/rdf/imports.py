@@ -51,8 +51,8 @@ class Imports:
         marked = pc.is_in(batch.terms, _MARKERS)
         if not pc.any(marked).as_py():
             return
-        _, in_predicate, in_object = batch.columns(marked)
-        columns = (column.filter(pc.or_(in_predicate, in_object)) for column in batch.columns(batch.terms))
+        _, in_predicate, in_object = batch.columns(marked)[:3]
+        columns = (column.filter(pc.or_(in_predicate, in_object)) for column in batch.columns(batch.terms)[:3])
         for subject, predicate, object_ in zip(*(column.to_pylist() for column in columns), strict=True):
             if predicate == OWL.imports and is_iri(object_):
                 self._wanted[_key(object_[1:-1])] = object_

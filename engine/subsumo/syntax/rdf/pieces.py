@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import IO
 
 from subsumo.model.errors import InputError, Position
-from subsumo.syntax.rdf.batch import Batch
+from subsumo.syntax.rdf.batch import Batch, Placement
 from subsumo.syntax.rdf.documents import is_url, open_document
 from subsumo.syntax.rdf.faults import Faults
 from subsumo.syntax.rdf.formats import Format
@@ -36,6 +36,7 @@ class Piece:
     format: Format
     scope: str
     lenient: bool
+    placement: Placement
     span: tuple[int, int] | None  # the bytes in which its lines begin; None for the whole file
 
     def batches(self, findings: Findings) -> Iterator[Batch]:
@@ -44,7 +45,7 @@ class Piece:
             for batch in line_batches(self._chunks(findings), self.format, self.scope, findings.faults):
                 findings.has_blanks = findings.has_blanks or batch.has_blanks()
                 findings.imports.scan(batch)
-                yield batch
+                yield self.placement(batch)
         except InputError as error:
             findings.error = error
 
@@ -70,14 +71,15 @@ def line_format(location: str) -> Format | None:
     return None
 
 
-def cut(location: str, syntax: Format, scope: str, lenient: bool) -> list[Piece]:
+def cut(location: str, syntax: Format, scope: str, lenient: bool, placement: Placement) -> list[Piece]:
     path = Path(location).resolve()
     with path.open("rb") as file:
         head = file.read(_CHUNK_BYTES)
     if head.startswith((b"\x1f\x8b", b"BZh")) or marked_encoding(head) or b"\n" not in head:
-        return [Piece(path, syntax, scope, lenient, None)]
+        return [Piece(path, syntax, scope, lenient, placement, None)]
     starts = range(0, size := path.stat().st_size, PIECE_BYTES)
-    return [Piece(path, syntax, scope, lenient, (start, min(start + PIECE_BYTES, size))) for start in starts]
+    spans = ((start, min(start + PIECE_BYTES, size)) for start in starts)
+    return [Piece(path, syntax, scope, lenient, placement, span) for span in spans]
 
 
 def report(name: str, pieces: Iterable[Findings]) -> None:

@@ -7,7 +7,7 @@ from typing import IO, cast
 import pyoxigraph
 
 from subsumo.model.errors import InputError, LimitError, Position
-from subsumo.model.terms import Term, Triple
+from subsumo.model.terms import Quad, Term, Triple
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.documents import ChunkReader, Document
 from subsumo.syntax.rdf.faults import Faults
@@ -21,19 +21,21 @@ def library_format(syntax: Format) -> pyoxigraph.RdfFormat:
     return cast(pyoxigraph.RdfFormat, pyoxigraph.RdfFormat.from_media_type(syntax.value))
 
 
-def triple_of(quad: pyoxigraph.Quad) -> Triple:
-    """The quad without its graph. pyoxigraph prints terms in our canonical spelling."""
+def statement_of(quad: pyoxigraph.Quad) -> Triple | Quad:
+    """A triple, unless it is in a named graph. pyoxigraph prints terms in our canonical spelling."""
     object_ = quad.object
     if type(object_) is pyoxigraph.Triple:
         raise SyntaxError("triple terms (RDF 1.2, RDF-star) are not supported")
     spelled = str(object_)
     if spelled.endswith(("--ltr", "--rtl")) and spelled[0] == '"':
         raise SyntaxError("literals with a base direction (RDF 1.2) are not supported")
-    return str(quad.subject), str(quad.predicate), spelled
+    if type(graph := quad.graph_name) is pyoxigraph.DefaultGraph:
+        return str(quad.subject), str(quad.predicate), spelled
+    return str(quad.subject), str(quad.predicate), spelled, str(graph)
 
 
-def read_statements(document: Document, scope: str, prefixes: Prefixes, lenient: bool) -> Iterator[Triple]:
-    """The triples of a document that is not line-based. Its blank nodes are numbered after `scope`."""
+def read_statements(document: Document, scope: str, prefixes: Prefixes, lenient: bool) -> Iterator[Triple | Quad]:
+    """The statements of a document that is not line-based. Its blank nodes are numbered after `scope`."""
     if document.format is not Format.JSON_LD:
         yield from _parse(document, scope, prefixes, lenient)
         return
@@ -47,7 +49,7 @@ def read_statements(document: Document, scope: str, prefixes: Prefixes, lenient:
         report_dropped(copy, document, count)
 
 
-def _parse(document: Document, scope: str, prefixes: Prefixes, lenient: bool) -> Iterator[Triple]:
+def _parse(document: Document, scope: str, prefixes: Prefixes, lenient: bool) -> Iterator[Triple | Quad]:
     chunks = document.chunks
     line: Callable[[], int | None] = lambda: None  # noqa: E731
     if document.format is Format.RDF_XML:
@@ -69,12 +71,17 @@ def _parse(document: Document, scope: str, prefixes: Prefixes, lenient: bool) ->
     while True:
         try:
             for quad in parser:
-                subject, predicate, object_ = triple_of(quad)
+                subject, predicate, object_, *graph = statement_of(quad)
                 if subject[0] == "_":
                     subject = labels.setdefault(subject, f"{scope}{len(labels)}")
                 if object_[0] == "_":
                     object_ = labels.setdefault(object_, f"{scope}{len(labels)}")
-                yield subject, predicate, object_.removesuffix(untagged)
+                if not graph:
+                    yield subject, predicate, object_.removesuffix(untagged)
+                elif (name := graph[0])[0] == "_":
+                    yield subject, predicate, object_, labels.setdefault(name, f"{scope}{len(labels)}")
+                else:
+                    yield subject, predicate, object_, name
             break
         except SyntaxError as error:
             if error.msg != FALSE_ALARM:

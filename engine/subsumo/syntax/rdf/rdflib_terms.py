@@ -8,18 +8,20 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from functools import lru_cache
 from itertools import chain, repeat
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyoxigraph
 import rdflib
-from rdflib.graph import ReadOnlyGraphAggregate
+from rdflib.graph import DATASET_DEFAULT_GRAPH_ID, ReadOnlyGraphAggregate
 from rdflib.term import Identifier, Node, _toPythonMapping
 
 from subsumo.concurrency import collector_paused
 from subsumo.model.errors import InputError
 from subsumo.model.terms import (
     XSD_STRING,
+    Quad,
     Term,
     Triple,
     is_well_formed,
@@ -133,32 +135,46 @@ def member_graphs(graph: rdflib.Graph) -> list[rdflib.Graph]:
     return [graph]
 
 
-def graph_triples(graph: rdflib.Graph, lenient: bool) -> list[Triple]:
-    """The triples of a graph, or of all graphs of a dataset."""
-    statements = (quad[:3] for quad in graph.quads()) if isinstance(graph, rdflib.ConjunctiveGraph) else graph
-    return checked_triples(statements, "<rdflib graph>", lenient)
+def graph_name(graph: object) -> Term | None:
+    """The name of a graph, which may be given by that name. The default graph has none."""
+    name = graph.identifier if isinstance(graph, rdflib.Graph) else graph
+    if name is None or name == DATASET_DEFAULT_GRAPH_ID:
+        return None
+    if not isinstance(name, rdflib.URIRef | rdflib.BNode):
+        raise InputError(f"{name!r} is not the name of a graph")
+    return from_rdflib(name)
 
 
-def checked_triples(statements: Iterable[Sequence[Node]], source: str, lenient: bool) -> list[Triple]:
-    """Triples of rdflib terms in our spelling, sorted so that no hash seed shows."""
+def graph_statements(graph: rdflib.Graph, lenient: bool) -> list[Triple | Quad]:
+    """The triples of a graph, or the triples and quads of a dataset."""
+    if not isinstance(graph, rdflib.ConjunctiveGraph):
+        return checked_statements(graph, "<rdflib graph>", lenient)
+    default = None if isinstance(graph, rdflib.Dataset) else graph.default_context.identifier
+    quads = ((*triple, getattr(context, "identifier", context)) for *triple, context in graph.quads())
+    return checked_statements((quad[:3] if quad[3] == default else quad for quad in quads), "<rdflib graph>", lenient)
+
+
+def checked_statements(statements: Iterable[Sequence[Any]], source: str, lenient: bool) -> list[Triple | Quad]:
+    """Triples and quads of rdflib terms in our spelling, sorted so that no hash seed shows."""
     faults = Faults(source, lenient, "mend the triple, or skip bad ones with lenient=True")
-    found = set()
+    found: set[Triple | Quad] = set()
     for statement in statements:
         checkpoint()
         try:
-            if len(statement) != 3:
+            if len(statement) not in (3, 4):
                 raise InputError(f"a triple has three terms, but {tuple(statement)!r} has {len(statement)}")
             triple = (from_rdflib(statement[0]), from_rdflib(statement[1]), from_rdflib(statement[2]))
             if not is_well_formed(triple):
                 raise InputError(f"RDF does not allow the triple {' '.join(triple)}")
-            found.add(triple)
+            name = graph_name(statement[3]) if len(statement) == 4 else None
+            found.add((*triple, name) if name else triple)
         except InputError as error:
             faults.report(SyntaxError(error.message), None)
     faults.summarize()
     return sorted(found)
 
 
-def graph_prefixes(graph: rdflib.Graph, triples: Sequence[Triple]) -> tuple[Prefixes, dict[str, str]]:
+def graph_prefixes(graph: rdflib.Graph, triples: Sequence[Triple | Quad]) -> tuple[Prefixes, dict[str, str]]:
     """The prefixes that the graph's data declared, and those that it may have declared.
 
     rdflib binds some thirty stock prefixes to every graph. Declaring one of them again leaves no trace, so a stock

@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from subsumo.model.terms import Triple, substitute, unknowns
 from subsumo.syntax.prefixes import Prefixes
-from subsumo.syntax.rdf.batch import Batch, batches_of
+from subsumo.syntax.rdf.batch import MERGED, Batch, Placement, batches_of
 from subsumo.syntax.rdf.documents import is_url, open_document
 from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.imports import Imports, is_catalog
@@ -44,11 +44,12 @@ class Reading:
 class Reader:
     """Reads each file once, keeps the blank nodes of files apart, and gathers their prefixes."""
 
-    def __init__(self, lenient: bool = False, scopes: Scopes | None = None) -> None:
+    def __init__(self, lenient: bool = False, scopes: Scopes | None = None, placement: Placement = MERGED) -> None:
         self.prefixes = Prefixes()
         self.scopes = scopes or Scopes()
         self.followed_imports = False
         self._lenient = lenient
+        self._placement = placement
         self._seen: set[str] = set()
         self._imports = Imports()
 
@@ -100,7 +101,8 @@ class Reader:
                 place, content = _digest(os.fsencode(identity)), cache(partial(_file_digest, location))
                 scope = self.scopes.choose(place, content)
                 self._imports.add_document(Path(identity).as_uri(), Path(location).parent)
-                files.append((location, cut(location, syntax, scope, self._lenient), (scope, place, content)))
+                pieces = cut(location, syntax, scope, self._lenient, self._placement)
+                files.append((location, pieces, (scope, place, content)))
         all_findings = iter(elsewhere([piece for _, pieces, _ in files for piece in pieces]) if files else ())
         for location, pieces, origin in files:
             report(location, findings := list(islice(all_findings, len(pieces))))
@@ -116,7 +118,7 @@ class Reader:
             batches = self._read_parsed(source) if isinstance(source, Parsed) else self._read_statements(source)
         for batch in batches:
             self._imports.scan(batch)
-            yield batch
+            yield self._placement(batch)
 
     def _read_parsed(self, source: Parsed) -> Iterator[Batch]:
         self.prefixes.declare(source.prefixes.declared)

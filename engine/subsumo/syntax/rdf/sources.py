@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
 from subsumo.model.errors import InputError, Position
-from subsumo.model.terms import Triple
+from subsumo.model.terms import Quad, Triple
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.formats import FORMAT_BY_SUFFIX, UNSUPPORTED_SUFFIXES
 from subsumo.syntax.text import format_suffix
@@ -30,9 +30,9 @@ class Parsed:
 
 @dataclass(frozen=True)
 class Statements:
-    """Triples that were given in Python. Their blank nodes keep their labels."""
+    """Triples and quads that were given in Python. Their blank nodes keep their labels."""
 
-    triples: list[Triple]
+    triples: Sequence[Triple | Quad]
     prefixes: Prefixes = field(default_factory=Prefixes)
     fallback_prefixes: Mapping[str, str] = field(default_factory=dict)  # These yield to any that a source declares.
 
@@ -55,9 +55,9 @@ def list_sources(data: Data, lenient: bool = False) -> list[Source]:
     sources: list[Source] = []
     for are_triples, run in groupby(flatten(data), lambda item: isinstance(item, tuple | list)):
         if are_triples:
-            from subsumo.syntax.rdf.rdflib_terms import checked_triples
+            from subsumo.syntax.rdf.rdflib_terms import checked_statements
 
-            sources.append(Statements(checked_triples(run, "<triples>", lenient)))
+            sources.append(Statements(checked_statements(run, "<triples>", lenient)))
         else:
             sources += (source for item in run for source in _sources_in(item))
     return sources
@@ -135,9 +135,9 @@ def read_graphs(data: Data, lenient: bool) -> list[str | Parsed | Statements]:
     def copied(source: Source) -> str | Parsed | Statements:
         if isinstance(source, str | Parsed | Statements):
             return source
-        from subsumo.syntax.rdf.rdflib_terms import graph_prefixes, graph_triples
+        from subsumo.syntax.rdf.rdflib_terms import graph_prefixes, graph_statements
 
-        triples = graph_triples(source, lenient)
+        triples = graph_statements(source, lenient)
         return Statements(triples, *graph_prefixes(source, triples))
 
     return list(map(copied, list_sources(data, lenient)))
