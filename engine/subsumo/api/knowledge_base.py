@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from subsumo.api.boundary import Facade, as_node, inner, public, public_class
+from subsumo.api.boundary import as_node, inner, public, public_class
 from subsumo.api.given_data import change_given, placement_in
-from subsumo.api.query import Query, QueryLike, text_of
-from subsumo.api.resource_arguments import read_triple
+from subsumo.api.query import Query, QueryLike, text_of, update_text
+from subsumo.api.resource_arguments import read_bindings, read_triple
 from subsumo.api.resources import ResourceComparison
 from subsumo.api.results import Result
+from subsumo.api.triple_access import TripleAccess
 from subsumo.commonality.descriptions import Source
 from subsumo.commonality.store_source import StoreSource
 from subsumo.database.answers import answer_text
+from subsumo.database.changes import Change
 from subsumo.database.database import DeductiveDatabase
 from subsumo.database.entailment import follows
 from subsumo.database.export import exported_triples, write_saturation
@@ -49,7 +51,7 @@ MAX_NODES = 100_000
 
 
 @public_class
-class KnowledgeBase(ResourceComparison, Facade[DeductiveDatabase]):
+class KnowledgeBase(ResourceComparison, TripleAccess):
     """The data and the ontology are read at once, and saturated when an answer is first needed.
 
     Each is a path (a file or a folder), a URL, an `rdflib.Graph`, a triple of rdflib terms, the result of a CONSTRUCT
@@ -104,12 +106,25 @@ class KnowledgeBase(ResourceComparison, Facade[DeductiveDatabase]):
         """
         return change_given(self._inner, None, [data], placement_in(graph, self._prefixes)).removed
 
-    def query(self, query: QueryLike, *, named_only: bool = False) -> Result:
-        """Answer RQL, or a SPARQL SELECT, ASK or CONSTRUCT query. It may use the inputs' prefixes undeclared.
+    def update(self, update: QueryLike, *, bindings: Mapping[str, object] | None = None) -> Change:
+        """Run a SPARQL update, all of it or none. WHERE sees what follows, and the asserted triples change.
+
+        The result has the numbers of triples `added` and `removed`.
+        """
+        from subsumo.database import updates
+
+        operations, prefixes = update_text(update).parse_update(self._prefixes.namespace)
+        return updates.update(self._inner, operations, prefixes, read_bindings(bindings, self._prefixes))
+
+    def query(
+        self, query: QueryLike, *, named_only: bool = False, bindings: Mapping[str, object] | None = None
+    ) -> Result:
+        """Answer a SPARQL or RQL query. It may use the inputs' prefixes undeclared.
 
         With `named_only`, no variable stands for an unnamed individual, which exists only by an OWL 2 QL axiom.
+        `bindings` gives variables their values, by name.
         """
-        return Result(answer_text(self._inner, text_of(query), named_only))
+        return Result(answer_text(self._inner, text_of(query), named_only, read_bindings(bindings, self._prefixes)))
 
     def match(self, pattern: PatternLike) -> Result:
         """Match a pattern against the saturated triples. It may use the inputs' prefixes undeclared."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -45,6 +46,11 @@ def text_of(query: QueryLike) -> QueryText:
     return inner(Query(query))
 
 
+def update_text(update: QueryLike) -> QueryText:
+    text = text_of(update)
+    return replace(text, source="<update>") if text.source == "<query>" else text
+
+
 def parse(query: QueryLike, outside: Callable[[str], str | None]) -> ParsedQuery:
     """`outside` gives the namespace of a prefix that the query does not declare."""
     return text_of(query).parse(outside)
@@ -54,7 +60,7 @@ def check_form(query: Query) -> str:
     """Return SELECT, ASK or CONSTRUCT. This parses before the prefixes are known, so a slip costs no loading time."""
     if not inner(query).in_rql:
         with warnings.catch_warnings(action="ignore", category=Notice):
-            return parse(query, lambda _: "urn:x:").form
+            return inner(query).parse(lambda _: "urn:x:", on_dataset=True).form
     from subsumo.syntax.rql.grammar import syntax_tree
 
     syntax_tree(inner(query).text, inner(query).source)

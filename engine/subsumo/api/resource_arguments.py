@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date, time, timedelta
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -57,6 +59,25 @@ def read_triple(triple: object, prefixes: Prefixes) -> Triple:
         raise InputError(f"{triple!r} is not a triple", hint="give (subject, property, object)")
     subject, property_, object_ = (_read_term(term, prefixes) for term in triple)
     return subject, property_, object_
+
+
+def read_bindings(bindings: Mapping[str, object] | None, prefixes: Prefixes) -> dict[Term, Term]:
+    """Read the values of variables: rdflib's terms, text as in Turtle, or Python's numbers, Booleans and dates."""
+    if bindings is None:
+        return {}
+    if not isinstance(bindings, Mapping):
+        raise InputError("bindings map the names of variables to terms", hint='write bindings={"x": term}')
+    found = {}
+    for name, value in bindings.items():
+        if not (isinstance(name, str) and (match := re.fullmatch(r"[?$]?(\w+)", name))):
+            raise InputError(f"{name!r} is not the name of a variable", hint="write a name such as x or ?x")
+        if isinstance(value, bool | int | float | Decimal | date | time | timedelta):
+            import rdflib
+
+            value = rdflib.Literal(value)
+        if value is not None:
+            found[f"?{match[1]}"] = _read_term(value, prefixes)
+    return found
 
 
 def _read_term(term: object, prefixes: Prefixes) -> Term:

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from subsumo.api.boundary import as_node, inner, public_class, wrap
 from subsumo.api.display import Records
-from subsumo.api.query import Query, QueryLike, parse
+from subsumo.api.query import Query, QueryLike
 from subsumo.api.resource_arguments import Resource, Stop, depths_of, positive, resource_term, stop_test
 from subsumo.api.rooted_graphs import Cluster, CommonSubsumer, Disambiguation, RootedGraph, Similar
 from subsumo.commonality.descriptions import Source
@@ -111,7 +111,7 @@ class ResourceComparison(ABC):
 
     def _terms(self, resources: Resources) -> list[Term]:
         if isinstance(resources, Query | os.PathLike) or (isinstance(resources, str) and "{" in resources):
-            parsed = parse(query := Query(resources), self._prefixes.namespace)
+            parsed = inner(query := Query(resources)).parse(self._prefixes.namespace, on_dataset=True)
             if parsed.form != "SELECT" or len(parsed.variables) != 1:
                 raise InputError("a query for resources selects one variable", hint="write SELECT ?x { ... }")
             terms = sorted({term for term in self._first_column(query, parsed) if term and not is_literal(term)})

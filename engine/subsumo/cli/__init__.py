@@ -25,6 +25,7 @@ from subsumo.cli import (
     rules,
     serve,
     space,
+    update,
 )
 
 app = typer.Typer(
@@ -38,7 +39,7 @@ app = typer.Typer(
 )
 _COMMANDS: tuple[Callable[..., None], ...] = (
     *(data.query, match.match, data.saturate, data.entails),
-    *(explain.explain, check.check, load.load),
+    *(explain.explain, check.check, load.load, update.update),
     *(containment.compare, containment.minimize, rewrite.rewrite),
     *(generalize.generalize, resources.common, resources.similar, resources.cluster, resources.disambiguate),
     *(space.space, serve.serve, rules.rules),

@@ -31,8 +31,9 @@ def query(
     *,
     query: Annotated[str, typer.Argument(metavar="QUERY", help="SPARQL or RQL text, or the path of a file.")],
     sources: Sources,
+    bind: options.Bind = None,
     format: Annotated[
-        str | None, format_option("table, csv, tsv, json or xml; for CONSTRUCT, the formats of saturate.")
+        str | None, format_option("table, csv, tsv, json or xml; for graphs, the formats of saturate.")
     ] = None,
     escape_formulas: options.EscapeFormulas = False,
     run: options.Run,
@@ -52,7 +53,7 @@ def query(
         if plan and (explain or format):
             raise InputError("--plan prints text in place of the answers", hint="leave out --explain and --format")
         sources.read_stdin_once(query)
-        question = query_argument(query)
+        question, bindings = query_argument(query), options.bindings(bind)
         form = check_form(question)
         syntax = choice(format, PROOF_FORMATS, run.output) if explain else result_format(form, format, run.output)
         syntax = escaping(syntax, escape_formulas)
@@ -60,7 +61,7 @@ def query(
         # The two kinds of SWLF read data alike, so the choice between them can wait for the parsed query.
         kind = reasoning_named(sources.reasoning, OPEN_SWLF).name if inner(question).in_rql else sources.reasoning
         kb = sources.open_under(kind, run.lenient)
-        result = inner(kb.query(question, named_only=named_only))
+        result = inner(kb.query(question, named_only=named_only, bindings=bindings))
         is_closed = isinstance(result.query, RqlQuery) and not result.query.is_core
         announce(sources.reasoning, CLOSED_SWLF.name if is_closed else kb.reasoning)
         with progress("Answering"):
@@ -78,7 +79,7 @@ def saturate(
     ] = None,
     sources: Sources,
     inferred_only: Annotated[bool, typer.Option("--inferred-only", help="Leave out the asserted triples.")] = False,
-    format: Annotated[str | None, format_option("ntriples, turtle, rdfxml or jsonld.")] = None,
+    format: Annotated[str | None, format_option("ntriples, turtle, rdfxml or jsonld; nquads or trig.")] = None,
     run: options.Run,
 ) -> None:
     """Write the data with every triple that follows from it; or a query, with every pattern that follows."""

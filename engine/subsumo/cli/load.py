@@ -1,5 +1,7 @@
 """The command `load`."""
 
+from __future__ import annotations
+
 import json
 from typing import Annotated
 
@@ -36,7 +38,6 @@ def load(
     """Add triples to a store, or remove some, and keep what follows from them. All of it happens, or nothing."""
     with running(run.timeout):
         from subsumo.api.given_data import placement_in
-        from subsumo.database.changes import sizes
         from subsumo.store.opening import open_store
 
         if store is None:
@@ -50,14 +51,22 @@ def load(
                 None, None, reasoning, rules, opened, lenient=run.lenient, engine=engine, union=not no_union
             )
             change = inner(kb).change(added, remove, placement_in(graph, inner(kb).prefixes))
-            announce(reasoning, chosen := kb.reasoning)
-            with inner(kb).snapshot().materialization().session() as session:
-                asserted, derived = sizes(session)
+            text = report(kb, change, reasoning, as_json, has_removed=bool(remove))
         finally:
             opened.close(discard=True)
-        if as_json:
-            text = json.dumps({**change._asdict(), "asserted": asserted, "derived": derived, "reasoning": chosen})
-        else:
-            done = f"added {plural(change.added, 'triple')}" + (f" and removed {change.removed:,}" if remove else "")
-            text = f"{done}; the store asserts {asserted:,}, and {derived:,} more follow"
-        emit([f"{text}\n".encode()], run.output)
+        emit([text.encode()], run.output)
+
+
+def report(kb: subsumo.KnowledgeBase, change: tuple[int, int], reasoning: str, as_json: bool, has_removed: bool) -> str:
+    """Say what a change added and removed, and what the store holds now."""
+    from subsumo.database.changes import sizes
+
+    announce(reasoning, chosen := kb.reasoning)
+    with inner(kb).snapshot().materialization().session() as session:
+        asserted, derived = sizes(session)
+    added, removed = change
+    if as_json:
+        counts = {"added": added, "removed": removed, "asserted": asserted, "derived": derived}
+        return json.dumps({**counts, "reasoning": chosen}) + "\n"
+    done = f"added {plural(added, 'triple')}" + (f" and removed {removed:,}" if has_removed else "")
+    return f"{done}; the store asserts {asserted:,}, and {derived:,} more follow\n"

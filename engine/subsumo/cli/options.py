@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from subsumo.model.errors import InputError
 from subsumo.model.reasoning import REASONINGS
 
 
@@ -46,12 +47,26 @@ Memory = Annotated[str | None, Option("--memory", metavar="SIZE", help="Spill to
 NoUnion = Annotated[
     bool, Option("--no-union", help="Let the default graph be the unnamed one, and not all graphs together.")
 ]
+Bind = Annotated[
+    list[str] | None,
+    Option("--bind", metavar="NAME=TERM", help="Give a variable a value, written as in Turtle. Repeatable."),
+]
 Output = Annotated[Path | None, Option("--output", metavar="FILE", help="Write here and not to stdout.")]
 Timeout = Annotated[float | None, Option("--timeout", metavar="SECONDS", help="Give up after this long.")]
 Lenient = Annotated[bool, Option("--lenient", help="Skip and count bad lines in N-Triples, N-Quads, Turtle and TriG.")]
 EscapeFormulas = Annotated[
     bool, Option("--escape-formulas", help="In CSV, put ' before text that starts with = + - or @, for spreadsheets.")
 ]
+
+
+def bindings(pairs: Iterable[str] | None) -> dict[str, object]:
+    """Read the values of --bind."""
+    found: dict[str, object] = {}
+    for pair in pairs or ():
+        name, is_pair, term = pair.partition("=")
+        if not is_pair or found.setdefault(name.strip().lstrip("?$"), term) != term:
+            raise InputError(f"--bind {pair} is not one value for one variable", hint="write --bind who=:Picasso")
+    return found
 
 
 def format_option(choices: str) -> object:

@@ -187,6 +187,12 @@ class Context:
             yield (), ()
 
 
+def unused_blank_scope(session: Session, letter: str) -> str:
+    """Return a start for labels that no stored blank node has. An update keeps its own, so it skips those before it."""
+    numbers = count(session.catalog.generation if session.is_writer else 1)
+    return next(scope for number in numbers if not session.dictionary(scope := f"_:{letter}{number}_", limit=1))
+
+
 def _fresh_blank_nodes(session: Session) -> Iterator[Term]:
-    scope = next(scope for number in count(1) if not session.dictionary(scope := f"_:q{number}_", limit=1))
+    scope = unused_blank_scope(session, "u" if session.is_writer else "q")
     yield from (f"{scope}{number}" for number in count())

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 
@@ -12,10 +13,11 @@ from subsumo.database.database import DeductiveDatabase
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import RqlQuery, SwlfSchema
-from subsumo.model.terms import Term
-from subsumo.sparql.existentials import with_existentials
+from subsumo.model.terms import Term, unknowns
+from subsumo.sparql.bindings import query_with, variables_in, warn_of_idle_bindings
+from subsumo.sparql.datasets import with_quad_patterns, without_unknown_graphs
 from subsumo.sparql.hints import warn_of_absent_iris
-from subsumo.sparql.queries import answer, constants, plan_text
+from subsumo.sparql.queries import answer, constants, plan_text, prepared
 from subsumo.store.session import Session
 from subsumo.syntax.query_text import QueryText
 from subsumo.syntax.rql.spelling import unused_name
@@ -71,7 +73,9 @@ class Answers:
             return self._describe(session)
 
 
-def answer_text(database: DeductiveDatabase, text: QueryText, named_only: bool = False) -> Answers:
+def answer_text(
+    database: DeductiveDatabase, text: QueryText, named_only: bool = False, bindings: Mapping[Term, Term] | None = None
+) -> Answers:
     """Parse a query in either language, and answer it. Under `auto`, RQL gets SWLF."""
     reasoning = database.settings.reasoning
     by_swlf = reasoning.is_swlf or (database.settings.is_auto and text.in_rql)
@@ -79,9 +83,18 @@ def answer_text(database: DeductiveDatabase, text: QueryText, named_only: bool =
     def schema() -> SwlfSchema:
         return database.snapshot().description_base().schema if by_swlf else database.snapshot().names()
 
-    parsed = text.parse_any(database.prefixes.namespace, schema)
+    parsed = text.parse_any(database.prefixes.namespace, schema, on_dataset=not by_swlf)
     if isinstance(parsed, ParsedQuery) and not by_swlf:
+        if bindings:
+            read = (*unknowns(parsed.template), *(parsed.described or ()))
+            warn_of_idle_bindings(bindings, variables_in(parsed.pattern).union(read))
+            parsed = query_with(parsed, bindings)
+        if parsed.dataset:
+            with database.asserted() as session:
+                parsed = replace(parsed, dataset=without_unknown_graphs(session, parsed.dataset))
         return answer_sparql(database, parsed, named_only)
+    if bindings:
+        raise InputError("RQL and SWLF take no bindings", hint="write the query in SPARQL, and use -r rdfs")
     from subsumo.database import swlf_answers
 
     if by_swlf or isinstance(parsed, ParsedQuery):
@@ -100,21 +113,18 @@ def answer_text(database: DeductiveDatabase, text: QueryText, named_only: bool =
 def answer_sparql(database: DeductiveDatabase, query: ParsedQuery, named_only: bool = False) -> Answers:
     database.prefetch(constants(query))
     saturated = database.snapshot().materialization()
+    tbox = saturated.tbox if saturated.reasoning.has_unnamed else None
     with saturated.session() as session:
         warn_of_absent_iris(session, constants(query))
-    tbox, runnable = None, query
+        runnable, tbox = prepared(session, query, tbox, named_only)
     saturated.warn_if_inconsistent()
-    if saturated.reasoning.has_unnamed:
-        marked = with_existentials(query, tbox := saturated.tbox, named_only)
-        marked.warn()
-        runnable = marked.query
     run, describe = partial(answer, query=runnable, tbox=tbox), partial(plan_text, query=runnable, tbox=tbox)
     return Answers(database, query, saturated.session, run, describe=describe)
 
 
 def answer_asserted(database: DeductiveDatabase, query: ParsedQuery) -> Answers:
     """Answer from the asserted triples alone. No rule runs, not even the user's own."""
-    return Answers(database, query, database.asserted, lambda session: answer(session, query))
+    return Answers(database, query, database.asserted, lambda session: answer(session, with_quad_patterns(query)))
 
 
 def _as_variables(columns: Sequence[str]) -> tuple[Term, ...]:

@@ -1,13 +1,14 @@
 """Writing out the saturated triples."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import pyarrow as pa
 
 from subsumo.database.snapshot import Snapshot
 from subsumo.monitor import checkpoint, progress
-from subsumo.relational.plan import TRIPLES, Plan, project, well_formed
-from subsumo.store import groups
+from subsumo.relational.plan import TRIPLES, Plan, Union, project, well_formed
+from subsumo.store import graphs, groups
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms
 from subsumo.syntax.rdf.formats import Format
@@ -19,11 +20,15 @@ def exported_triples(session: Session, inferred_only: bool) -> Plan:
 
 
 def write_saturation(snapshot: Snapshot, syntax: Format, inferred_only: bool) -> Iterator[bytes]:
+    """Write the default graph. A syntax for datasets keeps the named graphs, and has the inferred triples outside."""
     snapshot.warn_before_saturating()
     with snapshot.session() as session:
-        yield from write_graph(
-            _batches(session, exported_triples(session, inferred_only)), syntax, snapshot.prefixes.declared
-        )
+        batches = _batches(session, exported_triples(session, inferred_only))
+        if syntax in (Format.TRIG, Format.N_QUADS) and session.catalog.has_graphs and not inferred_only:
+            outside = _batches(session, Union((graphs.unnamed(session), exported_triples(session, inferred_only=True))))
+            by_graph = _batches(session, project(graphs.named(session), "gspo"))
+            batches = chain(outside, ([*triples, names] for names, *triples in by_graph))
+        yield from write_graph(batches, syntax, snapshot.prefixes.declared)
 
 
 def _batches(session: Session, plan: Plan) -> Iterator[list[pa.Array]]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from subsumo.checking.unused_axioms import asserted_axioms
 from subsumo.database.settings import Settings
 from subsumo.entailment import maintenance
+from subsumo.entailment.equality import read_saturation
 from subsumo.entailment.saturation import saturate
 from subsumo.entailment.schema_triples import swrl_triples
 from subsumo.logic import dumps
@@ -23,14 +24,28 @@ from subsumo.store.session import Session
 _KEPT_SATURATIONS = 4
 
 
-def store_wanted(session: Session, settings: Settings) -> None:
-    """Have the saturations that queries with these settings will read, and drop the oldest others."""
+def use_in_force(session: Session, settings: Settings) -> tuple[Reasoning, RuleSet]:
+    """Let a writer's TRIPLES be what SPARQL sees with these settings, and return the reasoning and rules of that."""
+    reasoning, rules = _wanted(session, settings).popitem()
+    session.use(store_saturation(session, reasoning, rules, settings.engine))
+    read_saturation(session, rules)
+    return reasoning, rules
+
+
+def _wanted(session: Session, settings: Settings) -> dict[Reasoning, RuleSet]:
+    """The last answers SPARQL."""
     session.choose_default_graph(settings.union)
     reasoning, paths = settings.reasoning, settings.rule_paths
     rules = silent_rule_set(reasoning, paths)
     wanted = {reasoning: with_swrl(rules, swrl_triples(session)) if reasoning.has_rl else rules}
     if settings.is_auto and asserted_axioms(session).has_ql_axioms:
         wanted[QL] = silent_rule_set(QL, paths)
+    return wanted
+
+
+def store_wanted(session: Session, settings: Settings) -> None:
+    """Have the saturations that queries with these settings will read, and drop the oldest others."""
+    wanted = _wanted(session, settings)
     saturations = session.catalog.saturations
     keys = [(rules.fingerprint, session.is_union) for rules in wanted.values()]
     saturations.sort(key=lambda stored: (stored.fingerprint, stored.union) in keys)

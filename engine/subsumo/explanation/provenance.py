@@ -39,6 +39,11 @@ class Support(NamedTuple):
 def explainable_pattern(query: ParsedQuery) -> GraphPattern:
     """The pattern below the solution modifiers. Refuses a query whose answers are not single matches."""
     pattern = query.pattern
+    if query.described is not None:
+        raise InputError("the triples of DESCRIBE cannot be explained", hint="select them with { <resource> ?p ?o }")
+    if query.dataset or any(isinstance(part, algebra.Graph) for part in algebra.walk(pattern)):
+        hint = "they see stated triples, which need no proof; explain a query without them"
+        raise InputError("the answers of a query with GRAPH or FROM cannot be explained", hint=hint)
     for modifier in (algebra.Slice, algebra.Distinct, algebra.Project, algebra.OrderBy):
         if isinstance(pattern, modifier) and (query.form == "SELECT" or modifier in (algebra.Slice, algebra.OrderBy)):
             pattern = algebra.children(pattern)[0]

@@ -5,8 +5,8 @@ A blank node in a pattern acts as a variable that `SELECT *` leaves out.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 from subsumo.model.terms import Term, Triple, is_constant, unknowns
@@ -139,8 +139,40 @@ class Slice:
     per: tuple[Term, ...] = ()  # the solutions that agree on these variables are counted apart from the others
 
 
+@dataclass(frozen=True)
+class Graph:
+    name: Term
+    pattern: GraphPattern
+
+
+@dataclass(frozen=True)
+class QuadPattern:
+    """A triple pattern that binds `graph` to each named graph, `among` some, that states a match.
+
+    Without a triple it binds each of those graphs. This and `GraphPath` are what becomes of a `Graph` before it runs.
+    """
+
+    triple: Triple | None
+    graph: Term
+    among: tuple[Term, ...] | None
+
+
+@dataclass(frozen=True)
+class GraphPath:
+    """One step, or with `repeats` one or more, all in one graph. The `step` binds `graph` too."""
+
+    subject: Term
+    step: GraphPattern
+    object: Term
+    repeats: bool
+    graph: Term
+
+
 GraphPattern: TypeAlias = (
     BGP
+    | Graph
+    | QuadPattern
+    | GraphPath
     | Repetition
     | Values
     | Join
@@ -157,19 +189,34 @@ GraphPattern: TypeAlias = (
 )
 
 
+Rewrite: TypeAlias = Callable[[GraphPattern], GraphPattern]
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """The graphs whose merge is the default graph, and those that GRAPH sees; None for all."""
+
+    default: tuple[Term, ...]
+    named: tuple[Term, ...] | None
+
+
 @dataclass(frozen=True)
 class ParsedQuery:
+    """DESCRIBE gives triples, so it has the form CONSTRUCT, with the `described` terms in place of a template."""
+
     form: Literal["SELECT", "ASK", "CONSTRUCT"]
     pattern: GraphPattern
     variables: tuple[Term, ...] = ()
     template: tuple[Triple, ...] = ()
     prefixes: Mapping[str, str] = field(default_factory=dict, compare=False)
     base: str | None = None
+    dataset: Dataset | None = None
+    described: tuple[Term, ...] | None = None
 
 
 def children(pattern: GraphPattern) -> tuple[GraphPattern, ...]:
     match pattern:
-        case BGP() | Values() | Repetition():
+        case BGP() | Values() | Repetition() | QuadPattern() | GraphPath():
             return ()
         case Join(parts) | Union(parts):
             return parts
@@ -189,6 +236,35 @@ def expressions(pattern: GraphPattern) -> tuple[Expression, ...]:
         case OrderBy(_, keys):
             return tuple(expression for expression, _ in keys)
     return ()
+
+
+def rebuilt(pattern: GraphPattern, rewrite: Rewrite) -> GraphPattern:
+    """The same operator, with its children and the patterns of its EXISTS rewritten."""
+
+    def within(expression: Expression) -> Expression:
+        if isinstance(expression, Call):
+            return Call(expression.function, tuple(map(within, expression.arguments)))
+        return Exists(rewrite(expression.pattern)) if isinstance(expression, Exists) else expression
+
+    match pattern:
+        case BGP() | Values() | Repetition() | QuadPattern() | GraphPath():
+            return pattern
+        case Join(parts) | Union(parts):
+            return replace(pattern, parts=tuple(map(rewrite, parts)))
+        case LeftJoin(left, right, condition):
+            return LeftJoin(rewrite(left), rewrite(right), condition and within(condition))
+        case Minus(left, right, overlap):
+            return Minus(rewrite(left), rewrite(right), overlap)
+        case Filter(inner, condition):
+            return Filter(rewrite(inner), within(condition))
+        case Extend(inner, variable, value):
+            return Extend(rewrite(inner), variable, within(value))
+        case Group(inner, keys, functions):
+            named = tuple((v, replace(f, argument=f.argument and within(f.argument))) for v, f in functions)
+            return Group(rewrite(inner), keys, named)
+        case OrderBy(inner, order):
+            return OrderBy(rewrite(inner), tuple((within(key), descending) for key, descending in order))
+    return replace(pattern, pattern=rewrite(pattern.pattern))
 
 
 def operands(expression: Expression) -> Iterator[Term | Exists]:
@@ -229,12 +305,18 @@ def in_scope(pattern: GraphPattern) -> list[Term]:
             return unknowns(triples)
         case Repetition(subject, _, object_):
             return [end for end in dict.fromkeys((subject, object_)) if not is_constant(end)]
+        case QuadPattern(triple, graph):
+            return list(dict.fromkeys((graph, *unknowns([triple] if triple else []))))
+        case GraphPath(subject, _, object_, _, graph):
+            return [term for term in dict.fromkeys((graph, subject, object_)) if not is_constant(term)]
+        case Graph(name, inner):
+            return [term for term in dict.fromkeys((name, *in_scope(inner))) if not is_constant(term)]
         case Values(variables) | Project(_, variables):
             return list(variables)
         case Minus(left):
             return in_scope(left)
         case Extend(inner, variable):
-            return [*in_scope(inner), variable]
+            return list(dict.fromkeys((*in_scope(inner), variable)))
         case Group(_, keys, functions):
             return [*keys, *(variable for variable, _ in functions)]
     return list(dict.fromkeys(variable for child in children(pattern) for variable in in_scope(child)))
@@ -243,8 +325,10 @@ def in_scope(pattern: GraphPattern) -> list[Term]:
 def always_bound(pattern: GraphPattern) -> set[Term]:
     """Variables that every solution binds, and on which a filter may be pushed into the pattern."""
     match pattern:
-        case BGP() | Repetition():
+        case BGP() | Repetition() | QuadPattern() | GraphPath():
             return set(in_scope(pattern))
+        case Graph(name, inner):
+            return always_bound(inner) | mentioned(name)
         case Join(parts):
             return set().union(*map(always_bound, parts))
         case Union(parts):
@@ -270,7 +354,9 @@ def mentioned(expression: Expression) -> set[Term]:
 def exposed(pattern: GraphPattern) -> set[Term]:
     """The variables that the pattern binds or reads anywhere, apart from those that a subquery keeps to itself."""
     match pattern:
-        case BGP() | Repetition() | Values() | Project():
+        case BGP() | Repetition() | Values() | Project() | QuadPattern() | GraphPath():
             return set(in_scope(pattern))
+        case Graph(name, inner):
+            return exposed(inner) | mentioned(name)
     own = {pattern.variable} if isinstance(pattern, Extend) else set()
     return own.union(*map(exposed, children(pattern)), *map(mentioned, expressions(pattern)))

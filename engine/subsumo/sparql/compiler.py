@@ -37,6 +37,7 @@ from subsumo.sparql.conjunctions import Conjunctions
 from subsumo.sparql.correlation import Outer, correlate, only_lists
 from subsumo.sparql.early_stop import first_solutions
 from subsumo.sparql.paths import repetition
+from subsumo.sparql.quads import graph_path, quad_matches
 from subsumo.sparql.shapes import is_positive, join_order, shared_variables
 
 
@@ -72,6 +73,12 @@ class Compiler:
                 return self.context.given(variables, rows, demand.is_listed)
             case algebra.Repetition():
                 return repetition(self.context, pattern, demand, self.compile)
+            case algebra.QuadPattern():
+                return quad_matches(self.context, pattern, demand)
+            case algebra.GraphPath():
+                return graph_path(self.context, pattern, demand, self.compile)
+            case algebra.Graph():
+                raise AssertionError("`datasets.with_quad_patterns` comes first")
             case algebra.Union(parts):
                 return joining.union(self.context, [self.compile(part, demand) for part in parts])
             case algebra.Join(parts):
@@ -201,7 +208,7 @@ class Compiler:
         solutions, (expression,) = self._input(pattern.pattern, [pattern.expression], inner_demand)
         if variable not in solutions.bindings:
             return extended(context, solutions, variable, expression)
-        # Under EXISTS the variable may be bound from outside, and must then agree.
+        # The variable may be bound already, as under EXISTS, and must then agree.
         solutions = context.with_ids(
             extended(context, solutions, name := context.variable(), expression), [variable, name]
         )

@@ -56,7 +56,8 @@ def with_existentials(query: ParsedQuery, tbox: TBox, named_only: bool) -> Marke
     """
     aggregates = algebra.aggregates(query)
     marking = _Marking(tbox, only_blank=named_only or aggregates, as_sets=not aggregates)
-    pattern = marking.pattern(query.pattern, _Outside(frozenset((*query.variables, *unknowns(query.template)))))
+    read = frozenset((*query.variables, *unknowns(query.template), *(query.described or ())))
+    pattern = marking.pattern(query.pattern, _Outside(read))
     return Marked(replace(query, pattern=pattern), marking.held)
 
 
@@ -93,13 +94,13 @@ class _Marking:
                 return self._join([pattern], outside)
             case algebra.Join(parts):
                 return self._join(parts, outside)
-            case algebra.Values():
+            case algebra.Values() | algebra.QuadPattern() | algebra.GraphPath():
                 return pattern
             case algebra.Union(parts):  # the branches never meet
                 return algebra.Union(tuple(self.pattern(part, outside) for part in parts))
-            case algebra.Minus(left, right):
+            case algebra.Minus(left, right, overlap):
                 right = self.pattern(right, outside.naming(outside.shared, in_scope(left)))
-                return algebra.Minus(self.pattern(left, outside.naming(exposed(pattern.right))), right)
+                return algebra.Minus(self.pattern(left, outside.naming(exposed(pattern.right))), right, overlap)
             case algebra.LeftJoin(left, right, condition):
                 marked = (
                     self.pattern(left, inner.sharing(exposed(right))),

@@ -13,6 +13,9 @@ from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, is_blank, is_constant, is_variable, unknowns
 from subsumo.relational.plan import Distinct, Values
 from subsumo.sparql.compiler import Compiler
+from subsumo.sparql.datasets import default_graph, warn_of_stated_only, with_quad_patterns
+from subsumo.sparql.descriptions import descriptions
+from subsumo.sparql.existentials import with_existentials
 from subsumo.sparql.output import batches, final_plan
 from subsumo.sparql.shapes import is_positive
 from subsumo.sparql.templates import PLACES, with_blank_nodes, without_blank_nodes
@@ -29,13 +32,28 @@ def constants(query: ParsedQuery) -> list[Term]:
             terms += chain.from_iterable(pattern.triples)
         elif isinstance(pattern, Repetition):
             terms += (pattern.subject, pattern.object)
+    terms += query.described or ()
     return list(filter(is_constant, dict.fromkeys(terms)))
+
+
+def prepared(
+    session: Session, query: ParsedQuery, tbox: TBox | None, named_only: bool = False
+) -> tuple[ParsedQuery, TBox | None]:
+    """Return the arguments for `answer`, and warn of what the query will not see. The session is saturated."""
+    runnable = with_quad_patterns(query)
+    if query.dataset or runnable is not query:
+        warn_of_stated_only(session, query)
+    if tbox is None or query.dataset:
+        return runnable, None
+    marked = with_existentials(runnable, tbox, named_only)
+    marked.warn()
+    return marked.query, tbox
 
 
 def answer(session: Session, query: ParsedQuery, tbox: TBox | None = None) -> Iterator[Rows]:
     """Yield batches of rows: a SELECT's solutions, a CONSTRUCT's triples, or one empty row if an ASK holds.
 
-    With a `tbox`, the session is saturated under OWL 2 QL and the query's existential variables are marked.
+    A query with GRAPH, or with a `tbox`, has been `prepared`.
 
     >>> from subsumo.store.opening import open_store
     >>> from subsumo.syntax.sparql.parser import parse_query
@@ -44,26 +62,30 @@ def answer(session: Session, query: ParsedQuery, tbox: TBox | None = None) -> It
     ...     list(answer(session, query))
     [[('"A"',)]]
     """
-    context = Context(session, query.base)
-    solutions, offset, limit = _compile(context, query, tbox)
-    if query.form == "SELECT":
-        yield from batches(context, solutions, query.variables, offset, limit)
-    elif query.form == "CONSTRUCT":
-        yield from batches(context, without_blank_nodes(context, solutions, query.template), PLACES)
-        yield from with_blank_nodes(context, solutions, query.template)
-    elif solutions.plan.rows if isinstance(solutions.plan, Values) else session.fetch(solutions.plan):
-        yield [()]
+    with default_graph(session, query.dataset):
+        context = Context(session, query.base)
+        solutions, offset, limit = _compile(context, query, tbox)
+        if query.form == "SELECT":
+            yield from batches(context, solutions, query.variables, offset, limit)
+        elif query.described is not None:
+            yield from batches(context, solutions, PLACES)
+        elif query.form == "CONSTRUCT":
+            yield from batches(context, without_blank_nodes(context, solutions, query.template), PLACES)
+            yield from with_blank_nodes(context, solutions, query.template)
+        elif solutions.plan.rows if isinstance(solutions.plan, Values) else session.fetch(solutions.plan):
+            yield [()]
 
 
 def plan_text(session: Session, query: ParsedQuery, tbox: TBox | None = None) -> str:
     """Describe the plans that answer a query, with their SQL. All but the last are run."""
     session.steps = []
-    context = Context(session, query.base)
-    solutions, offset, limit = _compile(context, query, tbox)
-    if query.form == "CONSTRUCT" and not any(map(is_blank, unknowns(query.template))):  # Python fills in the others.
-        solutions = without_blank_nodes(context, solutions, query.template)
-    plan = final_plan(solutions, query.variables) if query.form == "SELECT" else solutions.plan
-    return describe_steps(context, session.steps, plan, solutions, offset, limit)
+    with default_graph(session, query.dataset):
+        context = Context(session, query.base)
+        solutions, offset, limit = _compile(context, query, tbox)
+        if query.template and not any(map(is_blank, unknowns(query.template))):  # Python fills in the others.
+            solutions = without_blank_nodes(context, solutions, query.template)
+        plan = final_plan(solutions, query.variables) if query.form == "SELECT" else solutions.plan
+        return describe_steps(context, session.steps, plan, solutions, offset, limit)
 
 
 def _compile(context: Context, query: ParsedQuery, tbox: TBox | None) -> tuple[Solutions, int, int | None]:
@@ -75,10 +97,11 @@ def _compile(context: Context, query: ParsedQuery, tbox: TBox | None) -> tuple[S
     if query.form == "ASK":
         return Solutions(Distinct(compile_first(pattern, Demand(frozenset(), False, first=1)).plan, ()), {}), 0, None
     if query.form == "CONSTRUCT":
-        terms = unknowns(query.template)
+        terms = [*unknowns(query.template), *(query.described or ())]
         variables = list(filter(is_variable, terms))
         solutions = compiler.compile(pattern, Demand(frozenset(variables), any(map(is_blank, terms))))
-        return context.with_ids(solutions, variables), 0, None
+        solutions = context.with_ids(solutions, variables)
+        return solutions if query.described is None else descriptions(context, solutions, query.described), 0, None
     demand = Demand(frozenset(query.variables), is_listed=True)
     if isinstance(pattern, Slice):
         demand = replace(demand, first=None if pattern.limit is None else pattern.offset + pattern.limit)

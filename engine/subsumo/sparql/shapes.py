@@ -11,6 +11,7 @@ from subsumo.model.algebra import (
     GraphPattern,
     Join,
     Project,
+    QuadPattern,
     Repetition,
     Union,
     Values,
@@ -28,7 +29,7 @@ def shared_variables(parts: Sequence[GraphPattern]) -> set[Term]:
 def is_positive(pattern: GraphPattern) -> bool:
     """Whether it only matches, joins, unites and projects, and its joins meet no unbound variable."""
     match pattern:
-        case BGP():
+        case BGP() | QuadPattern():
             return True
         case Union(parts):
             return all(map(is_positive, parts))

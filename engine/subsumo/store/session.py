@@ -50,6 +50,7 @@ class Session(LiteralValues):
         super().__init__(catalog, cache)
         self._stars: dict[Hashable, list[tuple[int, ...]] | None] = {}
         self._wants_union = True
+        self.is_saturated = False  # whether a saturation is in use
         self.is_expanded = False  # whether TRIPLES may be far more than is stored, so that no copy should be made
 
     @abstractmethod
@@ -61,6 +62,7 @@ class Session(LiteralValues):
     def choose_default_graph(self, union: bool) -> None:
         """Let ASSERTED read all graphs together, or only the unnamed one. No saturation is in use afterwards."""
         self._wants_union = union
+        self._literals = None  # A change calls this between its steps, each of which may add literals.
         self.use(None)
 
     @property
@@ -79,6 +81,7 @@ class Session(LiteralValues):
         derived = f" UNION ALL SELECT s, p, o, {ROUND} FROM {saturation}" if saturation else ""
         views[TRIPLES.name] = f"SELECT s, p, o, 0 AS {ROUND} FROM {asserted}{derived}"
         self._saturation = saturation if self.is_union else f"{saturation}, unnamed graph"
+        self.is_saturated = saturation is not None
         self._written[TRIPLES.name] = saturation or TRIPLES.name
         self.is_expanded = False
 

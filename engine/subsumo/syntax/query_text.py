@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError, Position
 from subsumo.model.swlf import RqlQuery, SwlfSchema
 from subsumo.syntax.rql.parser import is_rql, parse_rql
 from subsumo.syntax.sparql.parser import parse_query
+
+if TYPE_CHECKING:
+    from subsumo.model.updates import Operation
 
 
 @dataclass(frozen=True)
@@ -26,14 +30,21 @@ class QueryText:
         """Name the query by its number among several, unless it came from a file."""
         return replace(self, source=f"<query {number}>") if self.source == "<query>" else self
 
-    def parse(self, outside: Callable[[str], str | None]) -> ParsedQuery:
+    def parse(self, outside: Callable[[str], str | None], on_dataset: bool = False) -> ParsedQuery:
         """Parse it as SPARQL. `outside` gives the namespace of a prefix that the query does not declare."""
         if is_rql(self.text):
             raise InputError("this is RQL, and only SPARQL will do here", Position(self.source), "use SPARQL")
-        return parse_query(self.text, self.source, outside, self.base)
+        return parse_query(self.text, self.source, outside, self.base, on_dataset)
+
+    def parse_update(self, outside: Callable[[str], str | None]) -> tuple[list[Operation], dict[str, str]]:
+        from subsumo.syntax.sparql.updates import parse_update
+
+        return parse_update(self.text, self.source, outside, self.base)
 
     def parse_any(
-        self, outside: Callable[[str], str | None], schema: Callable[[], SwlfSchema | None]
+        self, outside: Callable[[str], str | None], schema: Callable[[], SwlfSchema | None], on_dataset: bool = False
     ) -> ParsedQuery | RqlQuery:
         """Parse it as SPARQL or RQL. Only RQL asks for the `schema`, to resolve its local names."""
-        return parse_rql(self.text, self.source, schema(), outside) if self.in_rql else self.parse(outside)
+        if self.in_rql:
+            return parse_rql(self.text, self.source, schema(), outside)
+        return self.parse(outside, on_dataset)

@@ -175,6 +175,7 @@ class EmbeddedSession(Session):
         with self._database.describing:
             if self.is_writer or "literals" not in self._cache.facts:
                 self.complete_literals()
+            if not self.is_writer:
                 self._cache.facts["literals"] = True
         return LITERALS
 

@@ -25,6 +25,8 @@ GRAPH_FORMATS = {
     **dict.fromkeys(("ntriples", "n-triples", "nt"), Format.N_TRIPLES),
     **dict.fromkeys(("rdfxml", "xml"), Format.RDF_XML),
     **dict.fromkeys(("jsonld", "json-ld", "json"), Format.JSON_LD),
+    **dict.fromkeys(("nquads", "n-quads", "nq"), Format.N_QUADS),
+    "trig": Format.TRIG,
 }
 
 
@@ -33,12 +35,14 @@ def graph_format(name: str | None, output: Path | None, default: Format) -> Form
     if name is None:
         return FORMAT_BY_SUFFIX.get(format_suffix(output.name), default) if output else default
     if name.lower() not in GRAPH_FORMATS:
-        raise InputError(f"a graph cannot be written as {name}", hint="use turtle, ntriples, rdfxml or jsonld")
+        raise InputError(
+            f"a graph cannot be written as {name}", hint="use turtle, ntriples, rdfxml, jsonld, trig or nquads"
+        )
     return GRAPH_FORMATS[name.lower()]
 
 
 def write_graph(batches: Iterable[Sequence[pa.Array]], syntax: Format, prefixes: Mapping[str, str]) -> Iterator[bytes]:
-    """Serialize batches of subject, predicate and object columns."""
+    """Serialize batches of subject, predicate and object columns. In TriG and N-Quads, graphs may be a fourth."""
     if syntax in (Format.N_TRIPLES, Format.N_QUADS):
         yield from map(_n_triples, batches)
     elif syntax in (Format.TURTLE, Format.TRIG):
@@ -46,7 +50,7 @@ def write_graph(batches: Iterable[Sequence[pa.Array]], syntax: Format, prefixes:
         shorten = Shortener(prefixes)
         declared: set[str] = set()
         for columns in batches:
-            body = turtle_statements(triples_in(columns), shorten)
+            body = _trig(columns, shorten) if len(columns) == 4 else turtle_statements(triples_in(columns), shorten)
             fresh = sorted(shorten.used.keys() - declared)
             declared.update(fresh)
             yield ("".join(f"@prefix {name}: <{prefixes[name]}> .\n" for name in fresh) + body).encode()
@@ -56,6 +60,7 @@ def write_graph(batches: Iterable[Sequence[pa.Array]], syntax: Format, prefixes:
         yield from _json_ld(map(_n_triples, batches))
 
 
+_BREAK = "\n"
 _CORE = {"rdf": RDF.base, "rdfs": RDFS.base, "xsd": XSD.base}
 
 
@@ -90,6 +95,14 @@ def turtle_statements(triples: Iterable[Triple], shorten: Shortener) -> str:
         )
         statements.append(f"\n{shorten(subject)} " + " ;\n    ".join(pairs) + " .\n")
     return "".join(statements)
+
+
+def _trig(columns: Sequence[pa.Array], shorten: Shortener) -> str:
+    blocks = []
+    for graph, quads in groupby(zip(columns[3].to_pylist(), triples_in(columns[:3]), strict=True), itemgetter(0)):
+        statements = turtle_statements(map(itemgetter(1), quads), shorten)
+        blocks.append(f"\n{shorten(graph)} {{{statements.rstrip().replace(_BREAK, _BREAK + '    ')}\n}}\n")
+    return "".join(blocks).replace("\n    \n", "\n\n")
 
 
 def _n_triples(columns: Sequence[pa.Array]) -> bytes:

@@ -1,10 +1,11 @@
 """SPARQL 1.1 queries, from text to algebra (sections 19 and 18.2 of the recommendation)."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from subsumo.model import algebra
-from subsumo.model.algebra import BGP, Call, Expression, GraphPattern, ParsedQuery, in_scope, operands
+from subsumo.model.algebra import BGP, Call, Dataset, Expression, GraphPattern, ParsedQuery, in_scope, operands
 from subsumo.model.errors import InputError, LimitError, Position, notify
 from subsumo.model.terms import Term, is_blank, is_variable
 from subsumo.syntax.sparql.expressions import ExpressionParser
@@ -13,27 +14,42 @@ from subsumo.syntax.sparql.triples import EMPTY, union
 
 MAX_DEPTH = 200
 
-_UNSUPPORTED = {
-    "GRAPH": "all graphs of the input are merged into one; drop GRAPH and keep its pattern",
-    "SERVICE": "nothing is fetched while a query runs; load that data with --data",
+QUERY_FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
+
+_ON_DATASETS = {
+    "GRAPH": "this operation works on one graph; drop GRAPH and keep its pattern",
     "DESCRIBE": "use CONSTRUCT WHERE { <the resource> ?p ?o }",
+}
+_UNSUPPORTED = {
+    "SERVICE": "nothing is fetched while a query runs; load that data with --data",
     **dict.fromkeys(
         ("INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "WITH", "ADD", "MOVE", "COPY"),
-        "queries only read: use SELECT, ASK or CONSTRUCT",
+        "queries only read; `update` changes a store",
     ),
 }
 
+Parsed = TypeVar("Parsed")
 
-def parse_query(text: str, source: str, outside: Callable[[str], str | None], base: str | None = None) -> ParsedQuery:
-    """Parse a SELECT, ASK or CONSTRUCT query. `outside` gives the namespace of an undeclared prefix.
+
+def parse_query(
+    text: str, source: str, outside: Callable[[str], str | None], base: str | None = None, on_dataset: bool = False
+) -> ParsedQuery:
+    """Parse a query. `outside` gives the namespace of an undeclared prefix.
+
+    Unless it is to run `on_dataset`, GRAPH and DESCRIBE are refused, and FROM is ignored.
 
     >>> parse_query("SELECT ?x { ?x ex:p 'a' }", "<query>", {"ex": "urn:"}.get).pattern.pattern.triples
     (('?x', '<urn:p>', '"a"'),)
     """
+    return within_depth(QueryParser(text, source, outside, base, on_dataset).query, lambda q: [q.pattern], source)
+
+
+def within_depth(
+    parse: Callable[[], Parsed], patterns: Callable[[Parsed], Iterable[GraphPattern]], source: str
+) -> Parsed:
     try:
-        query = QueryParser(text, source, outside, base).query()
-        if _depth(query.pattern) <= MAX_DEPTH:
-            return query
+        if max(map(_depth, patterns(parsed := parse())), default=0) <= MAX_DEPTH:
+            return parsed
     except RecursionError:
         pass
     message = f"the query chains more than {MAX_DEPTH} operators (OPTIONAL, BIND, +, ...)"
@@ -44,7 +60,7 @@ def begins_as_query(text: str) -> bool:
     words = (
         token for token in tokenize(text) if token.kind not in ("iri", "name") and token.key not in ("PREFIX", "BASE")
     )
-    return next(words).key in ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
+    return next(words).key in QUERY_FORMS
 
 
 def _depth(node: GraphPattern | Expression) -> int:
@@ -72,8 +88,17 @@ def _conjunction(conditions: list[Expression]) -> Expression | None:
 
 
 class QueryParser(ExpressionParser):
-    def __init__(self, text: str, source: str, outside: Callable[[str], str | None], base: str | None = None) -> None:
+    def __init__(
+        self,
+        text: str,
+        source: str,
+        outside: Callable[[str], str | None],
+        base: str | None = None,
+        on_dataset: bool = False,
+    ) -> None:
         super().__init__(text, source, outside, base)
+        self._on_dataset = on_dataset
+        self._from: Dataset | None = None
         self.stars: list[tuple[Span, tuple[Term, ...]]] = []  # each `*` of a SELECT, with what it stands for
         self._blank_groups: dict[Term, int] = {}  # the offset of the group that each blank node label belongs to
 
@@ -87,10 +112,12 @@ class QueryParser(ExpressionParser):
             query = ParsedQuery("ASK", self._solutions(None)[0], (), (), self.prefixes, self.base)
         elif self.accept("CONSTRUCT"):
             query = self._construct()
+        elif self.accept("DESCRIBE"):
+            query = self._describe()
         else:
             self.unexpected("SELECT, ASK or CONSTRUCT", "give the text of a query, or the path of a file")
         self.finish("query")
-        return query
+        return replace(query, dataset=self._from) if self._from else query
 
     def prologue(self) -> None:
         while keyword := self.accept("BASE", "PREFIX"):
@@ -102,6 +129,21 @@ class QueryParser(ExpressionParser):
     def _refuse_unsupported(self) -> None:
         if self.token.key in _UNSUPPORTED:
             self.fail(f"{self.token.key} is not supported", _UNSUPPORTED[self.token.key])
+        if self.token.key in _ON_DATASETS and not self._on_dataset:
+            self.fail(f"{self.token.key} is not supported here", _ON_DATASETS[self.token.key])
+
+    def _describe(self) -> ParsedQuery:
+        terms: list[Term] = []
+        if not self.accept("*"):
+            while not terms or self.token.kind in ("variable", "iri", "name"):
+                terms.append(self._variable_or_iri())
+        self._dataset()
+        pattern, _ = self._solutions(None, None if self.token.key in ("WHERE", "{") else EMPTY)
+        described = tuple(dict.fromkeys(terms or filter(is_variable, in_scope(pattern))))
+        return ParsedQuery("CONSTRUCT", pattern, prefixes=self.prefixes, base=self.base, described=described)
+
+    def _variable_or_iri(self) -> Term:
+        return self.variable() if self.token.kind == "variable" else self.iri()
 
     def _construct(self) -> ParsedQuery:
         short = self.token.key != "{"
@@ -145,10 +187,20 @@ class QueryParser(ExpressionParser):
         self.expect(")")
         return selected
 
+    def dataset(self, keyword: str) -> Dataset | None:
+        """Read the clauses that begin with FROM, or with USING."""
+        names: dict[bool, list[Term]] = {False: [], True: []}
+        while self.accept(keyword):
+            names[bool(self.accept("NAMED"))].append(self.iri())
+        return Dataset(tuple(names[False]), tuple(names[True])) if any(names.values()) else None
+
     def _dataset(self) -> None:
-        while self.accept("FROM"):
-            self.accept("NAMED")
-            notify(f"FROM {self.iri()} is ignored: the query runs on the data that was loaded")
+        if (dataset := self.dataset("FROM")) and self._on_dataset and not self._depth:
+            self._from = dataset
+        elif dataset:
+            reason = "a subquery cannot choose its graphs" if self._on_dataset else "this operation works on one graph"
+            for name in (*dataset.default, *(dataset.named or ())):
+                notify(f"FROM {name} is ignored: {reason}")
 
     def _solutions(
         self, selected: list[_Selected] | None, where: GraphPattern | None = None, distinct: bool = False
@@ -282,6 +334,8 @@ class QueryParser(ExpressionParser):
                 pattern = algebra.Minus(pattern, self.group())
             elif self.accept("VALUES"):
                 pattern = self._join((pattern, self._values()))
+            elif self.accept("GRAPH"):
+                pattern = self._join((pattern, algebra.Graph(self._variable_or_iri(), self.group())))
             elif self.accept("BIND"):
                 if self.token.key != "(":
                     self.unexpected("'('")
