@@ -27,6 +27,9 @@ def serve(
         list[str] | None,
         typer.Option("--allow-origin", metavar="URL", help="A site whose pages may query /sparql, or *. Repeatable."),
     ] = None,
+    allow_update: Annotated[
+        bool, typer.Option("--allow-update", help="Let programs on this machine post SPARQL updates to /sparql.")
+    ] = False,
     escape_formulas: options.EscapeFormulas = False,
     timeout: Annotated[float, typer.Option("--timeout", metavar="SECONDS", help="The limit for each request.")] = 30,
     shape: options.SpaceShape,
@@ -38,15 +41,18 @@ def serve(
         from subsumo.web.server import Server, listen
 
         sources.read_stdin_once()
-        if sources.is_empty:
+        if sources.is_empty and not allow_update:
             raise InputError("there is nothing to serve", hint="give data with -d FILE")
         with time_limit(timeout):  # refuses a faulty limit now, and not at each request
             reasoning_named(sources.reasoning).on_triples()
         origins = [parse_origin(each) for each in allow_origin or ()]
-        listener = listen(host, port)
+        listener = listen(host, port, loopback_only=allow_update)
         kb = sources.open(lenient)
         make_space = partial(kb.query_space, **asdict(shape))
-        server = Server(kb, make_space, listener, timeout, [host, *(allow_host or ())], origins, escape_formulas)
+        names = [host, *(allow_host or ())]
+        server = Server(kb, make_space, listener, timeout, names, origins, escape_formulas, allow_update)
+        if allow_update and sources.store is None:
+            say("note", "updates last until the server stops; with --store they are kept")
     with running(None):  # apart, so that the progress bars of loading are gone
         emit([f"{server.url}\n".encode()], None)
         say("serving", f"the endpoint is {server.url}sparql; stop with Ctrl-C")

@@ -29,12 +29,13 @@ _STATIC = Path(__file__).with_name("static")
 _MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
-def application(kb: KnowledgeBase, explorer: Explorer, workers: Workers, escape_formulas: bool) -> Starlette:
+def application(
+    kb: KnowledgeBase, explorer: Explorer, workers: Workers, escape_formulas: bool, allow_update: bool
+) -> Starlette:
     files = {path.name: path for path in _STATIC.iterdir() if path.suffix in _MEDIA_TYPES}
     tools = Tools(kb)
-    about = {"reasoning": kb.reasoning, "triples": _size(kb)}
     calls: dict[str, Callable[[Arguments], Report]] = {
-        "about": lambda _: about,
+        "about": lambda _: {"reasoning": kb.reasoning, "triples": _size(kb)},
         "node": explorer.node,
         "representative": explorer.representative,
         "search": explorer.search,
@@ -65,7 +66,9 @@ def application(kb: KnowledgeBase, explorer: Explorer, workers: Workers, escape_
 
     routes = [
         Route("/", file),
-        Route(ENDPOINT_PATH, partial(sparql, inner(kb), workers, escape_formulas), methods=["GET", "POST"]),
+        Route(
+            ENDPOINT_PATH, partial(sparql, inner(kb), workers, escape_formulas, allow_update), methods=["GET", "POST"]
+        ),
         Route("/page/{name}", file, methods=["GET"]),
         Route("/page/calls/{name}", call, methods=["POST"]),
     ]
@@ -78,5 +81,5 @@ async def _refusal(_: Request, error: Exception) -> Response:
 
 
 def _size(kb: KnowledgeBase) -> int:
-    with inner(kb).store.session() as session:
-        return session.sizes([TRIPLES])[0]
+    with inner(kb).asserted() as session:
+        return session.remembered("size", lambda: session.sizes([TRIPLES])[0])

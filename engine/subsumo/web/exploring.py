@@ -1,4 +1,4 @@
-"""The Explore view: steps through the query space, which is built in the background."""
+"""The Explore view: steps through the query space, which is built in the background, and again after a change."""
 
 import threading
 from collections.abc import Callable
@@ -10,6 +10,7 @@ from subsumo.model.errors import Error, LimitError
 from subsumo.syntax.rdf.rdflib_terms import from_rdflib
 from subsumo.web.answers import shown
 from subsumo.web.arguments import Arguments, Report
+from subsumo.web.work import FOREVER_SECONDS, Job
 
 _MOST = 100_000
 _WAIT_SECONDS = 1
@@ -21,13 +22,20 @@ class Explorer:
         self._make = make
         self._space: QuerySpace | None = None
         self._settled = threading.Event()
+        self._lock = threading.Lock()
+        self._version = self._database.store.version()  # of the data that the latest build began with
         self.failure: Error | None = None
+        self.jobs: list[Job] = []  # the latest build, unless that is the first
+
+    @property
+    def is_current(self) -> bool:
+        return self._database.store.version() == self._version
 
     def build(self) -> None:
         try:
-            self._space = self._make()
+            self._space, self.failure = self._make(), None
         except Error as error:
-            self.failure = error
+            self._space, self.failure = None, error
         finally:
             self._settled.set()
 
@@ -61,7 +69,13 @@ class Explorer:
         return {"nodes": [_brief(node) for node in space.search(arguments.text("words"), 50)]}
 
     def _ready(self) -> QuerySpace | None:
-        if self._settled.wait(_WAIT_SECONDS) and self._space is None:
+        with self._lock:
+            if self._settled.is_set() and (version := self._database.store.version()) != self._version:
+                self._settled.clear()
+                self._version, self.jobs = version, [Job(self.build, FOREVER_SECONDS)]
+        if not self._settled.wait(_WAIT_SECONDS) or not self.is_current:
+            return None
+        if self._space is None:
             failure = self.failure or Error("the query space could not be built")
             raise LimitError(failure.message, hint=failure.hint)
         return self._space

@@ -91,8 +91,7 @@ class Guard:
         host = headers.get("host", "").lower()
         if not self._is_ours(host):
             return PlainTextResponse("this server does not go by that Host\nhint: add it with --allow-host\n", 400)
-        is_own_page = headers.get("origin", f"http://{host}").lower() in (f"http://{host}", f"https://{host}")
-        if not (is_own_page or self._is_invited(scope)):
+        if not (_is_own_page(headers) or self._is_invited(scope)):
             hint = f"hint: --allow-origin opens {ENDPOINT_PATH} to a site"
             return PlainTextResponse(f"requests from other sites' pages are refused\n{hint}\n", 403)
         if len(scope["query_string"]) > MAX_URL_BYTES:
@@ -100,14 +99,38 @@ class Guard:
         return None
 
     def _is_ours(self, host: str) -> bool:
-        if not (match := _HOST.fullmatch(host)):
-            return False
-        if (name := match[1] or match[2]) in self._names:
-            return True
-        try:
-            return ipaddress.ip_address(name).is_loopback or not self._loopback_only
-        except ValueError:
-            return False
+        name = _host_name(host)
+        return name in self._names or _is_address(name, self._loopback_only)
+
+
+def _host_name(host: str) -> str:
+    return (match[1] or match[2]) if (match := _HOST.fullmatch(host)) else ""
+
+
+def _is_address(name: str, loopback_only: bool) -> bool:
+    try:
+        return ipaddress.ip_address(name).is_loopback or not loopback_only
+    except ValueError:
+        return False
+
+
+def _is_own_page(headers: Headers) -> bool:
+    """Programs send no origin, and count as the server's own page."""
+    host = headers.get("host", "").lower()
+    return headers.get("origin", f"http://{host}").lower() in (f"http://{host}", f"https://{host}")
+
+
+def check_may_update(request: Request, is_allowed: bool) -> None:
+    """Updates are for this machine's programs. Neither --allow-origin nor --allow-host, as for a proxy, opens them."""
+    name = _host_name(request.headers.get("host", "").lower())
+    if not is_allowed:
+        raise HTTPException(403, "this endpoint is read-only, so updates are refused\nhint: serve with --allow-update")
+    if not _is_own_page(request.headers) or request.headers.get("sec-fetch-site") in ("cross-site", "same-site"):
+        raise HTTPException(403, "updates from other sites' pages are refused")
+    if name != "localhost" and not _is_address(name, loopback_only=True):
+        raise HTTPException(403, "updates are taken only at localhost or at a loopback address")
+    if request.method != "POST":
+        raise HTTPException(405, "an update must be posted", {"Allow": "POST"})
 
 
 def content_type(request: Request) -> str:

@@ -1,7 +1,9 @@
-"""The query operation of the SPARQL 1.1 Protocol, with the choice of a result format by the Accept header."""
+"""The SPARQL 1.1 Protocol, with the choice of a result format by the Accept header."""
 
 import re
 from collections.abc import Generator, Iterable, Mapping
+from dataclasses import replace
+from typing import TypeAlias
 from urllib.parse import parse_qsl
 
 from starlette.exceptions import HTTPException
@@ -9,19 +11,27 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from subsumo.api.results import serialize
-from subsumo.database.answers import Answers, answer_text
+from subsumo.database.answers import Answers, answer_sparql, answer_text
 from subsumo.database.database import DeductiveDatabase
+from subsumo.database.updates import update
+from subsumo.model.algebra import Dataset
 from subsumo.model.errors import InputError
+from subsumo.model.terms import Term
+from subsumo.model.updates import Load, Modify, Operation
+from subsumo.sparql.datasets import warn_of_unknown_graphs, without_unknown_graphs
 from subsumo.syntax.query_text import QueryText
 from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.sparql.results import ESCAPED_CSV
-from subsumo.web.guards import content_type, read_body
+from subsumo.syntax.sparql.tokens import resolve_iri
+from subsumo.web.guards import check_may_update, content_type, read_body
 from subsumo.web.responses import Computed, Head
 from subsumo.web.work import Workers
 
 _FORM = "application/x-www-form-urlencoded"
-_DIRECT = "application/sparql-query"
-_READ_ONLY = "this endpoint is read-only, so updates are refused"
+_DIRECT = {"application/sparql-query": "query", "application/sparql-update": "update"}
+_RDFLIB_DEFAULT = "urn:x-rdflib:default"  # what rdflib's datasets call the default graph
+
+Parameters: TypeAlias = list[tuple[str, str]]
 
 
 # Each in order of preference.
@@ -65,52 +75,96 @@ def _ranges(accept: str) -> Iterable[tuple[str, float]]:
         yield name, next((float(match[1]) for each in parameters if (match := _QUALITY.fullmatch(each))), 1.0)
 
 
-async def sparql(database: DeductiveDatabase, workers: Workers, escape_formulas: bool, request: Request) -> Response:
-    text = _query_of(await _parameters(request))
+async def sparql(
+    database: DeductiveDatabase, workers: Workers, escape_formulas: bool, allow_update: bool, request: Request
+) -> Response:
+    parameters = await _parameters(request)
+    if any(name == "update" for name, _ in parameters):
+        check_may_update(request, allow_update)
+        return _update(database, workers, parameters)
+    text, dataset = _only("query", parameters), _dataset(parameters, "default-graph-uri", "named-graph-uri")
     accept = ",".join(request.headers.getlist("accept"))
 
     def produce(head: Head) -> Generator[bytes, None, None]:
-        result = answer_request(database, text)
+        result = answer_request(database, text, dataset)
         head.media_type, syntax = negotiate(result.form, accept)
         yield from serialize(result, ESCAPED_CSV if escape_formulas and syntax == "csv" else syntax)
 
     return Computed(workers, produce)
 
 
-def answer_request(database: DeductiveDatabase, text: str) -> Answers:
-    """Answer a client's text as SPARQL. No file is opened and nothing is fetched for it."""
+def answer_request(database: DeductiveDatabase, text: str, dataset: Dataset | None = None) -> Answers:
+    """Answer a client's text as SPARQL. No file is opened and nothing is fetched for it.
+
+    The `dataset` takes the place of the query's FROM clauses.
+    """
     if (query := QueryText(text)).in_rql:
         raise InputError("this is RQL, and only SPARQL will do here", hint="answer it with `subsumo query`")
-    return answer_text(database, query)
+    if dataset is None:
+        return answer_text(database, query)
+    parsed = query.parse(database.prefixes.namespace, on_dataset=True)
+    with database.asserted() as session:
+        if session.catalog.has_graphs:  # Then a client may well ask about a graph that it is yet to fill.
+            warn_of_unknown_graphs(session, (*dataset.default, *(dataset.named or ())))
+        else:
+            dataset = without_unknown_graphs(session, dataset)
+    return answer_sparql(database, replace(parsed, dataset=dataset))
 
 
-async def _parameters(request: Request) -> list[tuple[str, str]]:
+def _update(database: DeductiveDatabase, workers: Workers, parameters: Parameters) -> Response:
+    text, dataset = _only("update", parameters), _dataset(parameters, "using-graph-uri", "using-named-graph-uri")
+
+    def on_dataset(operation: Operation) -> Operation:
+        if isinstance(operation, Load):
+            hint = "use `subsumo load` or `subsumo update`, or send the triples with INSERT DATA"
+            raise HTTPException(403, f"the server opens no file and fetches nothing, so LOAD is refused\nhint: {hint}")
+        if not (dataset and isinstance(operation, Modify)):
+            return operation
+        if operation.dataset:
+            raise InputError("both the request and its USING or WITH choose graphs", hint="leave out one of them")
+        return replace(operation, dataset=dataset)
+
+    def produce(head: Head) -> Generator[bytes, None, None]:
+        operations, _ = QueryText(text, "<update>").parse_update(database.prefixes.namespace)
+        update(database, list(map(on_dataset, operations)), {})  # One client's prefixes must not become another's.
+        head.media_type = "text/plain"
+        yield from ()  # Handing over a body could meet the time limit, and report a failure that was none.
+
+    return Computed(workers, produce)
+
+
+async def _parameters(request: Request) -> Parameters:
     try:
         parameters = _decoded(request.scope["query_string"])
         if request.method != "POST":
             return parameters
         media_type = content_type(request)
-        if media_type == "application/sparql-update":
-            raise HTTPException(403, _READ_ONLY)
-        if media_type not in (_FORM, _DIRECT):
-            raise HTTPException(415, f"post a query as {_DIRECT} or as {_FORM}")
+        if media_type != _FORM and media_type not in _DIRECT:
+            raise HTTPException(415, f"post a query as application/sparql-query or as {_FORM}")
         body = await read_body(request)
-        return parameters + (_decoded(body) if media_type == _FORM else [("query", body.decode("utf-8-sig"))])
+        return parameters + (
+            _decoded(body) if media_type == _FORM else [(_DIRECT[media_type], body.decode("utf-8-sig"))]
+        )
     except UnicodeDecodeError:
         raise InputError("the request is not valid UTF-8") from None
 
 
-def _decoded(form: bytes) -> list[tuple[str, str]]:
+def _decoded(form: bytes) -> Parameters:
     return parse_qsl(form.decode(), errors="strict")
 
 
-def _query_of(parameters: list[tuple[str, str]]) -> str:
-    names = [name for name, _ in parameters]
-    if "update" in names:
-        raise HTTPException(403, _READ_ONLY)
-    for name in ("default-graph-uri", "named-graph-uri"):
-        if name in names:
-            raise InputError(f"{name} cannot be honoured: all the data is in one unnamed graph", hint="leave it out")
-    if (count := names.count("query")) != 1:
-        raise InputError(f"a request needs one query, and this has {count}", hint="send /sparql?query=...")
-    return dict(parameters)["query"]
+def _only(kind: str, parameters: Parameters) -> str:
+    if len(texts := [text for name, text in parameters if name in _DIRECT.values()]) != 1:
+        raise InputError(f"a request needs one {kind}, and this has {len(texts)}", hint="send /sparql?query=...")
+    return texts[0]
+
+
+def _dataset(parameters: Parameters, default: str, named: str) -> Dataset | None:
+    def graphs(parameter: str) -> tuple[Term, ...]:
+        try:
+            given = (value for name, value in parameters if name == parameter and value != _RDFLIB_DEFAULT)
+            return tuple(resolve_iri(value, None) for value in given)
+        except ValueError as error:
+            raise InputError(f"{parameter} is not a valid IRI: {error}", hint="give it without brackets") from None
+
+    return Dataset(graphs(default), graphs(named)) if graphs(default) or graphs(named) else None

@@ -14,13 +14,12 @@ from subsumo.model.errors import InputError, notify
 from subsumo.web.application import application
 from subsumo.web.exploring import Explorer
 from subsumo.web.guards import ANY_ORIGIN, MAX_BODY_BYTES, Guard
-from subsumo.web.work import Job, Workers, notices_by_job
+from subsumo.web.work import FOREVER_SECONDS, Job, Workers, notices_by_job
 
-_FOREVER_SECONDS = 7 * 24 * 3600
 _FAREWELL_SECONDS = 2
 
 
-def listen(host: str, port: int) -> socket.socket:
+def listen(host: str, port: int, loopback_only: bool = False) -> socket.socket:
     """Bind the port. This comes before the data is read, so that a port in use costs no loading time."""
     if not 0 <= port <= 65535:
         raise InputError(f"there is no port {port}", hint="give one up to 65535, or 0 for any free one")
@@ -32,6 +31,10 @@ def listen(host: str, port: int) -> socket.socket:
         reason = os.strerror(number).lower() if number > 0 else "no such address"
         hint = "choose another with --host or --port; port 0 takes any free one"
         raise InputError(f"cannot listen on {host}, port {port}: {reason}", hint=hint) from None
+    if loopback_only and not ipaddress.ip_address(listener.getsockname()[0]).is_loopback:
+        listener.close()
+        message = f"--allow-update on {host} would let whoever can reach this machine change the data"
+        raise InputError(message, hint="leave out --host, or --allow-update")
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each reply on a kept connection waits 40 ms
     return listener
 
@@ -51,6 +54,7 @@ class Server(uvicorn.Server):
         names: Iterable[str] = (),
         origins: Collection[str] = (),
         escape_formulas: bool = False,
+        allow_update: bool = False,
     ) -> None:
         host, port = listener.getsockname()[:2]
         address = ipaddress.ip_address(host)
@@ -61,12 +65,12 @@ class Server(uvicorn.Server):
         shown = "localhost" if address.is_unspecified else f"[{host}]" if address.version == 6 else host
         self.url = f"http://{shown}:{port}/"
         self._listener = listener
+        self._fault: InputError | None = None
         self._explorer = Explorer(kb, make_space)
-        self._workers = Workers(min(seconds, _FOREVER_SECONDS))
+        self._workers = Workers(min(seconds, FOREVER_SECONDS))
         # This saturates, which must not count against the first request's time.
-        app = Guard(
-            application(kb, self._explorer, self._workers, escape_formulas), names, address.is_loopback, origins
-        )
+        routes = application(kb, self._explorer, self._workers, escape_formulas, allow_update)
+        app = Guard(routes, names, address.is_loopback, origins)
         config = uvicorn.Config(
             app,
             http="h11",
@@ -85,17 +89,17 @@ class Server(uvicorn.Server):
         """Serve until a signal comes. Raises if the options of the query space turn out to be faulty."""
         logging.getLogger("uvicorn.error").addFilter(_is_a_fault)
         with notices_by_job():
-            building = Job(self._build, _FOREVER_SECONDS)
+            building = Job(self._build, FOREVER_SECONDS)
             try:
                 self.run([self._listener])
             finally:
                 self.should_exit = True
-                for job in (jobs := [building, *self._workers.jobs]):
+                for job in (jobs := [building, *self._explorer.jobs, *self._workers.jobs]):
                     job.stop()
                 for job in jobs:  # the store must not close under a running statement
                     job.join(_FAREWELL_SECONDS)
-        if isinstance(self._explorer.failure, InputError):
-            raise self._explorer.failure
+        if self._fault:
+            raise self._fault
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         for job in self._workers.jobs:
@@ -104,8 +108,11 @@ class Server(uvicorn.Server):
 
     def _build(self) -> None:
         self._explorer.build()
-        if isinstance(failure := self._explorer.failure, InputError):
-            self.should_exit = True
+        failure = self._explorer.failure
+        if not self._explorer.is_current:  # An update cut it short. The page's next call builds anew.
+            return
+        if isinstance(failure, InputError):
+            self._fault, self.should_exit = failure, True
         elif failure and not self.should_exit:
             notify(f"there is nothing to explore, though queries work: {failure}")
 

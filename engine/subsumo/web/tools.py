@@ -6,6 +6,7 @@ from subsumo.api.generalize import generalize_queries
 from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.api.minimize import minimization_report, minimize
 from subsumo.api.ontology import ontology_of
+from subsumo.containment.ontology import CachedOntology
 from subsumo.model.errors import InputError, notify
 from subsumo.model.reasoning import RDFS_REASONING, reasoning_named
 from subsumo.web.arguments import Arguments, Report
@@ -16,8 +17,15 @@ _MAX_DEPTH = 4
 class Tools:
     def __init__(self, kb: KnowledgeBase) -> None:
         self._kb = kb
-        self._ontology = ontology_of(kb)
+        self._known = inner(kb).snapshot(), ontology_of(kb)
         self._rules, self._engine = inner(kb).settings.rule_paths, inner(kb).settings.engine
+
+    @property
+    def _ontology(self) -> CachedOntology:
+        """An update may have changed it."""
+        if (snapshot := inner(self._kb).snapshot()) is not self._known[0]:
+            self._known = snapshot, ontology_of(self._kb)
+        return self._known[1]
 
     def compare(self, arguments: Arguments) -> Report:
         if len(queries := arguments.texts("queries")) != 2:

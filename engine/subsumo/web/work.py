@@ -15,6 +15,7 @@ from subsumo.model.failures import translated
 from subsumo.monitor import POLL_SECONDS, checkpoint, stopper, time_limit
 
 MAX_JOBS = 16
+FOREVER_SECONDS = 7 * 24 * 3600
 _CHUNKS_AHEAD = 2
 
 _notices: ContextVar[list[str] | None] = ContextVar("notices", default=None)
