@@ -217,8 +217,8 @@ def test_time_limit(museum, query):
         ("SELECT ?x { ?x a ?y FILTER(COUNT(?y)) }", "1:28", "cannot stand here"),
         ("SELECT ?x { ?x a ?y FILTER(CONTAIN(?y, 'a')) }", "1:28", "did you mean CONTAINS"),
         ("SELECT ?x { ?x a ?y BIND(1 AS ?y) }", "1:31", "already in use"),
-        ("SELECT ?x { GRAPH ?g { ?x a ?y } }", "1:13", "merged"),
-        ("DESCRIBE :Monet", "1:1", "not supported"),
+        ("SELECT ?x { SERVICE <a:> { ?x a ?y } }", "1:13", "nothing is fetched"),
+        ("DESCRIBE 1", "1:10", "expected an IRI"),
         ("", "1:1", "expected SELECT"),
     ],
 )

@@ -1,10 +1,28 @@
-"""Reading back a knowledge base's graphs."""
+"""Datasets for tests, and reading back a knowledge base's graphs."""
 
 import pyoxigraph
+import rdflib
 
 from subsumo.api.boundary import inner
 from subsumo.store import graphs
 from subsumo.store.streaming import stream_terms
+from subsumo.syntax.rdf.quads import statement_of
+from subsumo.syntax.rdf.rdflib_terms import to_rdflib
+from tests.support import PREFIXES
+
+
+def trig(text):
+    return rdflib.Dataset().parse(data=PREFIXES + text, format="trig")
+
+
+def quads(statements):
+    """Triples and quads in the engine's spelling, as data for a knowledge base."""
+    return [tuple(map(to_rdflib, statement)) for statement in statements]
+
+
+def statements(kb):
+    """The stated triples and quads, in the engine's spelling."""
+    return set(map(statement_of, stated(kb)))
 
 
 def stated(kb):

@@ -19,10 +19,14 @@ from subsumo.syntax.sparql.parser import parse_query
 from tests.support import EX, naive
 
 
-def rows(query, triples):
-    """The rows of a SELECT; for an ASK, one empty row or none."""
-    parsed = parse_query(query, "<query>", Prefixes({"": str(EX)}).namespace)
-    found = [tuple(map(m.get, parsed.variables)) for m in Reference(triples).solutions(parsed.pattern, {})]
+def rows(query, triples, named=None, bindings=None):
+    """The rows of a SELECT; for an ASK, one empty row or none. `named` has the triples of each named graph."""
+    parsed = parse_query(query, "<query>", Prefixes({"": str(EX)}).namespace, on_dataset=True)
+    if dataset := parsed.dataset:
+        triples = {triple for name in dataset.default for triple in named[name]}
+        named = {name: named[name] for name in dataset.named}
+    pattern = parsed.pattern.pattern if bindings else parsed.pattern  # Bindings hold below the projection too.
+    found = [tuple(map(m.get, parsed.variables)) for m in Reference(triples, named).solutions(pattern, bindings or {})]
     return found[:1] if parsed.form == "ASK" else found
 
 
@@ -47,7 +51,8 @@ def rounded_once(reals, rank):
 
 
 class Reference:
-    def __init__(self, triples):
+    def __init__(self, triples, named=None):
+        self.named = named or {}
         self.triples = sorted(triples)
         self.nodes = sorted({term for s, _, o in triples for term in (s, o)})
 
@@ -60,6 +65,11 @@ class Reference:
                 return list(naive.matches(list(triples), self.triples, outer))
             case a.Values(variables, table):
                 return joined([outer], [{v: t for v, t in zip(variables, row, strict=True) if t} for row in table])
+            case a.Graph(name, inner):
+                within = {g: Reference(each, self.named).solutions(inner, outer) for g, each in self.named.items()}
+                if is_constant(name):
+                    return within.get(name, [])
+                return [m for g, found in within.items() for m in joined(found, [{name: g}])]
             case a.Repetition():
                 return self.repetition(pattern, outer)
             case a.Join(parts):

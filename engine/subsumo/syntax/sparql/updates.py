@@ -10,6 +10,7 @@ from subsumo.model.terms import Quad, Term, Triple, is_blank, is_variable
 from subsumo.model.updates import Clear, Create, Load, Modify, Operation, Template, Transfer
 from subsumo.syntax.sparql.parser import QUERY_FORMS, QueryParser, within_depth
 from subsumo.syntax.sparql.tokens import Token
+from subsumo.syntax.sparql.triples import Path as PropertyPath
 from subsumo.syntax.sparql.triples import join
 
 _TRANSFERS: dict[str, Literal["ADD", "COPY", "MOVE"]] = {"ADD": "ADD", "COPY": "COPY", "MOVE": "MOVE"}
@@ -31,6 +32,8 @@ def parse_update(
 
 
 class _UpdateParser(QueryParser):
+    _in_template = False
+
     def request(self) -> list[Operation]:
         operations: list[Operation] = []
         self._data_labels: set[Term] = set()
@@ -114,6 +117,7 @@ class _UpdateParser(QueryParser):
     def _template(self, graph: Term | None, keywords: str) -> Template:
         """Read triples and GRAPH blocks in braces. The former go to `graph`."""
         self.expect("{")
+        self._in_template = True
         found = self._statements(graph, keywords)
         while self.accept("GRAPH"):
             name = self._variable_or_iri()
@@ -124,15 +128,20 @@ class _UpdateParser(QueryParser):
             self.accept(".")
             found += self._statements(graph, keywords)
         self.expect("}", "a template holds triples and GRAPH blocks; other patterns go in WHERE")
+        self._in_template = False
         return tuple(dict.fromkeys(found))
+
+    def _verb(self) -> PropertyPath:
+        start, path = self.token, super()._verb()
+        if self._in_template and self.previous != start:
+            self.fail("a template holds plain triples only", "move the path to WHERE", start)
+        return path
 
     def _statements(self, graph: Term | None, keywords: str) -> list[Triple | Quad]:
         found: list[Triple | Quad] = []
         while self.at_triples():
             start = self.token
-            if not isinstance(sentence := join(self._sentence()), BGP):
-                self.fail("a template holds plain triples only", "move the path to WHERE", start)
-            for triple in sentence.triples:
+            for triple in (triple for part in self._sentence() if isinstance(part, BGP) for triple in part.triples):
                 self._check(triple, keywords, start)
                 found.append((*triple, graph) if graph else triple)
             if not self.accept("."):
