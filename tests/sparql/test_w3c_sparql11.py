@@ -77,7 +77,7 @@ def table_in_turtle(path, names):
     return spelled([row.get(name) for name in names] for row in rows)
 
 
-@pytest.mark.parametrize("entry", cases("w3c-sparql11", 225, entries("QueryEvaluationTest")))
+@pytest.mark.parametrize("entry", cases("w3c-sparql11", 232, entries("QueryEvaluationTest")))
 def test_evaluation(entry, either_way):
     query, path = query_of(entry), path_of(entry.value(MF.result))
     kb = subsumo.KnowledgeBase(data_of(entry), reasoning="none", union=False)

@@ -123,6 +123,18 @@ def test_a_migration_describes_every_literal(old):
     release(store)
 
 
+@pytest.mark.parametrize("old", ["file"], indirect=True)
+def test_quads_that_format_1_merged_can_still_be_removed(old, write):
+    triples = sorted(
+        triple for triple in read(RELEASED / "values.ttl") if triple[1] == ex("name") and "_" not in triple[0]
+    )
+    with opened(old.location) as kb:
+        assert (
+            kb.remove(write("a.nq", "".join(f"{' '.join(each)} <urn:g> .\n" for each in triples))) == len(triples) > 0
+        )
+        assert set(spelled(kb.saturate())) == STORED.difference(triples)
+
+
 KILLED = """
 import os, signal, sys
 from subsumo.store.opening import open_store
