@@ -9,6 +9,7 @@ import rdflib
 from typer.testing import CliRunner
 
 from subsumo.cli import app
+from subsumo.syntax.rdf.options import reading_options
 from subsumo.syntax.rdf.rdflib_terms import from_rdflib, to_graph
 from subsumo.syntax.rdf.reader import Reader
 
@@ -44,7 +45,7 @@ def spelled(rows):
 
 
 def read(data, **options):
-    return set(Reader(**options).triples(data))
+    return set(Reader(reading_options(**options)).triples(data))
 
 
 def cli(*arguments, stdin=None):

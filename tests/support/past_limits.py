@@ -62,6 +62,13 @@ def entities(declarations, use):
     return read(saved("a.rdf", f"<!DOCTYPE r [{declarations}]>" + XML.format(f"<A><p>{use}</p></A>")))
 
 
+def contexts(*values):
+    """Read a document that names the first of these contexts, which are 0.json, 1.json and so on."""
+    for number, value in enumerate(values):
+        saved(f"{number}.json", json.dumps({"@context": value}))
+    return read(saved("a.jsonld", '{"@context": "0.json", "urn:p": 1}'))
+
+
 def long_file():
     with Path("a.rq").open("wb") as file:
         file.truncate(4 * MEMORY_BYTES)  # sparse
@@ -236,6 +243,14 @@ CASES = {
         Case("10,000 levels", lambda: read(saved("a.rdf", XML.format(nest("<A><p>", "", "</p></A>")))))
     ],
     "Nesting in JSON-LD": [Case("200 levels", lambda: read(saved("a.jsonld", nest('{"urn:p":', "1", "}"))))],
+    "A JSON-LD context in": [Case("16 MiB", lambda: contexts({"@vocab": "urn:" + "x" * (17 << 20)}))],
+    "A chain of JSON-LD contexts": [Case("64 levels", lambda: contexts(*(f"{n + 1}.json" for n in range(99)), {}))],
+    "Definitions in one": [
+        Case(
+            "200,000 definitions",
+            lambda: contexts(*([f"{n + 1}.json"] * 2 for n in range(40)), dict.fromkeys("abcdefghij")),
+        )
+    ],
     "An XML entity": [Case("65,536 characters", lambda: entities(LAUGHS, "&e9;"))],
     "An XML file": [Case("20 times", lambda: entities(f'<!ENTITY e "{"x" * 60_000}">', "&e;" * 50_000))],
     "Solutions counted": [Case("10^38", lambda: query(f"SELECT (COUNT(*) AS ?n) {{ {each('?s# ?p# ?o# .', 30)} }}"))],

@@ -78,3 +78,15 @@ def test_a_json_literal_that_looks_like_a_context_is_kept(document):
     value = {"@container": ["@type", "@set"]}
     ((_, _, object_),) = read(document({"@id": "a", "p": {"@type": "@json", "@value": value}}))
     assert json.loads(plain_text(object_)) == value
+
+
+def test_a_type_map_that_the_parser_scopes_wrongly_gets_a_warning(document):
+    terms = {
+        "map": {"@id": EX.q, "@container": "@type"},
+        "Outer": {"@id": EX.Outer, "@context": {"p": EX.outer}},
+        "Inner": {"@id": EX.Inner, "@context": {"r": EX.r}},
+    }
+    node = {"@id": "b", "map": {"Inner": KEPT}}
+    assert TRIPLE in read(document(node, **terms))
+    with pytest.warns(subsumo.Notice, match="below 'map' may be wrong"):
+        read(document({"@type": "Outer", **node}, **terms))

@@ -24,7 +24,9 @@ from subsumo.model.errors import NoGeneralization
 from subsumo.model.reasoning import engine_named
 from subsumo.model.terms import Term
 from subsumo.store.opening import Location
+from subsumo.syntax.rdf.contexts import GivenContexts
 from subsumo.syntax.rdf.formats import Format
+from subsumo.syntax.rdf.options import reading_options
 from subsumo.syntax.rdf.reader import Data
 from subsumo.syntax.rdf.writer import graph_format
 from subsumo.syntax.sparql.writer import write_select
@@ -128,6 +130,7 @@ def generalize_graphs(
     *,
     max_size: int | None = ...,
     lenient: bool = ...,
+    contexts: GivenContexts = ...,
     store: Location = ...,
     memory: str | int | None = ...,
     engine: str = ...,
@@ -143,6 +146,7 @@ def generalize_graphs(
     *,
     max_size: int | None = ...,
     lenient: bool = ...,
+    contexts: GivenContexts = ...,
     store: Location = ...,
     memory: str | int | None = ...,
     engine: str = ...,
@@ -158,6 +162,7 @@ def generalize_graphs(
     *,
     max_size: int | None = MAX_SIZE,
     lenient: bool = False,
+    contexts: GivenContexts = None,
     store: Location = None,
     memory: str | int | None = None,
     output: str | os.PathLike[str] | None = None,
@@ -167,8 +172,9 @@ def generalize_graphs(
 
     The cover is computed in `store`, whose data takes no part and stays as it is.
     """
+    reading = reading_options(lenient, contexts)
     with generalization_of_graphs(
-        graphs, form, ontology, reasoning, rules, max_size, lenient, output is None, store, memory, engine
+        graphs, form, ontology, reasoning, rules, max_size, reading, output is None, store, memory, engine
     ) as result:
         if output is not None:
             syntax = graph_format(None, Path(output), Format.TURTLE)

@@ -24,7 +24,7 @@ def change_given(
     placement: Placement = APART,
 ) -> Change:
     """Read the data, and only then make the change: the data may come from this store, and a change locks it."""
-    store, lenient = database.open_store(), database.settings.lenient
+    store, lenient = database.open_store(), database.settings.reading.lenient
     new, old = (None if data is None else _read_given(data, store, lenient) for data in (added, removed))
     return database.change(new, old, placement)
 

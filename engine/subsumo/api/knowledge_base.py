@@ -30,7 +30,9 @@ from subsumo.store.opening import Location
 from subsumo.store.streaming import stream_triples
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.batch import MERGED
+from subsumo.syntax.rdf.contexts import GivenContexts
 from subsumo.syntax.rdf.formats import Format
+from subsumo.syntax.rdf.options import reading_options
 from subsumo.syntax.rdf.reader import Data, Reader
 from subsumo.syntax.rdf.writer import graph_format
 from subsumo.syntax.text import write_file
@@ -56,7 +58,10 @@ class KnowledgeBase(ResourceComparison, TripleAccess):
 
     Each is a path (a file or a folder), a URL, an `rdflib.Graph`, a triple of rdflib terms, the result of a CONSTRUCT
     query, or an iterable of them. `rules` are clingo files that join, or by their name replace, those of the
-    `reasoning`. With `lenient`, bad lines are skipped and counted. Several threads may query one knowledge base.
+    `reasoning`. Several threads may query one knowledge base.
+
+    With `lenient`, bad lines and triples with bad IRIs are skipped and counted. `contexts` maps the URLs of JSON-LD
+    contexts to files, or to None to allow fetching them. Both hold for later changes too.
 
     `store` is where the triples are kept: a file, a `postgresql://` or `spark://` URL, or a SparkSession. The
     data and the ontology join what it holds. `memory`, such as "2GB", makes the embedded engine spill to disk.
@@ -73,11 +78,14 @@ class KnowledgeBase(ResourceComparison, TripleAccess):
         store: Location = None,
         *,
         lenient: bool = False,
+        contexts: GivenContexts = None,
         memory: str | int | None = None,
         engine: str = "auto",
         union: bool = True,
     ) -> None:
-        self._inner = DeductiveDatabase(reasoning, rules, store, lenient, memory, engine, union)
+        self._inner = DeductiveDatabase(
+            reasoning, rules, store, reading_options(lenient, contexts), memory, engine, union
+        )
         if data is None and ontology is None:
             return
         try:
@@ -247,11 +255,13 @@ def entails(
     rules: RuleFiles = (),
     *,
     lenient: bool = False,
+    contexts: GivenContexts = None,
     engine: str = "auto",
 ) -> bool:
     """Whether the graph `a`, with the ontology, entails the graph `b`, whose blank nodes mean "something"."""
-    conclusion = Reader(lenient).triples(b)
+    reading = reading_options(lenient, contexts)
+    conclusion = Reader(reading).triples(b)
     chosen = reasoning_named(reasoning).on_triples().name
-    with KnowledgeBase(None, None, chosen, rules, lenient=lenient, engine=engine) as kb:
+    with KnowledgeBase(None, None, chosen, rules, lenient=lenient, contexts=reading.contexts, engine=engine) as kb:
         change_given(inner(kb), [a, ontology], None, MERGED)
         return follows(inner(kb).snapshot(), conclusion)

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from subsumo.api.boundary import inner, public_class
 from subsumo.containment.ontology import CachedOntology
 from subsumo.database.ontology import stored_ontology, stored_schema
+from subsumo.syntax.rdf.contexts import GivenContexts
+from subsumo.syntax.rdf.options import reading_options
 from subsumo.syntax.rdf.reader import Data, Reader
 from subsumo.syntax.rdf.sources import Parsed
 
@@ -22,8 +24,8 @@ class Ontology:
     Files and graphs given directly are remembered too, but must be compared with what they were on every call.
     """
 
-    def __init__(self, data: Data = None, *, lenient: bool = False) -> None:
-        reader = Reader(lenient)
+    def __init__(self, data: Data = None, *, lenient: bool = False, contexts: GivenContexts = None) -> None:
+        reader = Reader(reading_options(lenient, contexts))
         self._cached = CachedOntology(reader.triples(data), reader.prefixes)
 
     def __iter__(self) -> Iterator[Data]:

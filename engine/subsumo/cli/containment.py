@@ -7,7 +7,6 @@ from typing import Annotated, Any
 
 import typer
 
-import subsumo
 from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, query_argument, running, say
 from subsumo.cli.sources import Axioms
@@ -42,7 +41,7 @@ def compare(
         as_json = choice(format, ("text", "json"), run.output) == "json"
         if expect is not None and expect.lower() not in _MEANINGS:
             raise InputError(f"the relation {expect!r} is unknown", hint=f"use {', '.join(_MEANINGS)}")
-        known = subsumo.Ontology(axioms.ontology, lenient=run.lenient)
+        known = axioms.read(run.lenient)
         first, second = query_argument(q1), query_argument(q2)
         report = comparison_report(first, second, known, axioms.reasoning, axioms.rules, axioms.engine)
         relation, chosen = report["relation"], report["reasoning"]
@@ -101,7 +100,7 @@ def minimize(
         as_json = choice(format, ("text", "json"), run.output) == "json"
         if all_ + plan + keep_duplicates > 1:
             raise InputError("--all, --universal-plan and --keep-duplicates exclude each other", hint="give one")
-        question, known = query_argument(query), subsumo.Ontology(axioms.ontology, lenient=run.lenient)
+        question, known = query_argument(query), axioms.read(run.lenient)
         logic = logic_of(question, known, axioms.reasoning, axioms.rules, axioms.engine)
         announce(axioms.reasoning, logic.reasoning.name)
         report: dict[str, object]

@@ -90,7 +90,7 @@ def saturate(
             if inferred_only:
                 raise InputError("--inferred-only is for data, not for a query", hint="leave it out")
             as_json = choice(format, ("sparql", "json"), run.output) == "json"
-            known = subsumo.Ontology([sources.data, sources.ontology], lenient=run.lenient)
+            known = subsumo.Ontology([sources.data, sources.ontology], lenient=run.lenient, contexts=sources.contexts)
             if sources.store:
                 from subsumo.api.ontology import schema_of
 
@@ -119,6 +119,7 @@ def entails(
     reasoning: options.Reasoning = "auto",
     rules: options.Rules = None,
     engine: options.Engine = "auto",
+    context: options.Context = None,
     format: options.TextOrJson = None,
     run: options.Run,
 ) -> None:
@@ -127,7 +128,8 @@ def entails(
         read_stdin_once(a, b, *(ontology or ()))
         as_json = choice(format, ("text", "json"), run.output) == "json"
         announce(reasoning, reasoning_named(reasoning).on_triples().name)
-        holds = subsumo.entails(a, b, ontology, reasoning, rules, lenient=run.lenient, engine=engine)
+        contexts = options.contexts(context)
+        holds = subsumo.entails(a, b, ontology, reasoning, rules, lenient=run.lenient, contexts=contexts, engine=engine)
         verdict = json.dumps({"entailed": holds}) if as_json else "entailed" if holds else "not entailed"
         emit([f"{verdict}\n".encode()], run.output)
     raise typer.Exit(0 if holds else 1)

@@ -40,6 +40,7 @@ def generalize(
         from subsumo.api.ontology import schema_of
         from subsumo.database.generalization import generalization_of_graphs, reasoning_to_generalize
         from subsumo.syntax.rdf.formats import Format
+        from subsumo.syntax.rdf.options import ReadingOptions
         from subsumo.syntax.rdf.writer import graph_format
 
         read_stdin_once(*inputs, *(sources.data or ()), *(sources.ontology or ()))
@@ -47,7 +48,7 @@ def generalize(
         if len(kinds) > 1:
             raise InputError("some inputs are queries and some are graphs", hint="give queries only, or graphs only")
         announce(sources.reasoning, chosen := reasoning_to_generalize(sources.reasoning).name)
-        known = subsumo.Ontology(sources.ontology, lenient=run.lenient)
+        known = subsumo.Ontology(sources.ontology, lenient=run.lenient, contexts=sources.contexts)
         if kinds == {True}:
             as_json = choice(format, ("sparql", "json"), run.output) == "json"
             kb = sources.open_under(chosen, run.lenient, known) if sources.data or sources.store else None
@@ -64,9 +65,9 @@ def generalize(
         syntax = graph_format(format, run.output, Format.TURTLE)
         if trace and syntax in (Format.RDF_XML, Format.JSON_LD):
             raise InputError("--trace writes comments, which this format lacks", hint="use turtle or ntriples")
-        store, memory = sources.store, sources.memory
+        store, memory, reading = sources.store, sources.memory, ReadingOptions(run.lenient, sources.contexts)
         with generalization_of_graphs(
-            inputs, form, known, chosen, sources.rules, max_size, run.lenient, trace, store, memory, sources.engine
+            inputs, form, known, chosen, sources.rules, max_size, reading, trace, store, memory, sources.engine
         ) as graph:
 
             def chunks() -> Iterator[bytes]:

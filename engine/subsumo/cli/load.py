@@ -32,6 +32,7 @@ def load(
     engine: options.Engine = "auto",
     memory: options.Memory = None,
     no_union: options.NoUnion = False,
+    context: options.Context = None,
     format: options.TextOrJson = None,
     run: options.Run,
 ) -> None:
@@ -45,10 +46,19 @@ def load(
         added = [*(files or ()), *(data or ()), *(ontology or ())]
         read_stdin_once(*{*added}, *{*(remove or ())})
         as_json = choice(format, ("text", "json"), run.output) == "json"
+        contexts = options.contexts(context)
         opened = open_store(store, memory, create=bool(added))
         try:
             kb = subsumo.KnowledgeBase(
-                None, None, reasoning, rules, opened, lenient=run.lenient, engine=engine, union=not no_union
+                None,
+                None,
+                reasoning,
+                rules,
+                opened,
+                lenient=run.lenient,
+                contexts=contexts,
+                engine=engine,
+                union=not no_union,
             )
             change = inner(kb).change(added, remove, placement_in(graph, inner(kb).prefixes))
             text = report(kb, change, reasoning, as_json, has_removed=bool(remove))

@@ -1,16 +1,23 @@
 """The options that commands share, singly and in groups."""
 
 import inspect
+import os
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, is_dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from subsumo.model.errors import InputError
 from subsumo.model.reasoning import REASONINGS
+
+if TYPE_CHECKING:
+    from subsumo.syntax.rdf.contexts import Contexts
+
+_URL_ALONE = re.compile(r"[^=?]*(\?[^=&]*(=[^=&]*)?(&[^=&]*(=[^=&]*)?)*)?")
 
 
 def _names(is_swlf: bool) -> str:
@@ -53,7 +60,15 @@ Bind = Annotated[
 ]
 Output = Annotated[Path | None, Option("--output", metavar="FILE", help="Write here and not to stdout.")]
 Timeout = Annotated[float | None, Option("--timeout", metavar="SECONDS", help="Give up after this long.")]
-Lenient = Annotated[bool, Option("--lenient", help="Skip and count bad lines in N-Triples, N-Quads, Turtle and TriG.")]
+Lenient = Annotated[
+    bool, Option("--lenient", help="Skip and count bad lines; in RDF/XML and JSON-LD, triples with a bad IRI.")
+]
+Context = Annotated[
+    list[str] | None,
+    Option(
+        "--context", metavar="URL[=FILE]", help="Read this JSON-LD context from FILE, or else fetch it. Repeatable."
+    ),
+]
 EscapeFormulas = Annotated[
     bool, Option("--escape-formulas", help="In CSV, put ' before text that starts with = + - or @, for spreadsheets.")
 ]
@@ -67,6 +82,26 @@ def bindings(pairs: Iterable[str] | None) -> dict[str, object]:
         if not is_pair or found.setdefault(name.strip().lstrip("?$"), term) != term:
             raise InputError(f"--bind {pair} is not one value for one variable", hint="write --bind who=:Picasso")
     return found
+
+
+def contexts(arguments: Iterable[str] | None) -> "Contexts":
+    """Read the values of --context."""
+    from subsumo.syntax.rdf.contexts import Contexts
+
+    found: dict[str, str | None] = {}
+    for url, file in map(_url_and_file, arguments or ()):
+        if found.setdefault(url, file) != file:
+            raise InputError(f"--context gives two sources for {url}", hint="leave one out")
+    return Contexts(found)
+
+
+def _url_and_file(argument: str) -> tuple[str, str | None]:
+    """Split at the = that a file follows. If there is none, each = may belong to a parameter of the URL."""
+    splits = [(argument[:at], argument[at + 1 :]) for at, character in enumerate(argument) if character == "="]
+    for url, file in splits:
+        if os.path.exists(path := os.path.expanduser(file)) and not os.path.isdir(path):  # noqa: PTH110, PTH111, PTH112
+            return url, file
+    return (argument, None) if _URL_ALONE.fullmatch(argument) else splits[-1]
 
 
 def format_option(choices: str) -> object:

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-import subsumo
 from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit, query_argument, running
 from subsumo.cli.options import format_option
@@ -34,7 +33,7 @@ def rewrite(
             raise InputError(f"the algorithm {algorithm!r} is unknown", hint="use genogp or perfectref")
         if (as_union := algorithm.lower() == "perfectref") and to == "pattern":
             raise InputError("PerfectRef makes a union of queries, not a pattern", hint="add --to sparql or --to sql")
-        question, known = query_argument(query), subsumo.Ontology(axioms.ontology, lenient=run.lenient)
+        question, known = query_argument(query), axioms.read(run.lenient)
         rewriter = rewriter_of(question, known, axioms.reasoning, axioms.rules, as_union)
         announce(axioms.reasoning, rewriter.reasoning.name)
         if to == "pattern":

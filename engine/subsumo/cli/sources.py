@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Annotated
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -12,6 +13,9 @@ from subsumo.cli import options
 from subsumo.cli.console import announce, read_stdin_once, say
 from subsumo.model.errors import InputError
 from subsumo.model.reasoning import engine_named, reasoning_named
+
+if TYPE_CHECKING:
+    from subsumo.syntax.rdf.contexts import Contexts
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,12 @@ class Sources:
     store: options.Store = None
     memory: options.Memory = None
     no_union: options.NoUnion = False
+    context: options.Context = None
+
+    @cached_property
+    def contexts(self) -> Contexts:
+        """One for the whole command, so that nothing is fetched twice."""
+        return options.contexts(self.context)
 
     @property
     def is_empty(self) -> bool:
@@ -56,6 +66,7 @@ class Sources:
             self.rules,
             store if given else open_store(store, memory, create=False),
             lenient=lenient,
+            contexts=self.contexts,
             memory=memory if given else None,
             engine=self.engine,
             union=not self.no_union,
@@ -74,6 +85,10 @@ class Axioms:
     reasoning: options.Reasoning = "auto"
     rules: options.Rules = None
     engine: options.Engine = "auto"
+    context: options.Context = None
+
+    def read(self, lenient: bool) -> subsumo.Ontology:
+        return subsumo.Ontology(self.ontology, lenient=lenient, contexts=options.contexts(self.context))
 
     def check(self, *queries: str) -> None:
         engine_named(self.engine)

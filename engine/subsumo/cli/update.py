@@ -22,6 +22,7 @@ def update(
     engine: options.Engine = "auto",
     memory: options.Memory = None,
     no_union: options.NoUnion = False,
+    context: options.Context = None,
     format: options.TextOrJson = None,
     run: options.Run,
 ) -> None:
@@ -41,10 +42,19 @@ def update(
         operations, _ = update_text(request).parse_update(lambda _: "urn:x:")
         # A mistyped path must not become a new store, unless the update would fill one.
         fills = any(isinstance(o, Load) or (isinstance(o, Modify) and o.insert and not o.where) for o in operations)
+        contexts = options.contexts(context)
         opened = open_store(store, memory, create=fills)
         try:
             kb = subsumo.KnowledgeBase(
-                None, None, reasoning, rules, opened, lenient=run.lenient, engine=engine, union=not no_union
+                None,
+                None,
+                reasoning,
+                rules,
+                opened,
+                lenient=run.lenient,
+                contexts=contexts,
+                engine=engine,
+                union=not no_union,
             )
             change = kb.update(request, bindings=bindings)
             text = report(kb, change, reasoning, as_json, has_removed=True)

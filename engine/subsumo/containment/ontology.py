@@ -16,6 +16,7 @@ from subsumo.model.reasoning import RL, Engine, Reasoning
 from subsumo.model.terms import Triple
 from subsumo.monitor import progress
 from subsumo.syntax.prefixes import Prefixes
+from subsumo.syntax.rdf.options import ReadingOptions
 from subsumo.syntax.rdf.reader import Data, Reader, fingerprint
 from subsumo.syntax.rdf.sources import Parsed, list_sources
 
@@ -69,17 +70,18 @@ _recent: OrderedDict[Hashable, CachedOntology] = OrderedDict()
 _recent_lock = Lock()
 
 
-def read_ontology(data: Data, lenient: bool = False) -> CachedOntology:
+def read_ontology(data: Data, reading: ReadingOptions | None = None) -> CachedOntology:
     """Read the data, unless it is one of the last few ontologies and has not changed since."""
+    lenient = reading is not None and reading.lenient
     sources = list_sources(data, lenient)
     if len(sources) == 1 and isinstance(sources[0], CachedOntology):
         return sources[0]
-    key, reader = None if lenient else fingerprint(sources), Reader(lenient)
+    key, reader = None if lenient else fingerprint(sources), Reader(reading)
     with _recent_lock:
         ontology = _recent.pop(key, None)
     if ontology is None:
         ontology = CachedOntology(reader.triples(sources), reader.prefixes)
-    if key is not None and not reader.followed_imports:  # the fingerprint does not cover imported files
+    if key is not None and not reader.went_beyond_sources:  # the fingerprint covers only the sources
         with _recent_lock:
             _recent[key] = ontology
             if len(_recent) > _REMEMBERED:

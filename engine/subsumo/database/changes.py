@@ -86,7 +86,7 @@ class Editor:
     def reader(self, placement: Placement) -> Iterator[Reader]:
         """The store learns the prefixes of what is read, and where its blank nodes are from."""
         catalog = self.session.catalog
-        yield (reader := Reader(self.settings.lenient, Scopes(catalog.origins), placement))
+        yield (reader := Reader(self.settings.reading, Scopes(catalog.origins), placement))
         prefixes = Prefixes(catalog.prefixes, catalog.rival_prefixes)
         prefixes.include(reader.prefixes)
         catalog.prefixes, catalog.rival_prefixes = prefixes.declared, prefixes.rivals
@@ -127,7 +127,7 @@ class Editor:
 
     def remove_data(self, data: Data, placement: Placement) -> None:
         session = self.session
-        reader = Reader(self.settings.lenient, Scopes(session.catalog.origins, anywhere=True), placement)
+        reader = Reader(self.settings.reading, Scopes(session.catalog.origins, anywhere=True), placement)
         given = session.encode(reader.batches(data, follow_imports=False))
         if absent := self.remove(_as_in_format_1(session, given), self.settings.union):
             notify(f"nothing to remove for {plural(absent, 'triple')} that the knowledge base does not assert")

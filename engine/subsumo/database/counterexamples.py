@@ -16,6 +16,7 @@ from subsumo.model.swlf import SORTS, QueryAtom, RqlQuery
 from subsumo.model.terms import Triple
 from subsumo.store.streaming import stream_terms, stream_triples
 from subsumo.syntax.prefixes import Prefixes
+from subsumo.syntax.rdf.options import ReadingOptions
 from subsumo.syntax.rdf.sources import Parsed
 from subsumo.syntax.sparql.results import Rows
 
@@ -23,7 +24,7 @@ from subsumo.syntax.sparql.results import Rows
 def separates(logic: Logic, graph: Sequence[Triple], narrow: int, answer: Answer, other: Answer | None) -> bool:
     """Tell whether the graph is valid, query number `narrow` has `answer` on it, and the other query lacks `other`."""
     with closing(
-        DeductiveDatabase(logic.reasoning.name, logic.data_rule_paths, None, False, None, logic.engine)
+        DeductiveDatabase(logic.reasoning.name, logic.data_rule_paths, None, ReadingOptions(), None, logic.engine)
     ) as database:
 
         def has(index: int, wanted: Answer) -> bool:

@@ -17,6 +17,7 @@ from subsumo.store.opening import Location, open_store, release
 from subsumo.store.session import Session
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.batch import APART, Placement
+from subsumo.syntax.rdf.options import ReadingOptions
 from subsumo.syntax.rdf.reader import Data
 
 
@@ -28,13 +29,13 @@ class DeductiveDatabase:
         reasoning: str,
         rules: RuleFiles,
         store: Location,
-        lenient: bool,
+        reading: ReadingOptions,
         memory: str | int | None,
         engine: str = "auto",
         union: bool = True,
     ) -> None:
         named, chosen, paths = reasoning_named(reasoning), engine_named(engine), rule_paths(rules)
-        self.settings = Settings(named, is_auto(reasoning), paths, chosen, union, lenient)
+        self.settings = Settings(named, is_auto(reasoning), paths, chosen, union, reading)
         rules_read = rule_set(named, paths)  # A faulty rule is reported before any data loads.
         self._unchecked = rules_read if paths else None  # until there is data to compare their IRIs with
         self._lock = Lock()

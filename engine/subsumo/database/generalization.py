@@ -24,6 +24,7 @@ from subsumo.model.terms import Term, Triple
 from subsumo.store.opening import Location, scratch_store
 from subsumo.syntax.rdf.batch import triples_in
 from subsumo.syntax.rdf.formats import Format
+from subsumo.syntax.rdf.options import ReadingOptions
 from subsumo.syntax.rdf.reader import Data, Reader
 from subsumo.syntax.rdf.sources import is_one_source
 from subsumo.syntax.rdf.writer import write_graph
@@ -80,7 +81,7 @@ def generalization_of_graphs(
     reasoning: str,
     rules: RuleFiles,
     max_size: int | None,
-    lenient: bool,
+    reading: ReadingOptions,
     traced: bool,
     store: Location = None,
     memory: str | int | None = None,
@@ -88,7 +89,7 @@ def generalization_of_graphs(
 ) -> Iterator[GraphStream]:
     inputs = [graphs] if is_one_source(graphs) else list(graphs)
     check_arguments(len(inputs), form)
-    chosen, known, reader = reasoning_to_generalize(reasoning), read_ontology(ontology, lenient), Reader(lenient)
+    chosen, known, reader = reasoning_to_generalize(reasoning), read_ontology(ontology, reading), Reader(reading)
     files, runner = rule_set(chosen, rules), engine_named(engine)
     knowledge = known.background(chosen, files, runner)
     scratch = scratch_store(store, memory)

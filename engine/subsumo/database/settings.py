@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from subsumo.model.reasoning import Engine, Reasoning
+from subsumo.syntax.rdf.options import ReadingOptions
 
 
 @dataclass(frozen=True)
@@ -14,4 +15,4 @@ class Settings:
     rule_paths: Sequence[Path]
     engine: Engine
     union: bool  # whether the default graph is all graphs together
-    lenient: bool
+    reading: ReadingOptions

@@ -1,5 +1,7 @@
 """Opening a document: a file, standard input or a URL, compressed or not, as a stream of UTF-8."""
 
+from __future__ import annotations
+
 import bz2
 import codecs
 import gzip
@@ -8,12 +10,13 @@ import re
 import sys
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
+from urllib.parse import urljoin
 
 from subsumo.model.errors import InputError, LimitError, Position
 from subsumo.monitor import Advance, checkpoint, progress, time_left
@@ -21,9 +24,15 @@ from subsumo.syntax.http_messages import user_agent
 from subsumo.syntax.rdf.formats import ACCEPT, Format, detect_format
 from subsumo.syntax.text import ENCODING_HINT, file_error, marked_encoding
 
+if TYPE_CHECKING:
+    from email.message import Message
+
 _CHUNK_BYTES = 1 << 20
 _HEAD_BYTES = 1 << 16
 _NETWORK_SECONDS = 60
+_ACCEPT_CONTEXT = "application/ld+json, application/json;q=0.9, */*;q=0.1"
+_LINK = re.compile(r'<([^<>]*)>((?:[^,"<]|"[^"]*")*+)')
+_ALTERNATE = re.compile(r'(?i);\s*rel\s*=\s*(?:"[^"]*)?\balternate\b')
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
 MAX_TERM_DEPTH = 1000
 # No literal can stand between two nested openings, so a quote ends the run. Thus text in strings does not add up.
@@ -36,6 +45,7 @@ class Document:
     base: str
     format: Format
     chunks: Iterator[bytes]
+    path: Path | None = None  # of a local file
 
 
 class ChunkReader(io.RawIOBase):
@@ -60,16 +70,16 @@ def is_url(location: str) -> bool:
 
 
 @contextmanager
-def open_document(location: str) -> Iterator[Document]:
-    """Open a path, `-` or a URL."""
+def open_document(location: str, is_context: bool = False) -> Iterator[Document]:
+    """Open a path, `-` or a URL. A JSON-LD context is asked for as such."""
     name = "<stdin>" if location == "-" else location
     with ExitStack() as stack:
-        size = None
+        size = path = None
         file: IO[bytes]
         if location == "-":
             file, base = sys.stdin.buffer, Path.cwd().as_uri() + "/"
         elif is_url(location):
-            file, base = _download(location)
+            file, base = _download_context(location) if is_context else _download(location, ACCEPT)[:2]
             stack.enter_context(file)
         else:
             path = Path(location)
@@ -81,24 +91,39 @@ def open_document(location: str) -> Iterator[Document]:
         advance = stack.enter_context(progress(f"Reading {Path(name).name}", size or None))
         content = _as_utf8(_decompressed(_read(file, name, advance), name), name)
         head, chunks = _peek(content)
-        syntax = detect_format(name, head)
+        syntax = Format.JSON_LD if is_context else detect_format(name, head)
         if syntax not in (Format.RDF_XML, Format.JSON_LD):
             chunks = _shallow_terms(chunks, name)
-        yield Document(name, base, syntax, chunks)
+        yield Document(name, base, syntax, chunks, path)
 
 
-def _download(url: str) -> tuple[IO[bytes], str]:
-    """The content, and the URL that it came from after any redirects."""
+def _download_context(url: str) -> tuple[IO[bytes], str]:
+    """A site may answer with a page whose Link header names the context, as schema.org does."""
+    file, base, headers = _download(url, _ACCEPT_CONTEXT)
+    if not headers.get_content_type().endswith(("/json", "+json")):
+        for target, parameters in _LINK.findall(", ".join(headers.get_all("Link", []))):
+            if _ALTERNATE.search(parameters) and Format.JSON_LD.value in parameters.lower():
+                file.close()
+                with suppress(ValueError):
+                    if is_url(alternate := urljoin(base, target)):
+                        return _download(alternate, _ACCEPT_CONTEXT)[:2]
+                message = f"its Link header names {target!r}, which is no http: or https: URL"
+                raise InputError(message, Position(url), "supply the context with --context URL=FILE")
+    return file, base
+
+
+def _download(url: str, accept: str) -> tuple[IO[bytes], str, Message]:
+    """The content, the URL that it came from after any redirects, and the headers."""
     import http.client
     import urllib.request
 
     try:
-        request = urllib.request.Request(url, headers={"Accept": ACCEPT, "User-Agent": user_agent()})
+        request = urllib.request.Request(url, headers={"Accept": accept, "User-Agent": user_agent()})
         response = urllib.request.urlopen(request, timeout=time_left() or _NETWORK_SECONDS)
     except (OSError, ValueError, http.client.HTTPException) as error:
         checkpoint()
         raise InputError(f"cannot download it: {error}", Position(url), "check the URL") from None
-    return response, response.url
+    return response, response.url, response.headers
 
 
 def _read(file: IO[bytes], name: str, advance: Advance) -> Iterator[bytes]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 from xml.parsers import expat
@@ -40,11 +41,12 @@ class Imports:
         self._wanted: dict[str, str] = {}
         self._present: set[str] = set()
         self._folders: dict[Path, None] = {}
+        self._searched: set[Path] = set()
         self._catalog: dict[str, Path] = {}
 
     def add_document(self, base: str, folder: Path | None) -> None:
         self._present.add(_key(base))
-        if folder is not None:
+        if folder is not None and folder not in self._searched:
             self._folders[folder] = None
 
     def scan(self, batch: Batch) -> None:
@@ -68,15 +70,20 @@ class Imports:
     def next_location(self) -> str | None:
         """A file that a catalog gives for an import that is still missing."""
         missing = [name for name in self._wanted if name not in self._present]
-        while missing and self._folders:
-            for path in sorted(self._folders.popitem()[0].glob("[Cc]*.[Xx][Mm][Ll]")):
-                if is_catalog(path):
-                    self.read_catalog(path)
         for name in missing:
-            if name in self._catalog and self._catalog[name].is_file():
+            if name in self.catalog() and self._catalog[name].is_file():
                 self._present.add(name)
                 return str(self._catalog[name])
         return None
+
+    def catalog(self) -> Mapping[str, Path]:
+        """The entries of the catalogs that were given, and of those beside the inputs so far."""
+        while self._folders:
+            self._searched.add(folder := self._folders.popitem()[0])
+            for path in sorted(folder.glob("[Cc]*.[Xx][Mm][Ll]")):
+                if is_catalog(path):
+                    self.read_catalog(path)
+        return self._catalog
 
     def read_catalog(self, path: Path) -> None:
         def entry(element: str, attributes: dict[str, str]) -> None:

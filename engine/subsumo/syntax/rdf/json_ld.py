@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import chain, islice
+from itertools import islice
 from typing import IO, cast
 
 import pyoxigraph
@@ -10,13 +10,15 @@ import pyoxigraph
 from subsumo.model.errors import LimitError, Position, notify
 from subsumo.monitor import checkpoint
 from subsumo.syntax.rdf.documents import ChunkReader, Document
+from subsumo.syntax.rdf.faults import Faults, term_too_large
+from subsumo.syntax.rdf.validity import Flaw, flaws
 
 MAX_DEPTH = 200
 # The parser puts each object's keys in order itself. It still says this of a node with an @id in a map by @type,
 # and then reads on correctly.
 FALSE_ALARM = "@type must be the first key of an object or right after @context"
 
-_TOKEN = re.compile(rb'"(?:[^"\\]++|\\.)*+(?P<closed>")?|[\[\]{}]', re.DOTALL)
+TOKEN = re.compile(rb'"(?:[^"\\]++|\\.)*+(?P<closed>")?|[\[\]{}]', re.DOTALL)
 _EMPTY = re.compile(rb'(?:[\s\[\]{},:]|"@graph"|"@context")*+')
 _KEYWORDS = (
     b"base|container|context|direction|graph|id|import|included|index|json|language|list|nest|none|prefix|propagate"
@@ -34,6 +36,7 @@ _NAMES = "statements with an invalid IRI or blank node label: {}. Use absolute I
 _LANGUAGES = "values with an invalid language tag: {}. Write tags like en-US."
 _UNREADABLE = "keys that map to no IRI, with all below them. What is below one is not JSON-LD either: {}."
 _FALSE_KEYWORDS = "keys that only look like keywords: {}. Check their spelling."
+_CAUSES = {Flaw.KEY: _KEYS, Flaw.IRI: _NAMES, Flaw.LANGUAGE: _LANGUAGES}
 
 
 def simplify_type_maps(content: IO[bytes]) -> None:
@@ -41,73 +44,88 @@ def simplify_type_maps(content: IO[bytes]) -> None:
 
     A document with JSON literals stays as it is, since the same text could be part of one.
     """
-    found = list(_search(content, _SET_OF_TYPES))
-    if found and not any(_search(content, _JSON_LITERAL)):
+    found = list(search(content, _SET_OF_TYPES))
+    if found and not any(search(content, _JSON_LITERAL)):
         for offset, match in found:
             content.seek(offset)
             content.write(match[0].replace(b'"@set"', b" " * 6).replace(b",", b" "))
 
 
-def report_dropped(content: IO[bytes], document: Document, count: int) -> None:
-    """Warn of what JSON-LD has a reader drop from a document that gave `count` statements.
+class Dropped:
+    """What JSON-LD has a reader drop from a document.
 
-    The parser keeps such statements if it is told to check nothing. That reading only finds the causes, since it
-    also takes in the nodes below a dropped key.
+    The parser keeps such statements if it is told to check nothing. That reading also takes in the nodes below a
+    dropped key, so it cannot always stand in for the checked one.
     """
-    dropped: dict[str, dict[str, None]] = {}
-    try:
-        if sum(1 for _ in _unchecked(content, document.base)) > count:
-            for cause, example in chain.from_iterable(map(_faults, _unchecked(content, document.base))):
-                if len(examples := dropped.setdefault(cause, {})) <= _EXAMPLES:
+
+    def __init__(self, chunks: Callable[[], Iterator[bytes]], document: Document) -> None:
+        self.has_more_below = False  # whether the unchecked reading has statements that the document does not
+        self._chunks = chunks
+        self._document = document
+        self._examples: dict[str, dict[str, None]] = {}
+
+    def find(self, count: int | None = None, skipped: Faults | None = None) -> None:
+        """Look for the causes, unless the checked reading's `count` shows none. Bad IRIs may go to `skipped`."""
+        if count is not None and sum(1 for _ in self._unchecked()) <= count:
+            return
+        for quad in self._unchecked():
+            found = dict(flaws(quad))
+            if Flaw.KEY in found and not isinstance(quad.object, pyoxigraph.Literal):
+                self.has_more_below = True
+            if skipped and Flaw.IRI in found:
+                skipped.report(SyntaxError(found.pop(Flaw.IRI)), None)
+            for flaw, example in found.items():
+                if len(examples := self._examples.setdefault(_CAUSES[flaw], {})) <= _EXAMPLES:
                     examples[example] = None
-    except SyntaxError as error:  # The first reading met no fault, so it passed over this place.
-        dropped[_UNREADABLE] = {error.msg: None}
-    if keywords := dict.fromkeys(match[1].decode() for _, match in _search(content, _FALSE_KEYWORD)):
-        dropped[_FALSE_KEYWORDS] = keywords
-    nothing = "" if count else "the JSON holds no triple. "
-    for cause, examples in dropped.items():
-        listed = ", ".join(repr(example[:200]) for example in islice(examples, _EXAMPLES))
-        more = " and more" if len(examples) > _EXAMPLES else ""
-        notify(f"{document.name}: {nothing}JSON-LD drops {cause.format(listed + more)}")
-    if not (count or dropped or _EMPTY.fullmatch(next(blocks(content), b""))):
-        notify(f"{document.name}: {nothing}JSON-LD needs objects whose keys a @context maps to IRIs.")
+
+    def report(self, content: IO[bytes], count: int) -> None:
+        """Warn, for a document that has `count` statements."""
+        dropped, name = self._examples, self._document.name
+        if keywords := dict.fromkeys(match[1].decode() for _, match in search(content, _FALSE_KEYWORD)):
+            dropped[_FALSE_KEYWORDS] = keywords
+        nothing = "" if count else "the JSON holds no triple. "
+        for cause, examples in dropped.items():
+            listed = ", ".join(repr(example[:200]) for example in islice(examples, _EXAMPLES))
+            more = " and more" if len(examples) > _EXAMPLES else ""
+            notify(f"{name}: {nothing}JSON-LD drops {cause.format(listed + more)}")
+        if not (count or dropped or _EMPTY.fullmatch(next(blocks(content), b""))):
+            notify(f"{name}: {nothing}JSON-LD needs objects whose keys a @context maps to IRIs.")
+
+    def _unchecked(self) -> Iterator[pyoxigraph.Quad]:
+        for outcome in outcomes(self._chunks(), self._document, checks=False):
+            if isinstance(outcome, pyoxigraph.Quad):
+                yield outcome
+            elif outcome.msg != FALSE_ALARM:  # If the checked reading meets no fault, it passes over this place.
+                self._examples.setdefault(_UNREADABLE, {outcome.msg: None})
+                self.has_more_below = True
 
 
-def blocks(content: IO[bytes]) -> Iterator[bytes]:
-    content.seek(0)
+def outcomes(
+    chunks: Iterator[bytes], document: Document, checks: bool = True
+) -> Iterator[pyoxigraph.Quad | SyntaxError]:
+    """The statements and the faults, up to one in the JSON itself, which is the only kind that has a line."""
+    source = cast(IO[bytes], ChunkReader(chunks))
+    parser = pyoxigraph.parse(source, pyoxigraph.RdfFormat.JSON_LD, base_iri=document.base, lenient=not checks)
+    while True:
+        try:
+            yield from parser
+            return
+        except SyntaxError as error:
+            yield error
+            if error.lineno:
+                return
+        except MemoryError as error:
+            raise term_too_large(error, document.name) from None
+
+
+def blocks(content: IO[bytes], start: int = 0) -> Iterator[bytes]:
+    content.seek(start)
     while block := content.read(_BLOCK_BYTES):
         checkpoint()
         yield block
 
 
-def _unchecked(content: IO[bytes], base: str) -> Iterator[pyoxigraph.Quad]:
-    source = cast(IO[bytes], ChunkReader(blocks(content)))
-    return pyoxigraph.parse(source, pyoxigraph.RdfFormat.JSON_LD, base_iri=base, lenient=True)
-
-
-def _faults(quad: pyoxigraph.Quad) -> Iterator[tuple[str, str]]:
-    if not _is_valid(pyoxigraph.NamedNode, quad.predicate.value):
-        yield _KEYS, quad.predicate.value
-    for term in (quad.subject, quad.object, quad.graph_name):
-        if isinstance(term, pyoxigraph.NamedNode | pyoxigraph.BlankNode) and not _is_valid(type(term), term.value):
-            yield _NAMES, str(term)
-        elif isinstance(term, pyoxigraph.Literal) and term.language and not _is_valid(_tagged, term.language):
-            yield _LANGUAGES, term.language
-
-
-def _tagged(language: str) -> pyoxigraph.Literal:
-    return pyoxigraph.Literal("", language=language)
-
-
-def _is_valid(make: Callable[[str], object], text: str) -> bool:
-    try:
-        make(text)
-    except ValueError:
-        return False
-    return True
-
-
-def _search(content: IO[bytes], pattern: re.Pattern[bytes]) -> Iterator[tuple[int, re.Match[bytes]]]:
+def search(content: IO[bytes], pattern: re.Pattern[bytes]) -> Iterator[tuple[int, re.Match[bytes]]]:
     """The matches with their offsets. One near the end of a block may come twice."""
     tail, end = b"", 0
     for block in blocks(content):
@@ -120,7 +138,7 @@ def shallow_json(chunks: Iterator[bytes], source: str) -> Iterator[bytes]:
     depth, line, carried = 0, 1, b""
     for chunk in chunks:
         text, carried = carried + chunk, b""
-        for token in _TOKEN.finditer(text):
+        for token in TOKEN.finditer(text):
             if token[0] in b"[{":
                 depth += 1
                 if depth > MAX_DEPTH:

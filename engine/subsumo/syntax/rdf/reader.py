@@ -12,10 +12,12 @@ from typing import TypeAlias
 from subsumo.model.terms import Triple, substitute, unknowns
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.batch import MERGED, Batch, Placement, batches_of
+from subsumo.syntax.rdf.contexts import ContextFinder
 from subsumo.syntax.rdf.documents import is_url, open_document
 from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.imports import Imports, is_catalog
 from subsumo.syntax.rdf.lines import read_lines
+from subsumo.syntax.rdf.options import ReadingOptions
 from subsumo.syntax.rdf.pieces import Findings, Piece, cut, line_format, report
 from subsumo.syntax.rdf.quads import read_statements
 from subsumo.syntax.rdf.scopes import Scopes
@@ -44,25 +46,33 @@ class Reading:
 class Reader:
     """Reads each file once, keeps the blank nodes of files apart, and gathers their prefixes."""
 
-    def __init__(self, lenient: bool = False, scopes: Scopes | None = None, placement: Placement = MERGED) -> None:
+    def __init__(
+        self, options: ReadingOptions | None = None, scopes: Scopes | None = None, placement: Placement = MERGED
+    ) -> None:
         self.prefixes = Prefixes()
         self.scopes = scopes or Scopes()
-        self.followed_imports = False
-        self._lenient = lenient
+        options = options or ReadingOptions()
+        self._followed_imports = False
+        self._lenient = options.lenient
         self._placement = placement
         self._seen: set[str] = set()
         self._imports = Imports()
+        self._contexts = ContextFinder(options.contexts, self._imports.catalog)
+
+    @property
+    def went_beyond_sources(self) -> bool:
+        """Whether the triples also depend on imported files or on named contexts."""
+        return self._followed_imports or self._contexts.was_used
 
     def batches(self, data: Data, follow_imports: bool = True) -> Reading:
         """The triples of the data and of the local files that it imports."""
         return Reading(partial(self._batches, data, follow_imports))
 
     def _batches(self, data: Data, follow_imports: bool, elsewhere: PieceReader | None) -> Iterator[Batch]:
-        # Graphs and triples go first: their blank nodes keep their labels, which files must then avoid.
-        sources = sorted(read_graphs(data, self._lenient), key=lambda source: not isinstance(source, Statements))
+        sources = sorted(read_graphs(data, self._lenient), key=_turn)
         yield from self._read_all(sources, elsewhere)
         while follow_imports and (location := self._imports.next_location()) is not None:
-            self.followed_imports = True
+            self._followed_imports = True
             yield from self._read_all([location], elsewhere)
         for source in sources:
             if isinstance(source, Statements):
@@ -155,12 +165,22 @@ class Reader:
             if document.format in (Format.N_TRIPLES, Format.N_QUADS):
                 batches = read_lines(document, scope, self._lenient)
             else:
-                batches = batches_of(read_statements(document, scope, self.prefixes, self._lenient))
+                batches = batches_of(read_statements(document, scope, self.prefixes, self._lenient, self._contexts))
             for batch in batches:
                 is_used = is_used or batch.has_blanks()
                 yield batch
         if is_used:
             self.scopes.record(scope, place, content)
+
+
+def _turn(source: str | Parsed | Statements) -> int:
+    """Graphs and triples go first: their blank nodes keep their labels, which files must then avoid.
+
+    Catalogs are next, since they may supply the contexts of any file.
+    """
+    if isinstance(source, Statements):
+        return 0
+    return 1 if isinstance(source, str) and is_catalog(Path(source)) else 2
 
 
 def _digest(content: bytes) -> str:
