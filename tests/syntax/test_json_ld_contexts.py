@@ -70,11 +70,16 @@ def site():
         {"@context": {"@import": URL, "link": "e:p"}, "id": "e:a", "link": "x"},
         [{"@context": URL, **NODE}, {"@context": URL + "/", **NODE}],
         {"@graph": [{"@context": URL, **NODE}]},
-        {"@context": {"in": {"@id": "@included", "@context": URL}}, "in": [NODE]},
+        {"@context": {"own": {"@id": EX.p, "@context": URL}}, "@id": EX.a, "own": {"@value": "x"}},
     ],
 )
 def test_wherever_a_context_is_named(save, given, document):
     assert read(save("a.jsonld", document), contexts=given) == {TRIPLE}
+
+
+def test_a_scoped_context_applies_below_its_term(save, given):
+    path = save("a.jsonld", {"@context": {"in": {"@id": EX.q, "@context": URL}}, "@id": EX.b, "in": NODE})
+    assert read(path, contexts=given) == {TRIPLE, (ex("b"), ex("q"), ex("a"))}
 
 
 def test_a_large_context_keeps_what_other_contexts_and_escapes_use(save, write):

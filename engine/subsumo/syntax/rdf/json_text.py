@@ -104,13 +104,15 @@ class JsonText:
 
     def _warn_of_scoped_type_maps(self, text: memoryview) -> None:
         """The parser lets a type's context reach into a map by @type, if the key there has a context too."""
-        contexts, rest, done = set(), count_words(b""), 0
-        for start, end in _context_spans(text):
-            contexts.add(self._inlined.get((start, end)) or bytes(text[start:end]))
+        spans = list(_context_spans(text))
+        contexts = {self._inlined.get((start, end)) or bytes(text[start:end]) for start, end in spans}
+        entries = [entry for raw in contexts for entry in definitions_in(_parsed(raw)) if isinstance(entry[1], dict)]
+        if not any("@context" in definition for _, definition in entries):
+            return
+        rest, done = count_words(text[spans[-1][1] :]), 0  # the words outside contexts
+        for start, end in spans:
             rest.update(count_words(text[done:start]))
             done = end
-        rest.update(count_words(text[done:]))
-        entries = [entry for raw in contexts for entry in definitions_in(_parsed(raw)) if isinstance(entry[1], dict)]
         scoped = {term for term, definition in entries if "@context" in definition and rest[term]}
         maps = {term for term, definition in entries if "@type" in str(definition.get("@container")) and rest[term]}
         if maps and sum(rest[term] for term in scoped - maps) > 1:
