@@ -23,7 +23,9 @@ from subsumo.syntax.text import spool
 _BLOCK_BYTES = 1 << 20
 _AT = rb'"(?<!\\")(?:@|\\u0040)'
 _CONTEXT_KEY = re.compile(_AT + rb'context"\s*:\s*(?=["\[{])')
-_MAY_NAME_ONE = re.compile(_AT + rb'(?:context"\s*:\s*["\[]|import")')
+_FLAT = rb'[^"{}]++|"[^"\\]*+"'
+_ONLY_OBJECTS = rb"(?:[\s,]++|null|\{(?:%s|\{(?:%s)*+\})*+\})*+\]" % (_FLAT, _FLAT)  # the usual ones, at least
+_MAY_NAME_ONE = re.compile(_AT + rb'(?:context"\s*:\s*(?:"|\[(?!%s))|import")' % _ONLY_OBJECTS)
 _TYPE_MAP = re.compile(rb'"@container"\s*:\s*(?:\[\s*(?:"@set"\s*,\s*)?)?"@type"')
 _JSON_TYPE = re.compile(_AT + rb'json"')
 
@@ -51,19 +53,15 @@ class JsonText:
         return error
 
     def prepare(self, finder: ContextFinder) -> None:
-        has_json = False
-        if any(search(self.content, _MAY_NAME_ONE)):
-            with _mapped(self.content) as text:
-                self._inline(text, finder)
-            inlined = set(self._inlined.values())
-            has_json = any(map(_JSON_TYPE.search, inlined))
-            if (inlined or self._refusals) and (has_json or any(search(self.content, _JSON_TYPE))):
-                self._spare_literals()
+        if _MAY_NAME_ONE.search(text := _mapped(self.content)):
+            self._inline(text, finder)
+        has_json = any(map(_JSON_TYPE.search, set(self._inlined.values())))
+        if (self._inlined or self._refusals) and (has_json or any(search(self.content, _JSON_TYPE))):
+            self._spare_literals()
         if not has_json:
             simplify_type_maps(self.content)
         if any(search(self.content, _TYPE_MAP)) or any(map(_TYPE_MAP.search, set(self._inlined.values()))):
-            with _mapped(self.content) as text:
-                self._warn_of_scoped_type_maps(text)
+            self._warn_of_scoped_type_maps(text)
 
     def _inline(self, text: memoryview, finder: ContextFinder) -> None:
         name = self.document.name
@@ -142,15 +140,13 @@ def json_text(document: Document, finder: ContextFinder) -> Iterator[JsonText]:
         yield text
 
 
-@contextmanager
-def _mapped(content: IO[bytes]) -> Iterator[memoryview]:
+def _mapped(content: IO[bytes]) -> memoryview:
     """The whole text, without holding a large one in memory."""
     if content.seek(0, os.SEEK_END) <= _BLOCK_BYTES:
-        yield memoryview(b"".join(blocks(content)))
-        return
+        return memoryview(b"".join(blocks(content)))
     descriptor = content.fileno()
     content.flush()
-    yield memoryview(mmap.mmap(descriptor, 0, access=mmap.ACCESS_READ))  # It closes with its last view.
+    return memoryview(mmap.mmap(descriptor, 0, access=mmap.ACCESS_READ))  # It closes with its last view.
 
 
 def _context_spans(text: memoryview) -> Iterator[_Span]:
