@@ -84,7 +84,7 @@ def test_rows_and_quads_are_never_downloaded():
     kb = subsumo.KnowledgeBase()
     assert kb.add([[EX.a, EX.p, EX.b]]) == 1
     for quads in ((EX.a, EX.p, EX.b, EX.g), iter([(EX.a, EX.p, EX.b, EX.g)]), [[EX.a, EX.p, EX.b, EX.g]]):
-        assert kb.add(quads) == kb.remove(quads) == 1
+        assert kb.add(quads) == kb.remove((EX.a, EX.p, EX.b, EX.g)) == 1
 
 
 def test_a_result_of_one_column_names_sources(write):

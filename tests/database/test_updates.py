@@ -149,6 +149,11 @@ def test_a_where_without_solutions_hints_at_a_slip(kb):
         assert kb.update("DELETE { ?s ?p ?o } USING :other WHERE { ?s ?p ?o }") == (0, 0)
 
 
+def test_a_variable_that_only_a_template_has_is_named(kb):
+    with pytest.warns(subsumo.Notice, match="never binds \\?ag,"):
+        assert kb.update("INSERT { ?x :years ?ag } WHERE { ?x :age ?age }") == (0, 0)
+
+
 def test_in_the_union_a_triple_is_deleted_from_every_graph_but_clear_default_spares_named_ones(kb):
     kb.update("ADD DEFAULT TO :g")
     assert kb.update("DELETE WHERE { ?x :age ?age }").removed == 2

@@ -74,6 +74,7 @@ def test_rules_over_all_terms_see_only_the_default_graph(file, engine):
         ("SELECT ?x FROM :farm { ?x a :Animal }", "FROM sees only stated triples"),
         ("SELECT ?x { GRAPH :tom { ?x :age ?y } }", "there is no graph"),
         ("SELECT ?x FROM :farm { GRAPH ?g { ?x :age ?y } }", "FROM NAMED"),
+        ("SELECT ?x { GRAPH ?g { ?x :age ?y FILTER(?g = :shelter) } }", "within them it is unbound"),
     ],
 )
 def test_an_empty_result_has_its_warning(file, query, warning):
@@ -83,6 +84,14 @@ def test_an_empty_result_has_its_warning(file, query, warning):
 
 def test_there_is_no_warning_if_reasoning_adds_no_match(file):
     assert names(subsumo.KnowledgeBase(file).query("SELECT ?g { GRAPH ?g { ?x a :Cow } }")) == ["farm"]
+
+
+def test_without_the_union_what_goes_unread_is_named(write):
+    graph = write("schema.trig", PREFIXES + ":schema { :Cat rdfs:subClassOf :Animal }")
+    with pytest.warns(subsumo.Notice, match="named graphs hold axioms"):
+        subsumo.KnowledgeBase(turtle(":tom a :Cat ."), graph, union=False)
+    with pytest.warns(subsumo.Notice, match="the default graph is empty"):
+        assert not subsumo.KnowledgeBase(graph, union=False).query("ASK { ?s ?p ?o }")
 
 
 def test_graph_warns_if_the_data_has_none():

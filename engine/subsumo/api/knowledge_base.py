@@ -15,6 +15,7 @@ from subsumo.api.resource_arguments import read_bindings, read_triple
 from subsumo.api.resources import ResourceComparison
 from subsumo.api.results import Result
 from subsumo.api.triple_access import TripleAccess
+from subsumo.checking.unused_axioms import warn_of_axioms_in_graphs
 from subsumo.commonality.descriptions import Source
 from subsumo.commonality.store_source import StoreSource
 from subsumo.database.answers import answer_text
@@ -94,6 +95,9 @@ class KnowledgeBase(ResourceComparison, TripleAccess):
             self._inner.close(discard=True)
             raise
         self._inner.snapshot().materialization()  # This warns of the axioms that the reasoning cannot use.
+        if ontology is not None and not union:
+            with self._inner.asserted() as session:
+                warn_of_axioms_in_graphs(session)
 
     @property
     def reasoning(self) -> str:

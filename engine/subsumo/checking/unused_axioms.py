@@ -18,6 +18,7 @@ from subsumo.checking.axiom_shapes import BOTTOM, FACT_TYPES, FACTS, OWL_TERMS, 
 from subsumo.entailment.schema_triples import (
     AXIOM_TYPES,
     CONSTRUCTORS,
+    OWL_AXIOMS,
     RDFS_AXIOMS,
     Schema,
     having,
@@ -35,7 +36,20 @@ from subsumo.model.reasoning import NO_REASONING, QL, REASONINGS, RL, Reasoning,
 from subsumo.model.terms import Kind, Term, Triple, is_blank, split_iri
 from subsumo.model.vocabulary import OWL, RDF
 from subsumo.ql.closure import SOME
-from subsumo.relational.plan import ASSERTED, WEIGHT, Compare, Count, HasKind, Plan, Project, Union, select
+from subsumo.relational.plan import (
+    ASSERTED,
+    WEIGHT,
+    Compare,
+    Count,
+    HasKind,
+    Plan,
+    Project,
+    SemiJoin,
+    Union,
+    project,
+    select,
+)
+from subsumo.store import graphs
 from subsumo.store.session import Session
 from subsumo.syntax.swrl import SWRL, SwrlRule
 from subsumo.syntax.text import read_text
@@ -224,6 +238,13 @@ def warn_of_unused_existentials(reasoning: Reasoning | str, rules: RuleSet) -> N
     """Warn of a rule that states an existential axiom, as some/3 does under `ql`, where no rule reads it."""
     if (rule := next((s for s in rules.statements if SOME in s.derives), None)) and SOME not in rules.reads:
         notify(f"{rule.position}: {reasoning} reasoning does not use {SOME}, which this rule derives; -r ql does")
+
+
+def warn_of_axioms_in_graphs(session: Session) -> None:
+    """Warn if an ontology was given, but axioms lie outside the default graph."""
+    stated = project(having(session, graphs.named(session), "p", (*RDFS_AXIOMS, *OWL_AXIOMS)), "spo")
+    if session.has_more(SemiJoin(stated, ASSERTED, negated=True), 0):
+        notify("named graphs hold axioms, which reasoning does not read without the union; put them outside any graph")
 
 
 def axioms_in(triples: Sequence[Triple]) -> Axioms:

@@ -73,10 +73,10 @@ def report(kb: subsumo.KnowledgeBase, change: tuple[int, int], reasoning: str, a
 
     announce(reasoning, chosen := kb.reasoning)
     with inner(kb).snapshot().materialization().session() as session:
-        asserted, derived = sizes(session)
+        (asserted, derived), holder = sizes(session), "the store" if session.is_union else "the default graph"
     added, removed = change
     if as_json:
         counts = {"added": added, "removed": removed, "asserted": asserted, "derived": derived}
         return json.dumps({**counts, "reasoning": chosen}) + "\n"
     done = f"added {plural(added, 'triple')}" + (f" and removed {removed:,}" if has_removed else "")
-    return f"{done}; the store asserts {asserted:,}, and {derived:,} more follow\n"
+    return f"{done}; {holder} asserts {asserted:,}, and {derived:,} more follow\n"

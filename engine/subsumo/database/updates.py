@@ -114,6 +114,8 @@ class _Updater:
             inserted = list(batches_of(tuple(labels.get(t, t) for t in each) for each in operation.insert))  # type: ignore[misc]
         else:
             variables = tuple(filter(is_variable, terms))
+            for variable in sorted(set(variables).difference(algebra.in_scope(operation.where), self._bindings)):
+                notify(f"WHERE never binds {variable}, so the triples that have it are left out")
             solutions = self._solutions(operation, operation.where, variables, is_bag=bool(blanks))
             deleted, inserted = (
                 instances(each, variables, solutions, scope) for each in (operation.delete, operation.insert)

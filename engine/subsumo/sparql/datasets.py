@@ -28,6 +28,7 @@ from subsumo.model.algebra import (
     Union,
     Values,
     exposed,
+    mentioned,
     rebuilt,
     walk,
 )
@@ -76,15 +77,23 @@ def warn_of_stated_only(session: Session, query: ParsedQuery) -> None:
         notify("GRAPH matches nothing here: the data has no named graph")
     else:
         warn_of_unknown_graphs(session, [block.name for block in blocks if is_constant(block.name)])
+    for block in blocks:
+        read = (mentioned(each) for part in walk(block.pattern) for each in algebra.expressions(part))
+        if any(block.name in variables for variables in read) and block.name not in algebra.in_scope(block.pattern):
+            notify(f"{block.name} is bound by GRAPH only after its braces, so within them it is unbound")
     scopes = [query.pattern] if query.dataset else blocks
     triples = [triple for scope in scopes for part in walk(scope) if isinstance(part, BGP) for triple in part.triples]
     if query.dataset:
         triples += ((resource, "?p", "?o") for resource in query.described or ())
     if session.catalog.has_graphs and session.is_saturated and _any_inferred(session, triples):
-        notify(
-            f"{'FROM' if query.dataset else 'GRAPH'} sees only stated triples, but more that match its patterns "
-            "follow; those are in the default graph"
-        )
+        clause = "GRAPH" if not query.dataset else "WITH or USING" if session.is_writer else "FROM"
+        notify(f"{clause} sees only stated triples, but more that match its patterns follow in the default graph")
+
+
+def warn_of_empty_default(session: Session, runnable: ParsedQuery) -> None:
+    reads_default = not runnable.dataset and (algebra.triple_patterns(runnable) or runnable.described)
+    if reads_default and not session.remembered("is filled", lambda: session.has_more(plan.TRIPLES, 0)):
+        notify("without the union the default graph is empty, since all triples are in named graphs; use GRAPH")
 
 
 def _any_inferred(session: Session, triples: Sequence[Triple]) -> bool:

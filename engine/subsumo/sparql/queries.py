@@ -13,7 +13,7 @@ from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, is_blank, is_constant, is_variable, unknowns
 from subsumo.relational.plan import Distinct, Values
 from subsumo.sparql.compiler import Compiler
-from subsumo.sparql.datasets import default_graph, warn_of_stated_only, with_quad_patterns
+from subsumo.sparql.datasets import default_graph, warn_of_empty_default, warn_of_stated_only, with_quad_patterns
 from subsumo.sparql.descriptions import descriptions
 from subsumo.sparql.existentials import with_existentials
 from subsumo.sparql.output import batches, final_plan
@@ -43,6 +43,8 @@ def prepared(
     runnable = with_quad_patterns(query)
     if query.dataset or runnable is not query:
         warn_of_stated_only(session, query)
+    if not session.is_union:
+        warn_of_empty_default(session, runnable)
     if tbox is None or query.dataset:
         return runnable, None
     marked = with_existentials(runnable, tbox, named_only)
