@@ -54,7 +54,7 @@ def test_what_works_on_one_graph_merges_them(file):
     assert subsumo.entails(file, turtle(":bo a :Animal . :new a rdfs:Resource ."), reasoning="rdfs-full")
     verdict = subsumo.compare("SELECT ?x { ?x a :Cow }", ANIMALS, file)
     assert verdict.first_in_second and not verdict.second_in_first
-    with pytest.raises(subsumo.InputError, match="GRAPH is not supported here"):
+    with pytest.raises(subsumo.InputError, match="GRAPH and SERVICE cannot be rewritten"):
         subsumo.rewrite("SELECT * { GRAPH ?g { ?s ?p ?o } }", file)
 
 

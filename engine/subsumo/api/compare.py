@@ -9,7 +9,7 @@ from subsumo.api.query import QueryLike, text_of
 from subsumo.containment.comparison import RELATIONS, Verdict, compare_queries
 from subsumo.containment.logic import Logic
 from subsumo.containment.ontology import read_ontology
-from subsumo.database.counterexamples import separates
+from subsumo.database.counterexamples import on_graph, separates
 from subsumo.logic.reasoning import RuleFiles
 from subsumo.syntax.rdf.reader import Data
 from subsumo.syntax.rdf.writer import tidy_turtle
@@ -88,7 +88,7 @@ def compare(
     *,
     engine: str = "auto",
 ) -> Comparison:
-    """How the answer sets of two unions of conjunctive queries relate, on every graph that includes the ontology.
+    """How the answer sets of two SELECT, ASK or CONSTRUCT queries relate, on every graph that includes the ontology.
 
     Each direction is proved, or refuted by a counterexample that was run. Otherwise this raises `Undecided`.
     """
@@ -101,7 +101,7 @@ def _verdicts(
 ) -> tuple[Verdict, Verdict]:
     logic = Logic([text_of(q1), text_of(q2)], read_ontology(ontology), reasoning, rules, engine)
     logic.warn_of_slips()
-    return compare_queries(logic, separates)
+    return compare_queries(logic, separates, on_graph)
 
 
 def comparison_report(

@@ -7,9 +7,11 @@ from typing import TypeVar
 
 from subsumo.containment.by_chase import prove
 from subsumo.containment.evidence import ContainmentMapping, Counterexample, Evidence, Refute, accept_first
+from subsumo.containment.full_sparql.decision import Decision, OnGraph, Open
 from subsumo.containment.logic import Logic
 from subsumo.containment.refutation import Refuter, Separates
-from subsumo.model.conjunctive import ConjunctiveQuery, readable_labels
+from subsumo.model.algebra import ParsedQuery
+from subsumo.model.conjunctive import ConjunctiveQuery, is_conjunctive, readable_labels
 from subsumo.model.errors import InputError, Position, Undecided, notify
 from subsumo.model.swlf import Disjunct
 
@@ -55,26 +57,30 @@ class Verdict:
         return self.holds and not self._holds_plainly()
 
 
-def compare_queries(logic: Logic, separates: Separates) -> tuple[Verdict, Verdict]:
+def compare_queries(logic: Logic, separates: Separates, on_graph: OnGraph) -> tuple[Verdict, Verdict]:
     """Decide whether the first query is contained in the second, and the reverse. Raise `Undecided` if one is open.
 
-    `separates` runs a candidate counterexample. It is needed only if there are rules that a proof leaves out, or
-    dependencies.
+    `separates` runs a candidate counterexample for conjunctive queries, if there are dependencies or rules that a proof
+    leaves out. For any other queries, `on_graph` does.
 
     >>> from subsumo.containment.ontology import read_ontology
     >>> from subsumo.syntax.query_text import QueryText
     >>> texts = [QueryText("ASK { ?x ?p ?x }"), QueryText("ASK { ?x ?p ?y }")]
-    >>> verdicts = compare_queries(Logic(texts, read_ontology(None), "none", ()), lambda *_: False)
+    >>> verdicts = compare_queries(Logic(texts, read_ontology(None), "none", ()), None, None)
     >>> [verdict.holds for verdict in verdicts]
     [True, False]
     """
+    makes_triples = [isinstance(query, ParsedQuery) and query.form == "CONSTRUCT" for query in logic.queries]
+    if any(makes_triples) and not all(makes_triples):
+        message = "a CONSTRUCT query gives triples, and the other query rows"
+        raise InputError(message, Position(logic.sources[makes_triples.index(True)]), "use one form for both")
     arities = [len(logic.columns(index)) for index in range(2)]
     if arities[0] != arities[1]:
         message = f"the first query selects {arities[0]} variable(s) and the second {arities[1]}"
         if logic.has_rql:
             raise InputError(message, Position(logic.sources[1]), "select as many in each")
         notify(f"{message}; they pair by name, and one that a query lacks counts as unbound there")
-    first, second = directions = [_direction(logic, narrow, separates) for narrow in range(2)]
+    first, second = directions = [_direction(logic, narrow, separates, on_graph) for narrow in range(2)]
     claims = [f"{narrow} is contained in {broad}" for narrow, broad in (logic.sources, logic.sources[::-1])]
     doubtful = [claim for claim, direction in zip(claims, directions, strict=True) if not direction.complete]
     logic.warn_of_assumptions(f"with them, it may be that {' or that '.join(doubtful)}" if doubtful else None)
@@ -87,12 +93,26 @@ def compare_queries(logic: Logic, separates: Separates) -> tuple[Verdict, Verdic
     return first, second
 
 
-def _direction(logic: Logic, narrow: int, separates: Separates) -> Verdict:
+def _direction(logic: Logic, narrow: int, separates: Separates, on_graph: OnGraph) -> Verdict:
     """Decide whether query number `narrow` is contained in the other."""
     broad = 1 - narrow
     own, other = logic.columns(narrow), logic.columns(broad)
     by_name = len(own) != len(other) or (sorted(own) == sorted(other) and len(set(own)) == len(own))
     order = list(dict.fromkeys((*own, *other)))
+
+    in_sparql = [query for query in logic.queries if isinstance(query, ParsedQuery)]
+    if len(in_sparql) == 2 and not logic.reasoning.is_swlf and not all(map(is_conjunctive, in_sparql)):
+        heads = [
+            [f"?{name}" if f"?{name}" in query.variables else None for name in order] if by_name else query.variables
+            for query in in_sparql
+        ]
+        decision = Decision(logic, narrow, heads)
+        if isinstance(outcome := decision.decide(on_graph), Open):
+            left_out = [f"{rule}, which a proof cannot apply to variables" for rule in logic.rules_left_out]
+            raise _open(
+                logic, narrow, [*left_out, *outcome.reasons], "the manual says what is decided: see containment.md"
+            )
+        return Verdict([outcome], logic, own, decision.holds_plainly)
 
     def arranged(union_of: Callable[[int], list[Conjunct]], index: int) -> list[Conjunct]:
         def head(query: Conjunct) -> tuple[str, ...]:
@@ -121,7 +141,6 @@ def _direction(logic: Logic, narrow: int, separates: Separates) -> Verdict:
 
 
 def _undecided(logic: Logic, narrow: int, obstacle: str | None) -> Undecided:
-    claim = f"{logic.sources[narrow]} is contained in {logic.sources[1 - narrow]}"
     causes = [f"{rule}, which a proof cannot apply to variables" for rule in logic.rules_left_out]
     causes.append("no graph that was tried is a counterexample when it is run with the ontology and all the rules")
     if obstacle:
@@ -135,6 +154,11 @@ def _undecided(logic: Logic, narrow: int, obstacle: str | None) -> Undecided:
         )
     elif logic.reasoning.is_swlf:
         hint = "use -r rdfs: SWLF proofs read only the ontology's schema"
+    return _open(logic, narrow, causes, hint)
+
+
+def _open(logic: Logic, narrow: int, causes: Sequence[str], hint: str | None) -> Undecided:
+    claim = f"{logic.sources[narrow]} is contained in {logic.sources[1 - narrow]}"
     return Undecided("\n  ".join((f"whether {claim} is neither proved nor refuted:", *causes)), hint=hint)
 
 

@@ -110,10 +110,15 @@ class Logic:
         return self.ontology.derived(key, lambda: swlf_theory(self.schema, closed, self.rules, self.shorten))
 
     @cached_property
-    def _background(self) -> Background:
+    def background(self) -> Background:
         if self.reasoning.is_swlf:
             return self.ontology.closure(rule_set(RDFS_REASONING, ()), self.engine)
         return self._closure(self.reasoning, self.rules)
+
+    @property
+    def stated(self) -> Background:
+        """The ontology without reasoning."""
+        return self.ontology.closure(RuleSet(()))
 
     def _closure(self, reasoning: Reasoning, rules: RuleSet) -> Background:
         over_data = (file for file in rules.files if file.path.name not in CHASE_FILES)
@@ -147,7 +152,7 @@ class Logic:
         """The prover for queries made of triple patterns."""
         if self.reasoning.is_swlf:
             return ChasingProver(self.theory())
-        known = self._background
+        known = self.background
         if not self.rules.has_dependencies:
             return self._saturating(self.reasoning, known)
 
@@ -159,7 +164,7 @@ class Logic:
     @cached_property
     def plain_prover(self) -> ContainmentProver:
         """The prover for a store that holds the ontology and satisfies the dependencies, but derives nothing."""
-        stated = self.ontology.closure(RuleSet(()))
+        stated = self.stated
         if not own_rules(self.rules).has_dependencies:
             return SaturatingProver(stated)
 
@@ -178,8 +183,8 @@ class Logic:
         if isinstance(self.prover, ChasingProver):
             found = [f"{position} uses {construct}" for position, construct in self.prover.theory.left_out.items()]
         else:
-            found = list(self._background.program.left_out)
-        rules = {} if self.is_chased else self._background.program.translation.rules
+            found = list(self.background.program.left_out)
+        rules = {} if self.is_chased else self.background.program.translation.rules
         for statement in (statement for file in own_rules(self.rules).files for statement in file.statements):
             if any(obstacle.startswith(f"{statement.position} ") for obstacle in found):
                 continue
@@ -231,7 +236,7 @@ class Logic:
 
     def universal_plan(self, query: ConjunctiveQuery) -> list[Triple]:
         """Return the query's patterns with all those that follow from them."""
-        saturated = self._background.saturate_query(query.body)
+        saturated = self.background.saturate_query(query.body)
         if isinstance(self.prover, ChasingProver) and not self.reasoning.is_swlf:
             return list(dict.fromkeys((*saturated, *self.prover.implied(query))))
         return [*saturated, *self.prover.successors(query)] if isinstance(self.prover, QlProver) else saturated
@@ -255,4 +260,6 @@ class Logic:
 
     def columns(self, index: int) -> list[str]:
         query = self.queries[index]
+        if isinstance(query, ParsedQuery) and query.form == "CONSTRUCT":
+            return ["subject", "predicate", "object"]
         return list(query.names) if isinstance(query, RqlQuery) else [variable[1:] for variable in query.variables]

@@ -1,8 +1,11 @@
 """Running a candidate counterexample as a user would: in a fresh store, with the ontology and all the rules."""
 
-from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
+from functools import partial
+from itertools import islice
 
+from subsumo.containment.full_sparql.separation import Run
 from subsumo.containment.logic import Logic
 from subsumo.containment.model_checking import satisfies
 from subsumo.containment.refutation import Answer
@@ -12,20 +15,22 @@ from subsumo.database.answers import answer_sparql
 from subsumo.database.database import DeductiveDatabase
 from subsumo.entailment.schema_triples import SATURATED
 from subsumo.logic.dependencies import TRIPLE
+from subsumo.model.algebra import ParsedQuery
+from subsumo.model.errors import InputError
 from subsumo.model.swlf import SORTS, QueryAtom, RqlQuery
 from subsumo.model.terms import Triple
 from subsumo.store.streaming import stream_terms, stream_triples
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.options import ReadingOptions
-from subsumo.syntax.rdf.sources import Parsed
+from subsumo.syntax.rdf.sources import Parsed, Statements
 from subsumo.syntax.sparql.results import Rows
+
+_MAX_ROWS = 100_000
 
 
 def separates(logic: Logic, graph: Sequence[Triple], narrow: int, answer: Answer, other: Answer | None) -> bool:
     """Tell whether the graph is valid, query number `narrow` has `answer` on it, and the other query lacks `other`."""
-    with closing(
-        DeductiveDatabase(logic.reasoning.name, logic.data_rule_paths, None, ReadingOptions(), None, logic.engine)
-    ) as database:
+    with closing(_database(logic)) as database:
 
         def has(index: int, wanted: Answer) -> bool:
             with closing(_answers(logic, database, index)) as batches:
@@ -33,6 +38,25 @@ def separates(logic: Logic, graph: Sequence[Triple], narrow: int, answer: Answer
 
         database.change(Parsed([*logic.ontology.triples, *graph], Prefixes()), None)
         return (other is None or not has(1 - narrow, other)) and has(narrow, answer) and _is_valid(logic, database)
+
+
+@contextmanager
+def on_graph(logic: Logic, graph: Sequence[Triple]) -> Iterator[tuple[Run, Callable[[], bool]]]:
+    """Give a function that runs a query on the graph, and one that tells whether the graph is valid."""
+    with closing(_database(logic)) as database:
+        database.change(Statements([*logic.ontology.triples, *graph]), None)
+        yield partial(_rows, database), partial(_is_valid, logic, database)
+
+
+def _rows(database: DeductiveDatabase, query: ParsedQuery) -> list[Answer]:
+    rows = list(islice(answer_sparql(database, query).rows(), _MAX_ROWS + 1))
+    if len(rows) > _MAX_ROWS:
+        raise InputError(f"a query has over {_MAX_ROWS:,} rows on it")
+    return rows
+
+
+def _database(logic: Logic) -> DeductiveDatabase:
+    return DeductiveDatabase(logic.reasoning.name, logic.data_rule_paths, None, ReadingOptions(), None, logic.engine)
 
 
 def _answers(logic: Logic, database: DeductiveDatabase, index: int) -> Generator[Rows, None, None]:

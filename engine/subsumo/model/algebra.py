@@ -146,6 +146,15 @@ class Graph:
 
 
 @dataclass(frozen=True)
+class Service:
+    """A pattern for another endpoint. Queries that have one are compared and minimized, but never run."""
+
+    endpoint: Term
+    pattern: GraphPattern
+    is_silent: bool = False
+
+
+@dataclass(frozen=True)
 class QuadPattern:
     """A triple pattern that binds `graph` to each named graph, `among` some, that states a match.
 
@@ -171,6 +180,7 @@ class GraphPath:
 GraphPattern: TypeAlias = (
     BGP
     | Graph
+    | Service
     | QuadPattern
     | GraphPath
     | Repetition
@@ -238,12 +248,14 @@ def expressions(pattern: GraphPattern) -> tuple[Expression, ...]:
     return ()
 
 
-def rebuilt(pattern: GraphPattern, rewrite: Rewrite) -> GraphPattern:
-    """The same operator, with its children and the patterns of its EXISTS rewritten."""
+def rebuilt(
+    pattern: GraphPattern, rewrite: Rewrite, call: Callable[[Call], Expression] = lambda same: same
+) -> GraphPattern:
+    """The same operator, with its children and the patterns of its EXISTS rewritten, and so its own calls."""
 
     def within(expression: Expression) -> Expression:
         if isinstance(expression, Call):
-            return Call(expression.function, tuple(map(within, expression.arguments)))
+            return call(Call(expression.function, tuple(map(within, expression.arguments))))
         return Exists(rewrite(expression.pattern)) if isinstance(expression, Exists) else expression
 
     match pattern:
@@ -335,7 +347,7 @@ def always_bound(pattern: GraphPattern) -> set[Term]:
             return set.intersection(*map(always_bound, parts))
         case Project(inner, variables) | Group(inner, variables):
             return always_bound(inner) & set(variables)
-        case Slice() | Values():
+        case Slice() | Values() | Service():
             return set()
     return always_bound(children(pattern)[0])
 
@@ -356,7 +368,7 @@ def exposed(pattern: GraphPattern) -> set[Term]:
     match pattern:
         case BGP() | Repetition() | Values() | Project() | QuadPattern() | GraphPath():
             return set(in_scope(pattern))
-        case Graph(name, inner):
+        case Graph(name, inner) | Service(name, inner):
             return exposed(inner) | mentioned(name)
     own = {pattern.variable} if isinstance(pattern, Extend) else set()
     return own.union(*map(exposed, children(pattern)), *map(mentioned, expressions(pattern)))

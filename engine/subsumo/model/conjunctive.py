@@ -22,6 +22,8 @@ _CONSTRUCTS: dict[type, str] = {
     algebra.Extend: "BIND or an expression in SELECT",
     algebra.Filter: "FILTER",
     _NegatedPropertySet: "a negated property set",
+    algebra.Graph: "GRAPH",
+    algebra.Service: "SERVICE",
     algebra.Group: "an aggregate",
     algebra.LeftJoin: "OPTIONAL",
     algebra.Minus: "MINUS",
@@ -67,6 +69,11 @@ def disjuncts(query: ParsedQuery, source: str) -> list[ConjunctiveQuery]:
     if names := [name for kind, name in _CONSTRUCTS.items() if kind in found]:
         raise InputError(f"the query uses {' and '.join(names)}, so it is not conjunctive", Position(source), hint)
     return [ConjunctiveQuery(query.variables, body) for body in Unfolding(source).bodies(query.pattern, top=True)]
+
+
+def is_conjunctive(query: ParsedQuery) -> bool:
+    """Whether it is a union of conjunctive queries."""
+    return query.form != "CONSTRUCT" and _CONSTRUCTS.keys().isdisjoint(map(type, algebra.walk(query.pattern)))
 
 
 def _construct(pattern: GraphPattern) -> type:

@@ -53,6 +53,9 @@ class Rewriter:
         self._tbox = tbox
         self._as_union = as_union
         self.parsed = query.parse(outside.namespace)
+        if any(isinstance(part, algebra.Graph | algebra.Service) for part in algebra.walk(self.parsed.pattern)):
+            hint = "reasoning does not reach into them; rewrite the rest of the query"
+            raise InputError("GRAPH and SERVICE cannot be rewritten", self._where, hint)
         self.prefixes = {**outside.declared, **self.parsed.prefixes}
 
     def pattern(self) -> OntologicalPattern:

@@ -77,8 +77,8 @@ class Compiler:
                 return quad_matches(self.context, pattern, demand)
             case algebra.GraphPath():
                 return graph_path(self.context, pattern, demand, self.compile)
-            case algebra.Graph():
-                raise AssertionError("`datasets.with_quad_patterns` comes first")
+            case algebra.Graph() | algebra.Service():
+                raise AssertionError("`datasets.with_quad_patterns` replaces the one, and the parser refuses the other")
             case algebra.Union(parts):
                 return joining.union(self.context, [self.compile(part, demand) for part in parts])
             case algebra.Join(parts):

@@ -130,7 +130,7 @@ def with_quad_patterns(query: ParsedQuery) -> ParsedQuery:
 
     def outside(pattern: GraphPattern) -> GraphPattern:
         if not isinstance(pattern, algebra.Graph):
-            return rebuilt(pattern, outside)
+            return pattern if isinstance(pattern, algebra.Service) else rebuilt(pattern, outside)
         name, inner = pattern.name, pattern.pattern
         among = (name,) * (named is None or name in named) if is_constant(name) else named
         # The pattern is matched first, and the name bound afterwards. Only a join can tell no difference.
@@ -157,7 +157,7 @@ class _InGraph:
         match pattern:
             case BGP(triples):
                 return join([QuadPattern(triple, graph, self._among) for triple in triples] or [self._graphs])
-            case Values() | algebra.Graph():
+            case Values() | algebra.Graph() | algebra.Service():
                 return Join((self._graphs, self._outside(pattern)))
             case Repetition():
                 return self._path(pattern)

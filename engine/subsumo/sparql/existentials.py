@@ -94,7 +94,7 @@ class _Marking:
                 return self._join([pattern], outside)
             case algebra.Join(parts):
                 return self._join(parts, outside)
-            case algebra.Values() | algebra.QuadPattern() | algebra.GraphPath():
+            case algebra.Values() | algebra.QuadPattern() | algebra.GraphPath() | algebra.Graph() | algebra.Service():
                 return pattern
             case algebra.Union(parts):  # the branches never meet
                 return algebra.Union(tuple(self.pattern(part, outside) for part in parts))

@@ -16,17 +16,9 @@ MAX_DEPTH = 200
 
 QUERY_FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
 
-_ON_DATASETS = {
-    "GRAPH": "this operation works on one graph; drop GRAPH and keep its pattern",
-    "DESCRIBE": "use CONSTRUCT WHERE { <the resource> ?p ?o }",
-}
-_UNSUPPORTED = {
-    "SERVICE": "nothing is fetched while a query runs; load that data with --data",
-    **dict.fromkeys(
-        ("INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "WITH", "ADD", "MOVE", "COPY"),
-        "queries only read; `update` changes a store",
-    ),
-}
+_REFUSED_IN_RUNS = {"SERVICE": "nothing is fetched while a query runs; load that data with --data"}
+_REFUSED_ELSEWHERE = {"DESCRIBE": "use CONSTRUCT WHERE { <the resource> ?p ?o }"}
+_UPDATES = ("INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "WITH", "ADD", "MOVE", "COPY")
 
 Parsed = TypeVar("Parsed")
 
@@ -36,7 +28,7 @@ def parse_query(
 ) -> ParsedQuery:
     """Parse a query. `outside` gives the namespace of an undeclared prefix.
 
-    Unless it is to run `on_dataset`, GRAPH and DESCRIBE are refused, and FROM is ignored.
+    If it is to run `on_dataset`, SERVICE is refused. Otherwise DESCRIBE is, and FROM is ignored.
 
     >>> parse_query("SELECT ?x { ?x ex:p 'a' }", "<query>", {"ex": "urn:"}.get).pattern.pattern.triples
     (('?x', '<urn:p>', '"a"'),)
@@ -127,10 +119,11 @@ class QueryParser(ExpressionParser):
                 self.base = self._declared_iri()
 
     def _refuse_unsupported(self) -> None:
-        if self.token.key in _UNSUPPORTED:
-            self.fail(f"{self.token.key} is not supported", _UNSUPPORTED[self.token.key])
-        if self.token.key in _ON_DATASETS and not self._on_dataset:
-            self.fail(f"{self.token.key} is not supported here", _ON_DATASETS[self.token.key])
+        key, refused = self.token.key, _REFUSED_IN_RUNS if self._on_dataset else _REFUSED_ELSEWHERE
+        if key in _UPDATES:
+            self.fail(f"{key} is not supported", "queries only read; `update` changes a store")
+        if key in refused:
+            self.fail(f"{key} is not supported here", refused[key])
 
     def _describe(self) -> ParsedQuery:
         terms: list[Term] = []
@@ -336,6 +329,9 @@ class QueryParser(ExpressionParser):
                 pattern = self._join((pattern, self._values()))
             elif self.accept("GRAPH"):
                 pattern = self._join((pattern, algebra.Graph(self._variable_or_iri(), self.group())))
+            elif self.accept("SERVICE"):
+                is_silent = bool(self.accept("SILENT"))
+                pattern = self._join((pattern, algebra.Service(self._variable_or_iri(), self.group(), is_silent)))
             elif self.accept("BIND"):
                 if self.token.key != "(":
                     self.unexpected("'('")

@@ -1,0 +1,152 @@
+"""Small graphs on which two queries may differ: those that open branches describe, and those of the queries' shapes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, count, islice, zip_longest
+
+from subsumo.containment.freezing import FROZEN, freeze, frozen_iri
+from subsumo.containment.full_sparql.cases import TRIPLE, Case, Path, Unfolder, name_of
+from subsumo.containment.full_sparql.conditions import Condition, is_computable, simplified, truth_under
+from subsumo.containment.full_sparql.tableau import Branch, Goal, Tableau
+from subsumo.model import algebra
+from subsumo.model.algebra import GraphPattern, mentioned, operands
+from subsumo.model.terms import Term, Triple, is_literal, is_well_formed, literal, literal_parts, substitute
+from subsumo.model.values import INTEGER, Number, integer_term, value_of
+from subsumo.model.vocabulary import XSD
+
+Graph = tuple[Triple, ...]
+
+_MAX_TRIES = 3_000  # values that are tried for the variables of one graph
+_MAX_COPIES = 1_001
+_FILLER = (frozen_iri("?related"), frozen_iri("?something"))
+
+
+def graph_of(branch: Branch) -> Graph | None:
+    """Give the variables values that meet the conditions, as far as a short search finds them."""
+    case = branch.goal.case
+    # A path whose length is still open gets no step, if it may have none.
+    joined = {
+        a.terms[1]: a.terms[0]
+        for a in case.atoms
+        if isinstance(a.kind, Path) and a.terms[0].startswith("?second#") and a not in branch.goal.split
+    }
+    case = case.substituted({old: new for old, new in joined.items() if old[0] == "?"})
+    triples = [(s, p, o) for kind, (s, p, o) in (atom for atom in case.atoms if atom.kind == TRIPLE)]
+    nodes = {term for s, _, o in triples for term in (s, o)}
+    for kind, terms in case.atoms:
+        if isinstance(kind, Path) and kind.needs_node and terms[0] not in nodes:
+            triples.append((_FILLER[1], _FILLER[0], terms[0]))
+    values = _values(branch, case)
+    graph = tuple(dict.fromkeys(substitute(triple, values) for triple in triples))
+    return graph if all(map(is_well_formed, graph)) else None
+
+
+def _values(branch: Branch, case: Case) -> dict[Term, Term]:
+    variables, names = case.variables(), dict[Term, Term]()
+    for variable in variables:
+        stem = name_of(variable).replace("_:.", "?node")
+        names[variable] = next(
+            n for number in count(1) if (n := f"{stem}{number if number > 1 else ''}") not in names.values()
+        )
+    ranges = {names[v]: datatypes for v, datatypes in branch.saturation.literals().items() if datatypes and v in names}
+    frozen = freeze(list(names.values()), ranges, lambda _: False)
+    natural = {variable: frozen[name] for variable, name in names.items()}
+    conditions = [each for each in case.conditions if is_computable(each.expression)]
+    computed = [value for value in case.row.values() if not isinstance(value, str) and is_computable(value)]
+    tested = [v for v in variables if any(v in mentioned(each.expression) for each in conditions)]
+    guesses, tries = _guesses(conditions), count()
+    inner = {term for kind, terms in case.atoms if kind == TRIPLE for term in terms[:2]}
+    for number, variable in enumerate(v for v in variables if v not in inner and v not in tested):
+        if any(
+            variable in mentioned(value) and simplified(value, natural) == algebra.Call("COALESCE", ())
+            for value in computed
+        ):
+            natural[variable] = integer_term(number + 1)  # An IRI would leave the computed value unbound.
+
+    def search(chosen: dict[Term, Term]) -> dict[Term, Term] | None:
+        if len(chosen) == len(tested):
+            return chosen
+        variable = tested[len(chosen)]
+        options = [
+            natural[variable],
+            *filter(None, islice(branch.known.values(variable), 30)),
+            *guesses,
+            *natural.values(),
+        ]
+        ready = [c for c in conditions if variable in (read := mentioned(c.expression)) and read <= {*chosen, variable}]
+        for value in sorted(dict.fromkeys(options), key=lambda value: value in chosen.values()):
+            if next(tries) > _MAX_TRIES:
+                break
+            values = chosen | {variable: value}
+            is_allowed = not (variable in inner and is_literal(value))
+            if is_allowed and all(truth_under(e, values) in truth for e, truth in ready) and (found := search(values)):
+                return found
+        return None
+
+    return natural | (search({}) or {})
+
+
+def _guesses(conditions: Sequence[Condition]) -> list[Term]:
+    """Values that may meet a condition that is known only by its form: its texts, its years, and small numbers."""
+    constants = [t for each in conditions for t in operands(each.expression) if isinstance(t, str) and is_literal(t)]
+    texts = [literal_parts(term).lexical for term in constants]
+    texts += [re.sub(r"\\.|[$^*+?()\[\]]|\|.*", "", text) for text in texts] + ["".join(texts)]
+    tags = ["", *dict.fromkeys(text.lower() for text in texts if re.fullmatch("[A-Za-z]{2,3}", text))]
+    numbers = [n + gap for n in (*_integers(constants), 1) for gap in (0, 1, -1, n)]
+    days = [f"{n:04}-{month}" for n in (*numbers, 2000, 9999) if 0 < n <= 9999 for month in ("01-01", "12-31")]
+    return [
+        *map(integer_term, numbers),
+        *(literal(text, language=tag) for tag in tags for text in texts),
+        *(literal(f"{day}T00:00:00Z", XSD.dateTime) for day in days),
+        *(f"<{text}>" for text in texts if re.fullmatch(r"https?://[\w./#-]+", text)),
+    ]
+
+
+def _integers(terms: Iterable[object]) -> list[int]:
+    values = (value_of(term) for term in terms if isinstance(term, str))
+    return list(dict.fromkeys(value.value for value in values if isinstance(value, Number) and value.rank == INTEGER))
+
+
+def sketches(patterns: Sequence[GraphPattern], head: Sequence[Term], tableau: Tableau) -> Iterator[Graph]:
+    """Yield graphs that the first pattern is likely to match, alone and with the second's, and with repeated parts."""
+    own, other = (list(_graphs(pattern, tableau)) for pattern in patterns)
+    parts = [part for pattern in patterns for part in algebra.walk(pattern)]
+    limits = [part.offset + (part.limit or 0) for part in parts if isinstance(part, algebra.Slice)]
+    counts = _integers(term for part in parts for each in algebra.expressions(part) for term in operands(each))
+    has_groups = any(isinstance(part, algebra.Group) for part in parts)
+
+    def with_copies(graph: Graph) -> Iterator[Graph]:
+        frozen = list(dict.fromkeys(term for triple in graph for term in triple if term.startswith(f"<{FROZEN}")))
+        unselected = [term for term in frozen if term not in map(frozen_iri, head)]
+        yield from (_copied(graph, frozen, n + 1) for n in dict.fromkeys(limits) if n < _MAX_COPIES)
+        yield from (_copied(graph, unselected, n + 1) for n in (1, *counts) if has_groups and 0 < n < 200)
+        yield from (_copied(graph, [term], 2) for term in frozen if limits or has_groups)
+
+    yield from own[:2]
+    joined = (tuple(dict.fromkeys(one + two)) for one in own[:3] for two in other[:3])
+    kinds = (chain(*map(with_copies, own[:2])), own[2:], other, joined, [()])
+    yield from (graph for graphs in zip_longest(*kinds) for graph in graphs if graph is not None)
+
+
+def _graphs(pattern: GraphPattern, tableau: Tableau) -> Iterator[Graph]:
+    for case in Unfolder(sketch=True).cases(pattern, {}):
+        goal = Goal(Case(case.atoms, case.conditions, row=case.row), ())
+        tableau.branches = 0
+        branch = next(tableau.open_branches(goal), None)
+        if branch and (graph := graph_of(branch)) is not None:
+            yield graph
+
+
+def _copied(graph: Graph, renamed: Sequence[Term], times: int) -> Graph:
+    """So many copies, which differ in the renamed terms and in their numbers, and share the rest."""
+
+    def copy(number: int) -> Iterator[Triple]:
+        terms = {term: f"{term[:-1]}-{number}>" for term in renamed}
+        for triple in graph:
+            s, p, o = substitute(triple, terms)
+            value = _integers([o]) if s != triple[0] else []
+            yield s, p, integer_term(value[0] + number) if value else o
+
+    return tuple(dict.fromkeys(chain(graph, *map(copy, range(1, times)))))
