@@ -11,6 +11,7 @@ BENCHMARKS = (
     "rl",
     "rules",
     "small",
+    "rdflib",
     "sparql",
     "generalization",
     "common",
@@ -25,6 +26,7 @@ BENCHMARKS = (
     "stores",
     "shuffle",
 )
+MODULES = {"rdflib": "rdflib_store"}  # where the name is not the module's
 
 
 def main() -> int:
@@ -48,7 +50,7 @@ def main() -> int:
     report = Report(arguments.quick)
     for name in arguments.names or BENCHMARKS:
         report.begin(name)
-        importlib.import_module(f"benchmarks.{name}").run(report, **options)
+        importlib.import_module(f"benchmarks.{MODULES.get(name, name)}").run(report, **options)
     return 1 if report.missed else 0
 
 

@@ -8,6 +8,7 @@ from subsumo.model.errors import Error, Inconsistent, InputError, LimitError, No
 if TYPE_CHECKING:
     from subsumo.api.compare import compare
     from subsumo.api.endpoint import Endpoint
+    from subsumo.api.expand import expand
     from subsumo.api.generalize import generalize_graphs, generalize_queries, saturate
     from subsumo.api.knowledge_base import KnowledgeBase, entails
     from subsumo.api.minimize import minimize, minimize_all, universal_plan
@@ -21,6 +22,9 @@ if TYPE_CHECKING:
     from subsumo.api.rooted_graphs import CommonSubsumer, RootedGraph
     from subsumo.api.rule_reports import rule_files
     from subsumo.monitor import time_limit
+    from subsumo.rdflib_plugin.store import SubsumoStore
+
+    __version__: str
 
 __all__ = [
     "CommonSubsumer",
@@ -38,11 +42,13 @@ __all__ = [
     "Query",
     "Result",
     "RootedGraph",
+    "SubsumoStore",
     "Undecided",
     "compare",
     "concatenate",
     "condense",
     "entails",
+    "expand",
     "generalize_graphs",
     "generalize_queries",
     "intersect",
@@ -60,6 +66,7 @@ __all__ = [
 _NAMES = {
     "api.compare": ["compare"],
     "api.endpoint": ["Endpoint"],
+    "api.expand": ["expand"],
     "api.generalize": ["generalize_graphs", "generalize_queries", "saturate"],
     "api.knowledge_base": ["KnowledgeBase", "entails"],
     "api.minimize": ["minimize", "minimize_all", "universal_plan"],
@@ -73,12 +80,15 @@ _NAMES = {
     "api.rooted_graphs": ["CommonSubsumer", "RootedGraph"],
     "api.rule_reports": ["rule_files"],
     "monitor": ["time_limit"],
+    "rdflib_plugin.store": ["SubsumoStore"],
 }
 _MODULES = {name: module for module, names in _NAMES.items() for name in names}
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("subsumo")
         if name not in _MODULES:
             raise AttributeError(f"module 'subsumo' has no attribute {name!r}")
         return getattr(import_module(f"subsumo.{_MODULES[name]}"), name)

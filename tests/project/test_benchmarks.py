@@ -9,13 +9,13 @@ import pyoxigraph
 import pytest
 import rdflib
 
-from benchmarks import ql_comparison, ql_peers, shop, sparql
+from benchmarks import campus, ql_comparison, ql_peers, rdflib_store, shop, sparql
 from benchmarks.harness import Report, whole_process
 from benchmarks.shop_queries import ANALYTIC, LOOK_UPS, Question
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.vocabulary import RDF
 from subsumo.ql.closure import close
-from tests.support import ex, read, turtle
+from tests.support import ex, quiet, read, turtle
 
 
 def answered(seconds, digest="right"):
@@ -63,6 +63,14 @@ def test_the_sparql_benchmark_runs_and_the_engines_agree(tmp_path, monkeypatch, 
     sparql.run(Report(quick=True), "1.3M")
     printed = capsys.readouterr().out
     assert all(name in printed for name in (*ANALYTIC, *LOOK_UPS, "to_pandas"))
+
+
+@quiet
+def test_the_rdflib_benchmark_runs_and_the_peers_agree(tmp_path, monkeypatch, capsys):
+    pytest.importorskip("oxrdflib")
+    monkeypatch.setattr(campus, "DATA", tmp_path)
+    rdflib_store.measure(Report(quick=True), turtle(f"<{campus.UB}Lecturer> rdfs:subClassOf <{campus.UB}Person> ."))
+    assert capsys.readouterr().out.count("not judged") == 2
 
 
 @pytest.mark.parametrize(

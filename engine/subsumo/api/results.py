@@ -2,58 +2,76 @@
 
 from __future__ import annotations
 
+import os
+from codecs import iterdecode
 from collections.abc import Iterable, Iterator, Sequence
+from io import TextIOBase
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, cast
 
 import pyarrow as pa
 
 from subsumo.api.boundary import Facade, public_class
 from subsumo.api.display import Tabular
 from subsumo.api.frames import python_value, terms_frame
-from subsumo.database.answers import Answers
+from subsumo.api.rows import Row, in_rdflib, row_class
+from subsumo.database.answers import Answers, KeptAnswers
 from subsumo.model.errors import InputError
+from subsumo.model.terms import Triple
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.writer import graph_format, write_graph
 from subsumo.syntax.sparql.results import (
     RESULT_FORMAT_BY_SUFFIX,
     RESULT_FORMATS,
-    ColumnarRows,
-    map_columns,
-    map_terms,
     plain_columns,
     term_columns,
     write_boolean,
     write_solutions,
 )
-from subsumo.syntax.text import format_suffix
+from subsumo.syntax.text import format_suffix, write_file
 
 if TYPE_CHECKING:
-    from rdflib.term import Identifier
+    import rdflib
+
+_HELD_ROWS = 100_000
 
 
 @public_class
 class Result(Tabular, Facade[Answers]):
     """A query's answers. Each use runs the query again and streams its rows, so nothing is held in memory.
 
-    Iterating gives tuples of rdflib terms, with None for an unbound variable; for CONSTRUCT, the triples.
-    `bool()` is an ASK query's answer, and otherwise whether there is any row.
+    Iterating gives tuples of rdflib terms, with None for an unbound variable; for CONSTRUCT, the triples. A cell is
+    also `row.name` and `row["name"]`. `bool()` is an ASK query's answer, and otherwise whether there is any row.
+    A pickle holds the rows of that moment.
     """
+
+    _is_about_to_iterate = False
 
     @property
     def variables(self) -> list[str]:
         """The names of the columns."""
         return self._inner.columns
 
-    def __iter__(self) -> Iterator[tuple[Identifier | None, ...]]:
-        from subsumo.syntax.rdf.rdflib_terms import to_rdflib, to_rdflib_column
+    def __iter__(self) -> Iterator[Row]:
+        self._is_about_to_iterate = True
+        return self._rows()
 
+    def _rows(self) -> Iterator[Row]:
+        self._is_about_to_iterate = False
+        named = row_class(tuple(self.variables))
         for rows in self._inner.batches():
-            if isinstance(rows, ColumnarRows):
-                yield from map_columns(rows, to_rdflib_column)
-            else:
-                yield from map_terms(rows, to_rdflib)
+            yield from map(named, in_rdflib(rows))
+
+    def __len__(self) -> int:
+        # `list(result)` makes an iterator and then asks for the length. That must not run the query twice.
+        return self._inner.count(hold=None if self._is_about_to_iterate else _HELD_ROWS)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Result, (KeptAnswers(self._inner),)
+
+    def __copy__(self) -> Result:
+        return Result(self._inner)
 
     def __bool__(self) -> bool:
         return self._inner.exist()
@@ -72,6 +90,37 @@ class Result(Tabular, Facade[Answers]):
         if self._inner.form == "ASK":
             return super().to_pandas()
         return terms_frame(self.variables, list(self._inner.batches()))
+
+    def to_graph(self) -> rdflib.Graph:
+        """The triples of a CONSTRUCT or DESCRIBE query, as a new graph."""
+        from subsumo.syntax.rdf.rdflib_terms import to_graph
+
+        if self._inner.form != "CONSTRUCT":
+            raise InputError(f"{self._inner.form} results are no graph", hint="use a CONSTRUCT or DESCRIBE query")
+        return to_graph(cast(Iterable[Triple], self._inner.rows()), self._inner.prefixes)
+
+    def serialize(
+        self, destination: str | os.PathLike[str] | IO[Any] | None = None, *, format: str | None = None
+    ) -> str | None:
+        """Write the result to a path or an open file, or else return it as text.
+
+        The format is json, xml, csv, tsv or table, or for triples a syntax of RDF. By default it is the one that the
+        path's extension tells, or else a table or Turtle.
+        """
+        path = Path(destination) if isinstance(destination, str | os.PathLike) else None
+        if format is None and destination in (*RESULT_FORMATS, "turtle", "nt", "json-ld"):
+            raise InputError(f"{destination!r} is a format, not a file", hint=f"write format={destination!r}")
+        chunks = serialize(self._inner, result_format(self._inner.form, "table" if format == "txt" else format, path))
+        if destination is None:
+            return b"".join(chunks).decode()
+        if path:
+            write_file(path, chunks)
+        elif hasattr(destination, "write"):
+            for chunk in iterdecode(chunks, "utf-8") if isinstance(destination, TextIOBase) else chunks:
+                destination.write(chunk)
+        else:
+            raise InputError(f"a destination is a path or an open file, not {type(destination).__name__}")
+        return None
 
     def plan(self) -> str:
         """The relational plan of a SPARQL query and its SQL, as text for people. Its layout may change."""

@@ -14,10 +14,12 @@ from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import RqlQuery, SwlfSchema
 from subsumo.model.terms import Term, unknowns
+from subsumo.monitor import checkpoint
 from subsumo.sparql.bindings import query_with, variables_in, warn_of_idle_bindings
 from subsumo.sparql.datasets import with_quad_patterns, without_unknown_graphs
 from subsumo.sparql.hints import warn_of_absent_iris
 from subsumo.sparql.queries import answer, constants, plan_text, prepared
+from subsumo.store.base import Store
 from subsumo.store.session import Session
 from subsumo.syntax.query_text import QueryText
 from subsumo.syntax.rql.spelling import unused_name
@@ -39,7 +41,7 @@ class Answers:
         test: Callable[[Session], bool] | None = None,
         describe: Callable[[Session], str] | None = None,
     ) -> None:
-        self.store = database.store  # The blank nodes in the answers are this store's.
+        self.store: Store | None = database.store  # The blank nodes in the answers are this store's.
         self.query = query
         self.form = "SELECT" if isinstance(query, RqlQuery) else query.form
         self.variables = _as_variables(query.names) if isinstance(query, RqlQuery) else query.variables
@@ -48,14 +50,34 @@ class Answers:
         self._run = run
         self._test = test
         self._describe = describe
+        self._held: tuple[object, list[Rows]] | None = None  # what `count` read, and the store's version then
 
     @property
     def columns(self) -> list[str]:
         return ["subject", "predicate", "object"] if self.form == "CONSTRUCT" else [name[1:] for name in self.variables]
 
     def batches(self) -> Iterator[Rows]:
+        held, self._held = self._held, None
+        if held and held[0] == self._version():
+            yield from held[1]
+            return
         with self._open_session() as session:
             yield from self._run(session)
+
+    def count(self, hold: int | None) -> int:
+        """Count the rows. Unless there are more than `hold`, the next reading gets them without running the query."""
+        version, total, read = self._version(), 0, list[Rows]()
+        for rows in self.batches():
+            checkpoint()
+            total += len(rows)
+            if hold is None or total <= hold:
+                read.append(rows)
+        if hold is None or total <= hold:
+            self._held = version, read
+        return total
+
+    def _version(self) -> object:
+        return self.store and self.store.version()
 
     def rows(self) -> Iterator[Row]:
         return chain.from_iterable(self.batches())
@@ -73,6 +95,25 @@ class Answers:
             return self._describe(session)
 
 
+class KeptAnswers(Answers):
+    """Answers that were read to their end. They need no store, so they can be pickled."""
+
+    def __init__(self, answers: Answers) -> None:
+        self.store = None
+        self.query, self.form, self.variables = answers.query, answers.form, answers.variables
+        self.prefixes = answers.prefixes
+        self._batches: list[Rows] = [list(rows) for rows in answers.batches()]
+
+    def batches(self) -> Iterator[Rows]:
+        return iter(self._batches)
+
+    def exist(self) -> bool:
+        return any(self._batches)
+
+    def plan(self) -> str:
+        raise InputError("a result that was pickled has no plan", hint="ask the query again")
+
+
 def answer_text(
     database: DeductiveDatabase, text: QueryText, named_only: bool = False, bindings: Mapping[Term, Term] | None = None
 ) -> Answers:
@@ -88,11 +129,7 @@ def answer_text(
         if bindings:
             read = (*unknowns(parsed.template), *(parsed.described or ()))
             warn_of_idle_bindings(bindings, variables_in(parsed.pattern).union(read))
-            parsed = query_with(parsed, bindings)
-        if parsed.dataset:
-            with database.asserted() as session:
-                parsed = replace(parsed, dataset=without_unknown_graphs(session, parsed.dataset))
-        return answer_sparql(database, parsed, named_only)
+        return answer_sparql(database, as_asked(database, parsed, bindings), named_only)
     if bindings:
         raise InputError("RQL and SWLF take no bindings", hint="write the query in SPARQL, and use -r rdfs")
     from subsumo.database import swlf_answers
@@ -108,6 +145,16 @@ def answer_text(
     with open_session() as session:
         swlf_answers.warn_of_unknown_terms(session, union, base.schema if base else None)
     return Answers(database, parsed, open_session, lambda session: swlf_answers.answers(session, union, base))
+
+
+def as_asked(database: DeductiveDatabase, query: ParsedQuery, bindings: Mapping[Term, Term] | None) -> ParsedQuery:
+    """Put the bindings in, and leave out each FROM that names no loaded graph."""
+    if bindings:
+        query = query_with(query, bindings)
+    if query.dataset:
+        with database.asserted() as session:
+            query = replace(query, dataset=without_unknown_graphs(session, query.dataset))
+    return query
 
 
 def answer_sparql(database: DeductiveDatabase, query: ParsedQuery, named_only: bool = False) -> Answers:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from contextvars import ContextVar
 from functools import lru_cache
 from itertools import chain, repeat
@@ -37,6 +38,7 @@ from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.faults import Faults
 
 _LABEL = re.compile(r"\w([\w.-]*[\w-])?", re.ASCII)
+_ESCAPED_LABEL = re.compile("x((?:[0-9a-f]{2})*)")
 
 # rdflib logs a traceback for each literal that has no Python value, even a valid date before year 1.
 _converting = ContextVar("converting", default=False)
@@ -53,7 +55,7 @@ def to_rdflib(term: Term) -> Identifier:
     if initial == "<":
         return str.__new__(rdflib.URIRef, term[1:-1])
     if initial != '"':
-        return rdflib.Variable(term[1:]) if initial == "?" else rdflib.BNode(term[2:])
+        return rdflib.Variable(term[1:]) if initial == "?" else rdflib.BNode(_label_in(term[2:]))
     text, _, suffix = term[1:].rpartition('"')
     common = _common_suffix(suffix)
     return _common_literals([unescape(text)], *common)[0] if common else _typed_literal(term)
@@ -114,12 +116,26 @@ def _typed_literal(term: Term) -> rdflib.Literal:
         _converting.reset(token)
 
 
+def _is_plain(label: str) -> bool:
+    """Whether a blank node's label can be kept as it is. Any other is written in hexadecimal, after an x."""
+    return bool(_LABEL.fullmatch(label)) and _label_in(label) == label
+
+
+def _label_in(spelled: str) -> str:
+    """Return the label that rdflib gave the blank node."""
+    if match := _ESCAPED_LABEL.fullmatch(spelled):
+        with suppress(UnicodeDecodeError):
+            if not _is_plain(label := bytes.fromhex(match[1]).decode()):
+                return label
+    return spelled
+
+
 def from_rdflib(node: Node) -> Term:
     try:
         if isinstance(node, rdflib.URIRef):
             return str(pyoxigraph.NamedNode(node))
         if isinstance(node, rdflib.BNode):
-            return f"_:{node}" if _LABEL.fullmatch(node) else f"_:x{node.encode().hex()}"
+            return f"_:{node}" if _is_plain(str(node)) else f"_:x{node.encode().hex()}"
         if isinstance(node, rdflib.Literal):
             datatype = from_rdflib(node.datatype) if node.datatype else XSD_STRING
             return literal(node.encode().decode(), datatype, node.language or "")
@@ -182,12 +198,12 @@ def graph_prefixes(graph: rdflib.Graph, triples: Sequence[Triple | Quad]) -> tup
     rdflib bind `org1:`, and here that namespace gets its name back.
     """
     bound = {(prefix, str(namespace)) for member in member_graphs(graph) for prefix, namespace in member.namespaces()}
-    stock = dict(bound & _stock_prefixes())
+    stock = dict(bound & stock_prefixes())
     terms = set(chain.from_iterable(triples))
     iris = "\n".join(term[term.rindex("<") :] for term in terms if term[-1] == ">")  # These include the datatypes.
     used = {prefix: namespace for prefix, namespace in stock.items() if f"<{namespace}" in iris}
     prefixes = Prefixes()
-    for prefix, namespace in sorted(bound - _stock_prefixes()):
+    for prefix, namespace in sorted(bound - stock_prefixes()):
         if prefix.endswith("1") and (name := prefix[:-1]) in stock:
             if name in used:  # The data uses both namespaces, so they are rivals for the name.
                 prefixes.declare({name: used[name]})
@@ -197,7 +213,7 @@ def graph_prefixes(graph: rdflib.Graph, triples: Sequence[Triple | Quad]) -> tup
 
 
 @lru_cache(maxsize=1)
-def _stock_prefixes() -> frozenset[tuple[str, str]]:
+def stock_prefixes() -> frozenset[tuple[str, str]]:
     return frozenset((prefix, str(namespace)) for prefix, namespace in rdflib.Graph().namespaces())
 
 

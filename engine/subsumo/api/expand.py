@@ -1,0 +1,56 @@
+"""Adding what follows to an rdflib graph."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from subsumo.api.boundary import public
+from subsumo.api.rows import in_rdflib
+from subsumo.database.changes import editing
+from subsumo.database.database import DeductiveDatabase
+from subsumo.database.look_ups import ANY, entailed, matching
+from subsumo.logic.reasoning import RuleFiles
+from subsumo.model.errors import InputError
+from subsumo.store import groups
+from subsumo.syntax.rdf.batch import batches_of
+from subsumo.syntax.rdf.sources import is_graph
+
+if TYPE_CHECKING:
+    import rdflib
+
+
+@public
+def expand(
+    graph: rdflib.Graph,
+    reasoning: str = "rl",
+    rules: RuleFiles = (),
+    *,
+    into: rdflib.Graph | None = None,
+    lenient: bool = False,
+    engine: str = "auto",
+) -> int:
+    """Add to the graph, or else to `into`, the triples that follow from it and that it lacks. Returns their number.
+
+    A dataset is read as the union of its graphs, and receives the triples in its default graph. No `owl:imports` is
+    followed. With `lenient`, triples that RDF does not allow are left out of the reasoning, and counted.
+    """
+    target = graph if into is None else into
+    for given in (graph, target):
+        if not is_graph(given):
+            hint = "for files, use KnowledgeBase(files).saturate()"
+            raise InputError(f"`expand` takes an rdflib.Graph, not {type(given).__name__}", hint=hint)
+    from subsumo.syntax.rdf.rdflib_terms import graph_statements, member_graphs
+
+    database = DeductiveDatabase(reasoning, rules, None, lenient, None, engine)
+    try:
+        stated = [each[:3] for member in member_graphs(graph) for each in graph_statements(member, lenient)]
+        with editing(database.store, database.settings) as editor:
+            editor.load(batches_of(stated))
+        with entailed(database) as session:
+            inferred = matching(session, ANY, groups.inferred(session))
+    finally:
+        database.close()
+    for rows in inferred:
+        for triple in in_rdflib(rows):
+            target.add(triple)
+    return sum(map(len, inferred))
