@@ -107,7 +107,9 @@ def test_version():
     assert subsumo.__version__ == version("subsumo")
 
 
-@pytest.mark.parametrize("query", [ALL, "ASK {}", "ASK { ?x :name 1 FILTER(false) }", "DESCRIBE :Monet", "SELECT (01 AS ?n) {}"])
+@pytest.mark.parametrize(
+    "query", [ALL, "ASK {}", "ASK { ?x :name 1 FILTER(false) }", "DESCRIBE :Monet", "SELECT (01 AS ?n) {}"]
+)
 @quiet
 def test_a_pickled_result_needs_no_store(kb, query):
     result = kb.query(query)
@@ -134,15 +136,19 @@ OTHERS = {
     },
     "minimized": (lambda kb: subsumo.minimize(PAINTERS.replace("}", ". ?x a ?c }")), lambda it: (str(it), it.dropped)),
     "violations": (lambda kb: KnowledgeBase(CLASH).check(), lambda it: ([each.triples for each in it], it.more)),
-    "generalized query": (lambda kb: subsumo.generalize_queries([PAINTERS, ARTISTS]), str),
+    "generalized query": (
+        lambda kb: subsumo.generalize_queries([PAINTERS, ARTISTS], ontology=turtle(DATA)),
+        lambda it: (str(it), it.trace, it.precision(KnowledgeBase(turtle(DATA)))),
+    ),
     "generalized graph": (
         lambda kb: subsumo.generalize_graphs([turtle(":a :p :b ."), turtle(":a :p :c .")]),
         lambda it: (set(it), it.trace, it.complete),
     ),
     "rewriting": (lambda kb: subsumo.rewrite(ARTISTS, turtle(DATA)), str),
-    "common": (lambda kb: kb.common([EX.Monet, EX.Painter]), str),
+    "common": (lambda kb: kb.common(EX.Monet, EX.Painter), str),
     "similar": (lambda kb: kb.similar(EX.Monet), repr),
-    "space": (lambda kb: kb.query_space(1), lambda it: (repr(it), it._repr_html_())),
+    "space report": (lambda kb: kb.query_space(1).report, str),
+    "pattern": (lambda kb: subsumo.Pattern(), str),
     "change": (lambda kb: kb.update("INSERT DATA { :a :p :b }"), repr),
     "rule files": (lambda kb: subsumo.rule_files(), repr),
     "ontology": (lambda kb: subsumo.Ontology(turtle(DATA)), repr),

@@ -1,15 +1,15 @@
-"""Without reasoning, any sequence of rdflib calls gives what it gives on rdflib's memory store."""
+"""Any sequence of rdflib calls gives what it gives on rdflib's memory store, or with reasoning on its expansion."""
 
 from collections import Counter
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from rdflib import XSD, BNode, ConjunctiveGraph, Dataset, Graph, Literal
+from rdflib import OWL, RDF, XSD, BNode, ConjunctiveGraph, Dataset, Graph, Literal
 from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
 
-from subsumo import SubsumoStore
-from tests.support import EX, quiet
+from subsumo import SubsumoStore, expand
+from tests.support import EX, quiet, turtle
 
 pytestmark = [quiet, pytest.mark.filterwarnings("ignore::DeprecationWarning")]
 
@@ -111,6 +111,27 @@ def test_a_dataset(default_union, first, steps):
         assert found == expected, name
     assert Counter(both[0].quads()) == Counter(both[1].quads())
     assert listed(both[0]) == listed(both[1])
+
+
+ONTOLOGY = """:p a owl:TransitiveProperty ; rdfs:range :A . :q rdfs:subPropertyOf :p ; owl:inverseOf :r .
+    :r a owl:FunctionalProperty . :B owl:onProperty :p ; owl:someValuesFrom :C . :C rdfs:subClassOf :A ."""
+facts = st.tuples(subjects, st.sampled_from([EX.p, EX.p, EX.q]), objects) | st.tuples(
+    subjects, st.just(RDF.type), st.sampled_from([EX.A, EX.C])
+)
+axioms = st.sampled_from([(EX.p, RDF.type, OWL.SymmetricProperty), (EX.a, OWL.sameAs, EX.b)])
+
+
+@pytest.mark.parametrize("reasoning", ["auto", "rl"])
+@settings(max_examples=settings.default.max_examples // 12)
+@given(st.lists(st.tuples(st.integers(0, 9), facts, axioms), min_size=8, max_size=12))
+def test_reading_after_each_write(reasoning, steps):
+    stated = turtle(ONTOLOGY)
+    graph = Graph(SubsumoStore(reasoning=reasoning)).__iadd__(stated)
+    for kind, fact, axiom in steps:
+        for each in (graph, stated):
+            each.remove(fact) if kind == 9 else each.add(axiom if kind == 8 else fact)
+        expand(stated, reasoning, into=(inferred := Graph()))
+        assert Counter(graph) == Counter([*stated, *inferred])
 
 
 def test_a_conjunctive_graph():

@@ -78,7 +78,7 @@ def test_a_dataset_reasons_in_its_default_graph(union):
 
 
 def test_the_reasoning_and_rules_are_chosen(write):
-    rules = write("own.lp", f"triple(X, <{EX.paints}>, <{EX.well}>) :- triple(X, rdf:type, <{EX.Painter}>).")
+    rules = write("own.lp", f'%@prefix : <{EX}>\ntriple(X, ":paints", ":well") :- triple(X, "rdf:type", ":Painter").')
     graph = Graph(SubsumoStore(reasoning="none", rules=rules)).parse(data=TEXT)
     assert (EX.Monet, EX.paints, EX.well) in graph and INFERRED not in graph
     for reasoning in ("swlf", "magic"):
@@ -124,6 +124,18 @@ def test_writes_wait(monkeypatch):
     assert list(graph.objects(EX.Monet, EX.age)) == [Literal(19)] and len(changes) == 1
 
 
+@identifiers
+def test_adding_what_is_absent_makes_few_changes(identifier, monkeypatch):
+    graph, changes, editing = museum(identifier), [], buffered.editing
+    monkeypatch.setattr(buffered, "editing", lambda *given: changes.append(1) or editing(*given))
+    for number in range(50):
+        for class_ in (EX.Painter, EX.Artist):
+            if (triple := (EX[f"n{number}"], RDF.type, class_)) not in graph:
+                graph.add(triple)
+    assert len(changes) <= 3
+    assert len(list(graph.remove((None, RDF.type, EX.Painter)))) == 1  # No artist was stated.
+
+
 @pytest.mark.parametrize("shared", [False, True])
 def test_a_dropped_graph_saves_its_writes(tmp_path, shared):
     other = KnowledgeBase(store=tmp_path / "store") if shared else None
@@ -150,7 +162,9 @@ def test_prepared_requests_reach_our_engine():
     graph = Graph(SubsumoStore(reasoning="ql")).parse(
         data=TEXT + ":Artist rdfs:subClassOf [ owl:onProperty :made ; owl:someValuesFrom owl:Thing ] ."
     )
-    graph.update(prepareUpdate("INSERT { ?x a e:Painter } WHERE {}", {"e": EX}), initBindings={"x": EX.Manet, "y": EX.a})
+    graph.update(
+        prepareUpdate("INSERT { ?x a e:Painter } WHERE {}", {"e": EX}), initBindings={"x": EX.Manet, "y": EX.a}
+    )
     makers = prepareQuery("SELECT ?x { ?x e:made [] }", {"e": EX})  # Only our engine knows the unnamed works.
     assert {row.x for row in graph.query(makers)} == {EX.Monet, EX.Manet}
     assert list(graph.query(makers, initBindings={"x": EX.Manet})) == [(EX.Manet,)]

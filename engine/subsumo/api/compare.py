@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from subsumo.api.boundary import Facade, as_node, public, public_class
@@ -28,6 +29,12 @@ class Containment(Facade[Verdict]):
 
     def __repr__(self) -> str:
         return f"<Containment: {'holds' if self else 'fails'}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The verdict's prover cannot be pickled, so what this class reads of it is worked out now."""
+        read = ("holds", "complete", "needs_reasoning", "mappings", "counterexample", "columns")
+        logic = SimpleNamespace(prefixes=self._inner.logic.prefixes)
+        return Containment, (SimpleNamespace(logic=logic, **{name: getattr(self._inner, name) for name in read}),)
 
     @property
     def complete(self) -> bool:

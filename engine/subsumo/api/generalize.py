@@ -20,7 +20,7 @@ from subsumo.database.generalization import (
     reasoning_to_generalize,
 )
 from subsumo.logic.reasoning import RuleFiles, rule_set
-from subsumo.model.errors import NoGeneralization
+from subsumo.model.errors import Error, NoGeneralization, without_notices
 from subsumo.model.reasoning import engine_named
 from subsumo.model.terms import Term
 from subsumo.store.opening import Location
@@ -52,6 +52,24 @@ class Precision:
         return 1 - self.with_ontology / self.without_ontology if self.without_ontology else None
 
 
+class _KeptGeneralization:
+    """What a pickle holds of a generalization, whose rules cannot be pickled."""
+
+    def __init__(self, found: QueryGeneralization) -> None:
+        self.result, self.trace = found.result, found.trace
+        self._without: Generalized | Error
+        try:
+            with without_notices():
+                self._without = found.without_ontology()
+        except Error as error:
+            self._without = error
+
+    def without_ontology(self) -> Generalized:
+        if isinstance(self._without, Error):
+            raise self._without
+        return self._without
+
+
 @public_class
 class GeneralizedQuery(Query):
     """A least general generalization. `complete` is False if a limit left it larger than the form asked for."""
@@ -60,6 +78,9 @@ class GeneralizedQuery(Query):
         super().__init__(write_select(found.result.head, found.result.triples, found.prefixes))
         self.complete = found.result.complete
         self._found = found
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_found": _KeptGeneralization(self._found)}
 
     @property
     def trace(self) -> dict[Identifier, tuple[Identifier, ...]]:

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from subsumo.api.boundary import inner, public_class
 from subsumo.containment.ontology import CachedOntology
 from subsumo.database.ontology import stored_ontology, stored_schema
+from subsumo.model.terms import Triple
+from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.reader import Data, Reader
 from subsumo.syntax.rdf.sources import Parsed
 
@@ -29,6 +31,13 @@ class Ontology:
     def __iter__(self) -> Iterator[Data]:
         """Yield the one source that the ontology was read into, so that it is accepted wherever data is."""
         yield self._cached
+
+    def __getstate__(self) -> tuple[list[Triple], Prefixes]:
+        """What was derived is left out, and derived again when it is needed."""
+        return self._cached.triples, self._cached.prefixes
+
+    def __setstate__(self, state: tuple[list[Triple], Prefixes]) -> None:
+        self._cached = CachedOntology(*state)
 
     def __repr__(self) -> str:
         return f"<Ontology of {len(self._cached.triples):,} triples>"

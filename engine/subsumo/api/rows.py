@@ -68,7 +68,7 @@ def row_class(names: tuple[str, ...]) -> type[Row]:
         return property(lambda row: tuple.__getitem__(row, place))
 
     places = {name: place for place, name in enumerate(names)}
-    hiding = {name: cell(places[name]) for name in ("count", "index") if name in places}
+    hiding: dict[str, Any] = {name: cell(places[name]) for name in ("count", "index") if name in places}
     return type("Row", (Row,), {"__slots__": (), "_places": places, **hiding})
 
 

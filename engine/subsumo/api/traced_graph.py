@@ -1,5 +1,7 @@
 """The result of generalizing graphs. It stands apart because importing rdflib is slow."""
 
+from typing import Any
+
 import rdflib
 from rdflib.term import Identifier
 
@@ -11,3 +13,6 @@ class GeneralizedGraph(rdflib.Graph):
     """For each blank node, the term that it stands for in each input."""
     complete: bool
     """False if a limit left it larger than its form promises."""
+
+    def __reduce__(self) -> tuple[Any, ...]:  # type: ignore[override]
+        return GeneralizedGraph, (self.store, self.identifier), {"trace": self.trace, "complete": self.complete}

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from subsumo.database.database import DeductiveDatabase
 from subsumo.model.terms import Kind, Term
-from subsumo.relational.plan import TRIPLES, Compare, Plan, project, select, well_formed
+from subsumo.relational.plan import TRIPLES, UNBOUND, Compare, Plan, project, select, well_formed
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_terms
 from subsumo.syntax.sparql.results import ColumnarRows, Rows
@@ -38,6 +38,8 @@ def matching(session: Session, pattern: TriplePattern, source: Plan = TRIPLES, l
     """
     known = session.ids(term for term in pattern if term)
     if any(term and term not in known for term in pattern):
+        if session.has_quick_look_ups:  # This counts towards building the indexes, without which a miss is a scan.
+            session.around("s", [UNBOUND], None, 0)
         return []
     ids = [known[term] if term else None for term in pattern]
     if source is TRIPLES and (few := _around(session, ids)) is not None:

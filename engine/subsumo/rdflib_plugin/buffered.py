@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import chain
@@ -15,6 +16,7 @@ from subsumo.logic.reasoning import RuleFiles
 from subsumo.model.reasoning import NO_REASONING, reasoning_named
 from subsumo.model.terms import Term, Triple
 from subsumo.rdflib_plugin.contexts import Scope
+from subsumo.rdflib_plugin.forecast import Forecast, program_of
 from subsumo.rdflib_plugin.pending import PendingGraph, statements
 from subsumo.relational.plan import TRIPLES, Plan, Values, project
 from subsumo.store import graphs
@@ -26,6 +28,9 @@ from subsumo.syntax.sparql.results import Rows, term_columns
 
 _MOST_PENDING = 500_000
 _MOST_SCANNED = 2_000  # A look-up without a subject reads all pending triples.
+_FORECAST_PER_CHANGE = 5_000  # A forecast over so many stated triples takes as long to make as one small change.
+_MOST_IN_MEMORY = 200_000  # stated triples, for a forecast or for a copy that only speeds look-ups up
+_COPIED_AFTER = 30  # look-ups in one named graph, for which the store has no index
 
 
 class BufferedGraphs:
@@ -42,9 +47,12 @@ class BufferedGraphs:
         self.new_prefixes: dict[str, str] = {}
         self._pending: dict[Term | None, PendingGraph] = {}
         self._writes = 0
-        self._version: object = None  # of the store, when the next two were filled
+        self._version: object = None  # of the store, when the next four were filled
         self._names: list[Term] | None = None
         self._alone: dict[Term, DeductiveDatabase] = {}
+        self._look_ups = Counter[Term]()
+        self._forecasts: dict[Scope, Forecast] = {}
+        self._small_changes = 0  # made for a look-up since the last forecast
 
     # Writing
 
@@ -57,6 +65,9 @@ class BufferedGraphs:
     def add(self, triple: Triple, graph: Term | None) -> None:
         self.create(graph).add(triple)
         self._writes += 1
+        for scope, forecast in self._forecasts.items():
+            if scope.is_union or scope.name == graph:
+                forecast.waiting.append(triple)
         if self._writes >= _MOST_PENDING:
             self.flush()
 
@@ -66,6 +77,7 @@ class BufferedGraphs:
             for triple in _triples(self.matching(pattern, Scope(graph, reasons=False))):
                 self.create(graph).remove(triple)
                 self._writes += 1
+                self._forecasts = {}
 
     def flush(self) -> None:
         """Make the pending writes as one change. If that fails, they stay pending."""
@@ -87,7 +99,7 @@ class BufferedGraphs:
                 session.choose_default_graph(union=True)
                 graphs.create(session, Values(("g",), tuple((id_,) for id_ in session.intern(new_graphs).values())))
             session.catalog.prefixes |= self.new_prefixes
-        self._pending, self._writes, self.new_prefixes = {}, 0, {}
+        self._pending, self._writes, self.new_prefixes, self._forecasts = {}, 0, {}, {}
 
     def close(self) -> None:
         if self.store.is_durable:
@@ -106,19 +118,49 @@ class BufferedGraphs:
         return any(changes.adds(triple) for changes in self._pending_in(scope))
 
     def matching(self, pattern: TriplePattern, scope: Scope) -> list[Rows]:
-        if (
-            (scope.reasons and self.reasons)
-            or (pattern[0] is None and self._writes > _MOST_SCANNED)
-            or (scope.is_union and any(changes.removed for changes in self._pending.values()) and self.names())
-        ):
+        if pattern[0] is None and self._writes > _MOST_SCANNED:
             self.flush()
+        pending = self._changes_to(scope)
         with self._reading(scope) as (session, source):
             stored = matching(session, pattern, source)
-        if not (pending := self._pending_in(scope)):
+        if not pending:
             return stored
         kept = (each for each in _triples(stored) if not any(each in changes.removed for changes in pending))
         found = dict.fromkeys(chain(kept, *(changes.added(pattern) for changes in pending)))
         return [list(found)] if found else []
+
+    def _changes_to(self, scope: Scope) -> list[PendingGraph]:
+        """Return what the pending writes will do to the scope. If that is not known, make them now."""
+        if not (pending := self._pending_in(scope)):
+            return []
+        removes = any(changes.removed for changes in pending)
+        if not (scope.reasons and self.reasons):
+            if not (removes and scope.is_union and self.names()):  # Another graph may state a removed triple too.
+                return pending
+        elif not removes and (forecast := self._forecast(scope)):
+            return [forecast.gains]
+        self.flush()
+        return []
+
+    def _forecast(self, scope: Scope) -> Forecast | None:
+        """One is made when small changes have cost about as much as it will."""
+        self._refresh()
+        if scope not in self._forecasts and self._writes <= _MOST_SCANNED:
+            self._small_changes += 1
+            if self._small_changes < 2:
+                return None
+            with self._reading(scope._replace(reasons=False)) as (session, source):
+                if count(session, source) > min(self._small_changes * _FORECAST_PER_CHANGE, _MOST_IN_MEMORY):
+                    return None
+                stated = matching(session, ANY, source)
+            self._small_changes = 0
+            if program := program_of(self.database(scope).snapshot().materialization()):
+                new = self._forecasts[scope] = Forecast(program, _triples(stated))
+                new.waiting += (triple for changes in self._pending_in(scope) for triple in changes.added(ANY))
+        # It is put back only if nothing, not even an interrupt, has left it half done.
+        if (forecast := self._forecasts.pop(scope, None)) and forecast.catch_up():
+            return self._forecasts.setdefault(scope, forecast)
+        return None
 
     def count(self, scope: Scope) -> int:
         self.flush()
@@ -150,8 +192,8 @@ class BufferedGraphs:
 
     def _copy(self, graph: Term) -> DeductiveDatabase:
         """A store keeps no saturation of one named graph among several, so that graph reasons in memory."""
-        with self._reading(Scope(graph, reasons=False)) as (session, source):
-            batches = [Batch.of(term_columns(rows)) for rows in matching(session, ANY, source)]
+        with self.union.asserted() as session:
+            batches = [Batch.of(term_columns(rows)) for rows in matching(session, ANY, _named(session, graph))]
         copy = DeductiveDatabase(self._reasoning, self.union.settings.rule_paths, None, False, None, self._engine)
         with editing(copy.store, copy.settings) as editor:
             editor.load(batches)
@@ -162,26 +204,44 @@ class BufferedGraphs:
         if scope.reasons and self.reasons:
             with entailed(self.database(scope)) as session:
                 yield session, TRIPLES
+        elif scope.name and not self._is_read_often(scope.name):
+            with self.union.asserted() as session:
+                yield session, _named(session, scope.name)
         else:
-            with (self.union if scope.is_union or scope.name else self.unnamed).asserted() as session:
-                if scope.name:
-                    yield session, project(graphs.named(session, session.ids([scope.name]).values()), "spo")
-                else:
-                    yield session, TRIPLES
+            with self.database(scope).asserted() as session:
+                yield session, TRIPLES
+
+    def _is_read_often(self, graph: Term) -> bool:
+        """Whether the graph has a database of its own, with indexes, or has earned one."""
+        self._refresh()
+        self._look_ups[graph] += 1
+        if self._look_ups[graph] == _COPIED_AFTER:
+            with self.union.asserted() as session:
+                return not session.has_more(_named(session, graph), _MOST_IN_MEMORY)
+        return graph in self._alone
 
     def _pending_in(self, scope: Scope) -> list[PendingGraph]:
         if scope.is_union:
             return list(self._pending.values())
         return [self._pending[scope.name]] if scope.name in self._pending else []
 
-    def _stored_names(self) -> list[Term]:
+    def _refresh(self) -> None:
+        """Forget what was known of the store, if anyone has changed it."""
         if (version := self.union.open_store().version()) != self._version:
-            self._version, self._names, self._alone = version, None, {}
+            self._version, self._names, self._alone, self._forecasts = version, None, {}, {}
+            self._look_ups.clear()
+
+    def _stored_names(self) -> list[Term]:
+        self._refresh()
         if self._names is None:
             with self.union.asserted() as session:
                 ids = session.fetch(graphs.names(session))["g"].to_pylist() if session.catalog.has_graphs else []
                 self._names = sorted(session.terms(ids).values())
         return self._names
+
+
+def _named(session: Session, graph: Term) -> Plan:
+    return project(graphs.named(session, session.ids([graph]).values()), "spo")
 
 
 def _triples(batches: list[Rows]) -> Iterator[Triple]:
