@@ -44,7 +44,7 @@ def test_a_graph_holds_what_follows(identifier):
 
 
 @identifiers
-@pytest.mark.parametrize("syntax", ["nt", "xml", "json-ld", "trig", "nquads"])
+@pytest.mark.parametrize("syntax", ["nt", "xml", "json-ld", "trig", "nquads", "n3"])
 def test_parsing_keeps_what_is_there_and_a_file_keeps_both(identifier, syntax, tmp_path):
     text = turtle(":Monet a :Painter .").serialize(format={"nquads": "nt", "trig": "turtle"}.get(syntax, syntax))
     for step in ("add", "parse", "read"):

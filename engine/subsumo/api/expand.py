@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from subsumo.api.boundary import public
 from subsumo.api.rows import in_rdflib
+from subsumo.concurrency import collector_paused
 from subsumo.database.changes import editing
 from subsumo.database.database import DeductiveDatabase
 from subsumo.database.look_ups import ANY, entailed, matching
@@ -43,14 +45,15 @@ def expand(
 
     database = DeductiveDatabase(reasoning, rules, None, lenient, None, engine)
     try:
-        stated = [each[:3] for member in member_graphs(graph) for each in graph_statements(member, lenient)]
+        with collector_paused():
+            stated = [each[:3] for member in member_graphs(graph) for each in graph_statements(member, lenient)]
         with editing(database.store, database.settings) as editor:
             editor.load(batches_of(stated))
         with entailed(database) as session:
             inferred = matching(session, ANY, groups.inferred(session))
     finally:
         database.close()
-    for rows in inferred:
-        for triple in in_rdflib(rows):
+    with collector_paused():
+        for triple in chain.from_iterable(map(in_rdflib, inferred)):
             target.add(triple)
     return sum(map(len, inferred))

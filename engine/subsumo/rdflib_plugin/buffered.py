@@ -45,6 +45,7 @@ class BufferedGraphs:
         self.unnamed = DeductiveDatabase(reasoning, settings.rule_paths, self.store, False, None, engine, union=False)
         self.reasons = settings.reasoning != NO_REASONING or bool(settings.rule_paths)
         self.new_prefixes: dict[str, str] = {}
+        self.has_written = False  # Until then a file is left as it is, whatever prefixes are bound.
         self._pending: dict[Term | None, PendingGraph] = {}
         self._writes = 0
         self._version: object = None  # of the store, when the next four were filled
@@ -81,7 +82,7 @@ class BufferedGraphs:
 
     def flush(self) -> None:
         """Make the pending writes as one change. If that fails, they stay pending."""
-        if not (self._pending or (self.new_prefixes and self.store.is_durable)):
+        if not (self._pending or (self.new_prefixes and self.has_written and self.store.is_durable)):
             return
         pending = self._pending.items()
         removed = [each for graph, changes in pending for each in statements(changes.removed, graph)]
@@ -100,6 +101,7 @@ class BufferedGraphs:
                 graphs.create(session, Values(("g",), tuple((id_,) for id_ in session.intern(new_graphs).values())))
             session.catalog.prefixes |= self.new_prefixes
         self._pending, self._writes, self.new_prefixes, self._forecasts = {}, 0, {}, {}
+        self.has_written = True
 
     def close(self) -> None:
         if self.store.is_durable:

@@ -47,7 +47,10 @@ def read_request(
         prefixes = {**prefixes, **own}
     if getattr(sys.modules.get("rdflib.plugins.sparql"), "CUSTOM_EVALS", None):
         raise NotImplementedError
-    values = {f"?{Variable(name)}": from_rdflib(value) for name, value in bindings.items() if value is not None}
+    try:
+        values = {f"?{Variable(name)}": from_rdflib(value) for name, value in bindings.items() if value is not None}
+    except InputError:  # rdflib also takes what is no RDF term, such as a relative IRI.
+        raise NotImplementedError from None
     return Request(str(given), {prefix: str(namespace) for prefix, namespace in prefixes.items()}, base, values)
 
 
@@ -120,6 +123,7 @@ def update(graphs: BufferedGraphs, request: Request, scope: Scope) -> None:
     mentioned = set().union(*map(_variables, operations))
     bindings = {variable: term for variable, term in request.bindings.items() if variable in mentioned}
     updates.update(graphs.union if scope.is_union or scope.name else graphs.unnamed, operations, {}, bindings)
+    graphs.has_written = True
 
 
 def _variables(operation: Operation) -> set[Term]:

@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
-from rdflib.graph import DATASET_DEFAULT_GRAPH_ID, Graph
+from rdflib.graph import DATASET_DEFAULT_GRAPH_ID, Graph, QuotedGraph
 from rdflib.plugins.stores.memory import Memory
 from rdflib.query import Result
 from rdflib.store import VALID_STORE, Store
@@ -42,7 +42,7 @@ class SubsumoStore(Store):
     arguments are a knowledge base's too. Writes reach a file on `commit`, on `close`, and when a read needs them.
     """
 
-    formula_aware = False
+    formula_aware = True  # so that the N3 parser reads what has no formula
     transaction_aware = False
     graph_aware = True
 
@@ -69,7 +69,8 @@ class SubsumoStore(Store):
             self._graphs = graphs = BufferedGraphs(reasoning, rules, location, engine)
             self._saving = save_when_abandoned(self, graphs) if graphs.store.is_durable else None
             stored = graphs.union.prefixes.declared
-        self._is_open, self._is_unused = True, location is None
+        self._is_open = True
+        graphs.new_prefixes = {prefix: str(iri) for prefix, iri in self.namespaces() if _is_own(prefix, iri)}
         self._contexts = Contexts(graphs.names)
         self._spellings: dict[Triple, Literal] = {}  # objects that rdflib tells from the same RDF term
         for prefix, namespace in stored.items():
@@ -100,8 +101,10 @@ class SubsumoStore(Store):
 
     def open(self, configuration: Location, create: bool = True) -> int:
         """Use the store at that place. It is made if need be, whatever `create` says."""
-        if self._is_open and not self._saving and not self._is_unused and self.__len__():
-            raise InputError("the graph has triples in memory, which would be lost", hint="open the file first")
+        if self._is_open and not self._saving:
+            with self._working() as graphs:
+                if graphs.count(UNION._replace(reasons=False)):
+                    raise InputError("the graph has triples in memory, which would be lost", hint="open the file first")
         self.close()
         self._connect(configuration)
         return VALID_STORE
@@ -134,18 +137,18 @@ class SubsumoStore(Store):
     # Triples
 
     def add(self, triple: Any, context: Graph | None, quoted: bool = False) -> None:
-        if quoted:
+        if quoted or isinstance(context, QuotedGraph):
             raise InputError("a Subsumo store cannot hold the formulas of N3")
         self.addN([(*triple, context)])
 
     def addN(self, quads: Iterable[Any]) -> None:
         with self._working() as graphs:
-            self._is_unused = False
             for subject, predicate, object_, context in quads:
                 triple = from_rdflib(subject), from_rdflib(predicate), from_rdflib(object_)
                 if not is_well_formed(triple):
                     raise InputError(f"RDF does not allow the triple {' '.join(triple)}")
-                Store.add(self, (subject, predicate, object_), context)  # This tells the listeners.
+                if self.dispatcher.get_map():  # Someone listens for events.
+                    Store.add(self, (subject, predicate, object_), context)
                 graphs.add(triple, self._contexts.of_graph(context).name)
                 if triple[2][0] == '"' and _is_spelled_otherwise(object_):
                     self._spellings[triple] = object_
@@ -232,7 +235,6 @@ class SubsumoStore(Store):
 
     def update(self, update: Any, initNs: Any, initBindings: Any, queryGraph: Any, **kwargs: Any) -> None:
         with self._working() as graphs:
-            self._is_unused = False
             requests.update(graphs, self._request(update, initNs, initBindings, kwargs), self._scope(queryGraph))
 
     def _request(self, text: Any, prefixes: Any, bindings: Any, options: Mapping[str, Any]) -> requests.Request:
@@ -249,8 +251,7 @@ class SubsumoStore(Store):
     def bind(self, prefix: str, namespace: URIRef, override: bool = True) -> None:
         is_new = self.namespace(prefix) != namespace
         self._namespaces.bind(prefix, namespace, override)
-        is_own = self.namespace(prefix) == namespace and (prefix, str(namespace)) not in stock_prefixes()
-        if is_new and is_own and self._is_open:
+        if is_new and self.namespace(prefix) == namespace and _is_own(prefix, namespace):
             with self._graphs.lock:
                 self._graphs.new_prefixes[prefix] = str(namespace)
 
@@ -271,6 +272,10 @@ def _pattern(triple: Any) -> TriplePattern | None:
     except InputError:
         return None
     return s, p, o
+
+
+def _is_own(prefix: str, namespace: URIRef) -> bool:
+    return (prefix, str(namespace)) not in stock_prefixes()
 
 
 def _is_spelled_otherwise(literal: Literal) -> bool:

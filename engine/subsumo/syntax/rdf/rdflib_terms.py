@@ -130,10 +130,15 @@ def _label_in(spelled: str) -> str:
     return spelled
 
 
+@lru_cache(maxsize=1 << 14)
+def _checked_iri(text: str) -> Term:
+    return str(pyoxigraph.NamedNode(text))
+
+
 def from_rdflib(node: Node) -> Term:
     try:
         if isinstance(node, rdflib.URIRef):
-            return str(pyoxigraph.NamedNode(node))
+            return _checked_iri(node[:])
         if isinstance(node, rdflib.BNode):
             return f"_:{node}" if _is_plain(str(node)) else f"_:x{node.encode().hex()}"
         if isinstance(node, rdflib.Literal):
