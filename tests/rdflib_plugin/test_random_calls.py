@@ -129,7 +129,7 @@ def test_reading_after_each_write(reasoning, steps):
     graph = Graph(SubsumoStore(reasoning=reasoning)).__iadd__(stated)
     for kind, fact, axiom in steps:
         for each in (graph, stated):
-            each.remove(fact) if kind == 9 else each.add(axiom if kind == 8 else fact)
+            {3: each.set, 5: each.set, 9: each.remove}.get(kind, each.add)(axiom if kind == 8 else fact)
         expand(stated, reasoning, into=(inferred := Graph()))
         assert Counter(graph) == Counter([*stated, *inferred])
 

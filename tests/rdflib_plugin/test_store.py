@@ -7,6 +7,7 @@ import sys
 import pyshacl
 import pytest
 from rdflib import RDF, RDFS, XSD, BNode, Dataset, Graph, Literal, URIRef
+from rdflib.collection import Collection
 from rdflib.compare import isomorphic
 from rdflib.plugins.sparql import prepareQuery, prepareUpdate
 from rdflib.plugins.sparql.operators import register_custom_function, unregister_custom_function
@@ -132,7 +133,11 @@ def test_adding_what_is_absent_makes_few_changes(identifier, monkeypatch):
         for class_ in (EX.Painter, EX.Artist):
             if (triple := (EX[f"n{number}"], RDF.type, class_)) not in graph:
                 graph.add(triple)
-    assert len(changes) <= 3
+    items = Collection(graph, BNode())
+    for number in range(20):
+        items.append(Literal(number))
+    assert list(items) == list(map(Literal, range(20))) and len(changes) <= 3
+    items.clear()
     assert len(list(graph.remove((None, RDF.type, EX.Painter)))) == 1  # No artist was stated.
 
 

@@ -16,7 +16,7 @@ from subsumo.logic.reasoning import RuleFiles
 from subsumo.model.reasoning import NO_REASONING, reasoning_named
 from subsumo.model.terms import Term, Triple
 from subsumo.rdflib_plugin.contexts import Scope
-from subsumo.rdflib_plugin.forecast import Forecast, program_of
+from subsumo.rdflib_plugin.forecast import Forecast, forecast_of
 from subsumo.rdflib_plugin.pending import PendingGraph, statements
 from subsumo.relational.plan import TRIPLES, Plan, Values, project
 from subsumo.store import graphs
@@ -28,6 +28,7 @@ from subsumo.syntax.sparql.results import Rows, term_columns
 
 _MOST_PENDING = 500_000
 _MOST_SCANNED = 2_000  # A look-up without a subject reads all pending triples.
+_CHANGES_BEFORE_FORECAST = 2
 _FORECAST_PER_CHANGE = 5_000  # A forecast over so many stated triples takes as long to make as one small change.
 _MOST_IN_MEMORY = 200_000  # stated triples, for a forecast or for a copy that only speeds look-ups up
 _COPIED_AFTER = 30  # look-ups in one named graph, for which the store has no index
@@ -68,25 +69,35 @@ class BufferedGraphs:
         self._writes += 1
         for scope, forecast in self._forecasts.items():
             if scope.is_union or scope.name == graph:
-                forecast.waiting.append(triple)
+                forecast.add([triple])
         if self._writes >= _MOST_PENDING:
             self.flush()
 
     def remove(self, pattern: TriplePattern, scope: Scope) -> None:
         """Take back the stated triples that match."""
+        if pattern[0] is None and self._writes > _MOST_SCANNED:
+            self.flush()
         for graph in (None, *self.names()) if scope.is_union else (scope.name,):
-            for triple in _triples(self.matching(pattern, Scope(graph, reasons=False))):
+            with self._reading(Scope(graph, reasons=False)) as (session, source):
+                stored = matching(session, pattern, source)
+            for triple in self._pending[graph].added(pattern) if graph in self._pending else ():
+                self._pending[graph].withdraw(triple)
+                for each, forecast in self._forecasts.items():
+                    if not self.is_certain(triple, each):
+                        forecast.withdraw(triple)
+            for triple in _triples(stored):
                 self.create(graph).remove(triple)
                 self._writes += 1
                 self._forecasts = {}
 
-    def flush(self) -> None:
+    def flush(self, only_removals: bool = False) -> None:
         """Make the pending writes as one change. If that fails, they stay pending."""
         if not (self._pending or (self.new_prefixes and self.has_written and self.store.is_durable)):
             return
         pending = self._pending.items()
+        adding = () if only_removals else pending
         removed = [each for graph, changes in pending for each in statements(changes.removed, graph)]
-        added = [each for graph, changes in pending for each in statements(changes.added(ANY), graph)]
+        added = [each for graph, changes in adding for each in statements(changes.added(ANY), graph)]
         new_graphs = sorted(set(filter(None, self._pending)).difference(self._stored_names()))
         with editing(self.union.open_store(), self.union.settings) as editor:
             session = editor.session
@@ -100,8 +111,11 @@ class BufferedGraphs:
                 session.choose_default_graph(union=True)
                 graphs.create(session, Values(("g",), tuple((id_,) for id_ in session.intern(new_graphs).values())))
             session.catalog.prefixes |= self.new_prefixes
-        self._pending, self._writes, self.new_prefixes, self._forecasts = {}, 0, {}, {}
-        self.has_written = True
+        self.new_prefixes, self._forecasts, self.has_written = {}, {}, True
+        for changes in self._pending.values():
+            changes.removed.clear()
+        if not only_removals:
+            self._pending, self._writes = {}, 0
 
     def close(self) -> None:
         if self.store.is_durable:
@@ -135,34 +149,43 @@ class BufferedGraphs:
         """Return what the pending writes will do to the scope. If that is not known, make them now."""
         if not (pending := self._pending_in(scope)):
             return []
-        removes = any(changes.removed for changes in pending)
         if not (scope.reasons and self.reasons):
+            removes = any(changes.removed for changes in pending)
             if not (removes and scope.is_union and self.names()):  # Another graph may state a removed triple too.
                 return pending
-        elif not removes and (forecast := self._forecast(scope)):
+        elif forecast := self._forecast(scope):
             return [forecast.gains]
         self.flush()
         return []
 
     def _forecast(self, scope: Scope) -> Forecast | None:
-        """One is made when small changes have cost about as much as it will."""
         self._refresh()
-        if scope not in self._forecasts and self._writes <= _MOST_SCANNED:
-            self._small_changes += 1
-            if self._small_changes < 2:
-                return None
+        if scope not in self._forecasts and self._is_forecast_due(scope):
+            if any(changes.removed for changes in self._pending.values()):
+                self.flush(only_removals=True)
             with self._reading(scope._replace(reasons=False)) as (session, source):
-                if count(session, source) > min(self._small_changes * _FORECAST_PER_CHANGE, _MOST_IN_MEMORY):
-                    return None
-                stated = matching(session, ANY, source)
-            self._small_changes = 0
-            if program := program_of(self.database(scope).snapshot().materialization()):
-                new = self._forecasts[scope] = Forecast(program, _triples(stated))
-                new.waiting += (triple for changes in self._pending_in(scope) for triple in changes.added(ANY))
+                stated = list(_triples(matching(session, ANY, source)))
+            database = self.database(scope)
+            if new := forecast_of(database.snapshot().materialization(), database.settings.is_auto, stated):
+                new.add(triple for changes in self._pending_in(scope) for triple in changes.added(ANY))
+                self._forecasts[scope] = new
         # It is put back only if nothing, not even an interrupt, has left it half done.
         if (forecast := self._forecasts.pop(scope, None)) and forecast.catch_up():
             return self._forecasts.setdefault(scope, forecast)
         return None
+
+    def _is_forecast_due(self, scope: Scope) -> bool:
+        """One is made when small changes have cost about as much as it will."""
+        if self._writes > _MOST_SCANNED:
+            return False
+        self._small_changes += 1
+        if self._small_changes < _CHANGES_BEFORE_FORECAST:
+            return False
+        with self._reading(scope._replace(reasons=False)) as (session, source):
+            if count(session, source) > min(self._small_changes * _FORECAST_PER_CHANGE, _MOST_IN_MEMORY):
+                return False
+        self._small_changes = 0
+        return True
 
     def count(self, scope: Scope) -> int:
         self.flush()

@@ -24,8 +24,12 @@ class PendingGraph:
         self.removed.pop(triple, None)
         self._added.setdefault(triple[0], {})[triple] = None
 
-    def remove(self, triple: Triple) -> None:
+    def withdraw(self, triple: Triple) -> None:
+        """Undo an `add`."""
         self._added.get(triple[0], {}).pop(triple, None)
+
+    def remove(self, triple: Triple) -> None:
+        self.withdraw(triple)
         self.removed[triple] = None
 
     def adds(self, triple: Triple) -> bool:

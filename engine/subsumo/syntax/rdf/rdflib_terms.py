@@ -130,17 +130,19 @@ def _label_in(spelled: str) -> str:
     return spelled
 
 
-@lru_cache(maxsize=1 << 14)
+@lru_cache(maxsize=1 << 16)
 def _checked_iri(text: str) -> Term:
     return str(pyoxigraph.NamedNode(text))
 
 
 def from_rdflib(node: Node) -> Term:
     try:
-        if isinstance(node, rdflib.URIRef):
-            return _checked_iri(node[:])
-        if isinstance(node, rdflib.BNode):
-            return f"_:{node}" if _is_plain(str(node)) else f"_:x{node.encode().hex()}"
+        # rdflib's classes are abstract, which makes an `isinstance` that fails slow.
+        if type(node) is not rdflib.Literal:
+            if isinstance(node, rdflib.URIRef):
+                return _checked_iri(str(node))
+            if isinstance(node, rdflib.BNode):
+                return f"_:{node}" if _is_plain(str(node)) else f"_:x{node.encode().hex()}"
         if isinstance(node, rdflib.Literal):
             datatype = from_rdflib(node.datatype) if node.datatype else XSD_STRING
             return literal(node.encode().decode(), datatype, node.language or "")
@@ -179,8 +181,9 @@ def checked_statements(statements: Iterable[Sequence[Any]], source: str, lenient
     """Triples and quads of rdflib terms in our spelling, sorted so that no hash seed shows."""
     faults = Faults(source, lenient, "mend the triple, or skip bad ones with lenient=True")
     found: set[Triple | Quad] = set()
-    for statement in statements:
-        checkpoint()
+    for number, statement in enumerate(statements):
+        if number % 256 == 0:
+            checkpoint()
         try:
             if len(statement) not in (3, 4):
                 raise InputError(f"a triple has three terms, but {tuple(statement)!r} has {len(statement)}")
@@ -192,7 +195,7 @@ def checked_statements(statements: Iterable[Sequence[Any]], source: str, lenient
         except InputError as error:
             faults.report(SyntaxError(error.message), None)
     faults.summarize()
-    return sorted(found)
+    return sorted(found, key="\0".join)  # This is the order of the tuples, but strings compare faster.
 
 
 def graph_prefixes(graph: rdflib.Graph, triples: Sequence[Triple | Quad]) -> tuple[Prefixes, dict[str, str]]:
