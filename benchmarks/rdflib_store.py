@@ -8,6 +8,7 @@ All run in this process, on rdflib terms that were made beforehand, after a smal
 - Looking up: neither side reasons, or is charged for loading. Subsumo is charged for the indexes that it builds.
 """
 
+import gc
 import random
 from collections.abc import Callable, Sequence
 from itertools import islice
@@ -18,8 +19,9 @@ import rdflib
 from owlrl import DeductiveClosure, OWLRL_Semantics
 
 import subsumo
+from benchmarks import harness
 from benchmarks.campus import UB, campus
-from benchmarks.harness import Report, require_equal, timed
+from benchmarks.harness import Report, require_equal
 from benchmarks.rl_peers import about_individuals
 from benchmarks.saturation import lubm_ontology
 
@@ -41,6 +43,12 @@ def measure(report: Report, ontology: rdflib.Graph) -> None:
     _beside(report, f"{added:,} adds and a query", lambda work: timed(lambda: work(triples[:added])), _ADDING)
     _beside(report, f"expand, {expanded:,} triples", lambda work: _expanded(work, triples), _EXPANDING)
     _look_ups(report, triples, look_ups)
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    """Collect first, so that neither side pays for the other's garbage."""
+    gc.collect()
+    return harness.timed(work)
 
 
 def _triples(ontology: rdflib.Graph, size: int) -> Triples:

@@ -14,5 +14,5 @@ class GeneralizedGraph(rdflib.Graph):
     complete: bool
     """False if a limit left it larger than its form promises."""
 
-    def __reduce__(self) -> tuple[Any, ...]:  # type: ignore[override]
+    def __reduce__(self) -> tuple[Any, ...]:
         return GeneralizedGraph, (self.store, self.identifier), {"trace": self.trace, "complete": self.complete}

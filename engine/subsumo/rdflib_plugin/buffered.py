@@ -70,8 +70,10 @@ class BufferedGraphs:
         for scope, forecast in self._forecasts.items():
             if scope.is_union or scope.name == graph:
                 forecast.add([triple])
-        if self._writes >= _MOST_PENDING:
-            self.flush()
+
+    @property
+    def is_full(self) -> bool:
+        return self._writes >= _MOST_PENDING
 
     def remove(self, pattern: TriplePattern, scope: Scope) -> None:
         """Take back the stated triples that match."""

@@ -42,6 +42,8 @@ class Contexts:
     def of_graph(self, graph: Graph | None) -> Scope:
         if graph is None:
             return UNION
+        if type(graph) is Graph and (known := self._scopes.get(graph.identifier)):  # the usual case, and the quickest
+            return known
         if isinstance(graph, ConjunctiveGraph):
             graph = _default_of(graph)
         if (scope := self._scopes.get(identifier := graph.identifier)) is None:

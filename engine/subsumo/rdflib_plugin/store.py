@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
-from rdflib.graph import DATASET_DEFAULT_GRAPH_ID, Graph, QuotedGraph
+from rdflib.graph import DATASET_DEFAULT_GRAPH_ID, Graph
 from rdflib.plugins.stores.memory import Memory
 from rdflib.query import Result
 from rdflib.store import VALID_STORE, Store
@@ -136,24 +136,23 @@ class SubsumoStore(Store):
 
     # Triples
 
-    def add(self, triple: Any, context: Graph | None, quoted: bool = False) -> None:
-        if quoted or isinstance(context, QuotedGraph):
+    def add(self, triple: Any, context: Any, quoted: bool = False) -> None:
+        if quoted:
             raise InputError("a Subsumo store cannot hold the formulas of N3")
-        self.addN([(*triple, context)])
-
-    def addN(self, quads: Iterable[Any]) -> None:
-        with self._working() as graphs:
-            for subject, predicate, object_, context in quads:
-                triple = from_rdflib(subject), from_rdflib(predicate), from_rdflib(object_)
-                if not is_well_formed(triple):
-                    raise InputError(f"RDF does not allow the triple {' '.join(triple)}")
-                if self.dispatcher.get_map():  # Someone listens for events.
-                    Store.add(self, (subject, predicate, object_), context)
-                graphs.add(triple, self._contexts.of_graph(context).name)
-                if triple[2][0] == '"' and _is_spelled_otherwise(object_):
-                    self._spellings[triple] = object_
-                elif self._spellings:
-                    self._spellings.pop(triple, None)
+        subject, predicate, object_ = triple
+        terms = from_rdflib(subject), from_rdflib(predicate), from_rdflib(object_)
+        if not is_well_formed(terms):
+            raise InputError(f"RDF does not allow the triple {' '.join(terms)}")
+        if self.dispatcher.get_map():  # type: ignore[no-untyped-call]
+            Store.add(self, triple, context)  # This tells those who listen for events.
+        with (graphs := self._graphs).lock:  # `_working` would take as long as all the rest.
+            graphs.add(terms, self._contexts.of_graph(context).name)
+            if terms[2][0] == '"' and _is_spelled_otherwise(object_):
+                self._spellings[terms] = object_
+            elif self._spellings:
+                self._spellings.pop(terms, None)
+        if graphs.is_full:
+            self.commit()
 
     def remove(self, triple: Any, context: Graph | None = None) -> None:
         """Take back stated triples. One that follows from others stays."""
