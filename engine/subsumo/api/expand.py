@@ -15,6 +15,7 @@ from subsumo.logic.reasoning import RuleFiles
 from subsumo.model.errors import InputError
 from subsumo.store import groups
 from subsumo.syntax.rdf.batch import batches_of
+from subsumo.syntax.rdf.options import ReadingOptions
 from subsumo.syntax.rdf.sources import is_graph
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ def expand(
             raise InputError(f"`expand` takes an rdflib.Graph, not {type(given).__name__}", hint=hint)
     from subsumo.syntax.rdf.rdflib_terms import graph_statements, member_graphs
 
-    database = DeductiveDatabase(reasoning, rules, None, lenient, None, engine)
+    database = DeductiveDatabase(reasoning, rules, None, ReadingOptions(lenient), None, engine)
     try:
         with collector_paused():
             stated = [each[:3] for member in member_graphs(graph) for each in graph_statements(member, lenient)]

@@ -23,9 +23,11 @@ from subsumo.store import graphs
 from subsumo.store.opening import Location
 from subsumo.store.session import Session
 from subsumo.syntax.rdf.batch import APART, Batch, batches_of
+from subsumo.syntax.rdf.options import ReadingOptions
 from subsumo.syntax.rdf.sources import Statements
 from subsumo.syntax.sparql.results import Rows, term_columns
 
+_STRICT = ReadingOptions()
 _MOST_PENDING = 500_000
 _MOST_SCANNED = 2_000  # A look-up without a subject reads all pending triples.
 _CHANGES_BEFORE_FORECAST = 2
@@ -41,9 +43,9 @@ class BufferedGraphs:
         reasoning_named(reasoning).on_triples()
         self.lock = Lock()
         self._reasoning, self._engine = reasoning, engine
-        self.union = DeductiveDatabase(reasoning, rules, location, False, None, engine)
+        self.union = DeductiveDatabase(reasoning, rules, location, _STRICT, None, engine)
         self.store, settings = self.union.store, self.union.settings
-        self.unnamed = DeductiveDatabase(reasoning, settings.rule_paths, self.store, False, None, engine, union=False)
+        self.unnamed = DeductiveDatabase(reasoning, settings.rule_paths, self.store, _STRICT, None, engine, union=False)
         self.reasons = settings.reasoning != NO_REASONING or bool(settings.rule_paths)
         self.new_prefixes: dict[str, str] = {}
         self.has_written = False  # Until then a file is left as it is, whatever prefixes are bound.
@@ -221,7 +223,7 @@ class BufferedGraphs:
         """A store keeps no saturation of one named graph among several, so that graph reasons in memory."""
         with self.union.asserted() as session:
             batches = [Batch.of(term_columns(rows)) for rows in matching(session, ANY, _named(session, graph))]
-        copy = DeductiveDatabase(self._reasoning, self.union.settings.rule_paths, None, False, None, self._engine)
+        copy = DeductiveDatabase(self._reasoning, self.union.settings.rule_paths, None, _STRICT, None, self._engine)
         with editing(copy.store, copy.settings) as editor:
             editor.load(batches)
         return copy
