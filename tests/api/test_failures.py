@@ -82,6 +82,7 @@ def test_every_public_function_and_method_translates(name):
         functions = []
     elif isinstance(member, type):
         functions = [each for key, each in inspect.getmembers(member, inspect.isfunction) if not key.startswith("_")]
+        functions = [each for each in functions if each.__module__ != "rdflib.store"]  # Those only call ours.
     else:
         functions = [member]
     assert [each.__qualname__ for each in functions if not each.__code__.co_filename.endswith("boundary.py")] == []

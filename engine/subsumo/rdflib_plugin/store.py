@@ -15,12 +15,12 @@ from rdflib.query import Result
 from rdflib.store import VALID_STORE, Store
 from rdflib.term import Identifier, Literal, URIRef
 
+from subsumo.api.boundary import public, public_class
 from subsumo.api.rows import in_rdflib
 from subsumo.database import updates
 from subsumo.database.look_ups import ANY, TriplePattern
 from subsumo.logic.reasoning import RuleFiles, rule_paths
 from subsumo.model.errors import InputError, Position, notify
-from subsumo.model.failures import translated
 from subsumo.model.terms import Term, Triple, is_well_formed
 from subsumo.model.updates import Clear
 from subsumo.rdflib_plugin import requests
@@ -35,6 +35,7 @@ from subsumo.syntax.sparql.results import Rows
 _XSD_STRING = URIRef("http://www.w3.org/2001/XMLSchema#string")
 
 
+@public_class
 class SubsumoStore(Store):
     """An rdflib store whose graphs hold what follows from their triples: `Graph(SubsumoStore(reasoning="rl"))`.
 
@@ -65,15 +66,13 @@ class SubsumoStore(Store):
 
     def _connect(self, location: Location) -> None:
         reasoning, rules, engine = self._options
-        with translated():
-            self._graphs = graphs = BufferedGraphs(reasoning, rules, location, engine)
-            self._saving = save_when_abandoned(self, graphs) if graphs.store.is_durable else None
-            stored = graphs.union.prefixes.declared
+        self._graphs = graphs = BufferedGraphs(reasoning, rules, location, engine)
+        self._saving = save_when_abandoned(self, graphs) if graphs.store.is_durable else None
         self._is_open = True
         graphs.new_prefixes = {prefix: str(iri) for prefix, iri in self.namespaces() if _is_own(prefix, iri)}
         self._contexts = Contexts(graphs.names)
         self._spellings: dict[Triple, Literal] = {}  # objects that rdflib tells from the same RDF term
-        for prefix, namespace in stored.items():
+        for prefix, namespace in graphs.union.prefixes.declared.items():
             self._namespaces.bind(prefix, URIRef(namespace))
 
     @contextmanager
@@ -81,7 +80,7 @@ class SubsumoStore(Store):
         if not self._is_open:
             raise closed()
         self._is_dropping_default = False
-        with translated(), self._graphs.lock:
+        with self._graphs.lock:
             yield self._graphs
 
     @property
@@ -145,7 +144,7 @@ class SubsumoStore(Store):
             raise InputError(f"RDF does not allow the triple {' '.join(terms)}")
         if self.dispatcher.get_map():  # type: ignore[no-untyped-call]
             Store.add(self, triple, context)  # This tells those who listen for events.
-        with (graphs := self._graphs).lock:  # `_working` would take as long as all the rest.
+        with (graphs := self._graphs).lock:  # This is quicker than `_working`.
             graphs.add(terms, self._contexts.of_graph(context).name)
             if terms[2][0] == '"' and _is_spelled_otherwise(object_):
                 self._spellings[terms] = object_
@@ -170,6 +169,7 @@ class SubsumoStore(Store):
             found: list[Rows] = [[pattern]] if is_certain else graphs.matching(pattern, scope)
 
         @cache
+        @public
         def stating() -> Mapping[Triple, list[Term | None]]:
             with self._working() as graphs:
                 return graphs.graphs_of(pattern)
