@@ -52,7 +52,10 @@ async def get(app, query):
 @pytest.mark.parametrize(("call", "message"), FAILURES.values(), ids=FAILURES)
 def test_a_failure_is_one_message_everywhere(fail_with, monkeypatch, call, message):
     kb = subsumo.KnowledgeBase(MUSEUM)
-    result, app = kb.query(QUERY), application(kb, Explorer(kb, kb.query_space), Workers(60), escape_formulas=False)
+    result, app = (
+        kb.query(QUERY),
+        application(kb, Explorer(kb, kb.query_space), Workers(60), escape_formulas=False, allow_update=False),
+    )
     fail_with(call)
     is_limit = "failed" not in message
     for use in (lambda: list(result), result.to_arrow, kb.saturate, lambda: subsumo.entails(MUSEUM, MUSEUM)):

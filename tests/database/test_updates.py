@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import subsumo
 from subsumo.api.boundary import inner
+from subsumo.monitor import stopper
 from tests.sparql.test_random_queries import joined, one_of, text
 from tests.support import EX, PREFIXES, cli, ex, naive, quiet, spelled, turtle
 from tests.support.datasets import isomorphic, quads, stated, statements
@@ -174,6 +175,13 @@ def test_bindings(kb):
     assert kb.update(update, bindings={"x": EX.tom, "new": 4}) == (1, 1)
 
 
+@pytest.mark.parametrize("bindings", [{"xx": EX.tom}, {"x": None}])
+def test_a_binding_that_would_leave_its_variable_free_is_refused(kb, bindings):
+    with pytest.raises(subsumo.InputError):
+        kb.update("DELETE WHERE { ?x ?p ?o }", bindings=bindings)
+    assert kb.query("ASK { :tom :age 3 }")
+
+
 def test_load(kb, write, monkeypatch):
     monkeypatch.chdir(write("my cats.ttl", PREFIXES + "@prefix new: <urn:new:> . new:zoe a :Cat .").parent)
     assert kb.update("LOAD <my%20cats.ttl> INTO GRAPH :g").added == 1
@@ -230,3 +238,19 @@ def test_the_command(tmp_path, write):
     assert json.loads(cli("update", request, *store, "--bind", "food=:fish", "-f", "json").stdout)["added"] == 1
     assert "still follows" in cli("update", "-", *store, stdin="DELETE DATA { :tom a :Animal }").stderr
     assert cli("query", "ASK { :tom :eats :fish }", *store).stdout == "true\n"
+
+
+def test_the_commands_status_tells_whether_the_store_changed(tmp_path, write, monkeypatch):
+    rules = write("dead.lp", ':- triple(X, "<urn:age>", _), triple(X, "<urn:dead>", _).')
+    store = ("--store", tmp_path / "kb.duckdb", "--rules", rules)
+
+    def size():
+        return len(cli("query", "SELECT * { ?s ?p ?o }", *store[:2], "-f", "tsv").stdout.splitlines()) - 1
+
+    broken = cli("update", "INSERT DATA { <urn:a> <urn:age> 1 ; <urn:dead> 1, 2 }", *store)
+    assert broken.exit_code == 1 and "added 3 triples and removed 0, and that is kept; but" in broken.stderr
+    assert "that is kept" in cli("update", "DELETE DATA { <urn:a> <urn:dead> 1 }", *store).stderr and size() == 2
+    assert cli("update", "DROP ALL", *store, "--output", tmp_path / "absent" / "x").exit_code == 2 and size() == 2
+    update = subsumo.KnowledgeBase.update
+    monkeypatch.setattr(subsumo.KnowledgeBase, "update", lambda *a, **k: (update(*a, **k), stopper()())[0])
+    assert cli("update", "DROP ALL", *store, "--timeout", 600).exit_code == 0 and size() == 0

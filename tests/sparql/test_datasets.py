@@ -168,6 +168,17 @@ def test_saturate_writes_datasets(file, tmp_path, suffix, union):
     assert isomorphic(stated(subsumo.KnowledgeBase(written))) == isomorphic(stated(expected))
 
 
+def test_a_format_that_loses_named_graphs_says_so(file):
+    assert "graphs are left out" in cli("saturate", "-d", file, "--no-union").stderr
+    assert "graphs are merged" in cli("saturate", "-d", file, "-f", "jsonld").stderr
+
+
+def test_a_graph_exists_once_it_is_loaded_even_if_empty(write):
+    kb = subsumo.KnowledgeBase()
+    assert kb.add(write("empty.ttl", ""), graph=EX.g) == 0
+    assert names(kb.query("SELECT ?g { GRAPH ?g {} }")) == ["g"]
+
+
 def test_trig_keeps_line_breaks_in_literals(tmp_path):
     kb = subsumo.KnowledgeBase((BNode("b"), EX.p, Literal("a\n    \nb"), BNode("b")))
     kb.export(tmp_path / "out.trig")
@@ -191,10 +202,12 @@ def test_these_have_a_plan_and_no_proof(file, query):
         ("SELECT ?c { ?x a ?c } GROUP BY ?c HAVING(COUNT(*) > ?n) ORDER BY DESC(?c) LIMIT 1", {"n": 1}, ["Cat"]),
         ("SELECT ?n { { SELECT (COUNT(*) AS ?n) { ?x a ?class } } }", {"class": EX.Cat}, ["2"]),
         ("SELECT ?x { GRAPH ?g { ?x rdfs:subClassOf [] } }", {"g": EX.farm}, ["Cow"]),
-        ("SELECT ?x { :bo a/rdfs:subClassOf* ?x }", {"x": EX.Cow, "y": None}, ["Cow"]),
+        ("SELECT ?x { :bo a/rdfs:subClassOf* ?x }", {"x": EX.Cow}, ["Cow"]),
         ("CONSTRUCT { ?who :likes ?x } { ?x a :Cow }", {"who": EX.tom}, ["tom"]),
         ("SELECT ?x { ?x a :Cat MINUS { ?x :age [] } }", {"x": EX.tom}, []),
         ("SELECT ?x { ?x a :Cat MINUS { ?y :age [] } }", {"x": EX.tom, "y": EX.tom}, ["tom"]),
+        ("PREFIX : <urn:own:> SELECT ?x {}", {"x": ":a"}, ["urn:own:a"]),
+        ("SELECT ?x { ?x :age ?age FILTER(?age < ?most) }", {"most": float("inf")}, ["tom"]),
         ("DESCRIBE ?x", {"x": EX.Cow}, ["Cow"]),
         ("SELECT (YEAR(?day) AS ?y) {}", {"day": datetime.date(2024, 5, 1)}, ["2024"]),
         ("SELECT ?x { ?x :name ?name }", {"name": Literal('" } UNION { ?x ?p ?o } #')}, []),

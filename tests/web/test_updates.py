@@ -57,7 +57,8 @@ def test_rdflib_reads_and_writes_a_dataset(http):
     assert {x for (x,) in dataset.query(f"SELECT ?x {{ ?x a <{EX.Animal}> }}")} == {EX.tom, EX.zoe}
     assert {graph.identifier for graph in dataset.store.contexts() if isinstance(graph, rdflib.Graph)} <= {EX.g, EX.h}
     assert list(rdflib.Graph(dataset.store, EX.g).subjects()) == [EX.tom]
-    new = rdflib.Dataset(SPARQLUpdateStore(url, url)).graph(EX.new)
+    writable = rdflib.Dataset(SPARQLUpdateStore(url, url))
+    new, _ = writable.graph(EX.new), writable.graph(EX.new)
     new.add((EX.kit, rdflib.RDF.type, EX.Cat))
     assert len(new) == 1 and names(http, "SELECT ?x { ?x a :Animal }") == ["kit", "tom", "zoe"]
 
@@ -80,6 +81,8 @@ def test_an_update_by_form_with_its_own_graphs(http):
         ("POST", {"data": {"update": "DROP ALL ; LOAD SILENT <cats.ttl>"}}, 403),
         ("GET", {"params": {"update": "DROP ALL"}}, 405),
         ("POST", {"data": {"query": "DROP ALL"}}, 400),
+        ("POST", {"data": {"update": "DELETE WHERE { ?s ?p ?o }", "default-graph-uri": EX.g}}, 400),
+        ("POST", {"data": {"query": "ASK {}", "default-graph-uri": ["urn:x-rdflib:default", EX.g]}}, 400),
         ("POST", {"data": {"update": "DROP ALL", "query": "ASK {}"}}, 400),
         ("POST", {"data": {"update": "DROP ALL ; DROP GRAPH :absent"}}, 400),
         ("POST", {"data": {"update": "WITH :g DELETE { ?s ?p ?o } WHERE { ?s ?p ?o }", "using-graph-uri": EX.g}}, 400),

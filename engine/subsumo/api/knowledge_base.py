@@ -125,8 +125,8 @@ class KnowledgeBase(ResourceComparison, TripleAccess):
         """
         from subsumo.database import updates
 
-        operations, prefixes = update_text(update).parse_update(self._prefixes.namespace)
-        return updates.update(self._inner, operations, prefixes, read_bindings(bindings, self._prefixes))
+        operations, prefixes = (text := update_text(update)).parse_update(self._prefixes.namespace)
+        return updates.update(self._inner, operations, prefixes, read_bindings(bindings, text, self._prefixes))
 
     def query(
         self, query: QueryLike, *, named_only: bool = False, bindings: Mapping[str, object] | None = None
@@ -136,7 +136,8 @@ class KnowledgeBase(ResourceComparison, TripleAccess):
         With `named_only`, no variable stands for an unnamed individual, which exists only by an OWL 2 QL axiom.
         `bindings` gives variables their values, by name.
         """
-        return Result(answer_text(self._inner, text_of(query), named_only, read_bindings(bindings, self._prefixes)))
+        values = read_bindings(bindings, text_of(query), self._prefixes) if bindings is not None else None
+        return Result(answer_text(self._inner, text_of(query), named_only, values))
 
     def match(self, pattern: PatternLike) -> Result:
         """Match a pattern against the saturated triples. It may use the inputs' prefixes undeclared."""

@@ -15,7 +15,9 @@ from subsumo.api.boundary import as_node
 from subsumo.commonality.resources import RESOURCE_HINT
 from subsumo.model.errors import InputError, notify, plural
 from subsumo.model.terms import Term, Triple, is_literal
+from subsumo.model.values import DOUBLE, Number, number_term
 from subsumo.syntax.prefixes import Prefixes
+from subsumo.syntax.query_text import QueryText
 from subsumo.syntax.sparql.tokens import parse_term, resolve_iri
 from subsumo.syntax.stop_patterns import parse_stop_patterns, stop_filter
 from subsumo.syntax.text import read_text
@@ -61,22 +63,26 @@ def read_triple(triple: object, prefixes: Prefixes) -> Triple:
     return subject, property_, object_
 
 
-def read_bindings(bindings: Mapping[str, object] | None, prefixes: Prefixes) -> dict[Term, Term]:
-    """Read the values of variables: rdflib's terms, text as in Turtle, or Python's numbers, Booleans and dates."""
+def read_bindings(bindings: Mapping[str, object] | None, text: QueryText, known: Prefixes) -> dict[Term, Term]:
+    """Read the values of a text's variables: rdflib's terms, text as in Turtle, or Python's numbers and dates."""
     if bindings is None:
         return {}
+    prefixes = Prefixes({**known.declared, **text.declared_prefixes()})
     if not isinstance(bindings, Mapping):
         raise InputError("bindings map the names of variables to terms", hint='write bindings={"x": term}')
     found = {}
     for name, value in bindings.items():
         if not (isinstance(name, str) and (match := re.fullmatch(r"[?$]?(\w+)", name))):
             raise InputError(f"{name!r} is not the name of a variable", hint="write a name such as x or ?x")
-        if isinstance(value, bool | int | float | Decimal | date | time | timedelta):
+        if value is None:  # A variable that stayed free would match everything.
+            raise InputError(f"the value of ?{match[1]} is None", hint="leave it out of the bindings")
+        if isinstance(value, float):
+            value = number_term(Number(DOUBLE, value))
+        elif isinstance(value, bool | int | Decimal | date | time | timedelta):
             import rdflib
 
             value = rdflib.Literal(value)
-        if value is not None:
-            found[f"?{match[1]}"] = _read_term(value, prefixes)
+        found[f"?{match[1]}"] = _read_term(value, prefixes)
     return found
 
 

@@ -11,6 +11,7 @@ from subsumo.database.settings import Settings
 from subsumo.entailment import maintenance
 from subsumo.model.errors import notify, plural
 from subsumo.model.reasoning import Engine
+from subsumo.model.terms import Term
 from subsumo.monitor import progress
 from subsumo.relational.plan import (
     ASSERTED,
@@ -22,6 +23,7 @@ from subsumo.relational.plan import (
     SemiJoin,
     Table,
     Union,
+    Values,
     project,
     well_formed,
 )
@@ -54,6 +56,8 @@ def change(store: Store, settings: Settings, added: Data, removed: Data, placeme
         if added is not None:
             with editor.reader(placement) as reader:
                 editor.load(reader.batches(added))
+            if placement.graph:
+                editor.ensure(placement.graph)
     return editor.change
 
 
@@ -91,6 +95,12 @@ class Editor:
         prefixes.include(reader.prefixes)
         catalog.prefixes, catalog.rival_prefixes = prefixes.declared, prefixes.rivals
         catalog.origins = reader.scopes.origins
+
+    def ensure(self, graph: Term) -> int:
+        """Let the graph exist, and return its id."""
+        id_ = self.session.intern([graph])[graph]
+        graphs.create(self.session, Values(("g",), ((id_,),)))
+        return id_
 
     def load(self, batches: Iterable[Batch]) -> None:
         session = self.session

@@ -16,14 +16,14 @@ from subsumo.database.changes import Change, Editor, editing
 from subsumo.database.database import DeductiveDatabase
 from subsumo.model import algebra
 from subsumo.model.algebra import ParsedQuery
-from subsumo.model.errors import InputError, notify
+from subsumo.model.errors import Inconsistent, InputError, notify
 from subsumo.model.tbox import TBox
-from subsumo.model.terms import Term, is_blank, is_variable
+from subsumo.model.terms import Term, is_blank, is_iri, is_variable
 from subsumo.model.updates import Clear, Create, Load, Modify, Operation, Transfer
 from subsumo.monitor import checkpoint
 from subsumo.ql.closure import stored_tbox
-from subsumo.relational.plan import ASSERTED, Empty, SemiJoin, Table, Values, extend, project
-from subsumo.sparql.bindings import pattern_with, variables_in, warn_of_idle_bindings
+from subsumo.relational.plan import ASSERTED, Empty, SemiJoin, Table, extend, project
+from subsumo.sparql.bindings import pattern_with, variables_in
 from subsumo.sparql.datasets import loaded, warn_of_unknown_graphs
 from subsumo.sparql.hints import warn_of_absent_iris
 from subsumo.sparql.instances import instances
@@ -47,7 +47,11 @@ def update(
     if bindings:
         changes = [each for each in operations if isinstance(each, Modify) and each.where]
         read = {term for each in changes for statement in (*each.delete, *each.insert) for term in statement}
-        warn_of_idle_bindings(bindings, read.union(*(variables_in(each.where) for each in changes if each.where)))
+        # The variable that was meant would stay free, and match everything.
+        if idle := bindings.keys() - read.union(*(variables_in(each.where) for each in changes if each.where)):
+            raise InputError(
+                f"{min(idle)} is given a value, but the update has no such variable", hint="check its name"
+            )
     with editing(database.open_store(), database.settings) as editor:
         known = Prefixes((catalog := editor.session.catalog).prefixes).known()
         catalog.prefixes |= {prefix: namespace for prefix, namespace in prefixes.items() if prefix not in known}
@@ -64,15 +68,17 @@ def update(
 def _with_data_merged(operations: Sequence[Operation]) -> Iterator[Operation]:
     """Programs write an INSERT DATA for each triple. A run of them is one operation, and so is one of DELETE DATA."""
 
-    def kind(operation: Operation) -> bool | None:
-        return bool(operation.insert) if isinstance(operation, Modify) and operation.where is None else None
+    def keywords(operation: Operation) -> str | None:
+        if not isinstance(operation, Modify) or operation.where is not None:
+            return None
+        return "INSERT DATA" if operation.insert else "DELETE DATA"
 
-    for inserts, run in groupby(operations, kind):
-        if inserts is None:
+    for kind, run in groupby(operations, keywords):
+        if kind is None:
             yield from run
         else:
             given = tuple(each for data in run if isinstance(data, Modify) for each in (*data.delete, *data.insert))
-            yield Modify((), given) if inserts else Modify(given, ())
+            yield Modify((), given) if kind == "INSERT DATA" else Modify(given, ())
 
 
 class _Updater:
@@ -155,7 +161,10 @@ class _Updater:
         batches = [batch for batch in self._deleted if settings.union or batch.width == 3]
         if not batches or settings.reasoning.is_swlf:
             return None
-        saturations.use_in_force(session, settings)
+        try:
+            saturations.use_in_force(session, settings)
+        except Inconsistent:  # An update may be one step in mending that.
+            return None
         if not session.is_saturated:
             return None
         deleted = []
@@ -178,10 +187,11 @@ class _Updater:
         address = urlsplit(location := operation.source[1:-1])
         if address.scheme == "file" and address.netloc in ("", "localhost"):
             location = url2pathname(address.path)
-        elif not is_url(location):
-            raise _Refusal(f"{operation.source} cannot be loaded", hint="give a path, or a file:, http: or https: URL")
         with self._editor.reader(Placement(True, operation.graph)) as reader:
             try:
+                if location == operation.source[1:-1] and not is_url(location):
+                    hint = "give a path, or a file:, http: or https: URL"
+                    raise InputError(f"{operation.source} cannot be loaded", operation.position, hint)
                 batches = reader.batches(location, follow_imports=False)
                 # What may fail in silence must add nothing, so it is read to its end first.
                 self._editor.load(list(batches) if operation.is_silent else batches)
@@ -191,17 +201,12 @@ class _Updater:
                 notify(f"LOAD SILENT added nothing: {error.position or location}: {error.message}")
                 return
         if operation.graph:
-            self._ensure(operation.graph)
+            self._editor.ensure(operation.graph)
 
     def _create(self, operation: Create) -> None:
         if loaded(self._session, [operation.graph]):
             raise _Refusal(f"the graph {operation.graph} exists already", hint="write CREATE SILENT to allow that")
-        self._ensure(operation.graph)
-
-    def _ensure(self, graph: Term) -> int:
-        id_ = self._session.intern([graph])[graph]
-        graphs.create(self._session, Values(("g",), ((id_,),)))
-        return id_
+        self._editor.ensure(operation.graph)
 
     def _existing(self, graph: Term) -> int:
         if not (found := loaded(self._session, [graph])):
@@ -210,11 +215,14 @@ class _Updater:
 
     def _clear(self, operation: Clear) -> None:
         keyword = operation.graphs
-        among = {"ALL": None, "NAMED": None, "DEFAULT": []}[keyword] if keyword.isalpha() else [self._existing(keyword)]
+        among = [self._existing(keyword)] if is_iri(keyword) else [] if keyword == "DEFAULT" else None
         self._editor.forget_unused(*self._empty(keyword in ("DEFAULT", "ALL"), among, operation.drops))
 
     def _empty(self, unnamed: bool, among: Sequence[int] | None, drops: bool) -> list[Table | None]:
-        """Empty those graphs, and return the tables of the terms that may be unused now."""
+        """Empty the named graphs `among` those ids, or all for None, and perhaps the unnamed one.
+
+        Return the tables of the terms that may be unused now.
+        """
         session = self._session
         triples = session.materialize(graphs.unnamed(session) if unnamed else Empty(ASSERTED.columns))
         given, names = Encoded(triples, session.materialize(graphs.named(session, among))), graphs.names(session, among)
@@ -230,7 +238,7 @@ class _Updater:
             return
         origin = [self._existing(source)] if source else []
         stated = project(graphs.named(session, origin), "spo") if source else graphs.unnamed(session)
-        triples, goal = session.materialize(stated), [self._ensure(target)] if target else []
+        triples, goal = session.materialize(stated), [self._editor.ensure(target)] if target else []
         unused = [] if operation.manner == "ADD" else self._empty(not target, goal, drops=False)
         session.choose_default_graph(union=True)
         if goal:

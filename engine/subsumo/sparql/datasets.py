@@ -41,6 +41,7 @@ from subsumo.store.session import Session
 from subsumo.syntax.sparql.triples import join
 
 _NODE = "_:.node"
+_NOTHING = Values((), ())
 
 
 def loaded(session: Session, names: Sequence[Term]) -> dict[Term, int]:
@@ -193,6 +194,3 @@ class _InGraph:
         if len(set(constants)) == 2:
             return steps
         return Distinct(Union((Project(staying, tuple(algebra.in_scope(steps))), steps)))
-
-
-_NOTHING = Values((), ())

@@ -156,17 +156,17 @@ class Session(LiteralValues):
         self.drop(distinct)
         return added
 
-    def load(self, batches: Iterable[Batch], otherwise: Callable[[Encoded], int] | None = None) -> int:
+    def load(self, batches: Iterable[Batch], with_quads: Callable[[Encoded], int] | None = None) -> int:
         """Encode triples and assert them, without regard to any saturation. Returns the number of new ones.
 
-        If some are in named graphs, all are left to `otherwise`.
+        If some are in named graphs, all are left to `with_quads`.
         """
-        return self._assert_and_drop(self.encode(batches), otherwise)
+        return self._assert_and_drop(self.encode(batches), with_quads)
 
-    def _assert_and_drop(self, given: Encoded, otherwise: Callable[[Encoded], int] | None) -> int:
+    def _assert_and_drop(self, given: Encoded, with_quads: Callable[[Encoded], int] | None) -> int:
         if given.quads:
-            assert otherwise
-            return otherwise(given)
+            assert with_quads
+            return with_quads(given)
         added = 0 if given.triples.size == 0 else self.assert_all(given.triples)
         self.drop(given.triples)
         return added

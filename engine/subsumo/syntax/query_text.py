@@ -10,7 +10,7 @@ from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError, Position
 from subsumo.model.swlf import RqlQuery, SwlfSchema
 from subsumo.syntax.rql.parser import is_rql, parse_rql
-from subsumo.syntax.sparql.parser import parse_query
+from subsumo.syntax.sparql.parser import QueryParser, parse_query
 
 if TYPE_CHECKING:
     from subsumo.model.updates import Operation
@@ -25,6 +25,11 @@ class QueryText:
     @property
     def in_rql(self) -> bool:
         return is_rql(self.text, presumed=self.source.lower().endswith(".rql"))
+
+    def declared_prefixes(self) -> dict[str, str]:
+        """Those that the text begins with."""
+        (parser := QueryParser(self.text, self.source, lambda _: None, self.base)).prologue()
+        return parser.prefixes
 
     def numbered(self, number: int) -> QueryText:
         """Name the query by its number among several, unless it came from a file."""

@@ -16,8 +16,7 @@ from subsumo.database.database import DeductiveDatabase
 from subsumo.database.updates import update
 from subsumo.model.algebra import Dataset
 from subsumo.model.errors import InputError
-from subsumo.model.terms import Term
-from subsumo.model.updates import Load, Modify, Operation
+from subsumo.model.updates import Create, Load, Modify, Operation
 from subsumo.sparql.datasets import warn_of_unknown_graphs, without_unknown_graphs
 from subsumo.syntax.query_text import QueryText
 from subsumo.syntax.rdf.formats import Format
@@ -29,6 +28,7 @@ from subsumo.web.work import Workers
 
 _FORM = "application/x-www-form-urlencoded"
 _DIRECT = {"application/sparql-query": "query", "application/sparql-update": "update"}
+_GRAPHS_OF = {"query": ("default-graph-uri", "named-graph-uri"), "update": ("using-graph-uri", "using-named-graph-uri")}
 _RDFLIB_DEFAULT = "urn:x-rdflib:default"  # what rdflib's datasets call the default graph
 
 Parameters: TypeAlias = list[tuple[str, str]]
@@ -82,7 +82,7 @@ async def sparql(
     if any(name == "update" for name, _ in parameters):
         check_may_update(request, allow_update)
         return _update(database, workers, parameters)
-    text, dataset = _only("query", parameters), _dataset(parameters, "default-graph-uri", "named-graph-uri")
+    text, dataset = _only("query", parameters), _dataset("query", parameters)
     accept = ",".join(request.headers.getlist("accept"))
 
     def produce(head: Head) -> Generator[bytes, None, None]:
@@ -112,12 +112,14 @@ def answer_request(database: DeductiveDatabase, text: str, dataset: Dataset | No
 
 
 def _update(database: DeductiveDatabase, workers: Workers, parameters: Parameters) -> Response:
-    text, dataset = _only("update", parameters), _dataset(parameters, "using-graph-uri", "using-named-graph-uri")
+    text, dataset = _only("update", parameters), _dataset("update", parameters)
 
     def on_dataset(operation: Operation) -> Operation:
         if isinstance(operation, Load):
             hint = "use `subsumo load` or `subsumo update`, or send the triples with INSERT DATA"
             raise HTTPException(403, f"the server opens no file and fetches nothing, so LOAD is refused\nhint: {hint}")
+        if isinstance(operation, Create):  # rdflib sends one whenever a program asks a dataset for a graph.
+            return replace(operation, is_silent=True)
         if not (dataset and isinstance(operation, Modify)):
             return operation
         if operation.dataset:
@@ -140,7 +142,7 @@ async def _parameters(request: Request) -> Parameters:
             return parameters
         media_type = content_type(request)
         if media_type != _FORM and media_type not in _DIRECT:
-            raise HTTPException(415, f"post a query as application/sparql-query or as {_FORM}")
+            raise HTTPException(415, f"post it as {', '.join(_DIRECT)} or {_FORM}")
         body = await read_body(request)
         return parameters + (
             _decoded(body) if media_type == _FORM else [(_DIRECT[media_type], body.decode("utf-8-sig"))]
@@ -155,16 +157,24 @@ def _decoded(form: bytes) -> Parameters:
 
 def _only(kind: str, parameters: Parameters) -> str:
     if len(texts := [text for name, text in parameters if name in _DIRECT.values()]) != 1:
-        raise InputError(f"a request needs one {kind}, and this has {len(texts)}", hint="send /sparql?query=...")
+        raise InputError(f"a request needs one {kind}, and this has {len(texts)}", hint=f"send it as {kind}=...")
     return texts[0]
 
 
-def _dataset(parameters: Parameters, default: str, named: str) -> Dataset | None:
-    def graphs(parameter: str) -> tuple[Term, ...]:
-        try:
-            given = (value for name, value in parameters if name == parameter and value != _RDFLIB_DEFAULT)
-            return tuple(resolve_iri(value, None) for value in given)
-        except ValueError as error:
-            raise InputError(f"{parameter} is not a valid IRI: {error}", hint="give it without brackets") from None
-
-    return Dataset(graphs(default), graphs(named)) if graphs(default) or graphs(named) else None
+def _dataset(kind: str, parameters: Parameters) -> Dataset | None:
+    given = [(name, value) for name, value in parameters if name.endswith("-graph-uri")]
+    own = _GRAPHS_OF[kind]
+    if {value for _, value in given} <= {_RDFLIB_DEFAULT}:
+        return None
+    for name, value in given:
+        if name not in own:
+            raise InputError(f"{name} does not apply to this {kind}", hint=f"use {' or '.join(own)}")
+        if value == _RDFLIB_DEFAULT:
+            raise InputError("the default graph cannot be combined with other graphs", hint="name each graph")
+    try:
+        default, named = (tuple(resolve_iri(value, None) for name, value in given if name == each) for each in own)
+    except ValueError as error:
+        raise InputError(
+            f"a graph of the request is not a valid IRI: {error}", hint="give it without brackets"
+        ) from None
+    return Dataset(default, named)

@@ -287,7 +287,7 @@ class EmbeddedSession(Session):
         super()._add_terms(given)
         self._cache.ids.update(zip(given["term"].to_pylist(), given["id"].to_pylist(), strict=True))
 
-    def load(self, batches: Iterable[Batch], otherwise: Callable[[Encoded], int] | None = None) -> int:
+    def load(self, batches: Iterable[Batch], with_quads: Callable[[Encoded], int] | None = None) -> int:
         first = self._next_number()
         portions = iter(staged(batches, first))
         opening = list(islice(portions, 1)) if first == 1 else []
@@ -299,7 +299,7 @@ class EmbeddedSession(Session):
                 self._add_terms(terms)
                 self._cache.ids[_HAS_ALL] = UNBOUND
                 return self._run("INSERT INTO asserted SELECT DISTINCT * FROM given ORDER BY p", triples)
-        return self._assert_and_drop(self._encode_in_sql(chain(opening, portions), first), otherwise)
+        return self._assert_and_drop(self._encode_in_sql(chain(opening, portions), first), with_quads)
 
     def encode(self, batches: Iterable[Batch]) -> Encoded:
         first = self._next_number()

@@ -60,7 +60,6 @@ def write_graph(batches: Iterable[Sequence[pa.Array]], syntax: Format, prefixes:
         yield from _json_ld(map(_n_triples, batches))
 
 
-_BREAK = "\n"
 _CORE = {"rdf": RDF.base, "rdfs": RDFS.base, "xsd": XSD.base}
 
 
@@ -100,8 +99,8 @@ def turtle_statements(triples: Iterable[Triple], shorten: Shortener) -> str:
 def _trig(columns: Sequence[pa.Array], shorten: Shortener) -> str:
     blocks = []
     for graph, quads in groupby(zip(columns[3].to_pylist(), triples_in(columns[:3]), strict=True), itemgetter(0)):
-        statements = turtle_statements(map(itemgetter(1), quads), shorten)
-        blocks.append(f"\n{shorten(graph)} {{{statements.rstrip().replace(_BREAK, _BREAK + '    ')}\n}}\n")
+        statements = turtle_statements(map(itemgetter(1), quads), shorten).replace("\n", "\n    ").rstrip()
+        blocks.append(f"\n{shorten(graph)} {{{statements}\n}}\n")
     return "".join(blocks).replace("\n    \n", "\n\n")
 
 

@@ -115,7 +115,7 @@ class QueryParser(ExpressionParser):
         elif self.accept("DESCRIBE"):
             query = self._describe()
         else:
-            self.unexpected("SELECT, ASK or CONSTRUCT", "give the text of a query, or the path of a file")
+            self.unexpected("SELECT, ASK, CONSTRUCT or DESCRIBE", "give the text of a query, or the path of a file")
         self.finish("query")
         return replace(query, dataset=self._from) if self._from else query
 
