@@ -6,8 +6,9 @@ from functools import lru_cache
 from pathlib import Path
 
 from subsumo.entailment.fixpoint import saturate_in_store
-from subsumo.entailment.in_memory import facts_in_memory, runs_in_memory
+from subsumo.entailment.in_memory import facts_in_memory, rules_for, runs_in_memory
 from subsumo.entailment.schema_triples import SATURATED, having, owl_terms
+from subsumo.logic.bulk import Model
 from subsumo.logic.datalog import NotDatalog
 from subsumo.logic.forward_chaining import Fact
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet, load_program
@@ -99,6 +100,14 @@ def has_clash(session: Session, rules: RuleSet, doomed: Collection[Term], may_re
     if may_read_all and not doomed and runs_in_memory(checks) and not session.has_more(TRIPLES, _FEW_TRIPLES):
         return bool(facts_in_memory(session, checks, SATURATED, [CLASH])[CLASH])
     return any(session.sizes(stored_clashes(session, rules, doomed)))
+
+
+def has_clash_in(model: Model, rules: RuleSet) -> bool | None:
+    """As `has_clash`, for a saturation in memory under `rl`. None if the checks cannot run there."""
+    if not runs_in_memory(checks := clash_rules(rules)):
+        return None
+    model.extend(rules_for(checks, [CLASH]))
+    return any(True for _ in model.rows(CLASH))
 
 
 def stored_clashes(session: Session, rules: RuleSet, doomed: Iterable[Term]) -> tuple[Plan, Plan]:

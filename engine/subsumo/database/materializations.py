@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from subsumo.checking.clashes import Impossible, check_rules, has_clash, has_negative_axioms, impossible
+from subsumo.checking.clashes import Impossible, check_rules, has_clash, has_clash_in, has_negative_axioms, impossible
 from subsumo.checking.unreached import warn_of_unreached
 from subsumo.concurrency import Lock
 from subsumo.database.stored_saturations import must_replay, store_saturation
 from subsumo.entailment.equality import read_saturation
 from subsumo.entailment.schema_triples import SATURATED, schema_triples
+from subsumo.logic.bulk import Model
 from subsumo.logic.rule_files import RuleSet
 from subsumo.model.errors import notify
 from subsumo.model.reasoning import Engine, Reasoning
@@ -34,6 +35,7 @@ class Materialization:
         self._paths = paths
         self._lock = Lock()
         self._tbox: TBox | None = None
+        self._clashed_in_memory: bool | None = None
         self._is_inconsistent: bool | None = None if reasoning.check_files else False
 
     def under(self, rules: RuleSet) -> Materialization:
@@ -71,6 +73,8 @@ class Materialization:
         if not self.can_clash(session):
             return False
         known = self.impossible(session)
+        if self._clashed_in_memory is not None and not known.restrictions:
+            return known.everything or self._clashed_in_memory
         may_read_all = self.reasoning.has_rl and self.engine == Engine.AUTO and not session.is_expanded
         return known.everything or has_clash(session, self.check_rules, known.restrictions, may_read_all)
 
@@ -94,8 +98,12 @@ class Materialization:
     def extension(self) -> Iterator[Session]:
         """Open a session whose new terms keep their ids until the store changes."""
         with self._store.extension() as session:
-            self._use(session, store_saturation(session, self.reasoning, self.rules, self.engine))
+            self._use(session, store_saturation(session, self.reasoning, self.rules, self.engine, self._check))
             yield session
+
+    def _check(self, model: Model) -> None:
+        if not self._paths:  # The user's rules might use the names of the checks' helper predicates.
+            self._clashed_in_memory = has_clash_in(model, self.check_rules)
 
     def _use(self, session: Session, table: str | None) -> None:
         session.use(table)

@@ -10,6 +10,7 @@ from subsumo.checking.unused_axioms import asserted_axioms
 from subsumo.database.settings import Settings
 from subsumo.entailment import maintenance
 from subsumo.entailment.equality import read_saturation
+from subsumo.entailment.in_memory import Inspect
 from subsumo.entailment.saturation import saturate
 from subsumo.entailment.schema_triples import swrl_triples
 from subsumo.logic import dumps
@@ -55,7 +56,9 @@ def store_wanted(session: Session, settings: Settings) -> None:
     drop(session, saturations[:-_KEPT_SATURATIONS])
 
 
-def store_saturation(session: Session, reasoning: Reasoning, rules: RuleSet, engine: Engine) -> str | None:
+def store_saturation(
+    session: Session, reasoning: Reasoning, rules: RuleSet, engine: Engine, inspect: Inspect | None = None
+) -> str | None:
     """Return the table of the saturation, computing it unless the store has it. Without rules there is no table."""
     if not rules.statements:
         return None
@@ -66,7 +69,7 @@ def store_saturation(session: Session, reasoning: Reasoning, rules: RuleSet, eng
     dumps.note_saturation(rules.fingerprint)
     table = session.new_saturation()
     try:
-        saturate(session, rules, engine)
+        saturate(session, rules, engine, inspect)
     except Inconsistent:
         session.drop_saturation(table)
         raise

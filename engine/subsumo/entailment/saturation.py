@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import chain
 
 from subsumo.entailment.answer_sets import certain_facts
 from subsumo.entailment.encoding import Encoding, not_a_term
 from subsumo.entailment.engines import Size, if_quick, measure
 from subsumo.entailment.fixpoint import saturate_in_store
-from subsumo.entailment.in_memory import facts_in_memory, runs_in_memory
+from subsumo.entailment.in_memory import Inspect, facts_in_memory, runs_in_memory
 from subsumo.entailment.relations import add_new
 from subsumo.entailment.schema_triples import first_rows
 from subsumo.entailment.splitting import certain_facts_split
@@ -27,7 +28,7 @@ from subsumo.relational.plan import ASSERTED, ROUND, TRIPLES, Compare, Plan, pro
 from subsumo.store.session import Session
 
 
-def saturate(session: Session, rules: RuleSet, engine: Engine = Engine.AUTO) -> None:
+def saturate(session: Session, rules: RuleSet, engine: Engine = Engine.AUTO, inspect: Inspect | None = None) -> None:
     """Add all that the rules derive. Every engine gives the same triples."""
     if not rules.statements:
         return
@@ -38,7 +39,7 @@ def saturate(session: Session, rules: RuleSet, engine: Engine = Engine.AUTO) -> 
         if engine == Engine.CLINGO or (engine == Engine.AUTO and dumps.is_dumping()):
             facts = on_clingo()
         elif size != Size.LARGE and rules.has_rl:
-            in_memory = partial(facts_in_memory, session, rules, ASSERTED, [TRIPLE])
+            in_memory = partial(facts_in_memory, session, rules, ASSERTED, [TRIPLE], inspect)
             facts = if_quick(in_memory if runs_in_memory(rules) else on_clingo, session.sizes([ASSERTED])[0])
         elif size != Size.LARGE:
             facts = on_clingo()
@@ -58,7 +59,7 @@ def saturate(session: Session, rules: RuleSet, engine: Engine = Engine.AUTO) -> 
 
 
 def _add(session: Session, facts: Mapping[Predicate, Sequence[Row]]) -> None:
-    for symbol in (value for row in facts[TRIPLE] for value in row if isinstance(value, Symbol)):
+    for symbol in (value for value in dict.fromkeys(chain.from_iterable(facts[TRIPLE])) if isinstance(value, Symbol)):
         raise not_a_term(symbol)
     if facts[TRIPLE]:
         add_new(session, TRIPLES, Encoding(session).table("spo", facts[TRIPLE]), 1)
