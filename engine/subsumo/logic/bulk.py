@@ -19,6 +19,7 @@ from subsumo.logic.datalog import Argument, Atom, Computation, Rule, RuleCompari
 from subsumo.logic.grouped_facts import Group, Hierarchy, Key, Relation, Selection, picker
 from subsumo.logic.recursion import as_transitive
 from subsumo.logic.rule_files import TRIPLE, Predicate
+from subsumo.logic.shortcuts import useful_only_if
 from subsumo.logic.strata import in_strata
 from subsumo.logic.syntax_tree import Symbol
 from subsumo.model.values import TRUE
@@ -31,7 +32,6 @@ Run: TypeAlias = tuple[Predicate, Row, Sequence[Any]]
 
 _NOTHING = Symbol("#nothing")  # the last argument of a predicate that has none
 _ROWS_AT_A_TIME = 2_000
-_APART = "is not"  # Unlike <>, this holds of any two terms that are spelled differently.
 
 
 def in_runs(facts: Iterable[Fact]) -> Iterator[Run]:
@@ -100,7 +100,7 @@ class Model:
     def extend(self, rules: Sequence[Rule]) -> None:
         """Add what further rules derive. The earlier rules must not read that."""
         for stratum in in_strata(rules):
-            self._close([_plain(_unless_idle(_along_edges(rule, self._hierarchies))) for rule in stratum])
+            self._close([_plain(_along_edges(rule, self._hierarchies)) for rule in stratum])
 
     def rows(self, predicate: Predicate) -> Iterator[Row]:
         terms = self.terms
@@ -169,7 +169,7 @@ class _Join:
     def derive(self, first: Atom | None, groups: Sequence[Group]) -> None:
         """Add what follows where the first atom matches one of the groups."""
         rule = self._rule
-        atoms, steps, comparisons = list(rule.positive), list(rule.computations), list(rule.comparisons)
+        atoms, steps, guards = list(rule.positive), list(rule.computations), list(useful_only_if(rule))
         if first:
             atoms.remove(first)
             self._rows = (row + key + (values,) for row in self._rows for key, values in groups)
@@ -181,12 +181,12 @@ class _Join:
                 if all(variable in self._slots and variable not in self._sets for variable in step.inputs):
                     steps.remove(step)
                     self._compute(step)
-            for guard in [each for each in comparisons if each.operator == _APART]:
-                if guard.left in self._slots and guard.right in self._slots:
-                    self._tell_apart(guard.left, guard.right)
+            for guard in [each for each in guards if each.left in self._slots and each.right in self._slots]:
+                guards.remove(guard)
+                self._tell_apart(guard.left, guard.right)
             atoms.remove(atom := min(atoms, key=self._cost))
             self._match(atom)
-        for comparison in (each for each in comparisons if each.operator != _APART):
+        for comparison in rule.comparisons:
             self._compare(comparison)
         for step in steps:
             self._compute(step)
@@ -373,21 +373,6 @@ def _along_edges(rule: Rule, hierarchies: Collection[_Name]) -> Rule:
             changes = [{old, new} for old, new in zip(moved.arguments, rule.head.arguments, strict=True) if old != new]
             if changes == [ends] and all(is_rule_variable(end) and uses.count(end) == 2 for end in ends):
                 return replace(rule, positive=(Atom(_edges(step.predicate), step.arguments), moved))
-    return rule
-
-
-def _unless_idle(rule: Rule) -> Rule:
-    """If a rule only moves a fact from one term to another, skip the axioms that lead from a term to itself.
-
-    Under OWL 2 RL each class and property is its own equivalent, so each fact would be derived several times more.
-    """
-    if len(rule.positive) == 2:
-        for step, moved in (rule.positive, rule.positive[::-1]):
-            changes = [pair for pair in zip(moved.arguments, rule.head.arguments, strict=False) if pair[0] != pair[1]]
-            if moved.predicate == rule.head.predicate and len(changes) == 1 and set(changes[0]) <= set(step.arguments):
-                return replace(
-                    rule, comparisons=(*rule.comparisons, RuleComparison(changes[0][0], _APART, changes[0][1]))
-                )
     return rule
 
 
