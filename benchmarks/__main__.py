@@ -16,6 +16,7 @@ BENCHMARKS = (
     "generalization",
     "common",
     "containment",
+    "real_queries",
     "backchase",
     "ontology_queries",
     "long_queries",

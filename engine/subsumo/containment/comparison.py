@@ -1,19 +1,23 @@
 """Deciding how two queries relate: each direction is proved, or refuted by a counterexample that was run."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from subsumo.containment.by_chase import prove
 from subsumo.containment.evidence import ContainmentMapping, Counterexample, Evidence, Refute, accept_first
-from subsumo.containment.full_sparql.decision import Decision, OnGraph, Open
 from subsumo.containment.logic import Logic
 from subsumo.containment.refutation import Refuter, Separates
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.conjunctive import ConjunctiveQuery, is_conjunctive, readable_labels
 from subsumo.model.errors import InputError, Position, Undecided, notify
 from subsumo.model.swlf import Disjunct
+
+if TYPE_CHECKING:
+    from subsumo.containment.full_sparql.decision import OnGraph
 
 Conjunct = TypeVar("Conjunct", ConjunctiveQuery, Disjunct)
 
@@ -102,6 +106,8 @@ def _direction(logic: Logic, narrow: int, separates: Separates, on_graph: OnGrap
 
     in_sparql = [query for query in logic.queries if isinstance(query, ParsedQuery)]
     if len(in_sparql) == 2 and not logic.reasoning.is_swlf and not all(map(is_conjunctive, in_sparql)):
+        from subsumo.containment.full_sparql.decision import Decision, Open  # It is slow to import.
+
         heads = [
             [f"?{name}" if f"?{name}" in query.variables else None for name in order] if by_name else query.variables
             for query in in_sparql
@@ -110,7 +116,7 @@ def _direction(logic: Logic, narrow: int, separates: Separates, on_graph: OnGrap
         if isinstance(outcome := decision.decide(on_graph), Open):
             left_out = [f"{rule}, which a proof cannot apply to variables" for rule in logic.rules_left_out]
             raise _open(
-                logic, narrow, [*left_out, *outcome.reasons], "the manual says what is decided: see containment.md"
+                logic, narrow, [*left_out, *outcome.reasons], "compare the parts that differ, or run both on your data"
             )
         return Verdict([outcome], logic, own, decision.holds_plainly)
 

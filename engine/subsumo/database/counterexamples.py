@@ -5,7 +5,6 @@ from contextlib import closing, contextmanager
 from functools import partial
 from itertools import islice
 
-from subsumo.containment.full_sparql.separation import Run
 from subsumo.containment.logic import Logic
 from subsumo.containment.model_checking import satisfies
 from subsumo.containment.refutation import Answer
@@ -41,7 +40,9 @@ def separates(logic: Logic, graph: Sequence[Triple], narrow: int, answer: Answer
 
 
 @contextmanager
-def on_graph(logic: Logic, graph: Sequence[Triple]) -> Iterator[tuple[Run, Callable[[], bool]]]:
+def on_graph(
+    logic: Logic, graph: Sequence[Triple]
+) -> Iterator[tuple[Callable[[ParsedQuery], list[Answer]], Callable[[], bool]]]:
     """Give a function that runs a query on the graph, and one that tells whether the graph is valid."""
     with closing(_database(logic)) as database:
         database.change(Statements([*logic.ontology.triples, *graph]), None)

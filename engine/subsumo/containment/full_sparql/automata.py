@@ -112,7 +112,7 @@ def _ends(step: GraphPattern) -> set[Term]:
 def is_regular(step: GraphPattern) -> bool:
     """Whether it is a path as the parser gives it. Under `ql` a step may have been rewritten beyond that."""
     return not any(
-        (isinstance(part, BGP) and part.existential and len(part.triples) > 1 and isinstance(step, algebra.Join))
+        (isinstance(part, BGP) and part.existential and len(part.triples) > 1)
         or (isinstance(part, algebra.Filter) and not isinstance(part.pattern, BGP))
         or isinstance(part, algebra.Extend | algebra.Values)
         for part in algebra.walk(step)

@@ -49,6 +49,7 @@ from subsumo.sparql.shapes import allows_no_step
 MAX_CASES = 256
 TRIPLE, QUAD = "triple", "quad"  # A quad begins with its graph, and may have nothing more.
 _SPLIT_OPTIONS = 16  # A longer list after IN stays one condition.
+_MODIFIERS = (algebra.Slice, algebra.Distinct, algebra.Project, algebra.OrderBy, algebra.Filter, algebra.Group)
 
 Item = TypeVar("Item")
 Row: TypeAlias = Mapping[Term, Expression]
@@ -227,7 +228,21 @@ class Unfolder:
             raise Unfoldable("a variable names a SERVICE")
         bound = certain(pattern)
         row = {variable: name if variable in bound else perhaps(name) for variable, name in names.items()}
-        return [Case((Atom(Opaque(pattern, tuple(names)), tuple(names.values())),), row=row)]
+        opaque = Case((Atom(Opaque(pattern, tuple(names)), tuple(names.values())),), row=row)
+        return [opaque.plus(self._implied(pattern, {variable: names[variable] for variable in bound}))]
+
+    def _implied(self, pattern: GraphPattern, values: Mapping[Term, Term]) -> Case:
+        """The triples that must hold for a group to have those keys, or for a slice to have that solution."""
+        while isinstance(pattern, _MODIFIERS) and not (isinstance(pattern, algebra.Group) and not pattern.keys):
+            if isinstance(pattern, algebra.Group | algebra.Project):
+                values = {variable: values[variable] for variable in in_scope(pattern) if variable in values}
+            pattern = pattern.pattern
+        if not isinstance(pattern, BGP):
+            return Case()
+        (case,) = self._leaves(pattern, {})
+        return case.substituted(
+            {str(case.row[variable]): values[variable] for variable in case.row if variable in values}
+        )
 
     def _removing(self, case: Case, other: Case, scope: Sequence[Term], outer: Row) -> list[Case]:
         """The ways in which a case on the right of MINUS agrees with one on the left, and shares a bound variable."""

@@ -16,18 +16,20 @@ from subsumo.containment.full_sparql.conditions import ERROR, SAME_VALUE, Condit
 from subsumo.containment.full_sparql.isomorphism import isomorphisms
 from subsumo.containment.full_sparql.labels import with_labels_bound
 from subsumo.containment.full_sparql.normal_form import normal_form, without_redundancy
-from subsumo.containment.full_sparql.tableau import MAX_BRANCHES, Branch, Goal, Tableau
+from subsumo.containment.full_sparql.tableau import MAX_EFFORT, Branch, Goal, Tableau
 from subsumo.containment.logic import Logic
 from subsumo.containment.refutation import Answer
 from subsumo.model import algebra
 from subsumo.model.algebra import Call, Expression, GraphPattern, ParsedQuery, Slice
 from subsumo.model.errors import Inconsistent, InputError, without_notices
 from subsumo.model.terms import Term, Triple, is_blank, is_variable, unknowns
+from subsumo.model.values import FALSE, TRUE
 from subsumo.sparql.datasets import with_quad_patterns
 from subsumo.sparql.existentials import with_existentials
 
 MAX_GRAPHS = 32
 _BRANCHES_A_CASE = 3
+_NEVER = Case(conditions=(Condition(FALSE, Truth.TRUE),))
 
 # Opens a knowledge base with the ontology, the rules and a graph. It gives a function that runs a query, and one that
 # tells whether the graph is consistent and satisfies the dependencies.
@@ -93,11 +95,12 @@ class Decision:
         if attempt.proof:
             return attempt.proof
         tried: set[small_graphs.Graph] = set()
-        graphs = chain(map(small_graphs.graph_of, attempt.branches), self._sketches(tableau))
+        of_branches = islice(chain.from_iterable(map(small_graphs.graphs_of, attempt.branches)), MAX_GRAPHS)
+        graphs = chain(of_branches, self._sketches(tableau))
         narrow, broad = map(separation.runnable, self._queries)
         if obstacle := separation.obstacle(narrow, broad):
             return Open([*self._reasons, f"no counterexample was looked for, because {obstacle}"])
-        untried = (graph for graph in graphs if graph is not None and graph not in tried)
+        untried = (graph for graph in graphs if graph not in tried)
         for graph in islice(untried, MAX_GRAPHS):
             tried.add(graph)
             if (answer := self._separating(graph, narrow, broad, on_graph)) is not None:
@@ -162,14 +165,14 @@ class Decision:
             return _Attempt(None, iter(()))
 
     def _by_branches(self, tableau: Tableau, cases: Sequence[_Answering], targets: Sequence[_Answering]) -> _Attempt:
-        goals = (Goal(case, tuple(_giving(target, own, head) for target, own in targets)) for case, head in cases)
+        goals = (Goal(case, tuple(_giving(targets, head))) for case, head in cases)
         mappings = []
         for goal in goals:
             tableau.closing.clear()
             if first := next(branches := tableau.open_branches(goal), None):
                 later = (islice(tableau.open_branches(each), _BRANCHES_A_CASE) for each in goals)
-                if tableau.branches >= MAX_BRANCHES:
-                    self._reasons.append(f"the proof was given up after {MAX_BRANCHES:,} branches")
+                if tableau.effort > MAX_EFFORT:
+                    self._reasons.append(f"the proof was given up after {MAX_EFFORT:,} steps")
                 return _Attempt(
                     None,
                     islice(
@@ -251,7 +254,9 @@ def _answering(unfolder: Unfolder, form: _Form) -> Iterator[_Answering]:
                 yield each, [unfolder.value(term, each.row) for term in (s, p, o)]
 
 
-def _giving(target: Case, own: Sequence[Expression], answer: Sequence[Expression]) -> Case:
-    """The target, where it gives that answer."""
-    pairs = (simplified(Call(SAME_VALUE, pair), {}) for pair in zip(own, answer, strict=True))
-    return target.plus(Case(conditions=tuple(Condition(each, Truth.TRUE) for each in pairs)))
+def _giving(targets: Sequence[_Answering], answer: Sequence[Expression]) -> Iterator[Case]:
+    """Yield each target, where it gives that answer. One that never does is a case that cannot hold."""
+    for target, own in targets:
+        pairs = [simplified(Call(SAME_VALUE, pair), {}) for pair in zip(own, answer, strict=True)]
+        conditions = (Condition(each, Truth.TRUE) for each in pairs if each != TRUE)
+        yield _NEVER if FALSE in pairs else target.plus(Case(conditions=tuple(conditions)))

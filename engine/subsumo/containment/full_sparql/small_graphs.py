@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, count, islice, zip_longest
+from itertools import chain, count, islice, product, zip_longest
 
 from subsumo.containment.freezing import FROZEN, freeze, frozen_iri
 from subsumo.containment.full_sparql.cases import TRIPLE, Case, Path, Unfolder, name_of
-from subsumo.containment.full_sparql.conditions import Condition, is_computable, simplified, truth_under
+from subsumo.containment.full_sparql.conditions import ERROR, Condition, is_computable, simplified, truth_under
 from subsumo.containment.full_sparql.tableau import Branch, Goal, Tableau
 from subsumo.model import algebra
 from subsumo.model.algebra import GraphPattern, mentioned, operands
-from subsumo.model.terms import Term, Triple, is_literal, is_well_formed, literal, literal_parts, substitute
+from subsumo.model.terms import Term, Triple, is_iri, is_literal, is_well_formed, literal, literal_parts, substitute
 from subsumo.model.values import INTEGER, Number, integer_term, value_of
 from subsumo.model.vocabulary import XSD
 
@@ -23,8 +23,11 @@ _MAX_COPIES = 1_001
 _FILLER = (frozen_iri("?related"), frozen_iri("?something"))
 
 
-def graph_of(branch: Branch) -> Graph | None:
-    """Give the variables values that meet the conditions, as far as a short search finds them."""
+def graphs_of(branch: Branch) -> Iterator[Graph]:
+    """Give the variables values that meet the conditions, as far as a short search finds them.
+
+    The first graph has the plainest values. A second has others than those that the conditions name.
+    """
     case = branch.goal.case
     # A path whose length is still open gets no step, if it may have none.
     joined = {
@@ -38,12 +41,13 @@ def graph_of(branch: Branch) -> Graph | None:
     for kind, terms in case.atoms:
         if isinstance(kind, Path) and kind.needs_node and terms[0] not in nodes:
             triples.append((_FILLER[1], _FILLER[0], terms[0]))
-    values = _values(branch, case)
-    graph = tuple(dict.fromkeys(substitute(triple, values) for triple in triples))
-    return graph if all(map(is_well_formed, graph)) else None
+    named = {term for each in case.conditions for term in operands(each.expression) if isinstance(term, str)}
+    for values in (_values(branch, case, avoided) for avoided in (set(), named)):
+        if all(map(is_well_formed, graph := tuple(dict.fromkeys(substitute(triple, values) for triple in triples)))):
+            yield graph
 
 
-def _values(branch: Branch, case: Case) -> dict[Term, Term]:
+def _values(branch: Branch, case: Case, avoided: set[Term]) -> dict[Term, Term]:
     variables, names = case.variables(), dict[Term, Term]()
     for variable in variables:
         stem = name_of(variable).replace("_:.", "?node")
@@ -59,10 +63,7 @@ def _values(branch: Branch, case: Case) -> dict[Term, Term]:
     guesses, tries = _guesses(conditions), count()
     inner = {term for kind, terms in case.atoms if kind == TRIPLE for term in terms[:2]}
     for number, variable in enumerate(v for v in variables if v not in inner and v not in tested):
-        if any(
-            variable in mentioned(value) and simplified(value, natural) == algebra.Call("COALESCE", ())
-            for value in computed
-        ):
+        if any(variable in mentioned(value) and simplified(value, natural) == ERROR for value in computed):
             natural[variable] = integer_term(number + 1)  # An IRI would leave the computed value unbound.
 
     def search(chosen: dict[Term, Term]) -> dict[Term, Term] | None:
@@ -76,7 +77,7 @@ def _values(branch: Branch, case: Case) -> dict[Term, Term]:
             *natural.values(),
         ]
         ready = [c for c in conditions if variable in (read := mentioned(c.expression)) and read <= {*chosen, variable}]
-        for value in sorted(dict.fromkeys(options), key=lambda value: value in chosen.values()):
+        for value in sorted(dict.fromkeys(options), key=lambda value: value in chosen.values() or value in avoided):
             if next(tries) > _MAX_TRIES:
                 break
             values = chosen | {variable: value}
@@ -93,6 +94,7 @@ def _guesses(conditions: Sequence[Condition]) -> list[Term]:
     constants = [t for each in conditions for t in operands(each.expression) if isinstance(t, str) and is_literal(t)]
     texts = [literal_parts(term).lexical for term in constants]
     texts += [re.sub(r"\\.|[$^*+?()\[\]]|\|.*", "", text) for text in texts] + ["".join(texts)]
+    texts += [text + " and so on" * 3 for text in texts]
     tags = ["", *dict.fromkeys(text.lower() for text in texts if re.fullmatch("[A-Za-z]{2,3}", text))]
     numbers = [n + gap for n in (*_integers(constants), 1) for gap in (0, 1, -1, n)]
     days = [f"{n:04}-{month}" for n in (*numbers, 2000, 9999) if 0 < n <= 9999 for month in ("01-01", "12-31")]
@@ -118,7 +120,7 @@ def sketches(patterns: Sequence[GraphPattern], head: Sequence[Term], tableau: Ta
     has_groups = any(isinstance(part, algebra.Group) for part in parts)
 
     def with_copies(graph: Graph) -> Iterator[Graph]:
-        frozen = list(dict.fromkeys(term for triple in graph for term in triple if term.startswith(f"<{FROZEN}")))
+        frozen = _frozen_in(graph)
         unselected = [term for term in frozen if term not in map(frozen_iri, head)]
         yield from (_copied(graph, frozen, n + 1) for n in dict.fromkeys(limits) if n < _MAX_COPIES)
         yield from (_copied(graph, unselected, n + 1) for n in (1, *counts) if has_groups and 0 < n < 200)
@@ -126,17 +128,29 @@ def sketches(patterns: Sequence[GraphPattern], head: Sequence[Term], tableau: Ta
 
     yield from own[:2]
     joined = (tuple(dict.fromkeys(one + two)) for one in own[:3] for two in other[:3])
-    kinds = (chain(*map(with_copies, own[:2])), own[2:], other, joined, [()])
+    expressions = (each for part in parts for each in algebra.expressions(part))
+    iris = dict.fromkeys(
+        term for each in expressions for term in operands(each) if isinstance(term, str) and is_iri(term)
+    )
+    with_constants = (
+        tuple(substitute(triple, {term: constant}) for triple in graph)
+        for graph in own[:1]
+        for term, constant in product(_frozen_in(graph), iris)
+    )
+    kinds = (chain(*map(with_copies, own[:2])), own[2:], other, joined, with_constants, [()])
     yield from (graph for graphs in zip_longest(*kinds) for graph in graphs if graph is not None)
+
+
+def _frozen_in(graph: Graph) -> list[Term]:
+    return list(dict.fromkeys(term for triple in graph for term in triple if term.startswith(f"<{FROZEN}")))
 
 
 def _graphs(pattern: GraphPattern, tableau: Tableau) -> Iterator[Graph]:
     for case in Unfolder(sketch=True).cases(pattern, {}):
         goal = Goal(Case(case.atoms, case.conditions, row=case.row), ())
-        tableau.branches = 0
+        tableau.effort = 0
         branch = next(tableau.open_branches(goal), None)
-        if branch and (graph := graph_of(branch)) is not None:
-            yield graph
+        yield from islice(graphs_of(branch), 1) if branch else ()
 
 
 def _copied(graph: Graph, renamed: Sequence[Term], times: int) -> Graph:

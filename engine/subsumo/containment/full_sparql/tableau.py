@@ -17,7 +17,7 @@ from subsumo.checking.clashes import CLASH
 from subsumo.containment.by_saturation import QuerySaturation
 from subsumo.containment.evidence import ContainmentProver
 from subsumo.containment.full_sparql.automata import Walks, is_regular
-from subsumo.containment.full_sparql.cases import QUAD, TRIPLE, Atom, Case, Opaque, Path, Unfolder
+from subsumo.containment.full_sparql.cases import QUAD, TRIPLE, Atom, Case, Opaque, Path, Unfoldable, Unfolder
 from subsumo.containment.full_sparql.conditions import Condition, Knowledge, Truth, canonical
 from subsumo.containment.full_sparql.isomorphism import isomorphisms
 from subsumo.containment.full_sparql.normal_form import normal_form
@@ -28,7 +28,8 @@ from subsumo.model.terms import Term, Triple
 from subsumo.monitor import checkpoint
 from subsumo.morphisms.homomorphism import Homomorphism
 
-MAX_BRANCHES = 2_000
+MAX_EFFORT = 10_000  # counted in branches, and in targets that are tried on one
+_BRANCH_EFFORT = 4
 _MAX_DEPTH = 12
 _MAX_MATCHES = 200  # of one target on one branch
 _MAX_STEPS = 20_000  # in the search for those
@@ -63,23 +64,26 @@ class Tableau:
         self.unnamed = unnamed
         self.saturation = cache(lambda triples: QuerySaturation(background, triples))
         self.closing: list[tuple[int, Case]] = []  # the targets that closed a branch, as they were matched
-        self.branches = 0
+        self.effort = 0
 
     def open_branches(self, goal: Goal, depth: int = _MAX_DEPTH) -> Iterator[Branch]:
         """Yield the branches that do not close. If there is none, the goal is proved."""
         checkpoint()
-        self.branches += 1
+        self.effort += _BRANCH_EFFORT
         if (branch := Branch.of(goal, self)) is None:
             return
         splits: list[tuple[int, Case, list[Goal]]] = []
         for number, target in enumerate((*branch.goal.targets, *branch.goal.case.absent)):
+            if self.effort > MAX_EFFORT:
+                break
+            self.effort += bool(target.atoms)
             for match in islice(branch.matches(target), _MAX_MATCHES):
                 if (cases := branch.exceptions(match)) == []:
                     self.closing += [(number, match)] * (number < len(goal.targets))
                     return
                 splits += [(number, match, cases)] if cases else []
         splits.sort(key=lambda split: len(split[2]))
-        if depth and self.branches < MAX_BRANCHES:
+        if depth and self.effort <= MAX_EFFORT:
             for number, match, cases in splits[:_LOOK_AHEAD] if len(splits) > 1 else ():
                 if not any(next(self.open_branches(each, 0), None) for each in cases):
                     self.closing += [(number, match)] * (number < len(goal.targets))
@@ -148,7 +152,10 @@ class Branch:
         # The middle of a long path is split once more, and then taken as it is.
         if not (paths := [atom for atom in paths if len(goal.split) < 2 or not atom.terms[0].startswith("?second#")]):
             return None
-        cases = self._tableau.unfolder.lengths(paths[0])
+        try:
+            cases = self._tableau.unfolder.lengths(paths[0])
+        except Unfoldable:
+            return None
         return [replace(goal, case=goal.case.plus(each), split=(*goal.split, paths[0])) for each in cases]
 
     def matches(self, target: Case) -> Iterator[Case]:

@@ -1,0 +1,197 @@
+"""Comparing queries beyond unions of conjunctive ones, case by case."""
+
+import json
+import random
+
+import pytest
+
+import subsumo
+from benchmarks import real_queries
+from tests.support import EX, cli, quiet, turtle
+from tests.support.suites import suite
+
+pytestmark = quiet
+PROLOGUE = f"PREFIX : <{EX}> PREFIX wikibase: <http://wikiba.se/ontology#> PREFIX bd: <http://www.bigdata.com/rdf#> "
+LABELS = 'SERVICE wikibase:label { bd:serviceParam wikibase:language "en" }'
+ONTOLOGY = """:father rdfs:subPropertyOf :parent . :parent rdfs:domain :Child ."""
+QL = """:Artist rdfs:subClassOf [ owl:onProperty :bornIn ; owl:someValuesFrom :City ] ; owl:disjointWith :City .
+    :child owl:inverseOf :parent ."""
+
+
+def whole(query):
+    return PROLOGUE + (query if query.startswith(("SELECT", "ASK", "CONSTRUCT")) else f"SELECT ?x {{ {query} }}")
+
+
+def relation(first, second, ontology=ONTOLOGY, reasoning="auto"):
+    """The verdict. Each counterexample is run once more, if the queries can be."""
+    queries = [whole(first), whole(second)]
+    try:
+        found = subsumo.compare(*queries, turtle(ontology), reasoning)
+    except subsumo.Undecided:
+        return "undecided"
+    for verdict, pair in ((found.first_in_second, queries), (found.second_in_first, queries[::-1])):
+        if not verdict and "SERVICE" not in first + second:
+            kb = subsumo.KnowledgeBase(verdict.counterexample, turtle(ontology), found.reasoning)
+            narrow, broad = (set(kb.query(query)) for query in pair)
+            assert narrow - broad and not kb.check()
+    return found.relation
+
+
+def table(text):
+    return pytest.mark.parametrize(
+        ("first", "expected", "second"),
+        [[cell.strip() for cell in line.split(" ~ ")] for line in text.replace("\n    ~", " ~").strip().splitlines()],
+    )
+
+
+@table(r"""
+?x :age ?a FILTER(?a > 21) ~ narrower ~ ?x :age ?a FILTER(?a >= 18)
+?x :age ?a FILTER(?a > 1 && ?a < 2) ~ narrower ~ ?x :age ?a
+?x :age ?a FILTER(?a > 17) ~ broader ~ ?x :age ?a FILTER(?a >= 18)
+?x :age ?a FILTER(?a > 17 && DATATYPE(?a) = xsd:integer) ~ narrower ~ ?x :age ?a FILTER(?a >= 18)
+?x :age ?a FILTER(?a < 5 || ?a >= 5) ~ narrower ~ ?x :age ?a FILTER(isNumeric(?a))
+?x :age ?a FILTER(?a > 0) ~ equivalent ~ { ?x :age ?a FILTER(?a > 5) } UNION { ?x :age ?b FILTER(0 < ?b && ?b < 9) }
+?x :age 5 ~ narrower ~ ?x :age ?a FILTER(?a = 5)
+?x :age ?a FILTER(!(?a > 5)) ~ broader ~ ?x :age ?a FILTER(?a <= 5)
+?x :born ?d FILTER(?d > "2000-01-01"^^xsd:date) ~ narrower ~ ?x :born ?d FILTER(?d >= "1990-05-01"^^xsd:date)
+?x :name ?n FILTER(?n >= "B" && ?n < "C") ~ narrower ~ ?x :name ?n FILTER(?n > "A")
+?x :name ?n FILTER(LANG(?n) = "en") ~ narrower ~ ?x :name ?n FILTER(LANGMATCHES(LANG(?n), "en"))
+?x :name ?n FILTER(LANG(?n) = "en") ~ narrower ~ ?x :name ?n FILTER(!isIRI(?n))
+?x :p ?y . ?y :q ?z ~ equivalent ~ ?x :p ?y . ?y :q ?z FILTER(!isLiteral(?y))
+?x :p ?y VALUES ?y { :a :b } ~ equivalent ~ ?x :p ?y FILTER(?y IN (:b, :a))
+?x :p :a ~ narrower ~ ?x :p ?y FILTER(?y != :b)
+?x :p ?y ~ equivalent ~ { ?x :p ?y FILTER(?x != ?y) } UNION { ?x :p ?x }
+?x :p ?y, ?z FILTER(?y != ?z) ~ narrower ~ ?x :p ?y
+?x :p ?y ; :q ?z FILTER(?y < ?z) ~ narrower ~ ?x :p ?y ; :q ?z FILTER(?z >= ?y)
+?x :name ?n FILTER(REGEX(?n, "^A") && STRLEN(?n) < 5) ~ narrower ~ ?x :name ?m FILTER(REGEX(?m, "^A"))
+?x :born ?d FILTER(YEAR(?d) = 1900) ~ incomparable ~ ?x :born ?d FILTER(YEAR(?d) = 1901)
+?x :age ?a FILTER(?a + 1 > 5) ~ undecided ~ ?x :age ?a FILTER(?a + 1 > 5 && ?a + 2 > 5)
+""")
+def test_filters_and_values(first, expected, second):
+    assert relation(first, second) == expected
+
+
+@table(r"""
+?x :p ?y OPTIONAL { ?x :q ?z } ~ equivalent ~ ?x :p ?y
+SELECT ?x ?z { ?x :p ?y OPTIONAL { ?x :q ?z } } ~ broader ~ SELECT ?x ?z { ?x :p ?y ; :q ?z }
+SELECT ?x ?z { ?x :father ?y OPTIONAL { ?x a :Child ; :q ?z } }
+    ~ equivalent ~ SELECT ?x ?z { ?x :father ?y OPTIONAL { ?x :q ?z } }
+SELECT ?x ?z { ?x :p ?y OPTIONAL { ?x :father ?z } } ~ incomparable ~ SELECT ?x ?z { ?x :p ?y OPTIONAL { ?x :parent ?z } }
+SELECT * { ?x :p ?y OPTIONAL { ?x :q ?z OPTIONAL { ?z :r ?w } } }
+    ~ incomparable ~ SELECT * { ?x :p ?y OPTIONAL { ?x :q ?z . ?z :r ?w } }
+?x :p ?y OPTIONAL { ?x :q ?z } FILTER(!BOUND(?z)) ~ equivalent ~ ?x :p ?y MINUS { ?x :q [] }
+?x :p ?y FILTER NOT EXISTS { ?x :parent [] } ~ narrower ~ ?x :p ?y MINUS { ?x :father [] }
+?x :p ?y MINUS { ?a :q ?b } ~ equivalent ~ ?x :p ?y
+?x :p ?y FILTER EXISTS { ?x :q ?y } ~ equivalent ~ ?x :p ?y ; :q ?y
+?x :p ?y ~ equivalent ~ { ?x :p ?y ; :q ?z } UNION { ?x :p ?y FILTER NOT EXISTS { ?x :q [] } }
+SELECT ?x ?v { ?x :father ?y BIND(STR(?y) AS ?v) } ~ narrower ~ SELECT ?x (STR(?z) AS ?v) { ?x :parent ?z }
+SELECT ?x (?a + 1 AS ?v) { ?x :age ?a } ~ incomparable ~ SELECT ?x (?a + 2 AS ?v) { ?x :age ?a }
+""")
+def test_options_negation_and_bind(first, expected, second):
+    assert relation(first, second) == expected
+
+
+@pytest.mark.parametrize(
+    ("first", "expected", "second"),
+    [
+        (":p/:p", "narrower", ":p+"),
+        (":father", "narrower", ":parent+"),
+        (":father+", "narrower", ":parent+"),
+        (":p/:p*", "equivalent", ":p+"),
+        (":p*/:p", "equivalent", ":p+"),
+        ("(:p|:q)*", "equivalent", "(:p*/:q*)*"),
+        ("(:p/:q)+", "equivalent", ":p/(:q/:p)*/:q"),
+        ("^(:p/:q)+", "equivalent", "(^:q/^:p)+"),
+        ("(:p/:p)+", "narrower", ":p+"),
+        (":p|:p/:p", "narrower", ":p+"),
+        (":p?", "narrower", ":p*"),
+        (":p+", "narrower", ":p*"),
+        (":p+", "narrower", "(!:q)+"),
+        ("(!(:p|:q))+", "narrower", "(!:q)+"),
+        (":p+", "incomparable", "(^:p)+"),
+    ],
+)
+def test_paths(first, expected, second):
+    assert relation(*(f"SELECT ?x ?y {{ ?x {path} ?y }}" for path in (first, second))) == expected
+
+
+@table(r"""
+?x :p+ ?y ~ equivalent ~ ?x :p ?y
+:a :p* ?x ~ broader ~ ?y :p* ?x VALUES ?y { :a }
+?x :parent+ :a ~ narrower ~ ?x a :Child
+SELECT ?x (COUNT(?y) AS ?n) { ?x :father ?y ; a :Child } GROUP BY ?x
+    ~ equivalent ~ SELECT ?a (COUNT(?b) AS ?m) { ?a :father ?b } GROUP BY ?a
+SELECT ?x (COUNT(?y) AS ?n) { ?x :p ?y, ?z } GROUP BY ?x ~ incomparable ~ SELECT ?x (COUNT(?y) AS ?n) { ?x :p ?y } GROUP BY ?x
+SELECT ?x (COUNT(DISTINCT ?y) AS ?n) { ?x :p ?y, ?z } GROUP BY ?x
+    ~ equivalent ~ SELECT ?x (COUNT(DISTINCT ?y) AS ?n) { ?x :p ?y } GROUP BY ?x
+SELECT ?x { ?x :p ?y } GROUP BY ?x HAVING(COUNT(*) > 5) ~ narrower ~ SELECT ?x { ?x :p ?y } GROUP BY ?x HAVING(COUNT(*) > 2)
+SELECT ?x { ?x :p ?y } GROUP BY ?x HAVING(COUNT(*) > 1) ~ narrower ~ ?x :p ?y
+SELECT (SAMPLE(?y) AS ?v) { ?x :p ?y } ~ undecided ~ SELECT (MIN(?y) AS ?v) { ?x :p ?y }
+SELECT ?x { ?x :p ?y } LIMIT 5 ~ narrower ~ ?x :p ?y
+SELECT ?x { ?x :p ?y } LIMIT 5 ~ narrower ~ SELECT ?x { ?x :p ?y } LIMIT 10
+SELECT ?x { ?x :p ?y } ORDER BY ?y LIMIT 1 ~ incomparable ~ SELECT ?x { ?x :p ?y } ORDER BY DESC(?y) LIMIT 1
+SELECT DISTINCT ?x { ?x :p ?y, ?z FILTER(?y > 1 && ?y > 2) } ORDER BY ?x LIMIT 3
+    ~ equivalent ~ SELECT DISTINCT ?x { ?x :p ?y FILTER(?y > 2) } ORDER BY ?x LIMIT 3
+SELECT ?x { ?x :father ?y ; :parent ?y } LIMIT 3 ~ equivalent ~ SELECT ?x { ?x :father ?y } LIMIT 3
+SELECT ?x { ?x :p ?y FILTER(?y > 1) } ORDER BY ?y ~ equivalent ~ SELECT DISTINCT ?x { ?x :p ?y FILTER(1 < ?y) }
+CONSTRUCT { ?x :r ?y } { ?x :father ?y } ~ narrower ~ CONSTRUCT { ?a :r ?b ; a :C } { ?a :parent ?b }
+CONSTRUCT { ?y :r ?x } { ?x :p ?y } ~ equivalent ~ CONSTRUCT { ?y :r ?x } { ?x :p ?y FILTER(!isLiteral(?y)) }
+CONSTRUCT { ?x :r [ :v ?y ] } { ?x :p ?y ; :q ?z } ~ equivalent ~ CONSTRUCT { _:n :v ?b . ?a :r _:n } { ?a :q ?c ; :p ?b }
+ASK { ?x :age ?a FILTER(?a > 3) } ~ narrower ~ ASK { ?x :age ?a }
+GRAPH :g { ?x :p ?y ; :q ?z } ~ undecided ~ GRAPH ?g { ?x :p ?y }
+GRAPH ?g { ?x :p ?y, ?z } ~ equivalent ~ GRAPH ?h { ?x :p [] }
+GRAPH ?g { ?x :father ?y ; :parent ?y } ~ undecided ~ GRAPH ?g { ?x :father ?y }
+?x :p ?y, ?z SERVICE :s { ?y :a ?u ; :b ?v } ~ equivalent ~ SERVICE :s { ?w :b ?v ; :a ?u } ?x :p ?w
+SERVICE :s { ?x :a ?u, ?v } ~ undecided ~ SERVICE :s { ?x :a ?u }
+?x :p ?y FILTER(:f(?y)) ~ equivalent ~ ?x :p ?z, [] FILTER(:f(?z))
+?x :p ?y FILTER(:f(?y)) ~ undecided ~ ?x :p ?y
+?x :p ?y FILTER(RAND() < 0.5) ~ equivalent ~ ?x :p ?z FILTER(0.5 > RAND())
+""")
+def test_operators_that_are_matched(first, expected, second):
+    assert relation(first, second) == expected
+
+
+def test_the_label_service_reads_the_variable_that_a_label_is_named_after():
+    def query(head, pattern):
+        return f"SELECT {head} {{ {pattern.replace('LABELS', LABELS)} }}"
+
+    labelled = query("?yLabel", "LABELS ?x :p ?y ; :q ?z")
+    assert relation(labelled, query("?bLabel", "?a :q ?c ; :p ?b LABELS")) == "equivalent"
+    assert relation(labelled, query("?zLabel", "?x :p ?y ; :q ?z LABELS")) == "incomparable"
+    assert relation(labelled, query("?yLabel", "?x :p ?y LABELS")) == "narrower"
+    assert relation(query("?yLabel", "?x :p ?y, ?z LABELS"), query("?yLabel", "?x :p ?z LABELS")) == "incomparable"
+    nested = "?x :p ?y ; :q ?z OPTIONAL { LABELS }"
+    assert relation(query("?yLabel", nested), query("?zLabel", nested)) == "undecided"
+
+
+@table(r"""
+?x a :Artist ; :age ?a FILTER(?a > 21) ~ narrower ~ ?x :bornIn [ a :City ] ; :age ?a FILTER(?a > 18)
+?x a :Artist FILTER NOT EXISTS { ?x :bornIn [] } ~ equivalent ~ ?x a :Artist, :City FILTER(?x != :a)
+?x :bornIn ?c FILTER(?x != :a) ~ undecided ~ ?x :bornIn ?c FILTER(?x != :a && BOUND(?c))
+?x :child+ :a ~ equivalent ~ :a :parent+ ?x
+""")
+def test_under_ql(first, expected, second):
+    assert relation(first, second, QL) == expected
+
+
+def test_the_evidence():
+    queries = [whole("?x :father ?y FILTER(?y != :a)"), whole("?x :parent ?z FILTER(?z != :a)")]
+    found = subsumo.compare(*queries, turtle(ONTOLOGY))
+    assert found.first_in_second.needs_reasoning and not found.second_in_first.needs_reasoning
+    assert [{str(k): str(v) for k, v in each.items()} for each in found.first_in_second.mappings] == [
+        {"x": "x", "z": "y"}
+    ]
+    assert json.loads(cli("compare", *queries, "-r", "none", "-f", "json").stdout)["relation"] == "incomparable"
+
+
+def test_an_undecided_comparison_says_why():
+    with pytest.raises(subsumo.Undecided, match="SERVICE cannot be run"):
+        subsumo.compare(whole("?x :p ?y SERVICE :s { ?x :q ?y }"), whole("?x :p ?y"))
+    with pytest.raises(subsumo.InputError, match="gives triples"):
+        subsumo.compare("CONSTRUCT WHERE { ?s ?p ?o }", "SELECT * { ?s ?p ?o }")
+
+
+def test_real_queries_are_equivalent_to_a_refactored_copy():
+    queries, rng = real_queries.valid_queries(suite("dbpedia").with_name("real-queries.jsonl")), random.Random(1)
+    assert len(queries) == 475
+    assert {subsumo.compare(query, real_queries.refactored(query, rng)).relation for query in queries} == {"equivalent"}
