@@ -14,6 +14,7 @@ BENCHMARKS = (
     "sparql",
     "generalization",
     "common",
+    "learning",
     "containment",
     "backchase",
     "ontology_queries",

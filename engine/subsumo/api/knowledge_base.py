@@ -42,8 +42,11 @@ if TYPE_CHECKING:
     from rdflib.term import Identifier
 
     from subsumo.api.check import Violations
+    from subsumo.api.learn import LearnedQuery
     from subsumo.api.pattern import PatternLike
     from subsumo.api.proof import Proof
+    from subsumo.api.resource_arguments import Stop
+    from subsumo.api.resources import Resources
     from subsumo.api.space import QuerySpace
     from subsumo.database.query_space import Vocabulary
     from subsumo.explanation.proof_trees import Step
@@ -213,6 +216,23 @@ class KnowledgeBase(ResourceComparison, TripleAccess):
             conjunctive, prefixes = basic_queries(list(queries), self._prefixes, paired=True)
             graph = SpaceGraph(list_space(self._inner, conjunctive, min_answers), prefixes, max_nodes)
         return QuerySpace(graph, lambda: self._prefixes)
+
+    def learn(
+        self,
+        positives: Resources,
+        negatives: Resources | None = None,
+        *,
+        depth: int = 3,
+        seed: int = 0,
+        stop: Stop = "default",
+    ) -> LearnedQuery:
+        """A short query that matches the positives and not the negatives. At the time limit, the best so far.
+
+        Each is a list of resources, a query, or the `Path` of a file with either.
+        """
+        from subsumo.api.learn import learn
+
+        return learn(self._inner, self._terms, positives, negatives, depth, seed, stop)
 
     def close(self) -> None:
         """Free the store now, without waiting for the garbage collector."""

@@ -17,6 +17,7 @@ from subsumo.cli import (
     data,
     explain,
     generalize,
+    learn,
     load,
     match,
     options,
@@ -42,7 +43,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     *(explain.explain, check.check, load.load, update.update),
     *(containment.compare, containment.minimize, rewrite.rewrite),
     *(generalize.generalize, resources.common, resources.similar, resources.cluster, resources.disambiguate),
-    *(space.space, serve.serve, rules.rules),
+    *(learn.learn, space.space, serve.serve, rules.rules),
 )
 for command in _COMMANDS:
     app.command()(rules.with_dump_option(options.with_groups(command)))

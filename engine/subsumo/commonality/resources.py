@@ -51,7 +51,7 @@ class Comparer:
 
             def stages() -> Iterator[list[Rooted]]:
                 opened.append(source := stack.enter_context(self.open_source()))  # saturating may use up the time
-                _require(source, roots)
+                require_mentioned(source, roots)
                 for graphs in describe(source, roots, depths, self.stopped):
                     yield [*graphs, *given]
 
@@ -103,7 +103,7 @@ class Comparer:
         return [roots[index] for index in best.chosen], best.score / (len(options) * (len(options) - 1) / 2), common
 
     def _read(self, source: Source, roots: Sequence[Term], depth: int) -> list[Rooted]:
-        _require(source, roots)
+        require_mentioned(source, roots)
         return deque(describe(source, roots, [depth] * len(roots), self.stopped), maxlen=1)[0]
 
     def _shared(self, source: Source, groups: Sequence[Sequence[Rooted]]) -> list[Labelled]:
@@ -124,7 +124,7 @@ class Comparer:
         return results
 
 
-def _require(source: Source, roots: Sequence[Term]) -> None:
+def require_mentioned(source: Source, roots: Sequence[Term]) -> None:
     known = source.occurring(roots)
     if absent := [root for root in roots if root not in known]:
         more = f" (nor {len(absent) - 1:,} more of the resources)" if absent[1:] else ""

@@ -1,0 +1,128 @@
+"""From examples to a query and its figures."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from subsumo.commonality.resources import require_mentioned
+from subsumo.commonality.store_source import StoreSource
+from subsumo.learning import neighbourhoods, paths
+from subsumo.learning.coverage import Coverage
+from subsumo.learning.neighbourhoods import Neighbourhood
+from subsumo.learning.objectives import Objective, Rarity, Separation
+from subsumo.learning.search import Search
+from subsumo.learning.writing import write_query
+from subsumo.model.errors import InputError, TimeLimitError, notify
+from subsumo.model.tbox import TBox
+from subsumo.model.terms import Term, Triple
+from subsumo.monitor import no_time_limit, progress
+from subsumo.store.session import Session
+from subsumo.syntax.prefixes import Shortener
+
+MAX_EXAMPLES = 500  # of each kind, in one sample
+_SAMPLES = 3
+_RESOURCES = "SELECT DISTINCT ?x { { ?x ?p ?o } UNION { ?s ?p ?x FILTER isIRI(?x) } }"
+
+
+class Fit(NamedTuple):
+    """A query, and how its answers compare with the examples."""
+
+    query: str
+    answers: int
+    positives: int
+    negatives: int
+    false_negatives: tuple[Term, ...]
+    false_positives: tuple[Term, ...]
+    is_complete: bool
+    prefixes: Mapping[str, str]
+
+
+class _Stratum(NamedTuple):
+    members: list[Term]
+    weight: float  # the number of resources that each stands for
+
+
+@dataclass(frozen=True)
+class Learner:
+    """`open_session` opens the saturated store, and `answer` runs a query on it under the same reasoning."""
+
+    open_session: Callable[[], AbstractContextManager[Session]]
+    answer: Callable[[str], set[Term]]
+    tbox: TBox | None
+    prefixes: Mapping[str, str]
+    stopped: Callable[[Triple], bool]
+    depth: int
+
+    def learn(self, positives: Sequence[Term], negatives: Sequence[Term], seed: int) -> Fit:
+        """Search on samples of the examples, and take the figures from running the query.
+
+        Without negatives, all other resources take their place. A sample of many has few that a good query matches, so
+        the next sample is drawn from those that the last query did match.
+        """
+        with self.open_session() as session:
+            require_mentioned(StoreSource(session), [*positives, *negatives])
+        generator = random.Random(seed)
+        others = set(negatives) or self.answer(_RESOURCES).difference(positives)
+        liked, strata = _sample(positives, generator), [_sample(others, generator)]
+        query, answers, shortfall, interruption = "", set[Term](), None, None
+        for _ in range(_SAMPLES):
+            search = Search(_objective(liked, strata, bool(negatives)), generator)
+            try:
+                shortfall = self._run(search, [*liked.members, *(term for each in strata for term in each.members)])
+            except TimeLimitError as error:
+                interruption = error
+                if query:
+                    break
+                if not search.best:
+                    raise
+            if not search.best:
+                hint = "check the examples, and the stop patterns"
+                raise InputError("the data says nothing about the positive examples that a query could use", hint=hint)
+            with no_time_limit():
+                answers = self.answer(query := write_query(search.best, self.prefixes))
+            strays = answers & others
+            if interruption or strays <= {term for each in strata for term in each.members}:
+                break
+            outside = (_Stratum([term for term in members if term not in strays], w) for members, w in strata)
+            strata = [*outside, _sample(strays, generator)]
+        missed = tuple(sorted(set(positives) - answers))
+        admitted = tuple(sorted(answers.intersection(negatives)))
+        if reason := interruption.message if interruption else (missed or admitted or not negatives) and shortfall:
+            notify(f"this is the best query found, but a better one may exist: {reason}")
+        counts = len(answers), len(positives), len(negatives)
+        return Fit(query, *counts, missed, admitted, interruption is None, self.prefixes)
+
+    def _run(self, search: Search, examples: list[Term]) -> str | None:
+        """Search one step deeper at a time. Return what a limit left out, if anything."""
+        with self.open_session() as session, progress("Learning"):
+            graph = Neighbourhood(session, self.tbox, examples, self.stopped)
+            while graph.depth < self.depth and search.can_gain_from(graph.depth + 1) and graph.deepen():
+                if search.objective.wanted == 1:
+                    graph.stop_own_values(examples[0])
+                search.run(Coverage(graph))
+        if graph.crowded:
+            shorten = Shortener(self.prefixes)
+            names = ["^" * role.inverse + shorten(role.property) for role in sorted(graph.crowded)]
+            listed = ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if names[3:] else "")
+            return f"a step reads at most {neighbourhoods.MAX_TRIPLES:,} triples, which left out {listed}"
+        return f"the search for paths stopped after {paths.MAX_EDGES:,} edges" if search.is_cut_short else None
+
+
+def _sample(resources: Collection[Term], generator: random.Random) -> _Stratum:
+    members = sorted(resources)
+    if len(members) <= MAX_EXAMPLES:
+        return _Stratum(members, 1)
+    return _Stratum(generator.sample(members, MAX_EXAMPLES), len(members) / MAX_EXAMPLES)
+
+
+def _objective(liked: _Stratum, strata: Sequence[_Stratum], has_negatives: bool) -> Objective:
+    """Number the examples in order, the positives first."""
+    others, first = [], len(liked.members)
+    for members, weight in strata:
+        others.append((((1 << len(members)) - 1) << first, weight / liked.weight))
+        first += len(members)
+    return (Separation if has_negatives else Rarity)((1 << len(liked.members)) - 1, others)

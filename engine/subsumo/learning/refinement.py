@@ -1,0 +1,92 @@
+"""The part of a group's common subsumer that tells the positives from the rest.
+
+The least common subsumer grows exponentially with the group and the depth, and nearly all of it would be pruned. So
+it is never built whole: a description gains one path at a time, and a path is part of the subsumer exactly if the
+description still covers the group with it. The choice among those paths is by the information gain of Quinlan,
+"Learning Logical Definitions from Relations".
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from subsumo.learning.coverage import Coverage, Examples
+from subsumo.learning.descriptions import ANYTHING, Description, Place, conjoin
+from subsumo.learning.objectives import Objective
+from subsumo.learning.paths import Path, PathFinder
+from subsumo.monitor import checkpoint
+
+_MOST_PATHS = 8  # in one description
+_LOOKAHEAD = 8  # paths tried that gain nothing by themselves
+
+
+class Refiner:
+    def __init__(self, coverage: Coverage, objective: Objective) -> None:
+        self.finder = PathFinder(coverage.graph, objective.positives)
+        self._coverage = coverage
+        self._objective = objective
+        self._from_root = self.finder.paths(coverage.start, 0)
+        self._from_others: dict[Description, list[tuple[Place, list[Path]]]] = {}
+
+    def subsumers(self, group: Examples, wanted: Examples) -> Iterator[Description]:
+        """Yield ever more specific descriptions of the whole group, which keep as many of the `wanted` as they can."""
+        shared = [path for path in self._from_root if path.covered & group == group]
+        description = ANYTHING
+        if shared:
+            yield min(shared, key=lambda path: self._objective.cost(path.covered, path.size)).description
+        for _ in range(_MOST_PATHS):
+            if not self._objective.strays(self._coverage(description)):
+                return
+            gain, refined = self._best(description, [((), shared), *self._inner_paths(description)], group, wanted)
+            if not gain:
+                gain, refined = self._look_ahead(description, shared, group, wanted)
+            if not gain:
+                return
+            yield (description := refined)
+
+    def _look_ahead(
+        self, description: Description, shared: list[Path], group: Examples, wanted: Examples
+    ) -> tuple[float, Description]:
+        """Try two paths that branch below the root. Others may have both, but not through one node."""
+        openings = (path for path in shared if len(path.roles) > 1 and path.end != ANYTHING)
+        best = 0.0, description
+        for path in sorted(openings, key=lambda path: path.size)[:_LOOKAHEAD]:
+            opening, covered = path.description, self._coverage(description)
+            gain, branched = self._best(opening, self._inner_paths(opening), group, wanted, covered)
+            if gain > best[0]:
+                best = gain, conjoin(description, (), branched)
+        return best
+
+    def _best(
+        self,
+        description: Description,
+        choices: list[tuple[Place, list[Path]]],
+        group: Examples,
+        wanted: Examples,
+        among: Examples = -1,
+    ) -> tuple[float, Description]:
+        strays, before = self._objective.strays, self._coverage(description) & among
+
+        def information(covered: Examples) -> float:
+            hits = (covered & wanted).bit_count()
+            return math.log(hits / (hits + strays(covered)))
+
+        known, best, chosen = information(before), 0.0, None
+        for place, paths in choices:
+            checkpoint()
+            for path in paths:
+                if (covered := path.covered & before) & group == group and covered != before:
+                    gain = (covered & wanted).bit_count() * (information(covered) - known) / (path.size + 3)
+                    if gain > best:
+                        best, chosen = gain, (place, path)
+        return best, conjoin(description, chosen[0], chosen[1].description) if chosen else description
+
+    def _inner_paths(self, description: Description) -> list[tuple[Place, list[Path]]]:
+        if description not in self._from_others:
+            followed = self._coverage.graph.followed
+            self._from_others[description] = [
+                (place, self.finder.paths(reach, len(place), role in followed[len(place) - 1]))
+                for place, role, reach in self._coverage.variables(description)
+            ]
+        return self._from_others[description]
