@@ -143,6 +143,10 @@ def disambiguate():
     assert len(museum().disambiguate(mentions).choices) == 3
 
 
+def learn():
+    assert museum().learn([":Monet", ":Rodin"]).recall > 0
+
+
 def deep_statement():
     with museum()._inner.store.session() as session:
         return session._table(f"SELECT {'1 + ' * 1000} 1")
@@ -312,6 +316,8 @@ CASES = {
     "product of two": [stops("3 triples", common, "commonality.rooted_product.MAX_TRIPLES")],
     "| `similar` |": [stops("2,000 resources", similar)],
     "`disambiguate`": [stops("3 steps", disambiguate, "commonality.disambiguation.MAX_STEPS")],
+    "for one step from": [stops("3 triples", learn, "learning.neighbourhoods.MAX_TRIPLES")],
+    "edges followed": [stops("3 edges", learn, "learning.paths.MAX_EDGES")],
     "`explain --all`": [stops("20 proofs", proofs), stops("3 trials", proofs, "explanation.prover._MAX_TRIALS")],
 }
 

@@ -1,6 +1,7 @@
 """Learning a query from examples.
 
-`learner.Learner` is the entry point. `neighbourhoods` reads the triples around the examples, and `coverage` matches the
-tree-shaped `descriptions` in them. `refinement` prunes the common subsumers of groups of positives, and `search` joins
-the results in a union, at the least cost by one of the `objectives`. `writing` makes SPARQL of it.
+`learner.Learner` is the entry point. `neighbourhoods` reads the triples around `samples` of the examples, and
+`coverage` matches tree-shaped `descriptions` in them. `refinement` picks those `paths` of a group's common subsumer
+that separate the examples. `search` joins the results in the union that one of the `objectives` prefers, and
+`writing` makes SPARQL of it. No stored triple is changed.
 """

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
@@ -23,7 +23,7 @@ Place: TypeAlias = tuple[int, ...]  # a variable, by the positions of the edges 
 
 
 class Description(NamedTuple):
-    """Whatever has all these edges, each to a constant or to something described in turn, and lies within the bounds."""
+    """Whatever lies within the bounds and has all the edges, each to a constant or to something described in turn."""
 
     edges: tuple[Edge, ...] = ()
     low: Term | None = None
@@ -43,10 +43,11 @@ def edge_size(role: Role, target: Description | Term) -> float:
     return 1 + _INVERSE_SIZE * role.inverse + below
 
 
-def names_values(description: Description) -> bool:
-    """Whether it has a bound, or a constant other than a class. With those it could single out any one resource."""
+def can_single_out(description: Description, classes: Container[Term]) -> bool:
+    """Whether it has a bound, a value, or one of these classes."""
     return bool(description.low or description.high) or any(
-        names_values(target) if isinstance(target, Description) else role != TYPE for role, target in description.edges
+        can_single_out(target, classes) if isinstance(target, Description) else role != TYPE or target in classes
+        for role, target in description.edges
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from subsumo.commonality.store_source import StoreSource
 from subsumo.learning import neighbourhoods, paths
 from subsumo.learning.coverage import Coverage
 from subsumo.learning.neighbourhoods import Neighbourhood
-from subsumo.learning.objectives import Objective, Rarity, Separation
+from subsumo.learning.samples import objective_on, resampled, sample, sample_of_rest
 from subsumo.learning.search import Search
 from subsumo.learning.writing import write_query
 from subsumo.model.errors import InputError, TimeLimitError, notify
@@ -23,9 +23,7 @@ from subsumo.monitor import no_time_limit, progress
 from subsumo.store.session import Session
 from subsumo.syntax.prefixes import Shortener
 
-MAX_EXAMPLES = 500  # of each kind, in one sample
 _SAMPLES = 3
-_RESOURCES = "SELECT DISTINCT ?x { { ?x ?p ?o } UNION { ?s ?p ?x FILTER isIRI(?x) } }"
 
 
 class Fit(NamedTuple):
@@ -39,11 +37,6 @@ class Fit(NamedTuple):
     false_positives: tuple[Term, ...]
     is_complete: bool
     prefixes: Mapping[str, str]
-
-
-class _Stratum(NamedTuple):
-    members: list[Term]
-    weight: float  # the number of resources that each stands for
 
 
 @dataclass(frozen=True)
@@ -60,38 +53,38 @@ class Learner:
     def learn(self, positives: Sequence[Term], negatives: Sequence[Term], seed: int) -> Fit:
         """Search on samples of the examples, and take the figures from running the query.
 
-        Without negatives, all other resources take their place. A sample of many has few that a good query matches, so
-        the next sample is drawn from those that the last query did match.
+        Without negatives, all other resources take their place.
         """
+        generator = random.Random(seed)
         with self.open_session() as session:
             require_mentioned(StoreSource(session), [*positives, *negatives])
-        generator = random.Random(seed)
-        others = set(negatives) or self.answer(_RESOURCES).difference(positives)
-        liked, strata = _sample(positives, generator), [_sample(others, generator)]
+            liked = sample(positives, generator)
+            strata = [sample(negatives, generator) if negatives else sample_of_rest(session, positives, generator)]
         query, answers, shortfall, interruption = "", set[Term](), None, None
         for _ in range(_SAMPLES):
-            search = Search(_objective(liked, strata, bool(negatives)), generator)
+            others = [term for stratum in strata for term in stratum.members]
+            search = Search(objective_on(liked, strata, bool(negatives)), generator)
             try:
-                shortfall = self._run(search, [*liked.members, *(term for each in strata for term in each.members)])
+                shortfall = self._run(search, [*liked.members, *others])
             except TimeLimitError as error:
-                interruption = error
-                if query:
-                    break
-                if not search.best:
+                if not (query or search.best):
                     raise
+                interruption = error
+                if query:  # from a search that ran to its end
+                    break
             if not search.best:
                 hint = "check the examples, and the stop patterns"
                 raise InputError("the data says nothing about the positive examples that a query could use", hint=hint)
             with no_time_limit():
                 answers = self.answer(query := write_query(search.best, self.prefixes))
-            strays = answers & others
-            if interruption or strays <= {term for each in strata for term in each.members}:
+            strays = answers.intersection(negatives) if negatives else answers.difference(positives)
+            if interruption or strays.issubset(others):
                 break
-            outside = (_Stratum([term for term in members if term not in strays], w) for members, w in strata)
-            strata = [*outside, _sample(strays, generator)]
+            strata = resampled(strata, strays, generator)
         missed = tuple(sorted(set(positives) - answers))
         admitted = tuple(sorted(answers.intersection(negatives)))
-        if reason := interruption.message if interruption else (missed or admitted or not negatives) and shortfall:
+        is_faultless = bool(negatives) and not (missed or admitted)
+        if reason := interruption.message if interruption else None if is_faultless else shortfall:
             notify(f"this is the best query found, but a better one may exist: {reason}")
         counts = len(answers), len(positives), len(negatives)
         return Fit(query, *counts, missed, admitted, interruption is None, self.prefixes)
@@ -110,19 +103,3 @@ class Learner:
             listed = ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if names[3:] else "")
             return f"a step reads at most {neighbourhoods.MAX_TRIPLES:,} triples, which left out {listed}"
         return f"the search for paths stopped after {paths.MAX_EDGES:,} edges" if search.is_cut_short else None
-
-
-def _sample(resources: Collection[Term], generator: random.Random) -> _Stratum:
-    members = sorted(resources)
-    if len(members) <= MAX_EXAMPLES:
-        return _Stratum(members, 1)
-    return _Stratum(generator.sample(members, MAX_EXAMPLES), len(members) / MAX_EXAMPLES)
-
-
-def _objective(liked: _Stratum, strata: Sequence[_Stratum], has_negatives: bool) -> Objective:
-    """Number the examples in order, the positives first."""
-    others, first = [], len(liked.members)
-    for members, weight in strata:
-        others.append((((1 << len(members)) - 1) << first, weight / liked.weight))
-        first += len(members)
-    return (Separation if has_negatives else Rarity)((1 << len(liked.members)) - 1, others)

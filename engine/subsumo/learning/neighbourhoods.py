@@ -2,18 +2,30 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from subsumo.learning.descriptions import TYPE
 from subsumo.model.tbox import Existential, Role, TBox
-from subsumo.model.terms import Term, Triple, is_literal
+from subsumo.model.terms import Term, Triple, is_iri, is_literal
 from subsumo.monitor import checkpoint
-from subsumo.relational.plan import TRIPLES, WEIGHT, Count, Distinct, Plan, SemiJoin, project, scan, well_formed
+from subsumo.relational.plan import (
+    TRIPLES,
+    UNBOUND,
+    WEIGHT,
+    Count,
+    Distinct,
+    Plan,
+    SemiJoin,
+    project,
+    scan,
+    well_formed,
+)
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_triples
 
 MAX_TRIPLES = 50_000  # for each step
+_TYPES_PER_TRIPLE = 5  # Types have an allowance of their own: they are many, and tell the most.
 
 
 class Neighbourhood:
@@ -53,9 +65,8 @@ class Neighbourhood:
         self.edges.update({node: {} for node in frontier})
         self._read([node for node in frontier if node not in self._witnesses])
         if self._tbox:
-            for node in frontier:
-                self._add_unnamed(node, self._tbox)
-        roles = self._unstopped - self.crowded
+            self._add_unnamed(frontier, self._tbox)
+        roles = {role for role in self._unstopped - self.crowded if is_iri(role.property)}
         self.roles.append(roles)
         # To join on a class or on a literal is seldom meant, and both are hubs.
         self.followed.append({role for role in roles - {TYPE} if not all(map(is_literal, self.sources[role]))})
@@ -71,6 +82,17 @@ class Neighbourhood:
             shared |= {(Role(terms[row["p"]], end == "o"), terms[row[far]]) for row in counts if row[WEIGHT] > 1}
         values = {(role, value) for role, ends in self.sources.items() if role != TYPE for value in ends}
         self.stopped_values |= values - shared
+
+    def singleton_classes(self) -> set[Term]:
+        """Return those of the classes read that have one member in the store."""
+        session = self._session
+        ids = session.ids(class_ for class_, members in self.sources[TYPE].items() if len(members) == 1)
+        if not ids:
+            return set()
+        types = scan(TRIPLES, ["s", session.ids([TYPE.property]).get(TYPE.property, UNBOUND), "node"])
+        counts = session.fetch(Count(SemiJoin(types, self._nodes(ids)), ("node",))).to_pylist()
+        lone = {row["node"] for row in counts if row[WEIGHT] == 1}
+        return {class_ for class_, id_ in ids.items() if id_ in lone}
 
     def _read(self, nodes: Sequence[Term]) -> None:
         if not nodes:
@@ -93,13 +115,17 @@ class Neighbourhood:
             totals, nodes = ({r["p"]: r[WEIGHT] for r in session.fetch(Count(p, ("p",))).to_pylist()} for p in plans)
             terms = session.terms(totals)
             found += [(Role(terms[p], inverse), p, int(total), int(nodes[p])) for p, total in totals.items()]
-        chosen, left = {}, MAX_TRIPLES
-        for role, id_, total, _ in sorted(found, key=lambda row: (row[0] != TYPE, row[2] / row[3], row[0])):
-            if role in self.crowded or total > left:
+        self._ration({role: total for role, _, total, _ in sorted(found, key=lambda row: (row[2] / row[3], row[0]))})
+        return {role: id_ for role, id_, _, _ in found if role not in self.crowded}
+
+    def _ration(self, triples: Mapping[Role, int]) -> None:
+        """Take the roles in order, and mark as crowded those for which no room is left."""
+        left = MAX_TRIPLES
+        for role, count in triples.items():
+            if count > (_TYPES_PER_TRIPLE * MAX_TRIPLES if role == TYPE else left):
                 self.crowded.add(role)
-            else:
-                chosen[role], left = id_, left - total
-        return chosen
+            elif role != TYPE and role not in self.crowded:
+                left -= count
 
     def _nodes(self, nodes: Iterable[Term]) -> Plan:
         return self._session.upload({"node": list(self._session.ids(nodes).values())})
@@ -116,20 +142,30 @@ class Neighbourhood:
         else:
             self._unstopped.add(role)
 
-    def _add_unnamed(self, node: Term, tbox: TBox) -> None:
-        checkpoint()
-        if node in self._witnesses:
-            parent, existential = self._witnesses[node]
+    def _add_unnamed(self, frontier: Sequence[Term], tbox: TBox) -> None:
+        for node in frontier:
+            if node in self._witnesses:
+                self._describe_witness(node, tbox)
+        if TYPE in self.crowded:  # then it is unknown which nodes have witnesses
+            self.crowded.update(role for each in tbox.existentials.values() for role in each.roles)
+        classes = ((node, class_) for node in frontier for class_ in self.edges[node].get(TYPE, ()))
+        due = [(node, tbox.existentials[class_]) for node, class_ in classes if class_ in tbox.existentials]
+        self._ration(dict(Counter(role for _, each in due for role in each.roles).most_common()[::-1]))
+        for node, existential in due:
+            checkpoint()
+            witness = f"_:.witness{len(self._witnesses)}"
             for role in existential.roles:
-                self._add(node, role.reversed(), parent)
-            for class_ in existential.classes:
-                self._add(node, TYPE, class_)
-            for property_ in () if existential.is_literal else tbox.reflexive:
-                self._add(node, Role(property_), node)
-                self._add(node, Role(property_, inverse=True), node)
-        for class_ in self.edges[node].get(TYPE, ()):
-            if class_ in tbox.existentials:
-                witness = f"_:.witness{len(self._witnesses)}"
-                self._witnesses[witness] = node, tbox.existentials[class_]
-                for role in tbox.existentials[class_].roles:
+                if role not in self.crowded:
+                    self._witnesses[witness] = node, existential
                     self._add(node, role, witness)
+
+    def _describe_witness(self, node: Term, tbox: TBox) -> None:
+        checkpoint()
+        parent, existential = self._witnesses[node]
+        for role in existential.roles:
+            self._add(node, role.reversed(), parent)
+        for class_ in existential.classes:
+            self._add(node, TYPE, class_)
+        for property_ in () if existential.is_literal else tbox.reflexive:
+            self._add(node, Role(property_), node)
+            self._add(node, Role(property_, inverse=True), node)

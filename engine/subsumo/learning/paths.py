@@ -19,6 +19,7 @@ from subsumo.monitor import checkpoint
 
 MAX_EDGES = 2_000_000  # followed from one variable
 _DIGITS = 15  # in a bound that is not taken from the data
+_LARGEST = 10**_DIGITS
 
 
 class Path(NamedTuple):
@@ -109,7 +110,7 @@ def _between(first: Any, second: Any) -> Term | None:
     >>> _between(1881, 1906)[:6], _between(0.31, 0.2)[:5]
     ('"1900"', '"0.3"')
     """
-    if not isinstance(first, int | float | Decimal) or max(abs(first), abs(second)) > 10**_DIGITS:
+    if not isinstance(first, int | float | Decimal) or not all(-_LARGEST < n < _LARGEST for n in (first, second)):
         return None
     if isinstance(first, int) and isinstance(second, int) and abs(first - second) == 1:
         return None

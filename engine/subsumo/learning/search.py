@@ -8,14 +8,16 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from subsumo.learning.coverage import Coverage, Examples, together
-from subsumo.learning.descriptions import ANYTHING, Description, generalizations, names_values, size
+from subsumo.learning.descriptions import ANYTHING, Description, can_single_out, generalizations, size
 from subsumo.learning.objectives import Objective
 from subsumo.learning.refinement import Refiner
+from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint
 
 _GROUP_SIZES = (1, 2, 2, 3, 3, 5) * 3  # of the random groups in one round
 _STARTS = 12
 _BRANCH_SIZE = 1.0  # of the keyword UNION
+_LISTING_SIZE = 1e6  # A branch that only names one positive in other words is a last resort.
 
 
 class _Branch(NamedTuple):
@@ -34,6 +36,7 @@ class Search:
         self.is_cut_short = False
         self.objective = objective
         self._generator = generator
+        self._singletons: set[Term] = set()
         self._best: list[_Branch] = []
         self._pool: dict[Examples, _Branch] = {}  # the smallest description found for each set of examples
 
@@ -48,6 +51,8 @@ class Search:
 
     def run(self, coverage: Coverage) -> None:
         refiner, missed = Refiner(coverage, self.objective), self.objective.positives
+        if self.objective.wanted > 2:
+            self._singletons = coverage.graph.singleton_classes()
         tried = set()
         while missed and missed not in tried:
             tried.add(missed)
@@ -71,9 +76,11 @@ class Search:
         """Add a description to the pool, and with it each that lacks one part."""
         for each in (description, *generalizations(description)):
             branch = _Branch(coverage(each), size(each), each)
-            hits = (branch.covered & self.objective.positives).bit_count()
-            if each == ANYTHING or (hits == 1 < self.objective.wanted and names_values(each)):
+            if each == ANYTHING:
                 continue
+            hits = (branch.covered & self.objective.positives).bit_count()
+            if hits == 1 < self.objective.wanted and can_single_out(each, self._singletons):
+                branch = branch._replace(size=branch.size + _LISTING_SIZE)
             if branch.covered not in self._pool or branch.size < self._pool[branch.covered].size:
                 self._pool[branch.covered] = branch
                 self._keep([branch])
