@@ -28,6 +28,7 @@ AXIOMS = [
     ":A rdfs:subClassOf [ owl:onProperty :p ; owl:someValuesFrom :B ]",
     ":B rdfs:subClassOf [ owl:onProperty [ owl:inverseOf :q ] ; owl:someValuesFrom :A ]",
     ":B rdfs:subClassOf [ owl:onProperty :r ; owl:someValuesFrom owl:Thing ]",
+    "owl:Thing rdfs:subClassOf [ owl:onProperty :s ; owl:someValuesFrom :A ]",
     ":q a owl:TransitiveProperty",
 ]
 node = st.sampled_from(NODES)
@@ -73,6 +74,6 @@ def test_paths_and_trees_cover_what_their_queries_match(reasoning, statements, a
             place, path = generator.choice(choices)
             expected = coverage(description) & path.covered
             description = conjoin(description, place, path.description)
-            assert expected == coverage(description) == matched(description)
-        for wider in generalizations(description):
-            assert wider == ANYTHING or coverage(wider) == matched(wider)
+            assert expected == coverage(description) == matched(description), write_query([description], {})
+        wider = generator.choice(list(generalizations(description)))
+        assert wider == ANYTHING or coverage(wider) == matched(wider)

@@ -136,12 +136,12 @@ def test_a_hub_is_left_out_and_named(monkeypatch):
 
 
 @quiet
-@pytest.mark.parametrize(("reasoning", "f1"), [("none", 0.8), ("rdfs", 0.8), ("ql", 1), ("owl", 1)])
-def test_unnamed_individuals_count_where_queries_see_them(reasoning, f1):
+@pytest.mark.parametrize(("reasoning", "sees"), [("none", False), ("rl", False), ("ql", True), ("owl", True)])
+def test_unnamed_individuals_count_where_queries_see_them(reasoning, sees):
     axiom = ":A rdfs:subClassOf [ owl:onProperty :p ; owl:someValuesFrom :B ] ."
     data = ":a a :T, :A . :b a :T ; :p :b1 . :b1 a :B . :c a :T ; :p :c1 ."
     learned = base(axiom + data, reasoning=reasoning).learn([":a", ":b"], [":c"])
-    assert (body(learned) == "?x :p ?v1 . ?v1 a :B .") == (f1 == 1)
+    assert (body(learned) == "?x :p ?v1 . ?v1 a :B .") == sees
 
 
 def test_the_users_rules_count():
@@ -232,11 +232,12 @@ def test_the_command(museum, write, monkeypatch):
     file = write("unlike.txt", "\n".join(UNLIKE))
     assert cli(*arguments, file).stdout == f"{learned}\n"
     assert cli(*arguments, "-", "-f", "sparql", stdin="\n".join(UNLIKE)).stdout == str(learned.query)
+    assert cli("learn", "--like", *LIKE, f"--unlike={UNLIKE[0]}", *UNLIKE[1:], "-d", MUSEUM).stdout == f"{learned}\n"
     record = json.loads(cli(*arguments, file, "-f", "json").stdout)
     assert (record["query"], record["f1"], record["false_positives"]) == (str(learned.query), 1, [])
     run_out_of_time(monkeypatch, 0)
-    stopped = cli(*arguments, file, "--timeout", 600)
-    assert stopped.exit_code == 3 and "SELECT" in stopped.stdout and "time limit" in stopped.stderr
+    stopped = cli(*arguments, file, "--timeout", 600, "--output", output := file.with_name("out.rq"))
+    assert stopped.exit_code == 3 and output.read_text().endswith("}\n") and "time limit" in stopped.stderr
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,8 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     *(learn.learn, space.space, serve.serve, rules.rules),
 )
 for command in _COMMANDS:
-    app.command()(rules.with_dump_option(options.with_groups(command)))
+    parser = learn.SeveralExamples if command is learn.learn else None
+    app.command(cls=parser)(rules.with_dump_option(options.with_groups(command)))
 
 
 def _show_version(wanted: bool) -> None:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import json
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Option
+from typer.core import TyperCommand
 
 from subsumo.cli import options
 from subsumo.cli.console import choice, emit, running, text_or_path
@@ -23,11 +24,28 @@ if TYPE_CHECKING:
 _FORMS = "IRIs or prefixed names, a SPARQL query, a file with either, or - for stdin. Repeatable."
 
 
+class SeveralExamples(TyperCommand):
+    """Lets `--like A B` stand for `--like A --like B`. Typer gives an option a fixed number of values."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        spelled: list[str] = []
+        option = None
+        for argument in args:
+            if argument.startswith("-") and argument != "-":
+                option = name if (name := argument.partition("=")[0]) in ("--like", "--unlike") else None
+            elif option and spelled[-1] != option:
+                spelled.append(option)
+            spelled.append(argument)
+        return super().parse_args(ctx, spelled)
+
+
 def learn(
     *,
-    like: Annotated[list[str] | None, Option("--like", metavar="EXAMPLES", help=f"What should match: {_FORMS}")] = None,
+    like: Annotated[
+        list[str] | None, Option("--like", metavar="EXAMPLE...", help=f"What should match: {_FORMS}")
+    ] = None,
     unlike: Annotated[
-        list[str] | None, Option("--unlike", metavar="EXAMPLES", help="What should not match, given alike.")
+        list[str] | None, Option("--unlike", metavar="EXAMPLE...", help="What should not match, given alike.")
     ] = None,
     sources: Sources,
     depth: Depth = 3,

@@ -44,7 +44,8 @@ class Neighbourhood:
         self.sources: defaultdict[Role, dict[Term, list[Term]]] = defaultdict(dict)  # the same edges, backwards
         self.roles: list[set[Role]] = []  # for each step, those that a description may use
         self.followed: list[set[Role]] = []  # of these, the ones whose ends it may describe
-        self.stopped_values: set[tuple[Role, Term]] = set()
+        # The classes of all individuals tell nothing, and the store need not list their members.
+        self.stopped_values = {(TYPE, class_) for class_ in tbox.universal} if tbox else set()
         self.crowded: set[Role] = set()
         self._session = session
         self._tbox = tbox

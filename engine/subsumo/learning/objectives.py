@@ -7,7 +7,7 @@ from functools import cached_property
 
 from subsumo.learning.coverage import Examples
 
-_ERRORS_PER_PATTERN = 0.06  # times the root of the number of examples, as chance fits grow so
+_ERRORS_PER_PATTERN = 0.1  # times the root of the number of examples, as chance fits grow so
 _BITS_PER_PATTERN = 1.0  # likewise
 _MISS = 3  # a missed positive costs so many times the bits that name any resource
 
