@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import lru_cache
 from itertools import groupby, pairwise
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -104,6 +105,7 @@ class PathFinder:
                         yield covered, Description(low=bound) if side == "low" else Description(high=bound)
 
 
+@lru_cache(maxsize=1 << 16, typed=True)
 def _between(first: Any, second: Any) -> Term | None:
     """Return the roundest number near the middle of two, and None for dates and for numbers too close or too large.
 

@@ -12,7 +12,7 @@ import math
 from collections.abc import Iterator
 
 from subsumo.learning.coverage import Coverage, Examples
-from subsumo.learning.descriptions import ANYTHING, Description, Place, conjoin
+from subsumo.learning.descriptions import ANYTHING, Description, Place, conjoin, size
 from subsumo.learning.objectives import Objective
 from subsumo.learning.paths import Path, PathFinder
 from subsumo.monitor import checkpoint
@@ -36,7 +36,7 @@ class Refiner:
         if shared:
             yield min(shared, key=lambda path: self._objective.cost(path.covered, path.size)).description
         for _ in range(_MOST_PATHS):
-            if not self._objective.strays(self._coverage(description)):
+            if not self._can_improve(description, wanted):
                 return
             gain, refined = self._best(description, [((), shared), *self._inner_paths(description)], group, wanted)
             if not gain:
@@ -44,6 +44,12 @@ class Refiner:
             if not gain:
                 return
             yield (description := refined)
+
+    def _can_improve(self, description: Description, wanted: Examples) -> bool:
+        """Whether it matches others, and a longer one could cost less than to miss the positives that it brings."""
+        objective, covered = self._objective, self._coverage(description)
+        without = objective.cost(objective.positives & ~(covered & wanted), 0)
+        return objective.strays(covered) > 0 and objective.cost(objective.positives, size(description)) < without
 
     def _look_ahead(
         self, description: Description, shared: list[Path], group: Examples, wanted: Examples
