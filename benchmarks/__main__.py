@@ -15,6 +15,7 @@ BENCHMARKS = (
     "sparql",
     "generalization",
     "common",
+    "learning",
     "containment",
     "real_queries",
     "backchase",
