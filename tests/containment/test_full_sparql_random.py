@@ -104,7 +104,7 @@ class Queries:
 
 def answers(query, triples, ontology, by_oxigraph):
     triples = naive.saturation([*triples, *ontology])
-    if not by_oxigraph:
+    if not by_oxigraph or any(term[0] == "_" for triple in triples for term in triple):  # It would relabel them.
         return set(naive_sparql.rows(query, triples))
     store = pyoxigraph.Store()
     store.load("".join(f"{s} {p} {o} .\n" for s, p, o in triples), pyoxigraph.RdfFormat.N_TRIPLES)
