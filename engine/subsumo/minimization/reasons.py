@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import filterfalse
+from typing import TypeVar
 
 from subsumo.containment.evidence import Contained, ContainmentProver
 from subsumo.minimization.merging import Merge
-from subsumo.minimization.parts import Leaves, QueryPart, as_query, unfold
+from subsumo.minimization.parts import Leaves, QueryPart, unfold
+from subsumo.minimization.premises import as_written
 from subsumo.model.algebra import BGP, GraphPattern, in_scope
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.terms import Term, Triple, unknowns
@@ -14,6 +16,8 @@ from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.sparql.editing import is_anonymous, spell_out
 
 _MAX_CASES = 4
+
+Item = TypeVar("Item")
 
 
 class Reasons:
@@ -46,8 +50,8 @@ class Reasons:
         return _cases([self._covered(disjunct) for disjunct in disjuncts])
 
     def _follows(self, triple: Triple, disjunct: Leaves) -> str:
-        before = as_query(self._part.fixed, disjunct)
-        after = as_query(self._part.fixed, tuple(leaf for leaf in disjunct if id(leaf) not in self._dropped))
+        before = self._part.query(disjunct)
+        after = self._part.query(tuple(leaf for leaf in disjunct if id(leaf) not in self._dropped))
         if self._prover.contains(after, []):
             return "the remaining patterns can never match"
         held = set(unknowns(after.body))
@@ -60,7 +64,7 @@ class Reasons:
                 return self._prover.contains(ConjunctiveQuery(goal.head, tuple(body)), [goal])
 
             if enough(after.body):
-                support = _needed([], list(after.body), enough)
+                support = needed([], list(after.body), enough)
                 axioms = self._prover.axioms_behind(ConjunctiveQuery(goal.head, tuple(support)), goal)
                 if support:
                     return f"follows from {self._list(support)}{self._given(axioms)}"
@@ -69,8 +73,8 @@ class Reasons:
         return f"without it, {self._list(after.body) or 'the branch'} adds only answers that other branches give"
 
     def _covered(self, disjunct: Leaves) -> str:
-        narrow = as_query(self._part.fixed, disjunct)
-        broad = [as_query(self._part.fixed, other) for other in self._remaining]
+        narrow = self._part.query(disjunct)
+        broad = [self._part.query(other) for other in self._remaining]
         evidence = self._prover.prove(narrow, broad, lambda _: None)
         if not isinstance(evidence, Contained):
             return "the remaining branches give its answers"
@@ -91,7 +95,7 @@ class Reasons:
         return " and ".join(spell_out(BGP((triple,)), self._show) for triple in triples)
 
     def _show(self, term: Term) -> str:
-        if not is_anonymous(term):
+        if not is_anonymous(term := as_written(term)):
             return self._shorten(term)
         # Where the query has several, a number tells them apart. Those of the ontology have none.
         return f"[{self._anonymous.index(term) + 1}]" if len(self._anonymous) > 1 and term in self._anonymous else "[]"
@@ -103,12 +107,12 @@ def _cases(reasons: Sequence[str]) -> str:
     return "; in another branch, ".join(distinct[:_MAX_CASES]) + "".join(f"; {text}" for text in more)
 
 
-def _needed(given: list[Triple], candidates: list[Triple], enough: Callable[[Sequence[Triple]], bool]) -> list[Triple]:
+def needed(given: list[Item], candidates: list[Item], enough: Callable[[Sequence[Item]], bool]) -> list[Item]:
     """Find a minimal subset of the candidates that is enough beside `given`, by halving (Junker's QuickXplain)."""
     if not candidates or enough(given):
         return []
     if len(candidates) == 1:
         return candidates
     half = len(candidates) // 2
-    late = _needed(given + candidates[:half], candidates[half:], enough)
-    return _needed(given + late, candidates[:half], enough) + late
+    late = needed(given + candidates[:half], candidates[half:], enough)
+    return needed(given + late, candidates[:half], enough) + late

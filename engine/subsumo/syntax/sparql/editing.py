@@ -1,4 +1,4 @@
-"""Taking triple patterns and branches out of a query's text. What holds none of them stays as it was written."""
+"""Taking triple patterns, branches and clauses out of a query's text. The rest stays as it was written."""
 
 import re
 from collections import Counter, defaultdict
@@ -10,7 +10,7 @@ from subsumo.model.algebra import BGP, GraphPattern, Union
 from subsumo.model.terms import Term, Triple, is_blank
 from subsumo.model.vocabulary import RDF
 from subsumo.syntax.prefixes import Shortener
-from subsumo.syntax.sparql.spans import Branches, Sentence, SpannedQuery, TriplePath
+from subsumo.syntax.sparql.spans import Branches, Clause, Sentence, SpannedQuery, TriplePath
 from subsumo.syntax.sparql.tokens import Span, tokenize
 from subsumo.syntax.sparql.writer import Names
 
@@ -18,6 +18,8 @@ Edit: TypeAlias = tuple[Span, str]
 _Row: TypeAlias = tuple[Term, str, Term]  # a subject, the text of a property or path, and an object
 
 _LINE_REST = re.compile(r"[ \t]*(\r?\n)?")
+_MARGIN = re.compile(r"[ \t]*")
+_COMMENT = re.compile(r"#[^\r\n]*")
 
 
 def without(spanned: SpannedQuery, dropped: Collection[int], replaced: Mapping[int, Triple] | None = None) -> str:
@@ -29,6 +31,20 @@ def without(spanned: SpannedQuery, dropped: Collection[int], replaced: Mapping[i
     text = edited(spanned.text, editor.edits(spanned.query.pattern))
     renamed = (token for token in tokenize(text) if token.text in editor.named and token.offset >= spanned.body_start)
     return edited(text, [(Span(t.offset, t.end), editor.named[t.text]) for t in renamed])
+
+
+def cut(text: str, clause: Clause) -> str:
+    """The text without the clause, but with its comments."""
+    start, end = clause.span
+    tokens = list(tokenize(inside := text[start:end]))
+    gaps = (inside[a:b] for a, b in zip((0, *(t.end for t in tokens)), (t.offset for t in tokens), strict=False))
+    margin = _MARGIN.match(text, text.rfind("\n", 0, start) + 1)
+    comments = "".join(f"{comment}\n{margin[0] if margin else ''}" for gap in gaps for comment in _COMMENT.findall(gap))
+    if comments and not text[start - 1].isspace():
+        comments = f" {comments}"
+    if not (replacement := clause.replacement + comments) and not text[start - 1].isspace():
+        return text[:start] + text[end:]  # the space after it still separates its neighbours
+    return edited(text, [(clause.span, replacement)])
 
 
 def edited(text: str, edits: Iterable[Edit], within: Span | None = None) -> str:

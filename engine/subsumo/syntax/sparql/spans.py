@@ -1,15 +1,16 @@
-"""A query's algebra with the place of each triple pattern and branch in its text, so that the text can be edited.
+"""A query's algebra with the place of each triple pattern, branch and FILTER in its text, for editing.
 
 Here every basic graph pattern holds one triple, and equal patterns at two places are two objects.
 """
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
-from subsumo.model.algebra import BGP, GraphPattern, Join, ParsedQuery, Union
+from subsumo.model.algebra import BGP, Call, Expression, GraphPattern, Join, ParsedQuery, Union
 from subsumo.model.terms import Term
 from subsumo.syntax.sparql.parser import QueryParser
-from subsumo.syntax.sparql.tokens import Item, Span
+from subsumo.syntax.sparql.tokens import Item, Span, Token, tokenize
 from subsumo.syntax.sparql.triples import EMPTY, Path
 
 
@@ -39,6 +40,29 @@ class Branches(Union):
 
 
 @dataclass(frozen=True)
+class Clause:
+    """A FILTER, an operand of `&&` or an OPTIONAL. It goes if `replacement` takes the place of `span`."""
+
+    text: str  # on one line
+    span: Span  # with its dot or its `&&`
+    replacement: str = ""
+
+
+@dataclass(frozen=True)
+class Conditions(Call):
+    """An `&&` with a clause for each operand. A FILTER is one with a single operand."""
+
+    clauses: tuple[Clause, ...]
+
+
+@dataclass(frozen=True)
+class EmptyOptional(Join):
+    """The group of an OPTIONAL that has no pattern."""
+
+    clause: Clause
+
+
+@dataclass(frozen=True)
 class SpannedQuery:
     text: str
     query: ParsedQuery
@@ -60,6 +84,7 @@ class _SpanParser(QueryParser):
         self.body_start = 0  # while it is 0, a template is being read, which is never edited
         self.spellings: dict[Term, str] = {}
         self.borrowed: dict[str, str] = {}
+        self._before_keyword = self.token  # the token before the last FILTER or OPTIONAL
 
     def _spanned(self, read: Callable[[], Item]) -> tuple[Item, Span]:
         start = self.token.offset
@@ -67,6 +92,49 @@ class _SpanParser(QueryParser):
 
     def _with_dot(self, span: Span) -> Span:
         return Span(span.start, self.token.end) if self.token.key == "." else span
+
+    def _line(self, span: Span) -> str:
+        """The span's tokens, with one space for whatever is between two."""
+        tokens = list(tokenize(self.text[span.start : span.end]))
+        return "".join(token.text + " " * (token.end < after.offset) for token, after in pairwise(tokens))
+
+    def _clause(self, before: Token, start: int) -> Clause:
+        """The element of a group that has just been read."""
+        span = Span(start, self.previous.end)
+        whole = self._with_dot(span)
+        # It may be all that separates two triple patterns.
+        is_needed = before.key not in ("{", "}", ".") and (self.token.key == "." or self.at_triples())
+        return Clause(self._line(span), whole, "." * is_needed)
+
+    def advance(self) -> Token:
+        if self.token.key in ("FILTER", "OPTIONAL"):
+            self._before_keyword = self.previous
+        return super().advance()
+
+    def constraint(self) -> Expression:
+        keyword, before = self.previous, self._before_keyword
+        condition = super().constraint()
+        if keyword.key != "FILTER":
+            return condition
+        return Conditions("&&", (condition,), (self._clause(before, keyword.offset),))
+
+    def _connective(self, operator: str, operand: Callable[[], Expression]) -> Expression:
+        if operator != "&&":
+            return super()._connective(operator, operand)
+        read = self.separated(operator, lambda: self._spanned(operand))
+        if len(read) == 1:
+            return read[0][0]
+        spans = [span for _, span in read]
+        cuts = [Span(spans[0].start, spans[1].start), *(Span(left.end, right.end) for left, right in pairwise(spans))]
+        clauses = tuple(map(Clause, map(self._line, spans), cuts))
+        return Conditions(operator, tuple(each for each, _ in read), clauses)
+
+    def _filtered_group(self) -> tuple[GraphPattern, Expression | None]:
+        keyword, before = self.previous, self._before_keyword
+        pattern, condition = super()._filtered_group()
+        if keyword.key == "OPTIONAL" and pattern == Join(()):
+            pattern = EmptyOptional((), self._clause(before, keyword.offset))
+        return pattern, condition
 
     def _namespace(self, prefix: str) -> str:
         if prefix not in self.prefixes:
