@@ -15,7 +15,7 @@ MF = rdflib.Namespace("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#
 
 def _absence(name):
     """Return why the suite cannot be used, or None if it can. In CI its absence is a failure."""
-    if (SUITES / name).is_dir():
+    if (SUITES / name).exists():
         return None
     message = f"{name} is not in SUBSUMO_SUITES; docs/development.md says where it is published (GitHub)"
     if os.environ.get("CI"):

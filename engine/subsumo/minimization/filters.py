@@ -20,7 +20,7 @@ from subsumo.minimization.reasons import needed
 from subsumo.minimization.services import takes_input
 from subsumo.model import algebra
 from subsumo.model.algebra import Call, Exists, Expression, Filter, GraphPattern, Join, LeftJoin, mentioned
-from subsumo.model.terms import Term, is_iri, is_literal, is_variable
+from subsumo.model.terms import Term, is_literal, is_variable
 from subsumo.model.values import TRUE, value_of
 from subsumo.monitor import checkpoint
 from subsumo.syntax.sparql.expressions import CASTS
@@ -32,7 +32,7 @@ class _Test(NamedTuple):
 
     expression: Expression
     clause: Clause
-    text: str  # without FILTER
+    text: str  # without FILTER and its brackets
 
 
 def redundant_clauses(spanned: SpannedQuery) -> Iterator[tuple[Clause, str]]:
@@ -83,7 +83,7 @@ def _tests(pattern: GraphPattern) -> list[_Test]:
     def within(expression: Expression, clause: Clause | None, text: str) -> Iterator[_Test]:
         if isinstance(expression, Conditions):
             for operand, own in zip(expression.arguments, expression.clauses, strict=True):
-                yield from within(operand, own, own.text[len("FILTER") :].strip() if clause is None else own.text)
+                yield from within(operand, own, own.text if clause else _condition_of(own.text))
         elif clause:
             yield _Test(expression, clause, text)
         elif isinstance(expression, Call) and expression.function == "&&":  # the FILTERs of one group
@@ -93,6 +93,11 @@ def _tests(pattern: GraphPattern) -> list[_Test]:
     if not isinstance(pattern, Filter | LeftJoin) or pattern.condition is None or _is_having(pattern):
         return []
     return [test for test in within(pattern.condition, None, "") if _is_repeatable(test.expression)]
+
+
+def _condition_of(filter_: str) -> str:
+    text = filter_[len("FILTER") :].strip()
+    return text[1:-1].strip() if text.startswith("(") else text
 
 
 def _is_having(pattern: Filter | LeftJoin) -> bool:
@@ -119,14 +124,20 @@ def _reason(goal: _Test, others: Sequence[_Test], bound: Collection[Term]) -> st
     if (conclusion := _condition(goal.expression, bound)) is None:
         return None
     related = (test for test in others if not variables.isdisjoint(mentioned(test.expression)))
-    texts = {each: test.clause.text for test in related if (each := _condition(test.expression, bound))}
+    texts = {each: test.text for test in related if (each := _condition(test.expression, bound))}
 
     def enough(conditions: Sequence[Condition]) -> bool:
         return _implies(tuple(conditions), conclusion)
 
+    def is_implied(condition: Condition) -> bool:
+        rest = tuple(each for each in texts if each != condition)
+        return _implies(rest, condition) and enough(rest)
+
     if not enough(list(texts)):
         return None
-    support = needed([], list(texts), enough)
+    # The reason should name conditions that will stay.
+    while weak := next(filter(is_implied, support := needed([], list(texts), enough)), None):
+        del texts[weak]
     # Conditions that exclude each other imply anything, but are a slip that the user should still be able to see.
     if Knowledge(support).is_contradictory:
         return None
@@ -166,10 +177,11 @@ def _is_repeatable(expression: Expression) -> bool:
     calls = [
         call for each in (expression, *(e for p in inner for e in algebra.expressions(p))) for call in _calls(each)
     ]
-    return not any(
-        is_volatile(call) or (call.function.endswith(">") and is_iri(call.function) and call.function not in CASTS)
-        for call in calls
-    )
+    return not any(is_volatile(call) or (_is_unknown(call.function)) for call in calls)
+
+
+def _is_unknown(function: str) -> bool:
+    return function.startswith("<") and function.endswith(">") and function not in CASTS
 
 
 def _calls(expression: Expression) -> Iterator[Call]:

@@ -72,11 +72,15 @@ class _Context:
     used: frozenset[Term]
     duplicates: Duplicates
     sent: frozenset[Term]  # what a SERVICE anywhere in the query reads
+    assigned: frozenset[Term]  # what a BIND or VALUES anywhere in the query binds
     outer: frozenset[Term] = frozenset()  # under EXISTS: what the solution being tested may bind
     premises: Premises = field(default_factory=Premises)
 
     def using(self, terms: Collection[Term]) -> _Context:
         return replace(self, used=self.used.union(terms))
+
+    def anew(self, used: Collection[Term], premises: Premises, duplicates: Duplicates = Duplicates.IGNORED) -> _Context:
+        return replace(self, used=frozenset(used), duplicates=duplicates, premises=premises)
 
     def reading(self, terms: Collection[Term]) -> _Context:
         return replace(self, premises=self.premises.reading(terms))
@@ -92,7 +96,9 @@ def parts(query: ParsedQuery, keep_duplicates: bool) -> list[QueryPart]:
     else:  # a blank node of a template is made anew for each solution
         duplicates = Duplicates.KEPT if any(map(is_blank, unknowns(query.template))) else Duplicates.IGNORED
     used = frozenset(filter(is_variable, unknowns(query.template)))
-    return list(_parts(query.pattern, _Context(used, duplicates, read_by_services(query))))
+    assigned = {part.variable for part in algebra.walk(query.pattern) if isinstance(part, algebra.Extend)}
+    assigned.update(*(part.variables for part in algebra.walk(query.pattern) if isinstance(part, algebra.Values)))
+    return list(_parts(query.pattern, _Context(used, duplicates, read_by_services(query), frozenset(assigned))))
 
 
 def unfold(pattern: GraphPattern, dropped: Collection[int]) -> list[Leaves]:
@@ -132,7 +138,7 @@ def _parts(pattern: GraphPattern, context: _Context) -> Iterator[QueryPart]:
             ):
                 return  # an edit may have to turn such a blank node into a variable, which COUNT(DISTINCT *) sees
             used = frozenset(in_scope(inner) if whole_rows else ()).union(keys)
-            context = _Context(used, Duplicates.KEPT if counts else Duplicates.IGNORED, context.sent, context.outer)
+            context = context.anew(used, Premises(), Duplicates.KEPT if counts else Duplicates.IGNORED)
     for expression in algebra.expressions(pattern):
         context = context.using(read := algebra.mentioned(expression)).reading(read)
         if _differs_by_row(expression):
@@ -145,16 +151,16 @@ def _parts(pattern: GraphPattern, context: _Context) -> Iterator[QueryPart]:
         case algebra.Minus(left, right):
             yield from _parts(left, context.using(in_scope(right)).reading(exposed(right)))
             premises = context.premises.tested_against(left).reading(_overlap(left, right, context.outer))
-            used = frozenset(in_scope(left))
-            yield from _parts(right, _Context(used, Duplicates.IGNORED, context.sent, context.outer, premises))
+            yield from _parts(right, context.anew(in_scope(left), premises))
         case _:
             for child in children:
                 yield from _parts(child, context)
     for leaf in chain.from_iterable(map(algebra.operands, algebra.expressions(pattern))):
         if isinstance(leaf, Exists):
-            outer = context.outer.union(*map(in_scope, children))
-            premises = context.premises.tested_against(*children)
-            yield from _parts(leaf.pattern, _Context(frozenset(), Duplicates.IGNORED, context.sent, outer, premises))
+            # Queries written for Blazegraph rely on its carrying an assigned value into inner groups.
+            outer = context.outer.union(context.assigned, *map(in_scope, children))
+            tested = context.anew((), context.premises.tested_against(*children))
+            yield from _parts(leaf.pattern, replace(tested, outer=outer))
 
 
 def _overlap(left: GraphPattern, right: GraphPattern, outer: Collection[Term]) -> list[Term]:

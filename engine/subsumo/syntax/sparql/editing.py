@@ -18,7 +18,6 @@ Edit: TypeAlias = tuple[Span, str]
 _Row: TypeAlias = tuple[Term, str, Term]  # a subject, the text of a property or path, and an object
 
 _LINE_REST = re.compile(r"[ \t]*(\r?\n)?")
-_MARGIN = re.compile(r"[ \t]*")
 _COMMENT = re.compile(r"#[^\r\n]*")
 
 
@@ -38,13 +37,16 @@ def cut(text: str, clause: Clause) -> str:
     start, end = clause.span
     tokens = list(tokenize(inside := text[start:end]))
     gaps = (inside[a:b] for a, b in zip((0, *(t.end for t in tokens)), (t.offset for t in tokens), strict=False))
-    margin = _MARGIN.match(text, text.rfind("\n", 0, start) + 1)
-    comments = "".join(f"{comment}\n{margin[0] if margin else ''}" for gap in gaps for comment in _COMMENT.findall(gap))
-    if comments and not text[start - 1].isspace():
-        comments = f" {comments}"
-    if not (replacement := clause.replacement + comments) and not text[start - 1].isspace():
-        return text[:start] + text[end:]  # the space after it still separates its neighbours
-    return edited(text, [(clause.span, replacement)])
+    is_attached = not text[start - 1].isspace()
+    if comments := [comment for gap in gaps for comment in _COMMENT.findall(gap)]:
+        line = text[text.rfind("\n", 0, start) + 1 : start]
+        newline = "\n" + line[: len(line) - len(line.lstrip())]
+        lead = clause.replacement + " " * bool(clause.replacement or is_attached)
+        rest = text[end:].lstrip(" \t")
+        return text[:start] + lead + newline.join(comments) + newline * (rest[0] not in "\r\n") + rest
+    if is_attached:  # the space after it still separates its neighbours
+        return f"{text[:start]}{' .' * bool(clause.replacement)}{text[end:]}"
+    return edited(text, [(clause.span, clause.replacement)])
 
 
 def edited(text: str, edits: Iterable[Edit], within: Span | None = None) -> str:

@@ -84,7 +84,8 @@ class _SpanParser(QueryParser):
         self.body_start = 0  # while it is 0, a template is being read, which is never edited
         self.spellings: dict[Term, str] = {}
         self.borrowed: dict[str, str] = {}
-        self._before_keyword = self.token  # the token before the last FILTER or OPTIONAL
+        self._sentence_end = 0
+        self._follows_triples = False  # whether the last FILTER or OPTIONAL came after triple patterns with no dot
 
     def _spanned(self, read: Callable[[], Item]) -> tuple[Item, Span]:
         start = self.token.offset
@@ -98,25 +99,25 @@ class _SpanParser(QueryParser):
         tokens = list(tokenize(self.text[span.start : span.end]))
         return "".join(token.text + " " * (token.end < after.offset) for token, after in pairwise(tokens))
 
-    def _clause(self, before: Token, start: int) -> Clause:
+    def _clause(self, follows_triples: bool, start: int) -> Clause:
         """The element of a group that has just been read."""
         span = Span(start, self.previous.end)
         whole = self._with_dot(span)
         # It may be all that separates two triple patterns.
-        is_needed = before.key not in ("{", "}", ".") and (self.token.key == "." or self.at_triples())
+        is_needed = follows_triples and (self.token.key == "." or self.at_triples())
         return Clause(self._line(span), whole, "." * is_needed)
 
     def advance(self) -> Token:
         if self.token.key in ("FILTER", "OPTIONAL"):
-            self._before_keyword = self.previous
+            self._follows_triples = self.previous.end == self._sentence_end
         return super().advance()
 
     def constraint(self) -> Expression:
-        keyword, before = self.previous, self._before_keyword
+        keyword, follows_triples = self.previous, self._follows_triples
         condition = super().constraint()
         if keyword.key != "FILTER":
             return condition
-        return Conditions("&&", (condition,), (self._clause(before, keyword.offset),))
+        return Conditions("&&", (condition,), (self._clause(follows_triples, keyword.offset),))
 
     def _connective(self, operator: str, operand: Callable[[], Expression]) -> Expression:
         if operator != "&&":
@@ -130,10 +131,10 @@ class _SpanParser(QueryParser):
         return Conditions(operator, tuple(each for each, _ in read), clauses)
 
     def _filtered_group(self) -> tuple[GraphPattern, Expression | None]:
-        keyword, before = self.previous, self._before_keyword
+        keyword, follows_triples = self.previous, self._follows_triples
         pattern, condition = super()._filtered_group()
         if keyword.key == "OPTIONAL" and pattern == Join(()):
-            pattern = EmptyOptional((), self._clause(before, keyword.offset))
+            pattern = EmptyOptional((), self._clause(follows_triples, keyword.offset))
         return pattern, condition
 
     def _namespace(self, prefix: str) -> str:
@@ -164,6 +165,7 @@ class _SpanParser(QueryParser):
 
     def _sentence(self) -> list[GraphPattern]:
         found, span = self._spanned(super()._sentence)
+        self._sentence_end = span.end
         if not self.body_start:
             return found
         statements = (
