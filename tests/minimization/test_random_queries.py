@@ -80,7 +80,9 @@ class Writer:
 
     def group(self, depth):
         triples = [self.triple() for _ in range(self.pick(1, 1, 2))]
-        return " ".join(triples + [self.element(depth) for _ in range(self.pick(0, 1, 2, 3 if depth else 1))])
+        elements = [self.element(depth) for _ in range(self.pick(0, 1, 2, 3 if depth else 1))]
+        # Within an OPTIONAL, pyoxigraph miscounts where VALUES follows another OPTIONAL.
+        return " ".join(triples + sorted(elements, key=lambda element: not element.startswith("VALUES")))
 
     def query(self):
         self.written = []
@@ -94,6 +96,16 @@ class Writer:
         return [triple for triple in (*links, *others) if self.random.random() < share]
 
 
+class FilterWriter(Writer):
+    """Writes queries in which most groups test one number."""
+
+    def triple(self):
+        return self.pick("?a :n ?n .", "?b :n ?n .", super().triple())
+
+    def group(self, depth):
+        return super().group(depth) + "".join(f" FILTER({self.test()})" for _ in range(self.pick(0, 1, 1, 2)))
+
+
 def dataset(writer):
     store = oracle([*ONTOLOGY, *writer.triples()])
     for name in "ab":
@@ -102,7 +114,9 @@ def dataset(writer):
     return store
 
 
-writers = st.randoms(use_true_random=True).map(Writer)
+writers = st.builds(Writer, st.randoms(use_true_random=True)) | st.builds(
+    FilterWriter, st.randoms(use_true_random=True)
+)
 
 
 @settings(max_examples=settings().max_examples * 3, phases=[Phase.generate])

@@ -1,6 +1,6 @@
 """The FILTERs, and operands of their `&&`, that follow from others; and the OPTIONALs that have become empty."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -10,8 +10,10 @@ from subsumo.containment.full_sparql.conditions import (
     Knowledge,
     Truth,
     has_value,
+    is_computable,
     perhaps,
     simplified,
+    truth_under,
 )
 from subsumo.containment.full_sparql.normal_form import certain
 from subsumo.expressions.interpreter import is_volatile
@@ -20,7 +22,7 @@ from subsumo.minimization.reasons import needed
 from subsumo.minimization.services import takes_input
 from subsumo.model import algebra
 from subsumo.model.algebra import Call, Exists, Expression, Filter, GraphPattern, Join, LeftJoin, mentioned
-from subsumo.model.terms import Term, is_literal, is_variable
+from subsumo.model.terms import Term, is_constant, is_literal, is_variable
 from subsumo.model.values import TRUE, value_of
 from subsumo.monitor import checkpoint
 from subsumo.syntax.sparql.expressions import CASTS
@@ -51,7 +53,7 @@ def _redundant(pattern: GraphPattern, known: Sequence[_Test]) -> Iterator[tuple[
     known = _settled(known, children[0] if isinstance(pattern, LeftJoin | algebra.Minus) else pattern)
     own = _tests(pattern)
     if own:
-        bound = set().union(*map(certain, children))
+        bound = frozenset[Term]().union(*map(certain, children))
         given = [*known, *(test for child in children for test in _passed(child))]
         for test in reversed(own):
             checkpoint()
@@ -115,7 +117,7 @@ def _settled(tests: Sequence[_Test], pattern: GraphPattern) -> list[_Test]:
     return [test for test in tests if mentioned(test.expression) <= bound]
 
 
-def _reason(goal: _Test, others: Sequence[_Test], bound: Collection[Term]) -> str | None:
+def _reason(goal: _Test, others: Sequence[_Test], bound: frozenset[Term]) -> str | None:
     if isinstance(goal.expression, Exists) and goal.expression.pattern == Join(()):
         return "it has no pattern, so it always holds"
     if any(other.text == goal.text for other in others):
@@ -146,10 +148,27 @@ def _reason(goal: _Test, others: Sequence[_Test], bound: Collection[Term]) -> st
 
 @lru_cache(maxsize=1 << 10)
 def _implies(conditions: tuple[Condition, ...], conclusion: Condition) -> bool:
-    return Knowledge(conditions).implies(conclusion)
+    return not _is_refuted(conditions, conclusion) and Knowledge(conditions).implies(conclusion)
 
 
-def _condition(expression: Expression, bound: Collection[Term]) -> Condition | None:
+def _is_refuted(conditions: Sequence[Condition], conclusion: Condition) -> bool:
+    """Try the conclusion's own constants first, which settles a long list of `!=` at little cost."""
+    expressions = [condition.expression for condition in (conclusion, *conditions)]
+    variables = set().union(*map(mentioned, expressions))
+    if len(variables) != 1 or not all(map(is_computable, expressions)):
+        return False
+    constants = (
+        leaf for leaf in algebra.operands(conclusion.expression) if isinstance(leaf, str) and is_constant(leaf)
+    )
+    return any(
+        truth_under(conclusion.expression, values) != Truth.TRUE
+        and all(truth_under(condition.expression, values) == Truth.TRUE for condition in conditions)
+        for values in (dict.fromkeys(variables, constant) for constant in constants)
+    )
+
+
+@lru_cache(maxsize=1 << 10)
+def _condition(expression: Expression, bound: frozenset[Term]) -> Condition | None:
     """None if it has an EXISTS, or a constant part that has no value here, though it may have one in another store."""
 
     def restated(part: Expression) -> Expression:

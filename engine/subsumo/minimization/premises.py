@@ -23,12 +23,14 @@ class Premises:
 
     triples: tuple[Triple, ...] = ()
     supplied: frozenset[Term] = frozenset()
+    sources: frozenset[int] = frozenset()  # the ids of the patterns that state the triples
 
     def beside(self, *patterns: GraphPattern) -> Premises:
         """The premises of what is joined with those patterns."""
-        added = [t for pattern in patterns for leaf in required(pattern) if isinstance(leaf, BGP) for t in leaf.triples]
+        leaves = [leaf for pattern in patterns for leaf in required(pattern) if isinstance(leaf, BGP)]
+        added = [triple for leaf in leaves for triple in leaf.triples]
         supplied = self.supplied.union(filter(is_variable, unknowns(added)))
-        return Premises(tuple(dict.fromkeys((*self.triples, *added))), supplied)
+        return Premises(tuple(dict.fromkeys((*self.triples, *added))), supplied, self.sources.union(map(id, leaves)))
 
     def tested_against(self, *patterns: GraphPattern) -> Premises:
         """The premises of an OPTIONAL, MINUS or EXISTS that is tried on each solution of those patterns.
@@ -41,7 +43,7 @@ class Premises:
         prefix = f"{_HIDDEN}{sum(term.startswith(_HIDDEN) for term in taken)} "
         hidden = {term: prefix + term for term in taken if is_variable(term) and term not in bound}
         triples = tuple(substitute(triple, hidden) for triple in self.triples)
-        return Premises(triples, frozenset(bound.intersection(taken))).beside(*patterns)
+        return Premises(triples, frozenset(bound.intersection(taken)), self.sources).beside(*patterns)
 
     def reading(self, variables: Iterable[Term]) -> Premises:
         return replace(self, supplied=self.supplied.difference(variables))

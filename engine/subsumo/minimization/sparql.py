@@ -11,7 +11,6 @@ from subsumo.containment.naming import Naming
 from subsumo.minimization.filters import redundant_clauses
 from subsumo.minimization.parts import QueryPart, parts
 from subsumo.minimization.reductions import MergingReduction, QlReduction, Reduction
-from subsumo.model.algebra import BGP, walk
 from subsumo.model.tbox import TBox
 from subsumo.model.terms import Term, Triple
 from subsumo.syntax.sparql.editing import cut, edited, without
@@ -102,14 +101,13 @@ def minimize_sparql(
 
 
 def _reductions(found: list[QueryPart], reduce: Callable[[QueryPart], Reduction]) -> list[Reduction]:
-    """A part whose premises may be about to change waits a round, so that its reasons name only what remains."""
+    """A part whose premises are about to change waits a round, so that its reasons name only what remains."""
     reductions = []
-    changing: set[Term] = set()
+    gone: set[int] = set()
     for part in found:
-        if changing.isdisjoint(verb for _, verb, _ in part.premises.triples):
-            reductions.append(reduction := reduce(part))
-            leaves = (leaf for step in reduction.steps for leaf in walk(step) if isinstance(leaf, BGP))
-            changing.update(verb for leaf in leaves for _, verb, _ in leaf.triples)
+        if gone.isdisjoint(part.premises.sources):
+            reductions.append(reduce(part))
+            gone |= reductions[-1].gone()
     return reductions
 
 
