@@ -11,10 +11,13 @@ BENCHMARKS = (
     "rl",
     "rules",
     "small",
+    "rdflib",
     "sparql",
     "generalization",
     "common",
+    "learning",
     "containment",
+    "real_queries",
     "backchase",
     "ontology_queries",
     "long_queries",
@@ -25,6 +28,7 @@ BENCHMARKS = (
     "stores",
     "shuffle",
 )
+MODULES = {"rdflib": "rdflib_store"}  # where the name is not the module's
 
 
 def main() -> int:
@@ -48,7 +52,7 @@ def main() -> int:
     report = Report(arguments.quick)
     for name in arguments.names or BENCHMARKS:
         report.begin(name)
-        importlib.import_module(f"benchmarks.{name}").run(report, **options)
+        importlib.import_module(f"benchmarks.{MODULES.get(name, name)}").run(report, **options)
     return 1 if report.missed else 0
 
 

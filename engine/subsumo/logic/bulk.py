@@ -19,6 +19,7 @@ from subsumo.logic.datalog import Argument, Atom, Computation, Rule, RuleCompari
 from subsumo.logic.grouped_facts import Group, Hierarchy, Key, Relation, Selection, picker
 from subsumo.logic.recursion import as_transitive
 from subsumo.logic.rule_files import TRIPLE, Predicate
+from subsumo.logic.shortcuts import useful_only_if
 from subsumo.logic.strata import in_strata
 from subsumo.logic.syntax_tree import Symbol
 from subsumo.model.values import TRUE
@@ -93,9 +94,13 @@ class Model:
             self.relations[predicate].hierarchies[key] = Hierarchy(key, self.relations[_edges(predicate)])
         for predicate, groups in given.items():
             self.relations[predicate].add(groups)
-        hierarchies = set(transitive.values())
+        self._hierarchies = set(transitive.values())
+        self.extend([rule for rule in rules if rule not in transitive])
+
+    def extend(self, rules: Sequence[Rule]) -> None:
+        """Add what further rules derive. The earlier rules must not read that."""
         for stratum in in_strata(rules):
-            self._close([_plain(_along_edges(rule, hierarchies)) for rule in stratum if rule not in transitive])
+            self._close([_plain(_along_edges(rule, self._hierarchies)) for rule in stratum])
 
     def rows(self, predicate: Predicate) -> Iterator[Row]:
         terms = self.terms
@@ -164,7 +169,7 @@ class _Join:
     def derive(self, first: Atom | None, groups: Sequence[Group]) -> None:
         """Add what follows where the first atom matches one of the groups."""
         rule = self._rule
-        atoms, steps = list(rule.positive), list(rule.computations)
+        atoms, steps, guards = list(rule.positive), list(rule.computations), list(useful_only_if(rule))
         if first:
             atoms.remove(first)
             self._rows = (row + key + (values,) for row in self._rows for key, values in groups)
@@ -176,6 +181,9 @@ class _Join:
                 if all(variable in self._slots and variable not in self._sets for variable in step.inputs):
                     steps.remove(step)
                     self._compute(step)
+            for guard in [each for each in guards if each.left in self._slots and each.right in self._slots]:
+                guards.remove(guard)
+                self._tell_apart(guard.left, guard.right)
             atoms.remove(atom := min(atoms, key=self._cost))
             self._match(atom)
         for comparison in rule.comparisons:
@@ -284,6 +292,16 @@ class _Join:
             return left != right and is_known(terms[left]) and is_known(terms[right])
 
         self._rows = (row for row in self._rows if holds(*pick(row)))
+
+    def _tell_apart(self, *variables: Argument) -> None:
+        """Drop the matches in which the two are one term, where that needs no set to be spelled out."""
+        one, other = (self._slots[v] for v in sorted(variables, key=self._sets.__contains__))
+        if len(sets := self._sets.intersection(variables)) == 1:
+            self._rows = ((*row, rest) for row in self._rows if (rest := row[other] - {row[one]}))
+            del self._slots[variable := sets.pop()]
+            self._append([variable])
+        elif not sets:
+            self._rows = (row for row in self._rows if row[one] != row[other])
 
     def _compute(self, step: Computation) -> None:
         model, inputs, open_ = self._model, step.inputs, [step._replace(result="?")]
