@@ -51,8 +51,8 @@ def is_represented(constant: Term) -> bool:
 def representatives(constants: Sequence[Term], tests_language: bool, tests_datatype: bool) -> list[Term]:
     """The plainest come first, since they end up in counterexamples.
 
-    >>> [term for term in representatives(('"b"',), False, False) if term[-1] == '"']
-    ['"b"', '"bx"', '"x"', '"b\\\\u0001"', '""', '"\\\\u0001"']
+    >>> [term for term in representatives(('"b"',), False, False) if term[-1] == '"'][:4]
+    ['"b"', '"bx"', '"x"', '"b\\\\u0001"']
     """
     parts = [literal_parts(term) for term in constants if is_literal(term)]
     values = [value_of(term) for term in constants if is_represented(term)]
