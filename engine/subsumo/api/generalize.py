@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, overload
 from subsumo.api.boundary import as_node, public, public_class
 from subsumo.api.query import Query, QueryLike
 from subsumo.api.query_operations import basic_queries
+from subsumo.commonality.filtered_queries import ConditionReader
 from subsumo.commonality.generalization import Generalized
 from subsumo.containment.ontology import read_ontology
 from subsumo.database.generalization import (
@@ -20,6 +21,7 @@ from subsumo.database.generalization import (
     reasoning_to_generalize,
 )
 from subsumo.logic.reasoning import RuleFiles, rule_set
+from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import NoGeneralization
 from subsumo.model.reasoning import engine_named
 from subsumo.model.terms import Term
@@ -56,10 +58,10 @@ class Precision:
 
 @public_class
 class GeneralizedQuery(Query):
-    """A least general generalization. `complete` is False if a limit left it larger than the form asked for."""
+    """A least general generalization. `complete` is False if it may not be the least, or larger than its form."""
 
     def __init__(self, found: QueryGeneralization) -> None:
-        super().__init__(write_select(found.result.head, found.result.triples, found.prefixes))
+        super().__init__(found.result.sparql(found.prefixes))
         self.complete = found.result.complete
         self._found = found
 
@@ -88,7 +90,7 @@ def generalize_queries(
     max_size: int | None = MAX_SIZE,
     engine: str = "auto",
 ) -> GeneralizedQuery:
-    """The most specific basic graph pattern query that contains all the given ones. Raises `NoGeneralization`."""
+    """The most specific query of triple patterns and conditions that contains all these. Raises `NoGeneralization`."""
     return GeneralizedQuery(generalization_of_queries(queries, form, ontology, reasoning, rules, max_size, engine))
 
 
@@ -103,10 +105,17 @@ def generalization_of_queries(
 ) -> QueryGeneralization:
     inputs = [queries] if isinstance(queries, str) or not isinstance(queries, Iterable) else list(queries)
     check_arguments(len(inputs), form)
-    chosen, known = reasoning_to_generalize(reasoning), read_ontology(ontology)
-    conjunctive, prefixes = basic_queries(inputs, known.prefixes, paired=True)
-    files = rule_set(chosen, rules)
-    return QueryGeneralization(conjunctive, prefixes, form, known, chosen, files, max_size, engine_named(engine))
+    chosen, known = reasoning_to_generalize(reasoning, of_queries=True), read_ontology(ontology)
+    readers: list[ConditionReader] = []
+
+    def without_conditions(query: ParsedQuery) -> ParsedQuery:
+        readers.append(ConditionReader(query))
+        return readers[-1].bare
+
+    patterns, prefixes = basic_queries(inputs, known.prefixes, paired=True, prepare=without_conditions)
+    filtered = [reader.filtered(pattern) for reader, pattern in zip(readers, patterns, strict=True)]
+    left_out = [f"query {n} is read without {what}" for n, reader in enumerate(readers, 1) for what in reader.left_out]
+    return QueryGeneralization(filtered, left_out, prefixes, form, known, chosen, rules, max_size, engine_named(engine))
 
 
 @public
@@ -194,7 +203,7 @@ def _trace(trace: Mapping[Term, tuple[Term, ...]]) -> dict[Identifier, tuple[Ide
 
 
 def _count(kb: KnowledgeBase, query: Generalized) -> int:
-    inner = write_select(query.head, query.triples, {})
+    inner = query.sparql({})
     if not query.head:
         return int(bool(kb.query(inner)))
     prologue, select, rest = inner.partition("SELECT DISTINCT")

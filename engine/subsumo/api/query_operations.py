@@ -1,9 +1,10 @@
 """Building conjunctive queries from others. These go by their text alone, and use no ontology."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from subsumo.api.boundary import public
 from subsumo.api.query import Query, QueryLike, text_of
+from subsumo.model.algebra import ParsedQuery
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts, paired_heads
 from subsumo.model.errors import InputError, Position
 from subsumo.model.terms import Term, is_variable, unknowns
@@ -48,9 +49,15 @@ def condense(query: QueryLike) -> Query:
 
 
 def basic_queries(
-    queries: Sequence[QueryLike], outside: Prefixes, paired: bool = False
+    queries: Sequence[QueryLike],
+    outside: Prefixes,
+    paired: bool = False,
+    prepare: Callable[[ParsedQuery], ParsedQuery] = lambda same: same,
 ) -> tuple[list[ConjunctiveQuery], dict[str, str]]:
-    """Read each query as one basic graph pattern, and gather their prefixes. `paired` makes the heads correspond."""
+    """Read each query as one basic graph pattern, and gather their prefixes. `paired` makes the heads correspond.
+
+    `prepare` sees each query first, and may take off what is no such pattern.
+    """
     prefixes: dict[str, str] = {}
     basic, sources = [], []
     for number, query in enumerate(queries, 1):
@@ -58,7 +65,7 @@ def basic_queries(
         sources.append(text.source)
         parsed = text.parse(lambda prefix: prefixes.get(prefix) or outside.namespace(prefix))
         prefixes.update((name, iri) for name, iri in parsed.prefixes.items() if name not in prefixes)
-        first, *others = disjuncts(parsed, sources[-1])
+        first, *others = disjuncts(prepare(parsed), sources[-1])
         if others:
             message = "the query uses UNION or an alternative path, so it is not a basic graph pattern"
             raise InputError(message, Position(sources[-1]), "give each branch as a query of its own")

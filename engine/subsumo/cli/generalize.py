@@ -37,7 +37,7 @@ def generalize(
     """
     with running(run.timeout):
         from subsumo.api.generalize import GeneralizedQuery, generalization_of_queries
-        from subsumo.api.ontology import schema_of
+        from subsumo.api.ontology import ontology_of, schema_of
         from subsumo.database.generalization import generalization_of_graphs, reasoning_to_generalize
         from subsumo.syntax.rdf.formats import Format
         from subsumo.syntax.rdf.options import ReadingOptions
@@ -47,13 +47,14 @@ def generalize(
         kinds = {is_query(argument) for argument in inputs if argument != "-"}
         if len(kinds) > 1:
             raise InputError("some inputs are queries and some are graphs", hint="give queries only, or graphs only")
-        announce(sources.reasoning, chosen := reasoning_to_generalize(sources.reasoning).name)
+        reasoning = reasoning_to_generalize(sources.reasoning, of_queries=kinds == {True})
+        announce(sources.reasoning, chosen := reasoning.name)
         known = subsumo.Ontology(sources.ontology, lenient=run.lenient, contexts=sources.contexts)
         if kinds == {True}:
             as_json = choice(format, ("sparql", "json"), run.output) == "json"
             kb = sources.open_under(chosen, run.lenient, known) if sources.data or sources.store else None
             if kb:  # schema triples count wherever they stand
-                known = subsumo.Ontology([known, schema_of(kb)])
+                known = subsumo.Ontology([known, ontology_of(kb) if reasoning.has_unnamed else schema_of(kb)])
             queries = map(query_argument, inputs)
             found = generalization_of_queries(queries, form, known, chosen, sources.rules, max_size, sources.engine)
             query = GeneralizedQuery(found)

@@ -1,18 +1,25 @@
 """Least general generalizations of queries and of graphs in memory: covers, reduced after each step."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import permutations
 
+from subsumo.commonality.conditions import common_condition, filtered_core
 from subsumo.commonality.covers import AntiUnifier, cover_body, cover_graph, cover_graph_size
+from subsumo.commonality.filtered_queries import FilteredQuery, parts_of, renamed
+from subsumo.commonality.model_products import QlModels
+from subsumo.containment.full_sparql.conditions import X
 from subsumo.entailment.background import Background
+from subsumo.model.algebra import Expression
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.errors import LimitError, NoGeneralization
-from subsumo.model.terms import Term, Triple, is_variable, substitute, unknowns
+from subsumo.model.terms import Term, Triple, is_constant, is_variable, substitute, unknowns
 from subsumo.model.vocabulary import RDF
 from subsumo.monitor import no_time_limit
-from subsumo.morphisms.cores import core
+from subsumo.morphisms.cores import Reduced, core
 from subsumo.syntax.rdf.writer import grouped
-from subsumo.syntax.sparql.writer import Names
+from subsumo.syntax.sparql.conditions import listed_terms
+from subsumo.syntax.sparql.writer import Names, write_select
 
 FORMS = ("minimal", "core", "cover")
 
@@ -22,7 +29,21 @@ class Generalized:
     head: tuple[Term, ...]
     triples: list[Triple]
     trace: Mapping[Term, tuple[Term, ...]]  # for each unknown, the term that it stands for in each input
-    complete: bool
+    is_reduced: bool = True  # False if a limit left it larger than the form asked for
+    conditions: Mapping[Term, Expression] = field(default_factory=dict)  # each is written about X
+    gaps: tuple[str, ...] = ()  # why a more specific generalization may exist
+
+    @property
+    def complete(self) -> bool:
+        return self.is_reduced and not self.gaps
+
+    @property
+    def query(self) -> ConjunctiveQuery:
+        return ConjunctiveQuery(self.head, tuple(self.triples))
+
+    def sparql(self, prefixes: Mapping[str, str]) -> str:
+        conditions = {variable: renamed(condition, X, variable) for variable, condition in self.conditions.items()}
+        return write_select(self.head, self.triples, prefixes, conditions)
 
 
 def check_size(size: int, limit: int | None) -> None:
@@ -34,11 +55,132 @@ def check_size(size: int, limit: int | None) -> None:
 
 
 def generalize_conjunctive(
-    queries: Sequence[ConjunctiveQuery], background: Background, form: str, max_size: int | None
+    queries: Sequence[FilteredQuery],
+    background: Background,
+    form: str,
+    max_size: int | None,
+    models: QlModels | None = None,
 ) -> Generalized:
-    """Return the cover query of the saturations (Theorem 8). Heads correspond by position."""
-    saturated = [ConjunctiveQuery(query.head, tuple(background.saturate_query(query.body))) for query in queries]
-    return _named(_reduce(_fold(saturated, form, max_size, are_queries=True), background, form))
+    """Return the cover query of the saturations (Theorem 8), or of the canonical `models`. Heads pair by position."""
+    return _named(_QueryFold(queries, background, form, max_size, models).run())
+
+
+class _QueryFold:
+    """Covers the queries two at a time (Proposition 3). A core after each step keeps the next cover small."""
+
+    def __init__(
+        self,
+        queries: Sequence[FilteredQuery],
+        background: Background,
+        form: str,
+        max_size: int | None,
+        models: QlModels | None,
+    ) -> None:
+        self._background, self._form, self._max_size, self._models = background, form, max_size, models
+        self._gaps: dict[str, None] = {}
+        self._conditions = [query.conditions for query in queries]
+        self._inputs = [self._saturated(query, number) for number, query in enumerate(queries, 1)]
+
+    def _saturated(self, query: FilteredQuery, number: int) -> ConjunctiveQuery:
+        """Add what follows whichever of its VALUES a class or property has. `models` saturate the rest themselves."""
+        body, saturate = query.pattern.body, self._background.saturate_query
+        found = list(body) if self._models else saturate(body)
+        for variable in unknowns((o, o, o) if p == RDF.type else (p, p, p) for _, p, o in body):
+            if values := listed_terms(query.conditions.get(variable, X)):
+                plain = saturate(body)
+                cases = {v: saturate([substitute(triple, {variable: v}) for triple in body]) for v in values}
+                shared = set(cases[values[0]]).intersection(*cases.values())
+                found += (triple for triple in cases[values[0]] if triple in shared)
+                if any(set(case) - shared - {substitute(t, {variable: v}) for t in plain} for v, case in cases.items()):
+                    self._gaps[f"query {number} is saturated for all VALUES of {variable} at once"] = (
+                        None
+                    )
+        return ConjunctiveQuery(query.pattern.head, tuple(dict.fromkeys(found)))
+
+    def run(self) -> Generalized:
+        first = self._inputs[0]
+        own = {term: condition for term, condition in self._conditions[0].items() if not is_constant(term)}
+        trace = {term: (term,) for term in unknowns(first.body)}
+        result = Generalized(first.head, list(first.body), trace, True, own)
+        for number in range(1, len(self._inputs)):
+            result = self._step(result, number)
+        if self._models and self._form == "minimal":
+            # Of a property and its inverse, the later stays. That should be the one that the inputs use.
+            used = [property_ for query in reversed(self._inputs) for _, property_, _ in query.body]
+            rank = {property_: place for place, property_ in enumerate(used)}
+            result = replace(result, triples=sorted(result.triples, key=lambda triple: rank.get(triple[1], -1)))
+        result = _reduce(result, self._models or self._background, self._form)
+        return replace(result, gaps=tuple(self._gaps))
+
+    def _step(self, result: Generalized, number: int) -> Generalized:
+        above, following = AntiUnifier("?v"), self._inputs[number]
+        cover, depth = self._cover(result, number, above)
+        matched = set(unknowns(cover))
+        head = tuple(map(above, result.head, following.head))
+        for variable, name, other in zip(head, self._inputs[0].head, following.head, strict=True):
+            if variable not in matched:
+                raise _no_generalization(name, other, number)
+        trace = _traced(result, above, number)
+        conditions = self._common_conditions(cover, head, trace, number) if any(self._conditions) else {}
+        reduced = Reduced(cover, True) if self._form == "cover" else filtered_core(cover, head, conditions)
+        conditions = {term: conditions[term] for term in unknowns(reduced.triples) if term in conditions}
+        found = Generalized(head, reduced.triples, trace, reduced.complete, conditions)
+        if self._models and depth is not None:
+            inputs = permutations((result.query, following))
+            if conditions or not any(self._models.is_least(found.query, *pair) for pair in inputs):
+                self._gaps[f"unnamed individuals were followed only to depth {depth}"] = None
+        return found
+
+    def _common_conditions(
+        self, cover: Sequence[Triple], head: Sequence[Term], trace: Mapping[Term, tuple[Term, ...]], number: int
+    ) -> dict[Term, Expression]:
+        # A later input may have a condition where those so far have only constants.
+        of_constants = any(self._conditions[number + 1 :])
+        alike = {*head, *unknowns(t for t in cover if is_constant(t[1]) or not all(map(is_constant, trace[t[1]])))}
+        conditions = {}
+        for variable in unknowns(cover):
+            condition = common_condition(trace[variable], self._conditions, of_constants=of_constants)
+            # Values of different properties would give "after 1979, or the class Company", for each two of them.
+            if condition and (variable in alike or len(parts_of("||", condition)) == 1):
+                conditions[variable] = condition
+        return conditions
+
+    def _cover(self, result: Generalized, number: int, above: AntiUnifier) -> tuple[list[Triple], int | None]:
+        """Return the next cover, and the depth at which it was cut if it was."""
+        following = self._inputs[number]
+        if not self._models:
+            return self._product(result.triples, following.body, above), None
+        first, second = self._models.model(result.triples, f"_:.unnamed{number}."), self._models.model(following.body)
+        # A query that contains the other is the least above both, however large their models are.
+        if self._form != "cover":
+            if not result.conditions and (image := self._models.mapping(following, result.query)) is not None:
+                pairs = _pairs(first.saturation, dict(zip(result.head, following.head, strict=True)) | image)
+                return [(above(*s), above(*p), above(*o)) for s, p, o in pairs], None
+            is_plain = all(map(is_constant, self._conditions[number]))
+            if is_plain and (image := self._models.mapping(result.query, following)) is not None:
+                pairs = _pairs(second.saturation, dict(zip(following.head, result.head, strict=True)) | image)
+                return [(above(*s[::-1]), above(*p[::-1]), above(*o[::-1])) for s, p, o in pairs], None
+        named = self._product(first.saturation, second.saturation, above)
+        unnamed, depth = self._models.product(first, second, list(zip(result.head, following.head, strict=True)), above)
+        cover = list(dict.fromkeys((*named, *unnamed)))
+        check_size(len(cover), self._max_size)
+        return cover, depth
+
+    def _product(self, first: Sequence[Triple], second: Sequence[Triple], above: AntiUnifier) -> list[Triple]:
+        check_size(len(first) * len(second), self._max_size)
+        with no_time_limit():  # bounded by its size, and needed for any correct result
+            return cover_body(first, second, above)
+
+
+def _pairs(triples: Sequence[Triple], image: Mapping[Term, Term]) -> list[list[tuple[Term, Term]]]:
+    """Pair each term with its image. A query without answers has none for it."""
+    return [
+        [(term, term if is_constant(term) else image.get(term, "_:.none")) for term in triple] for triple in triples
+    ]
+
+
+def _traced(result: Generalized, above: AntiUnifier, number: int) -> dict[Term, tuple[Term, ...]]:
+    return {term: (*result.trace.get(old, (old,) * number), new) for term, (old, new) in above.origins.items()}
 
 
 def generalize_saturated(
@@ -49,30 +191,22 @@ def generalize_saturated(
     shared = set.intersection(*({term for triple in graph for term in triple} for graph in graphs))
     blanks = {term: f"_:.{term}" for graph in graphs for s, _, o in graph for term in (s, o) if term not in shared}
     blanked = ([(blanks.get(s, s), p, blanks.get(o, o)) for s, p, o in graph] for graph in graphs)
-    inputs = [ConjunctiveQuery((), tuple(core(graph).triples)) for graph in blanked]
-    result = _named(_reduce(_fold(inputs, form, max_size, are_queries=False), background, form))
+    inputs = [core(graph).triples for graph in blanked]
+    result = _named(_reduce(_fold(inputs, form, max_size), background, form))
     trace = {node: tuple(term.removeprefix("_:.") for term in terms) for node, terms in result.trace.items()}
     return replace(result, trace=trace)
 
 
-def _fold(inputs: Sequence[ConjunctiveQuery], form: str, max_size: int | None, are_queries: bool) -> Generalized:
-    """Cover the inputs two at a time (Propositions 1 and 3). A core after each step keeps the next cover small."""
-    first = inputs[0]
-    result = Generalized(first.head, list(first.body), {term: (term,) for term in unknowns(first.body)}, True)
-    for number, following in enumerate(inputs[1:], 1):
-        above = AntiUnifier("?v" if are_queries else "_:b")
-        pairs = (result.triples, following.body)
-        check_size(len(pairs[0]) * len(pairs[1]) if are_queries else cover_graph_size(*pairs), max_size)
+def _fold(graphs: Sequence[list[Triple]], form: str, max_size: int | None) -> Generalized:
+    """Cover the graphs two at a time (Proposition 1). A core after each step keeps the next cover small."""
+    result = Generalized((), graphs[0], {term: (term,) for term in unknowns(graphs[0])})
+    for number, following in enumerate(graphs[1:], 1):
+        above = AntiUnifier("_:b")
+        check_size(cover_graph_size(result.triples, following), max_size)
         with no_time_limit():  # bounded by its size, and needed for any correct result
-            cover = (cover_body if are_queries else cover_graph)(*pairs, above)
-        matched = set(above.origins)
-        head = tuple(map(above, result.head, following.head))
-        for variable, name, other in zip(head, first.head, following.head, strict=True):
-            if variable not in matched:
-                raise _no_generalization(name, other, number)
-        trace = {term: (*result.trace.get(old, (old,) * number), new) for term, (old, new) in above.origins.items()}
-        reduced = None if form == "cover" else core(cover, head)
-        result = Generalized(head, reduced.triples if reduced else cover, trace, not reduced or reduced.complete)
+            cover = cover_graph(result.triples, following, above)
+        reduced = Reduced(cover, True) if form == "cover" else core(cover)
+        result = Generalized((), reduced.triples, _traced(result, above, number), reduced.complete)
     return result
 
 
@@ -85,13 +219,13 @@ def _no_generalization(name: Term, other: Term, number: int) -> NoGeneralization
     )
 
 
-def _reduce(result: Generalized, background: Background, form: str) -> Generalized:
+def _reduce(result: Generalized, background: Background | QlModels, form: str) -> Generalized:
     if form != "minimal":
         return result
     try:
-        return replace(result, triples=background.without_implied(result.triples, result.head))
+        return replace(result, triples=background.without_implied(result.triples, (*result.head, *result.conditions)))
     except LimitError:
-        return replace(result, complete=False)
+        return replace(result, is_reduced=False)
 
 
 def _named(result: Generalized) -> Generalized:
@@ -104,4 +238,6 @@ def _named(result: Generalized) -> Generalized:
         renaming[term] = names.fresh((own or roles.get(term, "?v")) if is_variable(term) else "_:b")
     trace = {name: result.trace[term] for term, name in renaming.items()}
     head = tuple(renaming[term] for term in result.head)
-    return Generalized(head, [substitute(triple, renaming) for triple in triples], trace, result.complete)
+    conditions = {name: result.conditions[term] for term, name in renaming.items() if term in result.conditions}
+    triples = [substitute(triple, renaming) for triple in triples]
+    return Generalized(head, triples, trace, result.is_reduced, conditions, result.gaps)

@@ -1,7 +1,7 @@
 """An ontology in memory, which is read once and remembers what has been derived from it."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar
 
 from subsumo.checking.absent_iris import OntologyIris
@@ -57,13 +57,23 @@ class CachedOntology(Parsed):
         """Add the ontology's SWRL rules, if the reasoning runs them."""
         return with_swrl_text(rules, self.axioms.swrl.text) if reasoning.has_rl else rules
 
-    def background(self, reasoning: Reasoning, rules: RuleSet, engine: Engine = Engine.AUTO) -> Background:
-        """Return the closure, with a warning of each rule and axiom that it leaves out."""
+    def background(
+        self, reasoning: Reasoning, rules: RuleSet, engine: Engine = Engine.AUTO, among: Sequence[Reasoning] = (RL,)
+    ) -> Background:
+        """Return the closure, with a warning of each rule and axiom that it leaves out.
+
+        `among` are the reasonings that the operation could take instead.
+        """
         known = self.closure(rules := self.with_own_rules(reasoning, rules), engine)
+        self.warn_of_left_out(known, reasoning, rules, among)
+        return known
+
+    def warn_of_left_out(
+        self, known: Background, reasoning: Reasoning, rules: RuleSet, among: Sequence[Reasoning]
+    ) -> None:
         for obstacle in known.program.left_out:
             notify(f"{obstacle}; such a rule need not hold where terms are unknown, so it is not applied to them")
-        self.axioms.warn_of_unused(reasoning, rules, among=(RL,))  # A generalization has no unnamed individuals.
-        return known
+        self.axioms.warn_of_unused(reasoning, rules, among)
 
 
 _recent: OrderedDict[Hashable, CachedOntology] = OrderedDict()

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pyarrow as pa
 
+from subsumo.commonality.filtered_queries import FilteredQuery
 from subsumo.commonality.generalization import (
     FORMS,
     Generalized,
@@ -14,12 +15,14 @@ from subsumo.commonality.generalization import (
     generalize_saturated,
 )
 from subsumo.commonality.graph_covers import cover_size, saturate_apart, shared_parts, stream_cover
+from subsumo.commonality.model_products import QlModels
+from subsumo.containment.by_tree_witnesses import QlProver
+from subsumo.containment.logic import Logic
 from subsumo.containment.ontology import CachedOntology, read_ontology
-from subsumo.logic.reasoning import RuleFiles, rule_set
-from subsumo.logic.rule_files import RuleSet
-from subsumo.model.conjunctive import ConjunctiveQuery, readable_labels
+from subsumo.logic.reasoning import RuleFiles, rule_paths, rule_set
+from subsumo.model.conjunctive import readable_labels
 from subsumo.model.errors import InputError, notify
-from subsumo.model.reasoning import RDFS_REASONING, RL, Engine, Reasoning, engine_named, reasoning_named
+from subsumo.model.reasoning import QL, RDFS_REASONING, RL, Engine, Reasoning, engine_named, reasoning_named
 from subsumo.model.terms import Term, Triple
 from subsumo.store.opening import Location, scratch_store
 from subsumo.syntax.rdf.batch import triples_in
@@ -35,20 +38,32 @@ class QueryGeneralization:
 
     def __init__(
         self,
-        queries: Sequence[ConjunctiveQuery],
+        queries: Sequence[FilteredQuery],
+        left_out: Sequence[str],
         prefixes: dict[str, str],
         form: str,
         ontology: CachedOntology,
         reasoning: Reasoning,
-        rules: RuleSet,
+        rules: RuleFiles,
         max_size: int | None,
         engine: Engine,
     ) -> None:
         def under(known: CachedOntology) -> Generalized:
-            return generalize_conjunctive(queries, known.background(reasoning, rules, engine), form, max_size)
+            if not reasoning.has_unnamed:
+                return generalize_conjunctive(
+                    queries, known.background(reasoning, files, engine, (QL, RL)), form, max_size
+                )
+            logic = Logic((), known, reasoning.name, paths, engine)
+            assert isinstance(logic.prover, QlProver)
+            known.warn_of_left_out(logic.background, reasoning, files, (QL, RL))
+            return generalize_conjunctive(
+                queries, logic.background, form, max_size, QlModels(logic.background, logic.prover)
+            )
 
-        self.prefixes = prefixes
-        self.result = _reported(under(ontology), form)
+        paths = rule_paths(rules)
+        files = rule_set(reasoning, paths)
+        self.prefixes, found = prefixes, under(ontology)
+        self.result = _reported(replace(found, gaps=(*left_out, *found.gaps)), form)
         self.without_ontology: Callable[[], Generalized] = lambda: under(read_ontology(None))
         labels = readable_labels(term for terms in self.result.trace.values() for term in terms)
         self.trace = {name: tuple(labels.get(t, t) for t in terms) for name, terms in self.result.trace.items()}
@@ -122,16 +137,22 @@ def check_arguments(count: int, form: str) -> None:
         raise InputError("there is nothing to generalize", hint="give a list of two or more inputs")
 
 
-def reasoning_to_generalize(name: str) -> Reasoning:
-    if (reasoning := reasoning_named(name).on_triples()).has_unnamed:
+def reasoning_to_generalize(name: str, *, of_queries: bool = False) -> Reasoning:
+    """Refuse a reasoning that the operation cannot take. Only the generalization `of_queries` takes `ql`."""
+    reasoning = reasoning_named(name).on_triples()
+    if of_queries and reasoning.has_unnamed and reasoning.has_rl:
+        raise InputError(f"queries cannot be generalized under {reasoning}", hint=f"use -r {RL} or -r {QL}")
+    if reasoning.has_unnamed and not of_queries:
         raise InputError(
-            f"under {reasoning}, a least general generalization need not exist",
+            f"under {reasoning}, a saturation may be infinite, and a least general generalization need not exist",
             hint=f"use -r {RL if reasoning.has_rl else RDFS_REASONING}",
         )
     return reasoning
 
 
 def _reported(result: Generalized, form: str) -> Generalized:
-    if not result.complete:
+    for gap in result.gaps:
+        notify(f"{gap}: the result contains every input, but may not be the least that does")
+    if not result.is_reduced:
         notify(f"a limit was reached: the result is a correct generalization, but may be larger than the {form} form")
     return result

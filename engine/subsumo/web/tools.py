@@ -8,7 +8,7 @@ from subsumo.api.minimize import minimization_report, minimize
 from subsumo.api.ontology import ontology_of
 from subsumo.containment.ontology import CachedOntology
 from subsumo.model.errors import InputError, notify
-from subsumo.model.reasoning import RDFS_REASONING, reasoning_named
+from subsumo.model.reasoning import QL, reasoning_named
 from subsumo.web.arguments import Arguments, Report
 
 _MAX_DEPTH = 4
@@ -39,9 +39,10 @@ class Tools:
         return minimization_report(result)
 
     def generalize(self, arguments: Arguments) -> Report:
-        if reasoning_named(reasoning := self._kb.reasoning).has_unnamed:
-            notify(f"generalized under rdfs: under {reasoning}, a least general generalization need not exist")
-            reasoning = RDFS_REASONING.name
+        kind = reasoning_named(reasoning := self._kb.reasoning)
+        if kind.has_unnamed and kind.has_rl:
+            notify(f"generalized under {QL}: queries cannot be generalized under {reasoning}")
+            reasoning = QL.name
         queries = arguments.texts("queries")
         found = generalize_queries(queries, "minimal", self._ontology, reasoning, self._rules, engine=self._engine)
         return {"query": str(found)}

@@ -3,24 +3,42 @@
 from collections.abc import Iterable, Mapping, Sequence
 from textwrap import indent
 
+from subsumo.model.algebra import Expression
 from subsumo.model.terms import Term, Triple, is_blank, substitute, unknowns
 from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.rdf.writer import grouped, turtle_statements
+from subsumo.syntax.sparql.conditions import write_condition
 
 
-def write_select(head: Sequence[Term], triples: Iterable[Triple], prefixes: Mapping[str, str]) -> str:
-    """A SELECT DISTINCT query, or an ASK if there is no answer variable. Blank nodes become variables."""
+def write_select(
+    head: Sequence[Term],
+    triples: Iterable[Triple],
+    prefixes: Mapping[str, str],
+    conditions: Mapping[Term, Expression] | None = None,
+) -> str:
+    """A SELECT DISTINCT query, or an ASK if there is no answer variable. Blank nodes become variables.
+
+    Each of the `conditions` tests one variable, its key.
+    """
     body = list(triples)
     names = variables_for_blank_nodes(unknowns(body), head)
-    return write_union([names.get(term, term) for term in head], [[substitute(t, names) for t in body]], prefixes)
+    return write_union(
+        [names.get(term, term) for term in head], [[substitute(t, names) for t in body]], prefixes, conditions
+    )
 
 
-def write_union(head: Sequence[Term], bodies: Sequence[Sequence[Triple]], prefixes: Mapping[str, str]) -> str:
+def write_union(
+    head: Sequence[Term],
+    bodies: Sequence[Sequence[Triple]],
+    prefixes: Mapping[str, str],
+    conditions: Mapping[Term, Expression] | None = None,
+) -> str:
     """Write the union of several bodies as a SELECT DISTINCT query, or as an ASK if the head is empty."""
     shorten = Shortener(Prefixes(prefixes).known())
     names = variables_for_blank_nodes(unknowns(triple for body in bodies for triple in body), head)
     blocks = [write_triples([substitute(triple, names) for triple in body], shorten, head) for body in bodies]
     where = blocks[0] if len(blocks) == 1 else " UNION ".join(f"{{\n{indent(block, '  ')}}}" for block in blocks) + "\n"
+    where += "".join(f"{write_condition(*each, shorten)}\n" for each in (conditions or {}).items())
     form = f"SELECT DISTINCT {' '.join(head)} WHERE" if head else "ASK"
     return f"{prologue(shorten.used)}{form} {{\n{indent(where, '  ')}}}\n"
 
