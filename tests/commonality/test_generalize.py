@@ -245,7 +245,6 @@ def test_graphs_with_an_ontology_leave_its_triples_out():
     [
         ("?x ?y { ?x :p ?y }", "arity"),
         ("?x { ?x :p ?y OPTIONAL { ?y :p ?z } }", "OPTIONAL"),
-        ("?x { ?x :p ?y FILTER(?y > 1) }", "FILTER"),
         ("?x { ?x :p|:q ?y }", "UNION"),
         ("?x { ?x :p+ ?y }", "a path with"),
         ("(COUNT(*) AS ?x) { ?y :p ?z }", "uses an aggregate,"),

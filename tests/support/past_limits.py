@@ -126,6 +126,12 @@ def core_of_a_clique():
     assert len(result) == 42 and not result.complete
 
 
+def endless_models():
+    axiom = ":C# rdfs:subClassOf [ owl:onProperty :p ; owl:someValuesFrom :C# ] ."
+    queries = [f"SELECT ?x {{ ?x a :C{number} }}" for number in range(2)]
+    assert not subsumo.generalize_queries(queries, ontology=ttl(each(axiom, 2)), reasoning="ql").complete
+
+
 def join_of_unions():
     return subsumo.minimize(f"SELECT DISTINCT * {{ {each('?x <a:p#>|<a:q#> ?y .', 9)} }}")
 
@@ -307,6 +313,10 @@ CASES = {
     "candidate images": [
         stops("may be larger", core_of_a_clique, f"morphisms.homomorphism.{name}")
         for name in ("_MAX_IMAGES", "_MAX_CONFLICTS")
+    ],
+    "pairs with an unnamed": [
+        stops("to depth 3", endless_models),
+        stops("to depth 3", endless_models, "commonality.model_products.MAX_PAIRS"),
     ],
     "A join of unions": [stops("over 256 conjunctive", join_of_unions)],
     "product of two": [stops("3 triples", common, "commonality.rooted_product.MAX_TRIPLES")],

@@ -92,9 +92,7 @@ class _QueryFold:
                 shared = set(cases[values[0]]).intersection(*cases.values())
                 found += (triple for triple in cases[values[0]] if triple in shared)
                 if any(set(case) - shared - {substitute(t, {variable: v}) for t in plain} for v, case in cases.items()):
-                    self._gaps[f"query {number} is saturated for all VALUES of {variable} at once"] = (
-                        None
-                    )
+                    self._gaps[f"query {number} is saturated for all VALUES of {variable} at once"] = None
         return ConjunctiveQuery(query.pattern.head, tuple(dict.fromkeys(found)))
 
     def run(self) -> Generalized:

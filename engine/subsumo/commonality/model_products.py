@@ -16,7 +16,7 @@ from subsumo.entailment.background import Background
 from subsumo.model.conjunctive import ConjunctiveQuery, head_mapping
 from subsumo.model.errors import LimitError, TimeLimitError
 from subsumo.model.tbox import Role
-from subsumo.model.terms import Term, Triple, is_constant, is_iri, unknowns
+from subsumo.model.terms import Term, Triple, is_constant, is_iri, substitute, unknowns
 from subsumo.model.vocabulary import RDF, RDFS
 from subsumo.monitor import checkpoint
 from subsumo.morphisms.homomorphism import TripleIndex, find_homomorphism
@@ -40,9 +40,19 @@ class QlModels:
     def __init__(self, background: Background, prover: QlProver) -> None:
         self.background = background
         self._prover = prover
+        self._consequences: dict[Triple, list[Triple]] = {}
 
     def model(self, body: Sequence[Triple], stem: str = "_:.unnamed") -> QueryModel:
-        return QueryModel(body, self.background, self._prover.tbox, stem)
+        implied = self.background.of_query(body).triples()
+        return QueryModel(body, implied, self.background, self._prover.tbox, stem)
+
+    def _implied_by(self, triple: Triple) -> Iterator[Triple]:
+        """Yield what follows from one pattern. In OWL 2 QL, that of several is no more, unless they state axioms."""
+        places = {term: f"?.{place}" for place, term in enumerate(unknowns([triple]))}
+        if (shape := substitute(triple, places)) not in self._consequences:
+            self._consequences[shape] = list(self.background.of_query([shape]).triples())
+        terms = {place: term for term, place in places.items()}
+        return (substitute(each, terms) for each in self._consequences[shape])
 
     def mapping(self, narrow: ConjunctiveQuery, broad: ConjunctiveQuery) -> dict[Term, Term] | None:
         """Return a containment mapping, if one is found. It is empty if the narrower query can have no answers."""
@@ -63,7 +73,8 @@ class QlModels:
 
     def _target(self, body: Sequence[Triple], source: Sequence[Triple]) -> Iterable[Triple]:
         """Return as much of the body's model as the source is likely to need."""
-        model = self.model(body, "_:.image")
+        implied = (each for triple in body for each in self._implied_by(triple))
+        model = QueryModel(body, implied, self.background, self._prover.tbox, "_:.image")
         nodes, is_whole = model.unfolded(_MAX_UNFOLDED // 10)
         if not is_whole:
             index = self._prover.tbox.generators_with

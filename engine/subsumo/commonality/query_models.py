@@ -1,6 +1,6 @@
 """The canonical model of a query under OWL 2 QL: its saturation, and the unnamed individuals that hang from it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count
 
 from subsumo.entailment.background import Background
@@ -18,7 +18,10 @@ class QueryModel:
     As in the restricted chase, a restriction gives none where a neighbour already meets it.
     """
 
-    def __init__(self, body: Sequence[Triple], background: Background, tbox: TBox, stem: str = "_:.unnamed") -> None:
+    def __init__(
+        self, body: Sequence[Triple], implied: Iterable[Triple], background: Background, tbox: TBox, stem: str
+    ) -> None:
+        """`implied` follows from the body by the rules. The labels of unnamed individuals start with `stem`."""
         self.tbox = tbox
         self.classes: dict[Term, set[Term]] = {}  # with the ontology's anonymous ones
         self.depth: dict[Term, int] = {}
@@ -28,7 +31,7 @@ class QueryModel:
         self._names = (f"{stem}{number}" for number in count())
         individuals = [t for s, p, o in body for t in ((s,) if p == RDF.type else (s, o)) if is_iri(t)]
         stated = (t for each in individuals for t in background.index.having(0, each) if t[1] == RDF.type)
-        derived = dict.fromkeys((*body, *background.of_query(body).triples(), *(t for t in stated if t[2] not in OWL)))
+        derived = dict.fromkeys((*body, *implied, *(t for t in stated if t[2] not in OWL)))
         facts = background.matchable(derived, body)
         self.saturation = [triple for triple in facts if not any(map(_is_anonymous, triple))]
         for subject, property_, object_ in facts:
