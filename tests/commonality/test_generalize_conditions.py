@@ -143,3 +143,10 @@ def test_what_holds_for_all_values_of_a_class_is_kept():
 def test_precision_counts_with_the_conditions():
     kb = subsumo.KnowledgeBase(turtle(":a :p 1 . :b :p 6 ."))
     assert generalized("?x :p ?n FILTER(?n > 5)", "?x :p 9").precision(kb).with_ontology == 1
+
+
+@pytest.mark.parametrize("reasoning", ["rdfs", "ql"])
+def test_a_number_gets_no_type_from_a_range(reasoning):
+    ontology = turtle(":p rdfs:range :Size . :q rdfs:range :Size .")
+    result = generalized("?x :p ?n FILTER(?n > 5)", "?x :q ?n FILTER(?n > 7)", ontology=ontology, reasoning=reasoning)
+    assert where(result) == "?x ?p ?n . FILTER(?n > 5)"

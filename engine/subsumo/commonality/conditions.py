@@ -10,6 +10,7 @@ from subsumo.commonality.filtered_queries import is_term, joined, parts_of
 from subsumo.containment.full_sparql.conditions import Condition, Knowledge, Truth, X, truth_under
 from subsumo.model.algebra import Call, Expression
 from subsumo.model.terms import Term, Triple, is_constant
+from subsumo.model.values import FALSE
 from subsumo.morphisms.cores import Reduced, core
 from subsumo.syntax.sparql.conditions import listed_terms
 
@@ -42,7 +43,7 @@ def either(conditions: tuple[Expression, ...]) -> Expression:
     '>'
     """
     cases = list(dict.fromkeys(case for condition in conditions for case in parts_of("||", condition)))
-    tests = [case for case in cases if listed_terms(case) is None]
+    tests = [case for case in cases if listed_terms(case) is None and (case != FALSE or len(cases) == 1)]
     for case in reversed(tests.copy()):
         if any(other != case and implies(case, other) for other in tests):
             tests.remove(case)
@@ -76,6 +77,10 @@ def common_condition(
     own = [known.get(term) for term, known in zip(terms, conditions, strict=False)]
     cases = [case or (is_term(term) if is_constant(term) else None) for term, case in zip(terms, own, strict=True)]
     return either(tuple(filter(None, cases))) if all(cases) and (of_constants or any(own)) else None
+
+
+def is_literal_under(term: Term, conditions: Mapping[Term, Expression]) -> bool:
+    return term in conditions and implies(conditions[term], Call("ISLITERAL", (X,)))
 
 
 def filtered_core(triples: Sequence[Triple], head: Collection[Term], conditions: Mapping[Term, Expression]) -> Reduced:

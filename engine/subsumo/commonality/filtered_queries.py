@@ -58,9 +58,11 @@ class ConditionReader:
         for variable, tests in self._tests.items():
             condition = joined("&&", tests)
             if listed := next(filter(None, map(listed_terms, tests)), None):
-                listed = [term for term in listed if truth_under(condition, {X: term}) == Truth.TRUE]
+                for test in tests:
+                    allowed = set(listed_terms(test) or (t for t in listed if truth_under(test, {X: t}) == Truth.TRUE))
+                    listed = [term for term in listed if term in allowed]
                 condition = joined("||", list(map(is_term, listed))) if listed else FALSE
-            if Knowledge(Condition(test, Truth.TRUE) for test in parts_of("&&", condition)).is_contradictory:
+            if not listed and Knowledge(Condition(t, Truth.TRUE) for t in parts_of("&&", condition)).is_contradictory:
                 self.left_out["regard to its conditions never holding"] = None
             if (
                 listed
@@ -92,6 +94,8 @@ class ConditionReader:
         bound = algebra.always_bound(pattern.pattern)
         for test in parts_of("&&", pattern.condition):
             variables = sorted(mentioned(test))
+            if variables and variables[0] in bound and test == Call("BOUND", (variables[0],)):
+                continue
             if len(variables) == 1 and variables[0] in bound and is_computable(test):
                 yield variables[0], renamed(test, variables[0], X)
             elif variables or not is_computable(test) or truth_under(test, {}) != Truth.TRUE:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import permutations
 
-from subsumo.commonality.conditions import common_condition, filtered_core
+from subsumo.commonality.conditions import common_condition, filtered_core, is_literal_under
 from subsumo.commonality.covers import AntiUnifier, cover_body, cover_graph, cover_graph_size
 from subsumo.commonality.filtered_queries import FilteredQuery, parts_of, renamed
 from subsumo.commonality.model_products import QlModels
@@ -113,12 +113,17 @@ class _QueryFold:
     def _step(self, result: Generalized, number: int) -> Generalized:
         above, following = AntiUnifier("?v"), self._inputs[number]
         cover, depth = self._cover(result, number, above)
-        matched = set(unknowns(cover))
         head = tuple(map(above, result.head, following.head))
+        trace = _traced(result, above, number)
+        # A range may have given a type to what a condition shows to be a literal, and no literal matches as a subject.
+        literals = {
+            variable for variable, terms in trace.items() if any(map(is_literal_under, terms, self._conditions))
+        }
+        cover = [triple for triple in cover if triple[0] not in literals]
+        matched = set(unknowns(cover))
         for variable, name, other in zip(head, self._inputs[0].head, following.head, strict=True):
             if variable not in matched:
                 raise _no_generalization(name, other, number)
-        trace = _traced(result, above, number)
         conditions = self._common_conditions(cover, head, trace, number) if any(self._conditions) else {}
         reduced = Reduced(cover, True) if self._form == "cover" else filtered_core(cover, head, conditions)
         conditions = {term: conditions[term] for term in unknowns(reduced.triples) if term in conditions}
