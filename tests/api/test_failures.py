@@ -52,7 +52,10 @@ async def get(app, query):
 @pytest.mark.parametrize(("call", "message"), FAILURES.values(), ids=FAILURES)
 def test_a_failure_is_one_message_everywhere(fail_with, monkeypatch, call, message):
     kb = subsumo.KnowledgeBase(MUSEUM)
-    result, app = kb.query(QUERY), application(kb, Explorer(kb, kb.query_space), Workers(60), escape_formulas=False)
+    result, app = (
+        kb.query(QUERY),
+        application(kb, Explorer(kb, kb.query_space), Workers(60), escape_formulas=False, allow_update=False),
+    )
     fail_with(call)
     is_limit = "failed" not in message
     for use in (lambda: list(result), result.to_arrow, kb.saturate, lambda: subsumo.entails(MUSEUM, MUSEUM)):
@@ -82,6 +85,7 @@ def test_every_public_function_and_method_translates(name):
         functions = []
     elif isinstance(member, type):
         functions = [each for key, each in inspect.getmembers(member, inspect.isfunction) if not key.startswith("_")]
+        functions = [each for each in functions if each.__module__ != "rdflib.store"]  # Those only call ours.
     else:
         functions = [member]
     assert [each.__qualname__ for each in functions if not each.__code__.co_filename.endswith("boundary.py")] == []

@@ -22,7 +22,7 @@ from subsumo.database.generalization import (
 )
 from subsumo.logic.reasoning import RuleFiles, rule_set
 from subsumo.model.algebra import ParsedQuery
-from subsumo.model.errors import NoGeneralization
+from subsumo.model.errors import Error, NoGeneralization, without_notices
 from subsumo.model.reasoning import engine_named
 from subsumo.model.terms import Term
 from subsumo.store.opening import Location
@@ -56,6 +56,24 @@ class Precision:
         return 1 - self.with_ontology / self.without_ontology if self.without_ontology else None
 
 
+class _KeptGeneralization:
+    """What a pickle holds of a generalization, whose rules cannot be pickled."""
+
+    def __init__(self, found: QueryGeneralization) -> None:
+        self.result, self.trace = found.result, found.trace
+        self._without: Generalized | Error
+        try:
+            with without_notices():
+                self._without = found.without_ontology()
+        except Error as error:
+            self._without = error
+
+    def without_ontology(self) -> Generalized:
+        if isinstance(self._without, Error):
+            raise self._without
+        return self._without
+
+
 @public_class
 class GeneralizedQuery(Query):
     """A least general generalization. `complete` is False if it may not be the least, or larger than its form."""
@@ -64,6 +82,9 @@ class GeneralizedQuery(Query):
         super().__init__(found.result.sparql(found.prefixes))
         self.complete = found.result.complete
         self._found = found
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_found": _KeptGeneralization(self._found)}
 
     @property
     def trace(self) -> dict[Identifier, tuple[Identifier, ...]]:

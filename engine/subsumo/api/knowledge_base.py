@@ -43,8 +43,11 @@ if TYPE_CHECKING:
     from rdflib.term import Identifier
 
     from subsumo.api.check import Violations
+    from subsumo.api.learn import LearnedQuery
     from subsumo.api.pattern import PatternLike
     from subsumo.api.proof import Proof
+    from subsumo.api.resource_arguments import Stop
+    from subsumo.api.resources import Resources
     from subsumo.api.space import QuerySpace
     from subsumo.database.query_space import Vocabulary
     from subsumo.explanation.proof_trees import Step
@@ -125,8 +128,8 @@ class KnowledgeBase(ResourceComparison, TripleAccess):
         """
         from subsumo.database import updates
 
-        operations, prefixes = update_text(update).parse_update(self._prefixes.namespace)
-        return updates.update(self._inner, operations, prefixes, read_bindings(bindings, self._prefixes))
+        operations, prefixes = (text := update_text(update)).parse_update(self._prefixes.namespace)
+        return updates.update(self._inner, operations, prefixes, read_bindings(bindings, text, self._prefixes))
 
     def query(
         self, query: QueryLike, *, named_only: bool = False, bindings: Mapping[str, object] | None = None
@@ -136,7 +139,8 @@ class KnowledgeBase(ResourceComparison, TripleAccess):
         With `named_only`, no variable stands for an unnamed individual, which exists only by an OWL 2 QL axiom.
         `bindings` gives variables their values, by name.
         """
-        return Result(answer_text(self._inner, text_of(query), named_only, read_bindings(bindings, self._prefixes)))
+        values = read_bindings(bindings, text_of(query), self._prefixes) if bindings is not None else None
+        return Result(answer_text(self._inner, text_of(query), named_only, values))
 
     def match(self, pattern: PatternLike) -> Result:
         """Match a pattern against the saturated triples. It may use the inputs' prefixes undeclared."""
@@ -217,6 +221,23 @@ class KnowledgeBase(ResourceComparison, TripleAccess):
             conjunctive, prefixes = basic_queries(list(queries), self._prefixes, paired=True)
             graph = SpaceGraph(list_space(self._inner, conjunctive, min_answers), prefixes, max_nodes)
         return QuerySpace(graph, lambda: self._prefixes)
+
+    def learn(
+        self,
+        positives: Resources,
+        negatives: Resources | None = None,
+        *,
+        depth: int = 3,
+        seed: int = 0,
+        stop: Stop = "default",
+    ) -> LearnedQuery:
+        """A short query that matches the positives and not the negatives. At the time limit, the best so far.
+
+        Each is a list of resources, a query, or the `Path` of a file with either.
+        """
+        from subsumo.api.learn import learn
+
+        return learn(self._inner, self._terms, positives, negatives, depth, seed, stop)
 
     def close(self) -> None:
         """Free the store now, without waiting for the garbage collector."""
