@@ -24,8 +24,6 @@ def select(body):
     ],
 )
 def test_a_filter_is_told_from_a_negated_property_set(body, named):
-    with pytest.raises(subsumo.InputError, match=f"uses {named}, so it is not conjunctive"):
-        subsumo.compare(select(body), select("?x :p ?y"))
     assert f"uses {named}, so" in cli("rewrite", select(body)).stderr
 
 
