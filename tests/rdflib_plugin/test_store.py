@@ -3,6 +3,7 @@
 import gc
 import subprocess
 import sys
+from copy import deepcopy
 
 import pyshacl
 import pytest
@@ -216,3 +217,40 @@ def test_expand():
     assert subsumo.expand(dataset, "rdfs") == 1 and list(dataset.get_context("urn:x-rdflib:default")) == [INFERRED]
     with pytest.raises(InputError, match="not str"):
         subsumo.expand("data.ttl")
+
+
+@pytest.mark.parametrize(
+    "written", ["1e3", '"007"^^xsd:int', '"2020-01-01T00:00:00Z"^^xsd:dateTime', '"1"^^xsd:boolean']
+)
+def test_sparql_finds_a_literal_as_the_parsed_text_wrote_it(written):
+    graph = Graph("Subsumo").parse(data=f"{PREFIXES} :a :p {written} .")
+    assert graph.query(f"ASK {{ :a :p {written} }}").askAnswer
+    assert graph.query(f"ASK {{ VALUES ?v {{ {written} }} FILTER EXISTS {{ :a :p ?v }} }}").askAnswer
+    graph.update(f"DELETE DATA {{ :a :p {written} }} ; INSERT DATA {{ :b :p {written} }}")
+    assert set(graph) == set(turtle(f":b :p {written} ."))
+
+
+def test_sparql_keeps_a_spelling_that_the_store_has_or_that_rdflib_would_spoil():
+    graph = Graph("Subsumo").add((EX.a, EX.p, Literal("01", datatype=XSD.integer, normalize=False)))
+    assert graph.query('ASK { ?s ?p 01, ?o FILTER(?o < "INF"^^xsd:double) }').askAnswer
+
+
+def test_expand_spells_strings_as_the_graph_does():
+    graph, inferred = turtle(':p rdfs:subPropertyOf :q . :a :p "x"^^xsd:string . :b :p "x" .'), Graph()
+    subsumo.expand(graph, into=inferred)
+    assert set(inferred) == {(EX.a, EX.q, Literal("x", datatype=XSD.string)), (EX.b, EX.q, Literal("x"))}
+
+
+@identifiers
+def test_a_deep_copy_reasons_on_its_own(identifier):
+    graph = museum(identifier)
+    copy = deepcopy(graph)
+    assert set(copy) == set(graph) and copy.query("ASK { :Monet a :Artist }").askAnswer
+    copy.remove((EX.Monet, RDF.type, EX.Painter))
+    assert INFERRED in graph and INFERRED not in copy
+
+
+def test_a_deep_copy_of_a_dataset_keeps_its_graphs():
+    dataset = Dataset("Subsumo", default_union=True)
+    dataset.graph(EX.g).parse(data=TEXT)
+    assert set(deepcopy(dataset).quads()) == set(dataset.quads())

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from subsumo.api.boundary import public
 from subsumo.api.rows import in_rdflib
@@ -55,6 +56,34 @@ def expand(
     finally:
         database.close()
     with collector_paused():
-        for triple in chain.from_iterable(map(in_rdflib, inferred)):
+        for triple in _spelled_as_in(graph, chain.from_iterable(map(in_rdflib, inferred))):
             target.add(triple)
     return sum(map(len, inferred))
+
+
+def _spelled_as_in(graph: rdflib.Graph, triples: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
+    """rdflib tells "a" from "a"^^xsd:string, so a string takes the spelling that its subject, or the graph, has."""
+    from rdflib import XSD, ConjunctiveGraph, Literal
+
+    from subsumo.syntax.rdf.rdflib_terms import member_graphs
+
+    with_strings = []
+    for triple in triples:
+        if type(triple[2]) is Literal and not (triple[2].datatype or triple[2].language):
+            with_strings.append(triple)
+        else:
+            yield triple
+    of_subject: dict[tuple[Any, str], Literal] = {}
+    of_graph: dict[str, Literal] = {}
+    spellings = (None, XSD.string)
+    for member in member_graphs(graph) if with_strings else ():
+        for subject, _, object_, *_ in member.quads() if isinstance(member, ConjunctiveGraph) else member:
+            if isinstance(object_, Literal) and not object_.language and object_.datatype in spellings:
+                text = str(object_)
+                if object_.datatype:  # Where both occur it wins, whatever the order.
+                    of_subject[subject, text] = of_graph[text] = object_
+                else:
+                    of_subject.setdefault((subject, text), object_)
+    for subject, predicate, object_ in with_strings:
+        text = str(object_)
+        yield subject, predicate, of_subject.get((subject, text), of_graph.get(text, object_))

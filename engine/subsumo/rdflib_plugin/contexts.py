@@ -39,6 +39,10 @@ class Contexts:
         self._scopes: dict[Identifier, Scope] = {}
         self._unnamed: Identifier | None = None
 
+    def adopt(self, other: Contexts) -> None:
+        """Take each graph for what the other store takes it for."""
+        self._scopes, self._unnamed = dict(other._scopes), other._unnamed
+
     def of_graph(self, graph: Graph | None) -> Scope:
         if graph is None:
             return UNION

@@ -21,6 +21,7 @@ from subsumo.model.terms import Term, Triple, is_blank, is_variable
 from subsumo.model.updates import Clear, Load, Modify, Operation, Template, Transfer
 from subsumo.rdflib_plugin.buffered import BufferedGraphs
 from subsumo.rdflib_plugin.contexts import Scope
+from subsumo.rdflib_plugin.normalizing import normalized
 from subsumo.sparql.bindings import variables_in
 from subsumo.syntax.rdf.rdflib_terms import from_rdflib, to_graph
 from subsumo.syntax.sparql.parser import parse_query
@@ -85,7 +86,7 @@ def query(graphs: BufferedGraphs, request: Request, scope: Scope) -> Result:
     text, outside = request.text, request.prefixes.get
     parsed = _parse(request, lambda: parse_query(text, "<query>", outside, request.base, True), "prepareQuery")
     graphs.flush()
-    parsed = as_asked(graphs.union, parsed, request.bindings)
+    parsed = as_asked(graphs.union, normalized(parsed, graphs.union), request.bindings)
     if scope.name and (parsed.dataset or not (scope.reasons and graphs.reasons)):
         dataset = parsed.dataset or Dataset((scope.name,), None)
         return _result(answer_asserted(graphs.union, replace(parsed, dataset=dataset)))
@@ -113,6 +114,7 @@ def update(graphs: BufferedGraphs, request: Request, scope: Scope) -> None:
     text, outside = request.text, request.prefixes.get
     operations, _ = _parse(request, lambda: parse_update(text, "<update>", outside, request.base), "prepareUpdate")
     graphs.flush()
+    operations = normalized(operations, graphs.union)
     if scope.name:
         reasons = scope.reasons and graphs.reasons
         has_where = any(isinstance(each, Modify) and each.where for each in operations)

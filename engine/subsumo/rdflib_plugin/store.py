@@ -6,6 +6,7 @@ import os
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any, cast
 
@@ -95,6 +96,21 @@ class SubsumoStore(Store):
 
     def __reduce__(self) -> tuple[Any, ...]:
         raise TypeError("a graph on a Subsumo store cannot be pickled; serialize it, or open its file")
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> SubsumoStore:
+        """A store in memory with the same stated triples, prefixes and reasoning."""
+        reasoning, rules, engine = self._options
+        copy = SubsumoStore(None, self.identifier, reasoning=reasoning, rules=rules, engine=engine)
+        with self._working() as graphs, copy._working() as copied:
+            for name in (None, *graphs.names()):
+                copied.create(name)
+                for triple in chain.from_iterable(graphs.matching(ANY, Scope(name, reasons=False))):
+                    copied.add(cast(Triple, triple), name)
+            copy._contexts.adopt(self._contexts)
+            copy._spellings, copy._serves_dataset = dict(self._spellings), self._serves_dataset
+        for prefix, namespace in self.namespaces():
+            copy.bind(prefix, namespace)
+        return copy
 
     # The file
 
