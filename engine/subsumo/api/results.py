@@ -108,7 +108,7 @@ class Result(Tabular, Facade[Answers]):
         path's extension tells, or else a table or Turtle.
         """
         path = Path(destination) if isinstance(destination, str | os.PathLike) else None
-        if format is None and destination in (*RESULT_FORMATS, "turtle", "nt", "json-ld"):
+        if format is None and isinstance(destination, str) and _is_format(destination):
             raise InputError(f"{destination!r} is a format, not a file", hint=f"write format={destination!r}")
         chunks = serialize(self._inner, result_format(self._inner.form, "table" if format == "txt" else format, path))
         if destination is None:
@@ -116,7 +116,7 @@ class Result(Tabular, Facade[Answers]):
         if path:
             write_file(path, chunks)
         elif hasattr(destination, "write"):
-            for chunk in iterdecode(chunks, "utf-8") if isinstance(destination, TextIOBase) else chunks:
+            for chunk in iterdecode(chunks, "utf-8") if _takes_text(destination) else chunks:
                 destination.write(chunk)
         else:
             raise InputError(f"a destination is a path or an open file, not {type(destination).__name__}")
@@ -131,6 +131,25 @@ class Result(Tabular, Facade[Answers]):
         schema = pa.schema((name, pa.string()) for name in self.variables)
         batches = (pa.record_batch(plain_columns(rows), schema) for rows in self._inner.batches() if rows)
         return pa.Table.from_batches(batches, schema)
+
+
+def _is_format(name: str) -> bool:
+    try:
+        graph_format(name, None, Format.TURTLE)
+    except InputError:
+        return name.lower() in (*RESULT_FORMATS, "txt")
+    return True
+
+
+def _takes_text(file: Any) -> bool:
+    """Wrappers, such as those of `tempfile` and `codecs`, do not tell by their class."""
+    if isinstance(file, TextIOBase):
+        return True
+    try:
+        file.write(b"")
+    except TypeError:
+        return True
+    return False
 
 
 def result_format(form: str, name: str | None, output: Path | None) -> str | Format:
