@@ -3,6 +3,7 @@
 import gc
 import subprocess
 import sys
+import warnings
 from copy import deepcopy
 
 import pyshacl
@@ -51,7 +52,7 @@ def test_parsing_keeps_what_is_there_and_a_file_keeps_both(identifier, syntax, t
     text = turtle(":Monet a :Painter .").serialize(format={"nquads": "nt", "trig": "turtle"}.get(syntax, syntax))
     for step in ("add", "parse", "read"):
         graph = Graph("Subsumo", identifier)
-        graph.open(str(tmp_path / "store"))
+        graph.open(str(tmp_path / "store"), create=step == "add")
         if step == "add":
             graph.add((EX.Painter, RDFS.subClassOf, EX.Artist)).bind("ex", EX)
         elif step == "parse":
@@ -154,7 +155,7 @@ def test_a_dropped_graph_saves_its_writes(tmp_path, shared):
 def test_an_exit_saves_the_writes(tmp_path):
     program = f"""import rdflib
 graph = rdflib.Graph("Subsumo")
-graph.open({str(tmp_path / "store")!r})
+graph.open({str(tmp_path / "store")!r}, create=True)
 graph.parse(data={TEXT!r})
 for n in range(60_000):
     graph.add((rdflib.URIRef(f"urn:x:{{n}}"), rdflib.RDF.value, rdflib.Literal(n)))
@@ -254,3 +255,15 @@ def test_a_deep_copy_of_a_dataset_keeps_its_graphs():
     dataset = Dataset("Subsumo", default_union=True)
     dataset.graph(EX.g).parse(data=TEXT)
     assert set(deepcopy(dataset).quads()) == set(dataset.quads())
+
+
+def test_opening_a_missing_file_warns_unless_it_is_to_be_made(tmp_path):
+    graph = Graph(store="Subsumo")
+    with pytest.warns(UserWarning, match="there was no store at .*typo"):
+        graph.open(str(tmp_path / "typo"))
+    graph.close()
+    with warnings.catch_warnings(action="error"):
+        graph.open(str(tmp_path / "new"), create=True)
+        graph.close()
+        graph.open(str(tmp_path / "new"))
+        graph.close()

@@ -36,6 +36,11 @@ from subsumo.syntax.sparql.results import Rows
 _XSD_STRING = URIRef("http://www.w3.org/2001/XMLSchema#string")
 
 
+def _is_missing_file(place: Location) -> bool:
+    is_file = isinstance(place, os.PathLike) or "://" not in str(place)
+    return bool(place) and is_file and not Path(place).exists()
+
+
 @public_class
 class SubsumoStore(Store):
     """An rdflib store whose graphs hold what follows from their triples: `Graph(SubsumoStore(reasoning="rl"))`.
@@ -115,12 +120,14 @@ class SubsumoStore(Store):
     # The file
 
     def open(self, configuration: Location, create: bool = True) -> int:
-        """Use the store at that place. It is made if need be, whatever `create` says."""
+        """Use the store at that place. It is made if need be; without `create`, a warning then says so."""
         if self._is_open and not self._saving:
             with self._working() as graphs:
                 if graphs.count(UNION._replace(reasons=False)):
                     raise InputError("the graph has triples in memory, which would be lost", hint="open the file first")
         self.close()
+        if not create and _is_missing_file(configuration):
+            notify(f"there was no store at {configuration}, so an empty one is made; pass create=True if that is meant")
         self._connect(configuration)
         return VALID_STORE
 
@@ -141,8 +148,7 @@ class SubsumoStore(Store):
 
     def destroy(self, configuration: Location) -> None:
         """Empty the store at that place."""
-        is_file = isinstance(configuration, os.PathLike) or "://" not in str(configuration)
-        if configuration and is_file and not Path(configuration).exists():
+        if _is_missing_file(configuration):
             return
         target = SubsumoStore(configuration, reasoning="none") if configuration else self
         target.update("DROP ALL", {}, {}, "__UNION__")
