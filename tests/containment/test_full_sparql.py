@@ -7,7 +7,7 @@ import pytest
 
 import subsumo
 from benchmarks import real_queries
-from tests.support import EX, cli, quiet, turtle
+from tests.support import EX, PREFIXES, cli, quiet, turtle
 from tests.support.suites import suite
 
 pytestmark = quiet
@@ -19,7 +19,9 @@ QL = """:Artist rdfs:subClassOf [ owl:onProperty :bornIn ; owl:someValuesFrom :C
 
 
 def whole(query):
-    return PROLOGUE + (query if query.startswith(("SELECT", "ASK", "CONSTRUCT")) else f"SELECT ?x {{ {query} }}")
+    return PROLOGUE + (
+        query if query.startswith(("SELECT", "ASK", "CONSTRUCT", "BASE")) else f"SELECT ?x {{ {query} }}"
+    )
 
 
 def relation(first, second, ontology=ONTOLOGY, reasoning="auto"):
@@ -195,3 +197,94 @@ def test_real_queries_are_equivalent_to_a_refactored_copy():
     queries, rng = real_queries.valid_queries(suite("dbpedia").with_name("real-queries.jsonl")), random.Random(1)
     assert len(queries) == 475
     assert {subsumo.compare(query, real_queries.refactored(query, rng)).relation for query in queries} == {"equivalent"}
+
+
+@table(r"""
+?x :born ?d FILTER(YEAR(?d) > 2000) ~ narrower ~ ?x :born ?d FILTER(YEAR(?d) > 1990)
+?x :name ?n FILTER(STRLEN(?n) IN (2, 3)) ~ narrower ~ ?x :name ?n FILTER(5 > STRLEN(?n))
+?x :born ?d FILTER(YEAR(?d) > 2000 || YEAR(?d) <= 2000) ~ narrower ~ ?x :born ?d
+""")
+def test_a_call_that_is_compared_with_constants(first, expected, second):
+    assert relation(first, second) == expected
+
+
+@table(r"""
+?x :p ?y FILTER(LANG(?y) != "" && !LANGMATCHES(LANG(?y), "zz")) ~ broader ~ ?x :p ?y FILTER(false)
+?x :p ?y FILTER(?y = 1.5 && DATATYPE(?y) = xsd:decimal && !sameTerm(?y, 1.50)) ~ broader ~ ?x :p 1.5
+?x :p ?y FILTER(?y = 1 && DATATYPE(?y) = xsd:integer && !sameTerm(?y, +001)) ~ broader ~ ?x :p 1
+?x :p ?y FILTER(?y > "a") ~ broader ~ ?x :p ?y FILTER(?y >= "a\u0001")
+""")
+def test_no_constant_uses_up_a_class_of_terms(first, expected, second):
+    assert relation(first, second) == expected
+
+
+@table(r"""
+?x a/rdfs:subClassOf* :B ~ equivalent ~ ?x a :B
+?x a/rdfs:subClassOf+ :B ~ narrower ~ ?x a :B
+?x rdfs:subClassOf+ :B ~ equivalent ~ ?x rdfs:subClassOf :B
+?x rdfs:subClassOf* :B ~ broader ~ ?x rdfs:subClassOf :B
+?x a/^rdfs:subClassOf* :B ~ broader ~ ?x a :B
+?x a/:p* :B ~ broader ~ ?x a :B
+""")
+def test_what_the_rules_carry_over_one_step_they_carry_over_a_path(first, expected, second):
+    assert relation(first, second) == expected
+
+
+ONE_AT_RANDOM = "{ SELECT ?x { ?x :p ?y } ORDER BY RAND() LIMIT 1 }"
+IRI_OF = "SELECT ?x { :a :p ?y BIND(IRI(?y) AS ?x) }"
+
+
+@pytest.mark.parametrize(
+    ("ontology", "reasoning", "first", "second", "graph"),
+    [
+        (":p rdfs:range :C .", "rdfs", "?x :p ?y FILTER(?y > 5)", "?x :p ?y . ?y a :C", ":a :p 7 ."),
+        (":p owl:inverseOf :q .", "rl", "?x :p ?y FILTER(?y > 5)", "?y :q ?x", ":a :p 7 ."),
+        (":p owl:inverseOf :q .", "rl", "?x :p+ 7", "7 :q+ ?x", ":a :p 7 ."),
+        (":p owl:inverseOf :q .", "ql", "?x :p+ ?y FILTER(isLiteral(?y))", "?y :q+ ?x", ":a :p 7 ."),
+        (":p owl:inverseOf :q .", "ql", "?x :p ?y FILTER(isLiteral(?y))", "[] :q ?x", ":a :p 7 ."),
+        (
+            ":m a owl:FunctionalProperty .",
+            "rl",
+            "?c :m ?a, ?b . ?x :v ?a FILTER(isNumeric(?a) && DATATYPE(?b) = xsd:decimal)",
+            "?x :v ?b FILTER(DATATYPE(?b) = xsd:decimal)",
+            ":a :m 7, 7.0 . :c :v 7 .",
+        ),
+        ("", "rl", "?x owl:sameAs ?y, ?z FILTER NOT EXISTS { ?y owl:sameAs ?z }", "?x :p ?y", ":a owl:sameAs :b ."),
+        (
+            "",
+            "none",
+            "GRAPH ?g { ?x :p ?y MINUS { ?a :q ?b } }",
+            "GRAPH ?g { ?x :p ?y } MINUS { GRAPH ?g { ?a :q ?b } }",
+            ":g { :a :p 2 ; :q 3 }",
+        ),
+        ("", "none", f"BASE <http://a/> {IRI_OF}", f"BASE <http://b/> {IRI_OF}", ':a :p "k" .'),
+    ],
+)
+def test_what_a_graph_refutes_is_not_proved(write, ontology, reasoning, first, second, graph):
+    kb = subsumo.KnowledgeBase(write("data.trig", PREFIXES + graph), turtle(ontology), reasoning)
+    assert set(kb.query(whole(first))) - set(kb.query(whole(second)))
+    try:
+        assert not subsumo.compare(whole(first), whole(second), turtle(ontology), reasoning).first_in_second
+    except subsumo.Undecided as error:
+        assert "whether <query 1> is contained" in str(error) or "the reverse is refuted" in str(error)
+
+
+@table(f"""
+{ONE_AT_RANDOM} MINUS {ONE_AT_RANDOM} ~ undecided ~ ?x :p ?y FILTER(false && RAND())
+{ONE_AT_RANDOM} UNION {ONE_AT_RANDOM} ~ undecided ~ {ONE_AT_RANDOM}
+""")
+def test_a_random_choice_is_made_anew_each_time(first, expected, second):
+    assert relation(first, second) == expected
+
+
+def test_the_order_of_label_languages_counts():
+    def asking(languages):
+        return f"SELECT ?xLabel {{ ?x :p ?y {LABELS} }}".replace('"en"', languages)
+
+    assert relation(asking('"en", "de"'), asking('"en,de"')) == "equivalent"
+    assert relation(asking('"en", "de"'), asking('"de", "en"')) == "undecided"
+
+
+def test_an_open_direction_does_not_hide_the_other():
+    with pytest.raises(subsumo.Undecided, match="none has a named graph\n  the reverse is proved"):
+        subsumo.compare(whole("GRAPH :g { ?x :p ?y }"), whole("GRAPH :g { ?x :p ?y ; :q ?z }"))

@@ -107,7 +107,7 @@ def learn(
     if not liked:
         raise InputError("there is no positive example", hint="give at least one resource that should match")
     if both := sorted(liked & unliked):
-        more = f" (and so are {len(both) - 1:,} more)" if both[1:] else ""
+        more = f" (and {len(both) - 1:,} more)" if both[1:] else ""
         raise InputError(f"{both[0]} is both a positive and a negative example{more}", hint="keep it on one side")
     return LearnedQuery(learner.learn(sorted(liked), sorted(unliked), seed))
 

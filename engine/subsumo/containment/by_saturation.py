@@ -5,7 +5,7 @@ Such rules neither branch nor invent terms, so a query is contained in a union o
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import chain, combinations
 
 from subsumo.checking.clashes import CLASH
@@ -129,16 +129,21 @@ class SaturatingProver:
 
 
 class QuerySaturation:
-    """A query's body with all that follows from it. What maps into `index` matches wherever the body does."""
+    """A query's body with all that follows from it. What maps into `index` matches wherever the body does.
 
-    def __init__(self, background: Background, body: Sequence[Triple], *, traced: bool = False) -> None:
+    `values` are variables that are known to be literals, whatever the ontology suggests.
+    """
+
+    def __init__(
+        self, background: Background, body: Sequence[Triple], *, traced: bool = False, values: Collection[Term] = ()
+    ) -> None:
         self._background = background
         # A blank node of a query is a variable, and may stand for a property. One of the ontology may not.
         self.variables = {term: f"?{term}" for term in unknowns(body) if is_blank(term) and not is_known(term)}
         self._blank_nodes = {variable: term for term, variable in self.variables.items()}
         self.body = [substitute(triple, self.variables) for triple in body]
-        self.closure = background.of_query(self.body, traced=traced)
-        matchable = background.matchable(self.closure.triples(), self.body)
+        self.closure = background.of_query(self.body, traced=traced, values=values)
+        matchable = (t for t in background.matchable(self.closure.triples(), self.body) if t[0] not in values)
         self.index = LayeredIndex((substitute(triple, self._blank_nodes) for triple in matchable), background.index)
 
     def literals(self) -> dict[Term, list[Term]]:

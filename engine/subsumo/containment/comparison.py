@@ -13,7 +13,7 @@ from subsumo.containment.logic import Logic
 from subsumo.containment.refutation import Refuter, Separates
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.conjunctive import ConjunctiveQuery, is_conjunctive, readable_labels
-from subsumo.model.errors import InputError, Position, Undecided, notify
+from subsumo.model.errors import InputError, LimitError, Position, Undecided, notify
 from subsumo.model.swlf import Disjunct
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ def compare_queries(logic: Logic, separates: Separates, on_graph: OnGraph) -> tu
         if logic.has_rql:
             raise InputError(message, Position(logic.sources[1]), "select as many in each")
         notify(f"{message}; they pair by name, and one that a query lacks counts as unbound there")
-    first, second = directions = [_direction(logic, narrow, separates, on_graph) for narrow in range(2)]
+    first, second = directions = _directions(lambda narrow: _direction(logic, narrow, separates, on_graph))
     claims = [f"{narrow} is contained in {broad}" for narrow, broad in (logic.sources, logic.sources[::-1])]
     doubtful = [claim for claim, direction in zip(claims, directions, strict=True) if not direction.complete]
     logic.warn_of_assumptions(f"with them, it may be that {' or that '.join(doubtful)}" if doubtful else None)
@@ -95,6 +95,23 @@ def compare_queries(logic: Logic, separates: Separates, on_graph: OnGraph) -> tu
         elif logic.is_auto and not logic.ontology.triples and direction.needs_reasoning:
             notify(f"{claim} only where the store reasons ({logic.reasoning}); -r none compares them without")
     return first, second
+
+
+def _directions(decide: Callable[[int], Verdict]) -> list[Verdict]:
+    """Decide both. If only one is open, its error tells of the other, which may be all that was wanted."""
+    found, errors = [], []
+    for narrow in range(2):
+        try:
+            found.append(decide(narrow))
+        except Undecided as error:
+            errors.append(error)
+        except LimitError:
+            if not errors:
+                raise
+    if errors:
+        reverse = "".join(f"\n  the reverse is {'proved' if each.holds else 'refuted'}" for each in found)
+        raise Undecided(errors[0].message + reverse, hint=errors[0].hint)
+    return found
 
 
 def _direction(logic: Logic, narrow: int, separates: Separates, on_graph: OnGraph) -> Verdict:

@@ -61,9 +61,12 @@ class Background:
             return allowed
         return (t for t in allowed if t[0] != t[2] or t[1] != OWL.sameAs or t in stated)
 
-    def of_query(self, body: Sequence[Triple], *, traced: bool = False) -> Closure:
-        """Close a query's body with the ontology. Equality takes its unknowns for resources, but for the `literals`."""
-        resources = unknowns(body) if self.program.equates else []
+    def of_query(self, body: Sequence[Triple], *, traced: bool = False, values: Collection[Term] = ()) -> Closure:
+        """Close a query's body with the ontology.
+
+        Equality takes its unknowns for resources, but for the `literals`, and the `values` that are known to be such.
+        """
+        resources = [term for term in unknowns(body) if term not in values] if self.program.equates else []
         closure = Closure(self.program, body, self.closure, traced=traced, resources=resources)
         if resources and (literals := self.literals(closure.triples(), body)):
             resources = [term for term in resources if term not in literals]

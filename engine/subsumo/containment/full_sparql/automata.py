@@ -16,7 +16,7 @@ from subsumo.containment.full_sparql.cases import Atom, Path
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, STEP_END, STEP_START, Call, GraphPattern, Repetition
 from subsumo.model.graphs import reachable
-from subsumo.model.terms import Term, Triple, is_iri
+from subsumo.model.terms import Term, Triple, is_iri, is_literal
 from subsumo.monitor import checkpoint
 from subsumo.morphisms.homomorphism import TripleIndex
 
@@ -125,15 +125,20 @@ def automaton(path: Path, backwards: bool) -> Automaton:
 
 
 class Walks:
-    """Walks along triples and paths. `implied` gives the triples that follow from one."""
+    """Walks along triples and paths. `implied` gives the triples that follow from one.
+
+    `literals` are the variables that are known to be such.
+    """
 
     def __init__(
         self,
         triples: TripleIndex,
         paths: Iterable[Atom],
         avoided: Collection[Term],
+        literals: Collection[Term],
         implied: Callable[[Triple], Iterable[Triple]],
     ) -> None:
+        self._literals = literals
         self._triples = triples
         self._avoided = avoided
         self._implied = implied
@@ -175,24 +180,28 @@ class Walks:
         for other, steps in edges.items():
             yield other, frozenset(reader.after(states, steps) for states in choices)
         for edge, other in self._paths[term]:
-            yield other, self._across(reader, choices, edge)
+            # A literal is the subject of nothing, so a step to one has no inverse.
+            may_invert = not any(is_literal(end) or end in self._literals for end in (term, other))
+            yield other, self._across(reader, choices, edge, may_invert)
 
-    def _across(self, reader: Automaton, choices: frozenset[States], edge: Automaton) -> frozenset[States]:
+    def _across(
+        self, reader: Automaton, choices: frozenset[States], edge: Automaton, may_invert: bool
+    ) -> frozenset[States]:
         """The sets of states in which the reader may be after a word of the edge."""
 
         def onward(pair: tuple[int, States]) -> Iterator[tuple[int, States]]:
             checkpoint()
             for letter, goal in edge.moves[pair[0]]:
-                yield goal, reader.after(pair[1], self._steps(letter)) if letter else pair[1]
+                yield goal, reader.after(pair[1], self._steps(letter, may_invert)) if letter else pair[1]
 
         pairs = reachable([(_FIRST, states) for states in choices], onward)
         return frozenset(states for state, states in pairs if state == _LAST)
 
-    def _implied_steps(self, letter: Letter) -> list[Letter]:
+    def _implied_steps(self, letter: Letter, may_invert: bool) -> list[Letter]:
         """A step along a property is also one along its superproperties, and against its inverses."""
         if letter.is_negated:
             return [letter]
         (property_,) = letter.properties
         triples = self._implied(("?s", property_, "?o"))
-        ways = {("?s", "?o"): letter.is_forward, ("?o", "?s"): not letter.is_forward}
+        ways = {("?s", "?o"): letter.is_forward} | ({("?o", "?s"): not letter.is_forward} if may_invert else {})
         return [letter, *(Letter(frozenset([p]), ways[s, o]) for s, p, o in triples if (s, o) in ways)]

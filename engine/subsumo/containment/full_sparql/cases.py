@@ -49,6 +49,7 @@ from subsumo.sparql.shapes import allows_no_step
 MAX_CASES = 256
 TRIPLE, QUAD = "triple", "quad"  # A quad begins with its graph, and may have nothing more.
 _SPLIT_OPTIONS = 16  # A longer list after IN stays one condition.
+_VOLATILE = "it calls RAND, UUID or BNODE"
 _MODIFIERS = (algebra.Slice, algebra.Distinct, algebra.Project, algebra.OrderBy, algebra.Filter, algebra.Group)
 
 Item = TypeVar("Item")
@@ -148,7 +149,7 @@ class Unfolder:
 
     def _cases(self, pattern: GraphPattern, outer: Row) -> Iterator[Case]:
         if not self._sketch and any(map(is_volatile, algebra.expressions(pattern))):
-            raise Unfoldable("it calls RAND, UUID or BNODE")
+            raise Unfoldable(_VOLATILE)
         match pattern:
             case algebra.Union(parts):
                 yield from (case for part in parts for case in self.cases(part, outer))
@@ -165,11 +166,9 @@ class Unfolder:
                     yield from (case.plus(each, each.row) for each in more)
                     yield from _without(case, more)
             case algebra.Minus(left, right):
-                removing, scope = self.cases(right, outer), in_scope(right)
+                removing = self.cases(right, outer)
                 for case in self.cases(left, outer):
-                    yield from _without(
-                        case, [c for each in removing for c in self._removing(case, each, scope, outer)]
-                    )
+                    yield from _without(case, [c for each in removing for c in _removing(case, each, pattern, outer)])
             case algebra.Filter(inner, condition):
                 for case in self.cases(inner, outer):
                     yield from self.holding(case, condition) or [case] * self._sketch
@@ -226,6 +225,8 @@ class Unfolder:
             raise Unfoldable("EXISTS passes a variable to an aggregate, a LIMIT or a SERVICE")
         if isinstance(pattern, algebra.Service) and not is_constant(pattern.endpoint):
             raise Unfoldable("a variable names a SERVICE")
+        if any(is_volatile(each) for part in algebra.walk(pattern) for each in algebra.expressions(part)):
+            raise Unfoldable(_VOLATILE)
         bound = certain(pattern)
         row = {variable: name if variable in bound else perhaps(name) for variable, name in names.items()}
         opaque = Case((Atom(Opaque(pattern, tuple(names)), tuple(names.values())),), row=row)
@@ -243,14 +244,6 @@ class Unfolder:
         return case.substituted(
             {str(case.row[variable]): values[variable] for variable in case.row if variable in values}
         )
-
-    def _removing(self, case: Case, other: Case, scope: Sequence[Term], outer: Row) -> list[Case]:
-        """The ways in which a case on the right of MINUS agrees with one on the left, and shares a bound variable."""
-        shared = [variable for variable in scope if variable in case.row and variable in other.row]
-        both = [simplified(Call("&&", (has_value(case.row[v]), has_value(other.row[v]))), {}) for v in shared]
-        overlap = Condition(TRUE if TRUE in both else Call("||", tuple(both)), Truth.TRUE)
-        own = replace(other, row={variable: other.row[variable] for variable in shared})
-        return list(_meeting(case.row, _with(own, overlap), outer))
 
     def value(self, expression: Expression, row: Row) -> Expression:
         if has_exists(expression):
@@ -338,6 +331,16 @@ def _with(case: Case, condition: Condition) -> list[Case]:
 
 def _without(case: Case, others: Sequence[Case]) -> list[Case]:
     return [] if Case() in others else [case.plus(Case(absent=tuple(others)))]
+
+
+def _removing(case: Case, other: Case, minus: algebra.Minus, outer: Row) -> list[Case]:
+    """The ways in which a case on the right of MINUS agrees with one on the left, and shares a bound variable."""
+    shared = [variable for variable in in_scope(minus.right) if variable in case.row and variable in other.row]
+    counted = [variable for variable in shared if minus.overlap is None or variable in minus.overlap]
+    both = [simplified(Call("&&", (has_value(case.row[v]), has_value(other.row[v]))), {}) for v in counted]
+    overlap = Condition(TRUE if TRUE in both else Call("||", tuple(both)), Truth.TRUE)
+    own = replace(other, row={variable: other.row[variable] for variable in shared})
+    return list(_meeting(case.row, _with(own, overlap), outer))
 
 
 def _meeting(row: Row, cases: Iterable[Case], outer: Row) -> Iterator[Case]:

@@ -136,14 +136,22 @@ def canonical(condition: Condition, is_resource: Callable[[Term], bool] = lambda
     return condition
 
 
-def on_one_variable(condition: Condition) -> tuple[Term, Condition] | None:
-    """If representatives decide the condition, return its variable, and the condition with X in place of that."""
-    variables = mentioned(condition.expression)
-    if len(variables) != 1 or not is_computable(condition.expression):
-        return None
-    (variable,) = variables
-    shape = _renamed(condition.expression, variable)
-    return (variable, Condition(shape, condition.truth)) if _is_decidable(shape) else None
+def on_one_variable(condition: Condition) -> tuple[Expression, Condition] | None:
+    """If representatives decide the condition, return its variable, and the condition with X in place of that.
+
+    A call that is compared with constants, such as `YEAR(?d)`, counts as a variable that may have any value or none.
+    """
+    expression, truth = condition
+    if len(variables := mentioned(expression)) == 1 and is_computable(expression):
+        (variable,) = variables
+        if _is_decidable(shape := _renamed(expression, variable)):
+            return variable, Condition(shape, truth)
+    if isinstance(expression, Call) and expression.function in ("=", "<", "<=", "IN"):
+        match [argument for argument in expression.arguments if mentioned(argument)]:
+            case [Call() as call]:
+                shape = Call(expression.function, tuple(perhaps(X) if a == call else a for a in expression.arguments))
+                return (call, Condition(shape, truth)) if _is_decidable(shape) else None
+    return None
 
 
 def _renamed(expression: Expression, variable: Term) -> Expression:
@@ -217,10 +225,9 @@ class Knowledge:
         self, conditions: Iterable[Condition], resources: Iterable[Term] = (), iris: Iterable[Term] = ()
     ) -> None:
         self._truths: dict[Expression, Truth] = {}
-        self._unary: dict[Term, frozenset[Condition]] = {}
+        self._unary: dict[Expression, frozenset[Condition]] = {}
         kinds = [Condition(Call("ISLITERAL", (term,)), Truth.FALSE) for term in resources]
         kinds += (Condition(Call("ISIRI", (term,)), Truth.TRUE) for term in iris)
-        self._resources: set[Term] = set()
         given = [canonical(Condition(simplified(each, {}), truth)) for each, truth in (*kinds, *conditions)]
         for variable, condition in filter(None, map(on_one_variable, given)):
             self._unary[variable] = self._unary.get(variable, frozenset()) | {condition}
@@ -267,9 +274,17 @@ class Knowledge:
         for variable, conditions in self._unary.items():
             term, *others = _first_two(conditions)
             # Only a constant of the conditions is alone in its class.
-            if term and not others and any(term in operands(condition.expression) for condition in conditions):
+            is_alone = not others and any(term in operands(condition.expression) for condition in conditions)
+            if term and is_alone and isinstance(variable, str):
                 return variable, term
         return None
+
+    def literals(self) -> tuple[Term, ...]:
+        """The variables that can be nothing but literals."""
+        is_resource = Condition(Call("ISLITERAL", (X,)), Truth.FALSE)
+        return tuple(
+            v for v, each in self._unary.items() if isinstance(v, str) and not _first_two(each | {is_resource})
+        )
 
     def values(self, variable: Term) -> Iterator[Term | None]:
         """Yield terms that meet the decidable conditions on the variable."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
@@ -22,7 +23,7 @@ from subsumo.containment.refutation import Answer
 from subsumo.model import algebra
 from subsumo.model.algebra import Call, Expression, GraphPattern, ParsedQuery, Slice
 from subsumo.model.errors import Inconsistent, InputError, without_notices
-from subsumo.model.terms import Term, Triple, is_blank, is_variable, unknowns
+from subsumo.model.terms import Term, Triple, is_blank, is_literal, is_variable, unknowns
 from subsumo.model.values import FALSE, TRUE
 from subsumo.sparql.datasets import with_quad_patterns
 from subsumo.sparql.existentials import with_existentials
@@ -105,7 +106,7 @@ class Decision:
             tried.add(graph)
             if (answer := self._separating(graph, narrow, broad, on_graph)) is not None:
                 return Counterexample(graph, answer)
-        return Open([*self._reasons, f"none of the {len(tried)} small graphs that were run is a counterexample"])
+        return Open([*self._reasons, f"no small graph that was run ({len(tried)}) is a counterexample{self._blind()}"])
 
     def holds_plainly(self) -> bool:
         """Whether it is proved without reasoning too."""
@@ -123,7 +124,7 @@ class Decision:
         )
 
     def _attempt(self, tableau: Tableau, reasons: bool) -> _Attempt:
-        queries = list(map(with_quad_patterns, self._queries))
+        queries = [with_quad_patterns(_with_base(query, self._logic)) for query in self._queries]
         if isinstance(prover := tableau.unnamed, QlProver):
             queries = [with_existentials(query, prover.tbox, named_only=False).query for query in queries]
         narrow, broad = map(_Form.of, queries, self._heads)
@@ -135,7 +136,7 @@ class Decision:
         if proof := _by_form(narrow, broad):
             return _Attempt(proof, iter(()))
         leaning = self._logic.prover if reasons else self._logic.plain_prover
-        narrow, broad = (_lean(form, leaning) for form in (narrow, broad))
+        narrow, broad = (_lean(form, leaning, any(map(_asks_for_literals, queries))) for form in (narrow, broad))
         if proof := _by_form(narrow, broad):
             return _Attempt(proof, iter(()))
         attempt = self._by_cases(tableau, narrow, broad)
@@ -187,6 +188,14 @@ class Decision:
 
     # Refutation
 
+    def _blind(self) -> str:
+        """What a counterexample may need, and the small graphs cannot show."""
+        if any(isinstance(part, algebra.Graph) for query in self._queries for part in algebra.walk(query.pattern)):
+            return "; none has a named graph"
+        if any(map(is_blank, unknowns(self._queries[0].template))):
+            return "; a triple with a new blank node cannot be one"
+        return "; none is built to give unnamed individuals" if self._logic.reasoning.has_unnamed else ""
+
     def _sketches(self, tableau: Tableau) -> Iterator[small_graphs.Graph]:
         head = [term for term in self._heads[0] if term]
         yield from small_graphs.sketches([query.pattern for query in self._queries], head, tableau)
@@ -216,6 +225,28 @@ class _Attempt(NamedTuple):
     branches: Iterator[Branch]  # some that stayed open
 
 
+def _with_base(query: ParsedQuery, logic: Logic) -> ParsedQuery:
+    """Under a BASE, `IRI` is another function for each base, unless its argument begins with a scheme.
+
+    Where a file happens to lie is no part of its query, so all such bases count as one.
+    """
+    base = "the file" if any(query.base == text.base for text in logic.texts) else query.base
+
+    def call(expression: Call) -> Expression:
+        start = expression.arguments[0] if expression.function in ("IRI", "URI") else None
+        start = (
+            start.arguments[0] if isinstance(start, Call) and start.function == "CONCAT" and start.arguments else start
+        )
+        if start is None or (isinstance(start, str) and re.match(r'"[A-Za-z][\w+.-]*:', start)):
+            return expression
+        return Call(f"<IRI within {base}>", expression.arguments)
+
+    def rewrite(pattern: GraphPattern) -> GraphPattern:
+        return algebra.rebuilt(pattern, rewrite, call)
+
+    return replace(query, pattern=rewrite(query.pattern)) if query.base else query
+
+
 def _lies_within(narrow: tuple[int, int | None], broad: tuple[int, int | None]) -> bool:
     ends = [float("inf") if limit is None else offset + limit for offset, limit in (narrow, broad)]
     return narrow[0] >= broad[0] and ends[0] <= ends[1]
@@ -232,14 +263,23 @@ def _by_form(narrow: _Form, broad: _Form) -> Contained | None:
     return Contained((ContainmentMapping(0, shown),))
 
 
-def _lean(form: _Form, prover: ContainmentProver) -> _Form:
+def _asks_for_literals(query: ParsedQuery) -> bool:
+    """Whether it may single out a literal where a range or an inverse would have a resource."""
+    parts = list(algebra.walk(query.pattern))
+    tests = any(isinstance(part, algebra.Filter | algebra.Values | algebra.Extend) for part in parts)
+    tests = tests or any(isinstance(part, algebra.LeftJoin) and part.condition for part in parts)
+    ends = [end for part in parts if isinstance(part, algebra.Repetition) for end in (part.subject, part.object)]
+    return tests or any(map(is_literal, (*ends, *(triple[2] for triple in algebra.triple_patterns(query)))))
+
+
+def _lean(form: _Form, prover: ContainmentProver, keeps_subjects: bool) -> _Form:
     read = (
         *filter(None, form.head),
         *unknowns(form.template or ()),
         *(v for key, _ in form.keys for v in algebra.mentioned(key)),
     )
     is_bag = form.makes_nodes or (form.window is not None and not form.is_distinct)
-    return replace(form, pattern=without_redundancy(form.pattern, read, is_bag, prover))
+    return replace(form, pattern=without_redundancy(form.pattern, read, is_bag, prover, keeps_subjects))
 
 
 def _answering(unfolder: Unfolder, form: _Form) -> Iterator[_Answering]:

@@ -10,13 +10,14 @@ from dataclasses import replace
 
 from subsumo.model import algebra
 from subsumo.model.algebra import BGP, Call, Extend, GraphPattern, Service, in_scope, rebuilt, walk
-from subsumo.model.terms import Term, Triple, is_variable
+from subsumo.model.terms import Term, Triple, is_literal, is_variable, literal, literal_parts
 from subsumo.model.vocabulary import RDFS
 from subsumo.sparql.bindings import variables_in
 from subsumo.syntax.sparql.triples import EMPTY, join
 
 LABEL_SERVICE = "<http://wikiba.se/ontology#label>"
 _PARAMETER = "<http://www.bigdata.com/rdf#serviceParam>"
+_LANGUAGE = "<http://wikiba.se/ontology#language>"
 _SUFFIXES = {
     "AltLabel": "<http://www.w3.org/2004/02/skos/core#altLabel>",
     "Label": RDFS.label,
@@ -69,7 +70,8 @@ def _in_query(query: GraphPattern, automatic: list[Triple]) -> GraphPattern:
             return _in_query(part, automatic)
         if isinstance(part, Service) and is_label_service(part):
             is_manual = any(map(is_variable, in_scope(part.pattern)))
-            return part if is_manual else replace(part, pattern=join([part.pattern, BGP(own)]))
+            asking = _with_one_language_list(part.pattern)
+            return replace(part, pattern=asking if is_manual else join([asking, BGP(own)]))
         return part if isinstance(part, Service) else rebuilt(part, written_out)
 
     where = written_out(where)
@@ -77,6 +79,15 @@ def _in_query(query: GraphPattern, automatic: list[Triple]) -> GraphPattern:
     if len(services) == 1 and isinstance(services[0].pattern, BGP):
         where = _bound(where, services[0], services[0].pattern.triples) or where
     return replace(query, pattern=where) if isinstance(query, algebra.Project) else where
+
+
+def _with_one_language_list(pattern: GraphPattern) -> GraphPattern:
+    """Languages are tried in order, which `"en,de"` keeps and two triple patterns do not."""
+    lists = [t for t in pattern.triples if t[1] == _LANGUAGE and is_literal(t[2])] if isinstance(pattern, BGP) else []
+    if not isinstance(pattern, BGP) or len(lists) < 2:
+        return pattern
+    languages = literal(",".join(literal_parts(triple[2]).lexical for triple in lists))
+    return BGP((*(triple for triple in pattern.triples if triple not in lists), (_PARAMETER, _LANGUAGE, languages)))
 
 
 def _spine(pattern: GraphPattern) -> list[GraphPattern]:

@@ -162,7 +162,10 @@ class _Trees:
         if isinstance(step, Extend):
             return Node("bind", (names(step.variable), self._expression(step.expression, names)))
         conditions = [each for whole in algebra.expressions(step) for each in conjuncts(whole)]
-        return Node(type(step).__name__, (self.pattern(step.right, names), self._conditions(conditions, names)))
+        parts = [self.pattern(step.right, names), self._conditions(conditions, names)]
+        if isinstance(step, Minus) and step.overlap is not None:
+            parts.append(_any_order(map(names, step.overlap)))
+        return Node(type(step).__name__, tuple(parts))
 
     def _part(self, pattern: GraphPattern, names: _Names) -> Node:
         def terms(*given: Term) -> tuple[Term, ...]:
@@ -252,12 +255,17 @@ def _own_variables(pattern: GraphPattern) -> set[Term]:
     return read if algebra.children(pattern) else set(in_scope(pattern))
 
 
+def _is_needed_subject(term: Term, others: Sequence[Triple]) -> bool:
+    return term in unknowns(others) and all(term not in triple[:2] for triple in others)
+
+
 def without_redundancy(
-    pattern: GraphPattern, read: Iterable[Term], is_bag: bool, prover: ContainmentProver
+    pattern: GraphPattern, read: Iterable[Term], is_bag: bool, prover: ContainmentProver, keeps_subjects: bool
 ) -> GraphPattern:
     """Drop the triple patterns that follow from those beside them, where that changes no count that matters.
 
     The solutions give the values of the variables that are `read`, and with `is_bag` their duplicates count.
+    With `keeps_subjects`, a pattern stays if it alone keeps its subject from being a literal.
     """
     uses, prover_names = Counter(read), isinstance(prover, QlProver)  # There any other variable has a name.
     for part in algebra.walk(pattern):
@@ -272,6 +280,8 @@ def without_redundancy(
                 whole = ConjunctiveQuery(head, triples)
                 for triple in triples[::-1] if len(triples) > 1 else ():
                     rest = tuple(each for each in triples if each != triple)
+                    if keeps_subjects and _is_needed_subject(triple[0], rest):
+                        continue
                     if set(head) <= set(unknowns(rest)) and prover.contains(ConjunctiveQuery(head, rest), [whole]):
                         triples = rest
                 return BGP(triples, existential.intersection(unknowns(triples)))

@@ -10,7 +10,7 @@ import struct
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import pairwise, product
+from itertools import count, pairwise, product
 
 from subsumo.containment.freezing import FROZEN
 from subsumo.model.temporal import DAY, Duration, Moment, convert, shifted, temporal_term
@@ -52,20 +52,17 @@ def representatives(constants: Sequence[Term], tests_language: bool, tests_datat
     """The plainest come first, since they end up in counterexamples.
 
     >>> [term for term in representatives(('"b"',), False, False) if term[-1] == '"'][:4]
-    ['"b"', '"bx"', '"x"', '"b\\\\u0001"']
+    ['"b"', '"bx"', '"x"', '""']
     """
     parts = [literal_parts(term) for term in constants if is_literal(term)]
     values = [value_of(term) for term in constants if is_represented(term)]
     strings = [lexical for lexical, datatype, _ in parts if datatype == XSD_STRING]
     texts = [lexical for lexical, datatype, _ in parts if datatype in (XSD_STRING, LANG_STRING)]
-    texts = [
-        *texts,
-        *(text + end for end in "x\x01" for text in (*texts, "")[: None if end == "x" else -1]),
-        "",
-        "\x01",
-    ]
+    texts = [*texts, *(text + "x" for text in (*texts, "")), "", *(t + end for end in "\x01\0" for t in (*texts, ""))]
+    words = ("".join(letters) for length in count(2) for letters in product("zyxw", repeat=length))
+    spare = next(word for word in words if not any(word in term.lower() for term in constants))
     tags = [*(tag for _, _, tag in parts if tag), *(text.lower() for text in strings if tests_language)]
-    tags = [*filter(_TAG.fullmatch, (each for tag in tags for each in (tag, f"{tag}-zz"))), "zz"]
+    tags = [*filter(_TAG.fullmatch, (each for tag in tags for each in (tag, f"{tag}-{spare}"))), spare]
     datatypes = [
         *(datatype for _, datatype, tag in parts if not tag),
         *(c for c in constants if tests_datatype and is_iri(c)),
@@ -84,11 +81,22 @@ def representatives(constants: Sequence[Term], tests_language: bool, tests_datat
         *(
             literal(lexical, datatype)
             for datatype in (*datatypes, *integer_types, XSD.decimal, *_SAMPLES, _OTHER)
-            for lexical in ("x", "other")
+            for lexical in ("x", spare)
             if datatype != LANG_STRING
         ),
+        *_respelled(constants),
     )
     return list(dict.fromkeys(found))
+
+
+def _respelled(constants: Sequence[Term]) -> Iterator[Term]:
+    """Yield the values of the constants in longer spellings than any of them has."""
+    parts = [literal_parts(term) for term in constants if is_literal(term) and value_of(term) is not None]
+    longest = max((len(lexical) for lexical, _, _ in parts), default=0)
+    for lexical, datatype, _ in (each for each in parts if each.datatype not in (XSD_STRING, LANG_STRING)):
+        padded = re.sub(r"^[+-]?", rf"\g<0>{'0' * longest}", lexical), " " * longest + lexical
+        value = value_of(literal(lexical, datatype))
+        yield from (term for text in padded if value_of(term := literal(text, datatype)) == value)
 
 
 def _numbers(numbers: Iterable[Number], integer_types: Sequence[Term]) -> Iterator[Term]:

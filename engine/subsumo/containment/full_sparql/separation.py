@@ -88,6 +88,8 @@ def _has_one_result(query: ParsedQuery, top: Slice, run: Run) -> bool:
     def with_ties_broken(pattern: GraphPattern, descending: bool) -> GraphPattern:
         if isinstance(pattern, algebra.OrderBy):
             return replace(pattern, keys=(*pattern.keys, *((key, descending) for key in tie_breakers)))
+        if isinstance(pattern, algebra.Project) and not isinstance(pattern.pattern, algebra.OrderBy):
+            return pattern  # The order of a subquery is lost.
         is_modifier = isinstance(pattern, Slice | algebra.Distinct | algebra.Project)
         return rebuilt(pattern, lambda inner: with_ties_broken(inner, descending)) if is_modifier else pattern
 

@@ -19,12 +19,14 @@ from subsumo.containment.evidence import ContainmentProver
 from subsumo.containment.full_sparql.automata import Walks, is_regular
 from subsumo.containment.full_sparql.cases import QUAD, TRIPLE, Atom, Case, Opaque, Path, Unfoldable, Unfolder
 from subsumo.containment.full_sparql.conditions import Condition, Knowledge, Truth, canonical
+from subsumo.containment.full_sparql.induction import carried
 from subsumo.containment.full_sparql.isomorphism import isomorphisms
 from subsumo.containment.full_sparql.normal_form import normal_form
 from subsumo.entailment.background import Background
 from subsumo.model.algebra import Call, mentioned
 from subsumo.model.conjunctive import ConjunctiveQuery
-from subsumo.model.terms import Term, Triple
+from subsumo.model.terms import Term, Triple, is_literal
+from subsumo.model.vocabulary import OWL
 from subsumo.monitor import checkpoint
 from subsumo.morphisms.homomorphism import Homomorphism
 
@@ -62,9 +64,13 @@ class Tableau:
         self.unfolder = unfolder
         self.can_clash = can_clash
         self.unnamed = unnamed
-        self.saturation = cache(lambda triples: QuerySaturation(background, triples))
+        self.equates = background.program.equates
+        self.saturation = cache(lambda triples, values=(): QuerySaturation(background, triples, values=values))
         self.closing: list[tuple[int, Case]] = []  # the targets that closed a branch, as they were matched
         self.effort = 0
+
+    def follows(self, triples: tuple[Triple, ...], triple: Triple) -> bool:
+        return bool(self.saturation(triples).index.matching([(term,) for term in triple]))
 
     def open_branches(self, goal: Goal, depth: int = _MAX_DEPTH) -> Iterator[Branch]:
         """Yield the branches that do not close. If there is none, the goal is proved."""
@@ -106,8 +112,12 @@ class Branch:
         self._tableau = tableau
         self._variables = set(goal.case.variables())
         self._steps = 0
-        self.triples = tuple((s, p, o) for kind, (s, p, o) in _of_kind(goal.case, TRIPLE))
-        self.saturation = tableau.saturation(self.triples)
+        self._literals = known.literals()
+        stated = [(s, p, o) for kind, (s, p, o) in _of_kind(goal.case, TRIPLE)]
+        constants = (term for atom in goal.case.atoms for term in atom.terms if is_literal(term))
+        avoided = goal.case.unnamed.union(self._literals, constants)
+        self.triples = tuple(dict.fromkeys((*stated, *carried(stated, goal.case.atoms, avoided, tableau.follows))))
+        self.saturation = tableau.saturation(self.triples, self._literals)
 
     @classmethod
     def of(cls, goal: Goal, tableau: Tableau) -> Branch | None:
@@ -166,7 +176,14 @@ class Branch:
             return
         self._steps = 0
         for mapping in self._mappings(target.atoms, {}, target.unnamed):
-            yield target.substituted(mapping)
+            yield self._as_listed(target.substituted(mapping))
+
+    def _as_listed(self, match: Case) -> Case:
+        """A query does not see a derived `x owl:sameAs x`, so such a match needs the ends to differ."""
+        atoms = _of_kind(match, TRIPLE) if self._tableau.equates else ()
+        ends = [atom.terms[::2] for atom in atoms if atom.terms[1] == OWL.sameAs and atom not in self.goal.case.atoms]
+        differing = tuple(Condition(Call("SAMETERM", pair), Truth.FALSE) for pair in ends)
+        return match.plus(Case(conditions=differing)) if differing else match
 
     def _is_free(self, term: Term) -> bool:
         return term[0] == "?" and term not in self._variables
@@ -241,7 +258,7 @@ class Branch:
         def implied(triple: Triple) -> Sequence[Triple]:
             return self._tableau.saturation((triple,)).index.around(triple[0])
 
-        return Walks(self.saturation.index, paths, self.goal.case.unnamed, implied)
+        return Walks(self.saturation.index, paths, self.goal.case.unnamed, self._literals, implied)
 
     def _holds_unnamed(self, target: Case) -> bool:
         prover, case = self._tableau.unnamed, self.goal.case
