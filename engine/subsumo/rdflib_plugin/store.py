@@ -38,7 +38,7 @@ _XSD_STRING = URIRef("http://www.w3.org/2001/XMLSchema#string")
 
 def _is_missing_file(place: Location) -> bool:
     is_file = isinstance(place, os.PathLike) or "://" not in str(place)
-    return bool(place) and is_file and not Path(place).exists()
+    return is_file and not Path(place).exists() if place else False
 
 
 @public_class

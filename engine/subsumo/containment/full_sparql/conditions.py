@@ -274,8 +274,8 @@ class Knowledge:
         for variable, conditions in self._unary.items():
             term, *others = _first_two(conditions)
             # Only a constant of the conditions is alone in its class.
-            is_alone = not others and any(term in operands(condition.expression) for condition in conditions)
-            if term and is_alone and isinstance(variable, str):
+            named = {leaf for condition in conditions for leaf in operands(condition.expression)}
+            if term and not others and term in named and isinstance(variable, str):
                 return variable, term
         return None
 

@@ -27,15 +27,16 @@ def carried(
         if {step[0], step[2]} != {STEP_START, STEP_END} or any(end in avoided for end in ends):
             continue
         for (origin, goal), (first, second) in ((ends, (_HERE, _NEXT)), (ends[::-1], (_NEXT, _HERE))):
-            one_step = substitute(step, {STEP_START: first, STEP_END: second})
+            one_step = _between(first, step, second)
             for triple in (each for each in triples if origin in each and not any(t in avoided for t in each)):
                 before, after, last = (substitute(triple, {origin: term}) for term in (_HERE, _NEXT, goal))
                 if follows((before, one_step), after):
                     yield last
+        start, end = ends
+        two_steps = (_between(_FIRST, step, _HERE), _between(_HERE, step, _NEXT))
+        if path.modifier == "+" and follows(two_steps, _between(_FIRST, step, _NEXT)):
+            yield _between(start, step, end)
 
-        def between(start: Term, end: Term, step: Triple = step) -> Triple:
-            return substitute(step, {STEP_START: start, STEP_END: end})
 
-        two_steps = (between(_FIRST, _HERE), between(_HERE, _NEXT))
-        if path.modifier == "+" and follows(two_steps, between(_FIRST, _NEXT)):
-            yield between(*ends)
+def _between(start: Term, step: Triple, end: Term) -> Triple:
+    return substitute(step, {STEP_START: start, STEP_END: end})
