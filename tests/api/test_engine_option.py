@@ -33,19 +33,19 @@ def engines(monkeypatch):
     """The engine of each saturation and each forward-chaining program that has rules to run."""
     seen = []
 
-    def watch(module, name):
+    def watch(module, name, rules_at):
         real = getattr(module, name)
 
         def watched(*arguments):
-            if arguments[-2].statements:
-                seen.append(arguments[-1])
+            if arguments[rules_at].statements:
+                seen.append(arguments[rules_at + 1])
             return real(*arguments)
 
         monkeypatch.setattr(module, name, watched)
 
-    watch(stored_saturations, "saturate")
-    watch(graph_covers, "saturate")
-    watch(ontology, "Program")
+    watch(stored_saturations, "saturate", 1)
+    watch(graph_covers, "saturate", 1)
+    watch(ontology, "Program", -2)
     return seen
 
 

@@ -305,7 +305,7 @@ def test_the_command_gives_evidence_and_an_exit_status(write):
     assert (result.exit_code, report["relation"], report["first_in_second"]["holds"]) == (1, "narrower", True)
     assert "Artist" in report["second_in_first"]["counterexample"]
     assert "reasoning: swlf " in result.stderr
-    assert "uses OPTIONAL" in cli("compare", "ASK { ?s ?p ?o OPTIONAL { ?o ?p ?s } }", "ASK {}").stderr
+    assert "uses OPTIONAL" in cli("compare", "ASK { ?s ?p ?o OPTIONAL { ?o ?p ?s } }", "ASK {}", "-r", "swlf").stderr
 
 
 def edited(write, name, old, new=""):

@@ -8,6 +8,7 @@ import subsumo
 from subsumo.store.opening import open_store
 from subsumo.store.spark import folder, launch, location
 from subsumo.syntax.rdf import pieces
+from subsumo.syntax.rdf.batch import APART
 from subsumo.syntax.rdf.formats import Format
 from tests.support import EX, read
 
@@ -97,7 +98,7 @@ def test_pieces_hold_each_line_once_and_know_its_number(write, monkeypatch, size
     monkeypatch.setattr(pieces, "PIECE_BYTES", size)
     lines = [f'<{EX.a}> <{EX.p}> "é{n}" .{end}' for n, end in enumerate(["\n", "\r\n", "\r", "\n\n", ""])]
     path = write("a.nt", "".join([*lines[:4], "bad\n", lines[4]]))
-    cut = pieces.cut(str(path), Format.N_TRIPLES, "_:f1_", lenient=True)
+    cut = pieces.cut(str(path), Format.N_TRIPLES, "_:f1_", lenient=True, placement=APART)
     findings = [pieces.Findings() for _ in cut]
     triples = [t for piece, found in zip(cut, findings, strict=True) for b in piece.batches(found) for t in b.triples()]
     assert sorted(triples) == sorted(read(write("b.nt", "".join(lines))))
