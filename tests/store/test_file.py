@@ -1,5 +1,6 @@
 """The store in a file: its format, its locks, and what failures leave of it."""
 
+import gc
 import json
 import os
 import random
@@ -65,6 +66,16 @@ def test_the_command_line_loads_once_and_starts_from_the_store(file_store, write
         assert (stored.exit_code, stored.stdout) == (0, cli(*arguments, "-d", MUSEUM).stdout)
     assert file_store.read_bytes() == before
     assert cli("load", "--remove", MUSEUM, "--store", file_store).stdout.endswith("asserts 0, and 0 more follow\n")
+
+
+def test_a_store_that_is_let_go_is_unlocked_without_the_garbage_collector(file_store):
+    gc.disable()
+    try:
+        cli("load", "-d", MUSEUM, "--store", file_store)
+        cli("query", COUNT, "--store", file_store)
+        assert cli("load", "--remove", MUSEUM, "--store", file_store).exit_code == 0
+    finally:
+        gc.enable()
 
 
 def test_a_change_of_rules_never_gives_stale_answers(file_store, write):

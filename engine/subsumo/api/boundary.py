@@ -55,8 +55,11 @@ def public(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
 
     @wraps(function)
     def call(*arguments: Arguments.args, **named: Arguments.kwargs) -> Returned:
-        with translated():
+        try:
             result = function(*arguments, **named)
+        except Exception:
+            with translated():  # Entering it on every call would slow the small ones, such as a store's `add`.
+                raise
         return cast(Returned, _iterated(result)) if isinstance(result, GeneratorType) else result
 
     return call

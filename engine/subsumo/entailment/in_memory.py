@@ -32,10 +32,10 @@ def runs_in_memory(rule_set: RuleSet) -> bool:
 def facts_in_memory(
     session: Session, rule_set: RuleSet, triples: Plan, wanted: Sequence[Predicate], inspect: Inspect | None = None
 ) -> dict[Predicate, list[Row]]:
-    """Return the facts of the wanted predicates that follow from the triples."""
+    """Return the facts of the wanted predicates that follow from the triples, and are not among them."""
     model = Model(rules_for(rule_set, wanted), triple_runs(session, triples), Evaluator())
     model.evaluator.warn()
-    found = {head: list(model.rows(head)) for head in wanted}
+    found = {head: list(model.rows(head, with_given=False)) for head in wanted}
     if inspect:
         inspect(model)
     return found

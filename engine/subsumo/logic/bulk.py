@@ -94,7 +94,7 @@ class Model:
             self.relations[predicate].hierarchies[key] = Hierarchy(key, self.relations[_edges(predicate)])
         for predicate, groups in given.items():
             self.relations[predicate].add(groups)
-        self._hierarchies = set(transitive.values())
+        self._given, self._hierarchies = given, set(transitive.values())
         self.extend([rule for rule in rules if rule not in transitive])
 
     def extend(self, rules: Sequence[Rule]) -> None:
@@ -102,9 +102,11 @@ class Model:
         for stratum in in_strata(rules):
             self._close([_plain(_along_edges(rule, self._hierarchies)) for rule in stratum])
 
-    def rows(self, predicate: Predicate) -> Iterator[Row]:
-        terms = self.terms
-        for key, values in self.relations[predicate].log:
+    def rows(self, predicate: Predicate, with_given: bool = True) -> Iterator[Row]:
+        terms, given = self.terms, {} if with_given else self._given[predicate]
+        for key, logged in self.relations[predicate].log:
+            if not (values := logged - given[key] if key in given else logged):
+                continue
             start = tuple([terms[number] for number in key])
             yield from [(*start, terms[value]) for value in values] if predicate.arity else [()]
 

@@ -73,6 +73,10 @@ class FileStore(Store):
             self._path.unlink(missing_ok=True)
             Path(f"{self._path}.wal").unlink(missing_ok=True)
 
+    def __del__(self) -> None:
+        """The database may wait long for the garbage collector, and would hold the file's lock until then."""
+        self._close_reader()
+
     def after_fork(self) -> None:
         """A child does not inherit the lock on the file, so it opens the file again."""
         super().after_fork()
