@@ -288,3 +288,11 @@ def test_the_order_of_label_languages_counts():
 def test_an_open_direction_does_not_hide_the_other():
     with pytest.raises(subsumo.Undecided, match="none has a named graph\n  the reverse is proved"):
         subsumo.compare(whole("GRAPH :g { ?x :p ?y }"), whole("GRAPH :g { ?x :p ?y ; :q ?z }"))
+
+
+def test_a_long_list_of_iris():
+    def among(count):
+        return f"?x :p ?y VALUES ?y {{ {' '.join(f':v{n}' for n in range(count))} }}"
+
+    assert relation(among(300), "?x :p ?y") == relation(among(300), among(301)) == "narrower"
+    assert relation("?x :p :v7", among(300)) == "narrower"

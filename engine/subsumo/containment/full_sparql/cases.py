@@ -40,7 +40,7 @@ from subsumo.model.algebra import (
     mentioned,
 )
 from subsumo.model.tbox import TBox
-from subsumo.model.terms import Term, is_constant
+from subsumo.model.terms import Term, is_constant, is_iri
 from subsumo.model.values import TRUE
 from subsumo.monitor import checkpoint
 from subsumo.sparql.gathering import may_be_unnamed
@@ -153,6 +153,8 @@ class Unfolder:
         match pattern:
             case algebra.Union(parts):
                 yield from (case for part in parts for case in self.cases(part, outer))
+            case algebra.Join() if filtered := _long_list_as_filter(pattern):
+                yield from self.cases(filtered, outer)
             case algebra.Join(parts):
                 found = [Case(row=outer)]
                 for part in parts:
@@ -303,6 +305,17 @@ def name_of(variable: Term) -> Term:
     """The query's own name for one of an unfolder's variables."""
     name = variable.rpartition("#")[0] or variable
     return name[1:] if name.startswith("?_:") else name
+
+
+def _long_list_as_filter(join: algebra.Join) -> GraphPattern | None:
+    """A VALUES with more IRIs than there may be cases becomes one condition, if the other parts bind its variable."""
+    for part in join.parts:
+        if isinstance(part, algebra.Values) and len(part.rows) > MAX_CASES and len(part.variables) == 1:
+            rest = algebra.Join(tuple(each for each in join.parts if each is not part))
+            iris = [term for (term,) in part.rows if term and is_iri(term)]
+            if len(iris) == len(part.rows) and part.variables[0] in certain(rest):
+                return algebra.Filter(rest, Call("IN", (*part.variables, *iris)))
+    return None
 
 
 def _without_wrappers(expression: Expression) -> Expression:
