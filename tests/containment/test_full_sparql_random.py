@@ -148,6 +148,26 @@ def test_verdicts_with_negation_bind_and_aggregates_are_right():
     assert outcomes["undecided"] <= outcomes.total() / 4
 
 
+def test_paths_along_the_schema_are_proved_rightly():
+    properties, proofs = [naive.TYPE, naive.SC, naive.SC, naive.SP, P], 0
+    for seed in range(settings().max_examples):
+        rng = random.Random(seed)
+        first, second = rng.choices(properties, k=2)
+        steps = [f"{rng.choice(['', '', '^'])}{second}{rng.choice('*+?')}", rng.choice([first, second])]
+        bodies = [f"?x {first} ?z . ?z {steps[0]} ?y", rng.choice([f"?x {steps[1]} ?y", f"?x {steps[1]}+ ?y"])]
+        pair = [f"SELECT ?x ?y {{ {body} }}" for body in bodies]
+        try:
+            is_proved = bool(subsumo.compare(*pair, reasoning="rdfs").first_in_second)
+        except subsumo.Undecided as error:
+            is_proved = "whether <query 2>" in str(error) and "the reverse is proved" in str(error)
+        proofs += is_proved
+        for _ in range(40 * is_proved):
+            triples = rng.sample(list(product([A, B, C], sorted({first, second}), [A, B, C])), 4)
+            narrow, broad = (answers(query, triples, [], True) for query in pair)
+            assert narrow <= broad, (pair, triples)
+    assert proofs
+
+
 def typed(datatype, *lexicals):
     return [literal(lexical, f"<{XSD.base}{datatype}>") for lexical in lexicals]
 
