@@ -106,7 +106,7 @@ def test_every_row_has_a_test():
 def test_the_deepest_nesting_of_exists_ends():
     text = f"SELECT ?x {{ {'?x :p ?y FILTER EXISTS { ' * 60} ?x :p ?z {'}' * 60} }}"
     assert list(subsumo.KnowledgeBase(turtle(":a :p :b .")).query(text)) == [(EX.a,)]
-    assert str(subsumo.minimize(f"PREFIX : <{EX}> {text}")).count("EXISTS") == 60
+    assert str(subsumo.minimize(f"PREFIX : <{EX}> {text}")).endswith("SELECT ?x { ?x :p ?y }")
 
 
 def test_a_term_near_the_limit_is_read(write):
