@@ -44,7 +44,7 @@ def test_no_graph_passes_through_the_driver(spark_store, write, large, monkeypat
         ((total,),) = kb.query("SELECT (SUM(?age) AS ?n) { ?x a :D ; :age ?age }")
     assert int(total) == sum(range(4000))
     assert sum(map(len, collected)) < 50
-    assert [triples for _, triples in staged] == [len(SCHEMA)]
+    assert [(triples, quads) for _, triples, quads in staged] == [(len(SCHEMA), 0)]
 
 
 def test_a_dominant_predicate_is_spread_over_tasks(spark_store, write, monkeypatch):
