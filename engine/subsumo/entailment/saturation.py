@@ -24,7 +24,7 @@ from subsumo.model.errors import InputError, notify
 from subsumo.model.reasoning import Engine
 from subsumo.model.terms import Term, literal
 from subsumo.monitor import progress
-from subsumo.relational.plan import ASSERTED, ROUND, TRIPLES, Compare, Plan, project
+from subsumo.relational.plan import ASSERTED, ROUND, TRIPLES, Compare, Plan, extend, project
 from subsumo.store.session import Session
 
 
@@ -35,16 +35,17 @@ def saturate(session: Session, rules: RuleSet, engine: Engine = Engine.AUTO, ins
     with progress("Reasoning"):
         size = Size.LARGE if engine == Engine.STORE else measure(session, rules)
         on_clingo = partial(certain_facts, session, rules, [TRIPLE], in_process=size == Size.BRIEF)
-        facts = None
+        facts, are_new = None, False
         if engine == Engine.CLINGO or (engine == Engine.AUTO and dumps.is_dumping()):
             facts = on_clingo()
         elif size != Size.LARGE and rules.has_rl:
             in_memory = partial(facts_in_memory, session, rules, ASSERTED, [TRIPLE], inspect)
-            facts = if_quick(in_memory if runs_in_memory(rules) else on_clingo, session.sizes([ASSERTED])[0])
+            are_new = runs_in_memory(rules)
+            facts = if_quick(in_memory if are_new else on_clingo, session.sizes([ASSERTED])[0])
         elif size != Size.LARGE:
             facts = on_clingo()
         if facts is not None:
-            _add(session, facts)
+            _add(session, facts, are_new)
             return
         try:
             saturate_in_store(session, rules, [TRIPLE])
@@ -58,11 +59,17 @@ def saturate(session: Session, rules: RuleSet, engine: Engine = Engine.AUTO, ins
             _add(session, certain_facts_split(session, rules, [TRIPLE], circular))
 
 
-def _add(session: Session, facts: Mapping[Predicate, Sequence[Row]]) -> None:
+def _add(session: Session, facts: Mapping[Predicate, Sequence[Row]], are_new: bool = False) -> None:
+    """With `are_new`, the triples differ from each other and from the session's, which saves a search for them."""
     for symbol in (value for value in dict.fromkeys(chain.from_iterable(facts[TRIPLE])) if isinstance(value, Symbol)):
         raise not_a_term(symbol)
-    if facts[TRIPLE]:
-        add_new(session, TRIPLES, Encoding(session).table("spo", facts[TRIPLE]), 1)
+    if not facts[TRIPLE]:
+        return
+    triples = Encoding(session).table("spo", facts[TRIPLE])
+    if are_new:
+        session.insert(TRIPLES, extend(triples, {ROUND: 1}))
+    else:
+        add_new(session, TRIPLES, triples, 1)
 
 
 def helper_relations(session: Session, rules: RuleSet, wanted: tuple[Predicate, ...]) -> dict[Predicate, Plan]:
