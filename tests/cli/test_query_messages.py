@@ -78,3 +78,7 @@ def test_the_data_option_points_to_the_ontology_option(command):
     result = cli(*command, "ASK {}", "-d", "schema.ttl")
     assert (result.exit_code, "-o schema.ttl" in result.stderr) == (2, True)
     assert "--data" not in cli(command[0], "--help").stdout
+
+
+def test_minimize_says_that_it_does_not_mind_from():
+    assert "may not hold where FROM picks" in cli("minimize", "SELECT ?s FROM <urn:g> { ?s ?p ?o }").stderr

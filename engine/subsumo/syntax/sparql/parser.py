@@ -191,7 +191,12 @@ class QueryParser(ExpressionParser):
         if (dataset := self.dataset("FROM")) and self._on_dataset and not self._depth:
             self._from = dataset
         elif dataset:
-            reason = "a subquery cannot choose its graphs" if self._on_dataset else "this operation works on one graph"
+            reason = (
+                "a subquery cannot choose its graphs"
+                if self._on_dataset
+                else "this operation works on one graph, so its result may not hold where FROM picks a loaded graph, "
+                "which is read without reasoning"
+            )
             for name in (*dataset.default, *(dataset.named or ())):
                 notify(f"FROM {name} is ignored: {reason}")
 
