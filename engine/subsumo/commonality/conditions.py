@@ -6,9 +6,9 @@ The least condition above several is their disjunction. The work lies in saying 
 from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 
-from subsumo.commonality.filtered_queries import is_term, joined, parts_of
+from subsumo.commonality.filtered_queries import is_term, joined
 from subsumo.containment.full_sparql.conditions import Condition, Knowledge, Truth, X, truth_under
-from subsumo.model.algebra import Call, Expression
+from subsumo.model.algebra import Call, Expression, parts_of
 from subsumo.model.terms import Term, Triple, is_constant
 from subsumo.model.values import FALSE
 from subsumo.morphisms.cores import Reduced, core

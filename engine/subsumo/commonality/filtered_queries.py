@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from math import prod
 
+from subsumo.computing.filters import substituted
 from subsumo.containment.full_sparql.conditions import Condition, Knowledge, Truth, X, is_computable, truth_under
 from subsumo.model import algebra
-from subsumo.model.algebra import BGP, Call, Expression, GraphPattern, ParsedQuery, mentioned
+from subsumo.model.algebra import BGP, Call, Expression, GraphPattern, ParsedQuery, mentioned, parts_of
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.terms import Term, is_constant, substitute
 from subsumo.model.values import FALSE
@@ -28,18 +29,6 @@ def is_term(term: Term) -> Expression:
 def joined(connective: str, parts: list[Expression]) -> Expression:
     parts = list(dict.fromkeys(parts))
     return parts[0] if len(parts) == 1 else Call(connective, tuple(parts))
-
-
-def parts_of(connective: str, expression: Expression) -> list[Expression]:
-    if isinstance(expression, Call) and expression.function == connective:
-        return [part for argument in expression.arguments for part in parts_of(connective, argument)]
-    return [expression]
-
-
-def renamed(expression: Expression, old: Term, new: Term) -> Expression:
-    if isinstance(expression, Call):
-        return Call(expression.function, tuple(renamed(argument, old, new) for argument in expression.arguments))
-    return new if expression == old else expression
 
 
 class ConditionReader:
@@ -97,7 +86,7 @@ class ConditionReader:
             if variables and variables[0] in bound and test == Call("BOUND", (variables[0],)):
                 continue
             if len(variables) == 1 and variables[0] in bound and is_computable(test):
-                yield variables[0], renamed(test, variables[0], X)
+                yield variables[0], substituted(test, {variables[0]: X})
             elif variables or not is_computable(test) or truth_under(test, {}) != Truth.TRUE:
                 self.left_out[f"a FILTER on {' and '.join(variables) or 'no variable'}"] = None
 

@@ -6,11 +6,12 @@ from itertools import permutations
 
 from subsumo.commonality.conditions import common_condition, filtered_core, is_literal_under
 from subsumo.commonality.covers import AntiUnifier, cover_body, cover_graph, cover_graph_size
-from subsumo.commonality.filtered_queries import FilteredQuery, parts_of, renamed
+from subsumo.commonality.filtered_queries import FilteredQuery
 from subsumo.commonality.model_products import QlModels
+from subsumo.computing.filters import substituted
 from subsumo.containment.full_sparql.conditions import X
 from subsumo.entailment.background import Background
-from subsumo.model.algebra import Expression
+from subsumo.model.algebra import Expression, parts_of
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.errors import LimitError, NoGeneralization
 from subsumo.model.terms import Term, Triple, is_constant, is_variable, substitute, unknowns
@@ -42,7 +43,9 @@ class Generalized:
         return ConjunctiveQuery(self.head, tuple(self.triples))
 
     def sparql(self, prefixes: Mapping[str, str]) -> str:
-        conditions = {variable: renamed(condition, X, variable) for variable, condition in self.conditions.items()}
+        conditions = {
+            variable: substituted(condition, {X: variable}) for variable, condition in self.conditions.items()
+        }
         return write_select(self.head, self.triples, prefixes, conditions)
 
 

@@ -18,14 +18,13 @@ from subsumo.model.algebra import (
     always_bound,
     mentioned,
     operands,
+    parts_of,
 )
 from subsumo.model.terms import Term, is_constant, is_literal, is_variable
 
 
 def conjuncts(condition: Expression) -> list[Expression]:
-    if isinstance(condition, Call) and condition.function == "&&":
-        return [part for argument in condition.arguments for part in conjuncts(argument)]
-    return [condition]
+    return parts_of("&&", condition)
 
 
 def conjunction(conditions: Sequence[Expression]) -> Expression:

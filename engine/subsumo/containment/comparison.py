@@ -131,10 +131,7 @@ def _direction(logic: Logic, narrow: int, separates: Separates, on_graph: OnGrap
         ]
         decision = Decision(logic, narrow, heads)
         if isinstance(outcome := decision.decide(on_graph), Open):
-            left_out = [f"{rule}, which a proof cannot apply to variables" for rule in logic.rules_left_out]
-            raise _open(
-                logic, narrow, [*left_out, *outcome.reasons], "compare the parts that differ, or run both on your data"
-            )
+            raise _open(logic, narrow, outcome.reasons, "compare the parts that differ, or run both on your data")
         return Verdict([outcome], logic, own, decision.holds_plainly)
 
     def arranged(union_of: Callable[[int], list[Conjunct]], index: int) -> list[Conjunct]:
@@ -164,8 +161,7 @@ def _direction(logic: Logic, narrow: int, separates: Separates, on_graph: OnGrap
 
 
 def _undecided(logic: Logic, narrow: int, obstacle: str | None) -> Undecided:
-    causes = [f"{rule}, which a proof cannot apply to variables" for rule in logic.rules_left_out]
-    causes.append("no graph that was tried is a counterexample when it is run with the ontology and all the rules")
+    causes = ["no graph that was tried is a counterexample when it is run with the ontology and all the rules"]
     if obstacle:
         causes.append(f"one could not be run, because {obstacle}")
     hint = None
@@ -182,7 +178,8 @@ def _undecided(logic: Logic, narrow: int, obstacle: str | None) -> Undecided:
 
 def _open(logic: Logic, narrow: int, causes: Sequence[str], hint: str | None) -> Undecided:
     claim = f"{logic.sources[narrow]} is contained in {logic.sources[1 - narrow]}"
-    return Undecided("\n  ".join((f"whether {claim} is neither proved nor refuted:", *causes)), hint=hint)
+    left_out = (f"{rule}, which a proof cannot apply to variables" for rule in logic.rules_left_out)
+    return Undecided("\n  ".join((f"whether {claim} is neither proved nor refuted:", *left_out, *causes)), hint=hint)
 
 
 def _readable(mapping: ContainmentMapping) -> ContainmentMapping:

@@ -182,7 +182,7 @@ def _condition(expression: Expression, bound: frozenset[Term]) -> Condition | No
         if isinstance(leaf, Exists) or (is_literal(leaf) and leaf.endswith(">") and value_of(leaf) is None):
             return None
     whole = restated(expression)
-    if any(simplified(call, {}) == ERROR for call in _calls(whole)):
+    if any(simplified(call, {}) == ERROR for call in algebra.calls(whole)):
         return None
     return Condition(simplified(whole, {}), Truth.TRUE)
 
@@ -194,17 +194,12 @@ def _is_repeatable(expression: Expression) -> bool:
     if any(isinstance(part, algebra.Service | algebra.Slice | algebra.Group) for part in inner):
         return False
     calls = [
-        call for each in (expression, *(e for p in inner for e in algebra.expressions(p))) for call in _calls(each)
+        call
+        for each in (expression, *(e for p in inner for e in algebra.expressions(p)))
+        for call in algebra.calls(each)
     ]
     return not any(is_volatile(call) or (_is_unknown(call.function)) for call in calls)
 
 
 def _is_unknown(function: str) -> bool:
     return function.startswith("<") and function.endswith(">") and function not in CASTS
-
-
-def _calls(expression: Expression) -> Iterator[Call]:
-    if isinstance(expression, Call):
-        yield expression
-        for argument in expression.arguments:
-            yield from _calls(argument)

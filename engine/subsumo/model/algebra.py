@@ -288,6 +288,21 @@ def operands(expression: Expression) -> Iterator[Term | Exists]:
         yield expression
 
 
+def calls(expression: Expression) -> Iterator[Call]:
+    """The calls of an expression, each before those in its arguments."""
+    if isinstance(expression, Call):
+        yield expression
+        for argument in expression.arguments:
+            yield from calls(argument)
+
+
+def parts_of(connective: str, expression: Expression) -> list[Expression]:
+    """The operands of `&&` or of `||`, however they are bracketed."""
+    if isinstance(expression, Call) and expression.function == connective:
+        return [part for argument in expression.arguments for part in parts_of(connective, argument)]
+    return [expression]
+
+
 def walk(pattern: GraphPattern) -> Iterator[GraphPattern]:
     """The pattern and every pattern within it, also those in paths and under EXISTS."""
     pending = [pattern]

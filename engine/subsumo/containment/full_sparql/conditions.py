@@ -12,11 +12,12 @@ from enum import Flag
 from functools import lru_cache
 from typing import NamedTuple
 
+from subsumo.computing.filters import substituted
 from subsumo.containment.full_sparql.representatives import is_represented, representatives
 from subsumo.expressions.functions import FUNCTIONS
 from subsumo.expressions.interpreter import Interpreter
 from subsumo.expressions.operators import ExpressionError, truth_of
-from subsumo.model.algebra import Call, Exists, Expression, mentioned, operands
+from subsumo.model.algebra import Call, Exists, Expression, calls, mentioned, operands
 from subsumo.model.terms import Term, is_constant, is_literal
 from subsumo.model.values import FALSE, TRUE
 
@@ -26,7 +27,8 @@ X = "?x"
 
 _LAZY = ("&&", "||", "IN", "IF", "COALESCE", SAME_VALUE)  # These may have a value though an argument has none.
 _KINDS = ("ISIRI", "ISBLANK", "ISLITERAL", "ISNUMERIC")
-_RESTATED = {">": "<", ">=": "<="}
+RESTATED = {">": "<", ">=": "<="}  # with the arguments swapped
+SYNONYMS = {"ISURI": "ISIRI", "URI": "IRI"}
 
 
 class Truth(Flag):
@@ -109,7 +111,7 @@ def simplified(expression: Expression, values: Mapping[Term, Expression]) -> Exp
         return {Truth.TRUE: arguments[1], Truth.FALSE: arguments[2]}.get(truth_under(arguments[0], {}), ERROR)
     elif function not in _LAZY and ERROR in arguments:
         return ERROR
-    call = Call({"ISURI": "ISIRI", "URI": "IRI"}.get(function, function), tuple(arguments))
+    call = Call(SYNONYMS.get(function, function), tuple(arguments))
     return _compiled(call)({}) or ERROR if not mentioned(call) and is_computable(call) else call
 
 
@@ -125,7 +127,7 @@ def canonical(condition: Condition, is_resource: Callable[[Term], bool] = lambda
             on_error = (Truth.TRUE if fallback == TRUE else Truth.FALSE) in truth
             return canonical(Condition(inner, truth | Truth.ERROR if on_error else truth & ~Truth.ERROR))
         case Call(">" | ">=" as function, (left, right)):
-            return Condition(Call(_RESTATED[function], (right, left)), truth)
+            return Condition(Call(RESTATED[function], (right, left)), truth)
         case Call("=" | "SAMETERM" as function, arguments):
             terms = [argument for argument in arguments if isinstance(argument, str)]
             if any(not is_literal(term) if is_constant(term) else is_resource(term) for term in terms):
@@ -144,7 +146,7 @@ def on_one_variable(condition: Condition) -> tuple[Expression, Condition] | None
     expression, truth = condition
     if len(variables := mentioned(expression)) == 1 and is_computable(expression):
         (variable,) = variables
-        if _is_decidable(shape := _renamed(expression, variable)):
+        if _is_decidable(shape := substituted(expression, {variable: X})):
             return variable, Condition(shape, truth)
     if isinstance(expression, Call) and expression.function in ("=", "<", "<=", "IN"):
         match [argument for argument in expression.arguments if mentioned(argument)]:
@@ -152,12 +154,6 @@ def on_one_variable(condition: Condition) -> tuple[Expression, Condition] | None
                 shape = Call(expression.function, tuple(perhaps(X) if a == call else a for a in expression.arguments))
                 return (call, Condition(shape, truth)) if _is_decidable(shape) else None
     return None
-
-
-def _renamed(expression: Expression, variable: Term) -> Expression:
-    if isinstance(expression, Call):
-        return Call(expression.function, tuple(_renamed(argument, variable) for argument in expression.arguments))
-    return X if expression == variable else expression
 
 
 def _is_decidable(shape: Expression) -> bool:
@@ -184,26 +180,19 @@ def _is_decidable(shape: Expression) -> bool:
 def satisfying(conditions: Collection[Condition]) -> Iterator[Term | None]:
     """Yield a term of each class that meets all these decidable conditions on X, the plainest first."""
     shapes = [condition.expression for condition in conditions]
-    calls = [call for shape in shapes for call in _calls(shape)]
+    made = [call for shape in shapes for call in calls(shape)]
     constants = (term for shape in shapes for term in operands(shape) if isinstance(term, str) and term != X)
     terms: list[Term | None] = list(
         representatives(
             tuple(sorted(set(constants))),
-            any(call.function == "LANG" for call in calls),
-            any(call.function == "DATATYPE" for call in calls),
+            any(call.function == "LANG" for call in made),
+            any(call.function == "DATATYPE" for call in made),
         )
     )
-    for term in terms + [None] * (perhaps(X) in calls):
+    for term in terms + [None] * (perhaps(X) in made):
         values = {X: term} if term else {}
         if all(truth_under(shape, values) in truth for shape, truth in conditions):
             yield term
-
-
-def _calls(expression: Expression) -> Iterator[Call]:
-    if isinstance(expression, Call):
-        yield expression
-        for argument in expression.arguments:
-            yield from _calls(argument)
 
 
 @lru_cache(maxsize=1 << 12)

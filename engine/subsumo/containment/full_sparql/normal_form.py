@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeAlias
 from subsumo.computing.filters import conjuncts
 from subsumo.containment.by_tree_witnesses import QlProver
 from subsumo.containment.evidence import ContainmentProver
+from subsumo.containment.full_sparql.conditions import RESTATED, SYNONYMS
 from subsumo.containment.full_sparql.isomorphism import Node, Tree
 from subsumo.expressions.interpreter import is_volatile
 from subsumo.model import algebra
@@ -35,8 +36,6 @@ from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.terms import Term, Triple, is_constant, unknowns
 
 _SYMMETRIC = ("=", "!=", "&&", "||", "SAMETERM")
-_RESTATED = {">": "<", ">=": "<="}
-_SYNONYMS = {"ISURI": "ISIRI", "URI": "IRI"}
 
 _Step: TypeAlias = LeftJoin | Minus | Extend  # Its first operand is of no account.
 _Names: TypeAlias = Callable[[Term], Term]
@@ -239,9 +238,9 @@ class _Trees:
         function, arguments = expression.function, [self._expression(each, names) for each in expression.arguments]
         if function == "IN":
             return Node(function, (arguments[0], _any_order(arguments[1:])))
-        if function in _RESTATED:
-            function, arguments = _RESTATED[function], arguments[::-1]
-        return Node(f"call {_SYNONYMS.get(function, function)}", tuple(arguments), function not in _SYMMETRIC)
+        if function in RESTATED:
+            function, arguments = RESTATED[function], arguments[::-1]
+        return Node(f"call {SYNONYMS.get(function, function)}", tuple(arguments), function not in _SYMMETRIC)
 
 
 def _own_variables(pattern: GraphPattern) -> set[Term]:
