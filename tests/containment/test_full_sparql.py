@@ -140,17 +140,58 @@ CONSTRUCT { ?x :r ?y } { ?x :father ?y } ~ narrower ~ CONSTRUCT { ?a :r ?b ; a :
 CONSTRUCT { ?y :r ?x } { ?x :p ?y } ~ equivalent ~ CONSTRUCT { ?y :r ?x } { ?x :p ?y FILTER(!isLiteral(?y)) }
 CONSTRUCT { ?x :r [ :v ?y ] } { ?x :p ?y ; :q ?z } ~ equivalent ~ CONSTRUCT { _:n :v ?b . ?a :r _:n } { ?a :q ?c ; :p ?b }
 ASK { ?x :age ?a FILTER(?a > 3) } ~ narrower ~ ASK { ?x :age ?a }
-GRAPH :g { ?x :p ?y ; :q ?z } ~ undecided ~ GRAPH ?g { ?x :p ?y }
-GRAPH ?g { ?x :p ?y, ?z } ~ equivalent ~ GRAPH ?h { ?x :p [] }
-GRAPH ?g { ?x :father ?y ; :parent ?y } ~ undecided ~ GRAPH ?g { ?x :father ?y }
-?x :p ?y, ?z SERVICE :s { ?y :a ?u ; :b ?v } ~ equivalent ~ SERVICE :s { ?w :b ?v ; :a ?u } ?x :p ?w
-SERVICE :s { ?x :a ?u, ?v } ~ undecided ~ SERVICE :s { ?x :a ?u }
+CONSTRUCT { ?x :q ?y } { ?x :p ?y } ~ narrower ~ CONSTRUCT { ?x :q ?y . [] :r ?x } { ?x :p ?y }
+SELECT (COUNT(?y) AS ?n) { ?x :p ?y } ~ equivalent ~ SELECT (COUNT(*) AS ?n) { ?x :p ?y }
+SELECT (COUNT(?z) AS ?n) { ?x :p ?y OPTIONAL { ?x :q ?z } } ~ incomparable ~ SELECT (COUNT(*) AS ?n) { ?x :p ?y OPTIONAL { ?x :q ?z } }
+SELECT ?x { ?x :p ?y } LIMIT 0 ~ equivalent ~ ?x :p ?y FILTER(false)
+SELECT ?x { ?x :p ?y ; :q ?z } LIMIT 3 ~ undecided ~ SELECT ?x { ?x :p ?y } LIMIT 3
 ?x :p ?y FILTER(:f(?y)) ~ equivalent ~ ?x :p ?z, [] FILTER(:f(?z))
 ?x :p ?y FILTER(:f(?y)) ~ undecided ~ ?x :p ?y
 ?x :p ?y FILTER(RAND() < 0.5) ~ equivalent ~ ?x :p ?z FILTER(0.5 > RAND())
 """)
 def test_operators_that_are_matched(first, expected, second):
     assert relation(first, second) == expected
+
+
+@table(r"""
+GRAPH :g { ?x :p ?y ; :q ?z } ~ narrower ~ GRAPH ?g { ?x :p ?y }
+GRAPH :g { ?x :p ?y } ~ incomparable ~ GRAPH :h { ?x :p ?y }
+GRAPH ?g { ?x :p ?y, ?z } ~ equivalent ~ GRAPH ?h { ?x :p [] }
+GRAPH ?g { ?x :father ?y ; :parent ?y } ~ narrower ~ GRAPH ?g { ?x :father ?y }
+GRAPH ?g { ?x :p ?y ; :q ?z } ~ narrower ~ GRAPH ?g { ?x :p ?y } GRAPH ?h { ?x :q ?z }
+GRAPH ?g { ?x :p+ ?y } ~ incomparable ~ GRAPH ?g { ?x :q+ ?y }
+GRAPH ?g { ?x :p ?y } ~ undecided ~ ?x :p ?y
+SELECT ?x FROM :g { ?x :p ?y } ~ incomparable ~ SELECT ?x FROM :h { ?x :p ?y }
+SELECT ?x FROM :g FROM :h { ?x :p ?y, ?z } ~ equivalent ~ SELECT ?x FROM :h FROM :g { ?x :p ?y }
+SELECT ?x FROM :g { ?x :p ?y FILTER(?y > 2) } ~ narrower ~ SELECT ?x FROM :g { ?x :p ?y FILTER(?y > 1) }
+SELECT ?x FROM :g { ?x :p ?y } ~ undecided ~ ?x :p ?y
+SELECT ?x FROM NAMED :g { GRAPH ?n { ?x :p ?y } } ~ incomparable ~ SELECT ?x FROM NAMED :h { GRAPH ?n { ?x :p ?y } }
+""")
+def test_named_graphs(first, expected, second):
+    assert relation(first, second) == expected
+
+
+@table(r"""
+?x :p ?y, ?z SERVICE :s { ?y :a ?u ; :b ?v } ~ equivalent ~ SERVICE :s { ?w :b ?v ; :a ?u } ?x :p ?w
+SERVICE :s { ?x :a ?u, ?v } ~ equivalent ~ SERVICE :s { ?x :a ?u }
+SERVICE :s { ?x :a ?u FILTER(?u > 2) } ~ narrower ~ SERVICE :s { ?x :a ?u }
+SERVICE :s { ?x :father ?u } ~ incomparable ~ SERVICE :s { ?x :parent ?u }
+SERVICE :s { ?x :a ?u } ~ incomparable ~ SERVICE :t { ?x :a ?u }
+SERVICE :s { ?x :a ?u } ~ incomparable ~ ?x :a ?u
+?x :p ?y MINUS { SERVICE :s { ?x :a ?u } } ~ narrower ~ ?x :p ?y MINUS { SERVICE :s { ?x :a ?u ; :b ?v } }
+SERVICE :s { ?x :a ?u . ?u :b ?v } ~ undecided ~ SERVICE :s { ?x :a ?u } SERVICE :s { ?u :b ?v }
+SERVICE SILENT :s { ?x :a ?u } ~ undecided ~ SERVICE :s { ?x :a ?u }
+SERVICE :s { ?x :a ?u } ~ undecided ~ GRAPH ?g { ?x :a ?u }
+SERVICE wikibase:around { ?x :a ?u . bd:serviceParam :radius 5 } ~ undecided ~ SERVICE wikibase:around { ?x :a ?u }
+""")
+def test_services(first, expected, second):
+    assert relation(first, second) == expected
+
+
+def test_a_counterexample_shows_the_data_of_a_service_as_a_graph():
+    shown = cli("compare", whole("?x :p ?y"), whole("?x :p ?y SERVICE :s { ?x :q ?y }")).stdout
+    assert shown.startswith("broader") and "\n  :s {\n" in shown
+    assert "The graph :s stands for the data of that SERVICE." in shown
 
 
 def test_the_label_service_reads_the_variable_that_a_label_is_named_after():
@@ -169,7 +210,7 @@ def test_the_label_service_reads_the_variable_that_a_label_is_named_after():
 @table(r"""
 ?x a :Artist ; :age ?a FILTER(?a > 21) ~ narrower ~ ?x :bornIn [ a :City ] ; :age ?a FILTER(?a > 18)
 ?x a :Artist FILTER NOT EXISTS { ?x :bornIn [] } ~ equivalent ~ ?x a :Artist, :City FILTER(?x != :a)
-?x :bornIn ?c FILTER(?x != :a) ~ undecided ~ ?x :bornIn ?c FILTER(?x != :a && BOUND(?c))
+?x :bornIn ?c FILTER(?x != :a) ~ broader ~ ?x :bornIn ?c FILTER(?x != :a && BOUND(?c))
 ?x :child+ :a ~ equivalent ~ :a :parent+ ?x
 """)
 def test_under_ql(first, expected, second):
@@ -188,7 +229,7 @@ def test_the_evidence():
 
 def test_an_undecided_comparison_says_why():
     with pytest.raises(subsumo.Undecided, match="SERVICE cannot be run"):
-        subsumo.compare(whole("?x :p ?y SERVICE :s { ?x :q ?y }"), whole("?x :p ?y"))
+        subsumo.compare(whole("?x :p ?y SERVICE ?y { ?x :q ?y }"), whole("?x :p ?y"))
     with pytest.raises(subsumo.InputError, match="gives triples"):
         subsumo.compare("CONSTRUCT WHERE { ?s ?p ?o }", "SELECT * { ?s ?p ?o }")
 
@@ -286,13 +327,72 @@ def test_the_order_of_label_languages_counts():
 
 
 def test_an_open_direction_does_not_hide_the_other():
-    with pytest.raises(subsumo.Undecided, match="none has a named graph\n  the reverse is proved"):
-        subsumo.compare(whole("GRAPH :g { ?x :p ?y }"), whole("GRAPH :g { ?x :p ?y ; :q ?z }"))
+    with pytest.raises(subsumo.Undecided, match="is unknown\n  the reverse is proved"):
+        subsumo.compare(whole("?x :p ?y"), whole("?x :p ?y FILTER(:f(?y))"))
 
 
-def test_a_long_list_of_iris():
+@pytest.mark.parametrize(
+    "spelling", [":v{}", "{}", '"{}"@en', '"{}-01-01"^^xsd:date'], ids=["IRIs", "numbers", "texts", "dates"]
+)
+def test_long_lists(spelling):
+    def terms(count):
+        return [spelling.format(1000 + n) for n in range(count)]
+
     def among(count):
-        return f"?x :p ?y VALUES ?y {{ {' '.join(f':v{n}' for n in range(count))} }}"
+        return f"?x :p ?y VALUES ?y {{ {' '.join(terms(count))} }}"
 
     assert relation(among(300), "?x :p ?y") == relation(among(300), among(301)) == "narrower"
-    assert relation("?x :p :v7", among(300)) == "narrower"
+    assert relation(f"?x :p {terms(8)[-1]}", among(300)) == "narrower"
+    by_value = relation(among(40), f"?x :p ?y FILTER(?y IN ({', '.join(terms(40))}))")
+    assert by_value == ("equivalent" if spelling in (":v{}", '"{}"@en') else "narrower")
+
+
+def test_a_long_table():
+    def among(rows, columns="?y ?z"):
+        return f"?x :p ?y ; :q ?z VALUES ({columns}) {{ {' '.join(f'({a} {b})' for a, b in rows)} }}"
+
+    rows = [(f":v{n}", n) for n in range(300)]
+    assert relation(among(rows), among([row[::-1] for row in rows], "?z ?y")) == "equivalent"
+    assert relation(among(rows), among([*rows[:-1], ("UNDEF", 299)])) == "narrower"
+    assert relation(among(rows), "?x :p ?y ; :q ?z FILTER(?z < 300)") == "narrower"
+    assert relation(among(rows), "?x :p ?y ; :q ?z FILTER(?z < 299)") == "incomparable"
+    assert relation(f"?x :q ?z FILTER(?z IN {tuple(range(200))})", "?x :q ?z FILTER(?z < 200)") == "narrower"
+
+
+@pytest.mark.parametrize(
+    ("low", "high"),
+    [
+        ('"09:00:00"^^xsd:time', '"10:00:00"^^xsd:time'),
+        ('"PT90M"^^xsd:dayTimeDuration', '"PT2H"^^xsd:dayTimeDuration'),
+        ('"P1Y"^^xsd:duration', '"P400D"^^xsd:duration'),
+        ('"2020-01"^^xsd:gYearMonth', '"2020-02"^^xsd:gYearMonth'),
+        ('"--02-28"^^xsd:gMonthDay', '"--03-01"^^xsd:gMonthDay'),
+        ("1e39", "1e300"),
+        ("1e-320", "1e-50"),
+        ("1" + "0" * 300, "1" + "0" * 299 + "1"),
+    ],
+    ids=lambda term: term[:12],
+)
+def test_each_ordered_datatype(low, high):
+    assert relation(f"?x :p ?y FILTER(?y > {high})", f"?x :p ?y FILTER(?y > {low})") == "narrower"
+
+
+@table(r"""
+?x :p ?y FILTER(?y = true) ~ equivalent ~ ?x :p ?y VALUES ?y { true "1"^^xsd:boolean }
+?x :p ?y FILTER(?y > "P30D"^^xsd:duration) ~ incomparable ~ ?x :p ?y FILTER(?y >= "P1M"^^xsd:duration)
+?x :p ?y FILTER(?y = "INF"^^xsd:double && DATATYPE(?y) = xsd:integer) ~ broader ~ ?x :p ?y FILTER(false)
+?x :p ?y FILTER(?y = 0.1e0 && ?y < 0.1) ~ broader ~ ?x :p ?y FILTER(false)
+?x :p ?y FILTER(?y = 0e0 && ?y > 0) ~ broader ~ ?x :p ?y FILTER(false)
+""")
+def test_the_corners_of_values(first, expected, second):
+    assert relation(first, second) == expected
+
+
+def test_each_case_of_a_union_has_its_mappings():
+    union = whole("{ ?x :p ?y FILTER(?y > 5 && ?y < 9) } UNION { ?x :p ?z FILTER(?z >= 9) }")
+    report = json.loads(cli("compare", whole("?x :p ?y FILTER(?y > 5)"), union, "-f", "json").stdout)
+    pairs = [
+        sorted((each["narrower_disjunct"], each["broader_disjunct"]) for each in report[direction]["mappings"])
+        for direction in ("first_in_second", "second_in_first")
+    ]
+    assert pairs == [[(1, 1), (1, 2)], [(1, 1), (2, 1)]]

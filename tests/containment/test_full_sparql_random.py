@@ -1,14 +1,16 @@
 """Random pairs of queries with FILTER, VALUES, OPTIONAL, paths and more. pyoxigraph judges each verdict."""
 
 import random
+import re
 from collections import Counter
-from itertools import product
+from itertools import count, islice, product
 
 import pyoxigraph
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import subsumo
+from subsumo.containment.full_sparql import unfolding
 from subsumo.containment.full_sparql.conditions import Condition, Knowledge, truth_under
 from subsumo.model.terms import literal
 from subsumo.model.values import integer_term
@@ -148,6 +150,13 @@ def test_verdicts_with_negation_bind_and_aggregates_are_right():
     assert outcomes["undecided"] <= outcomes.total() / 4
 
 
+def test_verdicts_are_right_where_values_is_a_table(monkeypatch):
+    monkeypatch.setattr(unfolding, "_SPLIT_OPTIONS", 0)
+    seeds = (seed for seed in count() if re.search("VALUES| IN ", "".join(Queries(seed, seed % 3 == 0).pair())))
+    outcomes = Counter(judge(seed, seed % 3 == 0) for seed in islice(seeds, settings().max_examples))
+    assert outcomes["undecided"] <= outcomes.total() / 4
+
+
 def test_paths_along_the_schema_are_proved_rightly():
     properties, proofs = [naive.TYPE, naive.SC, naive.SC, naive.SP, P], 0
     for seed in range(settings().max_examples):
@@ -183,7 +192,16 @@ TERMS = [
     *typed("date", "2020-01-01", "2020-01-01Z", "2020-01-02", "2020-01-02+13:00", "2020-01-01-05:00"),
     *typed("dateTime", "2020-01-01T00:00:00", "2020-01-01T10:00:00Z", "2020-01-01T14:00:00Z", "2020-01-02T00:00:00Z"),
     *typed("gYear", "2020", "2020Z", "2021"),
-    *typed("duration", "P1D"),
+    *typed("gYearMonth", "2020-01", "2020-01+14:00", "2020-02", "2020-02Z"),
+    *typed("gDay", "---01", "---01-14:00", "---02+10:00", "---31Z"),
+    *typed("time", "00:00:00", "09:00:00+14:00", "10:00:00", "10:00:00.0", "10:00:00Z", "23:00:00-14:00", "23:59:59"),
+    *typed("dayTimeDuration", "PT24H", "P30D", "P365D", "-P29D"),
+    *typed("duration", "P1D", "P1M", "P1M1D", "P2M", "P1M30D", "P11M30D", "-P1M"),
+    *typed("yearMonthDuration", "P1Y", "P13M"),
+    *typed("double", "1e39", "1e400", "0e0", "1e-320"),
+    *typed("float", "INF", "3.4028235e38"),
+    *typed("integer", "1" + "0" * 39, "1" + "0" * 400),
+    *typed("decimal", "0." + "0" * 400 + "1", "0.099999999999999999999"),
 ]
 near = st.integers(0, len(TERMS) - 1).map(lambda start: st.sampled_from(TERMS[max(0, start - 4) : start + 5]))
 FIXED = """isIRI(?v) isLiteral(?v) isNumeric(?v) ?v ?v=?v ?v<=?v LANG(?v)="en" LANG(?v)="" LANGMATCHES(LANG(?v),"en")
@@ -194,9 +212,15 @@ FIXED = """isIRI(?v) isLiteral(?v) isNumeric(?v) ?v ?v=?v ?v<=?v LANG(?v)="en" L
 def conditions(draw):
     constant = draw(near)
     operator = st.sampled_from(
-        ["?v < {}", "?v <= {}", "?v > {}", "?v >= {}", "?v = {}", "?v != {}", "sameTerm(?v, {})"]
+        ["?v < {}", "?v <= {}", "?v > {}", "?v >= {}", "?v = {}", "?v != {}", "sameTerm(?v, {})", "?v IN ({}, {}, {})"]
     )
-    texts = draw(st.lists(st.builds(str.format, operator, constant) | st.sampled_from(FIXED), min_size=1, max_size=3))
+    texts = draw(
+        st.lists(
+            st.builds(str.format, operator, constant, constant, constant) | st.sampled_from(FIXED),
+            min_size=1,
+            max_size=3,
+        )
+    )
     return [parse_query(f"ASK {{ FILTER({text}) }}", "<query>", USUAL_PREFIXES.get).pattern.condition for text in texts]
 
 
@@ -207,3 +231,4 @@ def test_what_some_term_meets_is_never_called_contradictory_or_pinned_to_another
         known = Knowledge([Condition(each, truth_under(each, {"?v": term})) for each in expressions])
         assert not known.is_contradictory, term
         assert known.equality() in (None, ("?v", term)), term
+        assert known.choice() is None or term in known.choice()[1], term

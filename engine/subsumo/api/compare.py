@@ -53,11 +53,22 @@ class Containment(Facade[Verdict]):
 
     @property
     def counterexample(self) -> rdflib.Graph | None:
-        """A graph on which, with the ontology, only the supposedly narrower query has `answer`."""
+        """A graph on which, with the ontology, only the supposedly narrower query has `answer`.
+
+        If it has named graphs, it is an `rdflib.Dataset`.
+        """
+        import rdflib
+
         from subsumo.syntax.rdf.rdflib_terms import to_graph
 
-        example = self._inner.counterexample
-        return None if example is None else to_graph(example.triples, self._inner.logic.prefixes)
+        if (example := self._inner.counterexample) is None:
+            return None
+        if not example.quads:
+            return to_graph(example.triples, self._inner.logic.prefixes)
+        to_graph(example.triples, self._inner.logic.prefixes, dataset := rdflib.Dataset())
+        for s, p, o, name in example.quads:
+            to_graph([(s, p, o)], {}, dataset.graph(name[1:-1]))
+        return dataset
 
     @property
     def answer(self) -> tuple[Identifier | None, ...] | None:
@@ -130,8 +141,9 @@ def _evidence(verdict: Verdict) -> dict[str, Any]:
     shorten = verdict.logic.shorten
     if example := verdict.counterexample:
         answer = {name: term and shorten(term) for name, term in zip(verdict.columns, example.answer, strict=False)}
-        graph = tidy_turtle(example.triples, verdict.logic.prefixes)
-        return {"holds": False, "counterexample": graph, "answer": answer, "complete": verdict.complete}
+        graph = tidy_turtle(example.triples, verdict.logic.prefixes, example.quads)
+        remarks = {"remarks": list(example.remarks)} if example.remarks else {}
+        return {"holds": False, "counterexample": graph, "answer": answer, "complete": verdict.complete, **remarks}
     mappings = [
         {
             "narrower_disjunct": number + 1,

@@ -67,6 +67,7 @@ def _described(evidence: dict[str, Any], narrow: str, broad: str) -> Iterator[st
             yield f"\n{narrow} is not in {broad}, unless by an axiom that was left out. "
             yield f"On this graph, with the other axioms, {verdict}:\n"
         yield indent(evidence["counterexample"] or "(the empty graph)\n", "  ")
+        yield from (f"{remark}\n" for remark in evidence.get("remarks", ()))
     elif not (mappings := evidence["mappings"]):
         yield f"\n{narrow} is in {broad}, since it is unsatisfiable.\n"
     else:

@@ -122,7 +122,11 @@ def _direction(logic: Logic, narrow: int, separates: Separates, on_graph: OnGrap
     order = list(dict.fromkeys((*own, *other)))
 
     in_sparql = [query for query in logic.queries if isinstance(query, ParsedQuery)]
-    if len(in_sparql) == 2 and not logic.reasoning.is_swlf and not all(map(is_conjunctive, in_sparql)):
+    if (
+        len(in_sparql) == 2
+        and not logic.reasoning.is_swlf
+        and not (logic.has_one_dataset and all(map(is_conjunctive, in_sparql)))
+    ):
         from subsumo.containment.full_sparql.decision import Decision, Open  # It is slow to import.
 
         heads = [
@@ -132,7 +136,7 @@ def _direction(logic: Logic, narrow: int, separates: Separates, on_graph: OnGrap
         decision = Decision(logic, narrow, heads)
         if isinstance(outcome := decision.decide(on_graph), Open):
             raise _open(logic, narrow, outcome.reasons, "compare the parts that differ, or run both on your data")
-        return Verdict([outcome], logic, own, decision.holds_plainly)
+        return Verdict(outcome if isinstance(outcome, list) else [outcome], logic, own, decision.holds_plainly)
 
     def arranged(union_of: Callable[[int], list[Conjunct]], index: int) -> list[Conjunct]:
         def head(query: Conjunct) -> tuple[str, ...]:

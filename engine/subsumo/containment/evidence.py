@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol, TypeAlias
 
 from subsumo.model.conjunctive import ConjunctiveQuery
-from subsumo.model.terms import Term, Triple
+from subsumo.model.terms import Quad, Term, Triple
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Counterexample:
 
     triples: tuple[Triple, ...]
     answer: tuple[Term | None, ...]
+    quads: tuple[Quad, ...] = ()
+    remarks: tuple[str, ...] = ()  # sentences on how to read it
 
 
 # None if the containment is neither proved nor refuted.

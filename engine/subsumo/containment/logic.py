@@ -40,7 +40,7 @@ from subsumo.model.terms import Triple, split_iri
 from subsumo.model.vocabulary import OWL
 from subsumo.ql.closure import axiom_vocabulary
 from subsumo.syntax.prefixes import Prefixes, Shortener
-from subsumo.syntax.query_text import QueryText
+from subsumo.syntax.query_text import QueryText, without_from
 
 
 class Logic:
@@ -73,13 +73,21 @@ class Logic:
             return ontology.derived("names", lambda: read_names(ontology.triples) if ontology.triples else None)
 
         for text in self.texts:
-            self.queries.append(text.parse_any(self.namespace, names))
+            self.queries.append(text.parse_any(self.namespace, names, keeps_from=True))
             self.prefixes = {**self.queries[-1].prefixes, **self.prefixes}
         self.prefixes |= {k: v for k, v in ontology.prefixes.declared.items() if k not in self.prefixes}
+        self.datasets = [query.dataset if isinstance(query, ParsedQuery) else None for query in self.queries]
         in_rql = [query for query in self.queries if isinstance(query, RqlQuery)]
         self.has_rql = bool(in_rql)
         if in_rql and self.is_auto:
             self.reasoning = OPEN_SWLF if all(query.is_core for query in in_rql) else CLOSED_SWLF
+        picked = {each and (frozenset(each.default), frozenset(each.named or ())) for each in self.datasets}
+        # Only a comparison of two SPARQL queries can tell their graphs apart.
+        self.has_one_dataset = len(picked) == 1 or self.has_rql or self.reasoning.is_swlf
+        self.queries = [
+            without_from(query, warns=self.has_one_dataset) if isinstance(query, ParsedQuery) else query
+            for query in self.queries
+        ]
         self.rules = ontology.with_own_rules(self.reasoning, rule_set(self.reasoning, self._paths))
         if self.reasoning.has_unnamed and in_rql:
             hint = "use -r swlf or -r rdfs, or write it in SPARQL"

@@ -10,14 +10,14 @@ from subsumo.containment.model_checking import satisfies
 from subsumo.containment.refutation import Answer
 from subsumo.containment.theories import own_rules
 from subsumo.database import swlf_answers
-from subsumo.database.answers import answer_sparql
+from subsumo.database.answers import answer_sparql, as_asked
 from subsumo.database.database import DeductiveDatabase
 from subsumo.entailment.schema_triples import SATURATED
 from subsumo.logic.dependencies import TRIPLE
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import SORTS, QueryAtom, RqlQuery
-from subsumo.model.terms import Triple
+from subsumo.model.terms import Quad, Triple
 from subsumo.store.streaming import stream_terms, stream_triples
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.options import ReadingOptions
@@ -41,23 +41,24 @@ def separates(logic: Logic, graph: Sequence[Triple], narrow: int, answer: Answer
 
 @contextmanager
 def on_graph(
-    logic: Logic, graph: Sequence[Triple]
+    logic: Logic, graph: Sequence[Triple | Quad], union: bool
 ) -> Iterator[tuple[Callable[[ParsedQuery], list[Answer]], Callable[[], bool]]]:
     """Give a function that runs a query on the graph, and one that tells whether the graph is valid."""
-    with closing(_database(logic)) as database:
+    with closing(_database(logic, union)) as database:
         database.change(Statements([*logic.ontology.triples, *graph]), None)
         yield partial(_rows, database), partial(_is_valid, logic, database)
 
 
 def _rows(database: DeductiveDatabase, query: ParsedQuery) -> list[Answer]:
-    rows = list(islice(answer_sparql(database, query).rows(), _MAX_ROWS + 1))
+    rows = list(islice(answer_sparql(database, as_asked(database, query, None)).rows(), _MAX_ROWS + 1))
     if len(rows) > _MAX_ROWS:
         raise InputError(f"a query has over {_MAX_ROWS:,} rows on it")
     return rows
 
 
-def _database(logic: Logic) -> DeductiveDatabase:
-    return DeductiveDatabase(logic.reasoning.name, logic.data_rule_paths, None, ReadingOptions(), None, logic.engine)
+def _database(logic: Logic, union: bool = True) -> DeductiveDatabase:
+    name, paths = logic.reasoning.name, logic.data_rule_paths
+    return DeductiveDatabase(name, paths, None, ReadingOptions(), None, logic.engine, union)
 
 
 def _answers(logic: Logic, database: DeductiveDatabase, index: int) -> Generator[Rows, None, None]:

@@ -219,8 +219,13 @@ def compare_durations(first: Duration, second: Duration) -> Fraction | None:
     """A number with the sign of `first - second`, or None if that depends on the start, as for P1M and P30D."""
     if first.months == second.months:
         return first.seconds - second.seconds
-    gaps = [shifted(start, first).instant - shifted(start, second).instant for start in _STARTS]
+    gaps = [one - other for one, other in zip(duration_lengths(first), duration_lengths(second), strict=True)]
     return gaps[0] if min(gaps) > 0 or max(gaps) < 0 else None
+
+
+def duration_lengths(duration: Duration) -> list[Fraction]:
+    """Its length in seconds from each of those starts."""
+    return [shifted(start, duration).instant - start.instant for start in _STARTS]
 
 
 def shifted(moment: Moment, duration: Duration) -> Moment:

@@ -13,13 +13,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from subsumo.computing.filters import substituted
-from subsumo.containment.full_sparql.representatives import is_represented, representatives
+from subsumo.containment.full_sparql.representatives import deciding_options, representatives
 from subsumo.expressions.functions import FUNCTIONS
 from subsumo.expressions.interpreter import Interpreter
 from subsumo.expressions.operators import ExpressionError, truth_of
 from subsumo.model.algebra import Call, Exists, Expression, calls, mentioned, operands
 from subsumo.model.terms import Term, is_constant, is_literal
-from subsumo.model.values import FALSE, TRUE
+from subsumo.model.values import FALSE, TRUE, value_of
 
 ERROR = Call("COALESCE", ())  # the value of an unbound variable
 SAME_VALUE = "=="  # Both are the same term, or both have none.
@@ -171,9 +171,8 @@ def _is_decidable(shape: Expression) -> bool:
             return all(isinstance(other, str) and other != X for other in others)
         case Call("=" | "!=" | "SAMETERM", (str(constant), Call("LANG" | "DATATYPE", (argument,)))):
             return is_x(argument) and constant != X
-        case Call("=" | "!=" | "<" | "<=" | ">" | ">=" | "IN" | "SAMETERM" as function, arguments):
-            constants = [argument for argument in arguments if not is_x(argument)]
-            return all(isinstance(c, str) and (function == "SAMETERM" or is_represented(c)) for c in constants)
+        case Call("=" | "!=" | "<" | "<=" | ">" | ">=" | "IN" | "SAMETERM", arguments):
+            return all(isinstance(argument, str) or is_x(argument) for argument in arguments)
     return is_x(shape)
 
 
@@ -189,15 +188,37 @@ def satisfying(conditions: Collection[Condition]) -> Iterator[Term | None]:
             any(call.function == "DATATYPE" for call in made),
         )
     )
+    tests = [(_shortener(shape), truth) for shape, truth in conditions]
     for term in terms + [None] * (perhaps(X) in made):
         values = {X: term} if term else {}
-        if all(truth_under(shape, values) in truth for shape, truth in conditions):
+        if all(truth_under(shortened(term), values) in truth for shortened, truth in tests):
             yield term
+
+
+def _shortener(shape: Expression) -> Callable[[Term | None], Expression]:
+    """A long list after IN has many representatives, so each is tried on the few options that matter to it."""
+    match shape:
+        case Call("IN", (needle, *options)) if mentioned(needle) and not any(map(mentioned, options)):
+            deciding = deciding_options([option for option in options if isinstance(option, str)])
+            if needle in (X, perhaps(X)):
+                return lambda term: Call("IN", (needle, *deciding(term or X)))
+    return lambda _: shape
 
 
 @lru_cache(maxsize=1 << 12)
 def _first_two(conditions: frozenset[Condition]) -> list[Term | None]:
     return [term for term, _ in zip(satisfying(conditions), range(2), strict=False)]
+
+
+@lru_cache(maxsize=1 << 12)
+def _all_terms(conditions: frozenset[Condition]) -> list[Term]:
+    """The terms that meet the conditions, if they are all constants of those or Booleans. Otherwise none."""
+    named, found = {leaf for condition in conditions for leaf in operands(condition.expression)}, []
+    for term in satisfying(conditions):
+        if term is None or not (term in named or isinstance(value_of(term), bool)):
+            return []
+        found.append(term)
+    return found
 
 
 class Knowledge:
@@ -261,11 +282,15 @@ class Knowledge:
                 case Call("SAMETERM", (str(one), str(other))), Truth.TRUE:
                     return (other, one) if is_constant(one) or one[0] == "_" else (one, other)
         for variable, conditions in self._unary.items():
-            term, *others = _first_two(conditions)
-            # Only a constant of the conditions is alone in its class.
-            named = {leaf for condition in conditions for leaf in operands(condition.expression)}
-            if term and not others and term in named and isinstance(variable, str):
-                return variable, term
+            if isinstance(variable, str) and len(terms := _all_terms(conditions)) == 1:
+                return variable, terms[0]
+        return None
+
+    def choice(self) -> tuple[Term, list[Term]] | None:
+        """Return a variable that can be only some constants or Booleans, with those."""
+        for variable, conditions in self._unary.items():
+            if isinstance(variable, str) and (terms := _all_terms(conditions)):
+                return variable, terms
         return None
 
     def literals(self) -> tuple[Term, ...]:

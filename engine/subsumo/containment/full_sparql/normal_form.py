@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
@@ -190,6 +191,17 @@ class _Trees:
                 own = self._scope(names, variables.__contains__)
                 return Node("select", (_any_order(terms(*variables)), self.pattern(inner, own)))
             case algebra.Group(inner, keys, functions):
+                bound = certain(inner)
+                # To count a variable that every solution binds is to count the solutions.
+                functions = tuple(
+                    (
+                        v,
+                        replace(f, argument=None)
+                        if f.function == "COUNT" and not f.distinct and f.argument in bound
+                        else f,
+                    )
+                    for v, f in functions
+                )
                 aggregates = (
                     Node(
                         f"{f.function} {f.distinct} {f.separator!r}",

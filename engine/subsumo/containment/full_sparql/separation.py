@@ -43,7 +43,7 @@ def obstacle(narrow: ParsedQuery, broad: ParsedQuery) -> str | None:
     """Say why no run of these `runnable` queries can refute the containment."""
     for query in (narrow, broad):
         if any(isinstance(part, algebra.Service) for part in walk(query.pattern)):
-            return "a SERVICE cannot be run here"
+            return "a SERVICE cannot be run here, and no graph can stand for this one"
         for call in _calls(query):
             if call.function.startswith("<") and not is_computable(Call(call.function, ())):
                 return f"the function {call.function} is unknown"
@@ -51,11 +51,7 @@ def obstacle(narrow: ParsedQuery, broad: ParsedQuery) -> str | None:
 
 
 def _calls(query: ParsedQuery) -> Iterator[Call]:
-    pending = [expression for part in walk(query.pattern) for expression in algebra.expressions(part)]
-    for expression in pending:
-        if isinstance(expression, Call):
-            yield expression
-            pending += expression.arguments
+    return (call for part in walk(query.pattern) for each in algebra.expressions(part) for call in algebra.calls(each))
 
 
 def missing_answer(
@@ -63,14 +59,13 @@ def missing_answer(
 ) -> Answer | None:
     """Return an answer of the narrower query that the broader lacks. `as_broad` gives one the latter's columns."""
     answers = list(dict.fromkeys(run(narrow)))
-    if narrow.form == "CONSTRUCT":  # A new blank node has no name by which to look for it.
-        answers = [answer for answer in answers if not any(term and is_blank(term) for term in answer)]
     if not answers:
         return None
 
     def first_outside(results: Sequence[Answer]) -> Answer | None:
         found = set(results)
-        return next((answer for answer in answers if as_broad(answer) not in found), None)
+        outside = (answer for answer in answers if as_broad(answer) not in found)
+        return next((each for each in outside if narrow.form != "CONSTRUCT" or not _has_like(each, results)), None)
 
     top = broad.pattern if isinstance(broad.pattern, Slice) else None
     whole = replace(broad, pattern=top.pattern) if top else broad
@@ -80,6 +75,12 @@ def missing_answer(
         if is_too_many or len(results) <= top.offset or _has_one_result(broad, top, run):
             missing = first_outside(run(broad))
     return None if missing is None or any(run(each) for each in _choices(whole)) else missing
+
+
+def _has_like(triple: Answer, triples: Sequence[Answer]) -> bool:
+    """A new blank node has no name by which to look for it, so any term may take its place."""
+    named = [place for place, term in enumerate(triple) if term and not is_blank(term)]
+    return len(named) < 3 and any(all(other[place] == triple[place] for place in named) for other in triples)
 
 
 def _has_one_result(query: ParsedQuery, top: Slice, run: Run) -> bool:

@@ -3,30 +3,44 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, count, islice, product, zip_longest
+from typing import cast
 
 from subsumo.containment.freezing import FROZEN, freeze, frozen_iri
-from subsumo.containment.full_sparql.cases import TRIPLE, Case, Path, Unfolder, name_of
+from subsumo.containment.full_sparql.cases import QUAD, TRIPLE, Case, Path, Table, name_of
 from subsumo.containment.full_sparql.conditions import ERROR, Condition, is_computable, simplified, truth_under
 from subsumo.containment.full_sparql.tableau import Branch, Goal, Tableau
+from subsumo.containment.full_sparql.unfolding import Unfolder
 from subsumo.model import algebra
-from subsumo.model.algebra import GraphPattern, mentioned, operands
-from subsumo.model.terms import Term, Triple, is_iri, is_literal, is_well_formed, literal, literal_parts, substitute
+from subsumo.model.algebra import GraphPattern, ParsedQuery, mentioned, operands
+from subsumo.model.tbox import Role
+from subsumo.model.terms import (
+    Quad,
+    Term,
+    Triple,
+    is_iri,
+    is_literal,
+    is_well_formed,
+    literal,
+    literal_parts,
+)
 from subsumo.model.values import INTEGER, Number, integer_term, value_of
-from subsumo.model.vocabulary import XSD
+from subsumo.model.vocabulary import RDF, RDFS, XSD
 
-Graph = tuple[Triple, ...]
+Graph = tuple[Triple | Quad, ...]
 
 _MAX_TRIES = 3_000  # values that are tried for the variables of one graph
 _MAX_COPIES = 1_001
-_FILLER = (frozen_iri("?related"), frozen_iri("?something"))
+_FILLER = (frozen_iri("?something"), frozen_iri("?related"), frozen_iri("?anything"))
+_GENERATORS = 3  # the classes that are tried for what gives an unnamed individual
 
 
 def graphs_of(branch: Branch) -> Iterator[Graph]:
     """Give the variables values that meet the conditions, as far as a short search finds them.
 
-    The first graph has the plainest values. A second has others than those that the conditions name.
+    The first graph has the plainest values. A second has others than those that the queries name. Further ones
+    leave unnamed what may be.
     """
     case = branch.goal.case
     # A path whose length is still open gets no step, if it may have none.
@@ -40,11 +54,61 @@ def graphs_of(branch: Branch) -> Iterator[Graph]:
     nodes = {term for s, _, o in triples for term in (s, o)}
     for kind, terms in case.atoms:
         if isinstance(kind, Path) and kind.needs_node and terms[0] not in nodes:
-            triples.append((_FILLER[1], _FILLER[0], terms[0]))
+            triples.append((*_FILLER[:2], terms[0]))
     named = {term for each in case.conditions for term in operands(each.expression) if isinstance(term, str)}
-    for values in (_values(branch, case, avoided) for avoided in (set(), named)):
-        if all(map(is_well_formed, graph := tuple(dict.fromkeys(substitute(triple, values) for triple in triples)))):
+    atoms = [atom for target in branch.goal.targets for atom in target.atoms]
+    named.update(term for atom in atoms for term in atom.terms if is_literal(term))
+    named.update(term for kind, _ in atoms if isinstance(kind, Table) for row in kind.rows for term in row)
+    quads = [(*(terms[1:] or _FILLER), terms[0]) for kind, terms in case.atoms if kind == QUAD]
+    plainest = _values(branch, case, set())
+    for stated, values in chain(
+        [(triples, plainest)],
+        ((triples, _values(branch, case, avoided)) for avoided in [named]),
+        ((each, plainest) for each in _with_unnamed(triples, branch)),
+    ):
+        graph = _substituted((*stated, *quads), values)
+        if all(is_well_formed(each[:3]) and all(map(is_iri, each[3:])) for each in graph):
             yield graph
+
+
+def _substituted(statements: Iterable[Sequence[Term]], terms: Mapping[Term, Term]) -> Graph:
+    return cast(Graph, tuple(dict.fromkeys(tuple(terms.get(term, term) for term in each) for each in statements)))
+
+
+def _with_unnamed(triples: Sequence[Triple], branch: Branch) -> Iterator[list[Triple]]:
+    """Leave out the variables that may be unnamed, and give their neighbours classes that require such individuals."""
+    unnamed, tbox = branch.goal.case.unnamed, branch.tableau.unfolder.tbox
+    if not unnamed or tbox is None:
+        return
+
+    def classes(role: Role) -> list[Term]:
+        generators = sorted(tbox.generators_with.get(role, ()))
+        below = branch.saturation.index.matching([None, (RDFS.subClassOf,), generators]) if generators else ()
+        return sorted(filter(is_iri, {*generators, *(class_ for class_, _, _ in below)}))
+
+    edges = [
+        (s, Role(p)) if o in unnamed else (o, Role(p, True))
+        for s, p, o in triples
+        if (s in unnamed) != (o in unnamed) and p != RDF.type
+    ]
+    types = [[(node, RDF.type, class_) for class_ in classes(role)] for node, role in edges]
+    for chosen in islice(product(*types), _GENERATORS):
+        yield [*(triple for triple in triples if unnamed.isdisjoint(triple)), *chosen]
+
+
+def in_datasets(graph: Graph, narrow: ParsedQuery, broad: ParsedQuery, endpoints: Sequence[Term]) -> Iterator[Graph]:
+    """Put the triples where the narrower query's FROM looks. Each graph that FROM or SERVICE names must exist."""
+    if narrow.dataset == broad.dataset and not any(len(each) == 4 for each in graph):
+        yield (*graph, *((*_FILLER, name) for name in endpoints))  # FROM is ignored where no graph is loaded.
+        return
+    datasets = [query.dataset for query in (narrow, broad) if query.dataset]
+    names = dict.fromkeys((*endpoints, *(name for each in datasets for name in (*each.default, *(each.named or ())))))
+    if narrow.dataset and narrow.dataset.named:
+        graph = _substituted(graph, {name: narrow.dataset.named[0] for name in _frozen_in(each[3:] for each in graph)})
+    homes: list[tuple[Term, ...]] = [(name,) for name in narrow.dataset.default] if narrow.dataset else []
+    for home in homes or [()]:
+        placed = cast(Graph, tuple(each if len(each) == 4 else (*each, *home) for each in graph))
+        yield (*placed, *((*_FILLER, name) for name in names if all(each[3:] != (name,) for each in placed)))
 
 
 def _values(branch: Branch, case: Case, avoided: set[Term]) -> dict[Term, Term]:
@@ -61,7 +125,7 @@ def _values(branch: Branch, case: Case, avoided: set[Term]) -> dict[Term, Term]:
     computed = [value for value in case.row.values() if not isinstance(value, str) and is_computable(value)]
     tested = [v for v in variables if any(v in mentioned(each.expression) for each in conditions)]
     guesses, tries = _guesses(conditions), count()
-    inner = {term for kind, terms in case.atoms if kind == TRIPLE for term in terms[:2]}
+    inner = {term for kind, terms in case.atoms if kind in (TRIPLE, QUAD) for term in terms[: 2 + (kind == QUAD)]}
     for number, variable in enumerate(v for v in variables if v not in inner and v not in tested):
         if any(variable in mentioned(value) and simplified(value, natural) == ERROR for value in computed):
             natural[variable] = integer_term(number + 1)  # An IRI would leave the computed value unbound.
@@ -73,6 +137,7 @@ def _values(branch: Branch, case: Case, avoided: set[Term]) -> dict[Term, Term]:
         options = [
             natural[variable],
             *filter(None, islice(branch.known.values(variable), 30)),
+            *islice((term for term in branch.known.values(variable) if avoided and term and term not in avoided), 3),
             *guesses,
             *natural.values(),
         ]
@@ -133,7 +198,7 @@ def sketches(patterns: Sequence[GraphPattern], head: Sequence[Term], tableau: Ta
         term for each in expressions for term in operands(each) if isinstance(term, str) and is_iri(term)
     )
     with_constants = (
-        tuple(substitute(triple, {term: constant}) for triple in graph)
+        _substituted(graph, {term: constant})
         for graph in own[:1]
         for term, constant in product(_frozen_in(graph), iris)
     )
@@ -141,7 +206,7 @@ def sketches(patterns: Sequence[GraphPattern], head: Sequence[Term], tableau: Ta
     yield from (graph for graphs in zip_longest(*kinds) for graph in graphs if graph is not None)
 
 
-def _frozen_in(graph: Graph) -> list[Term]:
+def _frozen_in(graph: Iterable[Sequence[Term]]) -> list[Term]:
     return list(dict.fromkeys(term for triple in graph for term in triple if term.startswith(f"<{FROZEN}")))
 
 
@@ -156,11 +221,11 @@ def _graphs(pattern: GraphPattern, tableau: Tableau) -> Iterator[Graph]:
 def _copied(graph: Graph, renamed: Sequence[Term], times: int) -> Graph:
     """So many copies, which differ in the renamed terms and in their numbers, and share the rest."""
 
-    def copy(number: int) -> Iterator[Triple]:
+    def copy(number: int) -> Iterator[Sequence[Term]]:
         terms = {term: f"{term[:-1]}-{number}>" for term in renamed}
-        for triple in graph:
-            s, p, o = substitute(triple, terms)
-            value = _integers([o]) if s != triple[0] else []
-            yield s, p, integer_term(value[0] + number) if value else o
+        for statement in graph:
+            s, p, o, *name = (terms.get(term, term) for term in statement)
+            value = _integers([o]) if s != statement[0] else []
+            yield s, p, integer_term(value[0] + number) if value else o, *name
 
-    return tuple(dict.fromkeys(chain(graph, *map(copy, range(1, times)))))
+    return _substituted(chain(graph, *map(copy, range(1, times))), {})

@@ -17,14 +17,15 @@ from subsumo.checking.clashes import CLASH
 from subsumo.containment.by_saturation import QuerySaturation
 from subsumo.containment.evidence import ContainmentProver
 from subsumo.containment.full_sparql.automata import Walks, is_regular
-from subsumo.containment.full_sparql.cases import QUAD, TRIPLE, Atom, Case, Opaque, Path, Unfoldable, Unfolder
+from subsumo.containment.full_sparql.cases import NEVER, QUAD, TRIPLE, Atom, Case, Opaque, Path, Table
 from subsumo.containment.full_sparql.conditions import Condition, Knowledge, Truth, canonical
 from subsumo.containment.full_sparql.induction import carried
 from subsumo.containment.full_sparql.isomorphism import isomorphisms
 from subsumo.containment.full_sparql.normal_form import normal_form
+from subsumo.containment.full_sparql.unfolding import Unfoldable, Unfolder
 from subsumo.entailment.background import Background
 from subsumo.model.algebra import Call, mentioned
-from subsumo.model.conjunctive import ConjunctiveQuery
+from subsumo.model.conjunctive import ConjunctiveQuery, head_mapping
 from subsumo.model.terms import Term, Triple, is_literal
 from subsumo.model.vocabulary import OWL
 from subsumo.monitor import checkpoint
@@ -91,12 +92,14 @@ class Tableau:
         splits.sort(key=lambda split: len(split[2]))
         if depth and self.effort <= MAX_EFFORT:
             for number, match, cases in splits[:_LOOK_AHEAD] if len(splits) > 1 else ():
+                closed = len(self.closing)
+                self.closing += [(number, match)] * (number < len(goal.targets))
                 if not any(next(self.open_branches(each, 0), None) for each in cases):
-                    self.closing += [(number, match)] * (number < len(goal.targets))
                     return
+                del self.closing[closed:]
             if splits and splits[0][0] < len(goal.targets):
                 self.closing.append(splits[0][:2])
-            if (cases := splits[0][2] if splits else branch.lengths()) is not None:
+            if (cases := splits[0][2] if splits else branch.choices() or branch.lengths()) is not None:
                 for each in cases:
                     yield from self.open_branches(each, depth - 1)
                 return
@@ -109,7 +112,7 @@ class Branch:
     def __init__(self, goal: Goal, known: Knowledge, tableau: Tableau) -> None:
         self.goal = goal
         self.known = known
-        self._tableau = tableau
+        self.tableau = tableau
         self._variables = set(goal.case.variables())
         self._steps = 0
         self._literals = known.literals()
@@ -145,7 +148,7 @@ class Branch:
         found = [replace(goal, case=goal.case.plus(each)) for each in failing]
         for absent in match.absent:
             if all(map(known.allows, absent.conditions)):
-                case = goal.case.plus(self._tableau.unfolder.renamed(absent, self._variables))
+                case = goal.case.plus(self.tableau.unfolder.renamed(absent, self._variables))
                 found.append(replace(goal, case=case, assumed=(*goal.assumed, absent)))
         return found
 
@@ -155,6 +158,21 @@ class Branch:
         matches = () if case.absent else islice(self.matches(case), _MAX_MATCHES)
         return any(all(map(self.known.implies, match.conditions)) for match in matches)
 
+    def choices(self) -> list[Goal]:
+        """Split on the rows of a VALUES, or on the few terms that a variable can be. Empty if there is neither."""
+        goal = self.goal
+        if table := next((atom for atom in goal.case.atoms if isinstance(atom.kind, Table)), None):
+            assert isinstance(table.kind, Table)
+            terms, rows = table.terms, sorted(table.kind.rows)
+            goal = replace(goal, case=replace(goal.case, atoms=tuple(a for a in goal.case.atoms if a is not table)))
+        elif choice := self.known.choice():
+            terms, rows = (choice[0],), [(term,) for term in choice[1]]
+        else:
+            return []
+        fitting = (mapping for row in rows if (mapping := head_mapping(terms, row)) is not None)
+        never = replace(goal, case=goal.case.plus(NEVER))
+        return [goal.substituted(mapping) for mapping in fitting] or [never]
+
     def lengths(self) -> list[Goal] | None:
         """Split on the length of a path. None if all are split."""
         goal = self.goal
@@ -163,7 +181,7 @@ class Branch:
         if not (paths := [atom for atom in paths if len(goal.split) < 2 or not atom.terms[0].startswith("?second#")]):
             return None
         try:
-            cases = self._tableau.unfolder.lengths(paths[0])
+            cases = self.tableau.unfolder.lengths(paths[0])
         except Unfoldable:
             return None
         return [replace(goal, case=goal.case.plus(each), split=(*goal.split, paths[0])) for each in cases]
@@ -180,7 +198,7 @@ class Branch:
 
     def _as_listed(self, match: Case) -> Case:
         """A query does not see a derived `x owl:sameAs x`, so such a match needs the ends to differ."""
-        atoms = _of_kind(match, TRIPLE) if self._tableau.equates else ()
+        atoms = _of_kind(match, TRIPLE) if self.tableau.equates else ()
         ends = [atom.terms[::2] for atom in atoms if atom.terms[1] == OWL.sameAs and atom not in self.goal.case.atoms]
         differing = tuple(Condition(Call("SAMETERM", pair), Truth.FALSE) for pair in ends)
         return match.plus(Case(conditions=differing)) if differing else match
@@ -210,9 +228,9 @@ class Branch:
         def unknowns(atom: Atom) -> list[Term]:
             return [term for term in atom.terms if self._is_free(term) and term not in mapping]
 
-        def cost(atom: Atom) -> tuple[bool, int, bool]:
+        def cost(atom: Atom) -> tuple[bool, bool, int, bool]:
             own = unknowns(atom)
-            return not unnamed.isdisjoint(own), len(own), atom.kind != TRIPLE
+            return not unnamed.isdisjoint(own), isinstance(atom.kind, Table), len(own), atom.kind != TRIPLE
 
         atom = min(atoms, key=cost)
         rest, own = [each for each in atoms if each is not atom], unknowns(atom)
@@ -239,6 +257,9 @@ class Branch:
             return self.saturation.index.matching([None if term is None else (term,) for term in terms])
         if kind == QUAD:
             return [each[: len(terms)] for _, each in _of_kind(self.goal.case, QUAD) if len(each) >= len(terms)]
+        if isinstance(kind, Table):
+            within = [a.terms for a in self.goal.case.atoms if isinstance(a.kind, Table) and a.kind.rows <= kind.rows]
+            return [*within, *(sorted(kind.rows) if None in terms else kind.rows & {tuple(terms)})]
         if isinstance(kind, Opaque):
             others = ((other, each) for other, each in self.goal.case.atoms if isinstance(other, Opaque))
             return [[each[place] for place in places] for other, each in others for places in _alike(kind, other)]
@@ -256,12 +277,12 @@ class Branch:
         paths = [atom for atom in self.goal.case.atoms if isinstance(atom.kind, Path) and is_regular(atom.kind.step)]
 
         def implied(triple: Triple) -> Sequence[Triple]:
-            return self._tableau.saturation((triple,)).index.around(triple[0])
+            return self.tableau.saturation((triple,)).index.around(triple[0])
 
         return Walks(self.saturation.index, paths, self.goal.case.unnamed, self._literals, implied)
 
     def _holds_unnamed(self, target: Case) -> bool:
-        prover, case = self._tableau.unnamed, self.goal.case
+        prover, case = self.tableau.unnamed, self.goal.case
         if prover is None or any(kind != TRIPLE for kind, _ in target.atoms):
             return False
         head = tuple(variable for variable in target.variables() if variable in self._variables)

@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 import pyoxigraph
 
 from subsumo.model.errors import InputError
-from subsumo.model.terms import Term, Triple, by_subject
+from subsumo.model.graphs import by_key
+from subsumo.model.terms import Quad, Term, Triple, by_subject
 from subsumo.model.vocabulary import RDF, RDFS, XSD
 from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.rdf.batch import triples_in
@@ -63,10 +64,12 @@ def write_graph(batches: Iterable[Sequence[pa.Array]], syntax: Format, prefixes:
 _CORE = {"rdf": RDF.base, "rdfs": RDFS.base, "xsd": XSD.base}
 
 
-def tidy_turtle(triples: Iterable[Triple], prefixes: Mapping[str, str]) -> str:
-    """A small graph for people to read: grouped by subject, with only the prefixes that it needs."""
+def tidy_turtle(triples: Iterable[Triple], prefixes: Mapping[str, str], quads: Iterable[Quad] = ()) -> str:
+    """A small graph for people to read: grouped by subject, with the prefixes that it needs. Quads make it TriG."""
     shorten = Shortener(Prefixes(prefixes).known())
+    graphs = by_key((name, (s, p, o)) for s, p, o, name in quads)
     body = turtle_statements(grouped(triples), shorten)
+    body += "".join(_graph_block(name, grouped(own), shorten) for name, own in graphs.items())
     return ("".join(f"@prefix {name}: <{iri}> .\n" for name, iri in sorted(shorten.used.items())) + body).lstrip()
 
 
@@ -97,11 +100,13 @@ def turtle_statements(triples: Iterable[Triple], shorten: Shortener) -> str:
 
 
 def _trig(columns: Sequence[pa.Array], shorten: Shortener) -> str:
-    blocks = []
-    for graph, quads in groupby(zip(columns[3].to_pylist(), triples_in(columns[:3]), strict=True), itemgetter(0)):
-        statements = turtle_statements(map(itemgetter(1), quads), shorten).replace("\n", "\n    ").rstrip()
-        blocks.append(f"\n{shorten(graph)} {{{statements}\n}}\n")
-    return "".join(blocks).replace("\n    \n", "\n\n")
+    runs = groupby(zip(columns[3].to_pylist(), triples_in(columns[:3]), strict=True), itemgetter(0))
+    return "".join(_graph_block(name, map(itemgetter(1), quads), shorten) for name, quads in runs)
+
+
+def _graph_block(name: Term, triples: Iterable[Triple], shorten: Shortener) -> str:
+    statements = turtle_statements(triples, shorten).replace("\n", "\n    ").rstrip()
+    return f"\n{shorten(name)} {{{statements}\n}}\n".replace("\n    \n", "\n\n")
 
 
 def _n_triples(columns: Sequence[pa.Array]) -> bytes:

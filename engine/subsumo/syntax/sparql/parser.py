@@ -28,7 +28,7 @@ def parse_query(
 ) -> ParsedQuery:
     """Parse a query. `outside` gives the namespace of an undeclared prefix.
 
-    If it is to run `on_dataset`, SERVICE is refused. Otherwise DESCRIBE is, and FROM is ignored.
+    If it is to run `on_dataset`, SERVICE is refused. Otherwise DESCRIBE is.
 
     >>> parse_query("SELECT ?x { ?x ex:p 'a' }", "<query>", {"ex": "urn:"}.get).pattern.pattern.triples
     (('?x', '<urn:p>', '"a"'),)
@@ -188,17 +188,11 @@ class QueryParser(ExpressionParser):
         return Dataset(tuple(names[False]), tuple(names[True])) if any(names.values()) else None
 
     def _dataset(self) -> None:
-        if (dataset := self.dataset("FROM")) and self._on_dataset and not self._depth:
+        if (dataset := self.dataset("FROM")) and not self._depth:
             self._from = dataset
         elif dataset:
-            reason = (
-                "a subquery cannot choose its graphs"
-                if self._on_dataset
-                else "this operation works on one graph, so its result may not hold where FROM picks a loaded graph, "
-                "which is read without reasoning"
-            )
             for name in (*dataset.default, *(dataset.named or ())):
-                notify(f"FROM {name} is ignored: {reason}")
+                notify(f"FROM {name} is ignored: a subquery cannot choose its graphs")
 
     def _solutions(
         self, selected: list[_Selected] | None, where: GraphPattern | None = None, distinct: bool = False

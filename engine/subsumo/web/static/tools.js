@@ -68,13 +68,14 @@ function comparison(report) {
   ];
 }
 
-function evidence({ holds, mappings, counterexample, answer, complete, needs_reasoning }, narrow, broad) {
+function evidence({ holds, mappings, counterexample, answer, remarks = [], complete, needs_reasoning }, narrow, broad) {
   const title = `The ${narrow} is ${holds ? "" : "not "}within the ${broad}`;
   if (!holds) {
     const values = Object.entries(answer).map(([name, term]) => `?${name} = ${term ?? "unbound"}`);
     const claim = values.length ? `has the answer ${values.join(", ")}` : "holds";
     const graph = complete ? "On this graph" : "An axiom that was left out may change that. Without it, on this graph";
-    return card(title, muted(`${graph}, only the ${narrow} ${claim}:`), code(counterexample || "(no triples)"));
+    const shown = code(counterexample || "(no triples)");
+    return card(title, muted(`${graph}, only the ${narrow} ${claim}:`), shown, remarks.map((text) => muted(text)));
   }
   if (!mappings.length) return card(title, muted(`The ${narrow} can have no answer.`));
   const pairs = ({ terms }) => Object.entries(terms).map((pair) => pair.join(" → "));
