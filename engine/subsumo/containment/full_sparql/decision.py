@@ -58,7 +58,7 @@ class Decision:
         if obstacle := separation.obstacle(narrow, broad):
             return Open([*proof.obstacles, f"no counterexample was looked for, because {obstacle}"])
         of_branches = islice(chain.from_iterable(map(small_graphs.graphs_of, attempt.branches)), MAX_GRAPHS)
-        graphs = chain(of_branches, self._sketches(proof.tableau))
+        graphs = chain(of_branches, self._sketches((narrow, broad), proof.tableau))
         placed = (each for graph in graphs for each in small_graphs.in_datasets(graph, narrow, broad, self._endpoints))
         tried: set[small_graphs.Graph] = set()
         for graph in islice((graph for graph in placed if graph not in tried), MAX_GRAPHS):
@@ -87,9 +87,8 @@ class Decision:
             return Attempt([])
         return Attempt(None, proof.without_answers(obstacle).branches)
 
-    def _sketches(self, tableau: Tableau) -> Iterator[small_graphs.Graph]:
-        queries = (replace(services.on_graphs(query, self._endpoints), dataset=None) for query in self._queries)
-        patterns = [with_quad_patterns(query).pattern for query in queries]
+    def _sketches(self, queries: Sequence[ParsedQuery], tableau: Tableau) -> Iterator[small_graphs.Graph]:
+        patterns = [with_quad_patterns(replace(query, dataset=None)).pattern for query in queries]
         yield from small_graphs.sketches(patterns, [term for term in self._heads[0] if term], tableau)
 
     def _doubt(self) -> str:

@@ -15,6 +15,7 @@ from subsumo.containment.full_sparql.unfolding import Unfolder
 from subsumo.model import algebra
 from subsumo.model.algebra import GraphPattern, ParsedQuery, mentioned, operands
 from subsumo.model.tbox import Role
+from subsumo.model.temporal import Moment
 from subsumo.model.terms import (
     Quad,
     Term,
@@ -159,10 +160,11 @@ def _guesses(conditions: Sequence[Condition]) -> list[Term]:
     constants = [t for each in conditions for t in operands(each.expression) if isinstance(t, str) and is_literal(t)]
     texts = [literal_parts(term).lexical for term in constants]
     texts += [re.sub(r"\\.|[$^*+?()\[\]]|\|.*", "", text) for text in texts] + ["".join(texts)]
-    texts += [text + " and so on" * 3 for text in texts]
+    texts += [text + " and so on" * 3 for text in texts] + ["x" * n for n in _integers(constants) if n < 100]
     tags = ["", *dict.fromkeys(text.lower() for text in texts if re.fullmatch("[A-Za-z]{2,3}", text))]
     numbers = [n + gap for n in (*_integers(constants), 1) for gap in (0, 1, -1, n)]
-    days = [f"{n:04}-{month}" for n in (*numbers, 2000, 9999) if 0 < n <= 9999 for month in ("01-01", "12-31")]
+    years = [value.year for value in map(value_of, constants) if isinstance(value, Moment)]
+    days = [f"{n:04}-{month}" for n in (*numbers, *years, 2000, 9999) if 0 < n <= 9999 for month in ("01-01", "12-31")]
     return [
         *map(integer_term, numbers),
         *(literal(text, language=tag) for tag in tags for text in texts),
@@ -182,14 +184,21 @@ def sketches(patterns: Sequence[GraphPattern], head: Sequence[Term], tableau: Ta
     parts = [part for pattern in patterns for part in algebra.walk(pattern)]
     limits = [part.offset + (part.limit or 0) for part in parts if isinstance(part, algebra.Slice)]
     counts = _integers(term for part in parts for each in algebra.expressions(part) for term in operands(each))
-    has_groups = any(isinstance(part, algebra.Group) for part in parts)
+    groups = [part for part in parts if isinstance(part, algebra.Group)]
+
+    def in_same_groups(graph: Graph, more: Graph) -> Iterator[Graph]:
+        """Add a match of the other pattern that agrees on the keys, or on all but one variable. Then counts differ."""
+        keys = {frozen_iri(re.sub("Label$", "", key)) for group in groups for key in group.keys}
+        free = [term for term in _frozen_in(more) if term not in keys]
+        for renamed in (free, *([term] for term in free)) if groups else ():
+            yield _substituted((*graph, *_substituted(more, {term: f"{term[:-1]}-2>" for term in renamed})), {})
 
     def with_copies(graph: Graph) -> Iterator[Graph]:
         frozen = _frozen_in(graph)
         unselected = [term for term in frozen if term not in map(frozen_iri, head)]
         yield from (_copied(graph, frozen, n + 1) for n in dict.fromkeys(limits) if n < _MAX_COPIES)
-        yield from (_copied(graph, unselected, n + 1) for n in (1, *counts) if has_groups and 0 < n < 200)
-        yield from (_copied(graph, [term], 2) for term in frozen if limits or has_groups)
+        yield from (_copied(graph, unselected, n + 1) for n in (1, *counts) if groups and 0 < n < 200)
+        yield from (_copied(graph, [term], 2) for term in frozen if limits or groups)
 
     yield from own[:2]
     joined = (tuple(dict.fromkeys(one + two)) for one in own[:3] for two in other[:3])
@@ -202,7 +211,8 @@ def sketches(patterns: Sequence[GraphPattern], head: Sequence[Term], tableau: Ta
         for graph in own[:1]
         for term, constant in product(_frozen_in(graph), iris)
     )
-    kinds = (chain(*map(with_copies, own[:2])), own[2:], other, joined, with_constants, [()])
+    regrouped = chain(*map(in_same_groups, own[:1], other[:1]))
+    kinds = (regrouped, chain(*map(with_copies, own[:2])), own[2:], other, joined, with_constants, [()])
     yield from (graph for graphs in zip_longest(*kinds) for graph in graphs if graph is not None)
 
 
