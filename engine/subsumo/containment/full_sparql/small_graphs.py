@@ -105,7 +105,7 @@ def in_datasets(graph: Graph, narrow: ParsedQuery, broad: ParsedQuery, endpoints
     datasets = [query.dataset for query in (narrow, broad) if query.dataset]
     names = dict.fromkeys((*endpoints, *(name for each in datasets for name in (*each.default, *(each.named or ())))))
     if narrow.dataset and narrow.dataset.named:
-        graph = _substituted(graph, {name: narrow.dataset.named[0] for name in _frozen_in(each[3:] for each in graph)})
+        graph = _substituted(graph, dict.fromkeys(_frozen_in(each[3:] for each in graph), narrow.dataset.named[0]))
     homes: list[tuple[Term, ...]] = [(name,) for name in narrow.dataset.default] if narrow.dataset else []
     for home in homes or [()]:
         placed = cast(Graph, tuple(each if len(each) == 4 else (*each, *home) for each in graph))
