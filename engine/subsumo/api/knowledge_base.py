@@ -71,6 +71,7 @@ class KnowledgeBase(ResourceComparison, TripleAccess):
     data and the ontology join what it holds. `memory`, such as "2GB", makes the embedded engine spill to disk.
     `engine` runs the rules: "clingo", "store", or "auto" to choose by the size of the data and the shape of the rules.
     The default graph, which reasoning reads, is all graphs together; without `union`, it is the unnamed one.
+    Reports show labels in the `language`, such as "de" or "de,fr", and else in English.
     """
 
     def __init__(
@@ -86,9 +87,10 @@ class KnowledgeBase(ResourceComparison, TripleAccess):
         memory: str | int | None = None,
         engine: str = "auto",
         union: bool = True,
+        language: str | None = None,
     ) -> None:
         self._inner = DeductiveDatabase(
-            reasoning, rules, store, reading_options(lenient, contexts), memory, engine, union
+            reasoning, rules, store, reading_options(lenient, contexts), memory, engine, union, language
         )
         if data is None and ontology is None:
             return

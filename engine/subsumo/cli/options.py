@@ -54,6 +54,9 @@ Memory = Annotated[str | None, Option("--memory", metavar="SIZE", help="Spill to
 NoUnion = Annotated[
     bool, Option("--no-union", help="Let the default graph be the unnamed one, and not all graphs together.")
 ]
+Language = Annotated[
+    str | None, Option("--language", metavar="TAG", help="The language of labels, such as de or de,fr. Else English.")
+]
 Bind = Annotated[
     list[str] | None,
     Option("--bind", metavar="NAME=TERM", help="Give a variable a value, written as in Turtle. Repeatable."),

@@ -46,14 +46,16 @@ class Sources:
         if self.is_empty:
             say("warning", "the graph is empty; give data with -d FILE")
 
-    def open(self, lenient: bool, on_triples: bool = False) -> subsumo.KnowledgeBase:
+    def open(self, lenient: bool, on_triples: bool = False, language: str | None = None) -> subsumo.KnowledgeBase:
         """Open the knowledge base, and say what `auto` chose. With `on_triples` it is `rdfs`, and SWLF is refused."""
         reasoning = reasoning_named(self.reasoning).on_triples().name if on_triples else self.reasoning
-        kb = self.open_under(reasoning, lenient)
+        kb = self.open_under(reasoning, lenient, language=language)
         announce(self.reasoning, kb.reasoning)
         return kb
 
-    def open_under(self, reasoning: str, lenient: bool, read: subsumo.Ontology | None = None) -> subsumo.KnowledgeBase:
+    def open_under(
+        self, reasoning: str, lenient: bool, read: subsumo.Ontology | None = None, language: str | None = None
+    ) -> subsumo.KnowledgeBase:
         """Open the knowledge base. `read` is the ontology, if the command has read it already."""
         from subsumo.store.opening import open_store
 
@@ -70,6 +72,7 @@ class Sources:
             memory=memory if given else None,
             engine=self.engine,
             union=not self.no_union,
+            language=language,
         )
         if store is not None and given:
             say("note", "the given files are in the store now; next time, --store alone is enough")

@@ -8,6 +8,7 @@ from subsumo.concurrency import Lock
 from subsumo.database.changes import Change, change
 from subsumo.database.settings import Settings
 from subsumo.database.snapshot import Snapshot, stored_prefixes
+from subsumo.labelling.labels import parse_languages
 from subsumo.logic.reasoning import RuleFiles, rule_paths, rule_set
 from subsumo.model.reasoning import Reasoning, engine_named, is_auto, reasoning_named
 from subsumo.model.terms import Term
@@ -33,9 +34,10 @@ class DeductiveDatabase:
         memory: str | int | None,
         engine: str = "auto",
         union: bool = True,
+        language: str | None = None,
     ) -> None:
         named, chosen, paths = reasoning_named(reasoning), engine_named(engine), rule_paths(rules)
-        self.settings = Settings(named, is_auto(reasoning), paths, chosen, union, reading)
+        self.settings = Settings(named, is_auto(reasoning), paths, chosen, union, reading, parse_languages(language))
         rules_read = rule_set(named, paths)  # A faulty rule is reported before any data loads.
         self._unchecked = rules_read if paths else None  # until there is data to compare their IRIs with
         self._lock = Lock()

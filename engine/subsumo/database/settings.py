@@ -16,3 +16,4 @@ class Settings:
     engine: Engine
     union: bool  # whether the default graph is all graphs together
     reading: ReadingOptions
+    languages: tuple[str, ...] = ()  # of labels, the best first

@@ -43,6 +43,7 @@ class Snapshot:
         self.store = StoreView(store, settings.union)
         self.rule_paths = settings.rule_paths
         self.engine = settings.engine
+        self.languages = settings.languages
         self._named = settings.reasoning
         self._is_auto = settings.is_auto
         self._lock = Lock()

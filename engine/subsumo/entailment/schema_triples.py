@@ -47,7 +47,9 @@ AXIOM_TYPES = owl_terms(
 )
 # The properties that say which expression or list a blank node is.
 STRUCTURAL = frozenset((*CONSTRUCTORS, *OPERANDS, OWL.inverseOf, RDF.first, RDF.rest))
-_WITH_LISTS = owl_terms("intersectionOf unionOf members disjointUnionOf oneOf hasKey propertyChainAxiom")
+_WITH_LISTS = owl_terms(
+    "intersectionOf unionOf members disjointUnionOf oneOf hasKey propertyChainAxiom withRestrictions"
+)
 _FEW_CELLS = 20_000
 _LISTED_IDS = 32
 
