@@ -102,6 +102,10 @@ def test_conditions_in_one_place_give_exactly_the_union(answers, conditions):
         (["?n VALUES ?n { :a :b }", ":c"], "VALUES ?n { :a :b :c }"),
         (["?n VALUES ?n { :a }", "?n VALUES ?n { :b }"], "VALUES ?n { :a :b }"),
         (['?n FILTER(regex(?n, "a") && ?n > "b")', '?n FILTER regex(?n, "a")'], 'FILTER(REGEX(?n, "a"))'),
+        (["?n { VALUES ?n { 1 7 } FILTER(?n > 5) }", "9"], "VALUES ?n { 7 9 }"),
+        (["?n VALUES ?min { 5 } FILTER(?n > ?min)", "9"], "FILTER(?n > 5)"),
+        (["?n VALUES (?a ?b) { (1 5) } FILTER(?a < ?b && ?n > ?b)", "9"], "FILTER(?n > 5)"),
+        (["?n VALUES ?k { 1 7 } FILTER(?k > 5 && ?n > 5)", "9"], "FILTER(?n > 5)"),
         (["?n FILTER(?n > 5)", "?n"], ""),
         (["?n VALUES ?n { :a UNDEF }", ":b"], ""),
     ],
@@ -124,6 +128,9 @@ def test_values_of_different_properties_are_not_mixed():
         ("?x :p ?n FILTER NOT EXISTS { ?n :p ?x }", "a FILTER on"),
         ("?x :p ?n FILTER(?n < RAND())", "a FILTER on .n"),
         ("?x :p ?n { FILTER(?n > 5) }", "a FILTER on .n"),
+        ("?x :p ?n { VALUES ?n { 7 UNDEF } FILTER(?n > 5) }", "a FILTER on .n"),
+        ("?x :p ?n VALUES ?min { 5 1 } FILTER(?n > ?min)", "a FILTER on .min and .n"),
+        ("?x :p ?n VALUES ?k { 1 } FILTER(?k > 5)", "never holding"),
         ("?x :p ?n { SELECT ?x { ?x :q ?n FILTER(?n > 5) } }", "a subquery hides"),
         ("?x :p ?n VALUES (?x ?n) { (:a 1) (:b 2) }", "VALUES of .x and .n"),
     ],
@@ -133,6 +140,47 @@ def test_what_is_left_out_is_said(body, says):
         result = generalized(body, "?x :p ?n FILTER(?n > 0)")
     assert not result.complete
     assert "?n > 5" not in str(result)
+
+
+@pytest.mark.parametrize("reasoning", ["none", "rdfs", "rl", "ql"])
+@pytest.mark.parametrize(
+    ("bodies", "expected"),
+    [
+        (["VALUES ?x { :a }", "VALUES ?x { :b }", "VALUES ?x { 1 }"], "VALUES ?x { :a :b 1 }"),
+        (["?s :p 1 VALUES ?x { 1 2 7 } FILTER(?x > 1)", "?s :p 1 VALUES ?x { 3 }"], "?s :p 1 . VALUES ?x { 2 7 3 }"),
+        (["?s :p 1 VALUES ?x { :a }", "?x :p 1 VALUES ?x { :b }"], "?s :p 1 . VALUES ?x { :a :b }"),
+        (["?x :p ?s VALUES ?x { :a }", "?s :p ?x VALUES ?x { :b }"], "?x2 :p ?s . VALUES ?x { :a :b }"),
+        (["VALUES ?x { }", "VALUES ?x { }", "VALUES ?x { :a }"], "VALUES ?x { :a }"),
+    ],
+)
+@quiet
+def test_values_alone_may_bind_an_answer_variable(answers, bodies, expected, reasoning):
+    result = generalized(*bodies, reasoning=reasoning)
+    assert where(result) == expected
+    assert all(answers(select(body)) <= answers(result) for body in bodies)
+
+
+@quiet
+def test_a_filter_does_not_see_the_values_that_a_subquery_hides():
+    result = generalized("?x :p ?n { SELECT ?x { ?x :p ?m VALUES ?min { 5 } } } FILTER(?n > ?min)", "?x :p 9")
+    assert not result.complete and "FILTER" not in str(result)
+
+
+def test_values_alone_do_not_pair_with_a_pattern_alone():
+    with pytest.raises(subsumo.NoGeneralization, match="only VALUES binds one") as caught:
+        generalized("?s :p 1 VALUES ?x { :a }", "?x :p 1")
+    assert "give both VALUES" in caught.value.hint
+
+
+def test_an_answer_variable_that_may_be_unbound_is_refused():
+    with pytest.raises(subsumo.InputError, match="may be unbound") as caught:
+        generalized("?s :p 1 VALUES ?x { :a UNDEF }", "VALUES ?x { :b }")
+    assert "UNDEF" in caught.value.hint
+
+
+def test_patterns_about_the_values_of_an_answer_variable_may_allow_a_narrower_result():
+    with pytest.warns(subsumo.Notice, match="about the VALUES of .x"):
+        assert not generalized(":a :p 1 VALUES ?x { :a }", "?x :p 1 VALUES ?x { :b }").complete
 
 
 def test_what_holds_for_all_values_of_a_class_is_kept():

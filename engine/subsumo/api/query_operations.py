@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from subsumo.api.boundary import public
 from subsumo.api.query import Query, QueryLike, text_of
-from subsumo.model.algebra import ParsedQuery
+from subsumo.commonality.filtered_queries import full_columns
+from subsumo.model.algebra import ParsedQuery, Values, walk
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts, paired_heads
 from subsumo.model.errors import InputError, Position
 from subsumo.model.terms import Term, is_variable, unknowns
@@ -69,15 +70,21 @@ def basic_queries(
         if others:
             message = "the query uses UNION or an alternative path, so it is not a basic graph pattern"
             raise InputError(message, Position(sources[-1]), "give each branch as a query of its own")
-        if unbound := [variable for variable in first.head if variable not in unknowns(first.body)]:
-            raise InputError(
-                f"{unbound[0]} is selected but in no triple pattern", Position(sources[-1]), "check its name"
-            )
+        bound = {*unknowns(first.body), *full_columns(parsed.pattern)}
+        if unbound := [variable for variable in first.head if variable not in bound]:
+            raise _never_matched(unbound[0], parsed, sources[-1])
         basic.append(first)
     if paired:
         heads = paired_heads([query.head for query in basic], sources)
         basic = [ConjunctiveQuery(head, query.body) for head, query in zip(heads, basic, strict=True)]
     return basic, prefixes | {name: iri for name, iri in outside.declared.items() if name not in prefixes}
+
+
+def _never_matched(variable: Term, query: ParsedQuery, source: str) -> InputError:
+    if any(isinstance(part, Values) and variable in part.variables for part in walk(query.pattern)):
+        hint = "use it in a triple pattern, or give it VALUES without UNDEF, outside any subquery"
+        return InputError(f"{variable} is selected but may be unbound", Position(source), hint)
+    return InputError(f"{variable} is selected but in no triple pattern", Position(source), "check its name")
 
 
 def _variable(name: str, query: ConjunctiveQuery) -> Term:

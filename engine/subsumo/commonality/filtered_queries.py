@@ -16,7 +16,10 @@ from subsumo.syntax.sparql.conditions import listed_terms
 
 @dataclass(frozen=True)
 class FilteredQuery:
-    """Each condition is written about X. A constant has one if VALUES put it in the place of a variable."""
+    """Each condition is written about X. A constant has one if VALUES put it in the place of a variable.
+
+    An answer variable that the body lacks has a condition that lists its terms.
+    """
 
     pattern: ConjunctiveQuery
     conditions: Mapping[Term, Expression] = field(default_factory=dict)
@@ -53,6 +56,8 @@ class ConditionReader:
                 condition = joined("||", list(map(is_term, listed))) if listed else FALSE
             if not listed and Knowledge(Condition(t, Truth.TRUE) for t in parts_of("&&", condition)).is_contradictory:
                 self.left_out["regard to its conditions never holding"] = None
+            if variable not in pattern.head and not any(variable in triple for triple in pattern.body):
+                continue
             if (
                 listed
                 and len(set(listed)) == 1
@@ -61,8 +66,7 @@ class ConditionReader:
             ):
                 body = (substitute(triple, {variable: listed[0]}) for triple in pattern.body)
                 pattern, variable = replace(pattern, body=tuple(dict.fromkeys(body))), listed[0]
-            if any(variable in triple for triple in pattern.body):
-                conditions[variable] = condition
+            conditions[variable] = condition
         return FilteredQuery(pattern, conditions)
 
     def _read(self, pattern: GraphPattern, top: bool) -> Iterator[tuple[Term, Expression]]:
@@ -80,8 +84,13 @@ class ConditionReader:
             yield from self._values(pattern)
 
     def _filter(self, pattern: algebra.Filter) -> Iterator[tuple[Term, Expression]]:
-        bound = algebra.always_bound(pattern.pattern)
+        columns = full_columns(pattern.pattern)
+        bound = algebra.always_bound(pattern.pattern) | columns.keys()
+        parameters = {variable: terms[0] for variable, terms in columns.items() if len(terms) == 1}
         for test in parts_of("&&", pattern.condition):
+            if len(mentioned(test)) > 1 and is_computable(test):
+                tested = min(mentioned(test) - parameters.keys() or mentioned(test))
+                test = substituted(test, {name: term for name, term in parameters.items() if name != tested})
             variables = sorted(mentioned(test))
             if variables and variables[0] in bound and test == Call("BOUND", (variables[0],)):
                 continue
@@ -97,6 +106,17 @@ class ConditionReader:
         for variable, terms in columns.items():
             if None not in terms:
                 yield variable, joined("||", [is_term(term) for term in terms if term]) if terms else FALSE
+
+
+def full_columns(pattern: GraphPattern) -> dict[Term, list[Term]]:
+    """Return the variables that VALUES binds in every solution of a conjunctive pattern, each with its terms."""
+    if isinstance(pattern, algebra.Values):
+        columns = {name: [row[n] for row in pattern.rows] for n, name in enumerate(pattern.variables)}
+        return {name: list(dict.fromkeys(filter(None, terms))) for name, terms in columns.items() if all(terms)}
+    found = {name: terms for child in algebra.children(pattern) for name, terms in full_columns(child).items()}
+    if isinstance(pattern, algebra.Project):
+        return {name: terms for name, terms in found.items() if name in pattern.variables}
+    return found
 
 
 def _may_stand(constant: Term, variable: Term, pattern: ConjunctiveQuery) -> bool:

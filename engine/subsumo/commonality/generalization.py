@@ -15,6 +15,7 @@ from subsumo.model.algebra import Expression, parts_of
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.errors import LimitError, NoGeneralization
 from subsumo.model.terms import Term, Triple, is_constant, is_variable, substitute, unknowns
+from subsumo.model.values import FALSE
 from subsumo.model.vocabulary import RDF
 from subsumo.monitor import no_time_limit
 from subsumo.morphisms.cores import Reduced, core
@@ -87,15 +88,22 @@ class _QueryFold:
     def _saturated(self, query: FilteredQuery, number: int) -> ConjunctiveQuery:
         """Add what follows whichever of its VALUES a class or property has. `models` saturate the rest themselves."""
         body, saturate = query.pattern.body, self._background.saturate_query
-        found = list(body) if self._models else saturate(body)
-        for variable in unknowns((o, o, o) if p == RDF.type else (p, p, p) for _, p, o in body):
-            if values := listed_terms(query.conditions.get(variable, X)):
-                plain = saturate(body)
-                cases = {v: saturate([substitute(triple, {variable: v}) for triple in body]) for v in values}
-                shared = set(cases[values[0]]).intersection(*cases.values())
-                found += (triple for triple in cases[values[0]] if triple in shared)
-                if any(set(case) - shared - {substitute(t, {variable: v}) for t in plain} for v, case in cases.items()):
-                    self._gaps[f"query {number} is saturated for all VALUES of {variable} at once"] = None
+        schematic = unknowns((o, o, o) if p == RDF.type else (p, p, p) for _, p, o in body)
+        listed = {
+            variable: terms for variable in schematic if (terms := listed_terms(query.conditions.get(variable, X)))
+        }
+        plain = saturate(body) if listed or not self._models else []
+        found = list(body if self._models else plain)
+        for variable, values in listed.items():
+            cases = {v: saturate([substitute(triple, {variable: v}) for triple in body]) for v in values}
+            shared = set(cases[values[0]]).intersection(*cases.values())
+            found += (triple for triple in cases[values[0]] if triple in shared)
+            if any(set(case) - shared - {substitute(t, {variable: v}) for t in plain} for v, case in cases.items()):
+                self._gaps[f"query {number} is saturated for all VALUES of {variable} at once"] = None
+        terms = {term for triple in found for term in triple}
+        for variable in query.pattern.head:
+            if variable not in terms and terms.issuperset(listed_terms(query.conditions[variable]) or [variable]):
+                self._gaps[f"what query {number} says about the VALUES of {variable} is not said of {variable}"] = None
         return ConjunctiveQuery(query.pattern.head, tuple(dict.fromkeys(found)))
 
     def run(self) -> Generalized:
@@ -123,13 +131,14 @@ class _QueryFold:
             variable for variable, terms in trace.items() if any(map(is_literal_under, terms, self._conditions))
         }
         cover = [triple for triple in cover if triple[0] not in literals]
-        matched = set(unknowns(cover))
-        for variable, name, other in zip(head, self._inputs[0].head, following.head, strict=True):
-            if variable not in matched:
-                raise _no_generalization(name, other, number)
         conditions = self._common_conditions(cover, head, trace, number) if any(self._conditions) else {}
+        matched = {*unknowns(cover), *(v for v, test in conditions.items() if test == FALSE or listed_terms(test))}
+        for variable, name, so_far, other in zip(head, self._inputs[0].head, result.head, following.head, strict=True):
+            if variable not in matched:
+                are_in_patterns = so_far in unknowns(result.triples) and other in unknowns(following.body)
+                raise _no_generalization(name, other, number, are_in_patterns)
         reduced = Reduced(cover, True) if self._form == "cover" else filtered_core(cover, head, conditions)
-        conditions = {term: conditions[term] for term in unknowns(reduced.triples) if term in conditions}
+        conditions = {term: conditions[term] for term in (*head, *unknowns(reduced.triples)) if term in conditions}
         found = Generalized(head, reduced.triples, trace, reduced.complete, conditions)
         if self._models and depth is not None:
             inputs = permutations((result.query, following))
@@ -144,7 +153,7 @@ class _QueryFold:
         of_constants = any(self._conditions[number + 1 :])
         alike = {*head, *unknowns(t for t in cover if is_constant(t[1]) or not all(map(is_constant, trace[t[1]])))}
         conditions = {}
-        for variable in unknowns(cover):
+        for variable in dict.fromkeys((*head, *unknowns(cover))):
             condition = common_condition(trace[variable], self._conditions, of_constants=of_constants)
             # Values of different properties would give "after 1979, or the class Company", for each two of them.
             if condition and (variable in alike or len(parts_of("||", condition)) == 1):
@@ -216,8 +225,14 @@ def _fold(graphs: Sequence[list[Triple]], form: str, max_size: int | None) -> Ge
     return result
 
 
-def _no_generalization(name: Term, other: Term, number: int) -> NoGeneralization:
+def _no_generalization(name: Term, other: Term, number: int, are_in_patterns: bool) -> NoGeneralization:
     earlier = "query 1" if number == 1 else f"queries 1 to {number}"
+    if not are_in_patterns:
+        return NoGeneralization(
+            f"there is no generalization: of {name} of {earlier} and {other} of query {number + 1}, "
+            "only VALUES binds one, and the other has no VALUES",
+            hint="give both VALUES, or use both in a triple pattern",
+        )
     return NoGeneralization(
         f"there is no generalization: {name} of {earlier} and {other} of query {number + 1} never stand in the same "
         "place (subject, property or object) of a triple pattern",
@@ -228,8 +243,9 @@ def _no_generalization(name: Term, other: Term, number: int) -> NoGeneralization
 def _reduce(result: Generalized, background: Background | QlModels, form: str) -> Generalized:
     if form != "minimal":
         return result
+    keep = [term for term in unknowns(result.triples) if term in result.head or term in result.conditions]
     try:
-        return replace(result, triples=background.without_implied(result.triples, (*result.head, *result.conditions)))
+        return replace(result, triples=background.without_implied(result.triples, keep))
     except LimitError:
         return replace(result, is_reduced=False)
 
