@@ -4,18 +4,31 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import subsumo
 from subsumo.api.boundary import inner
 from subsumo.cli import options
 from subsumo.cli.console import announce, choice, emit
-from subsumo.cli.sources import Sources
 from subsumo.model.errors import Error, plural
 from subsumo.monitor import no_time_limit
 
 
+@dataclass(frozen=True)
+class StoreSettings:
+    """The options that say how to open the store and reason on it."""
+
+    reasoning: options.Reasoning = "auto"
+    rules: options.Rules = None
+    engine: options.Engine = "auto"
+    memory: options.Memory = None
+    no_union: options.NoUnion = False
+    context: options.Context = None
+
+
 def change_store(
-    where: Sources,
+    store: str,
+    settings: StoreSettings,
     run: options.Run,
     format: str | None,
     change: Callable[[subsumo.KnowledgeBase], tuple[int, int]],
@@ -29,20 +42,20 @@ def change_store(
     as_json = choice(format, ("text", "json"), run.output) == "json"
 
     def changed() -> Iterator[bytes]:
-        contexts, opened = where.contexts, open_store(where.store, where.memory, create=create)
+        contexts, opened = options.contexts(settings.context), open_store(store, settings.memory, create=create)
         try:
             kb = subsumo.KnowledgeBase(
-                reasoning=where.reasoning,
-                rules=where.rules,
+                reasoning=settings.reasoning,
+                rules=settings.rules,
                 store=opened,
                 lenient=run.lenient,
                 contexts=contexts,
-                engine=where.engine,
-                union=not where.no_union,
+                engine=settings.engine,
+                union=not settings.no_union,
             )
             added, removed = change(kb)
             with no_time_limit():  # A limit that struck now would pass for a change that was not made.
-                report = _report(kb, where.reasoning, added, removed, as_json, may_remove)
+                report = _report(kb, settings.reasoning, added, removed, as_json, may_remove)
         finally:
             opened.close(discard=True)
         yield f"{report}\n".encode()

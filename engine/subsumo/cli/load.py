@@ -7,9 +7,8 @@ import typer
 import subsumo
 from subsumo.api.boundary import inner
 from subsumo.cli import options
-from subsumo.cli.changing import change_store
+from subsumo.cli.changing import StoreSettings, change_store
 from subsumo.cli.console import read_stdin_once, running
-from subsumo.cli.sources import Sources
 from subsumo.model.errors import InputError
 
 
@@ -26,12 +25,7 @@ def load(
         str | None,
         typer.Option("--graph", metavar="IRI", help="The named graph for triples that the files put in none."),
     ] = None,
-    reasoning: options.Reasoning = "auto",
-    rules: options.Rules = None,
-    engine: options.Engine = "auto",
-    memory: options.Memory = None,
-    no_union: options.NoUnion = False,
-    context: options.Context = None,
+    settings: StoreSettings,
     format: options.TextOrJson = None,
     run: options.Run,
 ) -> None:
@@ -47,5 +41,4 @@ def load(
         def change(kb: subsumo.KnowledgeBase) -> tuple[int, int]:
             return inner(kb).change(added, remove, placement_in(graph, inner(kb).prefixes))
 
-        where = Sources(None, None, reasoning, rules, engine, store, memory, no_union, context)
-        change_store(where, run, format, change, create=bool(added), may_remove=bool(remove))
+        change_store(store, settings, run, format, change, create=bool(added), may_remove=bool(remove))

@@ -5,9 +5,8 @@ from typing import Annotated
 import typer
 
 from subsumo.cli import options
-from subsumo.cli.changing import change_store
+from subsumo.cli.changing import StoreSettings, change_store
 from subsumo.cli.console import running, text_or_path
-from subsumo.cli.sources import Sources
 from subsumo.model.errors import InputError
 
 
@@ -19,12 +18,7 @@ def update(
     ] = None,
     data: Annotated[list[str] | None, typer.Option("--data", "-d", hidden=True)] = None,
     bind: options.Bind = None,
-    reasoning: options.Reasoning = "auto",
-    rules: options.Rules = None,
-    engine: options.Engine = "auto",
-    memory: options.Memory = None,
-    no_union: options.NoUnion = False,
-    context: options.Context = None,
+    settings: StoreSettings,
     format: options.TextOrJson = None,
     run: options.Run,
 ) -> None:
@@ -42,7 +36,12 @@ def update(
         operations, _ = update_text(request).parse_update(lambda _: "urn:x:")
         # A mistyped path must not become a new store, unless the update would fill one.
         fills = any(isinstance(o, Load) or (isinstance(o, Modify) and o.insert and not o.where) for o in operations)
-        where = Sources(None, None, reasoning, rules, engine, store, memory, no_union, context)
         change_store(
-            where, run, format, lambda kb: kb.update(request, bindings=bindings), create=fills, may_remove=True
+            store,
+            settings,
+            run,
+            format,
+            lambda kb: kb.update(request, bindings=bindings),
+            create=fills,
+            may_remove=True,
         )
