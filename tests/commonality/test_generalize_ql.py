@@ -112,6 +112,15 @@ def test_an_unnamed_value_meets_no_condition():
     assert same_query(result, "?x { ?x :p ?n }")
 
 
+@quiet
+@pytest.mark.parametrize("bodies", [["?s a :A", "?s :p ?x"], ["?s :p ?x", "?s a :A"], ["?s a :A", "?s :p ?o"]])
+def test_an_answer_variable_that_only_values_binds_is_no_unnamed_individual(bodies):
+    inputs = [f"{body} VALUES ?x {{ :v{number} }}" for number, body in enumerate(bodies)]
+    ontology = some(":A", ":p", "owl:Thing")
+    kb = subsumo.KnowledgeBase(turtle(f"{ontology} :a a :A ."), reasoning="ql")
+    assert {row[0] for row in kb.query(generalized(inputs, ontology))} == {EX.v0, EX.v1}
+
+
 def test_the_command_reads_axioms_from_the_data_and_auto_names_ql(write):
     data = write("a.ttl", f"{PREFIXES} {INVERSES} :a :p :b . :c :q :d .")
     queries = [select("?x :p ?y"), select("?y :q ?x")]

@@ -100,9 +100,9 @@ class _QueryFold:
             found += (triple for triple in cases[values[0]] if triple in shared)
             if any(set(case) - shared - {substitute(t, {variable: v}) for t in plain} for v, case in cases.items()):
                 self._gaps[f"query {number} is saturated for all VALUES of {variable} at once"] = None
-        terms = {term for triple in found for term in triple}
+        named = {term for triple in found for term in triple}
         for variable in query.pattern.head:
-            if variable not in terms and terms.issuperset(listed_terms(query.conditions[variable]) or [variable]):
+            if variable not in named and named.issuperset(listed_terms(query.conditions[variable]) or [variable]):
                 self._gaps[f"what query {number} says about the VALUES of {variable} is not said of {variable}"] = None
         return ConjunctiveQuery(query.pattern.head, tuple(dict.fromkeys(found)))
 
