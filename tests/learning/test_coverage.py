@@ -63,14 +63,13 @@ def test_paths_and_trees_cover_what_their_queries_match(reasoning, statements, a
             answers = learner.answer(write_query([description], {}))
             return sum(1 << number for number, example in enumerate(examples) if example in answers)
 
-        coverage, finder, description = Coverage(graph), PathFinder(graph, 0b111), ANYTHING
+        coverage = Coverage(graph)
+        finder, description = PathFinder(coverage, 0b111), ANYTHING
         for _ in range(4):
-            choices = [
-                ((), path) for path in finder.paths(coverage.start, 0) if path.covered & coverage(description) & 7
-            ]
+            from_root = finder.paths(coverage.start).covering(0)
+            choices = [((), path) for path in from_root if path.covered & coverage(description) & 7]
             for place, role, reach in coverage.variables(description):
-                is_followed = role in graph.followed[len(place) - 1]
-                choices += [(place, path) for path in finder.paths(reach, len(place), is_followed)] * 5
+                choices += [(place, path) for path in finder.paths(reach, len(place), role).covering(0)] * 5
             place, path = generator.choice(choices)
             expected = coverage(description) & path.covered
             description = conjoin(description, place, path.description)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import subsumo
 from subsumo import monitor
-from subsumo.learning import neighbourhoods, samples, search
+from subsumo.learning import learner, neighbourhoods, samples, search
 from tests.support import EX, MUSEUM, PREFIXES, ROOT, cli, process, quiet, turtle
 from tests.support.cross_validation import folds, trial
 from tests.support.family import examples
@@ -93,6 +93,29 @@ def test_the_figures_are_those_of_running_the_query(seed, cut):
     assert (learned.precision, learned.recall) == (precision, recall)
     assert learned.f1 == pytest.approx(2 * precision * recall / (precision + recall))
     assert (set(learned.false_positives), set(learned.false_negatives)) == (found & negatives, positives - found)
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("liked", "unliked"),
+    [
+        (["01T10:00:00", "01T12:00:00Z", "01T13:00:00"], ["09T10:00:00", "09T12:00:00Z"]),
+        (["09T10:00:00", "09T12:00:00Z", "09T13:00:00+02:00"], ["01T10:00:00", "01T12:00:00Z"]),
+        (["01T10:00:00Z", "01T20:00:00", "01T09:00:00Z"], ["01T15:00:00Z", "03T12:00:00"]),
+    ],
+)
+def test_a_range_fits_times_with_and_without_a_zone(liked, unliked):
+    kb = base(" ".join(f":e{n} :at '2020-01-{at}'^^xsd:dateTime ." for n, at in enumerate(liked + unliked)))
+    learned = kb.learn([":e0", ":e1", ":e2"], [":e3", ":e4"])
+    assert learned.f1 == 1 and "UNION" not in body(learned)
+
+
+def test_a_sample_with_many_wrong_labels_is_searched_once(monkeypatch):
+    monkeypatch.setattr(samples, "MAX_EXAMPLES", 100)
+    monkeypatch.setattr(learner, "resampled", None)
+    kb = base(" ".join(f":e{number} :size {number} ." for number in range(400)))
+    sides = [[f":e{n}" for n in range(400) if ((n < 200) != (n % 5 == 2)) == side] for side in (True, False)]
+    assert abs(len(answers(kb, kb.learn(*sides).query)) - 200) < 20
 
 
 def test_two_paths_that_separate_only_through_one_node():

@@ -7,8 +7,9 @@ from functools import reduce
 from operator import or_
 from typing import TypeAlias
 
-from subsumo.learning.descriptions import ANYTHING, Description, Edge, Place, magnitude
+from subsumo.learning.descriptions import ANYTHING, Description, Edge, Place
 from subsumo.learning.neighbourhoods import Neighbourhood
+from subsumo.learning.scales import Scales
 from subsumo.model.tbox import Role
 from subsumo.model.terms import Term
 from subsumo.monitor import checkpoint
@@ -25,6 +26,7 @@ class Coverage:
         self.start: Reach = {example: 1 << number for number, example in enumerate(graph.examples)}
         self._having: dict[Edge, set[Term]] = {}
         self._covered: dict[Edge, Examples] = {}
+        self._scales: dict[Role, Scales] = {}
 
     def __call__(self, description: Description) -> Examples:
         covered = (1 << len(self.start)) - 1
@@ -33,6 +35,11 @@ class Coverage:
                 self._covered[edge] = together([self.start[node] for node in self.start.keys() & self._with(edge)])
             covered &= self._covered[edge]
         return covered
+
+    def scales(self, role: Role) -> Scales:
+        if role not in self._scales:
+            self._scales[role] = Scales(self.graph.sources[role])
+        return self._scales[role]
 
     def variables(self, description: Description) -> Iterator[tuple[Place, Role, Reach]]:
         """Yield each variable below the root, with the role that leads to it and its values."""
@@ -64,17 +71,11 @@ class Coverage:
         if target != ANYTHING:
             for edge in target.edges:
                 ends = self._with(edge).intersection(ends)
-            if target.low:
-                ends = [end for end in ends if _ascends(target.low, end)]
-            if target.high:
-                ends = [end for end in ends if _ascends(end, target.high)]
+            for bound, is_low in ((target.low, True), (target.high, False)):
+                if bound:
+                    ends = set(self.scales(role).within(bound, is_low)).intersection(ends)
         return ends
 
 
 def together(sets: Collection[Examples]) -> Examples:
     return reduce(or_, sets, 0)
-
-
-def _ascends(first: Term, second: Term) -> bool:
-    a, b = magnitude(first), magnitude(second)
-    return a is not None and b is not None and a[0] == b[0] and bool(a[1] <= b[1])

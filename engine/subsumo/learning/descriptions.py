@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Container, Iterator, Sequence
-from functools import lru_cache
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from subsumo.model.tbox import Role
-from subsumo.model.temporal import Moment
 from subsumo.model.terms import Term
-from subsumo.model.values import Number, value_of
-from subsumo.model.vocabulary import RDF, XSD
+from subsumo.model.vocabulary import RDF
 
 TYPE = Role(RDF.type)
 # A triple pattern has size 1. Values and bounds fit by chance more often than classes do, so they count for more.
 _VALUE_SIZE = 0.75
-_BOUND_SIZE = 0.75
+BOUND_SIZE = 0.75
 _INVERSE_SIZE = 0.0625  # breaks ties
 
 Edge: TypeAlias = "tuple[Role, Description | Term]"
@@ -34,7 +31,7 @@ ANYTHING = Description()
 
 
 def size(description: Description) -> float:
-    bounds = _BOUND_SIZE * (bool(description.low) + bool(description.high))
+    bounds = BOUND_SIZE * (bool(description.low) + bool(description.high))
     return bounds + sum(edge_size(*edge) for edge in description.edges)
 
 
@@ -89,14 +86,3 @@ def generalizations(description: Description) -> Iterator[Description]:
 
 def _with_edge(description: Description, position: int, *edge: Edge) -> Description:
     return description._replace(edges=(*description.edges[:position], *edge, *description.edges[position + 1 :]))
-
-
-@lru_cache(maxsize=1 << 16)
-def magnitude(term: Term) -> tuple[str, Any] | None:
-    """Return the scale of a number, date or time, and its position there. Only terms on one scale compare."""
-    match value_of(term):
-        case Number(_, value) if value == value:  # NaN has no position
-            return "number", value
-        case Moment() as moment:
-            return XSD.dateTime if moment.datatype == XSD.date else moment.datatype, moment.instant
-    return None

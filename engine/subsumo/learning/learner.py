@@ -24,6 +24,7 @@ from subsumo.store.session import Session
 from subsumo.syntax.prefixes import Shortener
 
 _SAMPLES = 3
+_ENOUGH_STRAYS = 10
 
 
 class Fit(NamedTuple):
@@ -37,6 +38,12 @@ class Fit(NamedTuple):
     false_positives: tuple[Term, ...]
     is_complete: bool
     prefixes: Mapping[str, str]
+
+
+def _were_sampled(strays: set[Term], sampled: Sequence[Term]) -> bool:
+    """Whether the search saw all the query's wrong answers, or so many that another sample would tell little."""
+    seen = len(strays.intersection(sampled))
+    return seen == len(strays) or seen >= max(_ENOUGH_STRAYS, len(strays) / 4)
 
 
 @dataclass(frozen=True)
@@ -78,7 +85,7 @@ class Learner:
             with no_time_limit():
                 answers = self.answer(query := write_query(search.best, self.prefixes))
             strays = answers.intersection(negatives) if negatives else answers.difference(positives)
-            if interruption or strays.issubset(others):
+            if interruption or _were_sampled(strays, others):
                 break
             strata = resampled(strata, strays, generator)
         missed = tuple(sorted(set(positives) - answers))

@@ -35,6 +35,15 @@ class Objective:
         return total
 
     def cost(self, covered: Examples, size: float) -> float:
+        return self.loss((covered & self.positives).bit_count(), self.strays(covered)) + self.price * size
+
+    @cached_property
+    def price(self) -> float:
+        """The cost of one triple pattern."""
+        raise NotImplementedError
+
+    def loss(self, hits: int, strays: float) -> float:
+        """The cost of the faults. It falls with the hits, and rises with the strays."""
         raise NotImplementedError
 
 
@@ -42,20 +51,21 @@ class Separation(Objective):
     """With negatives: the loss in F1, scaled so that one wrong example costs about 1."""
 
     @cached_property
-    def _price(self) -> float:
+    def price(self) -> float:
         return _ERRORS_PER_PATTERN * math.sqrt(min(self.wanted, self.unwanted))
 
-    def cost(self, covered: Examples, size: float) -> float:
-        hits = (covered & self.positives).bit_count()
-        f1 = 2 * hits / (hits + self.strays(covered) + self.wanted)
-        return 2 * self.wanted * (1 - f1) + self._price * size
+    def loss(self, hits: int, strays: float) -> float:
+        f1 = 2 * hits / (hits + strays + self.wanted)
+        return 2 * self.wanted * (1 - f1)
 
 
 class Rarity(Objective):
     """Without negatives: the bits that it takes to pick each positive from among the query's answers."""
 
-    def cost(self, covered: Examples, size: float) -> float:
-        hits = (covered & self.positives).bit_count()
-        found = hits * math.log2(self.wanted + self.strays(covered))
-        missed = (self.wanted - hits) * _MISS * math.log2(1 + self.wanted + self.unwanted)
-        return found + missed + _BITS_PER_PATTERN * math.sqrt(self.wanted) * size
+    @cached_property
+    def price(self) -> float:
+        return _BITS_PER_PATTERN * math.sqrt(self.wanted)
+
+    def loss(self, hits: int, strays: float) -> float:
+        found = hits * math.log2(self.wanted + strays)
+        return found + (self.wanted - hits) * _MISS * math.log2(1 + self.wanted + self.unwanted)

@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator
-from decimal import Decimal
-from functools import lru_cache
-from itertools import groupby, pairwise
-from operator import itemgetter
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import NamedTuple
 
-from subsumo.learning.coverage import Examples, Reach, together
-from subsumo.learning.descriptions import ANYTHING, TYPE, Description, along, edge_size, magnitude, size
-from subsumo.learning.neighbourhoods import Neighbourhood
+from subsumo.learning.coverage import Coverage, Examples, Reach, together
+from subsumo.learning.descriptions import ANYTHING, BOUND_SIZE, TYPE, Description, along, edge_size
+from subsumo.learning.scales import Bounds
 from subsumo.model.tbox import Role
 from subsumo.model.terms import Term, is_constant
-from subsumo.model.values import DECIMAL, INTEGER, Number, number_term
 from subsumo.monitor import checkpoint
 
 MAX_EDGES = 2_000_000  # followed from one variable
-_DIGITS = 15  # in a bound that is not taken from the data
-_LARGEST = 10**_DIGITS
 
 
 class Path(NamedTuple):
@@ -34,18 +29,73 @@ class Path(NamedTuple):
         return along(self.roles, self.end)
 
 
+class Ladder(NamedTuple):
+    """Paths that differ only in the bound at their end. Each covers all that the one before it does."""
+
+    size: float
+    roles: tuple[Role, ...]
+    bounds: Bounds
+
+    def path(self, rung: int) -> Path:
+        is_low, covered, term = self.bounds
+        end = Description(low=term(rung)) if is_low else Description(high=term(rung))
+        return Path(covered[rung], self.size, self.roles, end)
+
+    def covering(self, group: Examples) -> range:
+        covered = self.bounds.covered
+        return range(bisect_left(covered, True, key=lambda each: each & group == group), len(covered))
+
+
+class Paths(NamedTuple):
+    plain: list[Path]
+    ladders: list[Ladder]
+
+    def covering(self, group: Examples) -> Iterator[Path]:
+        yield from (path for path in self.plain if path.covered & group == group)
+        yield from (ladder.path(rung) for ladder in self.ladders for rung in ladder.covering(group))
+
+    def best(
+        self, group: Examples, positives: Examples, score: Callable[[Examples, float], float], least: float
+    ) -> tuple[float, Path | None]:
+        """Return the path that covers the group and scores highest above `least`, by its examples and its size.
+
+        More positives must not lower a score, nor more of the others raise it.
+        """
+        chosen = None
+        for path in self.plain:
+            if path.covered & group == group and (value := score(path.covered, path.size)) > least:
+                least, chosen = value, path
+        for ladder in self.ladders:
+            covered, found, rungs = ladder.bounds.covered, None, ladder.covering(group)
+            spans = [(rungs[0], rungs[-1])] if rungs else []
+            while spans:
+                first, last = spans.pop()
+                # No rung of a span beats the positives of its last with the others of its first.
+                if (value := score(covered[first] | covered[last] & positives, ladder.size)) > least:
+                    if first == last:
+                        least, found = value, first
+                    else:
+                        middle = (first + last) // 2
+                        spans += ((middle + 1, last), (first, middle))
+            chosen = chosen if found is None else ladder.path(found)
+        return least, chosen
+
+
 class PathFinder:
     """Walks from all the examples at once, shorter paths first. A value must be reached by `support` positives."""
 
-    def __init__(self, graph: Neighbourhood, positives: Examples) -> None:
+    def __init__(self, coverage: Coverage, positives: Examples) -> None:
         self.support = min(2, positives.bit_count())
         self.is_cut_short = False
-        self._graph = graph
+        self._coverage = coverage
+        self._graph = coverage.graph
         self._positives = positives
+        self._degree = cache(lambda node: sum(map(len, coverage.graph.edges[node].values())))
 
-    def paths(self, reach: Reach, step: int, is_followed: bool = True) -> list[Path]:
-        """Return the paths from a variable that has these values and lies so many steps from the root."""
-        found = [Path(covered, size(end), (), end) for covered, end in self._ranges(reach)]
+    def paths(self, reach: Reach, step: int = 0, entry: Role | None = None) -> Paths:
+        """Return the paths from a variable with these values, so many steps from the root, the last by `entry`."""
+        found = Paths([], self._ladders((), BOUND_SIZE, entry, reach) if entry else [])
+        is_followed = not entry or entry in self._graph.followed[step - 1]
         pending: list[tuple[tuple[Role, ...], float, Reach]] = [((), 0, reach)] if is_followed else []
         seen, left = {frozenset(reach.items())}, MAX_EDGES
         for roles, length, nodes in pending:
@@ -54,10 +104,12 @@ class PathFinder:
             if left < 0:
                 self.is_cut_short = True
                 break
-            left -= sum(len(ends) for node in nodes for ends in self._graph.edges[node].values())
+            left -= sum(map(self._degree, nodes))
             for role, ends in self._steps(nodes, level):
                 longer = (*roles, role)
-                found += [Path(c, length + edge_size(role, e), longer, e) for c, e in self._endings(role, ends).items()]
+                endings = self._endings(role, ends).items()
+                found.plain.extend(Path(c, length + edge_size(role, end), longer, end) for c, end in endings)
+                found.ladders.extend(self._ladders(longer, length + edge_size(role, ANYTHING) + BOUND_SIZE, role, ends))
                 # Inverses and subproperties often lead to the same nodes.
                 goes_on = level + 1 < self._graph.depth and role in self._graph.followed[level]
                 if goes_on and (key := frozenset(ends.items())) not in seen:
@@ -71,7 +123,7 @@ class PathFinder:
             for role, targets in self._graph.edges[node].items():
                 ends = by_role[role]
                 for end in targets:
-                    ends[end] = ends.get(end, 0) | examples
+                    ends[end] = ends[end] | examples if end in ends else examples
         for role in sorted(by_role.keys() & self._graph.roles[level], key=lambda role: role[::-1]):
             checkpoint()
             if together(by_role[role].values()) & self._positives:
@@ -84,42 +136,7 @@ class PathFinder:
         for end in sorted(end for end, covered in ends.items() if (covered & self._positives).bit_count() >= least):
             if is_constant(end) and (role, end) not in self._graph.stopped_values:
                 endings.setdefault(ends[end], end)
-        for covered, bounded in self._ranges(ends):
-            endings.setdefault(covered, bounded)
         return endings
 
-    def _ranges(self, ends: Reach) -> Iterator[tuple[Examples, Description]]:
-        """Yield a bound wherever a positive's value is followed by another example's."""
-        placed = sorted((*place, end) for end in ends if end[0] == '"' and (place := magnitude(end)))
-        for _, on_scale in groupby(placed, itemgetter(0)):
-            points = []
-            for position, equal in groupby(on_scale, itemgetter(1)):
-                terms = [term for _, _, term in equal]
-                points.append((position, terms[0], together([ends[term] for term in terms])))
-            for side, ordered in (("high", points), ("low", points[::-1])):
-                covered = 0
-                for (position, term, examples), (beyond, _, outside) in pairwise(ordered):
-                    covered |= examples
-                    if examples & self._positives and outside & ~self._positives:
-                        bound = _between(position, beyond) or term
-                        yield covered, Description(low=bound) if side == "low" else Description(high=bound)
-
-
-@lru_cache(maxsize=1 << 16, typed=True)
-def _between(first: Any, second: Any) -> Term | None:
-    """Return the roundest number near the middle of two, and None for dates and for numbers too close or too large.
-
-    >>> _between(1881, 1906)[:6], _between(0.31, 0.2)[:5]
-    ('"1900"', '"0.3"')
-    """
-    if not isinstance(first, int | float | Decimal) or not all(-_LARGEST < n < _LARGEST for n in (first, second)):
-        return None
-    if isinstance(first, int) and isinstance(second, int) and abs(first - second) == 1:
-        return None
-    low, high = sorted((Decimal(first), Decimal(second)))
-    middle, margin = (low + high) / 2, (high - low) / 20
-    top = max(abs(low), abs(high)).adjusted()
-    for exponent in range(top + 1, max(top, 0) - _DIGITS, -1):
-        if low + margin < (rounded := round(middle, -exponent)) < high - margin:
-            return number_term(Number(INTEGER, int(rounded)) if exponent >= 0 else Number(DECIMAL, rounded))
-    return None
+    def _ladders(self, roles: tuple[Role, ...], size: float, last: Role, ends: Reach) -> list[Ladder]:
+        return [Ladder(size, roles, bounds) for bounds in self._coverage.scales(last).bounds(ends, self._positives)]

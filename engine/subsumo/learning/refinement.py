@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from subsumo.learning.coverage import Coverage, Examples
 from subsumo.learning.descriptions import ANYTHING, Description, Place, conjoin, size
 from subsumo.learning.objectives import Objective
-from subsumo.learning.paths import Path, PathFinder
+from subsumo.learning.paths import PathFinder, Paths
 from subsumo.monitor import checkpoint
 
 _MOST_PATHS = 8  # in one description
@@ -23,18 +23,21 @@ _LOOKAHEAD = 8  # paths tried that gain nothing by themselves
 
 class Refiner:
     def __init__(self, coverage: Coverage, objective: Objective) -> None:
-        self.finder = PathFinder(coverage.graph, objective.positives)
+        self.finder = PathFinder(coverage, objective.positives)
         self._coverage = coverage
         self._objective = objective
-        self._from_root = self.finder.paths(coverage.start, 0)
-        self._from_others: dict[Description, list[tuple[Place, list[Path]]]] = {}
+        self._from_root = self.finder.paths(coverage.start)
+        self._from_others: dict[Description, list[tuple[Place, Paths]]] = {}
 
     def subsumers(self, group: Examples, wanted: Examples) -> Iterator[Description]:
         """Yield ever more specific descriptions of the whole group, which keep as many of the `wanted` as they can."""
-        shared = [path for path in self._from_root if path.covered & group == group]
-        description = ANYTHING
-        if shared:
-            yield min(shared, key=lambda path: self._objective.cost(path.covered, path.size)).description
+        objective, description = self._objective, ANYTHING
+        shared = self._from_root._replace(
+            plain=[path for path in self._from_root.plain if path.covered & group == group]
+        )
+        _, cheapest = shared.best(group, objective.positives, lambda *path: -objective.cost(*path), -math.inf)
+        if cheapest:
+            yield cheapest.description
         for _ in range(_MOST_PATHS):
             if not self._can_improve(description, wanted):
                 return
@@ -43,7 +46,18 @@ class Refiner:
                 gain, refined = self._look_ahead(description, shared, group, wanted)
             if not gain:
                 return
-            yield (description := refined)
+            yield refined
+            if not self._pays(description, refined):
+                return
+            description = refined
+
+    def _pays(self, description: Description, refined: Description) -> bool:
+        """Whether the step shuts out enough others for its size. Steps that do not are mostly fitting wrong labels."""
+        objective = self._objective
+        before, after = (
+            objective.cost(self._coverage(each) | objective.positives, size(each)) for each in (description, refined)
+        )
+        return after < before
 
     def _can_improve(self, description: Description, wanted: Examples) -> bool:
         """Whether it matches others, and a longer one could cost less than to miss the positives that it brings."""
@@ -52,10 +66,12 @@ class Refiner:
         return objective.strays(covered) > 0 and objective.cost(objective.positives, size(description)) < without
 
     def _look_ahead(
-        self, description: Description, shared: list[Path], group: Examples, wanted: Examples
+        self, description: Description, shared: Paths, group: Examples, wanted: Examples
     ) -> tuple[float, Description]:
         """Try two paths that branch below the root. Others may have both, but not through one node."""
-        openings = (path for path in shared if len(path.roles) > 1 and path.end != ANYTHING)
+        openings = [path for path in shared.plain if len(path.roles) > 1 and path.end != ANYTHING]
+        for ladder in shared.ladders:
+            openings += map(ladder.path, ladder.covering(group)[:_LOOKAHEAD] if len(ladder.roles) > 1 else ())
         best = 0.0, description
         for path in sorted(openings, key=lambda path: path.size)[:_LOOKAHEAD]:
             opening, covered = path.description, self._coverage(description)
@@ -67,32 +83,33 @@ class Refiner:
     def _best(
         self,
         description: Description,
-        choices: list[tuple[Place, list[Path]]],
+        choices: list[tuple[Place, Paths]],
         group: Examples,
         wanted: Examples,
         among: Examples = -1,
     ) -> tuple[float, Description]:
         strays, before = self._objective.strays, self._coverage(description) & among
 
-        def information(covered: Examples) -> float:
-            hits = (covered & wanted).bit_count()
-            return math.log(hits / (hits + strays(covered)))
+        if before & group != group:
+            return 0.0, description
+        wanted &= before
+        known = math.log(wanted.bit_count() / (wanted.bit_count() + strays(before)))
 
-        known, best, chosen = information(before), 0.0, None
+        def gain(covered: Examples, length: float) -> float:
+            hits = (covered & wanted).bit_count()
+            return hits * (math.log(hits / (hits + strays(covered & before))) - known) / (length + 3)
+
+        best, chosen = 0.0, None
         for place, paths in choices:
             checkpoint()
-            for path in paths:
-                if (covered := path.covered & before) & group == group and covered != before:
-                    gain = (covered & wanted).bit_count() * (information(covered) - known) / (path.size + 3)
-                    if gain > best:
-                        best, chosen = gain, (place, path)
+            best, path = paths.best(group, wanted, gain, best)
+            chosen = (place, path) if path else chosen
         return best, conjoin(description, chosen[0], chosen[1].description) if chosen else description
 
-    def _inner_paths(self, description: Description) -> list[tuple[Place, list[Path]]]:
+    def _inner_paths(self, description: Description) -> list[tuple[Place, Paths]]:
         if description not in self._from_others:
-            followed = self._coverage.graph.followed
             self._from_others[description] = [
-                (place, self.finder.paths(reach, len(place), role in followed[len(place) - 1]))
+                (place, self.finder.paths(reach, len(place), role))
                 for place, role, reach in self._coverage.variables(description)
             ]
         return self._from_others[description]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 from subsumo.learning.coverage import Coverage, Examples, together
@@ -90,9 +91,8 @@ class Search:
             hits = (branch.covered & self.objective.positives).bit_count()
             return hits / (hits + self.objective.strays(branch.covered) + 2)
 
-        self._descend(self._best)
-        for start in sorted(self._pool.values(), key=purity, reverse=True)[:_STARTS]:
-            self._descend([start])
+        purest = sorted(self._pool.values(), key=purity, reverse=True)[:_STARTS]
+        self._descend(self._best, *([start] for start in purest))
         before = None
         while before != self._best:
             before = self._best
@@ -100,20 +100,38 @@ class Search:
                 self._offer(branch.description, coverage)
             self._descend(self._best)
 
-    def _descend(self, union: list[_Branch]) -> None:
-        """Add, drop or replace one branch at a time, while that lowers the cost."""
-        while (cheapest := min(self._moves(union), key=lambda move: move[0], default=None)) is not None:
-            if self._cost(cheapest[1]) >= self._cost(union):
-                return
-            self._keep(union := cheapest[1])
+    def _descend(self, *starts: list[_Branch]) -> None:
+        """From each union, add, drop or replace one branch at a time, while that lowers the cost."""
+        passed: set[frozenset[_Branch]] = set()  # most descents soon meet an earlier one
+        for union in starts:
+            while (key := frozenset(union)) not in passed:
+                passed.add(key)
+                cheapest = min(self._moves(union), key=self._cost, default=union)
+                if self._cost(cheapest) < self._cost(union):
+                    self._keep(union := cheapest)
 
-    def _moves(self, union: list[_Branch]) -> Iterator[tuple[float, list[_Branch]]]:
-        cost = self.objective.cost
+    def _moves(self, union: list[_Branch]) -> Iterator[list[_Branch]]:
         for kept in (union, *(union[:at] + union[at + 1 :] for at in range(len(union)))) if self._pool else ():
             checkpoint()
-            covered, length = together([each.covered for each in kept]), sum(each.size + _BRANCH_SIZE for each in kept)
-            added = min(self._pool.values(), key=lambda branch: cost(covered | branch.covered, length + branch.size))
-            yield from ((self._cost(each), each) for each in (kept, [*kept, added]))
+            yield kept
+            if added := self._best_addition(kept, self._cost(union)):
+                yield [*kept, added]
+
+    def _best_addition(self, kept: list[_Branch], most: float) -> _Branch | None:
+        """Return the branch that gives the cheapest union with these, if that costs less than `most`."""
+        objective, best = self.objective, None
+        covered, length = together([each.covered for each in kept]), sum(each.size + _BRANCH_SIZE for each in kept)
+        missed, strays, price = objective.positives & ~covered, objective.strays(covered), objective.price
+        hits = objective.wanted - missed.bit_count()
+        # Most branches bring too few positives to pay for their size, even if they bring no others.
+        at_best = cache(lambda more: objective.loss(hits + more, strays) + price * length)
+        for branch in self._pool.values():
+            if (
+                at_best((branch.covered & missed).bit_count()) + price * branch.size < most
+                and (cost := objective.cost(covered | branch.covered, length + branch.size)) < most
+            ):
+                most, best = cost, branch
+        return best
 
     def _keep(self, union: list[_Branch]) -> None:
         if self._cost(union) < self._cost(self._best):
