@@ -143,6 +143,7 @@ ASK { ?x :age ?a FILTER(?a > 3) } ~ narrower ~ ASK { ?x :age ?a }
 CONSTRUCT { ?x :q ?y } { ?x :p ?y } ~ narrower ~ CONSTRUCT { ?x :q ?y . [] :r ?x } { ?x :p ?y }
 SELECT (COUNT(?y) AS ?n) { ?x :p ?y } ~ equivalent ~ SELECT (COUNT(*) AS ?n) { ?x :p ?y }
 SELECT (COUNT(?z) AS ?n) { ?x :p ?y OPTIONAL { ?x :q ?z } } ~ incomparable ~ SELECT (COUNT(*) AS ?n) { ?x :p ?y OPTIONAL { ?x :q ?z } }
+ASK { ?x :p ?y } ~ broader ~ ASK { ?x :p ?y } LIMIT 0
 SELECT ?x { ?x :p ?y } LIMIT 0 ~ equivalent ~ ?x :p ?y FILTER(false)
 SELECT ?x { ?x :p ?y ; :q ?z } LIMIT 3 ~ undecided ~ SELECT ?x { ?x :p ?y } LIMIT 3
 ?x :p ?y FILTER(:f(?y)) ~ equivalent ~ ?x :p ?z, [] FILTER(:f(?z))
@@ -180,6 +181,7 @@ SERVICE :s { ?x :a ?u } ~ incomparable ~ SERVICE :t { ?x :a ?u }
 SERVICE :s { ?x :a ?u } ~ incomparable ~ ?x :a ?u
 ?x :p ?y MINUS { SERVICE :s { ?x :a ?u } } ~ narrower ~ ?x :p ?y MINUS { SERVICE :s { ?x :a ?u ; :b ?v } }
 SERVICE :s { ?x :a ?u . ?u :b ?v } ~ undecided ~ SERVICE :s { ?x :a ?u } SERVICE :s { ?u :b ?v }
+?x :p ?y SERVICE :s { ?y :q ?z } ~ undecided ~ ?x :p ?y SERVICE :s { ?y :q ?z } FILTER(!isBlank(?y))
 SERVICE SILENT :s { ?x :a ?u } ~ undecided ~ SERVICE :s { ?x :a ?u }
 SERVICE :s { ?x :a ?u } ~ undecided ~ GRAPH ?g { ?x :a ?u }
 SERVICE wikibase:around { ?x :a ?u . bd:serviceParam :radius 5 } ~ undecided ~ SERVICE wikibase:around { ?x :a ?u }
@@ -280,6 +282,16 @@ IRI_OF = "SELECT ?x { :a :p ?y BIND(IRI(?y) AS ?x) }"
     [
         (":p rdfs:range :C .", "rdfs", "?x :p ?y FILTER(?y > 5)", "?x :p ?y . ?y a :C", ":a :p 7 ."),
         (":p owl:inverseOf :q .", "rl", "?x :p ?y FILTER(?y > 5)", "?y :q ?x", ":a :p 7 ."),
+        (":p rdfs:range :C .", "rdfs", "[] :p ?x VALUES ?x { 1 2 3 4 5 6 7 8 9 }", "?x a :C", ":a :p 7 ."),
+        (":p rdfs:range :C .", "rl", "[] :p ?x VALUES ?x { 1 2 3 4 5 6 7 8 9 :b }", "?x a :C", ":a :p 7 ."),
+        (":p rdfs:range :C .", "rdfs", "[] :p ?x FILTER(?x IN (1, 2, 3, 4, 5, 6, 7, 8, :b))", "?x a :C", ":a :p 7 ."),
+        (
+            ":A rdfs:subClassOf :B .",
+            "rdfs",
+            "SELECT ?x FROM :g { ?x :p ?y FILTER NOT EXISTS { :A rdfs:subClassOf :B } }",
+            "SELECT ?x FROM :h { ?x :q ?y }",
+            ":g { :a :p :b } :h { :c :r :d }",
+        ),
         (":p owl:inverseOf :q .", "rl", "?x :p+ 7", "7 :q+ ?x", ":a :p 7 ."),
         (":p owl:inverseOf :q .", "ql", "?x :p+ ?y FILTER(isLiteral(?y))", "?y :q+ ?x", ":a :p 7 ."),
         (":p owl:inverseOf :q .", "ql", "?x :p ?y FILTER(isLiteral(?y))", "[] :q ?x", ":a :p 7 ."),
@@ -356,6 +368,9 @@ def test_a_long_table():
     assert relation(among(rows), among([*rows[:-1], ("UNDEF", 299)])) == "narrower"
     assert relation(among(rows), "?x :p ?y ; :q ?z FILTER(?z < 300)") == "narrower"
     assert relation(among(rows), "?x :p ?y ; :q ?z FILTER(?z < 299)") == "incomparable"
+    iris = " ".join(f":v{n}" for n in range(50))
+    two = f"?x :p ?y ; :q ?z VALUES ?y {{ {iris} }} VALUES ?z {{ {iris} }}"
+    assert relation(two, "?x :p ?y ; :q ?z FILTER(?y != :a && isIRI(?y) && ?z != :b)") == "narrower"
     assert relation(f"?x :q ?z FILTER(?z IN {tuple(range(200))})", "?x :q ?z FILTER(?z < 200)") == "narrower"
 
 

@@ -6,6 +6,7 @@ from collections import Counter
 from itertools import count, islice, product
 
 import pyoxigraph
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -155,6 +156,21 @@ def test_verdicts_are_right_where_values_is_a_table(monkeypatch):
     seeds = (seed for seed in count() if re.search("VALUES| IN ", "".join(Queries(seed, seed % 3 == 0).pair())))
     outcomes = Counter(judge(seed, seed % 3 == 0) for seed in islice(seeds, settings().max_examples))
     assert outcomes["undecided"] <= outcomes.total() / 4
+
+
+@pytest.mark.parametrize("form", ["VALUES ?x {{ {} }}", "FILTER(?x IN ({}))"])
+def test_a_long_list_is_decided_as_its_terms_are(form):
+    """Under a range, since that tells literals from resources."""
+    ontology, rng = graph([(P, naive.RANGE, C)]), random.Random(0)
+
+    def holds(terms):
+        listed = form.format((" " if "VALUES" in form else ", ").join(terms))
+        pair = f"SELECT ?x {{ [] {P} ?x {listed} }}", f"SELECT ?x {{ ?x a {C} }}"
+        return bool(subsumo.compare(*pair, ontology, "rdfs").first_in_second)
+
+    for iris, numbers in [(12, 0), (0, 12), (12, 1), (1, 12), (12, 12)]:
+        terms = [*(ex(f"v{n}") for n in range(iris)), *map(str, range(numbers))]
+        assert holds(rng.sample(terms, len(terms))) == all(holds([term]) for term in terms) == (not numbers)
 
 
 def test_paths_along_the_schema_are_proved_rightly():

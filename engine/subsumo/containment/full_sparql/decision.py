@@ -43,7 +43,11 @@ class Decision:
         self._logic = logic
         queries = [query for query in logic.queries if isinstance(query, ParsedQuery)]
         self._queries = [
-            replace(queries[n], pattern=with_labels_bound(queries[n].pattern), dataset=logic.datasets[n])
+            replace(
+                queries[n],
+                pattern=with_labels_bound(queries[n].pattern),
+                dataset=logic.datasets[0 if logic.has_one_dataset else n],
+            )
             for n in (narrow, 1 - narrow)
         ]
         self._heads = [heads[narrow], heads[1 - narrow]]
@@ -75,15 +79,15 @@ class Decision:
         return self._proof(reasons=False).attempt().proof is not None
 
     def _proof(self, reasons: bool) -> Proof:
-        """What holds on all graphs holds on those that FROM picks, if both queries pick the same."""
+        """FROM is ignored here, as it is where it names no loaded graph."""
         names = services.called_once(self._queries)
         queries = [replace(services.on_graphs(query, names), dataset=None) for query in self._queries]
         return Proof(self._logic, queries, self._heads, reasons)
 
     def _on_other_graphs(self, proof: Proof) -> Attempt:
         obstacle = "FROM gives the queries different graphs; leave it out to compare their patterns"
-        # What reasoning rules out may still be stated in a graph that FROM picks.
-        if self._proof(reasons=False).without_answers(obstacle).proof is not None:
+        # A graph that FROM picks has neither the ontology's triples nor what follows.
+        if not self._logic.ontology.triples and self._proof(reasons=False).without_answers(obstacle).proof is not None:
             return Attempt([])
         return Attempt(None, proof.without_answers(obstacle).branches)
 
@@ -97,7 +101,7 @@ class Decision:
             return "; new blank nodes were not counted"
         parts = (part for query in self._queries for part in algebra.walk(query.pattern))
         has_graphs = not self._logic.has_one_dataset or any(isinstance(part, algebra.Graph) for part in parts)
-        return "; the default graph was the union of all graphs" if has_graphs else ""
+        return "; the default graph was the union of all graphs" if has_graphs and not all(self._logic.datasets) else ""
 
     def _remarks(self, broad: ParsedQuery) -> tuple[str, ...]:
         remarks = [

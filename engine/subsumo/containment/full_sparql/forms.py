@@ -49,6 +49,10 @@ class Form:
         return replace(self, keys=(), is_distinct=False, window=None)
 
     @property
+    def has_no_rows(self) -> bool:
+        return self.window is not None and self.window[1] == 0
+
+    @property
     def makes_nodes(self) -> bool:
         return any(map(is_blank, unknowns(self.template or ())))
 

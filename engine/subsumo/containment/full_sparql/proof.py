@@ -52,7 +52,7 @@ class Proof:
 
     def attempt(self) -> Attempt:
         narrow, broad = self._forms
-        if narrow.window and narrow.window[1] == 0:
+        if narrow.has_no_rows:
             return Attempt([])
         if broad.window is None:
             narrow, broad = narrow.as_set(), broad.as_set()
@@ -79,7 +79,7 @@ class Proof:
     def without_answers(self, obstacle: str) -> Attempt:
         """Where an obstacle keeps the queries from being compared, the narrower may still have no answer."""
         self.obstacles.append(obstacle)
-        return self._by_cases(self._forms[0].as_set(), None)
+        return Attempt([]) if self._forms[0].has_no_rows else self._by_cases(self._forms[0].as_set(), None)
 
     def _by_cases(self, narrow: Form, broad: Form | None) -> Attempt:
         unfolder = self.tableau.unfolder

@@ -71,7 +71,7 @@ def missing_answer(
     whole = replace(broad, pattern=top.pattern) if top else broad
     missing = first_outside(results := run(whole))
     if missing is None and top:
-        is_too_many = top.limit is not None and broad.form == "SELECT" and len(answers) > top.limit
+        is_too_many = top.limit == 0 or (broad.form == "SELECT" and len(answers) > (top.limit or len(answers)))
         if is_too_many or len(results) <= top.offset or _has_one_result(broad, top, run):
             missing = first_outside(run(broad))
     return None if missing is None or any(run(each) for each in _choices(whole)) else missing

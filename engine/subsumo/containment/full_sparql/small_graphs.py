@@ -20,6 +20,7 @@ from subsumo.model.terms import (
     Quad,
     Term,
     Triple,
+    is_blank,
     is_iri,
     is_literal,
     is_well_formed,
@@ -99,6 +100,8 @@ def _with_unnamed(triples: Sequence[Triple], branch: Branch) -> Iterator[list[Tr
 
 def in_datasets(graph: Graph, narrow: ParsedQuery, broad: ParsedQuery, endpoints: Sequence[Term]) -> Iterator[Graph]:
     """Put the triples where the narrower query's FROM looks. Each graph that FROM or SERVICE names must exist."""
+    if endpoints and any(is_blank(term) for each in graph if len(each) == 4 for term in each):
+        return  # The blank nodes of a SERVICE join with no others, as those of a graph would.
     if narrow.dataset == broad.dataset and not any(len(each) == 4 for each in graph):
         yield (*graph, *((*_FILLER, name) for name in endpoints))  # FROM is ignored where no graph is loaded.
         return

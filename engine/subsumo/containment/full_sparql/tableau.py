@@ -161,7 +161,12 @@ class Branch:
     def choices(self) -> list[Goal]:
         """Split on the rows of a VALUES, or on the few terms that a variable can be. Empty if there is neither."""
         goal = self.goal
-        if table := next((atom for atom in goal.case.atoms if isinstance(atom.kind, Table)), None):
+        # A table that the latest condition tests is likeliest to close the branch by itself.
+        tested = {v: place for place, each in enumerate(goal.case.conditions) for v in mentioned(each.expression)}
+        tables = (atom for atom in goal.case.atoms if isinstance(atom.kind, Table))
+        if table := max(
+            tables, key=lambda atom: max((tested.get(t, -1) for t in atom.terms), default=-1), default=None
+        ):
             assert isinstance(table.kind, Table)
             terms, rows = table.terms, sorted(table.kind.rows)
             goal = replace(goal, case=replace(goal.case, atoms=tuple(a for a in goal.case.atoms if a is not table)))

@@ -41,7 +41,7 @@ from subsumo.model.algebra import (
 )
 from subsumo.model.graphs import by_key
 from subsumo.model.tbox import TBox
-from subsumo.model.terms import Term, is_constant
+from subsumo.model.terms import Term, is_constant, is_literal
 from subsumo.model.values import TRUE
 from subsumo.monitor import checkpoint
 from subsumo.sparql.gathering import may_be_unnamed
@@ -185,14 +185,17 @@ class Unfolder:
         return [opaque.plus(self._implied(pattern, {variable: names[variable] for variable in bound}))]
 
     def _rows(self, values: algebra.Values) -> Iterator[Case]:
+        """Each column of a table has terms of one kind, and says which: reasoning treats literals differently."""
         rows = ({v: term for v, term in zip(values.variables, row, strict=True) if term} for row in values.rows)
-        for variables, alike in by_key((tuple(row), row) for row in rows).items():
+        for kinds, alike in by_key((tuple((v, is_literal(t)) for v, t in row.items()), row) for row in rows).items():
             if len(alike) <= _SPLIT_OPTIONS:
                 yield from (Case(row=row) for row in alike)
-            else:
-                names = {variable: self.fresh(variable) for variable in variables}
-                table = Table(frozenset(tuple(row.values()) for row in alike))
-                yield Case((Atom(table, tuple(names.values())),), row=names)
+                continue
+            names = {variable: self.fresh(variable) for variable, _ in kinds}
+            table = Table(frozenset(tuple(row.values()) for row in alike))
+            tests = (Call("ISLITERAL" if is_value else "ISIRI", (names[variable],)) for variable, is_value in kinds)
+            conditions = tuple(Condition(test, Truth.TRUE) for test in tests)
+            yield Case((Atom(table, tuple(names.values())),), conditions, row=names)
 
     def _implied(self, pattern: GraphPattern, values: Mapping[Term, Term]) -> Case:
         """The triples that must hold for a group to have those keys, or for a slice to have that solution."""
@@ -235,6 +238,9 @@ class Unfolder:
                 return self.holding(case, inner, truth.opposite)
             case Call("IN", (needle, *options)) if len(options) <= _SPLIT_OPTIONS:
                 return self.holding(case, Call("||", tuple(Call("=", (needle, each)) for each in options)), truth)
+            case Call("IN", (needle, *options)) if len(kinds := by_key((_is_value(o), o) for o in options)) > 1:
+                lists = tuple(Call("IN", (needle, *alike)) for alike in kinds.values())
+                return self.holding(case, Call("||", lists), truth)
             case Call("&&" | "||" as connective, parts) if (connective == "||") == (truth == Truth.TRUE):
                 return self._listed(each for part in parts for each in self.holding(case, part, truth))
             case Call("&&" | "||", parts):
@@ -259,6 +265,10 @@ class Unfolder:
         second, last = self.fresh("?second"), self.fresh("?last")
         middle = Case((Atom(Path(path.step, "*", needs_node=True), (second, last)),))
         return found + self._listed(a.plus(middle).plus(b) for a in step(start, second) for b in step(last, end))
+
+
+def _is_value(expression: Expression) -> bool:
+    return isinstance(expression, str) and is_literal(expression)
 
 
 def _without_wrappers(expression: Expression) -> Expression:
