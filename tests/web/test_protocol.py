@@ -230,7 +230,7 @@ def test_request_text_names_no_file_and_no_url(http, url, get, write):
 def test_the_page_s_calls_refuse_bad_arguments(http, url, body):
     def status():
         headers = {"content-type": "application/json"}
-        return http.post(url.replace("sparql", "page/calls/node"), content=body, headers=headers).status_code
+        return http.post(url.replace("sparql", "page/calls/neighbours"), content=body, headers=headers).status_code
 
     assert eventually(lambda: status() != 200) and status() == 400
 

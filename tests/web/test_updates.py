@@ -106,7 +106,9 @@ def test_the_page_follows_an_update(http):
             assert time.monotonic() < end
         return found
 
-    assert not call("search", words="Dog")["nodes"]
+    dogs = {"class": f"<{EX}Dog>"}
+    assert not call("search", words="Dog")["class"]["total"] and not call("neighbours", **dogs)["node"]
     http.post("sparql", data={"update": "INSERT DATA { :rex a :Dog . :Dog rdfs:subClassOf :Animal }"})
-    assert call("about")["triples"] == 5 and call("search", words="Dog")["nodes"]
+    assert call("about")["triples"] == 5 and call("search", words="Dog")["class"]["total"] == 1
+    assert call("neighbours", **dogs)["node"]["count"] == call("question", **dogs)["count"] == 1
     assert call("compare", queries=["ASK { [] a :Dog }", "ASK { [] a :Animal }"])["relation"] == "narrower"

@@ -59,7 +59,7 @@ def resource_term(resource: object, prefixes: Prefixes) -> Term:
 def read_triple(triple: object, prefixes: Prefixes) -> Triple:
     if not isinstance(triple, tuple | list) or len(triple) != 3:
         raise InputError(f"{triple!r} is not a triple", hint="give (subject, property, object)")
-    subject, property_, object_ = (_read_term(term, prefixes) for term in triple)
+    subject, property_, object_ = (read_term(term, prefixes) for term in triple)
     return subject, property_, object_
 
 
@@ -82,11 +82,11 @@ def read_bindings(bindings: Mapping[str, object] | None, text: QueryText, known:
             import rdflib
 
             value = rdflib.Literal(value)
-        found[f"?{match[1]}"] = _read_term(value, prefixes)
+        found[f"?{match[1]}"] = read_term(value, prefixes)
     return found
 
 
-def _read_term(term: object, prefixes: Prefixes) -> Term:
+def read_term(term: object, prefixes: Prefixes) -> Term:
     if not isinstance(term, str):
         raise InputError(f"{term!r} is not an RDF term", hint=f"give an rdflib term, or {_TERM_HINT}")
     if hasattr(term, "n3"):

@@ -33,6 +33,7 @@ def serve(
     escape_formulas: options.EscapeFormulas = False,
     timeout: Annotated[float, typer.Option("--timeout", metavar="SECONDS", help="The limit for each request.")] = 30,
     shape: options.SpaceShape,
+    language: options.Language = None,
     lenient: options.Lenient = False,
 ) -> None:
     """Explore and query the data in a browser, and answer SPARQL over HTTP at /sparql."""
@@ -47,7 +48,7 @@ def serve(
             reasoning_named(sources.reasoning).on_triples()
         origins = [parse_origin(each) for each in allow_origin or ()]
         listener = listen(host, port, loopback_only=allow_update)
-        kb = sources.open(lenient)
+        kb = sources.open(lenient, language=language)
         make_space = partial(kb.query_space, **asdict(shape))
         names = [host, *(allow_host or ())]
         server = Server(kb, make_space, listener, timeout, names, origins, escape_formulas, allow_update)

@@ -1,26 +1,26 @@
-"""Running a query for the page: how its terms are shown, which rows reasoning added, and why."""
+"""Running a query for the page: its rows in some order, which of them reasoning added, and why."""
 
 import re
-from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
-from subsumo.commonality.resources import best_labels
-from subsumo.commonality.store_source import StoreSource
 from subsumo.database.answers import Answers, Row, answer_asserted
 from subsumo.database.database import DeductiveDatabase
 from subsumo.database.explaining import explain_answers
-from subsumo.database.snapshot import Snapshot
-from subsumo.explanation.proof_trees import proof_json
+from subsumo.labelling.labeller import Labeller
+from subsumo.labelling.labels import local_name
 from subsumo.model.algebra import ParsedQuery, Slice
 from subsumo.model.errors import InputError, TimeLimitError, notify
-from subsumo.model.terms import Term, is_iri, is_literal
+from subsumo.model.terms import Term, is_literal, plain_text
+from subsumo.model.values import order_key, value_of
 from subsumo.monitor import checkpoint, no_time_limit
-from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.web.arguments import Arguments, Report
 from subsumo.web.protocol import answer_request
+from subsumo.web.terms import shown, shown_proofs
 
 SHOWN_ROWS = 500
+SORTED_ROWS = 100_000
 COUNTED_ROWS = 1_000_000
 
 _MADE_BY_THE_QUERY = re.compile(r"_:q[0-9]+_[0-9]+")
@@ -28,7 +28,16 @@ _MADE_BY_THE_QUERY = re.compile(r"_:q[0-9]+_[0-9]+")
 
 def run(database: DeductiveDatabase, arguments: Arguments) -> Report:
     result = answer_request(database, arguments.text("query"))
-    rows, count = _first_rows(result)
+    column = arguments.number("sort", 1, len(result.columns)) - 1 if arguments.has("sort") else None
+    rows, count = _first_rows(result, SHOWN_ROWS if column is None else SORTED_ROWS)
+    places = (
+        range(len(rows))
+        if column is None or count > SORTED_ROWS
+        else _sorted(database, rows, column, arguments.flag("descending"))
+    )
+    if column is not None and count > SORTED_ROWS:
+        notify(f"these rows are not sorted, since there are over {SORTED_ROWS:,}; use ORDER BY in the query")
+    rows = [rows[place] for place in places[:SHOWN_ROWS]]
     try:
         added = _added(database, result, rows)
     except TimeLimitError:
@@ -44,7 +53,8 @@ def run(database: DeductiveDatabase, arguments: Arguments) -> Report:
         "more": count > COUNTED_ROWS,
         "compared": added is not None,
         "rows": [
-            {"cells": [term and terms[term] for term in row], "added": _key(row) in (added or ())} for row in rows
+            {"cells": [term and terms[term] for term in row], "added": _key(row) in (added or ()), "place": place + 1}
+            for place, row in zip(places, rows, strict=False)
         ],
     }
 
@@ -52,21 +62,38 @@ def run(database: DeductiveDatabase, arguments: Arguments) -> Report:
 def proof(database: DeductiveDatabase, arguments: Arguments) -> Report:
     """Prove a row. The page names it by its place, since a query gives its rows in the same order each time."""
     result = answer_request(database, arguments.text("query"))
-    place = arguments.number("row", 1, SHOWN_ROWS)
+    place = arguments.number("row", 1, SORTED_ROWS)
     row = next(islice(result.rows(), place - 1, None), None)
     if row is None:
         raise InputError(f"the query has no row {place}", hint="run it again")
     ((_, proofs),) = explain_answers(database.snapshot(), result, False, [row])
-    return {"proofs": list(map(proof_json, proofs))}
+    return shown_proofs(database.snapshot(), proofs)
 
 
-def _first_rows(result: Answers) -> tuple[list[Row], int]:
+def _sorted(database: DeductiveDatabase, rows: list[Row], column: int, descending: bool) -> list[int]:
+    """Order the places of the rows by what the page shows: literals by value, and resources by name."""
+    snapshot, terms = database.snapshot(), {row[column] for row in rows}
+    with snapshot.materialization().session() as session:
+        labels = Labeller(session, snapshot.languages).labels(filter(None, terms))
+
+    def key(term: Term | None) -> tuple[Any, ...]:
+        if term is None or (is_literal(term) and value_of(term) is not None):
+            return 0, order_key(term)
+        name = plain_text(term) if is_literal(term) else labels.get(term) or local_name(term)
+        # Student9 comes before Student10.
+        return 1, re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), name.casefold()), term
+
+    keys = {term: key(term) for term in terms}
+    return sorted(range(len(rows)), key=lambda place: keys[rows[place][column]], reverse=descending)
+
+
+def _first_rows(result: Answers, most: int) -> tuple[list[Row], int]:
     rows: list[Row] = []
     count = 0
     for batch in result.batches():
         checkpoint()
-        if len(rows) < SHOWN_ROWS:
-            rows += islice(batch, SHOWN_ROWS - len(rows))
+        if len(rows) < most:
+            rows += islice(batch, most - len(rows))
         if (count := count + len(batch)) > COUNTED_ROWS:
             break
     return rows, count
@@ -91,14 +118,3 @@ def _added(database: DeductiveDatabase, result: Answers, rows: list[Row]) -> set
 def _key(row: Row) -> Row:
     """The blank nodes that a query makes are numbered anew on each run."""
     return tuple("_:" if term and _MADE_BY_THE_QUERY.fullmatch(term) else term for term in row)
-
-
-def shown(snapshot: Snapshot, terms: Iterable[Term], prefixes: Mapping[str, str]) -> dict[Term, Report]:
-    """Describe each term: its full spelling, a short one, whether it is an IRI, and its rdfs:label if it has one."""
-    distinct, shorten = set(terms), Shortener(Prefixes(prefixes).known())
-    with snapshot.materialization().session() as session:
-        labels = best_labels(StoreSource(session), sorted(term for term in distinct if not is_literal(term)))
-    return {
-        term: {"term": term, "short": shorten(term), "isIri": is_iri(term), "label": labels.get(term)}
-        for term in distinct
-    }

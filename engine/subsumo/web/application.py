@@ -14,16 +14,19 @@ from starlette.routing import Route
 from subsumo.api.boundary import inner
 from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.model.errors import EngineError, Error, LimitError
-from subsumo.relational.plan import TRIPLES
-from subsumo.web import answers
+from subsumo.web import answers, editing, resources
 from subsumo.web.arguments import Arguments, Report
 from subsumo.web.exploring import Explorer
 from subsumo.web.guards import ENDPOINT_PATH, content_type, read_body
+from subsumo.web.overview import Overview
 from subsumo.web.protocol import sparql
+from subsumo.web.questions import Questions
 from subsumo.web.responses import Computed, Head
 from subsumo.web.tools import Tools
+from subsumo.web.wording import failure_report, for_the_page
 from subsumo.web.work import Workers
 
+_CALLS = "/page/calls/"
 _STATIC = Path(__file__).with_name("static")
 # Not left to `mimetypes`, which asks the system, and on some gets a type for .js that browsers will not run.
 _MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
@@ -33,18 +36,34 @@ def application(
     kb: KnowledgeBase, explorer: Explorer, workers: Workers, escape_formulas: bool, allow_update: bool
 ) -> Starlette:
     files = {path.name: path for path in _STATIC.iterdir() if path.suffix in _MEDIA_TYPES}
-    tools = Tools(kb)
+    database = inner(kb)
+    overview, questions, tools = Overview(kb), Questions(database, explorer), Tools(kb)
     calls: dict[str, Callable[[Arguments], Report]] = {
-        "about": lambda _: {"reasoning": kb.reasoning, "triples": _size(kb)},
-        "node": explorer.node,
+        "about": overview.about,
+        "consistency": overview.consistency,
+        "classes": overview.classes,
+        "properties": overview.properties,
+        "check": overview.check,
+        "search": overview.search,
+        "examples": overview.examples,
+        "resource": partial(resources.resource, kb),
+        "facts": partial(resources.facts, kb),
+        "why": partial(resources.why, kb),
+        "similar": partial(resources.similar, kb),
+        "roots": explorer.roots,
+        "neighbours": explorer.neighbours,
         "representative": explorer.representative,
-        "search": explorer.search,
-        "run": partial(answers.run, inner(kb)),
-        "proof": partial(answers.proof, inner(kb)),
+        "question": questions.question,
+        "facets": questions.facets,
+        "values": questions.values,
+        "faults": partial(editing.faults, database),
+        "run": partial(answers.run, database),
+        "proof": partial(answers.proof, database),
         "compare": tools.compare,
         "minimize": tools.minimize,
         "generalize": tools.generalize,
         "common": tools.common,
+        "learn": tools.learn,
     }
 
     async def file(request: Request) -> Response:
@@ -57,29 +76,26 @@ def application(
             raise HTTPException(404)
         if content_type(request) != "application/json":
             raise HTTPException(415, "post the arguments as application/json")
-        arguments = Arguments(await read_body(request))
+        arguments = Arguments.of(await read_body(request))
 
         def produce(head: Head) -> Generator[bytes, None, None]:
-            yield json.dumps({**function(arguments), "notices": head.notices}).encode()
+            yield json.dumps({**function(arguments), "notices": for_the_page(head.notices)}).encode()
 
         return Computed(workers, produce)
 
     routes = [
         Route("/", file),
         Route(
-            ENDPOINT_PATH, partial(sparql, inner(kb), workers, escape_formulas, allow_update), methods=["GET", "POST"]
+            ENDPOINT_PATH, partial(sparql, database, workers, escape_formulas, allow_update), methods=["GET", "POST"]
         ),
         Route("/page/{name}", file, methods=["GET"]),
-        Route("/page/calls/{name}", call, methods=["POST"]),
+        Route(_CALLS + "{name}", call, methods=["POST"]),
     ]
     return Starlette(routes=routes, exception_handlers={Error: _refusal})
 
 
-async def _refusal(_: Request, error: Exception) -> Response:
+async def _refusal(request: Request, error: Exception) -> Response:
     status = 503 if isinstance(error, LimitError) else 500 if isinstance(error, EngineError) else 400
+    if isinstance(error, Error) and request.url.path.startswith(_CALLS):
+        return Response(json.dumps(failure_report(error)), status, media_type="application/json")
     return PlainTextResponse(f"{error}\n".encode(errors="replace"), status)
-
-
-def _size(kb: KnowledgeBase) -> int:
-    with inner(kb).asserted() as session:
-        return session.remembered("size", lambda: session.sizes([TRIPLES])[0])

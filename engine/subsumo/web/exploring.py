@@ -7,12 +7,9 @@ from subsumo.api.boundary import inner
 from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.api.space import Node, QuerySpace
 from subsumo.model.errors import Error, LimitError
-from subsumo.syntax.rdf.rdflib_terms import from_rdflib
-from subsumo.web.answers import shown
-from subsumo.web.arguments import Arguments, Report
+from subsumo.web.arguments import MOST, Arguments, Report
 from subsumo.web.work import FOREVER_SECONDS, Job
 
-_MOST = 100_000
 _WAIT_SECONDS = 1
 
 
@@ -39,34 +36,33 @@ class Explorer:
         finally:
             self._settled.set()
 
-    def node(self, arguments: Arguments) -> Report:
-        """Describe a node and its neighbours, or the roots if no id is given."""
+    def roots(self, arguments: Arguments) -> Report:
         if (space := self._ready()) is None:
             return {"building": True}
-        limit = arguments.number("steps", 30, _MOST)
-        if not (id_ := arguments.text("id")):
-            return {"below": _listed(space.roots, limit)}
-        node = space.node(id_)
-        sample = list(map(from_rdflib, node.sample(arguments.number("answers", 12, _MOST))))
-        terms = shown(self._database.snapshot(), sample, self._database.prefixes.declared)
-        return {
-            **_brief(node),
-            "sparql": str(node.label),
-            "sample": [terms[term] for term in sample],
-            "above": _listed(node.generalizations(), limit),
-            "below": _listed(node.refinements(), limit),
-        }
+        return {"below": _listed(space.roots, arguments.number("steps", 30, MOST))}
+
+    def node_at(self, arguments: Arguments) -> Node | None:
+        """The node with that `id`, or None while the space is built."""
+        return None if (space := self._ready()) is None else space.node(arguments.text("id"))
+
+    def neighbours(self, arguments: Arguments) -> Report:
+        """Describe the node of an `id`, a `class` or a `property`, and those around it. The space may have none."""
+        if (space := self._ready()) is None:
+            return {"building": True}
+        if arguments.text("id"):
+            node = space.node(arguments.text("id"))
+        elif found := inner(space).of_term(arguments.iri("class" if arguments.text("class") else "property")):
+            node = Node(found)
+        else:
+            return {"node": None}
+        limit = arguments.number("steps", 30, MOST)
+        above, below = (_listed(nodes, limit) for nodes in (node.generalizations(), node.refinements()))
+        return {"node": _brief(node), "above": above, "below": below}
 
     def representative(self, arguments: Arguments) -> Report:
         """Return a node's full query. This is a call of its own, since condensing the query can take long."""
-        if (space := self._ready()) is None:
-            return {"building": True}
-        return {"sparql": str(space.node(arguments.text("id")).query)}
-
-    def search(self, arguments: Arguments) -> Report:
-        if (space := self._ready()) is None:
-            return {"building": True}
-        return {"nodes": [_brief(node) for node in space.search(arguments.text("words"), 50)]}
+        node = self.node_at(arguments)
+        return {"building": True} if node is None else {"sparql": str(node.query)}
 
     def _ready(self) -> QuerySpace | None:
         with self._lock:

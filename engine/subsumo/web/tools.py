@@ -1,4 +1,4 @@
-"""Comparing, minimizing and generalizing queries under the knowledge base's own axioms, and comparing answers."""
+"""Comparing, minimizing and generalizing queries under the knowledge base's own axioms, and comparing resources."""
 
 from subsumo.api.boundary import inner
 from subsumo.api.compare import comparison_report
@@ -6,10 +6,13 @@ from subsumo.api.generalize import generalize_queries
 from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.api.minimize import minimization_report, minimize
 from subsumo.api.ontology import ontology_of
+from subsumo.api.resource_arguments import resource_term
 from subsumo.containment.ontology import CachedOntology
 from subsumo.model.errors import InputError, notify
 from subsumo.model.reasoning import QL, reasoning_named
+from subsumo.monitor import no_time_limit
 from subsumo.web.arguments import Arguments, Report
+from subsumo.web.terms import shown
 
 _MAX_DEPTH = 4
 
@@ -50,3 +53,21 @@ class Tools:
     def common(self, arguments: Arguments) -> Report:
         found = self._kb.common(*arguments.texts("resources"), depth=arguments.number("depth", 1, _MAX_DEPTH))
         return {"outline": str(found), "query": str(found.query), "empty": not inner(found).rooted.triples}
+
+    def learn(self, arguments: Arguments) -> Report:
+        # Each is made a term first, since `learn` would take a text with braces for a query.
+        prefixes = inner(self._kb).prefixes
+        wanted, unwanted = (
+            [resource_term(text, prefixes) for text in arguments.texts(name)] for name in ("wanted", "unwanted")
+        )
+        found = self._kb.learn(wanted, unwanted or None, depth=arguments.number("depth", 3, _MAX_DEPTH))
+        fit = inner(found)
+        with no_time_limit():
+            terms = shown(inner(self._kb).snapshot(), (*fit.false_negatives, *fit.false_positives))
+        return {
+            "query": fit.query,
+            "wanted": fit.positives,
+            "unwanted": fit.negatives,
+            "missed": [terms[term] for term in fit.false_negatives],
+            "admitted": [terms[term] for term in fit.false_positives],
+        }

@@ -9,7 +9,9 @@ function filled(element, attributes, children) {
 }
 
 export function fill(element, ...children) {
-  element.replaceChildren(...children.flat(Infinity).filter((child) => child !== false && child != null));
+  element.replaceChildren(
+    ...children.flat(Infinity).filter((child) => child !== false && child != null && child !== ""),
+  );
   return element;
 }
 
@@ -26,11 +28,51 @@ export const card = (title, ...children) => html("section", { class: "card" }, h
 
 export const muted = (...children) => html("p", { class: "muted" }, children);
 
-export const code = (text) => html("pre", { tabindex: 0 }, text.trimEnd());
+export const button = (text, onclick, attributes = {}) =>
+  html("button", { type: "button", onclick, ...attributes }, text);
 
-export const failure = (error) => html("p", { class: "failure", role: "alert" }, error.message);
+const sentence = (text) => text.replace(/^[a-z]+ /, (word) => word[0].toUpperCase() + word.slice(1));
 
-export const notices = (report) => report.notices.map((notice) => html("p", { class: "notice" }, notice));
+export function failure({ message, hint, place }) {
+  const where = place?.line ? `Line ${place.line}, column ${place.column}: ${message}` : sentence(message);
+  return html("p", { class: "failure", role: "alert" }, where, hint && html("small", {}, sentence(hint)));
+}
+
+export const notices = (report) => report.notices.map((notice) => html("p", { class: "notice" }, sentence(notice)));
+
+// Under a list that is cut. `grow` gets a larger size.
+export const more = (noun, shown, total, grow) =>
+  shown < total &&
+  muted(
+    button(`Show more ${noun}`, () => grow(Math.min(4 * shown, total))),
+    ` ${number(shown)} of ${number(total)}`,
+  );
+
+// A list that is all at hand, shown a part at a time.
+export function growing(noun, items, size, attributes, show) {
+  const [list, rest] = [html("ul", attributes), html("div")];
+  const grow = (shown) => {
+    list.append(...items.slice(list.children.length, shown).map(show));
+    fill(rest, more(noun, shown, items.length, grow));
+  };
+  grow(size);
+  return [list, rest];
+}
+
+// Its content is made when it is first opened.
+export function disclosure(summary, make, isOpen = false) {
+  const details = html("details", { open: isOpen }, html("summary", {}, summary));
+  const add = () => details.open && details.children.length === 1 && details.append(fill(html("div"), make()));
+  details.addEventListener("toggle", add);
+  add();
+  return details;
+}
+
+export function bar(count, whole) {
+  const part = html("i");
+  part.style.width = `${(100 * count) / whole}%`;
+  return html("span", { class: "bar" }, part);
+}
 
 // The whole state of a view is in its link. A list gives a parameter for each of its items.
 export function link(view, parameters = {}) {
@@ -43,8 +85,3 @@ export function go(target) {
   if (location.hash === target) dispatchEvent(new HashChangeEvent("hashchange"));
   else location.hash = target;
 }
-
-export const runnable = (query) => [
-  code(query),
-  html("p", {}, html("a", { class: "button", href: link("run", { q: query }) }, "Run this query")),
-];

@@ -1,28 +1,36 @@
 // Shows the view that the address names.
 
-import { abandonCalls, call } from "./calls.js";
+import { abandonCalls, about, call } from "./calls.js";
 import { fill, go, link, plural } from "./dom.js";
-import { explore, search } from "./explore.js";
+import { explore } from "./explore.js";
+import { overview } from "./overview.js";
 import { query } from "./query.js";
+import { resource } from "./resource.js";
+import { search } from "./search.js";
 import { TOOLS } from "./tools.js";
+
+const VIEWS = { overview, explore, search, resource };
 
 const main = document.querySelector("main");
 const searchForm = document.getElementById("search");
 let wantedScroll = null;
 
 function show() {
-  const [, view, rest] = location.hash.match(/^#\/(\w+)\??(.*)$/s) ?? [];
+  const [, name, rest] = location.hash.match(/^#\/(\w+)\??(.*)$/s) ?? [];
   const parameters = new URLSearchParams(rest);
-  const isTool = Object.hasOwn(TOOLS, view);
+  const view = Object.hasOwn(TOOLS, name) ? query : Object.hasOwn(VIEWS, name) ? VIEWS[name] : overview;
   abandonCalls();
   wantedScroll = history.state?.scroll ?? 0;
-  fill(main, (isTool ? query : view === "search" ? search : explore)(parameters, view));
+  fill(main, view(parameters, name));
   searchForm.elements.words.value = parameters.get("words") ?? "";
-  // Each tab leads back to where its view was left.
-  const [here, other] = (isTool ? ["query", "explore"] : ["explore", "query"]).map((name) => `to-${name}`);
-  document.getElementById(here).setAttribute("aria-current", "page");
-  document.getElementById(here).href = location.hash || link("explore");
-  document.getElementById(other).removeAttribute("aria-current");
+  for (const [tab, own] of Object.entries({ overview, explore, query })) {
+    const anchor = document.getElementById(`to-${tab}`);
+    anchor.removeAttribute("aria-current");
+    if (own !== view) continue;
+    anchor.setAttribute("aria-current", "page");
+    // Each tab leads back to where its view was left.
+    anchor.href = location.hash || link(tab);
+  }
   main.focus({ preventScroll: true });
 }
 
@@ -31,16 +39,19 @@ history.scrollRestoration = "manual";
 addEventListener("click", () => history.replaceState({ scroll: scrollY }, ""), { capture: true });
 addEventListener("shown", () => {
   if (wantedScroll !== null) scrollTo(0, wantedScroll);
-  wantedScroll = null;
+  // Parts that are still to come may make room for it.
+  if (scrollY >= wantedScroll - 1 || !main.querySelector("[aria-busy]")) wantedScroll = null;
 });
 addEventListener("hashchange", show);
 searchForm.addEventListener("submit", (event) => {
   event.preventDefault();
   const words = searchForm.elements.words.value.trim();
-  go(words ? link("search", { words }) : link("explore"));
+  go(words ? link("search", { words }) : link("overview"));
 });
+// The first search builds the index, which can be done while the words are typed.
+searchForm.addEventListener("focusin", () => call("search", {}, null).catch(() => {}), { once: true });
 
 show();
-const { triples, reasoning } = await call("about", {}, null);
+const { triples = 0, reasoning } = about;
 const endpoint = new URL("sparql", location.href);
 fill(document.querySelector("footer"), `${plural(triples, "stated triple")} · ${reasoning} reasoning · ${endpoint}`);

@@ -1,56 +1,63 @@
 // A query's answers, with those marked that reasoning added.
 
-import { card, html, muted, number, plural } from "./dom.js";
-import { proofs } from "./proofs.js";
+import { call } from "./calls.js";
+import { button, card, failure, html, muted, notices, number, plural } from "./dom.js";
+import { downloads } from "./downloads.js";
+import { after, inferredMark } from "./proofs.js";
 import { term } from "./terms.js";
 
-// The one mark of a derived answer. It opens the proof, by handing `show` an element, and closes it again.
-function derivedMark(query, row, show) {
-  let shown;
-  const onclick = (event) => {
-    shown?.remove();
-    shown = shown ? undefined : show(proofs(query, row));
-    event.currentTarget.setAttribute("aria-expanded", Boolean(shown));
-  };
-  const title = "The stated triples alone do not give this. Show why it holds";
-  return html("button", { type: "button", class: "derived", "aria-expanded": "false", title, onclick }, "inferred");
-}
-
-function after(element, next) {
-  element.after(next);
-  return next;
-}
-
-export function answers({ query, form, variables, count, more, compared, rows }) {
+// `order` has the column that the rows are sorted by, counted from 1.
+export function answers(report, order = {}) {
+  const { query, form, variables, count, more, compared, rows } = report;
   if (form === "ASK") {
-    const mark = rows[0]?.added && derivedMark(query, 1, (proof) => after(verdict, proof));
+    const mark = rows[0]?.added && inferredMark("proof", { query, row: 1 }, (proof) => after(verdict, proof));
     const verdict = html("p", { class: "verdict" }, count ? "Yes " : "No", mark);
     return card("Answer", verdict);
   }
   const noun = form === "CONSTRUCT" ? "triple" : "row";
   if (!count) return card(`No ${noun}s`, muted("Nothing matches, even with what follows from the data."));
-  const added = rows.filter((row) => row.added).length;
-  const head = html("tr", {}, variables.map((name) => html("th", {}, name)), html("th", { "aria-label": "Origin" }));
-  const line = (row, index) => {
+
+  // The server sorts, since the page has only the first rows.
+  const heading = (name, index) => {
+    const next = { sort: index + 1, descending: order.sort === index + 1 && !order.descending };
+    const sort = async () => {
+      try {
+        const sorted = answers(await call("run", { query, ...next }), next);
+        whole.replaceWith(sorted);
+        sorted.querySelectorAll("th button")[index].focus({ preventScroll: true });
+      } catch (error) {
+        whole.firstChild.after(failure(error));
+      }
+    };
+    const direction = order.sort === next.sort && (order.descending ? "descending" : "ascending");
+    return html("th", { "aria-sort": direction }, button(name, sort, { title: `Sort by ${name}` }));
+  };
+  const line = (row) => {
     const below = (proof) => html("tr", { class: "why" }, html("td", { colspan: variables.length + 1 }, proof));
+    const mark = row.added && inferredMark("proof", { query, row: row.place }, (proof) => after(element, below(proof)));
     const element = html(
       "tr",
       { class: row.added ? "added" : "stated" },
       row.cells.map((cell, column) => html("td", { "data-variable": variables[column] }, cell && term(cell))),
-      html("td", {}, row.added && derivedMark(query, index + 1, (proof) => after(element, below(proof)))),
+      html("td", {}, mark),
     );
     return element;
   };
+  const head = html("tr", {}, variables.map(heading), html("th", { "aria-label": "Origin" }));
   const table = html("table", {}, html("thead", {}, head), html("tbody", {}, rows.map(line)));
-  const onchange = (event) => table.classList.toggle("only-added", event.target.checked);
+  const added = rows.filter((row) => row.added).length;
   const summary = [
     rows.length < count && `Showing the first ${number(rows.length)}. `,
     compared && `Reasoning added ${added ? number(added) : "none"} of these.`,
   ];
-  const filter = html("label", {}, html("input", { type: "checkbox", onchange }), " Only those");
-  return card(
+  const onchange = (event) => table.classList.toggle("only-added", event.target.checked);
+  const filter =
+    added > 0 && added < rows.length && html("label", {}, html("input", { type: "checkbox", onchange }), " Only those");
+  const whole = card(
     `${more ? "More than " : ""}${plural(count, noun)}`,
-    html("p", { class: "summary" }, html("span", {}, summary), added > 0 && added < rows.length && filter),
+    order.sort > 0 && notices(report),
+    html("div", { class: "summary" }, html("span", {}, summary), filter, downloads(query, form)),
     html("div", { class: "scroll", tabindex: 0 }, table),
   );
+  return whole;
 }

@@ -1,7 +1,10 @@
 // The tools of the Query view: what each asks for, what it sends, and how its result reads.
 
-import { card, code, html, muted, runnable } from "./dom.js";
+import { awaited } from "./calls.js";
+import { code, prose, runnable } from "./code.js";
+import { card, html, muted, notices, plural } from "./dom.js";
 import { answers } from "./rows.js";
+import { term } from "./terms.js";
 
 const RELATIONS = {
   equivalent: ["The queries are equivalent", "They have the same answers on any data with this ontology."],
@@ -10,6 +13,8 @@ const RELATIONS = {
   incomparable: ["The queries are incomparable", "Each can have an answer that the other lacks."],
 };
 const TWO = ["First query", "Second query"];
+
+const words = (text) => text.split(/\s+/).filter(Boolean);
 
 export const TOOLS = {
   run: {
@@ -45,14 +50,46 @@ export const TOOLS = {
     action: "Find what they share",
     purpose: "What some resources have in common. Tick answers anywhere, or list IRIs or prefixed names here.",
     fields: ["Resources, one on each line"],
-    takesResources: true,
-    send: ([lines], depth) => ({ resources: lines.split(/\s+/).filter(Boolean), depth }),
+    depth: 1,
+    send: ([lines], depth) => ({ resources: words(lines), depth }),
     show: ({ outline, query, empty }) =>
       empty
         ? card("Nothing in common", muted("No statement that says anything holds of them all."))
         : html("div", { class: "columns" }, card("They share", code(outline)), card("All that fit", runnable(query))),
   },
+  learn: {
+    name: "Learn",
+    action: "Learn a query",
+    purpose: "A short query that gives the wanted resources and not the unwanted. Tick answers anywhere, or list them.",
+    fields: ["Wanted, one on each line", "Unwanted, if any"],
+    depth: 3,
+    send: ([wanted, unwanted], depth) => ({ wanted: words(wanted), unwanted: words(unwanted), depth }),
+    show: learned,
+  },
 };
+
+function learned({ query, wanted, unwanted, missed, admitted }) {
+  const wrong = (title, terms) =>
+    terms.length > 0 && [
+      muted(title),
+      html(
+        "ul",
+        { class: "answers" },
+        terms.map((each) => html("li", {}, term(each))),
+      ),
+    ];
+  const others = unwanted ? `, and ${admitted.length || "none"} of the ${unwanted} unwanted` : "";
+  return [
+    card(
+      "Learned query",
+      html("p", {}, `It gives ${wanted - missed.length} of the ${plural(wanted, "wanted resource")}${others}.`),
+      runnable(query),
+      wrong("It misses:", missed),
+      wrong("It wrongly gives:", admitted),
+    ),
+    awaited("run", { query }, (report) => [notices(report), answers(report)]),
+  ];
+}
 
 function comparison(report) {
   const [verdict, meaning] = RELATIONS[report.relation];
@@ -75,7 +112,12 @@ function evidence({ holds, mappings, counterexample, answer, remarks = [], compl
     const claim = values.length ? `has the answer ${values.join(", ")}` : "holds";
     const graph = complete ? "On this graph" : "An axiom that was left out may change that. Without it, on this graph";
     const shown = code(counterexample || "(no triples)");
-    return card(title, muted(`${graph}, only the ${narrow} ${claim}:`), shown, remarks.map((text) => muted(text)));
+    return card(
+      title,
+      muted(`${graph}, only the ${narrow} ${claim}:`),
+      shown,
+      remarks.map((text) => muted(prose(text))),
+    );
   }
   if (!mappings.length) return card(title, muted(`The ${narrow} can have no answer.`));
   const pairs = ({ terms }) => Object.entries(terms).map((pair) => pair.join(" → "));
@@ -88,9 +130,15 @@ function evidence({ holds, mappings, counterexample, answer, remarks = [], compl
 }
 
 function minimized({ query, dropped, complete }) {
-  if (!dropped.length && !complete) return card("Unchanged", muted("No pattern is known to be spare."), runnable(query));
+  if (!dropped.length && !complete)
+    return card("Unchanged", muted("No pattern is known to be spare."), runnable(query));
   if (!dropped.length) return card("Already minimal", muted("No pattern can go."), runnable(query));
-  const item = ({ pattern, reason }) => html("li", {}, html("code", {}, pattern), muted(reason));
+  const item = ({ pattern, reason }) => html("li", {}, html("code", {}, prose(pattern)), muted(prose(reason)));
   const reasons = card("Dropped", html("ul", { class: "dropped" }, dropped.map(item)));
-  return html("div", { class: "columns" }, card(complete ? "Minimal query" : "Shorter query", runnable(query)), reasons);
+  return html(
+    "div",
+    { class: "columns" },
+    card(complete ? "Minimal query" : "Shorter query", runnable(query)),
+    reasons,
+  );
 }

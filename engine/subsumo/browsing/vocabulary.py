@@ -1,0 +1,112 @@
+"""The classes and properties that the data uses, how often, and how the classes nest."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from subsumo.entailment.schema_triples import RDFS_AXIOMS, SATURATED, having, owl_terms, triples_of
+from subsumo.labelling.labeller import Labeller
+from subsumo.labelling.labels import is_opaque
+from subsumo.model.graphs import by_key, components, reachable
+from subsumo.model.terms import Kind, Term
+from subsumo.model.vocabulary import RDF, RDFS, is_reserved
+from subsumo.relational.plan import (
+    ASSERTED,
+    WEIGHT,
+    Count,
+    Distinct,
+    HasKind,
+    Plan,
+    SemiJoin,
+    Union,
+    project,
+    select,
+    well_formed,
+)
+from subsumo.store.session import Session
+
+ENTAILED = well_formed(SATURATED)
+_DECLARING = (
+    *(RDFS.Class, RDFS.Datatype, RDF.Property),
+    *owl_terms("Class Restriction ObjectProperty DatatypeProperty AnnotationProperty Ontology Axiom"),
+)
+
+
+class ClassNode(NamedTuple):
+    """Classes that are each other's subclasses, the best named first, with the nearest classes above them."""
+
+    names: tuple[Term, ...]
+    members: int
+    parents: tuple[Term, ...]  # each by its first name
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The terms of RDF, RDFS and OWL are in it too. Only `tree` and `main_properties` leave them out."""
+
+    members: Mapping[Term, int]  # of each named class
+    stated_classes: Collection[Term]
+    triples: Mapping[Term, int]  # of each property
+    stated_properties: Collection[Term]  # those of the stated triples that are not about the ontology
+    superclasses: Mapping[Term, list[Term]]
+    labelled: Collection[Term]  # the classes that have a label
+
+    @classmethod
+    def of(cls, session: Session) -> Vocabulary:
+        def typings(source: Plan) -> Plan:
+            return select(having(session, source, "p", [RDF.type]), HasKind("o", Kind.IRI))
+
+        def compute() -> Vocabulary:
+            members = counted(session, typings(ENTAILED), "o")
+            inclusions = triples_of(session, having(session, ENTAILED, "p", [RDFS.subClassOf]))
+            return cls(
+                members,
+                counted(session, typings(ASSERTED), "o"),
+                counted(session, ENTAILED, "p"),
+                counted(session, SemiJoin(ASSERTED, ontology_terms(session), negated=True), "p"),
+                by_key((s, o) for s, _, o in inclusions if s != o),
+                Labeller(session).labels(members),
+            )
+
+        return session.remembered("vocabulary in use", compute)
+
+    @property
+    def main_properties(self) -> list[Term]:
+        """Those that the data states, the most used first."""
+        return [term for term in self.triples if term in self.stated_properties and not is_reserved(term)]
+
+    @cached_property
+    def tree(self) -> list[ClassNode]:
+        """The classes with members, largest first."""
+        used = dict.fromkeys(term for term in self.members if not is_reserved(term))
+        above = {term: used.keys() & reachable([term], lambda each: self.superclasses.get(each, ())) for term in used}
+        groups = [sorted(group, key=self._rank) for group in components(used, lambda term: sorted(above[term]))]
+        first = {term: group[0] for group in groups for term in group}
+        strictly = {group[0]: {first[term] for term in above[group[0]]} - {group[0]} for group in groups}
+
+        def nearest(terms: Iterable[Term]) -> tuple[Term, ...]:
+            return tuple(sorted(set(terms).difference(*(strictly[term] for term in terms))))
+
+        nodes = (ClassNode(tuple(group), self.members[group[0]], nearest(strictly[group[0]])) for group in groups)
+        return sorted(nodes, key=lambda node: (-node.members, self._rank(node.names[0])))
+
+    def _rank(self, class_: Term) -> tuple[bool, bool, bool, Term]:
+        return class_ not in self.labelled, class_ not in self.stated_classes, is_opaque(class_), class_
+
+
+def counted(session: Session, plan: Plan, column: str) -> dict[Term, int]:
+    """How many rows have each term in the column, the most frequent first."""
+    rows = session.fetch(Count(plan, (column,))).sort_by([(WEIGHT, "descending"), (column, "ascending")])
+    (terms,) = session.decode([rows[column].combine_chunks()])
+    return dict(zip(terms.to_pylist(), map(int, rows[WEIGHT].to_pylist()), strict=True))
+
+
+def ontology_terms(session: Session) -> Plan:
+    """The classes, properties and other parts of the ontology, in a column `s`."""
+    declared = having(session, having(session, ASSERTED, "p", [RDF.type]), "o", _DECLARING)
+    return Distinct(
+        Union(tuple(project(each, "s") for each in (declared, having(session, ASSERTED, "p", RDFS_AXIOMS)))), ("s",)
+    )
