@@ -208,7 +208,7 @@ def test_the_report_separates_the_data_from_the_ontology():
     assert report.empty_classes == ["C"]
     assert report.unbalanced == ["80% of the 5 members of A are in B, one of its 2 subclasses"]
     assert [(found.narrower, found.broader) for found in report.equivalences] == [("B", "D")]
-    assert [(found.narrower, found.broader) for found in report.inclusions] == [("anything with “p” something", "B")]
+    assert [(found.narrower, found.broader) for found in report.inclusions] == [("anything with a “p”", "B")]
 
 
 def test_a_full_build_stops_at_its_limit_and_steps_go_on():

@@ -205,23 +205,25 @@ class KnowledgeBase(ResourceComparison, TripleAccess):
         min_answers: int = 1,
         vocabulary: Vocabulary = None,
         both_directions: bool = False,
+        schema: bool = False,
         max_nodes: int | None = MAX_NODES,
         queries: Iterable[QueryLike] | None = None,
     ) -> QuerySpace:
         """The graph of the tree-shaped queries with that many variables at most, or else of the given `queries`.
 
         `vocabulary` lists the classes, properties and namespaces to use, or is a test on their IRIs.
+        With `schema`, the ontology's own classes, properties, axioms and rules can be answers too.
         """
         from subsumo.api.query_operations import basic_queries
         from subsumo.api.space import QuerySpace
         from subsumo.database.query_space import list_space, tree_space
-        from subsumo.space.graph import SpaceGraph
 
         if queries is None:
-            graph = tree_space(self._inner.snapshot(), variables, min_answers, vocabulary, both_directions, max_nodes)
+            snapshot = self._inner.snapshot()
+            graph = tree_space(snapshot, variables, min_answers, vocabulary, both_directions, schema, max_nodes)
         else:
             conjunctive, prefixes = basic_queries(list(queries), self._prefixes, paired=True)
-            graph = SpaceGraph(list_space(self._inner, conjunctive, min_answers), prefixes, max_nodes)
+            graph = list_space(self._inner, conjunctive, prefixes, min_answers, max_nodes)
         return QuerySpace(graph, lambda: self._prefixes)
 
     def learn(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -115,11 +116,12 @@ class QuerySpace(Tabular, Facade[SpaceGraph]):
         return Node(self._inner.node(id))
 
     def search(self, words: str, limit: int = 20) -> list[Node]:
-        """Nodes whose plain text holds all the words, among those that a single class or branch defines."""
-        return list(map(Node, self._inner.search(words)[:limit]))
+        """The nodes of classes and properties with these words in their name or label, then others by their text."""
+        return list(map(Node, islice(self._inner.search(words), max(limit, 0))))
 
     def covers(self, query: QueryLike) -> Bounds:
         """The narrowest nodes whose representative subsumes the query, and the broadest that it subsumes."""
+        query = self._inner.unfiltered.get(str(query), query)
         [asked], _ = basic_queries([query], self._prefixes())
         top, bottom = (list(map(Node, nodes)) for nodes in self._inner.covers(asked))
         upper = set.intersection(*(node.answers for node in top)) if top else None

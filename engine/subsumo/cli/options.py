@@ -134,6 +134,9 @@ class SpaceShape:
         Option("--vocabulary", metavar="IRI", help="Use only this class, property or namespace (ex:). Repeatable."),
     ] = None
     both_directions: Annotated[bool, Option("--both-directions", help="Let edges point to the root too.")] = False
+    schema: Annotated[
+        bool, Option("--schema", help="Let the ontology's own classes, properties, axioms and rules be answers too.")
+    ] = False
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

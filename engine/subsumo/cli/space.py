@@ -13,6 +13,8 @@ from subsumo.cli.options import format_option
 from subsumo.cli.sources import Sources
 from subsumo.model.errors import InputError, plural
 
+_NEIGHBOURS = 50  # the most to list, in text
+
 
 def space(
     *,
@@ -28,6 +30,7 @@ def space(
         list[str] | None, typer.Option("--query", metavar="QUERY", help="Order these queries instead. Repeatable.")
     ] = None,
     sources: Sources,
+    language: options.Language = None,
     format: Annotated[str | None, format_option("text, json, dot or html.")] = None,
     run: options.Run,
 ) -> None:
@@ -39,7 +42,7 @@ def space(
         syntax = choice(format, FORMATS if node is None else FORMATS[:2], run.output)
         if not (sources.data or sources.ontology or sources.store):
             raise InputError("there is no data to map", hint="give it with -d FILE")
-        kb = sources.open(run.lenient)
+        kb = sources.open(run.lenient, language=language)
         given = map(query_argument, queries) if queries else None
         graph = inner(kb.query_space(**asdict(shape), max_nodes=max_nodes, queries=given))
         if node is None:
@@ -55,5 +58,7 @@ def space(
             lines = [json.dumps({"node": here and describe(here), **neighbours}, ensure_ascii=False, indent=1)]
         else:
             lines = [f"{here.text}: {plural(here.count, 'answer')}\n\n{here.label}"] if here else []
-            lines += (line for name, nodes in steps.items() if nodes for line in (name.title(), *listed(nodes)))
+            lines += (
+                line for name, nodes in steps.items() if nodes for line in (name.title(), *listed(nodes, _NEIGHBOURS))
+            )
         emit([("\n".join(lines) + "\n").encode()], run.output)

@@ -4,8 +4,8 @@ The unnamed individuals of an OWL 2 QL ontology get behaviours too. That does th
 and 2 of Chortaras, Giazitzoglou and Stamou, and also covers inverse inclusions, where a query climbs back to a parent.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Set
 from functools import cache
 from typing import NamedTuple
 
@@ -13,7 +13,18 @@ from subsumo.model.tbox import Role, TBox
 from subsumo.model.terms import Term, is_iri
 from subsumo.model.vocabulary import RDF, RESERVED_NAMESPACES
 from subsumo.monitor import checkpoint
-from subsumo.relational.plan import TRIPLES, Compare, Distinct, Plan, SemiJoin, project, select, well_formed
+from subsumo.relational.plan import (
+    TRIPLES,
+    WEIGHT,
+    Compare,
+    Count,
+    Distinct,
+    Plan,
+    SemiJoin,
+    project,
+    select,
+    well_formed,
+)
 from subsumo.store.session import Session
 from subsumo.store.streaming import stream_ids, stream_terms
 
@@ -27,21 +38,31 @@ class Behaviour(NamedTuple):
 
 
 class Behaviours:
-    """`levels[d]` lists the behaviours of depth d. `members` has the named individuals of each at the last level."""
+    """`levels[d]` lists the behaviours of depth d. `members` has the named individuals of each at the last level.
+
+    The resources in `hidden` are in `left_out` instead. They still count as values of the others' properties.
+    """
 
     def __init__(
-        self, session: Session, tbox: TBox | None, depth: int, wanted: Callable[[Term], bool], both_directions: bool
+        self,
+        session: Session,
+        tbox: TBox | None,
+        depth: int,
+        wanted: Callable[[Term], bool],
+        both_directions: bool,
+        hidden: Set[int],
     ) -> None:
         self.levels: list[list[Behaviour]] = [[] for _ in range(depth + 1)]
         self._numbers: list[dict[Behaviour, int]] = [{} for _ in self.levels]
         self._tbox = tbox or TBox({}, (), (), {}, {})
         self._both_directions = both_directions
+        self._forwards_only: set[Term] = set()
         self.in_vocabulary = cache(lambda t: is_iri(t) and not t.startswith(RESERVED_NAMESPACES, 1) and wanted(t))
         self._unnamed = cache(self._unnamed_behaviour)
         self._named = cache(self._named_behaviour)
 
         classes = self._classes(session)
-        edges = self._edges(session) if depth else {}
+        edges = self._edges(session, hidden) if depth else {}
         nodes = sorted({*classes, *edges, *(target for around in edges.values() for _, target in around)})
         current = {node: self._named(0, frozenset(classes.get(node, ())), frozenset(), -1) for node in nodes}
         for level in range(1, depth + 1):
@@ -51,8 +72,20 @@ class Behaviours:
                 around = frozenset([(roles, previous[target]) for roles, target in edges.get(node, ())])
                 current[node] = self._named(level, below[own].classes, around, own)
         self.members: defaultdict[int, list[int]] = defaultdict(list)
+        self.left_out: defaultdict[int, list[int]] = defaultdict(list)
         for node, behaviour in current.items():
-            self.members[behaviour].append(node)
+            (self.left_out if node in hidden else self.members)[behaviour].append(node)
+
+    def classes(self) -> list[Term]:
+        return sorted(filter(self.in_vocabulary, {class_ for each in self.levels[0] for class_ in each.classes}))
+
+    def properties(self) -> list[Term]:
+        """Those in use, the most widespread first."""
+        uses = Counter(roles for level in self.levels for behaviour in level for roles, _ in behaviour.edges)
+        counts = Counter[Term]()
+        for roles, count in uses.items():
+            counts.update({role.property: count for role in roles})
+        return sorted(counts, key=lambda property_: (-counts[property_], property_))
 
     def _in_use(self, session: Session, plan: Plan, column: str, keep: Callable[[Term], bool]) -> dict[int, Term]:
         terms = (term for _, (batch,) in stream_terms(session, Distinct(plan, (column,))) for term in batch.to_pylist())
@@ -66,9 +99,11 @@ class Behaviours:
             classes[member].append(names[class_])
         return classes
 
-    def _edges(self, session: Session) -> dict[int, list[tuple[Roles, int]]]:
+    def _edges(self, session: Session, hidden: Set[int]) -> dict[int, list[tuple[Roles, int]]]:
         """Return, for each node, all the roles that lead to each neighbour."""
         names = self._in_use(session, TRIPLES, "p", self.in_vocabulary)
+        annotations = _mostly_about(session, hidden) if self._both_directions else set()
+        self._forwards_only = {name for id_, name in names.items() if id_ in annotations}
         bits = {id_: 1 << 2 * number for number, id_ in enumerate(names)}
         roles = [Role(name, inverse) for name in names.values() for inverse in (False, True)]
         as_roles = cache(lambda mask: frozenset(role for number, role in enumerate(roles) if mask >> number & 1))
@@ -78,7 +113,7 @@ class Behaviours:
         ):
             around = masks[subject]
             around[object_] = around.get(object_, 0) | bits[property_]
-            if self._both_directions:
+            if self._both_directions and property_ not in annotations:
                 around = masks[object_]
                 around[subject] = around.get(subject, 0) | bits[property_] << 1
         return {node: [(as_roles(mask), other) for other, mask in masks.pop(node).items()] for node in list(masks)}
@@ -117,9 +152,23 @@ class Behaviours:
         )
 
     def _usable(self, roles: Iterable[Role]) -> Roles:
-        return frozenset(
-            r for r in roles if self.in_vocabulary(r.property) and (self._both_directions or not r.inverse)
-        )
+        return frozenset(r for r in roles if self.in_vocabulary(r.property) and self._may_follow(r))
+
+    def _may_follow(self, role: Role) -> bool:
+        return not role.inverse or (self._both_directions and role.property not in self._forwards_only)
+
+
+def _mostly_about(session: Session, hidden: Set[int]) -> set[int]:
+    """The properties that mostly annotate hidden resources. Followed backwards, they would make their texts answers."""
+
+    def uses(triples: Plan) -> dict[int, int]:
+        rows = session.fetch(Count(triples, ("p",)))
+        return dict(zip(rows["p"].to_pylist(), rows[WEIGHT].to_pylist(), strict=True))
+
+    total = uses(TRIPLES)
+    return {
+        p for p, count in uses(SemiJoin(TRIPLES, session.upload({"s": list(hidden)}))).items() if 2 * count > total[p]
+    }
 
 
 def _rows(session: Session, plan: Plan, columns: str) -> Iterator[tuple[int, ...]]:

@@ -61,6 +61,7 @@ class TreeQueries:
     def __init__(self, behaviours: Behaviours) -> None:
         self._levels = [_Level(behaviours, depth) for depth in range(len(behaviours.levels))]
         self._named = FrozenBitMap(behaviours.members)
+        self._left_out = FrozenBitMap(behaviours.left_out)
         self._generated = 0
         self._trees = cache(self._all_trees)
         self._branches = cache(self._single_branches)
@@ -83,12 +84,9 @@ class TreeQueries:
     def answers(self, tree: Tree) -> FrozenBitMap:
         return self._answers(tree, len(self._levels) - 1) & self._named
 
-    def shortest(self, tree: Tree) -> Tree:
-        """Drop atoms from the tree for as long as its answers stay the same."""
-        wanted = self.answers(tree)
-        while weaker := next((w for w in tree.weakenings() if w.atoms and self.answers(w) == wanted), None):
-            tree = weaker
-        return tree
+    def left_out(self, tree: Tree) -> FrozenBitMap:
+        """Return the behaviours that match the tree and belong to some resource that is left out."""
+        return self._answers(tree, len(self._levels) - 1) & self._left_out
 
     def _evaluate(self, tree: Tree, depth: int) -> FrozenBitMap:
         level = self._levels[depth]

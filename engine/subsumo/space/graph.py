@@ -3,22 +3,39 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from functools import cache, cached_property
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property, partial
+from itertools import chain
 
+from subsumo.labelling.labels import says_more
 from subsumo.model.conjunctive import ConjunctiveQuery, paired_heads
 from subsumo.model.errors import InputError
 from subsumo.model.graphs import reachable
-from subsumo.model.terms import substitute, unknowns
+from subsumo.model.tbox import Role
+from subsumo.model.terms import Term, is_iri, substitute, unknowns
 from subsumo.monitor import progress
 from subsumo.space.lattice import Extent
+from subsumo.space.names import shown
 from subsumo.space.operations import subsumes
-from subsumo.space.report import Report
-from subsumo.space.spaces import Row, Space, TreeSpace
-from subsumo.space.trees import in_words
+from subsumo.space.report import Findings, Report
+from subsumo.space.search import matching_terms
+from subsumo.space.spaces import ListSpace, Row, Space, TreeSpace
+from subsumo.space.trees import Tree
+from subsumo.space.wording import in_words
 from subsumo.syntax.prefixes import Prefixes, Shortener
-from subsumo.syntax.sparql.writer import variables_for_blank_nodes, write_select, write_triples
+from subsumo.syntax.sparql.writer import variables_for_blank_nodes, write_filtered, write_select, write_triples
+
+
+class _Labelling(Shortener):
+    """Writes a term with its label beside it."""
+
+    def __init__(self, prefixes: Mapping[str, str], labels: Mapping[Term, str]) -> None:
+        super().__init__(prefixes)
+        self._labels = labels
+
+    def __call__(self, term: Term) -> str:
+        return super().__call__(term) + (f" ({self._labels[term]})" if term in self._labels else "")
 
 
 @dataclass(frozen=True)
@@ -42,21 +59,36 @@ class AnswerSet:
 
     @property
     def query(self) -> str:
-        return write_select(self.representative.head, self.representative.body, self.graph.prefixes)
+        space = self.graph.space
+        return self._written(
+            self.representative, space.full_tree(self.extent) if isinstance(space, TreeSpace) else None
+        )
 
     @property
     def label(self) -> str:
-        label = self.graph.space.label(self.extent)
-        return write_select(label.head, label.body, self.graph.prefixes)
+        space = self.graph.space
+        if isinstance(space, TreeSpace):
+            tree = space.label_tree(self.extent)
+            return self._written(tree.as_query(), tree)
+        return self._written(space.label(self.extent))
+
+    def _written(self, query: ConjunctiveQuery, tree: Tree | None = None) -> str:
+        space, prefixes = self.graph.space, self.graph.prefixes
+        plain = write_select(query.head, query.body, prefixes)
+        if not (isinstance(space, TreeSpace) and tree and space.queries.left_out(tree)):
+            return plain
+        text = write_filtered(query.head, query.body, prefixes, partial(space.filters, tree))
+        self.graph.unfiltered[text] = plain
+        return text
 
     @cached_property
     def text(self) -> str:
         space = self.graph.space
         if isinstance(space, TreeSpace):
-            return in_words(space.worded_tree(self.extent))
-        shorten = Shortener(Prefixes(self.graph.prefixes).known())
+            return in_words(space.worded_tree(self.extent), space.names)
         label = space.label(self.extent)
         names = variables_for_blank_nodes(unknowns(label.body), label.head)
+        shorten = _Labelling(Prefixes(self.graph.prefixes).known(), self.graph.labels_of_given)
         return " ".join(write_triples((substitute(triple, names) for triple in label.body), shorten).split())
 
     def rows(self, limit: int | None) -> list[Row]:
@@ -76,11 +108,27 @@ class SpaceGraph:
     space: Space
     prefixes: Mapping[str, str]
     max_nodes: int | None
-    make_report: Callable[[], Report] | None = None
+    find_labels: Callable[[Iterable[Term]], Mapping[Term, str]]
+    make_findings: Callable[[], Findings] | None = None
+    # For each query that was written with filters, the basic graph pattern alone, which `covers` can take.
+    unfiltered: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def findings(self) -> Findings | None:
+        return self.make_findings() if self.make_findings else None
 
     @cached_property
     def report(self) -> Report | None:
-        return self.make_report() if self.make_report else None
+        return self.findings.as_data() if self.findings else None
+
+    def labels(self, terms: Iterable[Term]) -> dict[Term, str]:
+        """Return the labels that are worth showing beside their terms."""
+        return {term: shown(label) for term, label in self.find_labels(terms).items() if says_more(term, label)}
+
+    @cached_property
+    def labels_of_given(self) -> dict[Term, str]:
+        queries = self.space.queries if isinstance(self.space, ListSpace) else []
+        return self.labels({term for query in queries for triple in query.body for term in triple if is_iri(term)})
 
     @property
     def roots(self) -> list[AnswerSet]:
@@ -104,10 +152,32 @@ class SpaceGraph:
             return AnswerSet(self, extent)
         raise InputError(f"there is no node {id!r}", hint="ids hold only for the same data and options")
 
-    def search(self, words: str) -> list[AnswerSet]:
-        wanted = words.lower().split()
-        found = (node for node in self._simple_nodes if all(word in node.text.lower() for word in wanted))
-        return sorted(found, key=lambda node: len(node.text))
+    def of_term(self, term: Term) -> AnswerSet | None:
+        """Return the node of a class's members, or else of a property's subjects. This does not build the graph."""
+        if not isinstance(self.space, TreeSpace):
+            return None
+        extent = self.space.concepts.get(term) or self.space.concepts.get(Role(term))
+        is_node = extent and self.space.lattice.count(extent) >= self.space.lattice.min_answers
+        return AnswerSet(self, extent) if extent and is_node else None
+
+    def search(self, words: str) -> Iterator[AnswerSet]:
+        """Yield the nodes of the classes and properties with these words, then simple nodes with them in their text."""
+        seen: set[AnswerSet] = set()
+        for node in chain(map(self.of_term, self._terms_with(words)), self._texts_with(words)):
+            if node and node not in seen:
+                seen.add(node)
+                yield node
+
+    def _terms_with(self, words: str) -> list[Term]:
+        if not isinstance(self.space, TreeSpace):
+            return []
+        terms = dict.fromkeys(c.property if isinstance(c, Role) else c for c in self.space.concepts)
+        return matching_terms(words, terms, self.space.names)
+
+    def _texts_with(self, words: str) -> Iterator[AnswerSet]:
+        wanted = words.casefold().split()
+        found = (node for node in self._simple_nodes if all(word in node.text.casefold() for word in wanted))
+        yield from sorted(found, key=lambda node: len(node.text))
 
     def covers(self, asked: ConjunctiveQuery) -> tuple[list[AnswerSet], list[AnswerSet]]:
         """Return the narrowest nodes whose representative subsumes the query, and the broadest that it subsumes."""

@@ -1,13 +1,19 @@
 """What a query space tells a data owner: coverage, imbalance, and regularities that the ontology does not state."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
+from subsumo.labelling.labels import local_name
+from subsumo.model.errors import plural
+from subsumo.model.graphs import by_key
 from subsumo.model.tbox import Concept, Role, TBox
 from subsumo.model.terms import Term
 from subsumo.space.lattice import Extent
+from subsumo.space.names import UNREADABLE, Names
 from subsumo.space.spaces import TreeSpace
-from subsumo.space.trees import Tree, in_words, local_name
+from subsumo.space.trees import tree_of
+from subsumo.space.wording import in_words
 
 DOMINANT = 0.8  # of a class's members in one subclass
 UNSORTED = 0.5  # of them in none
@@ -39,49 +45,90 @@ class Report:
     inclusions: list[Regularity]
 
 
-def report(space: TreeSpace, tbox: TBox, declared: Sequence[Term]) -> Report:
-    """Report on a space. `tbox` has the hierarchy, and `declared` are the ontology's classes in the vocabulary."""
-    extents = {
-        concept: found for concept in space.queries.concepts() if (found := space.queries.answers(_tree(concept)))
-    }
-    sizes = {concept: space.lattice.count(extent) for concept, extent in extents.items()}
-    ranked = sorted(extents, key=lambda concept: -sizes[concept])
-    classes = [concept for concept in ranked if isinstance(concept, str)]
+class Findings:
+    """`tbox` has the hierarchy, and `declared` are the ontology's classes in the vocabulary, which `names` covers."""
 
-    def coverage(class_: Term) -> Coverage:
-        roles = (role for role in ranked if isinstance(role, Role) and not role.inverse)
-        counts = [(role.property, space.lattice.count(extents[role] & extents[class_])) for role in roles]
-        shares = {
-            local_name(p): count / sizes[class_] for p, count in sorted(counts, key=lambda pair: -pair[1]) if count
-        }
-        return Coverage(local_name(class_), class_[1:-1], sizes[class_], shares)
+    def __init__(self, space: TreeSpace, tbox: TBox, declared: Sequence[Term], names: Names) -> None:
+        self._count, self._extents = space.lattice.count, space.concepts
+        self._tbox, self._declared, self._names = tbox, declared, names
+        self._sizes = {concept: self._count(extent) for concept, extent in self._extents.items()}
+        self._ranked = sorted(self._extents, key=lambda concept: (-self._sizes[concept], self._cost(concept)))
+        self._alike = by_key((self._extents[concept], concept) for concept in self._ranked)
+        # A metaclass is not empty, though its members are left out.
+        self._empty = [c for c in declared if c not in self._extents and not space.queries.left_out(tree_of(c))]
 
-    def regularity(narrower: Concept, broader: Concept) -> Regularity:
-        return Regularity(in_words(_tree(narrower)), in_words(_tree(broader)), sizes[narrower])
+    def as_data(self) -> Report:
+        """All classes and properties. Where a field is a name and no sentence, it is the local name."""
+        return self._report(self._ranked, self._empty, local_name)
 
-    first: dict[Extent, Concept] = {}
-    equivalences, inclusions = [], []
-    for concept in ranked:
-        alike = first.setdefault(extents[concept], concept)
-        if not (_follows(concept, alike, tbox) and _follows(alike, concept, tbox)):
-            equivalences.append(regularity(alike, concept))
-    alike_sets = {extent: [c for c in ranked if extents[c] == extent] for extent in first}
-    for extent, concept in first.items():
-        above = [other for other in first if extent < other]
-        for other in (other for other in above if not any(between < other for between in above)):
-            if not any(_follows(low, high, tbox) for low in alike_sets[extent] for high in alike_sets[other]):
-                inclusions.append(regularity(concept, first[other]))
-    return Report(
-        list(map(coverage, classes)),
-        [local_name(class_) for class_ in declared if class_ not in extents],
-        [finding for class_ in classes for finding in _imbalance(class_, space, extents, tbox, {*declared, *classes})],
-        equivalences,
-        inclusions,
-    )
+    def for_reading(self) -> Report:
+        """With labels throughout, and only one of each group of terms that the ontology makes equivalent."""
+        concepts = [concept for concept in self._ranked if self._is_first_synonym(concept)]
+        empty = sorted(self._empty, key=lambda class_: self._names.class_cost(class_) >= UNREADABLE)
+        return self._report(concepts, empty, self._names.name)
 
+    def _report(self, concepts: Sequence[Concept], empty: Sequence[Term], key: Callable[[Term], str]) -> Report:
+        classes = [concept for concept in concepts if isinstance(concept, str)]
+        roles = [concept for concept in concepts if isinstance(concept, Role) and not concept.inverse]
+        names = self._names
+        named = {*self._declared, *(concept for concept in self._ranked if isinstance(concept, str))}
 
-def _tree(concept: Concept) -> Tree:
-    return Tree((), (((concept,), Tree()),)) if isinstance(concept, Role) else Tree((concept,))
+        def regularity(narrower: Concept, broader: Concept) -> Regularity:
+            return Regularity(
+                in_words(tree_of(narrower), names), in_words(tree_of(broader), names), self._sizes[narrower]
+            )
+
+        firsts = ((self._alike[self._extents[concept]][0], concept) for concept in concepts)
+        return Report(
+            [self._coverage(class_, roles, key) for class_ in classes],
+            list(map(key, empty)),
+            [finding for class_ in classes for finding in self._imbalance(class_, named)],
+            [regularity(first, concept) for first, concept in firsts if not self._are_synonyms(first, concept)],
+            [regularity(*pair) for pair in self._inclusions],
+        )
+
+    def _cost(self, concept: Concept) -> float:
+        names = self._names
+        return names.property_cost(concept.property) if isinstance(concept, Role) else names.class_cost(concept)
+
+    def _are_synonyms(self, first: Concept, second: Concept) -> bool:
+        return _follows(first, second, self._tbox) and _follows(second, first, self._tbox)
+
+    def _is_first_synonym(self, concept: Concept) -> bool:
+        alike = self._alike[self._extents[concept]]
+        earlier = (other for other in alike[: alike.index(concept)] if type(other) is type(concept))
+        return not any(self._are_synonyms(concept, other) for other in earlier)
+
+    def _coverage(self, class_: Term, roles: Sequence[Role], key: Callable[[Term], str]) -> Coverage:
+        members, size = self._extents[class_], self._sizes[class_]
+        counts = [(role.property, self._count(both)) for role in roles if (both := self._extents[role] & members)]
+        shares = {key(p): count / size for p, count in sorted(counts, key=lambda pair: -pair[1])}
+        return Coverage(key(class_), class_[1:-1], size, shares)
+
+    @cached_property
+    def _inclusions(self) -> list[tuple[Concept, Concept]]:
+        found = []
+        for extent, lower in self._alike.items():
+            above = [other for other in self._alike if extent < other]
+            for upper in (self._alike[other] for other in above if not any(between < other for between in above)):
+                if not any(_follows(low, high, self._tbox) for low in lower for high in upper):
+                    found.append((lower[0], upper[0]))
+        return found
+
+    def _imbalance(self, class_: Term, named: set[Term]) -> Iterator[str]:
+        names, tbox, count, members = self._names, self._tbox, self._count, self._extents[class_]
+        subclasses = (c for c in tbox.subconcepts.get(class_, ()) if isinstance(c, str) and c in named)
+        below = [c for c in subclasses if not _follows(class_, c, tbox)]
+        direct = [c for c in below if not any(_follows(c, b, tbox) and not _follows(b, c, tbox) for b in below)]
+        if not direct:
+            return
+        parts = {subclass: self._extents.get(subclass, Extent()) for subclass in direct}
+        largest = max(parts, key=lambda subclass: (count(parts[subclass]), -self._cost(subclass)))
+        whole = f"of the {plural(count(members), 'member')} of {names.name(class_)}"
+        if len(direct) > 1 and (share := count(parts[largest]) / count(members)) >= DOMINANT:
+            yield f"{share:.0%} {whole} are in {names.name(largest)}, one of its {len(direct)} subclasses"
+        if (share := count(members.difference(*parts.values())) / count(members)) >= UNSORTED:
+            yield f"{share:.0%} {whole} are in none of its subclasses"
 
 
 def _follows(lower: Concept, upper: Concept, tbox: TBox) -> bool:
@@ -91,21 +138,3 @@ def _follows(lower: Concept, upper: Concept, tbox: TBox) -> bool:
         return True
     requiring = (node for node, existential in tbox.existentials.items() if upper in existential.roles)
     return upper.property in tbox.reflexive or any(_follows(lower, node, tbox) for node in requiring)
-
-
-def _imbalance(
-    class_: Term, space: TreeSpace, extents: dict[Concept, Extent], tbox: TBox, named: set[Term]
-) -> Iterator[str]:
-    subclasses = (c for c in tbox.subconcepts.get(class_, ()) if isinstance(c, str) and c in named)
-    below = [c for c in subclasses if not _follows(class_, c, tbox)]
-    direct = [c for c in below if not any(_follows(c, other, tbox) and not _follows(other, c, tbox) for other in below)]
-    if not direct:
-        return
-    count, members = space.lattice.count, extents[class_]
-    parts = {subclass: extents.get(subclass, Extent()) for subclass in direct}
-    largest = max(parts, key=lambda subclass: count(parts[subclass]))
-    whole = f"of the {count(members):,} members of {local_name(class_)}"
-    if len(direct) > 1 and (share := count(parts[largest]) / count(members)) >= DOMINANT:
-        yield f"{share:.0%} {whole} are in {local_name(largest)}, one of its {len(direct)} subclasses"
-    if (share := count(members.difference(*parts.values())) / count(members)) >= UNSORTED:
-        yield f"{share:.0%} {whole} are in none of its subclasses"

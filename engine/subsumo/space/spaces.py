@@ -3,16 +3,21 @@
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache
+from functools import cached_property
 
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.graphs import by_key
+from subsumo.model.tbox import Concept
 from subsumo.model.terms import Term
 from subsumo.space.behaviours import Behaviours
+from subsumo.space.descriptions import Descriptions
 from subsumo.space.generation import TreeQueries
 from subsumo.space.lattice import Extent, Lattice
+from subsumo.space.names import Names
 from subsumo.space.operations import condensed, intersection
-from subsumo.space.trees import Tree, merge
+from subsumo.space.schema import SchemaResources
+from subsumo.space.trees import Tree, merge, tree_of
+from subsumo.syntax.prefixes import Shortener
 
 Row = tuple[Term | None, ...]
 
@@ -56,42 +61,57 @@ class Space(ABC):
 class TreeSpace(Space):
     """The space of all tree-shaped queries up to a size. `decode` gives the terms of ids."""
 
-    def __init__(self, behaviours: Behaviours, min_answers: int, decode: Callable[[Sequence[int]], list[Term]]) -> None:
+    def __init__(
+        self,
+        behaviours: Behaviours,
+        schema: SchemaResources,
+        names: Names,
+        min_answers: int,
+        decode: Callable[[Sequence[int]], list[Term]],
+    ) -> None:
         self.queries = TreeQueries(behaviours)
-        self._members = dict(behaviours.members)
+        self._members, self._left_out = dict(behaviours.members), dict(behaviours.left_out)
+        self._schema = schema
         self._decode = decode
         self.in_vocabulary = behaviours.in_vocabulary
+        self.names = names
         forest = self.queries.generators(len(behaviours.levels))
         self.trees = list(forest.values())
         self.lattice = Lattice(list(forest), {group: len(ids) for group, ids in self._members.items()}, min_answers)
-        # The generating query with the fewest variables; a longer one may be more specific, and have displaced it.
-        smallest: dict[Extent, Tree] = {}
-        for variables in range(len(behaviours.levels) - 1, 0, -1):
-            smallest |= {answers: trees[0] for answers, trees in self.queries.generators(variables).items()}
-        seeds = [smallest.get(answers) or trees[0] for answers, trees in forest.items()]
-        self._lengths = [2 * tree.variables - 1 for tree in seeds]
-        self.short = cache(lambda number: self.queries.shortest(seeds[number]))
+        # The generating queries with fewer variables; a longer one may be more specific, and have displaced them.
+        forests = [*map(self.queries.generators, range(1, len(behaviours.levels))), forest]
+        candidates = [[tree for each in forests for tree in each.get(answers, ())] for answers in forest]
+        self._lengths = [2 * trees[0].variables - 1 for trees in candidates]
+        self._descriptions = Descriptions(self.queries, self.lattice, candidates, self.names)
+
+    @cached_property
+    def concepts(self) -> dict[Concept, Extent]:
+        """The classes and roles that some answer has, each with all those answers."""
+        return {c: found for c in self.queries.concepts() if (found := self.queries.answers(tree_of(c)))}
 
     def representative(self, extent: Extent) -> ConjunctiveQuery:
-        return condensed(
-            merge(tree for number in self.lattice.intent(extent) for tree in self.trees[number]).as_query()
-        )
+        return condensed(self.full_tree(extent).as_query())
+
+    def full_tree(self, extent: Extent) -> Tree:
+        return merge(tree for number in self.lattice.intent(extent) for tree in self.trees[number])
 
     def label_tree(self, extent: Extent) -> Tree:
-        return self.queries.shortest(merge(map(self.short, self.key(extent))))
+        tree = self._descriptions.tree(extent)
+        # A class may do the work of a filter.
+        return self._descriptions.with_noun(tree, extent) if self.queries.left_out(tree) else tree
 
     def worded_tree(self, extent: Extent) -> Tree:
-        """Return the label, with a class of all its answers if it has none: "Artist with ..." reads best."""
-        label = self.label_tree(extent)
-        if label.classes:
-            return label
-        shared = {
-            name for number in self.lattice.intent(extent) for tree in self.trees[number] for name in tree.classes
-        }
-        return Tree(self.queries.shortest(Tree(tuple(sorted(shared)), ())).classes[:1], label.branches)
+        return self._descriptions.with_noun(self._descriptions.tree(extent), extent)
 
     def label(self, extent: Extent) -> ConjunctiveQuery:
         return self.label_tree(extent).as_query()
+
+    def filters(self, tree: Tree, shorten: Shortener) -> list[str]:
+        """Write what the tree's query needs so that it does not find resources that are left out."""
+        if not (unwanted := {id_ for group in self.queries.left_out(tree) for id_ in self._left_out[group]}):
+            return []
+        answers = {id_ for group in self.queries.answers(tree) for id_ in self._members[group]}
+        return list(self._schema.filters(unwanted, answers, shorten))
 
     def rows(self, extent: Extent, limit: int | None = None) -> list[Row]:
         ids = sorted(id_ for group in extent for id_ in self._members[group][:limit])
@@ -105,27 +125,27 @@ class ListSpace(Space):
     """The space of given queries of one arity, each with its answers."""
 
     def __init__(self, answered: Iterable[tuple[ConjunctiveQuery, Iterable[Row]]], min_answers: int) -> None:
-        self._queries: list[ConjunctiveQuery] = []
+        self.queries: list[ConjunctiveQuery] = []
         intents: defaultdict[Row, set[int]] = defaultdict(set)
         for query, rows in answered:
             for row in rows:
-                intents[row].add(len(self._queries))
-            self._queries.append(query)
+                intents[row].add(len(self.queries))
+            self.queries.append(query)
         groups = by_key((frozenset(intent), row) for row, intent in intents.items())
         self._members: Mapping[int, list[Row]] = dict(enumerate(groups.values()))
         extents = [
-            Extent(g for g, intent in enumerate(groups) if number in intent) for number in range(len(self._queries))
+            Extent(g for g, intent in enumerate(groups) if number in intent) for number in range(len(self.queries))
         ]
-        self._queries = [query for query, extent in zip(self._queries, extents, strict=True) if extent]
+        self.queries = [query for query, extent in zip(self.queries, extents, strict=True) if extent]
         self.lattice = Lattice(
             list(filter(None, extents)), {g: len(rows) for g, rows in self._members.items()}, min_answers
         )
 
     def representative(self, extent: Extent) -> ConjunctiveQuery:
-        return intersection([self._queries[number] for number in self.lattice.intent(extent)])
+        return intersection([self.queries[number] for number in self.lattice.intent(extent)])
 
     def label(self, extent: Extent) -> ConjunctiveQuery:
-        return intersection([self._queries[number] for number in self.key(extent)])
+        return intersection([self.queries[number] for number in self.key(extent)])
 
     def rows(self, extent: Extent, limit: int | None = None) -> list[Row]:
         return [row for group in extent for row in self._members[group][:limit]][:limit]
@@ -134,4 +154,4 @@ class ListSpace(Space):
         return True
 
     def _length(self, attribute: int) -> int:
-        return len(self._queries[attribute].body) or 1
+        return len(self.queries[attribute].body) or 1

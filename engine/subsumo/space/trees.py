@@ -1,21 +1,23 @@
-"""Tree-shaped queries with one answer variable, at the root, and their wording in plain English."""
+"""Tree-shaped queries with one answer variable, at the root."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from functools import lru_cache
 from itertools import count
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from subsumo.model.conjunctive import ConjunctiveQuery
-from subsumo.model.tbox import Role
-from subsumo.model.terms import Term, Triple, split_iri
+from subsumo.model.tbox import Concept, Role
+from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import RDF
 
 Item = TypeVar("Item")
 
 ROOT = "?x"
+
+# A part of a tree: the numbers of the branches that lead to it, then its class or role, unless it is a whole branch.
+Place: TypeAlias = tuple[int | Term | Role, ...]
 
 
 class Tree(NamedTuple):
@@ -42,19 +44,19 @@ class Tree(NamedTuple):
             yield from ((below, p, name) if inverse else (name, p, below) for p, inverse in roles)
             yield from child.triples(below, fresh)
 
-    def weakenings(self) -> Iterator[Tree]:
-        """Yield the trees with one branch, or one atom, fewer."""
-        for index, (roles, child) in enumerate(self.branches):
-            before, after = self.branches[:index], self.branches[index + 1 :]
-            yield Tree(self.classes, before + after)
-            yield from (Tree(self.classes, (*before, (roles, weaker), *after)) for weaker in child.weakenings())
-            for fewer in _without_one(roles) if len(roles) > 1 else ():
-                yield Tree(self.classes, (*before, (fewer, child), *after))
-        yield from (Tree(fewer, self.branches) for fewer in _without_one(self.classes))
+    def without(self, places: Container[Place], path: Place = ()) -> Tree:
+        """A branch that loses all its roles goes too."""
+        branches = (
+            (kept, child.without(places, (*path, index)))
+            for index, (roles, child) in enumerate(self.branches)
+            if (*path, index) not in places and (kept := tuple(r for r in roles if (*path, index, r) not in places))
+        )
+        return Tree(tuple(class_ for class_ in self.classes if (*path, class_) not in places), tuple(branches))
 
 
-def _without_one(items: tuple[Item, ...]) -> Iterator[tuple[Item, ...]]:
-    return (items[:index] + items[index + 1 :] for index in range(len(items)))
+def tree_of(concept: Concept) -> Tree:
+    """The query for the members of a class, or for whatever has a role."""
+    return Tree((), (((concept,), Tree()),)) if isinstance(concept, Role) else Tree((concept,))
 
 
 @lru_cache(maxsize=1 << 18)
@@ -80,31 +82,3 @@ def merge(trees: Iterable[Tree]) -> Tree:
     branches = most_specific(Tree((), (branch,)) for tree in all_trees for branch in tree.branches)
     classes = sorted({class_ for tree in all_trees for class_ in tree.classes})
     return Tree(tuple(classes), tuple(sorted(tree.branches[0] for tree in branches)))
-
-
-def local_name(term: Term) -> str:
-    return split_iri(term)[1] or term[1:-1]
-
-
-def in_words(tree: Tree, is_root: bool = True) -> str:
-    """
-    >>> from subsumo.model.tbox import Role
-    >>> in_words(Tree(("<urn:Painter>",), (((Role("<urn:bornIn>"),), Tree(("<urn:City>",))),)))
-    'Painter with “born in” some City'
-    """
-    noun = " and ".join(map(local_name, tree.classes))
-    clauses = []
-    for roles, child in tree.branches:
-        value = in_words(child, is_root=False)
-        value = f"({value})" if child.branches or len(child.classes) > 1 else value
-        for inverse, template in ((False, "with {} {}"), (True, "that is the {} of {}")):
-            names = " and ".join(f"“{_spaced(local_name(role.property))}”" for role in roles if role.inverse == inverse)
-            if names:
-                clauses.append(template.format(names, value))
-                value = "the same"
-    subject = (noun if is_root else f"some {noun}") if noun else "anything" if is_root else "something"
-    return " ".join((subject, ", and ".join(clauses))).strip()
-
-
-def _spaced(name: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name).lower()

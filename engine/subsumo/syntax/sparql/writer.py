@@ -1,6 +1,6 @@
 """Writing basic graph patterns as tidy SPARQL."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from textwrap import indent
 
 from subsumo.model.algebra import Expression
@@ -39,6 +39,22 @@ def write_union(
     blocks = [write_triples([substitute(triple, names) for triple in body], shorten, head) for body in bodies]
     where = blocks[0] if len(blocks) == 1 else " UNION ".join(f"{{\n{indent(block, '  ')}}}" for block in blocks) + "\n"
     where += "".join(f"{write_condition(*each, shorten)}\n" for each in (conditions or {}).items())
+    return _query(head, where, shorten)
+
+
+def write_filtered(
+    head: Sequence[Term],
+    triples: Iterable[Triple],
+    prefixes: Mapping[str, str],
+    filters: Callable[[Shortener], Iterable[str]],
+) -> str:
+    """A SELECT DISTINCT query on triples without blank nodes, followed by the lines that `filters` writes."""
+    shorten = Shortener(Prefixes(prefixes).known())
+    where = write_triples(triples, shorten, head) + "".join(f"{line}\n" for line in filters(shorten))
+    return _query(head, where, shorten)
+
+
+def _query(head: Sequence[Term], where: str, shorten: Shortener) -> str:
     form = f"SELECT DISTINCT {' '.join(head)} WHERE" if head else "ASK"
     return f"{prologue(shorten.used)}{form} {{\n{indent(where, '  ')}}}\n"
 
