@@ -66,7 +66,7 @@ def _entities(lab: Lab, folder: Path, ontology: Path) -> list[Row]:
     generator = random.Random(lab.seed)
     pairs = [(name, generator.sample(each, 2)) for name, each in members.items()][: lab.pick(1, None, None)]
     with subsumo.KnowledgeBase(sorted(folder.glob("*/*_desc.nt")), ontology, "rdfs") as kb:
-        return [{"pair": name, **_measured(kb, pair, depth, "default")} for name, pair in pairs for depth in (1, 2)]
+        return [{"pair": name, **_measured(kb, pair, depth, "keep-schema")} for name, pair in pairs for depth in (1, 2)]
 
 
 def _measured(kb: subsumo.KnowledgeBase, pair: list[str], depth: int, stop: str | None) -> Row:

@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 @public_class
 class Finding(Facade[Problem]):
-    """Something that `check` found: its `kind`, a `message`, the `terms` concerned, and what lies behind it."""
+    """Something that `check` found: its `kind`, a `message`, the `terms` concerned, and what lies behind it.
+
+    `str()` is the message with labels, and with long lists cut.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._inner = problem
@@ -37,7 +40,7 @@ class Finding(Facade[Problem]):
         return _in_rdflib(self._inner.justification.axioms)
 
     def __str__(self) -> str:
-        return self.message
+        return self._inner.text
 
     def __repr__(self) -> str:
         return f"<{self.kind}: {self.message}>"

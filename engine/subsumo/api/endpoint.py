@@ -9,6 +9,7 @@ from subsumo.api.resource_arguments import resource_term
 from subsumo.api.resources import ResourceComparison
 from subsumo.commonality.descriptions import Source
 from subsumo.commonality.endpoint_source import EndpointSource
+from subsumo.labelling.labels import parse_languages
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import notify, plural
 from subsumo.model.terms import Term, is_blank, is_iri, plain_text
@@ -21,10 +22,13 @@ class Endpoint(ResourceComparison):
     """A SPARQL endpoint whose resources can be compared. Its triples are taken as it gives them, with no reasoning.
 
     `graphs` names the graphs to read in place of its default graph. `user_agent` replaces our name and version in
-    the User-Agent header; many public endpoints want a contact there.
+    the User-Agent header; many public endpoints want a contact there. Labels are shown in the `language`.
     """
 
-    def __init__(self, url: str, *, graphs: str | Iterable[str] = (), user_agent: str | None = None) -> None:
+    def __init__(
+        self, url: str, *, graphs: str | Iterable[str] = (), user_agent: str | None = None, language: str | None = None
+    ) -> None:
+        self._languages = parse_languages(language)
         names = [graphs] if isinstance(graphs, str) else graphs
         self._client = Client(url, [plain_text(resource_term(name, self._prefixes)) for name in names], user_agent)
 
@@ -33,7 +37,7 @@ class Endpoint(ResourceComparison):
         return Prefixes()
 
     def _source(self) -> AbstractContextManager[Source]:
-        return nullcontext(EndpointSource(self._client))
+        return nullcontext(EndpointSource(self._client, self._languages))
 
     def _first_column(self, query: Query, parsed: ParsedQuery) -> Iterable[Term | None]:
         prologue = "".join(f"PREFIX {prefix}: <{namespace}>\n" for prefix, namespace in parsed.prefixes.items())

@@ -253,12 +253,10 @@ class KnowledgeBase(ResourceComparison, TripleAccess):
 
     def _proofs(self, triple: object, search: Callable[[Prover, Triple], Iterable[Step | None]]) -> list[Proof]:
         from subsumo.api.proof import Proof
-        from subsumo.database.explaining import prover_of
-        from subsumo.explanation.proof_trees import ProofTree
+        from subsumo.database.explaining import find_proofs
 
-        with prover_of(self._inner.snapshot()) as prover:
-            steps = search(prover, read_triple(triple, self._prefixes))
-        return [Proof(ProofTree(step, self._prefixes.known())) for step in steps if step]
+        goal = read_triple(triple, self._prefixes)
+        return list(map(Proof, find_proofs(self._inner.snapshot(), lambda prover: search(prover, goal))))
 
     @property
     def _prefixes(self) -> Prefixes:
@@ -267,7 +265,7 @@ class KnowledgeBase(ResourceComparison, TripleAccess):
     @contextmanager
     def _source(self) -> Iterator[Source]:
         with self._inner.session() as session:
-            yield StoreSource(session)
+            yield StoreSource(session, self._inner.settings.languages)
 
     def _first_column(self, query: Query, parsed: ParsedQuery) -> list[Term | None]:
         return [row[0] for row in answer_text(self._inner, inner(query)).rows()]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -29,7 +30,7 @@ class Proof(Facade[ProofTree]):
     @cached_property
     def premises(self) -> tuple[Proof, ...]:
         """The proofs of the rule's body, in order. A helper predicate is replaced by the triples beneath it."""
-        return tuple(Proof(ProofTree(step, self._inner.prefixes)) for step in self._inner.step.premises)
+        return tuple(Proof(replace(self._inner, step=step)) for step in self._inner.step.premises)
 
     @property
     def conditions(self) -> tuple[str, ...]:

@@ -118,12 +118,19 @@ def depths_of(depth: int | Sequence[int], count: int) -> list[int]:
     return [positive(each, "the depth") for each in depths]
 
 
+def stops_of(stop: Stop) -> list[Stop]:
+    """List the parts of a `stop` argument, which may be nested."""
+    if isinstance(stop, str) or callable(stop) or not isinstance(stop, Iterable):
+        return [stop]
+    return [part for each in stop for part in stops_of(each)]
+
+
 def stop_test(stop: Stop, prefixes: Prefixes) -> Callable[[Triple], bool]:
     """Return a test of whether to leave a triple out."""
     if stop is None or stop == "none":
         return lambda _: False
     if isinstance(stop, str | os.PathLike):
-        path = DEFAULT_STOP_PATTERNS if stop == "default" else Path(stop)
+        path = DEFAULT_STOP_PATTERNS if stop in ("default", "keep-schema") else Path(stop)
         if not (patterns := parse_stop_patterns(read_text(path), str(path), prefixes.namespace)):
             notify(f"{path} holds no stop pattern")
         return stop_filter(patterns)

@@ -11,7 +11,7 @@ from typing import TypeAlias
 from subsumo.api.boundary import as_node, inner, public_class, wrap
 from subsumo.api.display import Records
 from subsumo.api.query import Query, QueryLike
-from subsumo.api.resource_arguments import Resource, Stop, depths_of, positive, resource_term, stop_test
+from subsumo.api.resource_arguments import Resource, Stop, depths_of, positive, resource_term, stop_test, stops_of
 from subsumo.api.rooted_graphs import Cluster, CommonSubsumer, Disambiguation, RootedGraph, Similar
 from subsumo.commonality.descriptions import Source
 from subsumo.commonality.resources import Comparer
@@ -29,6 +29,7 @@ class ResourceComparison(ABC):
 
     `depth=1` describes a resource by its own triples. `stop` leaves triples out: a file of stop patterns,
     "default" for the shipped list, a function of subject, predicate and object, or a list of these.
+    "default" also keeps a description out of the ontology, and "keep-schema" is the shipped list without that.
     """
 
     @property
@@ -122,4 +123,6 @@ class ResourceComparison(ABC):
         return list(dict.fromkeys(resource_term(resource, self._prefixes) for resource in listed))
 
     def _comparer(self, stop: Stop) -> Comparer:
-        return Comparer(self._source, stop_test(stop, self._prefixes), self._prefixes.known())
+        stops = stops_of(stop)
+        into_schema = "default" not in stops or "keep-schema" in stops
+        return Comparer(self._source, stop_test(stops, self._prefixes), into_schema, self._prefixes.known())

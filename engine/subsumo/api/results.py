@@ -18,6 +18,7 @@ from subsumo.api.rows import Row, in_rdflib, row_class
 from subsumo.database.answers import Answers, KeptAnswers
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Triple
+from subsumo.syntax.captions import captioned
 from subsumo.syntax.prefixes import Prefixes
 from subsumo.syntax.rdf.formats import Format
 from subsumo.syntax.rdf.writer import graph_format, write_graph
@@ -83,7 +84,13 @@ class Result(Tabular, Facade[Answers]):
         """Give literals as Python's numbers, dates and strings."""
         if self._inner.form == "ASK":
             return ["answer"], [[bool(self)]]
-        return self.variables, ([term and python_value(term) for term in row] for row in self._inner.rows())
+        return self.variables, self._cells()
+
+    def _cells(self) -> Iterator[list[object]]:
+        for rows in self._inner.batches():
+            words = self._inner.anonymous_classes(rows)
+            for row in rows:
+                yield [term and (captioned(term, words[term]) if term in words else python_value(term)) for term in row]
 
     def to_pandas(self) -> Any:
         """A pandas DataFrame, with numbers, Booleans and dates as such."""
@@ -170,4 +177,4 @@ def serialize(result: Answers, syntax: str | Format) -> Iterator[bytes]:
         yield write_boolean(result.exist(), syntax)
     else:
         prefixes = Prefixes(result.prefixes).known()
-        yield from write_solutions(result.columns, result.batches(), syntax, prefixes)
+        yield from write_solutions(result.columns, result.batches(), syntax, prefixes, result.anonymous_classes)

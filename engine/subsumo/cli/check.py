@@ -16,12 +16,15 @@ from subsumo.model.errors import InputError, plural
 if TYPE_CHECKING:
     from subsumo.api.check import Finding, Violations
 
+_MOST_REASONS = 40
+
 
 def check(
     *,
     sources: Sources,
     limit: Annotated[int, typer.Option("--limit", metavar="N", help="Explain at most so many violations.")] = 100,
     format: options.TextOrJson = None,
+    language: options.Language = None,
     run: options.Run,
 ) -> None:
     """List violations, unsatisfiable classes, unused axioms and undeclared terms. A violation gives exit status 1."""
@@ -30,7 +33,7 @@ def check(
         as_json = choice(format, ("text", "json"), run.output) == "json"
         if sources.is_empty:
             raise InputError("there is nothing to check", hint="give data with -d FILE, or an ontology with -o FILE")
-        kb = sources.open(run.lenient)
+        kb = sources.open(run.lenient, language=language)
         found = kb.check(limit=limit)
         if as_json:
             report = {
@@ -66,23 +69,31 @@ def _lines(found: "Violations", reasoning: str, limit: int) -> Iterator[str]:
         yield from _explained(finding)
     if found.more:
         yield f"\nand {found.more:,} more; --limit shows them"
-    for finding in found.unsatisfiable:
+    for finding in found.unsatisfiable[:limit]:
         yield from _explained(finding)
+    if len(found.unsatisfiable) > limit:
+        yield f"\nand {len(found.unsatisfiable) - limit:,} more that are unsatisfiable; --limit shows them"
     for kind, group in groupby(found.unused_axioms, lambda finding: finding.kind):
         axioms = list(group)
         yield f"\nunused: {kind} ({len(axioms):,})"
-        yield from (f"  {axiom.message}" for axiom in axioms[:limit])
+        yield from (f"  {axiom}" for axiom in axioms[:limit])
         if len(axioms) > limit:
             yield f"  and {len(axioms) - limit:,} more; --limit shows them"
     if found.undeclared:
         yield f"\nnot declared by the ontology of their namespace ({len(found.undeclared) + found.more_undeclared:,})"
-        yield from (f"  {term.message}" for term in found.undeclared)
+        yield from (f"  {term}" for term in found.undeclared)
     if found.more_undeclared:
         yield f"  and {found.more_undeclared:,} more; --limit shows them"
 
 
 def _explained(finding: "Finding") -> Iterator[str]:
-    yield f"\n{finding.kind}: {finding.message}"
-    why = inner(finding).justification
+    from subsumo.syntax.captions import more, printable
+
+    yield f"\n{printable(finding.kind)}: {finding}"
+    problem = inner(finding)
+    why, writer = problem.justification, problem.writer.for_people(problem.caption)
     for label, triples in (("triple", why.triples), ("axiom ", why.axioms)):
-        yield from (f"  {label} {line}" for line in inner(finding).writer.lines(triples))
+        lines = writer.lines(triples)
+        yield from (f"  {label} {line}" for line in lines[:_MOST_REASONS])
+        if len(lines) > _MOST_REASONS:
+            yield f"  {more(len(lines) - _MOST_REASONS)}"

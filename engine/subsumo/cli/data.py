@@ -36,6 +36,7 @@ def query(
         str | None, format_option("table, csv, tsv, json or xml; for graphs, the formats of saturate.")
     ] = None,
     escape_formulas: options.EscapeFormulas = False,
+    language: options.Language = None,
     run: options.Run,
     named_only: Annotated[
         bool, typer.Option("--named-only", help="Under ql, let no variable stand for an unnamed individual.")
@@ -60,7 +61,7 @@ def query(
         sources.warn_if_empty()
         # The two kinds of SWLF read data alike, so the choice between them can wait for the parsed query.
         kind = reasoning_named(sources.reasoning, OPEN_SWLF).name if inner(question).in_rql else sources.reasoning
-        kb = sources.open_under(kind, run.lenient)
+        kb = sources.open_under(kind, run.lenient, language=language)
         result = inner(kb.query(question, named_only=named_only, bindings=bindings))
         is_closed = isinstance(result.query, RqlQuery) and not result.query.is_core
         announce(sources.reasoning, CLOSED_SWLF.name if is_closed else kb.reasoning)

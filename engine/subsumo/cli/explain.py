@@ -33,6 +33,7 @@ def explain(
     sources: Sources,
     every: Annotated[bool, typer.Option("--all", help="Also show the proofs from other asserted triples.")] = False,
     format: Annotated[str | None, format_option("text, json or dot.")] = None,
+    language: options.Language = None,
     run: options.Run,
 ) -> None:
     """Show why a triple holds. If it does not, show the nearest miss; the exit status is then 1."""
@@ -44,7 +45,7 @@ def explain(
         syntax = choice(format, PROOF_FORMATS, run.output)
         reasoning_named(sources.reasoning).on_triples()
         sources.warn_if_empty()
-        kb = sources.open(run.lenient)
+        kb = sources.open(run.lenient, language=language)
         triple = (subject, property_, object_)
         with progress("Proving"):
             proofs = kb.explain_all(triple) if every else list(filter(None, [kb.explain(triple)]))
@@ -71,6 +72,7 @@ def _verdict(proofs: list[ProofTree], miss: ProofTree | None, syntax: str) -> st
 def explained_answers(kb: KnowledgeBase, result: Answers, named_only: bool, syntax: str) -> Iterator[bytes]:
     from subsumo.database.explaining import explain_answers
     from subsumo.explanation.proof_trees import answer_text, proof_json, proofs_dot
+    from subsumo.syntax.captions import Captioner
     from subsumo.syntax.prefixes import Prefixes
 
     answers = explain_answers(inner(kb).snapshot(), result, named_only)
@@ -89,7 +91,8 @@ def explained_answers(kb: KnowledgeBase, result: Answers, named_only: bool, synt
     else:
         for row, proofs in answers:
             trees = "".join(indent(f"{proof}\n", "  ") for proof in proofs)
-            yield f"{separator}{answer_text(result.columns, row, prefixes)}\n{trees}".encode()
+            caption = Captioner(prefixes, proofs[0].labels if proofs else {})
+            yield f"{separator}{answer_text(result.columns, row, caption)}\n{trees}".encode()
             separator = "\n"
         if not separator:
             yield b"There is no answer to explain.\n"

@@ -21,6 +21,7 @@ def match(
     sources: Sources,
     format: Annotated[str | None, format_option("table, csv, tsv, json or xml.")] = None,
     escape_formulas: options.EscapeFormulas = False,
+    language: options.Language = None,
     run: options.Run,
     limit: Annotated[int | None, typer.Option("--limit", metavar="N", help="Stop after this many answers.")] = None,
 ) -> None:
@@ -35,7 +36,7 @@ def match(
         question = subsumo.Pattern(text_or_path(pattern))
         syntax = escaping(result_format("match", format, run.output), escape_formulas)
         sources.warn_if_empty()
-        kb = sources.open(run.lenient, on_triples=True)
+        kb = sources.open(run.lenient, on_triples=True, language=language)
         result = match_pattern(inner(kb), inner(question), limit and min(limit, sys.maxsize))
         with progress("Matching"):
             emit(serialize(result, syntax), run.output)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from textwrap import fill
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
@@ -15,8 +14,8 @@ from subsumo.api.rooted_graphs import Cluster, CommonSubsumer, Disambiguation, S
 from subsumo.cli.console import choice, say
 from subsumo.commonality.rooted import connected
 from subsumo.model.errors import plural
-from subsumo.model.terms import is_iri, plain_text
-from subsumo.syntax.prefixes import Shortener
+from subsumo.model.terms import Triple, is_iri, plain_text
+from subsumo.syntax.captions import LONGEST_LIST, Captioner, more
 from subsumo.syntax.rdf.formats import FORMAT_BY_SUFFIX, Format
 from subsumo.syntax.rdf.writer import GRAPH_FORMATS, tidy_turtle, write_graph
 from subsumo.syntax.text import format_suffix
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
     from rdflib.term import Identifier
 
 _FORMATS = ("outline", "sparql", "dot", "json", "turtle", "ntriples", "rdfxml", "jsonld")
+_WIDTH = 120
 _BY_SUFFIX = {".rq": "sparql", ".sparql": "sparql", ".dot": "dot", ".gv": "dot", ".json": "json"}
 
 
@@ -43,7 +43,9 @@ def write_subsumer(subsumer: CommonSubsumer, syntax: str | Format) -> Iterable[b
         return _json(_record(subsumer))
     if syntax == "outline":
         return _text([str(subsumer).partition("\n")[0], *_outline(subsumer)])
-    return _text([subsumer.to_dot().rstrip() if syntax == "dot" else str(subsumer.query).rstrip()])
+    if syntax == "dot":
+        return _text([subsumer.to_dot().rstrip()])
+    return _text([str(subsumer.query).rstrip(), *_legend(subsumer, inner(subsumer).rooted.triples)])
 
 
 def write_ranking(ranking: Sequence[Similar], as_json: bool) -> Iterable[bytes]:
@@ -61,9 +63,10 @@ def write_clusters(clusters: Sequence[Cluster], as_json: bool) -> Iterable[bytes
         return _json([{"members": list(map(_full, each.members)), "common": _record(each.common)} for each in clusters])
     lines = []
     for each in clusters:
-        names = " ".join(_short(member, each.common) for member in each.members)
-        heading = f"{plural(len(each.members), 'member')}: {names}"
-        lines += [fill(heading, 120, break_long_words=False, break_on_hyphens=False), *_outline(each.common)]
+        names = [_short(member, each.common) for member in each.members[:LONGEST_LIST]]
+        if rest := len(each.members) - len(names):
+            names.append(more(rest))
+        lines += [*_filled(f"{plural(len(each.members), 'member')}:", names), *_outline(each.common)]
     return _text(lines)
 
 
@@ -82,9 +85,26 @@ def _rdf(subsumer: CommonSubsumer, syntax: Format) -> Iterator[bytes]:
         say("warning", f"RDF has no blank predicates: {plural(lost, 'triple')} left out. -f sparql shows all")
     if syntax == Format.TURTLE:
         yield tidy_turtle(triples, inner(subsumer).prefixes).encode()
+        yield from _text(_legend(subsumer, triples))
     else:
         columns = [pa.array([triple[place] for triple in triples], pa.large_string()) for place in range(3)]
         yield from write_graph([columns], syntax, inner(subsumer).prefixes)
+
+
+def _legend(subsumer: CommonSubsumer, triples: Iterable[Triple]) -> list[str]:
+    """The labels as comments, which leave Turtle and SPARQL valid."""
+    return [f"# {entry}" for entry in _captioner(subsumer).legend(term for triple in triples for term in triple)]
+
+
+def _filled(first: str, names: Iterable[str]) -> list[str]:
+    """Break lines between the names, so that each stays with its label."""
+    lines = [first]
+    for name in names:
+        if len(lines[-1]) + len(name) < _WIDTH:
+            lines[-1] += f" {name}"
+        else:
+            lines.append(name)
+    return lines
 
 
 def _outline(subsumer: CommonSubsumer) -> list[str]:
@@ -107,7 +127,11 @@ def _full(resource: Identifier) -> str:
 
 
 def _short(resource: Identifier, subsumer: CommonSubsumer) -> str:
-    return Shortener(inner(subsumer).prefixes)(_term(resource))
+    return _captioner(subsumer)(_term(resource))
+
+
+def _captioner(subsumer: CommonSubsumer) -> Captioner:
+    return Captioner(inner(subsumer).prefixes, inner(subsumer).labels)
 
 
 def _text(lines: Iterable[str]) -> list[bytes]:

@@ -25,7 +25,9 @@ Depth = Annotated[int, Option("--depth", metavar="N", help="How far to follow tr
 Stop = Annotated[
     list[str] | None,
     Option(
-        "--stop", metavar="FILE", help="Stop patterns in place of the shipped list; or default, or none. Repeatable."
+        "--stop",
+        metavar="FILE",
+        help="Stop patterns in place of the shipped ones; or default, keep-schema or none. Repeatable.",
     ),
 ]
 Select = Annotated[
@@ -62,6 +64,7 @@ def common(
     format: Annotated[
         str | None, format_option("outline, sparql, dot, json, turtle, ntriples, rdfxml or jsonld.")
     ] = None,
+    language: options.Language = None,
     run: options.Run,
 ) -> None:
     """Show what resources have in common. At a limit, show what is known so far and exit with 3."""
@@ -70,7 +73,7 @@ def common(
 
         syntax = subsumer_format(format, run.output)
         depths = depth if depth and depth[1:] else (depth or [1])[0]
-        source = _open(sources, remote, run.lenient)
+        source = _open(sources, remote, run.lenient, language)
         result = source.common(*resources, depth=depths, informative=not uninformative, stop=stop or "default")
         emit(write_subsumer(result, syntax), run.output)
     _finish([result])
@@ -89,6 +92,7 @@ def similar(
     stop: Stop = None,
     limit: Annotated[int, Option("--limit", metavar="N", help="How many to show.")] = 10,
     format: options.TextOrJson = None,
+    language: options.Language = None,
     run: options.Run,
 ) -> None:
     """Rank candidates by their likeness to a resource, and show what each shares with it."""
@@ -98,7 +102,7 @@ def similar(
         as_json = choice(format, ("text", "json"), run.output) == "json"
         sources.read_stdin_once(select or "")
         others = _resources(candidates, select)
-        source = _open(sources, remote, run.lenient)
+        source = _open(sources, remote, run.lenient, language)
         ranking = source.similar(resource, others, limit=limit, depth=depth, stop=stop or "default")
         emit(write_ranking(ranking, as_json), run.output)
     _finish(entry.common for entry in ranking)
@@ -115,6 +119,7 @@ def cluster(
     seed: Annotated[int, Option("--seed", metavar="N", help="The seed of the random choices.")] = 0,
     tries: Annotated[int, Option("--tries", metavar="N", help="How many clusterings to take the best of.")] = 10,
     format: options.TextOrJson = None,
+    language: options.Language = None,
     run: options.Run,
 ) -> None:
     """Group resources, and show what each group has in common."""
@@ -125,7 +130,7 @@ def cluster(
         sources.read_stdin_once(select or "")
         if (members := _resources(resources, select)) is None:
             raise InputError("there is nothing to cluster", hint="list IRIs, or use --select 'SELECT ?x { ?x a ... }'")
-        source = _open(sources, remote, run.lenient)
+        source = _open(sources, remote, run.lenient, language)
         clusters = source.cluster(members, seed=seed, tries=tries, depth=depth, stop=stop or "default")
         emit(write_clusters(clusters, as_json), run.output)
     _finish(each.common for each in clusters)
@@ -141,6 +146,7 @@ def disambiguate(
     depth: Depth = 1,
     stop: Stop = None,
     format: options.TextOrJson = None,
+    language: options.Language = None,
     run: options.Run,
 ) -> None:
     """Pick one candidate for each mention, so that the chosen ones are most alike."""
@@ -157,26 +163,28 @@ def disambiguate(
                 raise InputError(f"the mention {name!r} is given twice", hint="give each mention its own name")
             is_query = "{" in listed or os.path.isfile(listed)  # noqa: PTH113
             candidates[name] = query_argument(listed) if is_query else listed.split()
-        source = _open(sources, remote, run.lenient)
+        source = _open(sources, remote, run.lenient, language)
         result = source.disambiguate(candidates, depth=depth, stop=stop or "default")
         emit(write_disambiguation(result, as_json), run.output)
     _finish([result.common])
 
 
-def _open(sources: Sources, remote: Remote, lenient: bool) -> ResourceComparison:
+def _open(sources: Sources, remote: Remote, lenient: bool, language: str | None) -> ResourceComparison:
     if remote.endpoint is not None:
         engine_named(sources.engine)
         if not sources.is_empty or reasoning_named(sources.reasoning, NO_REASONING) != NO_REASONING:
             hint = "leave out -d, -o, -r, --rules and --store, or download the data"
             raise InputError("an endpoint's triples are taken as they are, with no other data or reasoning", hint=hint)
-        return subsumo.Endpoint(remote.endpoint, graphs=remote.graph or (), user_agent=remote.user_agent)
+        return subsumo.Endpoint(
+            remote.endpoint, graphs=remote.graph or (), user_agent=remote.user_agent, language=language
+        )
     if remote.graph:
         raise InputError("--graph names a graph of an endpoint", hint="add --endpoint URL")
     if remote.user_agent is not None:
         raise InputError("--user-agent is for the requests to an endpoint", hint="add --endpoint URL")
     if sources.is_empty:
         raise InputError("there is no data", hint="give it with -d FILE or --endpoint URL")
-    return sources.open(lenient, on_triples=True)
+    return sources.open(lenient, on_triples=True, language=language)
 
 
 def _resources(listed: list[str] | None, select: str | None) -> Resources | None:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
+from subsumo.labelling.labels import LABEL_PROPERTIES, best_labels
 from subsumo.model.errors import InputError
 from subsumo.model.terms import (
     Term,
@@ -30,9 +31,10 @@ _DIGITS = f'BIND (IF(isLiteral(?o) && DATATYPE(?o) IN ({XSD.double}, {XSD.float}
 
 
 class EndpointSource:
-    def __init__(self, client: Client) -> None:
+    def __init__(self, client: Client, languages: Sequence[str] = ()) -> None:
         self.shortfall: str | None = None
         self._client = client
+        self._languages = languages
         self._blank_scopes = 0
         self._sorts_in_subquery = False
 
@@ -44,10 +46,11 @@ class EndpointSource:
             triples += self._around_blank_nodes(anchors, depth)
         return list(dict.fromkeys(triples))
 
-    def values(self, subjects: Sequence[Term], predicate: Term) -> list[Triple]:
-        patterns = (f"{_values('?s', batch)} ?s {predicate} ?o" for batch in _batches(subjects, BATCH_TERMS))
-        rows = (row for pattern in patterns for page in self._distinct("s o", pattern) for row in page)
-        return [(s, predicate, o) for s, o in rows if s and o]
+    def labels(self, terms: Sequence[Term]) -> dict[Term, str]:
+        labelling = f"?s ?p ?o FILTER (?p IN ({', '.join(LABEL_PROPERTIES)}))"
+        patterns = (f"{_values('?s', batch)} {labelling}" for batch in _batches(terms, BATCH_TERMS))
+        rows = (row for pattern in patterns for page in self._distinct("s p o", pattern) for row in page)
+        return best_labels(((s, p, o) for s, p, o in rows if s and p and o and p in LABEL_PROPERTIES), self._languages)
 
     def occurring(self, terms: Sequence[Term]) -> set[Term]:
         mentioned = "FILTER (EXISTS { ?r ?p ?o } || EXISTS { ?s ?r ?o } || EXISTS { ?s ?p ?r })"

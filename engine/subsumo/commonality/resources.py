@@ -11,10 +11,10 @@ from subsumo.commonality.descriptions import Source, describe
 from subsumo.commonality.rooted import Rooted
 from subsumo.commonality.similarity import Population
 from subsumo.commonality.subsumers import Subsumer, anytime_subsumer
+from subsumo.labelling.labels import telling
 from subsumo.model.errors import InputError, LimitError, TimeLimitError, notify
 from subsumo.model.spelling import did_you_mean
-from subsumo.model.terms import Term, Triple, is_iri, is_literal, literal_parts, plain_text
-from subsumo.model.vocabulary import RDFS
+from subsumo.model.terms import Term, Triple, is_iri
 from subsumo.monitor import progress
 
 MAX_CANDIDATES = 2_000
@@ -32,10 +32,14 @@ class Labelled(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparer:
-    """Each operation opens the source once. `stopped` tells which triples to leave out."""
+    """Each operation opens the source once. `stopped` tells which triples to leave out.
+
+    Without `into_schema`, only a class or a property is described by the triples of classes and properties.
+    """
 
     open_source: Callable[[], AbstractContextManager[Source]]
     stopped: Callable[[Triple], bool]
+    into_schema: bool
     prefixes: Mapping[str, str]
 
     def describe(self, root: Term, depth: int) -> Labelled:
@@ -43,7 +47,7 @@ class Comparer:
             (graph,) = self._read(source, [root], depth)
             if source.shortfall:
                 notify(f"the description may be incomplete: {source.shortfall}")
-            return Labelled(graph, self.prefixes, _labels(source, [graph]))
+            return Labelled(graph, self.prefixes, _labels(source, [graph], [root]))
 
     def common(self, roots: list[Term], depths: list[int], given: list[Rooted], informative: bool) -> Labelled:
         opened: list[Source] = []
@@ -52,11 +56,11 @@ class Comparer:
             def stages() -> Iterator[list[Rooted]]:
                 opened.append(source := stack.enter_context(self.open_source()))  # saturating may use up the time
                 require_mentioned(source, roots)
-                for graphs in describe(source, roots, depths, self.stopped):
+                for graphs in describe(source, roots, depths, self.stopped, self.into_schema):
                     yield [*graphs, *given]
 
             subsumer = anytime_subsumer(stages(), informative)
-            return self._present(opened[0] if opened else None, [subsumer])[0]
+            return self._present(opened[0] if opened else None, [subsumer], roots)[0]
 
     def similar(
         self, root: Term, others: list[Term] | None, limit: int, depth: int
@@ -104,13 +108,14 @@ class Comparer:
 
     def _read(self, source: Source, roots: Sequence[Term], depth: int) -> list[Rooted]:
         require_mentioned(source, roots)
-        return deque(describe(source, roots, [depth] * len(roots), self.stopped), maxlen=1)[0]
+        return deque(describe(source, roots, [depth] * len(roots), self.stopped, self.into_schema), maxlen=1)[0]
 
     def _shared(self, source: Source, groups: Sequence[Sequence[Rooted]]) -> list[Labelled]:
-        return self._present(source, [anytime_subsumer([group], informative=True) for group in groups])
+        subsumers = [anytime_subsumer([group], informative=True) for group in groups]
+        return self._present(source, subsumers, [graph.root for group in groups for graph in group])
 
-    def _present(self, source: Source | None, subsumers: Sequence[Subsumer]) -> list[Labelled]:
-        labels = _labels(source, [subsumer.graph for subsumer in subsumers]) if source else {}
+    def _present(self, source: Source | None, subsumers: Sequence[Subsumer], resources: list[Term]) -> list[Labelled]:
+        labels = _labels(source, [subsumer.graph for subsumer in subsumers], resources) if source else {}
         results, notices = [], {}
         for graph, lean, shortfall in subsumers:
             reason = shortfall or (source and source.shortfall)
@@ -133,23 +138,8 @@ def require_mentioned(source: Source, roots: Sequence[Term]) -> None:
         raise InputError(message, hint=f"check the spelling; {RESOURCE_HINT}")
 
 
-def _labels(source: Source, graphs: Iterable[Rooted]) -> dict[Term, str]:
-    """Look up the labels of the graphs' IRIs, leaving out those in which the IRI ends anyway."""
-    terms = sorted({term for graph in graphs for triple in graph.triples for term in triple if is_iri(term)})
-    best = best_labels(source, terms)
-    return {term: text for term, text in best.items() if not _letters(plain_text(term)).endswith(_letters(text))}
-
-
-def best_labels(source: Source, terms: Sequence[Term]) -> dict[Term, str]:
-    """Choose an rdfs:label for each term that has one, English or untagged if possible."""
-    ranked = []
+def _labels(source: Source, graphs: Iterable[Rooted], resources: Iterable[Term] = ()) -> dict[Term, str]:
+    terms = {*resources}.union(*(triple for graph in graphs for triple in graph.triples))
     with suppress(TimeLimitError):  # the result stands without labels
-        for subject, _, label in source.values(terms, RDFS.label):
-            if is_literal(label):
-                text, _, language = literal_parts(label)
-                ranked.append((language.partition("-")[0] not in ("", "en"), text, subject))
-    return {subject: text for _, text, subject in sorted(ranked, reverse=True)}
-
-
-def _letters(text: str) -> str:
-    return "".join(filter(str.isalnum, text.casefold()))
+        return telling(source.labels(sorted(filter(is_iri, terms))))
+    return {}

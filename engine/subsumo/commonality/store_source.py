@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from subsumo.labelling.labeller import Labeller
 from subsumo.model.terms import Kind, Term, Triple, is_iri
 from subsumo.relational.plan import TRIPLES, WEIGHT, Count, HasKind, Plan, SemiJoin, project, select, well_formed
 from subsumo.sparql.hints import nearest_iri
@@ -10,15 +11,16 @@ from subsumo.store.streaming import stream_triples
 
 
 class StoreSource:
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, languages: Sequence[str] = ()) -> None:
         self.shortfall: str | None = None
         self._session = session
+        self._labeller = Labeller(session, languages)
 
     def outgoing(self, subjects: Sequence[Term], depth: int) -> list[Triple]:
         return list(stream_triples(self._session, self._having("s", [(subject,) for subject in subjects])))
 
-    def values(self, subjects: Sequence[Term], predicate: Term) -> list[Triple]:
-        return list(stream_triples(self._session, self._having("sp", [(subject, predicate) for subject in subjects])))
+    def labels(self, terms: Sequence[Term]) -> dict[Term, str]:
+        return self._labeller.labels(terms)
 
     def occurring(self, terms: Sequence[Term]) -> set[Term]:
         return set(self._session.ids(terms))

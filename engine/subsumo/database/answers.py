@@ -10,6 +10,7 @@ from functools import partial
 from itertools import chain
 
 from subsumo.database.database import DeductiveDatabase
+from subsumo.labelling.labeller import Labeller
 from subsumo.model.algebra import ParsedQuery
 from subsumo.model.errors import InputError
 from subsumo.model.swlf import RqlQuery, SwlfSchema
@@ -23,7 +24,7 @@ from subsumo.store.base import Store
 from subsumo.store.session import Session
 from subsumo.syntax.query_text import QueryText
 from subsumo.syntax.rql.spelling import unused_name
-from subsumo.syntax.sparql.results import Rows
+from subsumo.syntax.sparql.results import Rows, blank_nodes
 
 Row = tuple[Term | None, ...]
 
@@ -46,6 +47,7 @@ class Answers:
         self.form = "SELECT" if isinstance(query, RqlQuery) else query.form
         self.variables = _as_variables(query.names) if isinstance(query, RqlQuery) else query.variables
         self.prefixes = {**database.prefixes.declared, **query.prefixes}
+        self._languages = database.settings.languages
         self._open_session = open_session
         self._run = run
         self._test = test
@@ -82,6 +84,13 @@ class Answers:
     def rows(self) -> Iterator[Row]:
         return chain.from_iterable(self.batches())
 
+    def anonymous_classes(self, rows: Rows) -> Mapping[Term, str]:
+        """The words for each blank node of the rows that is a class expression."""
+        if not (nodes := blank_nodes(rows)):
+            return {}
+        with self._open_session() as session:  # The rows' own session is still streaming.
+            return Labeller(session, self._languages).expressions(nodes)
+
     def exist(self) -> bool:
         if self._test is None:
             return any(self.batches())
@@ -103,9 +112,13 @@ class KeptAnswers(Answers):
         self.query, self.form, self.variables = answers.query, answers.form, answers.variables
         self.prefixes = answers.prefixes
         self._batches: list[Rows] = [list(rows) for rows in answers.batches()]
+        self._words = answers.anonymous_classes(list(self.rows()))
 
     def batches(self) -> Iterator[Rows]:
         return iter(self._batches)
+
+    def anonymous_classes(self, rows: Rows) -> Mapping[Term, str]:
+        return self._words
 
     def exist(self) -> bool:
         return any(self._batches)

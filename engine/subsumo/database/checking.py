@@ -1,8 +1,8 @@
 """Checking a knowledge base: its violations, what can have no members, and the axioms that go unused."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from itertools import starmap
 from typing import NamedTuple
 
 from subsumo.checking import constraints
@@ -15,17 +15,19 @@ from subsumo.checking.unused_axioms import SWRL_KIND, asserted_axioms
 from subsumo.database.justifying import justifier_for
 from subsumo.database.materializations import Materialization
 from subsumo.database.snapshot import Snapshot
-from subsumo.entailment.schema_triples import first_rows
+from subsumo.entailment.schema_triples import Schema, first_rows
+from subsumo.labelling.labeller import Labeller
 from subsumo.logic.rule_files import RuleSet, Statement
 from subsumo.model.errors import Inconsistent, InputError
-from subsumo.model.terms import Term
+from subsumo.model.terms import Term, Triple, is_iri
 from subsumo.model.values import order_key
 from subsumo.model.vocabulary import OWL, RDF, RDFS
 from subsumo.monitor import checkpoint, progress
 from subsumo.store.session import Session
+from subsumo.syntax.captions import Captioner, printable
 from subsumo.syntax.expressions import Expressions
 from subsumo.syntax.prefixes import Shortener
-from subsumo.syntax.swrl import SWRL
+from subsumo.syntax.swrl import SWRL, SwrlRule
 
 _CLASHES = {
     OWL.disjointWith: ("disjoint-classes", "{0} belongs to both {2} and {3}, which are disjoint"),
@@ -45,13 +47,28 @@ _MEMBER, _VALUE = "_:.member", "_:.value"
 
 
 class Problem(NamedTuple):
-    """The object behind a `Finding`. `writer` writes the triples of its justification."""
+    """The object behind a `Finding`. `writer` writes the triples of its justification.
+
+    Programs read the `message`. People get the `text`, which has labels and cuts long lists, as `caption` does.
+    """
 
     kind: str
     message: str
     terms: Sequence[Term]
     justification: Justification
     writer: Expressions
+    text: str
+    caption: Captioner
+
+
+class _Draft(NamedTuple):
+    """A problem whose words wait for the labels, which are looked up for the whole report at once."""
+
+    kind: str
+    wording: Callable[[Expressions], str]
+    terms: Sequence[Term]
+    justification: Justification
+    parts: Callable[[Term], list[Triple]] = Schema(()).parts
 
 
 class CheckReport(NamedTuple):
@@ -68,7 +85,7 @@ def check(snapshot: Snapshot, limit: int) -> CheckReport:
 
     If the rules have no model, the data is saturated without their constraints, so that the breaches can be named.
     """
-    saturation, shorten = snapshot.materialization(), Shortener(snapshot.prefixes.known())
+    saturation = snapshot.materialization()
     if not isinstance(limit, int) or limit < 1:
         raise InputError(f"the limit is {limit!r}", hint="give a whole number of at least 1")
     broken: list[Statement] = []
@@ -81,15 +98,47 @@ def check(snapshot: Snapshot, limit: int) -> CheckReport:
     if saturation.reasoning.has_rl and saturation.reasoning.has_unnamed:
         _ = saturation.tbox  # This warns of the axioms that do not reach unnamed individuals.
     with saturation.session() as session, progress("Checking"):
-        checking = _Checking(session, saturation, shorten)
+        checking = _Checking(session, saturation)
         found, total = checking.of_rules(broken, limit, failure)
         clashes, number = checking.of_ontology(limit - len(found))
         found += clashes
         terms, more_terms = undeclared(session, limit)
-        writer = Expressions(lambda _: [], shorten)
-        slips = [(Problem(t.kind, t.message(shorten), (t.term,), Justification(), writer), t) for t in terms]
-        more = total + number - len(found)
-        return CheckReport(found, more, checking.unsatisfiable(), checking.unused(), slips, more_terms)
+        drafts = [found, checking.unsatisfiable(), checking.unused(), list(map(_slip, terms))]
+        violations, unsatisfiable, unused, slips = _worded(drafts, session, snapshot)
+    unused.sort(key=lambda problem: (problem.kind, problem.message))
+    more = total + number - len(found)
+    return CheckReport(violations, more, unsatisfiable, unused, list(zip(slips, terms, strict=True)), more_terms)
+
+
+def _slip(found: Undeclared) -> _Draft:
+    return _Draft(found.kind, lambda writer: found.message(writer.text), (found.term,), Justification())
+
+
+def _fixed(message: str) -> Callable[[Expressions], str]:
+    return lambda _: message
+
+
+def _worded(groups: list[list[_Draft]], session: Session, snapshot: Snapshot) -> list[list[Problem]]:
+    prefixes = snapshot.prefixes.known()
+    shorten, mentioned = Shortener(prefixes), set[Term]()
+
+    def noted(term: Term) -> str:
+        mentioned.add(term)
+        return shorten(term)
+
+    def message(draft: _Draft) -> str:
+        checkpoint()
+        mentioned.update(*draft.justification.triples, *draft.justification.axioms)
+        return draft.wording(Expressions(draft.parts, noted))
+
+    def problem(draft: _Draft, message: str) -> Problem:
+        writer = Expressions(draft.parts, shorten)
+        text = printable(draft.wording(writer.for_people(caption)))
+        return Problem(draft.kind, message, draft.terms, draft.justification, writer, text, caption)
+
+    messages = [list(map(message, group)) for group in groups]
+    caption = Captioner(prefixes, Labeller(session, snapshot.languages).captions(filter(is_iri, mentioned)))
+    return [list(map(problem, *each)) for each in zip(groups, messages, strict=True)]
 
 
 def _failure(saturation: Materialization) -> Inconsistent | None:
@@ -101,45 +150,43 @@ def _failure(saturation: Materialization) -> Inconsistent | None:
 
 
 class _Checking:
-    def __init__(self, session: Session, saturation: Materialization, shorten: Shortener) -> None:
+    def __init__(self, session: Session, saturation: Materialization) -> None:
         self._session = session
         self._saturation = saturation
-        self._shorten = shorten
         self._dependencies = dependency_tests(saturation.rules, saturation.reasoning)
         self._can_clash = saturation.can_clash(session)
         self._impossible = saturation.impossible(session, hierarchy=True) if self._can_clash else Impossible()
         self._justifier = justifier_for(session, saturation, self._impossible.restrictions)
 
-    @cached_property
-    def _writer(self) -> Expressions:
-        return Expressions(self._justifier.schema.parts, self._shorten)
-
     def of_rules(
         self, broken: Sequence[Statement], limit: int, failure: Inconsistent | None
-    ) -> tuple[list[Problem], int]:
+    ) -> tuple[list[_Draft], int]:
         breaches, total = constraints.breaches(self._session, self._saturation.rules, broken, self._dependencies, limit)
         self._justifier.prepare([term for breach in breaches for term in constraints.individuals(breach)])
         lines = [statement.position for statement in broken]
         found = [self._breach(breach, breach.statement.position in lines) for breach in breaches]
         if failure and not any(breach.statement.position in lines for breach in breaches):
             where = f": every choice breaks a constraint, at {' or '.join(map(str, lines))}" if lines else ""
-            no_model = Problem("no-model", failure.message + where, (), Justification(), self._writer)
+            no_model = _Draft("no-model", _fixed(failure.message + where), (), Justification())
             return [no_model, *found][:limit], total + 1
         return found, total
 
-    def _breach(self, breach: Breach, is_constraint: bool) -> Problem:
+    def _breach(self, breach: Breach, is_constraint: bool) -> _Draft:
         checkpoint()
         statement = breach.statement
         what = "dependency" if breach.dependency else "constraint" if is_constraint else "rule"
-        by = f" by {', '.join(map(self._writer.text, breach.terms))}" if breach.terms else ""
         source, line = statement.position.source, statement.position.line  # A SWRL rule has a name, and no line.
-        message = f"the {f'{what} at {source}:{line}' if line else source} is violated{by}"
-        if breach.dependency and (demand := breach.dependency.demand(breach.values, self._writer.text)):
-            message += f": it needs {demand}"
-        why = self._justifier.of_facts(breach.premises, constraints.individuals(breach))
-        return Problem(statement.name or what, message, breach.terms, why, self._writer)
 
-    def of_ontology(self, limit: int) -> tuple[list[Problem], int]:
+        def wording(writer: Expressions) -> str:
+            by = f" by {', '.join(map(writer.text, breach.terms))}" if breach.terms else ""
+            message = f"the {f'{what} at {source}:{line}' if line else source} is violated{by}"
+            demand = breach.dependency and breach.dependency.demand(breach.values, writer.text)
+            return f"{message}: it needs {demand}" if demand else message
+
+        why = self._justifier.of_facts(breach.premises, constraints.individuals(breach))
+        return _Draft(statement.name or what, wording, breach.terms, why, self._justifier.schema.parts)
+
+    def of_ontology(self, limit: int) -> tuple[list[_Draft], int]:
         if not self._can_clash:
             return [], 0
         session, justifier = self._session, self._justifier
@@ -158,53 +205,71 @@ class _Checking:
             found.append(self._problem(None, "", "", terms, replace(why, clash=row)))
         for member, restriction in members:
             why = justifier.of_membership(member, restriction)
-            found.append(self._problem(None, "", self._writer.text(member), [member], why))
+            found.append(self._problem(None, "", None, [member], why))
         return found, total
 
-    def unsatisfiable(self) -> list[Problem]:
+    def unsatisfiable(self) -> list[_Draft]:
         if self._impossible.everything:  # then so is every class, for the reason that the violation gives
             return []
         found = []
         for name in self._impossible.classes:
             why = self._justifier.of_supposing([(_MEMBER, RDF.type, name)])
-            opening = f"{self._shorten(name)} can have no members: "
+            opening = "{} can have no members: "
             found.append(self._problem("unsatisfiable-class", opening, "a member", [name], why))
         for name in self._impossible.properties:
             why = self._justifier.of_supposing([(_MEMBER, name, _VALUE)])
-            opening = f"{self._shorten(name)} can relate nothing: "
+            opening = "{} can relate nothing: "
             found.append(self._problem("unsatisfiable-property", opening, "its subject or value", [name], why))
         return found
 
-    def _problem(self, kind: str | None, opening: str, root: str, terms: Sequence[Term], why: Justification) -> Problem:
-        """Word a clash. `root` is what to call the individual at which its justification begins."""
+    def _problem(
+        self, kind: str | None, opening: str, root: str | None, terms: Sequence[Term], why: Justification
+    ) -> _Draft:
+        """Word a clash. `root` is what to call the individual at which its justification begins.
+
+        The first of the terms takes the place of a `root` that is None, and of `{}` in the opening.
+        """
         checkpoint()
-        names = {_MEMBER: "its subject" if kind == "unsatisfiable-property" else root, _VALUE: "its value"}
-        for depth in range(len(why.chain)):
-            names[f"_:.witness {depth}"] = "that successor" if depth == len(why.chain) - 1 else "its predecessor"
         clash, *parties = why.clash or (None,)
         if why.clash and (parties[3], clash, parties[2]) in why.axioms:  # name the two as the axiom does
             parties[2:] = parties[3], parties[2]
         if clash == OWL.sameAs:
             parties[2:] = sorted(parties[2:], key=order_key)
         clash_kind, text = _CLASHES.get(clash or "", ("clash", "a negative axiom is broken"))
-        message = text.format(*(names.get(term) or self._writer.text(term) for term in parties))
-        if why.chain:
-            steps = ", which needs one by ".join(map(self._writer.text, why.chain))
-            message = f"{root} needs a successor by {steps}; but {message}"
-        return Problem(kind or clash_kind, opening + message, terms, why, self._writer)
 
-    def unused(self) -> list[Problem]:
+        def wording(writer: Expressions) -> str:
+            first = writer.text(terms[0]) if terms else ""
+            start = first if root is None else root
+            names = {_MEMBER: "its subject" if kind == "unsatisfiable-property" else start, _VALUE: "its value"}
+            for depth in range(len(why.chain)):
+                names[f"_:.witness {depth}"] = "that successor" if depth == len(why.chain) - 1 else "its predecessor"
+            message = text.format(*(names.get(term) or writer.text(term) for term in parties))
+            if why.chain:
+                steps = ", which needs one by ".join(map(writer.text, why.chain))
+                message = f"{start} needs a successor by {steps}; but {message}"
+            return opening.format(first) + message
+
+        return _Draft(kind or clash_kind, wording, terms, why, self._justifier.schema.parts)
+
+    def unused(self) -> list[_Draft]:
         axioms = asserted_axioms(self._session, one_by_one=True)
-        writer = Expressions(axioms.schema.parts, self._shorten)
-        found = []
-        for kind, triple in axioms.unused(self._saturation.reasoning, self._saturation.rules):
+
+        def of_axiom(kind: str, triple: Triple) -> _Draft:
             why = Justification((), tuple(axioms.schema.with_expressions([triple])))
-            found.append(Problem(kind, writer.lines([triple])[0], (), why, writer))
-        for rule, reason in axioms.unused_swrl(self._saturation.reasoning, self._saturation.rules):
-            why = Justification((), ((rule.node, RDF.type, SWRL.Imp),))
-            name = self._shorten(rule.node) if rule.name == rule.node else rule.name
-            found.append(Problem(SWRL_KIND, f"{name}: {reason}", (rule.node,), why, writer))
+            return _Draft(kind, lambda writer: writer.statement(triple), (), why, axioms.schema.parts)
+
+        def of_rule(rule: SwrlRule, reason: str) -> _Draft:
+            def wording(writer: Expressions) -> str:
+                return f"{writer.text(rule.node) if rule.name == rule.node else rule.name}: {reason}"
+
+            return _Draft(SWRL_KIND, wording, (rule.node,), Justification((), ((rule.node, RDF.type, SWRL.Imp),)))
+
+        reasoning, rules = self._saturation.reasoning, self._saturation.rules
+        found = [
+            *starmap(of_axiom, axioms.unused(reasoning, rules)),
+            *starmap(of_rule, axioms.unused_swrl(reasoning, rules)),
+        ]
         for statement, verdict in self._dependencies.untested:
             message = f"the dependency at {statement.position.source}:{statement.position.line} {verdict}"
-            found.append(Problem("dependency", message, (), Justification(), writer))
-        return sorted(found, key=lambda finding: (finding.kind, finding.message))
+            found.append(_Draft("dependency", _fixed(message), (), Justification()))
+        return found

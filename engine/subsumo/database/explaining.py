@@ -1,15 +1,15 @@
 """Explaining a knowledge base's triples and answers."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 
 from subsumo.database.answers import Answers, Row
 from subsumo.database.snapshot import Snapshot
 from subsumo.explanation.guided import GuidedProver, can_guide
-from subsumo.explanation.proof_trees import ProofTree, Step
+from subsumo.explanation.proof_trees import ProofTree, Step, terms_in
 from subsumo.explanation.provenance import Supporter, explainable_pattern
 from subsumo.explanation.prover import Prover
+from subsumo.labelling.labeller import Labeller
 from subsumo.logic.datalog import Atom
 from subsumo.logic.rule_files import Predicate, RuleSet, load_program, load_rules
 from subsumo.model.algebra import ParsedQuery
@@ -24,13 +24,14 @@ _WITNESS_RULES = "ql-witness.lp"
 _ANSWERS_AT_ONCE = 50
 
 
-@contextmanager
-def prover_of(snapshot: Snapshot) -> Iterator[Prover]:
-    """Open a prover, which searches backwards from a triple to the asserted ones."""
+def find_proofs(snapshot: Snapshot, search: Callable[[Prover], Iterable[Step | None]]) -> list[ProofTree]:
+    """Give the search a prover, which works backwards from a triple to the asserted ones."""
     rules = _rules(snapshot)
     is_guided = can_guide(rules)
     with (snapshot.materialization() if is_guided else snapshot.store).session() as session:
-        yield (GuidedProver if is_guided else Prover)(session, rules)
+        steps = list(filter(None, search((GuidedProver if is_guided else Prover)(session, rules))))
+        labels = Labeller(session, snapshot.languages).captions(terms_in(steps))
+    return [ProofTree(step, snapshot.prefixes.known(), labels) for step in steps]
 
 
 def warn_of_absent_terms(snapshot: Snapshot, triple: Triple) -> None:
@@ -69,8 +70,9 @@ def explain_answers(
                 triples = list(dict.fromkeys(triple for each in supports for triple in each.triples))
                 proofs = prover.prove(triples, list(given))
                 steps = dict(zip(triples, guided.completed(proofs) if guided and tbox else proofs, strict=True))
+                labels = Labeller(saturated, snapshot.languages).captions(terms_in(filter(None, steps.values())))
                 for row, each in zip(batch, supports, strict=True):
-                    yield row, [ProofTree(step, prefixes) for step in _found(each.triples, steps)]
+                    yield row, [ProofTree(step, prefixes, labels) for step in _found(each.triples, steps)]
 
     return explained()
 

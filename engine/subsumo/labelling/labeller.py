@@ -1,12 +1,14 @@
 """The labels of a store's terms, and the words for its anonymous classes."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 from subsumo.entailment.schema_triples import SATURATED, Schema, having, schema_triples, triples_of
 from subsumo.labelling.class_expressions import FACETS, ClassExpressions
-from subsumo.labelling.labels import LABEL_PROPERTIES, best_labels, local_name
+from subsumo.labelling.labels import LABEL_PROPERTIES, best_labels, local_name, telling
+from subsumo.model.errors import TimeLimitError
 from subsumo.model.graphs import reachable
-from subsumo.model.terms import Term, is_blank, is_iri, is_literal
+from subsumo.model.terms import Term, Triple, is_blank, is_iri, is_literal
 from subsumo.model.vocabulary import USUAL_PREFIXES
 from subsumo.relational.plan import ASSERTED, Empty, well_formed
 from subsumo.store.session import Session
@@ -26,7 +28,20 @@ class Labeller:
         labelling = having(session, well_formed(SATURATED), "p", LABEL_PROPERTIES)
         if not wanted or isinstance(labelling, Empty):
             return {}
-        return best_labels(triples_of(session, having(session, labelling, "s", wanted)), self._languages)
+        found, stated = triples_of(session, having(session, labelling, "s", wanted)), set[Triple]()
+        if len(found) > len({triple[0] for triple in found}):  # owl:sameAs gives a term the labels of others too
+            stated.update(
+                triples_of(session, having(session, having(session, ASSERTED, "p", LABEL_PROPERTIES), "s", wanted))
+            )
+        return best_labels(found, self._languages, stated)
+
+    def captions(self, terms: Iterable[Term]) -> dict[Term, str]:
+        """What a report shows beside the terms: labels that say more, and anonymous classes in words."""
+        wanted, found = set(terms), dict[Term, str]()
+        with suppress(TimeLimitError):  # the report stands without them
+            found = telling(self.labels(wanted))
+            found |= self.expressions(wanted - found.keys())
+        return found
 
     def expressions(self, terms: Iterable[Term]) -> dict[Term, str]:
         """The words for each blank node that is a class expression, such as "door some Thing"."""

@@ -1,7 +1,7 @@
 """Choosing one label for a term, by its property and its language."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 from subsumo.model.errors import InputError
 from subsumo.model.terms import Term, Triple, is_iri, is_literal, literal_parts, split_iri
@@ -33,10 +33,12 @@ def parse_languages(text: str | None) -> tuple[str, ...]:
     return tags
 
 
-def best_labels(triples: Iterable[Triple], languages: Sequence[str] = ()) -> dict[Term, str]:
+def best_labels(
+    triples: Iterable[Triple], languages: Sequence[str] = (), stated: Container[Triple] = ()
+) -> dict[Term, str]:
     """Choose a label for each subject: in one of the languages, or else in English or in none.
 
-    Any other language serves only where the term's own name says nothing.
+    Any other language serves only where the term's own name says nothing. Among equals, a `stated` one wins.
 
     >>> labels = [("<urn:Town>", RDFS.label, '"Stadt"@de'), ("<urn:Q515>", RDFS.label, '"Stadt"@de')]
     >>> best_labels(labels), best_labels(labels[:1], ["de"])
@@ -50,7 +52,7 @@ def best_labels(triples: Iterable[Triple], languages: Sequence[str] = ()) -> dic
             if place < len(wanted) or is_opaque(subject):
                 # Between English and no language, the property decides.
                 rank = min(place, len(languages)), place == len(wanted), LABEL_PROPERTIES.index(property_), place
-                ranked.append((rank, tag not in wanted, text, subject))
+                ranked.append((rank, tag not in wanted, (subject, property_, label) not in stated, text, subject))
     return {subject: text for *_, text, subject in sorted(ranked, reverse=True)}
 
 
@@ -71,7 +73,12 @@ def is_opaque(term: Term) -> bool:
 
 def says_more(term: Term, label: str) -> bool:
     """Whether a label is worth showing beside its term, which `:bornIn "born in"` is not."""
-    return not _letters(term).endswith(_letters(label))
+    return not _letters(term).endswith(_letters(label) or label)
+
+
+def telling(labels: Mapping[Term, str]) -> dict[Term, str]:
+    """The labels that say more than their terms."""
+    return {term: label for term, label in labels.items() if says_more(term, label)}
 
 
 def _letters(text: str) -> str:

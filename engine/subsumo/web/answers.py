@@ -5,16 +5,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import islice
 
-from subsumo.commonality.resources import best_labels
-from subsumo.commonality.store_source import StoreSource
 from subsumo.database.answers import Answers, Row, answer_asserted
 from subsumo.database.database import DeductiveDatabase
 from subsumo.database.explaining import explain_answers
 from subsumo.database.snapshot import Snapshot
 from subsumo.explanation.proof_trees import proof_json
+from subsumo.labelling.labeller import Labeller
 from subsumo.model.algebra import ParsedQuery, Slice
 from subsumo.model.errors import InputError, TimeLimitError, notify
-from subsumo.model.terms import Term, is_iri, is_literal
+from subsumo.model.terms import Term, is_iri
 from subsumo.monitor import checkpoint, no_time_limit
 from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.web.arguments import Arguments, Report
@@ -97,7 +96,7 @@ def shown(snapshot: Snapshot, terms: Iterable[Term], prefixes: Mapping[str, str]
     """Describe each term: its full spelling, a short one, whether it is an IRI, and its rdfs:label if it has one."""
     distinct, shorten = set(terms), Shortener(Prefixes(prefixes).known())
     with snapshot.materialization().session() as session:
-        labels = best_labels(StoreSource(session), sorted(term for term in distinct if not is_literal(term)))
+        labels = Labeller(session, snapshot.languages).labels(distinct)
     return {
         term: {"term": term, "short": shorten(term), "isIri": is_iri(term), "label": labels.get(term)}
         for term in distinct

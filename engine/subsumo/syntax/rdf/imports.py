@@ -16,6 +16,7 @@ from subsumo.model.vocabulary import OWL, RDF
 from subsumo.syntax.rdf.batch import Batch
 from subsumo.syntax.text import file_error, marked_encoding, path_of_url
 
+_SHOWN_IMPORTS = 5
 _MARKERS = pa.array([OWL.imports, OWL.Ontology, OWL.versionIRI], pa.large_string())
 
 
@@ -104,8 +105,11 @@ class Imports:
 
     def report_missing(self) -> None:
         if missing := [term for name, term in self._wanted.items() if name not in self._present]:
+            names = ", ".join(missing[:_SHOWN_IMPORTS])
+            if missing[_SHOWN_IMPORTS:]:
+                names += f" and {len(missing) - _SHOWN_IMPORTS:,} more (query ?s owl:imports ?o for all)"
             notify(
-                f"owl:imports names {', '.join(missing)}, not among the inputs. Imports are never fetched: "
+                f"owl:imports names {names}, not among the inputs. Imports are never fetched: "
                 "give the file with --ontology, or list it in a catalog-v001.xml beside the importing file."
             )
             self._present.update(self._wanted)

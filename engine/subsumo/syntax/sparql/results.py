@@ -18,11 +18,13 @@ import pyarrow.compute as pc
 from subsumo.model.errors import InputError
 from subsumo.model.terms import XSD_STRING, Term, is_blank, is_iri, literal_parts, plain_text
 from subsumo.model.values import NUMERIC_DATATYPES
+from subsumo.syntax.captions import captioned
 from subsumo.syntax.columns import plain_column
 from subsumo.syntax.prefixes import Shortener
 from subsumo.syntax.text import NOT_IN_XML
 
 Rows: TypeAlias = Sequence[tuple[Term | None, ...]]
+Words: TypeAlias = Callable[[Rows], Mapping[Term, str]]
 Cell = TypeVar("Cell")
 
 
@@ -46,6 +48,12 @@ def term_columns(rows: Rows) -> Sequence[pa.Array]:
     if isinstance(rows, ColumnarRows):
         return rows.columns
     return [pa.array(column, pa.large_string()) for column in zip(*rows, strict=True)]
+
+
+def blank_nodes(rows: Rows) -> set[Term]:
+    if not isinstance(rows, ColumnarRows):
+        return {term for row in rows for term in row if term and is_blank(term)}
+    return {term for each in rows.columns for term in each.filter(pc.starts_with(each, "_")).unique().to_pylist()}
 
 
 def map_terms(rows: Rows, convert: Callable[[Term], Cell]) -> Iterable[tuple[Cell | None, ...]]:
@@ -91,14 +99,15 @@ _SIGNED_NUMBER = re.compile(r"[+-]([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?
 
 
 def write_solutions(
-    names: Sequence[str], batches: Iterable[Rows], syntax: str, prefixes: Mapping[str, str]
+    names: Sequence[str], batches: Iterable[Rows], syntax: str, prefixes: Mapping[str, str], words: Words = lambda _: {}
 ) -> Iterator[bytes]:
+    """The table shows `words` beside the terms of a batch that have some."""
     # The first batch comes before the header, so that a query that fails at once prints nothing.
     remaining = iter(batches)
     first = next(remaining, [])
     batches = chain((first,), remaining)
     if syntax == "table":
-        return map(str.encode, _table(names, batches, Shortener(prefixes)))
+        return map(str.encode, _table(names, batches, Shortener(prefixes), words))
     writers = {"csv": _csv, ESCAPED_CSV: _escaped_csv, "tsv": _tsv, "json": _json, "xml": _xml}
     return map(str.encode, writers[syntax](names, batches))
 
@@ -110,14 +119,18 @@ def write_boolean(answer: bool, syntax: str) -> bytes:
     return (f'{{"head": {{}}, "boolean": {word}}}\n' if syntax == "json" else word + "\n").encode()
 
 
-def _table(names: Sequence[str], batches: Iterable[Rows], shorten: Shortener) -> Iterator[str]:
+def _table(names: Sequence[str], batches: Iterable[Rows], shorten: Shortener, words: Words) -> Iterator[str]:
+    def with_words(term: Term) -> str:
+        return captioned(shorten(term), known.get(term))
+
     def line(cells: Sequence[str]) -> str:
         padded = (cell + " " * (width - _width(cell)) for cell, width in zip(cells, widths, strict=True))
         return "  ".join(padded).rstrip() + "\n"
 
     widths: list[int] = []
     for number, batch in enumerate(batches):
-        rows = [[cell or "" for cell in row] for row in map_terms(batch, shorten)]
+        known = words(batch)
+        rows = [[cell or "" for cell in row] for row in map_terms(batch, with_words if known else shorten)]
         if number == 0:  # later rows are not waited for
             widths = [min(_MAX_PADDING, max(map(_width, column))) for column in zip(names, *rows, strict=True)]
             yield line(names) + line(["-" * width for width in widths])
