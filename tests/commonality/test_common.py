@@ -120,6 +120,24 @@ def test_reasoning_finds_more(museum):
     assert (None, None, M.Artist) not in KnowledgeBase(MUSEUM, reasoning="none").common(M.Kahlo, M.Rodin).graph
 
 
+def test_the_default_stop_keeps_descriptions_out_of_the_ontology():
+    kb = KnowledgeBase(
+        turtle("""
+        :a a :Cat ; :likes :Fish, :home . :b a :Dog ; :likes :Fish, :home . :home :in :town .
+        :Cat rdfs:subClassOf :Pet . :Dog rdfs:subClassOf :Pet . :Pet rdfs:subClassOf :Animal ; :note "tame" .
+        :Fish a owl:Class ; :note "wet" . :likes rdfs:domain :Animal ; :note "fond" .""")
+    )
+
+    def properties(*resources, stop):
+        return {re.split("[#/]", p)[-1] for p in kb.common(*resources, depth=2, stop=stop).graph.predicates()}
+
+    assert properties(":a", ":b", stop="default") == {"type", "likes", "in"}
+    assert properties(":a", ":b", stop=iter([["default"], lambda s, p, o: o == EX.town])) == {"type", "likes"}
+    for stop in ("keep-schema", None):
+        assert properties(":a", ":b", stop=stop) >= {"subClassOf", "domain", "note"}
+    assert properties(":Cat", ":Dog", stop="default") == {"subClassOf", "note"}
+
+
 def test_stop_patterns_and_functions(paper, write):
     def kept(stop):
         return {p.removeprefix(str(EX)) for p in paper.describe(":eiffel", stop=stop).graph.predicates()}

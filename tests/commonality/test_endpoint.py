@@ -14,6 +14,7 @@ from tests.support import EX, MUSEUM, PREFIXES, cli, turtle
 
 M = "http://example.org/museum/"
 BLANKS = ':a :p [ :q [ :r :c ] ; :s "é\\"x"@fr ] . :b :p [ :q [ :r :c, :d ] ; :s "é\\"x"@fr ] .'
+LABELS = """:c rdfs:label "Stadt"@de, "town" ; <http://www.w3.org/2004/02/skos/core#prefLabel> "big city"@en ."""
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +26,8 @@ def url():
     with subprocess.Popen([program, "serve", "--bind", address], stderr=subprocess.PIPE) as server:
         try:
             assert b"Listening" in server.stderr.readline()
-            for target, text in (("default", (MUSEUM / "data.ttl").read_text()), ("graph=urn:g", PREFIXES + BLANKS)):
+            graphs = {"graph=urn:g": PREFIXES + BLANKS, "graph=urn:labels": PREFIXES + ":a :p :c . :b :p :c ." + LABELS}
+            for target, text in {"default": (MUSEUM / "data.ttl").read_text(), **graphs}.items():
                 upload = (f"http://{address}/store?{target}", text.encode(), {"Content-Type": "text/turtle"})
                 urllib.request.urlopen(urllib.request.Request(*upload), timeout=30).close()
             yield f"http://{address}/query"
@@ -53,6 +55,11 @@ def test_blank_nodes_are_followed_in_a_named_graph(url, monkeypatch):
     with pytest.warns(Notice, match="several answers"):
         split = remote.common(EX.a, EX.b, depth=3)
     assert not split.least and theirs.entails(split)
+
+
+def test_labels_are_chosen_as_in_a_store(url):
+    command = ("common", EX.a, EX.b, "--endpoint", url, "--graph", "urn:labels")
+    assert "(big city)" in cli(*command).stdout and "(Stadt)" in cli(*command, "--language", "de").stdout
 
 
 def test_the_command(url):
