@@ -87,7 +87,7 @@ def test_from_the_first_page_to_the_professors_of_a_department(browser):
 
 def test_learning_a_query_from_ticked_films(browser):
     data, ontology = suite("dbpedia") / "esbm", suite("dbpedia") / "dbpedia_2016-10.owl"
-    wanted, unwanted = ["Kaalpurush", "Simon (2004 film)", "King of the Mountain (film)"], []
+    wanted, unwanted = ["Kaalpurush", "Simon (2004 film)", "King of the Mountain (film)"], ["Sting Me", "392 (album)"]
     kb = subsumo.KnowledgeBase(data, ontology)
     with serving("-d", data, "-o", ontology) as url:
         for width in WIDTHS.values():
@@ -98,6 +98,9 @@ def test_learning_a_query_from_ticked_films(browser):
                 card(page, "Classes").locator("li").filter(has_text=":Film").first.locator(".count").click()
                 expect(page.locator(".notice")).to_contain_text("contradict the ontology")
                 page.get_by_role("button", name="Show more answers").click()
+                song = page.locator(".answer").filter(has_text="Sting Me")
+                song.get_by_role("button", name="inferred").click()
+                expect(page.locator(".proof")).to_contain_text("rdfs:domain :Film")
                 for side, names in (("Wanted", wanted), ("Unwanted", unwanted)):
                     for name in names:
                         page.get_by_role("checkbox", name=f"{side}: {name}", exact=True).check()

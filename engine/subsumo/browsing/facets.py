@@ -9,8 +9,9 @@ import pyarrow.compute as pc
 
 from subsumo.browsing.questions import NUMBER
 from subsumo.browsing.search import SearchIndex, folded, lexical_forms, words_of
-from subsumo.browsing.vocabulary import ENTAILED, counted
+from subsumo.browsing.vocabulary import ENTAILED, Vocabulary, counted
 from subsumo.entailment.schema_triples import having
+from subsumo.labelling.labels import LABEL_PROPERTIES
 from subsumo.model.graphs import by_key
 from subsumo.model.tbox import Role
 from subsumo.model.temporal import Duration, Moment
@@ -39,12 +40,20 @@ class Facets:
         self._answers = session.upload({"x": list(session.ids(answers).values())})
 
     def roles(self) -> dict[Role, int]:
-        """The number of answers that have a value of each property, and then that are a value of each."""
-        return {
+        """The number of answers that have a value of each property, or are one.
+
+        Those that the data states come first, and labels last, since they seldom divide the answers.
+        """
+        stated = Vocabulary.of(self._session).stated_properties
+        counts = {
             Role(property_, is_inverse): count
             for is_inverse in (False, True)
             for property_, count in counted(self._session, Distinct(self._edges(is_inverse), ("x", "p")), "p").items()
         }
+        order = {
+            role: (role.property in LABEL_PROPERTIES, role.property not in stated, -n) for role, n in counts.items()
+        }
+        return {role: counts[role] for role in sorted(counts, key=order.__getitem__)}
 
     def values(self, role: Role, limit: int, text: str = "") -> Values:
         """The values whose names have the words of the text. A blank node is left out, since no query can name it."""

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, repeat
 from typing import Any
 
 from subsumo.database.answers import Answers, Row, answer_asserted
@@ -38,11 +38,7 @@ def run(database: DeductiveDatabase, arguments: Arguments) -> Report:
     if column is not None and count > SORTED_ROWS:
         notify(f"these rows are not sorted, since there are over {SORTED_ROWS:,}; use ORDER BY in the query")
     rows = [rows[place] for place in places[:SHOWN_ROWS]]
-    try:
-        added = _added(database, result, rows)
-    except TimeLimitError:
-        notify("the time ran out before it was known which rows reasoning added")
-        added = None
+    added = added_by_reasoning(database, result, rows)
     with no_time_limit():
         terms = shown(database.snapshot(), (term for row in rows for term in row if term), result.prefixes)
     return {
@@ -53,8 +49,8 @@ def run(database: DeductiveDatabase, arguments: Arguments) -> Report:
         "more": count > COUNTED_ROWS,
         "compared": added is not None,
         "rows": [
-            {"cells": [term and terms[term] for term in row], "added": _key(row) in (added or ()), "place": place + 1}
-            for place, row in zip(places, rows, strict=False)
+            {"cells": [term and terms[term] for term in row], "added": is_added, "place": place + 1}
+            for place, row, is_added in zip(places, rows, added or repeat(False), strict=False)
         ],
     }
 
@@ -97,6 +93,16 @@ def _first_rows(result: Answers, most: int) -> tuple[list[Row], int]:
         if (count := count + len(batch)) > COUNTED_ROWS:
             break
     return rows, count
+
+
+def added_by_reasoning(database: DeductiveDatabase, result: Answers, rows: list[Row]) -> list[bool] | None:
+    """For each row, whether it needs reasoning. None if the time ran out."""
+    try:
+        added = _added(database, result, rows)
+    except TimeLimitError:
+        notify("the time ran out before it was known which rows reasoning added")
+        return None
+    return [_key(row) in added for row in rows]
 
 
 def _added(database: DeductiveDatabase, result: Answers, rows: list[Row]) -> set[Row]:

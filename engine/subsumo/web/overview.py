@@ -95,7 +95,7 @@ class Overview:
 def _listed(problems: Sequence[Problem], more: int = 0, explains: bool = True) -> Report:
     def finding(problem: Problem) -> Report:
         why = problem.justification
-        lines = problem.writer.lines([*why.triples, *why.axioms]) if explains else []
-        return {"message": reworded(problem.message), "because": "\n".join(lines)}
+        lines = problem.writer.for_people(problem.caption).lines([*why.triples, *why.axioms]) if explains else []
+        return {"message": problem.text if explains else reworded(problem.text), "because": "\n".join(lines)}
 
     return {"total": len(problems) + more, "findings": list(map(finding, problems[:_FINDINGS]))}

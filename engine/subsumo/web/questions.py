@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from subsumo.browsing.facets import Facets
 from subsumo.browsing.questions import Narrowing, bound, members_of, narrowed, subjects_of
-from subsumo.database.answers import answer_text
+from subsumo.database.answers import Answers, answer_text
 from subsumo.database.database import DeductiveDatabase
 from subsumo.database.snapshot import Snapshot
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts
@@ -14,6 +14,7 @@ from subsumo.model.tbox import Role
 from subsumo.model.terms import Term, literal_parts
 from subsumo.monitor import checkpoint
 from subsumo.syntax.query_text import QueryText
+from subsumo.web.answers import added_by_reasoning
 from subsumo.web.arguments import MOST, Arguments, Report
 from subsumo.web.exploring import Explorer
 from subsumo.web.terms import shown
@@ -22,6 +23,7 @@ from subsumo.web.terms import shown
 class _Answered(NamedTuple):
     snapshot: Snapshot
     sparql: str
+    result: Answers
     answers: list[Term]
 
 
@@ -41,12 +43,14 @@ class Questions:
         named = (term for role, *ends in narrowings for term in (role.property, *ends) if term)
         terms = shown(found.snapshot, (*sample, *start, *named))
         node = None if start else self._explorer.node_at(arguments)
+        added = added_by_reasoning(self._database, found.result, [(term,) for term in sample])
         return {
             "start": terms[start[0]] if start else None,
             "text": node and node.text,
             "count": len(found.answers),
             "sparql": found.sparql,
             "sample": [terms[term] for term in sample],
+            "added": added or [],
             "narrowings": [
                 {"property": terms[role.property], "inverse": role.inverse}
                 | {name: end and terms[end] for name, end in zip(("value", "least", "most"), ends, strict=True)}
@@ -82,8 +86,8 @@ class Questions:
         snapshot = self._database.snapshot()
         sparql = narrowed(start, _narrowings(arguments), snapshot.prefixes.declared)
         if (last := self._last) is None or last.snapshot is not snapshot or last.sparql != sparql:
-            answers = _first_column(answer_text(self._database, QueryText(sparql)).batches())
-            last = self._last = _Answered(snapshot, sparql, answers)
+            result = answer_text(self._database, QueryText(sparql))
+            last = self._last = _Answered(snapshot, sparql, result, _first_column(result.batches()))
         return last
 
     def _start(self, arguments: Arguments) -> ConjunctiveQuery | None:

@@ -4,9 +4,8 @@ from subsumo.api.boundary import inner
 from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.browsing.facts import End, Facts, facts_about
 from subsumo.browsing.vocabulary import Vocabulary
-from subsumo.database.explaining import prover_of
+from subsumo.database.explaining import find_proofs
 from subsumo.database.snapshot import Snapshot
-from subsumo.explanation.proof_trees import ProofTree
 from subsumo.model.errors import InputError
 from subsumo.syntax.rdf.rdflib_terms import from_rdflib, to_rdflib
 from subsumo.web.arguments import MOST, Arguments, Report
@@ -55,11 +54,10 @@ def _groups(snapshot: Snapshot, groups: list[Facts]) -> list[Report]:
 
 def why(kb: KnowledgeBase, arguments: Arguments) -> Report:
     snapshot = inner(kb).snapshot()
-    with prover_of(snapshot) as prover:
-        (step,) = prover.prove([(arguments.term("subject"), arguments.term("property"), arguments.term("object"))])
-    if step is None:
+    triple = arguments.term("subject"), arguments.term("property"), arguments.term("object")
+    if not (proofs := find_proofs(snapshot, lambda prover: prover.prove([triple]))):
         raise InputError("the rules give no proof of this")
-    return shown_proofs(snapshot, [ProofTree(step, snapshot.prefixes.known())])
+    return shown_proofs(snapshot, proofs)
 
 
 def similar(kb: KnowledgeBase, arguments: Arguments) -> Report:

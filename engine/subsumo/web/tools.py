@@ -51,7 +51,8 @@ class Tools:
         return {"query": str(found)}
 
     def common(self, arguments: Arguments) -> Report:
-        found = self._kb.common(*arguments.texts("resources"), depth=arguments.number("depth", 1, _MAX_DEPTH))
+        depth = arguments.number("depth", 1, _MAX_DEPTH)
+        found = self._kb.common(*arguments.texts("resources"), depth=depth, stop="default")
         return {"outline": str(found), "query": str(found.query), "empty": not inner(found).rooted.triples}
 
     def learn(self, arguments: Arguments) -> Report:

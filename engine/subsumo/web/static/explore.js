@@ -2,11 +2,12 @@
 
 import { awaited } from "./calls.js";
 import { code, runnable } from "./code.js";
-import { bar, card, disclosure, html, link, more, muted, number, plural } from "./dom.js";
+import { bar, card, disclosure, html, link, more, muted, notices, number, plural } from "./dom.js";
 import { downloads } from "./downloads.js";
 import { drawing } from "./drawing.js";
 import { facets } from "./facets.js";
 import { warningIfInconsistent } from "./findings.js";
+import { after, inferredMark } from "./proofs.js";
 import { named, term } from "./terms.js";
 
 const START = { text: "All the data" };
@@ -59,7 +60,7 @@ function roots({ below }, longer) {
   ];
 }
 
-function question({ start, text, count, sparql, sample, narrowings }, asked, linkTo, longer) {
+function question({ start, text, count, sparql, sample, added, narrowings, ...report }, asked, linkTo, longer) {
   const heading = html("h1", {}, start ? [asked.property && "Anything with ", named(start)] : text);
   document.title = `${heading.textContent} · Subsumo`;
   const chip = (narrowing, place) => {
@@ -71,15 +72,15 @@ function question({ start, text, count, sparql, sample, narrowings }, asked, lin
       html("a", { href, title: "Remove", "aria-label": `Remove ${narrowing.property.name}` }, "×"),
     );
   };
+  const answer = (shown, place) => {
+    const below = (proof) => after(item, html("li", { class: "why" }, proof));
+    const mark = added[place] && inferredMark("proof", { query: sparql, row: place + 1 }, below);
+    const item = html("li", { class: "answer" }, term(shown), mark);
+    return item;
+  };
   const answers = card(
     "Answers",
-    count
-      ? html(
-          "ul",
-          { class: "answers" },
-          sample.map((each) => html("li", {}, term(each))),
-        )
-      : muted("Nothing fits."),
+    count ? html("ul", {}, sample.map(answer)) : muted("Nothing fits."),
     longer("answers", sample.length, count),
     count > 1 && muted("Tick some as wanted (✓) or unwanted (✕), to see what they share or to learn a query."),
     count > 0 && downloads(sparql),
@@ -91,12 +92,18 @@ function question({ start, text, count, sparql, sample, narrowings }, asked, lin
       facets(asked, count, (next) => linkTo([...asked.narrowings, next])),
     );
   const asQuery = card("As SPARQL", runnable(sparql), asked.id && !narrowings.length && representative(asked.id));
+  // The query space has no values, so a narrowed question has no place in it.
+  const around = !narrowings.length && awaited("neighbours", asked, (report) => neighbours(report, longer));
   return [
     html("div", { class: "title" }, heading, html("span", { class: "count" }, plural(count, "answer"))),
     narrowings.length > 0 && html("ul", { class: "chips" }, narrowings.map(chip)),
-    html("div", { class: "columns" }, byValue, html("div", { class: "stack" }, answers, asQuery)),
-    // The query space has no values, so a narrowed question has no place in it.
-    !narrowings.length && awaited("neighbours", asked, (report) => neighbours(report, longer)),
+    notices(report),
+    html(
+      "div",
+      { class: "columns" },
+      html("div", { class: "stack" }, answers, asQuery),
+      html("div", { class: "stack" }, byValue, around),
+    ),
   ];
 }
 
@@ -116,14 +123,10 @@ function neighbours({ node, above, below }, longer) {
     ? nodeList(below.nodes, node.count)
     : muted("No query of this size tells these answers apart.");
   return [
+    card("Narrower questions", narrower, longer("steps", below.nodes.length, below.total)),
+    above.total > 0 &&
+      card("Broader questions", nodeList(above.nodes), longer("steps", above.nodes.length, above.total)),
     card("Neighbourhood", drawing(above.total ? above : { total: 1, nodes: [START] }, node, below)),
-    html(
-      "div",
-      { class: "columns" },
-      card("Narrower questions", narrower, longer("steps", below.nodes.length, below.total)),
-      above.total > 0 &&
-        card("Broader questions", nodeList(above.nodes), longer("steps", above.nodes.length, above.total)),
-    ),
   ];
 }
 

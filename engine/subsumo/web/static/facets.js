@@ -4,7 +4,7 @@ import { awaited, lengthening } from "./calls.js";
 import { bar, disclosure, fill, go, growing, html, more, muted, number } from "./dom.js";
 import { named } from "./terms.js";
 
-const PROPERTIES = 12;
+const PROPERTIES = 10;
 const PAUSE_MILLISECONDS = 250;
 
 // `question` is what the calls take, and `narrowed` gives the link of the question with one more narrowing.
