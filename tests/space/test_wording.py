@@ -50,6 +50,11 @@ def test_given_queries_have_labels_beside_their_terms():
     assert space.nodes[0].text == "?x a :C_02 (animal) ."
 
 
+def test_english_grammar_is_not_guessed_for_another_language():
+    assert texts(CODES, language="de")[1] == "Tier with “Lebensraum” something"
+    assert texts(":a :name 1 .", language="de") == ["anything with a “name”"]
+
+
 def test_a_label_that_says_no_more_leaves_the_name():
     assert texts(':a a :OilPainting . :OilPainting rdfs:label "oil painting" .') == ["OilPainting"]
 

@@ -93,7 +93,7 @@ def _names(session: Session, behaviours: Behaviours, snapshot: Snapshot) -> Name
     classes, properties = behaviours.classes(), behaviours.properties()
     labels = Labeller(session, snapshot.languages).labels([*classes, *properties])
     stated = {*terms_in(session, having(session, ASSERTED, "p", [RDF.type]), "o"), *terms_in(session, ASSERTED, "p")}
-    names = Names(labels, stated, is_english=(*snapshot.languages, "en")[0].partition("-")[0] == "en")
+    names = Names(labels, stated, wants_english=(*snapshot.languages, "en")[0].partition("-")[0] == "en")
     return names.told_apart(classes, properties, Shortener(snapshot.prefixes.known()))
 
 

@@ -19,7 +19,7 @@ _JOINERS = "\u200c\u200d"  # not printable, but part of the spelling in some scr
 class Names:
     labels: Mapping[Term, str]
     stated: Collection[Term]  # the classes and properties in asserted triples
-    is_english: bool = True  # whether English is the language that was asked for
+    wants_english: bool = True  # whether English is the language that was asked for
     notes: Mapping[Term, str] = field(default_factory=dict)  # to follow a name that several terms share
 
     def name(self, term: Term) -> str:
@@ -45,6 +45,10 @@ class Names:
         if self._label(property_) or is_opaque(property_):
             return self.name(property_)
         return shown(spaced(local_name(property_))) + self._note(property_)
+
+    def is_english(self, term: Term) -> bool:
+        """A guess: a local name is English, and a label is in the language that was asked for."""
+        return self.wants_english or not self._label(term)
 
     def searchable(self, term: Term) -> list[str]:
         """All that a user may call the term, in lower case."""

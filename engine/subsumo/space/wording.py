@@ -47,8 +47,9 @@ def in_words(tree: Tree, names: Names, is_root: bool = True) -> str:
         value = in_words(child, names, is_root=False)
         value = f"({value})" if child.branches or len(child.classes) > 1 else value
         for inverse in (False, True):
-            if phrases := [names.phrase(role.property) for role in roles if role.inverse == inverse]:
-                form, phrases = _read(phrases) if names.is_english else (_Form.UNKNOWN, phrases)
+            if properties := [role.property for role in roles if role.inverse == inverse]:
+                phrases = list(map(names.phrase, properties))
+                form, phrases = _read(phrases) if all(map(names.is_english, properties)) else (_Form.UNKNOWN, phrases)
                 clauses.append((_backwards if inverse else _forwards)(form, phrases, value))
                 value = "the same"
     subject = (noun if is_root else f"some {noun}") if noun else "anything" if is_root else "something"
