@@ -23,6 +23,7 @@ BENCHMARKS = (
     "long_queries",
     "large_ontologies",
     "space",
+    "page",
     "file_store",
     "proofs",
     "stores",

@@ -29,6 +29,7 @@ def answers(kb, **options):
     for node in space.nodes:
         assert {x for (x,) in kb.query(node.label)} == {x for (x,) in kb.query(node.query)} == node.answers
         assert space.anchor(node.query) == node
+        assert "FILTER" not in str(subsumo.intersect(node.query, node.label))
     return set().union(*(node.answers for node in space.roots))
 
 

@@ -53,11 +53,11 @@ def test_finding_picasso_and_why_he_is_an_artist(browser):
                 artist = card(page, "Facts").locator(".fact").filter(has_text=":Artist")
                 artist.get_by_role("button", name="inferred").click()
                 expect(page.locator(".proof summary").first).to_contain_text(":Picasso a :Artist")
-                expect(page.locator(".proof")).to_contain_text(":Picasso a :Cubist stated")
+                expect(page.locator(".proof")).to_contain_text(":bornIn rdfs:domain :Artist stated")
                 expect(card(page, "Similar").locator("li").first).to_contain_text("Juan Gris")
                 look(page, "museum-picasso")
-                page.locator(".proof").get_by_role("link", name=":Cubist").first.click()
-                expect(page.locator("h1")).to_have_text("Cubist")
+                page.locator(".proof").get_by_role("link", name=":Malaga").click()
+                expect(page.locator("h1")).to_have_text("Malaga")
                 try_each_example(page)
 
 

@@ -10,9 +10,14 @@ import pytest
 from playwright.sync_api import Error as BrowserError
 from playwright.sync_api import expect
 
-from tests.support import MUSEUM, ex
+from tests.support import MUSEUM
 from tests.support.pages import card, downloaded, facet, follow, opened, search, settled, tool, use
 from tests.support.serving import serving
+
+
+def ex(name):
+    return f"<http://example.org/museum/{name}>"
+
 
 MARKUP = "<img src=x onerror=alert(1)><b>Camille</b>"
 EXTRA = f"""@prefix : <http://example.org/museum/> .
@@ -183,13 +188,13 @@ def test_narrowing_by_a_range_and_by_a_value(page):
 
 def test_results_sort_and_download(page):
     use(page, "Run", "SELECT ?work ?year { ?work a :Sculpture ; :year ?year }")
-    page.get_by_role("button", name="year", exact=True).click()
+    page.get_by_title("Sort by year").click()
     expect(page.locator("td[data-variable=year]")).to_have_text(["1881", "1902", "1904", "1950"])
-    page.get_by_role("button", name="year").click()
+    page.get_by_title("Sort by year").click()
     expect(page.locator("td[data-variable=year]").first).to_have_text("1950")
     page.get_by_role("button", name="inferred").first.click()
     expect(page.locator(".proof")).to_contain_text(":SheGoat a :Sculpture")
-    page.get_by_role("button", name="work").click()
+    page.get_by_title("Sort by work").click()
     expect(page.locator("td a.iri-name")).to_contain_text(["Little Dancer", "She-Goat", "The Mature", "The Thinker"])
     assert len(json.loads(downloaded(card(page, "4 rows"), "JSON"))["results"]["bindings"]) == 4
     use(page, "Run", "CONSTRUCT WHERE { :Kahlo :creates ?work }")
@@ -297,7 +302,7 @@ def test_mistakes_are_explained(page, url):
     use(page, "Run", "SELECT ?x { ?x a :Sculpter }")
     expect(page.locator(".notice").last).to_contain_text("Sculptor")
     page.goto(url + "#/explore?id=99999")
-    expect(page.get_by_role("alert")).to_contain_text("there is no node")
+    expect(page.get_by_role("alert")).to_contain_text("There is no node")
 
 
 def test_the_tools_use_the_ontology(page):

@@ -33,16 +33,22 @@ def examples(session: Session, prefixes: Mapping[str, str]) -> dict[str, list[st
         lines = (*([f"a {shorten(class_)}"] if class_ else []), *patterns) or ("?property ?value",)
         return f"SELECT {head} WHERE {{\n  ?x " + " ;\n     ".join(lines) + " .\n}"
 
-    used = counted(session, Distinct(SemiJoin(ASSERTED, members(narrow)), ("s", "p")), "p")
-    verb = shorten(min(used, key=lambda term: (is_reserved(term), is_opaque(term)), default=RDF.type))
+    def verb_of(class_: Term | None) -> str:
+        used = counted(session, Distinct(SemiJoin(ASSERTED, members(class_)), ("s", "p")), "p")
+        return shorten(min(used, key=lambda term: (is_reserved(term), is_opaque(term)), default=RDF.type))
+
+    # Dirty data gives a class members by inference that have little in common.
+    stated = project(having(session, having(session, ASSERTED, "p", [RDF.type]), "o", [narrow or RDF.nil]), "s")
+    typical = some(stated if session.has_more(stated, 1) else members(narrow))
+    verb = verb_of(narrow)
     outside = SemiJoin(members(broad), members(narrow), negated=True)
     return {
         "run": [query("?x ?value", broad, f"{verb} ?value") + "\nLIMIT 100"],
         "compare": [query("?x", narrow, f"{verb} ?value"), query("?x", broad)],
         "minimize": [query("DISTINCT ?x", narrow, *([f"a {shorten(broad)}"] if broad else []), f"{verb} ?one, ?other")],
-        "generalize": [query("?x", narrow, f"{verb} ?value"), query("?x", other, f"{verb} ?another")],
-        "common": [some(members(narrow))],
-        "learn": [some(members(narrow)), some(outside)],
+        "generalize": [query("?x", narrow, f"{verb} ?value"), query("?x", other, f"{verb_of(other)} ?another")],
+        "common": [typical],
+        "learn": [typical, some(outside)],
     }
 
 

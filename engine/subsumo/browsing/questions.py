@@ -10,7 +10,7 @@ from subsumo.model.tbox import Role
 from subsumo.model.terms import Term, literal, split_iri, unknowns
 from subsumo.model.values import value_of
 from subsumo.model.vocabulary import RDF, XSD
-from subsumo.syntax.sparql.writer import Names, write_select
+from subsumo.syntax.sparql.writer import Filters, Names, write_select
 
 NUMBER = XSD.decimal  # the scale of all numeric types, which compare with each other
 
@@ -24,15 +24,20 @@ class Narrowing(NamedTuple):
     most: Term | None = None
 
 
-def members_of(class_: Term) -> ConjunctiveQuery:
-    return ConjunctiveQuery(("?x",), (("?x", RDF.type, class_),))
+class Start(NamedTuple):
+    query: ConjunctiveQuery
+    filters: Filters | None = None
 
 
-def subjects_of(property_: Term) -> ConjunctiveQuery:
-    return ConjunctiveQuery(("?x",), (("?x", property_, "?value"),))
+def members_of(class_: Term) -> Start:
+    return Start(ConjunctiveQuery(("?x",), (("?x", RDF.type, class_),)))
 
 
-def narrowed(query: ConjunctiveQuery, narrowings: Sequence[Narrowing], prefixes: Mapping[str, str]) -> str:
+def subjects_of(property_: Term) -> Start:
+    return Start(ConjunctiveQuery(("?x",), (("?x", property_, "?value"),)))
+
+
+def narrowed(start: Start, narrowings: Sequence[Narrowing], prefixes: Mapping[str, str]) -> str:
     """
     >>> print(narrowed(members_of("<C>"), [Narrowing(Role("<year>"), least=bound("1900", NUMBER))], {}), end="")
     SELECT DISTINCT ?x WHERE {
@@ -41,6 +46,7 @@ def narrowed(query: ConjunctiveQuery, narrowings: Sequence[Narrowing], prefixes:
       FILTER(?v >= 1900)
     }
     """
+    query, filters = start
     (root,), body, names = query.head, list(query.body), Names(unknowns(query.body))
     conditions: dict[Term, Expression] = {}
     for (property_, is_inverse), value, least, most in narrowings:
@@ -48,7 +54,7 @@ def narrowed(query: ConjunctiveQuery, narrowings: Sequence[Narrowing], prefixes:
         body.append((value, property_, root) if is_inverse else (root, property_, value))
         if tests := tuple(Call(sign, (value, end)) for sign, end in ((">=", least), ("<=", most)) if end):
             conditions[value] = Call("&&", tests) if tests[1:] else tests[0]
-    return write_select(query.head, dict.fromkeys(body), prefixes, conditions)
+    return write_select(query.head, dict.fromkeys(body), prefixes, conditions, filters)
 
 
 def bound(text: str, scale: Term) -> Term:

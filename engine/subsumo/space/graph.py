@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from itertools import chain
 
@@ -21,10 +21,10 @@ from subsumo.space.operations import subsumes
 from subsumo.space.report import Findings, Report
 from subsumo.space.search import matching_terms
 from subsumo.space.spaces import ListSpace, Row, Space, TreeSpace
-from subsumo.space.trees import Tree
 from subsumo.space.wording import in_words
 from subsumo.syntax.prefixes import Prefixes, Shortener
-from subsumo.syntax.sparql.writer import variables_for_blank_nodes, write_filtered, write_select, write_triples
+from subsumo.syntax.query_text import QueryText
+from subsumo.syntax.sparql.writer import Filters, variables_for_blank_nodes, write_select, write_triples
 
 
 class _Labelling(Shortener):
@@ -58,28 +58,26 @@ class AnswerSet:
         return self.graph.space.representative(self.extent)
 
     @property
-    def query(self) -> str:
+    def query(self) -> QueryText:
         space = self.graph.space
-        return self._written(
-            self.representative, space.full_tree(self.extent) if isinstance(space, TreeSpace) else None
-        )
+        filters = partial(space.filters, space.full_tree(self.extent)) if isinstance(space, TreeSpace) else None
+        return self._written(self.representative, filters)
 
     @property
-    def label(self) -> str:
+    def label(self) -> QueryText:
+        return self._written(*self.label_parts)
+
+    @property
+    def label_parts(self) -> tuple[ConjunctiveQuery, Filters | None]:
+        """A short pattern with these answers, and the filters that keep the ontology's own resources out."""
         space = self.graph.space
         if isinstance(space, TreeSpace):
-            tree = space.label_tree(self.extent)
-            return self._written(tree.as_query(), tree)
-        return self._written(space.label(self.extent))
+            return (tree := space.label_tree(self.extent)).as_query(), partial(space.filters, tree)
+        return space.label(self.extent), None
 
-    def _written(self, query: ConjunctiveQuery, tree: Tree | None = None) -> str:
-        space, prefixes = self.graph.space, self.graph.prefixes
-        plain = write_select(query.head, query.body, prefixes)
-        if not (isinstance(space, TreeSpace) and tree and space.queries.left_out(tree)):
-            return plain
-        text = write_filtered(query.head, query.body, prefixes, partial(space.filters, tree))
-        self.graph.unfiltered[text] = plain
-        return text
+    def _written(self, query: ConjunctiveQuery, filters: Filters | None) -> QueryText:
+        write = partial(write_select, query.head, query.body, self.graph.prefixes)
+        return QueryText(write(filters=filters), pattern=write())
 
     @cached_property
     def text(self) -> str:
@@ -110,8 +108,6 @@ class SpaceGraph:
     max_nodes: int | None
     find_labels: Callable[[Iterable[Term]], Mapping[Term, str]]
     make_findings: Callable[[], Findings] | None = None
-    # For each query that was written with filters, the basic graph pattern alone, which `covers` can take.
-    unfiltered: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def findings(self) -> Findings | None:

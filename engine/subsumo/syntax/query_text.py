@@ -21,6 +21,7 @@ class QueryText:
     text: str
     source: str = "<query>"  # what messages call it
     base: str | None = None
+    pattern: str | None = None  # A query space gives its queries without their filters too, for what takes none.
 
     @property
     def in_rql(self) -> bool:

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from subsumo.api.boundary import inner
 from subsumo.browsing.facets import Facets
-from subsumo.browsing.questions import Narrowing, bound, members_of, narrowed, subjects_of
+from subsumo.browsing.questions import Narrowing, Start, bound, members_of, narrowed, subjects_of
 from subsumo.database.answers import Answers, answer_text
 from subsumo.database.database import DeductiveDatabase
 from subsumo.database.snapshot import Snapshot
-from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts
 from subsumo.model.errors import InputError
 from subsumo.model.tbox import Role
 from subsumo.model.terms import Term, literal_parts
@@ -90,13 +90,13 @@ class Questions:
             last = self._last = _Answered(snapshot, sparql, result, _first_column(result.batches()))
         return last
 
-    def _start(self, arguments: Arguments) -> ConjunctiveQuery | None:
+    def _start(self, arguments: Arguments) -> Start | None:
         if arguments.text("class"):
             return members_of(arguments.iri("class"))
         if arguments.text("property"):
             return subjects_of(arguments.iri("property"))
         node = self._explorer.node_at(arguments)
-        return None if node is None else disjuncts(QueryText(str(node.label)).parse(lambda _: None), "<query>")[0]
+        return None if node is None else Start(*inner(node).label_parts)
 
 
 def _first_column(batches: Iterable[Iterable[tuple[Term | None, ...]]]) -> list[Term]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from textwrap import indent
+from typing import TypeAlias
 
 from subsumo.model.algebra import Expression
 from subsumo.model.terms import Term, Triple, is_blank, substitute, unknowns
@@ -9,12 +10,15 @@ from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.syntax.rdf.writer import grouped, turtle_statements
 from subsumo.syntax.sparql.conditions import write_condition
 
+Filters: TypeAlias = Callable[[Shortener], Iterable[str]]  # It writes further lines of the pattern.
+
 
 def write_select(
     head: Sequence[Term],
     triples: Iterable[Triple],
     prefixes: Mapping[str, str],
     conditions: Mapping[Term, Expression] | None = None,
+    filters: Filters | None = None,
 ) -> str:
     """A SELECT DISTINCT query, or an ASK if there is no answer variable. Blank nodes become variables.
 
@@ -23,7 +27,7 @@ def write_select(
     body = list(triples)
     names = variables_for_blank_nodes(unknowns(body), head)
     return write_union(
-        [names.get(term, term) for term in head], [[substitute(t, names) for t in body]], prefixes, conditions
+        [names.get(term, term) for term in head], [[substitute(t, names) for t in body]], prefixes, conditions, filters
     )
 
 
@@ -32,6 +36,7 @@ def write_union(
     bodies: Sequence[Sequence[Triple]],
     prefixes: Mapping[str, str],
     conditions: Mapping[Term, Expression] | None = None,
+    filters: Filters | None = None,
 ) -> str:
     """Write the union of several bodies as a SELECT DISTINCT query, or as an ASK if the head is empty."""
     shorten = Shortener(Prefixes(prefixes).known())
@@ -39,22 +44,7 @@ def write_union(
     blocks = [write_triples([substitute(triple, names) for triple in body], shorten, head) for body in bodies]
     where = blocks[0] if len(blocks) == 1 else " UNION ".join(f"{{\n{indent(block, '  ')}}}" for block in blocks) + "\n"
     where += "".join(f"{write_condition(*each, shorten)}\n" for each in (conditions or {}).items())
-    return _query(head, where, shorten)
-
-
-def write_filtered(
-    head: Sequence[Term],
-    triples: Iterable[Triple],
-    prefixes: Mapping[str, str],
-    filters: Callable[[Shortener], Iterable[str]],
-) -> str:
-    """A SELECT DISTINCT query on triples without blank nodes, followed by the lines that `filters` writes."""
-    shorten = Shortener(Prefixes(prefixes).known())
-    where = write_triples(triples, shorten, head) + "".join(f"{line}\n" for line in filters(shorten))
-    return _query(head, where, shorten)
-
-
-def _query(head: Sequence[Term], where: str, shorten: Shortener) -> str:
+    where += "".join(f"{line}\n" for line in (filters(shorten) if filters else ()))
     form = f"SELECT DISTINCT {' '.join(head)} WHERE" if head else "ASK"
     return f"{prologue(shorten.used)}{form} {{\n{indent(where, '  ')}}}\n"
 
