@@ -104,8 +104,8 @@ def test_a_range_of_dates_and_finding_a_value():
         bound("2020-13-01", XSD.date)
 
 
-NAMED = """:ann :worksFor <http://other.test/Dept0/Team7>, <http://other.test/Dept1/Team7>, <urn:isbn:12345> ; a :Worker .
-    :ann rdfs:label "Änn O'Neil"@de .
+NAMED = """:ann :worksFor <http://other.test/Dept0/Team7>, <http://other.test/Dept1/Team7>, <urn:isbn:12345> .
+    :ann a :Worker ; rdfs:label "Änn O'Neil"@de .
     :ann <http://www.w3.org/2004/02/skos/core#altLabel> "Nan", "安" .
     :Worker rdfs:subClassOf :Q5 . :Q5 rdfs:label "human" . :Work a owl:Class ."""
 

@@ -66,9 +66,10 @@ def local_name(term: Term) -> str:
 
 
 def is_opaque(term: Term) -> bool:
-    """Whether its name is a code, such as `Q515` or `BFO_0000002`, and not a word."""
+    """Whether its name is a code, such as `Q515`, `BFO_0000002` or `Whole100003553`."""
     name = local_name(term)
-    return not is_iri(term) or (bool(re.search(r"\d", name)) and not re.search(r"[^\W\d_A-Z]{3}", name))
+    has_word = re.search(r"[^\W\d_A-Z]{3}", name)
+    return not is_iri(term) or bool(re.search(r"\d{6}" if has_word else r"\d", name))
 
 
 def says_more(term: Term, label: str) -> bool:

@@ -92,6 +92,7 @@ function question({ start, text, count, sparql, sample, added, narrowings, ...re
       facets(asked, count, (next) => linkTo([...asked.narrowings, next])),
     );
   const asQuery = card("As SPARQL", runnable(sparql), asked.id && !narrowings.length && representative(asked.id));
+  asQuery.classList.add("as-query");
   // The query space has no values, so a narrowed question has no place in it.
   const around = !narrowings.length && awaited("neighbours", asked, (report) => neighbours(report, longer));
   return [
@@ -100,7 +101,7 @@ function question({ start, text, count, sparql, sample, added, narrowings, ...re
     notices(report),
     html(
       "div",
-      { class: "columns" },
+      { class: "columns question" },
       html("div", { class: "stack" }, answers, asQuery),
       html("div", { class: "stack" }, byValue, around),
     ),
