@@ -2,12 +2,14 @@ import os
 import signal
 
 import pytest
+import rdflib
 from hypothesis import HealthCheck, settings
 
 from subsumo.entailment import engines
 from subsumo.relational import folding
 from subsumo.sparql import early_stop
 from subsumo.store.duckdb import extents, session
+from subsumo.syntax.rdf.rdflib_terms import to_rdflib
 
 # HYPOTHESIS_PROFILE=thorough searches far longer, from a new seed each time.
 settings.register_profile(
@@ -48,3 +50,15 @@ def either_way(request, monkeypatch):
 def on_large_data(monkeypatch):
     """`auto` gives small data to clingo. With this it chooses as it does for large data."""
     monkeypatch.setattr(engines, "FEW_TRIPLES", -1)
+
+
+@pytest.fixture(autouse=True)
+def rdflib_s_datatypes():
+    """owlrl leaves its own conversions of literals in rdflib, where later tests would meet them."""
+    conversions = rdflib.term._toPythonMapping
+    before = dict(conversions)
+    yield
+    if conversions != before:
+        conversions.clear()
+        conversions.update(before)
+        to_rdflib.cache_clear()

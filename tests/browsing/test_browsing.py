@@ -13,7 +13,7 @@ from subsumo.api.boundary import inner
 from subsumo.browsing.examples import examples
 from subsumo.browsing.facets import Facets
 from subsumo.browsing.facts import facts_about
-from subsumo.browsing.questions import NUMBER, Narrowing, bound, members_of, narrowed
+from subsumo.browsing.questions import NUMBER, Narrowing, bound, members_of, narrowed, subjects_of
 from subsumo.browsing.search import SearchIndex
 from subsumo.browsing.vocabulary import Vocabulary
 from subsumo.model.tbox import Role
@@ -94,6 +94,20 @@ def test_a_value_narrows_a_question_to_the_count_beside_it(triples):
                 assert asked(Narrowing(role, least=bound("1.5", NUMBER), most=range_.most)) == larger
 
 
+def test_a_property_is_counted_and_asked_for_without_the_ontology():
+    text = """:A a owl:Class ; :note 1 ; :onlyHere 1 . :a a :A, [] ; :note 2, 3 .
+        :A rdfs:subClassOf :B . [] rdfs:label "me" ."""
+    with opened(turtle(text)) as (kb, session):
+        vocabulary = Vocabulary.of(session)
+        assert vocabulary.main_properties == [ex("note")]
+        for name, subject in (("note", "a"), ("onlyHere", "A")):
+            assert vocabulary.subjects[ex(name)] == 1
+            assert spelled(kb.query(narrowed(subjects_of(session, ex(name)), [], {}))) == [(ex(subject),)]
+        types = [fact.other for fact in facts_about(session, ex("a"), "s", 9)[0].facts]
+        assert types[:2] == [ex("A"), ex("B")] and types[2].startswith("_:")
+        assert SearchIndex.of(session).search("me", 5)["resource"].terms[0].startswith("_:")
+
+
 def test_a_range_of_dates_and_finding_a_value():
     text = ':a :on "2020-01-02"^^xsd:date, "2019-12-31"^^xsd:date, 5, "New\\nYear Day", :b, [] . :b rdfs:label "Day" .'
     with opened(turtle(text)) as (_, session):
@@ -107,7 +121,8 @@ def test_a_range_of_dates_and_finding_a_value():
 NAMED = """:ann :worksFor <http://other.test/Dept0/Team7>, <http://other.test/Dept1/Team7>, <urn:isbn:12345> .
     :ann a :Worker ; rdfs:label "Änn O'Neil"@de .
     :ann <http://www.w3.org/2004/02/skos/core#altLabel> "Nan", "安" .
-    :Worker rdfs:subClassOf :Q5 . :Q5 rdfs:label "human" . :Work a owl:Class ."""
+    :Worker rdfs:subClassOf :Q5 . :Q5 rdfs:label "human" . :Work a owl:Class .
+    :x1 rdfs:label "Straße nach Łódź", "ΟΔΟΣ", "किला", "C++" . :x2 rdfs:label "कुल", "C" ."""
 
 
 @pytest.mark.parametrize(
@@ -120,6 +135,7 @@ NAMED = """:ann :worksFor <http://other.test/Dept0/Team7>, <http://other.test/De
         ("nan", {"resource": ["ann"]}),
         ("安", {"resource": ["ann"]}),
         ("team7 dept1", {"resource": ["<http://other.test/Dept1/Team7>"]}),
+        *((words, {"resource": ["x1"]}) for words in ("strasse lodz", "οδος", "किला", "c++")),
         ("12345", {"resource": ["<urn:isbn:12345>"]}),
         (f"{EX}ann", {"resource": ["ann"]}),
         ("example", {}),

@@ -46,7 +46,7 @@ def test_the_command_and_the_page_are_undecided_too(rules):
     assert "whether <query 2> is contained in <query 1> is neither proved nor refuted" in result.stderr
     tools = Tools(subsumo.KnowledgeBase(turtle(":a :child :b ."), rules=file))
     with pytest.raises(subsumo.Undecided) as caught:
-        tools.compare(Arguments(json.dumps({"queries": queries}).encode()))
+        tools.compare(Arguments.of(json.dumps({"queries": queries}).encode()))
     assert isinstance(caught.value, subsumo.LimitError) and str(caught.value) in result.stderr
 
 
@@ -135,13 +135,13 @@ def test_the_command_and_the_page_report_the_same_omissions(write, text, reasoni
     report = json.loads(cli("compare", *queries, "-o", file, "-r", reasoning, "-f", "json").stdout)
     assert report["complete"] is False and all(kind in shown.stderr for kind in report["unused_axioms"])
     tools = Tools(subsumo.KnowledgeBase(file, reasoning=reasoning))
-    assert tools.compare(Arguments(json.dumps({"queries": queries}).encode())) == report
+    assert tools.compare(Arguments.of(json.dumps({"queries": queries}).encode())) == report
 
 
 def test_the_page_gives_a_rule_the_axioms_that_it_reads(rules):
     file = rules('triple(X, P, Z) :- triple(P, "a", "owl:TransitiveProperty"), triple(X, P, Y), triple(Y, P, Z).')
     tools = Tools(subsumo.KnowledgeBase(turtle(":p a owl:TransitiveProperty ."), rules=file))
-    report = tools.compare(Arguments(json.dumps({"queries": [select("?x :p/:p 1"), select("?x :p 1")]}).encode()))
+    report = tools.compare(Arguments.of(json.dumps({"queries": [select("?x :p/:p 1"), select("?x :p 1")]}).encode()))
     assert (report["relation"], report["complete"]) == ("narrower", True)
 
 

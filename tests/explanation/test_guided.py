@@ -7,6 +7,7 @@ import pytest
 
 import subsumo
 from subsumo.entailment import equality
+from subsumo.explanation import prover
 from tests.support import EX, graph, naive_rl, quiet, spelled, turtle
 from tests.support.suites import suite
 
@@ -76,3 +77,20 @@ def test_an_answer_that_needs_both_rl_and_an_unnamed_individual():
     (proof,) = proofs[EX.d,]
     assert {"existential", "cls-avf"} <= {step.rule for step in steps(proof)}
     assert all(step.premises or step.rule in (None, "asserted") for step in steps(proof))
+
+
+def test_a_blind_search_that_takes_too_long_gives_way_to_a_guided_one(monkeypatch):
+    text = """:a a :A . :A rdfs:subClassOf :B . :B rdfs:subClassOf [ owl:onProperty :p ; owl:someValuesFrom :C ] ."""
+    kb = subsumo.KnowledgeBase(turtle(text), reasoning="ql")
+
+    def proofs():
+        answers = [next(kb.explain_query(query))[1][0] for query in ("SELECT ?x { ?x :p [] }", "SELECT ?x { ?x a :B }")]
+        return [str(proof) for proof in (kb.explain((":a", "a", ":B")), *answers)]
+
+    shortest = proofs()
+    monkeypatch.setattr(prover, "_EFFORT", 0)
+    monkeypatch.setattr(prover, "_EFFORT_A_GOAL", 0)
+    with pytest.warns(subsumo.Notice, match="may be longer"):
+        guided = proofs()
+    assert guided[::2] == shortest[::2] and "[existential]" in guided[1]
+    assert all(":a a :A  [asserted]" in proof for proof in guided)

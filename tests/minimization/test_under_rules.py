@@ -74,7 +74,7 @@ def test_every_surface_gives_the_three_patterns(keys):
     assert "dropped: ?y :isbn ?n: ?y always equals ?x; renamed, it follows from ?x :isbn ?n" in shown.stderr
     report = json.loads(cli("minimize", PREFIX + BOOKS, "--rules", keys, "-f", "json").stdout)
     tools = Tools(subsumo.KnowledgeBase(turtle(":a :isbn 1 ."), rules=keys))
-    assert tools.minimize(Arguments(json.dumps({"query": PREFIX + BOOKS}).encode())) == report
+    assert tools.minimize(Arguments.of(json.dumps({"query": PREFIX + BOOKS}).encode())) == report
     assert subsumo.compare(report["query"], PREFIX + BOOKS, rules=keys).relation == "equivalent"
     assert [str(each).count(":isbn") for each in subsumo.minimize_all(PREFIX + BOOKS, rules=keys)] == [1]
 

@@ -28,8 +28,7 @@ def answers(kb, **options):
     space = kb.query_space(**options)
     for node in space.nodes:
         assert {x for (x,) in kb.query(node.label)} == {x for (x,) in kb.query(node.query)} == node.answers
-        assert space.anchor(node.query) == node
-        assert "FILTER" not in str(subsumo.intersect(node.query, node.label))
+        assert space.anchor(str(node.query)) == node
     return set().union(*(node.answers for node in space.roots))
 
 
@@ -91,3 +90,15 @@ def test_a_warning_names_the_flag_if_nothing_is_left(write):
     assert "warning" not in result.stderr
     with warnings.catch_warnings(action="error", category=subsumo.Notice):
         assert not subsumo.KnowledgeBase(turtle(":Book a owl:Class .")).query_space().roots
+
+
+@pytest.mark.parametrize(
+    "operation",
+    [subsumo.condense, subsumo.rewrite, subsumo.minimize_all, subsumo.universal_plan],
+    ids=lambda f: f.__name__,
+)
+def test_what_takes_no_filters_takes_a_node_s_query_without_them(operation):
+    node = subsumo.KnowledgeBase(turtle(DOCUMENTED), reasoning="rdfs").query_space().nodes[0]
+    with pytest.warns(subsumo.Notice, match="filters that leave out the ontology"):
+        found = str(operation(str(node.label)))
+    assert "title" in found and "owl" not in found.replace("PREFIX owl: <http://www.w3.org/2002/07/owl#>", "")

@@ -283,6 +283,15 @@ def test_a_derived_answer_opens_its_proof(page):
     expect(page.locator(".proof")).to_contain_text(MARKUP)
 
 
+def test_a_mark_opens_a_proof_only_where_there_is_one(page):
+    use(page, "Run", "DESCRIBE :Kahlo")
+    page.locator("tr.added").filter(has_text=":Painter").get_by_role("button", name="inferred").click()
+    expect(page.locator(".proof")).to_contain_text(":Kahlo :paints :CroppedHair stated")
+    use(page, "Run", "SELECT (COUNT(*) AS ?n) { ?x a :Artist }")
+    expect(page.locator("span.derived")).to_have_count(1)
+    expect(page.locator("button.derived")).to_have_count(0)
+
+
 def test_mistakes_are_explained(page, url):
     use(page, "Run", "SELECT ?x { ?x")
     expect(page.get_by_role("alert")).to_contain_text("Line 1, column 15: ")
@@ -294,6 +303,8 @@ def test_mistakes_are_explained(page, url):
         ("Run", "SELECT X FROM Cubist{X}"),
         ("Compare", "ASK { ?x ?p ?y FILTER(<urn:f>(?y)) }", "ASK { ?x ?p ?y }"),
         ("Minimize", "SELECT ?x { ?x a :Artist ; :paints ?y, ?z }"),
+        ("Run", "INSERT DATA { :a :b :c }"),
+        ("In common", ":Monet"),
         ("Learn", ":Nobody", ""),
     ]:
         use(page, name, *texts)

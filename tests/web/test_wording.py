@@ -17,6 +17,8 @@ from subsumo.web.wording import failure_report, reworded
             "it holds where the store reasons (rdfs)",
         ),
         ("`check` says why", "the overview says why"),
+        ("rl reasoning does not use x", "the reasoning (rl) does not use x"),
+        ("check the examples, and the stop patterns", "check the examples"),
     ],
 )
 def test_messages_lose_their_flags(message, expected):

@@ -3,7 +3,7 @@
 from typing import Any
 
 from subsumo.api.boundary import public, public_class
-from subsumo.api.query import Query, QueryLike, text_of
+from subsumo.api.query import Query, QueryLike, conjunctive, text_of
 from subsumo.containment.logic import Logic
 from subsumo.containment.ontology import read_ontology
 from subsumo.logic.reasoning import RuleFiles
@@ -50,7 +50,7 @@ def minimize_all(
     query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = (), *, engine: str = "auto"
 ) -> list[Query]:
     """Every minimal equivalent of a union of conjunctive queries, smallest first. Empty if it is unsatisfiable."""
-    return list(map(Query, all_minimal(logic_of(query, ontology, reasoning, rules, engine))))
+    return list(map(Query, all_minimal(logic_of(conjunctive(query), ontology, reasoning, rules, engine))))
 
 
 @public
@@ -58,7 +58,7 @@ def universal_plan(
     query: QueryLike, ontology: Data = None, reasoning: str = "auto", rules: RuleFiles = (), *, engine: str = "auto"
 ) -> str:
     """The chased query, whose parts the backchase tries: in SPARQL, or for RQL as rules over the SWLF predicates."""
-    return plan_text(logic_of(query, ontology, reasoning, rules, engine))
+    return plan_text(logic_of(conjunctive(query), ontology, reasoning, rules, engine))
 
 
 def logic_of(query: QueryLike, ontology: Data, reasoning: str, rules: RuleFiles, engine: str = "auto") -> Logic:

@@ -9,11 +9,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
-from subsumo.api.boundary import Facade, inner, public_class
+from subsumo.api.boundary import Facade, inner, public_class, wrap
 from subsumo.api.display import Textual
 from subsumo.model.algebra import ParsedQuery
-from subsumo.model.errors import InputError, Notice
-from subsumo.syntax.query_text import QueryText
+from subsumo.model.errors import InputError, Notice, notify
+from subsumo.syntax.query_text import SCHEMA_FILTER, QueryText
 from subsumo.syntax.text import read_text
 
 
@@ -44,6 +44,15 @@ QueryLike: TypeAlias = str | os.PathLike[str] | Query
 
 def text_of(query: QueryLike) -> QueryText:
     return inner(Query(query))
+
+
+def conjunctive(query: QueryLike, warns: bool = True) -> Query:
+    """A query space's query, for an operation that takes no filters. Any other query stays as it is."""
+    text = text_of(query)
+    plain = "".join(line for line in text.text.splitlines(keepends=True) if not line.rstrip().endswith(SCHEMA_FILTER))
+    if plain != text.text and warns:
+        notify("the filters that leave out the ontology's own resources are ignored: this operation takes none")
+    return wrap(Query, replace(text, text=plain))
 
 
 def update_text(update: QueryLike) -> QueryText:

@@ -1,10 +1,9 @@
 """Building conjunctive queries from others. These go by their text alone, and use no ontology."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
 
 from subsumo.api.boundary import public
-from subsumo.api.query import Query, QueryLike, text_of
+from subsumo.api.query import Query, QueryLike, conjunctive, text_of
 from subsumo.commonality.filtered_queries import full_columns
 from subsumo.model.algebra import ParsedQuery, Values, walk
 from subsumo.model.conjunctive import ConjunctiveQuery, disjuncts, paired_heads
@@ -62,9 +61,8 @@ def basic_queries(
     """
     prefixes: dict[str, str] = {}
     basic, sources = [], []
-    for number, query in enumerate(queries, 1):
+    for number, query in enumerate(map(conjunctive, queries), 1):
         text = text_of(query).numbered(number) if len(queries) > 1 else text_of(query)
-        text = replace(text, text=text.pattern or text.text)
         sources.append(text.source)
         parsed = text.parse(lambda prefix: prefixes.get(prefix) or outside.namespace(prefix))
         prefixes.update((name, iri) for name, iri in parsed.prefixes.items() if name not in prefixes)

@@ -4,7 +4,7 @@ from typing import Literal, overload
 
 from subsumo.api.boundary import public
 from subsumo.api.pattern import Pattern, pattern_from
-from subsumo.api.query import QueryLike, text_of
+from subsumo.api.query import QueryLike, conjunctive, text_of
 from subsumo.containment.ontology import read_ontology
 from subsumo.logic.reasoning import RuleFiles
 from subsumo.model.algebra import triple_patterns
@@ -65,7 +65,7 @@ def rewriter_of(query: QueryLike, ontology: Data, reasoning: str, rules: RuleFil
         return tbox_under(known.triples, chosen, files)
 
     rewriter = Rewriter(
-        text_of(query), known.prefixes, chosen, lambda: known.derived((chosen, files), compute), as_union
+        text_of(conjunctive(query)), known.prefixes, chosen, lambda: known.derived((chosen, files), compute), as_union
     )
     known.iris.warn_of_slips(triple_patterns(rewriter.parsed), files)
     return rewriter

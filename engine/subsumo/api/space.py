@@ -8,9 +8,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from subsumo.api.boundary import Facade, as_node, inner, public_class, wrap
+from subsumo.api.boundary import Facade, as_node, inner, public_class
 from subsumo.api.display import Tabular
-from subsumo.api.query import Query, QueryLike
+from subsumo.api.query import Query, QueryLike, conjunctive
 from subsumo.api.query_operations import basic_queries
 from subsumo.space.graph import AnswerSet, SpaceGraph
 from subsumo.space.output import FORMATS, write_space
@@ -45,12 +45,12 @@ class Node(Facade[AnswerSet]):
     @property
     def query(self) -> Query:
         """The representative: the most specific query with these answers, condensed."""
-        return wrap(Query, self._inner.query)
+        return Query(self._inner.query)
 
     @property
     def label(self) -> Query:
         """A short query with the same answers."""
-        return wrap(Query, self._inner.label)
+        return Query(self._inner.label)
 
     @property
     def text(self) -> str:
@@ -121,7 +121,7 @@ class QuerySpace(Tabular, Facade[SpaceGraph]):
 
     def covers(self, query: QueryLike) -> Bounds:
         """The narrowest nodes whose representative subsumes the query, and the broadest that it subsumes."""
-        [asked], _ = basic_queries([query], self._prefixes())
+        [asked], _ = basic_queries([conjunctive(query, warns=False)], self._prefixes())
         top, bottom = (list(map(Node, nodes)) for nodes in self._inner.covers(asked))
         upper = set.intersection(*(node.answers for node in top)) if top else None
         return Bounds(top, bottom, set().union(*(node.answers for node in bottom)), upper)

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from subsumo.browsing.vocabulary import ENTAILED, ClassNode, Vocabulary, counted
-from subsumo.entailment.schema_triples import having
+from subsumo.browsing.vocabulary import ClassNode, Vocabulary, counted
+from subsumo.entailment.schema_triples import ENTAILED, having
 from subsumo.labelling.labels import is_opaque
 from subsumo.model.terms import Kind, Term
 from subsumo.model.vocabulary import RDF, is_reserved
@@ -20,9 +20,11 @@ def examples(session: Session, prefixes: Mapping[str, str]) -> dict[str, list[st
     broad, narrow, other = _classes(vocabulary.tree)
 
     def members(class_: Term | None) -> Plan:
-        """Without classes, all that has a property stands in."""
+        """Without classes, what has the commonest property stands in."""
         if class_ is None:
-            return Distinct(having(session, ASSERTED, "p", vocabulary.main_properties or vocabulary.triples), ("s",))
+            return Distinct(
+                having(session, ASSERTED, "p", [*vocabulary.main_properties, *vocabulary.subjects][:1]), ("s",)
+            )
         return project(having(session, having(session, ENTAILED, "p", [RDF.type]), "o", [class_]), "s")
 
     def some(plan: Plan) -> str:
@@ -39,13 +41,20 @@ def examples(session: Session, prefixes: Mapping[str, str]) -> dict[str, list[st
 
     # Dirty data gives a class members by inference that have little in common.
     stated = project(having(session, having(session, ASSERTED, "p", [RDF.type]), "o", [narrow or RDF.nil]), "s")
-    typical = some(stated if session.has_more(stated, 1) else members(narrow))
+    typical = some(stated if narrow and session.has_more(stated, 1) else members(narrow))
     verb = verb_of(narrow)
     outside = SemiJoin(members(broad), members(narrow), negated=True)
     return {
         "run": [query("?x ?value", broad, f"{verb} ?value") + "\nLIMIT 100"],
         "compare": [query("?x", narrow, f"{verb} ?value"), query("?x", broad)],
-        "minimize": [query("DISTINCT ?x", narrow, *([f"a {shorten(broad)}"] if broad else []), f"{verb} ?one, ?other")],
+        "minimize": [
+            query(
+                "DISTINCT ?x",
+                narrow,
+                *([f"a {shorten(broad)}"] if broad and broad != narrow else []),
+                f"{verb} ?one, ?other",
+            )
+        ],
         "generalize": [query("?x", narrow, f"{verb} ?value"), query("?x", other, f"{verb_of(other)} ?another")],
         "common": [typical],
         "learn": [typical, some(outside)],
@@ -54,7 +63,8 @@ def examples(session: Session, prefixes: Mapping[str, str]) -> dict[str, list[st
 
 def _classes(tree: list[ClassNode]) -> tuple[Term | None, Term | None, Term | None]:
     """A class and two smaller ones right below it. The same class stands in for those that the data lacks."""
-    nodes = [node for node in tree if node.members > 1 and not is_opaque(node.names[0])] or tree
+    nodes = [node for node in tree if node.members > 1]
+    nodes = [node for node in nodes if not is_opaque(node.names[0])] or nodes
     for wanted in (2, 1):
         for broad in nodes:
             below = [node.names[0] for node in nodes if broad.names[0] in node.parents and node.members < broad.members]

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 
 from subsumo.browsing.questions import NUMBER
 from subsumo.browsing.search import SearchIndex, folded, lexical_forms, words_of
-from subsumo.browsing.vocabulary import ENTAILED, Vocabulary, counted
-from subsumo.entailment.schema_triples import having
+from subsumo.browsing.vocabulary import Vocabulary, counted
+from subsumo.entailment.schema_triples import ENTAILED, having
 from subsumo.labelling.labels import LABEL_PROPERTIES
 from subsumo.model.graphs import by_key
 from subsumo.model.tbox import Role

@@ -1,8 +1,10 @@
 """A query with one answer variable, narrowed by values and ranges."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
+from subsumo.entailment.schema_triples import ENTAILED, having
 from subsumo.model.algebra import Call, Expression
 from subsumo.model.conjunctive import ConjunctiveQuery
 from subsumo.model.errors import InputError
@@ -10,6 +12,9 @@ from subsumo.model.tbox import Role
 from subsumo.model.terms import Term, literal, split_iri, unknowns
 from subsumo.model.values import value_of
 from subsumo.model.vocabulary import RDF, XSD
+from subsumo.relational.plan import Distinct
+from subsumo.space.schema import schema_resources
+from subsumo.store.session import Session
 from subsumo.syntax.sparql.writer import Filters, Names, write_select
 
 NUMBER = XSD.decimal  # the scale of all numeric types, which compare with each other
@@ -33,8 +38,13 @@ def members_of(class_: Term) -> Start:
     return Start(ConjunctiveQuery(("?x",), (("?x", RDF.type, class_),)))
 
 
-def subjects_of(property_: Term) -> Start:
-    return Start(ConjunctiveQuery(("?x",), (("?x", property_, "?value"),)))
+def subjects_of(session: Session, property_: Term) -> Start:
+    """As in the query space, the ontology's own resources are left out. Here they stay if there is nothing else."""
+    schema = schema_resources(session)
+    subjects = set(session.fetch(Distinct(having(session, ENTAILED, "p", [property_]), ("s",)))["s"].to_pylist())
+    answers = subjects - schema.left_out()
+    filters = partial(schema.filters, subjects - answers, answers) if answers else None
+    return Start(ConjunctiveQuery(("?x",), (("?x", property_, "?y"),)), filters)
 
 
 def narrowed(start: Start, narrowings: Sequence[Narrowing], prefixes: Mapping[str, str]) -> str:

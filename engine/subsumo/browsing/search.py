@@ -8,8 +8,8 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from subsumo.browsing.vocabulary import ENTAILED, Vocabulary, ontology_terms
-from subsumo.entailment.schema_triples import having
+from subsumo.browsing.vocabulary import Vocabulary, ontology_terms
+from subsumo.entailment.schema_triples import ENTAILED, having
 from subsumo.labelling.labels import LABEL_PROPERTIES
 from subsumo.model.terms import Kind, Term
 from subsumo.relational.plan import Distinct, HasKind, Union, scan, select
@@ -18,6 +18,8 @@ from subsumo.store.session import Session
 CLASS, PROPERTY, RESOURCE, UNUSED = SORTS = ("class", "property", "resource", "unused")
 _OTHER_LABELS = ("<http://www.w3.org/2004/02/skos/core#altLabel>",)
 _MAX_WORDS = 12
+# Unicode does not take these for a letter with an accent.
+_PLAIN_LETTERS = dict(zip("ßæœøłđ\u0131\u03c2", ("ss", "ae", "oe", "o", "l", "d", "i", "\u03c3"), strict=True))
 
 
 class Matches(NamedTuple):
@@ -27,7 +29,11 @@ class Matches(NamedTuple):
 
 def folded(texts: pa.Array) -> pa.Array:
     """Keep letters and digits, in lower case and without accents. So "works for" finds `worksFor`."""
-    return pc.replace_substring_regex(pc.utf8_lower(pc.utf8_normalize(texts, "NFKD")), r"[^\p{L}\p{N}]+", "")
+    texts = pc.utf8_lower(pc.utf8_normalize(texts, "NFKD"))
+    for letter, plain in _PLAIN_LETTERS.items():
+        texts = pc.replace_substring(texts, letter, plain)
+    # Other marks than these accents are vowels in some scripts. The signs tell C++ and C# from C.
+    return pc.replace_substring_regex(texts, r"[^\p{L}\p{N}\p{M}+#]+|[\x{300}-\x{36F}]+", "")
 
 
 def words_of(text: str) -> list[str]:
@@ -40,23 +46,19 @@ def lexical_forms(literals: pa.Array) -> pa.Array:
 
 
 class SearchIndex:
-    """A row for each name of each IRI: its local name, and its labels in all languages. It is held in memory."""
+    """A row for each name of each term: an IRI's local name, and the labels in all languages. It is held in memory."""
 
     def __init__(self, session: Session) -> None:
-        places = (scan(ENTAILED, ["id" if n == place else "spo"[n] for n in range(3)]) for place in range(3))
-        iris = select(
-            Distinct(Union(tuple(Distinct(each, ("id",)) for each in places)), ("id",)), HasKind("id", Kind.IRI)
-        )
-        ids = session.fetch(iris)["id"].combine_chunks()
         labelling = having(session, ENTAILED, "p", (*LABEL_PROPERTIES, *_OTHER_LABELS))
-        labels = session.fetch(
-            Distinct(select(labelling, HasKind("s", Kind.IRI), HasKind("o", Kind.LITERAL)), ("s", "o"))
-        )
+        labelled = Distinct(select(labelling, HasKind("o", Kind.LITERAL)), ("s", "o"))
+        iris = (scan(select(ENTAILED, HasKind(place, Kind.IRI)), "spo".replace(place, "x")) for place in "spo")
+        named = Union(tuple(Distinct(each, ("x",)) for each in (*iris, scan(labelled, "xo"))))
+        ids, labels = session.fetch(Distinct(named, ("x",)))["x"].combine_chunks(), session.fetch(labelled)
         terms, texts = session.decode([ids, labels["o"].combine_chunks()])
         vocabulary = Vocabulary.of(session)
         is_of_sort = (
             pc.is_in(terms, pa.array(list(vocabulary.members), terms.type)),
-            pc.is_in(terms, pa.array(list(vocabulary.triples), terms.type)),
+            pc.is_in(terms, pa.array(list(vocabulary.subjects), terms.type)),
             pc.invert(pc.is_in(ids, session.fetch(ontology_terms(session))["s"].combine_chunks())),
         )
         sorts = pc.case_when(pc.make_struct(*is_of_sort, field_names=SORTS[:3]), *range(len(SORTS)))
@@ -64,7 +66,7 @@ class SearchIndex:
         local_names = pc.replace_substring_regex(terms, r"^<.*[/#]([^/#]+)[/#]?>$|^<[^/#]*:([^/#:]+)>$", r"\1\2")
         self._names = pa.concat_tables(
             (
-                own.append_column("name", folded(local_names)),
+                own.append_column("name", folded(local_names)).filter(pc.starts_with(terms, "<")),
                 own.take(pc.index_in(labels["s"], ids)).append_column("name", folded(lexical_forms(texts))),
             )
         ).combine_chunks()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from subsumo.entailment.schema_triples import RDFS_AXIOMS, SATURATED, having, owl_terms, triples_of
+from subsumo.entailment.schema_triples import ENTAILED, having, triples_of
 from subsumo.labelling.labeller import Labeller
 from subsumo.labelling.labels import is_opaque
 from subsumo.model.graphs import by_key, components, reachable
@@ -21,18 +21,10 @@ from subsumo.relational.plan import (
     HasKind,
     Plan,
     SemiJoin,
-    Union,
-    project,
     select,
-    well_formed,
 )
+from subsumo.space.schema import schema_resources
 from subsumo.store.session import Session
-
-ENTAILED = well_formed(SATURATED)
-_DECLARING = (
-    *(RDFS.Class, RDFS.Datatype, RDF.Property),
-    *owl_terms("Class Restriction ObjectProperty DatatypeProperty AnnotationProperty Ontology Axiom"),
-)
 
 
 class ClassNode(NamedTuple):
@@ -49,7 +41,7 @@ class Vocabulary:
 
     members: Mapping[Term, int]  # of each named class
     stated_classes: Collection[Term]
-    triples: Mapping[Term, int]  # of each property
+    subjects: Mapping[Term, int]  # of each property: those outside the ontology, unless it has no others
     stated_properties: Collection[Term]  # those of the stated triples that are not about the ontology
     superclasses: Mapping[Term, list[Term]]
     labelled: Collection[Term]  # the classes that have a label
@@ -61,12 +53,14 @@ class Vocabulary:
 
         def compute() -> Vocabulary:
             members = counted(session, typings(ENTAILED), "o")
+            ontology, uses = ontology_terms(session), session.materialize(Distinct(ENTAILED, ("s", "p")))
+            subjects = counted(session, uses, "p") | counted(session, SemiJoin(uses, ontology, negated=True), "p")
             inclusions = triples_of(session, having(session, ENTAILED, "p", [RDFS.subClassOf]))
             return cls(
                 members,
                 counted(session, typings(ASSERTED), "o"),
-                counted(session, ENTAILED, "p"),
-                counted(session, SemiJoin(ASSERTED, ontology_terms(session), negated=True), "p"),
+                dict(sorted(subjects.items(), key=lambda entry: -entry[1])),
+                counted(session, SemiJoin(ASSERTED, ontology, negated=True), "p"),
                 by_key((s, o) for s, _, o in inclusions if s != o),
                 Labeller(session).labels(members),
             )
@@ -76,7 +70,7 @@ class Vocabulary:
     @property
     def main_properties(self) -> list[Term]:
         """Those that the data states, the most used first."""
-        return [term for term in self.triples if term in self.stated_properties and not is_reserved(term)]
+        return [term for term in self.subjects if term in self.stated_properties and not is_reserved(term)]
 
     @cached_property
     def tree(self) -> list[ClassNode]:
@@ -106,7 +100,4 @@ def counted(session: Session, plan: Plan, column: str) -> dict[Term, int]:
 
 def ontology_terms(session: Session) -> Plan:
     """The classes, properties and other parts of the ontology, in a column `s`."""
-    declared = having(session, having(session, ASSERTED, "p", [RDF.type]), "o", _DECLARING)
-    return Distinct(
-        Union(tuple(project(each, "s") for each in (declared, having(session, ASSERTED, "p", RDFS_AXIOMS)))), ("s",)
-    )
+    return session.upload({"s": sorted(schema_resources(session).left_out())})

@@ -95,6 +95,7 @@ def minimize(
     """Write an equivalent query from which nothing can be removed. The reasons go to stderr."""
     with running(run.timeout):
         from subsumo.api.minimize import MinimizedQuery, logic_of, minimization_report
+        from subsumo.api.query import conjunctive
         from subsumo.minimization.queries import all_minimal, plan_text
 
         axioms.check(query)
@@ -102,7 +103,9 @@ def minimize(
         if all_ + plan + keep_duplicates > 1:
             raise InputError("--all, --universal-plan and --keep-duplicates exclude each other", hint="give one")
         question, known = query_argument(query), axioms.read(run.lenient)
-        logic = logic_of(question, known, axioms.reasoning, axioms.rules, axioms.engine)
+        logic = logic_of(
+            conjunctive(question) if all_ or plan else question, known, axioms.reasoning, axioms.rules, axioms.engine
+        )
         announce(axioms.reasoning, logic.reasoning.name)
         report: dict[str, object]
         if plan:

@@ -57,7 +57,7 @@ def space(
             neighbours = {name: list(map(describe, nodes)) for name, nodes in steps.items()}
             lines = [json.dumps({"node": here and describe(here), **neighbours}, ensure_ascii=False, indent=1)]
         else:
-            lines = [f"{here.text}: {plural(here.count, 'answer')}\n\n{here.label.text}"] if here else []
+            lines = [f"{here.text}: {plural(here.count, 'answer')}\n\n{here.label}"] if here else []
             lines += (
                 line for name, nodes in steps.items() if nodes for line in (name.title(), *listed(nodes, _NEIGHBOURS))
             )

@@ -1,6 +1,8 @@
 """Explaining a knowledge base's triples and answers."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache, partial
 from itertools import islice
 
 from subsumo.database.answers import Answers, Row
@@ -9,6 +11,7 @@ from subsumo.explanation.guided import GuidedProver, can_guide
 from subsumo.explanation.proof_trees import ProofTree, Step, terms_in
 from subsumo.explanation.provenance import Supporter, explainable_pattern
 from subsumo.explanation.prover import Prover
+from subsumo.explanation.resolution import OutOfEffort
 from subsumo.labelling.labeller import Labeller
 from subsumo.logic.datalog import Atom
 from subsumo.logic.rule_files import Predicate, RuleSet, load_program, load_rules
@@ -17,6 +20,7 @@ from subsumo.model.errors import InputError, notify
 from subsumo.model.reasoning import QL
 from subsumo.model.terms import Triple, is_iri
 from subsumo.sparql.hints import warn_of_absent_iris
+from subsumo.store.session import Session
 from subsumo.syntax.prefixes import Prefixes
 
 _SUCCESSOR = Predicate("ql_successor", 3)
@@ -27,11 +31,26 @@ _ANSWERS_AT_ONCE = 50
 def find_proofs(snapshot: Snapshot, search: Callable[[Prover], Iterable[Step | None]]) -> list[ProofTree]:
     """Give the search a prover, which works backwards from a triple to the asserted ones."""
     rules = _rules(snapshot)
-    is_guided = can_guide(rules)
-    with (snapshot.materialization() if is_guided else snapshot.store).session() as session:
-        steps = list(filter(None, search((GuidedProver if is_guided else Prover)(session, rules))))
+
+    def found(session: Session, prover: Prover) -> list[ProofTree]:
+        steps = list(filter(None, search(prover)))
         labels = Labeller(session, snapshot.languages).captions(terms_in(steps))
-    return [ProofTree(step, snapshot.prefixes.known(), labels) for step in steps]
+        return [ProofTree(step, snapshot.prefixes.known(), labels) for step in steps]
+
+    if not can_guide(rules):
+        with _or_guided(), snapshot.store.session() as session:
+            return found(session, Prover(session, rules, may_give_up=not snapshot.rule_paths))
+    with snapshot.materialization().session() as session:
+        return found(session, GuidedProver(session, rules))
+
+
+@contextmanager
+def _or_guided() -> Iterator[None]:
+    """A blind search can drown in a large ontology. The shipped rules are monotone, so a saturation can guide them."""
+    try:
+        yield
+    except OutOfEffort:
+        notify("the search for a shortest proof took too long, so this one may be longer")
 
 
 def warn_of_absent_terms(snapshot: Snapshot, triple: Triple) -> None:
@@ -61,20 +80,33 @@ def explain_answers(
         tbox = saturation.tbox if snapshot.reasoning.has_unnamed else None
         with saturation.session() as saturated, snapshot.store.session() as asserted:
             supporter = Supporter(saturated, query, tbox, named_only)
-            guided = GuidedProver(saturated, saturation.rules) if is_guided else None
+            blind = None if is_guided else Prover(asserted, rules, may_give_up=not snapshot.rule_paths)
+            guided = cache(lambda: GuidedProver(saturated, saturation.rules))
             # No saturation has unnamed individuals. Their steps rest on it, and its triples are proved next.
-            prover = guided if guided and not tbox else Prover(saturated if guided else asserted, rules)
+            witnessing = Prover(saturated, rules) if tbox else None
             while batch := list(islice(answers, _ANSWERS_AT_ONCE)):
                 supports = list(map(supporter.support, batch))
                 given = dict.fromkeys(Atom(_SUCCESSOR, link) for each in supports for link in each.successors)
                 triples = list(dict.fromkeys(triple for each in supports for triple in each.triples))
-                proofs = prover.prove(triples, list(given))
-                steps = dict(zip(triples, guided.completed(proofs) if guided and tbox else proofs, strict=True))
+                if witnessing and (given or is_guided):
+                    search = partial(Prover.completed, steps=witnessing.prove(triples, list(given)))
+                else:
+                    search = partial(Prover.prove, triples=triples)
+                steps = dict(zip(triples, _searched(search, blind, guided), strict=True))
                 labels = Labeller(saturated, snapshot.languages).captions(terms_in(filter(None, steps.values())))
                 for row, each in zip(batch, supports, strict=True):
                     yield row, [ProofTree(step, prefixes, labels) for step in _found(each.triples, steps)]
 
     return explained()
+
+
+def _searched(
+    search: Callable[[Prover], list[Step | None]], blind: Prover | None, guided: Callable[[], Prover]
+) -> list[Step | None]:
+    if blind:
+        with _or_guided():
+            return search(blind)
+    return search(guided())
 
 
 def _rules(snapshot: Snapshot) -> RuleSet:

@@ -17,6 +17,7 @@ from subsumo.relational.plan import (
     project,
     scan,
     select,
+    well_formed,
 )
 from subsumo.relational.scalars import apply
 from subsumo.store.session import Session
@@ -29,6 +30,7 @@ def owl_terms(names: str) -> tuple[Term, ...]:
 
 
 SATURATED = project(TRIPLES, "spo")
+ENTAILED = well_formed(SATURATED)  # what a query can match
 
 RDFS_AXIOMS = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
 OWL_AXIOMS = owl_terms(

@@ -12,14 +12,12 @@ from subsumo.explanation.adornments import Inference
 from subsumo.explanation.asserted import ANY, Asserted, Lookup
 from subsumo.explanation.equal_names import Links
 from subsumo.explanation.near_misses import Relaxation
-from subsumo.explanation.proof_trees import Step
 from subsumo.explanation.prover import Prover, Suffices, Wanted
 from subsumo.explanation.resolution import Fact, Forest, resolving
 from subsumo.explanation.shortest import needed, shortest
 from subsumo.logic.rule_files import BUILT_IN, TRIPLE, Predicate, RuleSet
 from subsumo.logic.strata import translated
 from subsumo.model.errors import notify
-from subsumo.model.graphs import reachable
 from subsumo.model.terms import Term, Triple
 from subsumo.model.vocabulary import OWL
 from subsumo.relational.plan import ASSERTED
@@ -56,22 +54,6 @@ class GuidedProver(Prover):
             return None
         stated = dict.fromkeys(fact for goal in goals for fact in needed(goal, chosen) if not chosen[fact].instance)
         return list(dict.fromkeys(step.triple for step in self._steps(list(stated), chosen)))
-
-    def completed(self, steps: Sequence[Step | None]) -> list[Step | None]:
-        """Put a proof in the place of each leaf, for proofs that took the saturated triples for asserted."""
-        below = reachable(filter(None, steps), lambda step: step.premises)
-        leaves = list(dict.fromkeys(step.triple for step in below if step.rule is None))
-        proofs = dict(zip(leaves, self.prove(leaves), strict=True))
-        done: dict[Step, Step] = {}
-
-        def whole(step: Step) -> Step:
-            if step.rule is None:
-                return proofs[step.triple] or Step(step.triple, "derived")
-            if step not in done:
-                done[step] = Step(step.triple, step.rule, tuple(map(whole, step.premises)), step.conditions)
-            return done[step]
-
-        return [step and whole(step) for step in steps]
 
     def _is_telling(self, relaxation: Relaxation) -> bool:
         """Anything would follow from some equality, and the helpers of rl.lp mean little outside it."""

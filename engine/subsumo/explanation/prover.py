@@ -1,6 +1,7 @@
 """Why a triple holds, or how nearly."""
 
 import heapq
+import math
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
@@ -20,6 +21,7 @@ from subsumo.logic.datalog import Argument, Atom, NotDatalog, is_rule_variable
 from subsumo.logic.rule_files import TRIPLE, Predicate, RuleSet
 from subsumo.logic.strata import stratify
 from subsumo.model.errors import InputError, notify
+from subsumo.model.graphs import reachable
 from subsumo.model.terms import Triple, is_well_formed
 from subsumo.model.values import TRUE
 from subsumo.model.vocabulary import RDF, RESERVED_NAMESPACES
@@ -31,13 +33,18 @@ Wanted: TypeAlias = Callable[[Mapping[Fact, Choice]], Iterable[Fact]] | None
 
 MAX_PROOFS = 20
 _MAX_TRIALS = 2000
+_EFFORT, _EFFORT_A_GOAL = 80_000, 3_000  # in steps of pyDatalog
 _WITHOUT_PROOF = "`subsumo query` with ASK tells whether the triple holds"
 
 
 class Prover:
-    """Searches for proofs in a session that is not saturated. It caches the asserted triples that it reads."""
+    """Searches for proofs in a session that is not saturated. It caches the asserted triples that it reads.
 
-    def __init__(self, session: Session, rule_set: RuleSet) -> None:
+    If it `may_give_up`, `prove` raises `OutOfEffort` after some seconds' work.
+    """
+
+    def __init__(self, session: Session, rule_set: RuleSet, may_give_up: bool = False) -> None:
+        self._may_give_up = may_give_up
         try:
             rules = [rule for stratum in stratify(rule_set) for rule in stratum if not rule.is_constraint]
         except NotDatalog as obstacle:
@@ -66,6 +73,22 @@ class Prover:
         goals = {triple: goal for triple in triples if (goal := self._best(triple, chosen))}
         proofs = dict(zip(goals, self._steps(list(goals.values()), chosen), strict=True))
         return [proofs.get(triple) for triple in triples]
+
+    def completed(self, steps: Sequence[Step | None]) -> list[Step | None]:
+        """Put a proof in the place of each leaf, for proofs that took the saturated triples for asserted."""
+        below = reachable(filter(None, steps), lambda step: step.premises)
+        leaves = list(dict.fromkeys(step.triple for step in below if step.rule is None))
+        proofs = dict(zip(leaves, self.prove(leaves), strict=True))
+        done: dict[Step, Step] = {}
+
+        def whole(step: Step) -> Step:
+            if step.rule is None:
+                return proofs[step.triple] or Step(step.triple, "derived")
+            if step not in done:
+                done[step] = Step(step.triple, step.rule, tuple(map(whole, step.premises)), step.conditions)
+            return done[step]
+
+        return [step and whole(step) for step in steps]
 
     def alternatives(self, triple: Triple) -> list[Step]:
         """Proofs from different asserted triples, the shortest first.
@@ -182,7 +205,8 @@ class Prover:
         """Collect the rule instances that bear on the goals. The last two arguments may each end a search early."""
         self._asserted.read_ahead(self._likely_needed(goals))
         if not self._aggregating:
-            return resolve(rules, goals, self._asserted, self._lexicon, suffices)
+            effort = _EFFORT + _EFFORT_A_GOAL * len(goals) if suffices and self._may_give_up else math.inf
+            return resolve(rules, goals, self._asserted, self._lexicon, suffices, effort)
         # The results of the aggregates that one search meets are rules for the next, until they stay as they are.
         results: list[Inference] = []
         for _ in range(MAX_REVISIONS):

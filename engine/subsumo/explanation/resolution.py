@@ -5,6 +5,7 @@ primitives of the thread's own logic, and not resolvers, which all threads would
 waits until no other work is left; then all that wait are fetched together.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -50,18 +51,24 @@ class Forest:
     instances: list[Instance] = field(default_factory=list)
 
 
+class OutOfEffort(Exception):
+    """A search took all the steps that it was given."""
+
+
 def resolve(
     rules: Sequence[Inference],
     goals: Iterable[tuple[Predicate, Lookup]],
     asserted: Asserted,
     lexicon: Lexicon,
     suffices: Callable[[Forest, int], bool] | None = None,
+    effort: float = math.inf,
 ) -> Forest:
     """Collect the rule instances that bear on the goals.
 
     `suffices(forest, height)` may end the search early. The forest then has all the proofs up to that height.
     """
     with resolving(rules, asserted, lexicon) as search:
+        search.effort = effort
         search.ask(goals)
         if not (suffices and any(suffices(search.run(height), height) for height in range(_LOW))):
             search.run(None)
@@ -105,6 +112,7 @@ class Resolution:
         self, logic: Any, rules: Sequence[Inference], asserted: Asserted, lexicon: Lexicon, is_shallow: bool
     ) -> None:
         self._is_shallow = is_shallow
+        self.effort = math.inf  # the steps that it may still take
         self.forest = Forest()
         self._rules = rules
         self._asserted = asserted
@@ -133,6 +141,9 @@ class Resolution:
             work, arguments = self._root.next_step()
             while work:
                 checkpoint()
+                self.effort -= 1
+                if self.effort < 0:
+                    raise OutOfEffort
                 # SEARCHING only hurries a goal to completion, for pyDatalog's negation, which is not used.
                 work, arguments = self._root.next_step() if work is engine.SEARCHING else work(*arguments)
             if due := list(self._unopened) if height is None else self._within(height):

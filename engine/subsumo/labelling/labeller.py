@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from subsumo.entailment.schema_triples import SATURATED, Schema, having, schema_triples, triples_of
+from subsumo.entailment.schema_triples import ENTAILED, Schema, having, schema_triples, triples_of
 from subsumo.labelling.class_expressions import FACETS, ClassExpressions
 from subsumo.labelling.labels import LABEL_PROPERTIES, best_labels, local_name, telling
 from subsumo.model.errors import TimeLimitError
 from subsumo.model.graphs import reachable
 from subsumo.model.terms import Term, Triple, is_blank, is_iri, is_literal
 from subsumo.model.vocabulary import USUAL_PREFIXES
-from subsumo.relational.plan import ASSERTED, Empty, well_formed
+from subsumo.relational.plan import ASSERTED, Empty
 from subsumo.store.session import Session
 from subsumo.syntax.prefixes import Shortener
 
@@ -25,7 +25,7 @@ class Labeller:
     def labels(self, terms: Iterable[Term]) -> dict[Term, str]:
         """The best label of each term that has one. A property counts that the reasoning makes a label."""
         session, wanted = self._session, sorted({term for term in terms if not is_literal(term)})
-        labelling = having(session, well_formed(SATURATED), "p", LABEL_PROPERTIES)
+        labelling = having(session, ENTAILED, "p", LABEL_PROPERTIES)
         if not wanted or isinstance(labelling, Empty):
             return {}
         found, stated = triples_of(session, having(session, labelling, "s", wanted)), set[Triple]()

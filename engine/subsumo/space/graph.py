@@ -23,7 +23,6 @@ from subsumo.space.search import matching_terms
 from subsumo.space.spaces import ListSpace, Row, Space, TreeSpace
 from subsumo.space.wording import in_words
 from subsumo.syntax.prefixes import Prefixes, Shortener
-from subsumo.syntax.query_text import QueryText
 from subsumo.syntax.sparql.writer import Filters, variables_for_blank_nodes, write_select, write_triples
 
 
@@ -58,13 +57,13 @@ class AnswerSet:
         return self.graph.space.representative(self.extent)
 
     @property
-    def query(self) -> QueryText:
+    def query(self) -> str:
         space = self.graph.space
         filters = partial(space.filters, space.full_tree(self.extent)) if isinstance(space, TreeSpace) else None
         return self._written(self.representative, filters)
 
     @property
-    def label(self) -> QueryText:
+    def label(self) -> str:
         return self._written(*self.label_parts)
 
     @property
@@ -75,9 +74,8 @@ class AnswerSet:
             return (tree := space.label_tree(self.extent)).as_query(), partial(space.filters, tree)
         return space.label(self.extent), None
 
-    def _written(self, query: ConjunctiveQuery, filters: Filters | None) -> QueryText:
-        write = partial(write_select, query.head, query.body, self.graph.prefixes)
-        return QueryText(write(filters=filters), pattern=write())
+    def _written(self, query: ConjunctiveQuery, filters: Filters | None) -> str:
+        return write_select(query.head, query.body, self.graph.prefixes, filters=filters)
 
     @cached_property
     def text(self) -> str:

@@ -32,7 +32,7 @@ def write_space(space: SpaceGraph, syntax: str) -> Iterator[bytes]:
 def describe(node: AnswerSet) -> dict[str, Any]:
     rows = [[term and plain_text(term) for term in row] for row in node.rows(_SAMPLE)]
     sample = [row[0] if len(row) == 1 else row for row in rows]
-    return {"id": node.id, "count": node.count, "text": node.text, "label": node.label.text, "sample": sample}
+    return {"id": node.id, "count": node.count, "text": node.text, "label": node.label, "sample": sample}
 
 
 def listed(nodes: Sequence[AnswerSet], most: int, elsewhere: str = "the format json") -> list[str]:
@@ -87,7 +87,7 @@ def _text(space: SpaceGraph) -> Iterator[str]:
 
 def _json(space: SpaceGraph) -> Iterator[str]:
     whole = {
-        "nodes": [{**describe(node), "query": node.query.text} for node in space.children],
+        "nodes": [{**describe(node), "query": node.query} for node in space.children],
         "edges": [[broader.id, narrower.id] for broader, narrower in space.edges],
         "report": space.report and asdict(space.report),
     }
@@ -123,7 +123,7 @@ def _html(space: SpaceGraph) -> Iterator[str]:
     yield f"<title>Query space</title><style>{_STYLE}</style><body>\n"
     for node, children in space.children.items():
         yield f'<section class="node" id="n{node.id}"><a href="#">Overview</a><h1>{escape(node.text)}</h1>'
-        yield f"<p>{plural(node.count, 'answer')}</p><pre>{escape(node.label.text)}</pre>"
+        yield f"<p>{plural(node.count, 'answer')}</p><pre>{escape(node.label)}</pre>"
         yield section("Some answers", [escape(_answer(row, labels)) for row in samples[node]])
         yield section("Narrower", links(children)) + section("Broader", links(parents.get(node, ()))) + "</section>\n"
     yield f'<main id="overview"><h1>Query space</h1><p>{_size(space)}</p>'

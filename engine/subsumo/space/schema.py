@@ -9,8 +9,8 @@ from typing import TypeAlias
 
 from subsumo.entailment.schema_triples import (
     AXIOM_TYPES,
+    ENTAILED,
     RDFS_AXIOMS,
-    SATURATED,
     first_rows,
     having,
     owl_terms,
@@ -18,16 +18,16 @@ from subsumo.entailment.schema_triples import (
 from subsumo.model.graphs import by_key
 from subsumo.model.terms import Term, Triple, is_iri
 from subsumo.model.vocabulary import OWL, RDF, RDFS, is_reserved
-from subsumo.relational.plan import ASSERTED, Distinct, Empty, Plan, SemiJoin, well_formed
+from subsumo.relational.plan import ASSERTED, Distinct, Empty, Plan, SemiJoin
 from subsumo.space.trees import ROOT
 from subsumo.store.session import Session
 from subsumo.syntax import swrl
 from subsumo.syntax.prefixes import Shortener
+from subsumo.syntax.query_text import SCHEMA_FILTER
 
 Marks: TypeAlias = Mapping[Triple, Set[int]]  # the ids that match each pattern
 
 _ANY, _VALUE = "[]", "?value"
-_TRIPLES = well_formed(SATURATED)
 
 _STRUCTURE_TYPES = (
     *owl_terms(
@@ -74,26 +74,30 @@ class SchemaResources:
             return f"{{ {subject} {property_} {object_}{named} }}"
 
         for mark in _cover(self.structure, unwanted):
-            yield f"FILTER NOT EXISTS {group(mark)}"
+            yield f"FILTER NOT EXISTS {group(mark)}{SCHEMA_FILTER}"
         for mark in _cover(self.terms, unwanted - _union(self.structure)):
             spared = [f"EXISTS {group(each)}" for each in _cover(self.punned, answers & self.terms[mark])]
             test = " || ".join((f"NOT EXISTS {group(mark)}", *spared))
-            yield f"FILTER({test})" if spared else f"FILTER {test}"
+            yield (f"FILTER({test})" if spared else f"FILTER {test}") + SCHEMA_FILTER
 
 
 def schema_resources(session: Session) -> SchemaResources:
-    typings = having(session, _TRIPLES, "p", [RDF.type])
+    return session.remembered("schema resources", lambda: _found(session))
+
+
+def _found(session: Session) -> SchemaResources:
+    typings = having(session, ENTAILED, "p", [RDF.type])
     structure_types, term_types = (_with_subclasses(session, types) for types in (_STRUCTURE_TYPES, _TERM_TYPES))
     structure = {
         **_members(session, typings, structure_types),
-        **{(ROOT, p, _ANY): ids for p, ids in _grouped(session, _TRIPLES, "p", _STRUCTURE_PROPERTIES, "s").items()},
+        **{(ROOT, p, _ANY): ids for p, ids in _grouped(session, ENTAILED, "p", _STRUCTURE_PROPERTIES, "s").items()},
     }
     terms = {
         **_members(session, typings, term_types),
-        **{(ROOT, p, _ANY): ids for p, ids in _grouped(session, _TRIPLES, "p", _BETWEEN_TERMS, "s").items()},
-        **{(_ANY, p, ROOT): ids for p, ids in _grouped(session, _TRIPLES, "p", _BETWEEN_TERMS, "o").items()},
+        **{(ROOT, p, _ANY): ids for p, ids in _grouped(session, ENTAILED, "p", _BETWEEN_TERMS, "s").items()},
+        **{(_ANY, p, ROOT): ids for p, ids in _grouped(session, ENTAILED, "p", _BETWEEN_TERMS, "o").items()},
         (_ANY, RDF.type, ROOT): _ids(session, typings, "o"),
-        (_ANY, ROOT, _ANY): _ids(session, _TRIPLES, "p"),
+        (_ANY, ROOT, _ANY): _ids(session, ENTAILED, "p"),
     }
     return SchemaResources(structure, terms, _punned(session, terms, {*structure_types, *term_types}))
 
@@ -101,7 +105,7 @@ def schema_resources(session: Session) -> SchemaResources:
 def _punned(session: Session, terms: Marks, metaclasses: Collection[Term]) -> Marks:
     """A class or a property is an individual too if the data give it an ordinary class, or an object property."""
     subjects = session.upload({"s": list(_union(terms))})
-    stated, entailed = SemiJoin(ASSERTED, subjects), SemiJoin(_TRIPLES, subjects)
+    stated, entailed = SemiJoin(ASSERTED, subjects), SemiJoin(ENTAILED, subjects)
     types = terms_in(session, having(session, stated, "p", [RDF.type]), "o")
     classes = [
         t for t in types if is_iri(t) and t not in metaclasses and (t == OWL.NamedIndividual or not is_reserved(t))
@@ -122,7 +126,7 @@ def terms_in(session: Session, plan: Plan, column: str) -> list[Term]:
 
 def _with_subclasses(session: Session, classes: Iterable[Term]) -> list[Term]:
     """Not every reasoning follows rdfs:subClassOf, so this does."""
-    inclusions = having(session, _TRIPLES, "p", [RDFS.subClassOf])
+    inclusions = having(session, ENTAILED, "p", [RDFS.subClassOf])
     found = latest = list(classes)
     while latest:
         below = terms_in(session, having(session, inclusions, "o", latest), "s")

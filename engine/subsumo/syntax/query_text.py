@@ -15,13 +15,15 @@ from subsumo.syntax.sparql.parser import QueryParser, parse_query
 if TYPE_CHECKING:
     from subsumo.model.updates import Operation
 
+# It ends the filters that a query space adds. By it, an operation that takes no filters knows that it can do without.
+SCHEMA_FILTER = "  # leaves out the ontology"
+
 
 @dataclass(frozen=True)
 class QueryText:
     text: str
     source: str = "<query>"  # what messages call it
     base: str | None = None
-    pattern: str | None = None  # A query space gives its queries without their filters too, for what takes none.
 
     @property
     def in_rql(self) -> bool:

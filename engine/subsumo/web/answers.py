@@ -8,6 +8,7 @@ from typing import Any
 from subsumo.database.answers import Answers, Row, answer_asserted
 from subsumo.database.database import DeductiveDatabase
 from subsumo.database.explaining import explain_answers
+from subsumo.explanation.provenance import explainable_pattern
 from subsumo.labelling.labeller import Labeller
 from subsumo.labelling.labels import local_name
 from subsumo.model.algebra import ParsedQuery, Slice
@@ -48,6 +49,7 @@ def run(database: DeductiveDatabase, arguments: Arguments) -> Report:
         "count": min(count, COUNTED_ROWS),
         "more": count > COUNTED_ROWS,
         "compared": added is not None,
+        "proofs": _source_of_proofs(result),
         "rows": [
             {"cells": [term and terms[term] for term in row], "added": is_added, "place": place + 1}
             for place, row, is_added in zip(places, rows, added or repeat(False), strict=False)
@@ -64,6 +66,17 @@ def proof(database: DeductiveDatabase, arguments: Arguments) -> Report:
         raise InputError(f"the query has no row {place}", hint="run it again")
     ((_, proofs),) = explain_answers(database.snapshot(), result, False, [row])
     return shown_proofs(database.snapshot(), proofs)
+
+
+def _source_of_proofs(result: Answers) -> str | None:
+    """The call that proves an inferred row: `why` for the triples of DESCRIBE, else `proof`, if it can."""
+    query = result.query
+    assert isinstance(query, ParsedQuery)
+    try:
+        explainable_pattern(query)
+    except InputError:
+        return None if query.described is None else "why"
+    return "proof"
 
 
 def _sorted(database: DeductiveDatabase, rows: list[Row], column: int, descending: bool) -> list[int]:

@@ -14,7 +14,7 @@ from starlette.routing import Route
 from subsumo.api.boundary import inner
 from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.model.errors import EngineError, Error, LimitError
-from subsumo.web import answers, editing, resources
+from subsumo.web import answers, editing, resources, searching
 from subsumo.web.arguments import Arguments, Report
 from subsumo.web.exploring import Explorer
 from subsumo.web.guards import ENDPOINT_PATH, content_type, read_body
@@ -44,8 +44,8 @@ def application(
         "classes": overview.classes,
         "properties": overview.properties,
         "check": overview.check,
-        "search": overview.search,
-        "examples": overview.examples,
+        "search": partial(searching.search, database),
+        "examples": tools.examples,
         "resource": partial(resources.resource, kb),
         "facts": partial(resources.facts, kb),
         "why": partial(resources.why, kb),

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 
 from subsumo.api.boundary import inner
 from subsumo.api.knowledge_base import KnowledgeBase
-from subsumo.browsing.examples import examples
-from subsumo.browsing.search import SearchIndex
 from subsumo.browsing.vocabulary import Vocabulary
 from subsumo.database.checking import CheckReport, Problem, check
 from subsumo.database.snapshot import Snapshot
@@ -13,7 +11,7 @@ from subsumo.model.errors import without_notices
 from subsumo.relational.plan import TRIPLES
 from subsumo.web.arguments import MOST, Arguments, Report
 from subsumo.web.terms import shown
-from subsumo.web.wording import reworded
+from subsumo.web.wording import reworded, without_json_hint
 
 _CLASSES = 5_000
 _FINDINGS = 100
@@ -28,7 +26,9 @@ class Overview:
         snapshot = self._database.snapshot()
         with self._database.asserted() as session:
             size = session.remembered("size", lambda: session.sizes([TRIPLES])[0])
-        return {"reasoning": snapshot.reasoning.name, "triples": size, "prefixes": snapshot.prefixes.known()}
+            is_union = session.is_union
+        prefixes = snapshot.prefixes.known()
+        return {"reasoning": snapshot.reasoning.name, "triples": size, "isUnion": is_union, "prefixes": prefixes}
 
     def consistency(self, _: Arguments) -> Report:
         with without_notices():
@@ -49,32 +49,12 @@ class Overview:
     def properties(self, arguments: Arguments) -> Report:
         main = (vocabulary := self._vocabulary()).main_properties
         terms = shown(self._database.snapshot(), first := main[: arguments.number("limit", 20, MOST)])
-        found = [{"term": terms[term], "count": vocabulary.triples[term]} for term in first]
+        found = [{"term": terms[term], "count": vocabulary.subjects[term]} for term in first]
         return {"properties": found, "total": len(main)}
 
     def _vocabulary(self) -> Vocabulary:
         with self._database.snapshot().materialization().session() as session:
             return Vocabulary.of(session)
-
-    def search(self, arguments: Arguments) -> Report:
-        snapshot, text, namespace = self._database.snapshot(), arguments.text("words"), arguments.text("namespace")
-        prefix, colon, rest = text.strip().partition(":")
-        if colon and prefix in (known := snapshot.prefixes.known()) and not rest.startswith("//"):
-            text, namespace = rest, known[prefix]
-        with snapshot.materialization().session() as session:
-            found = SearchIndex.of(session).search(text, arguments.number("limit", 20, MOST), namespace)
-            vocabulary = Vocabulary.of(session)
-        terms = shown(snapshot, (term for matches in found.values() for term in matches.terms))
-
-        def match(term: str) -> Report:
-            return {"term": terms[term], "count": vocabulary.members.get(term) or vocabulary.triples.get(term)}
-
-        return {sort: {"total": total, "matches": list(map(match, best))} for sort, (best, total) in found.items()}
-
-    def examples(self, _: Arguments) -> Report:
-        snapshot = self._database.snapshot()
-        with snapshot.materialization().session() as session:
-            return {"examples": session.remembered("examples", lambda: examples(session, snapshot.prefixes.known()))}
 
     def check(self, arguments: Arguments) -> Report:
         """What `check` finds, or the violations that concern one resource."""
@@ -83,7 +63,10 @@ class Overview:
                 self._checked = (snapshot := self._database.snapshot()), check(snapshot, _FINDINGS)
         found = self._checked[1]
         if resource := arguments.text("term"):
-            return {"violations": _listed([each for each in found.violations if resource in each.terms])}
+            return {
+                "violations": _listed([each for each in found.violations if resource in each.terms]),
+                "more": found.more,
+            }
         return {
             "violations": _listed(found.violations, found.more),
             "unsatisfiable": _listed(found.unsatisfiable),
@@ -96,6 +79,9 @@ def _listed(problems: Sequence[Problem], more: int = 0, explains: bool = True) -
     def finding(problem: Problem) -> Report:
         why = problem.justification
         lines = problem.writer.for_people(problem.caption).lines([*why.triples, *why.axioms]) if explains else []
-        return {"message": problem.text if explains else reworded(problem.text), "because": "\n".join(lines)}
+        return {
+            "message": problem.text if explains else reworded(problem.text),
+            "because": without_json_hint("\n".join(lines)),
+        }
 
     return {"total": len(problems) + more, "findings": list(map(finding, problems[:_FINDINGS]))}

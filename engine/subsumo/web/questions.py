@@ -94,7 +94,8 @@ class Questions:
         if arguments.text("class"):
             return members_of(arguments.iri("class"))
         if arguments.text("property"):
-            return subjects_of(arguments.iri("property"))
+            with self._database.snapshot().materialization().session() as session:
+                return subjects_of(session, arguments.iri("property"))
         node = self._explorer.node_at(arguments)
         return None if node is None else Start(*inner(node).label_parts)
 

@@ -26,7 +26,7 @@ def resource(kb: KnowledgeBase, arguments: Arguments) -> Report:
         "outgoing": groups[: len(outgoing)],
         "incoming": groups[len(outgoing) :],
         "members": vocabulary.members.get(term, 0),
-        "triples": vocabulary.triples.get(term, 0),
+        "subjects": vocabulary.subjects.get(term, 0),
     }
 
 

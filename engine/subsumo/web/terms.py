@@ -10,6 +10,8 @@ from subsumo.model.terms import XSD_STRING, Term, is_blank, is_iri, is_literal, 
 from subsumo.syntax.prefixes import Prefixes, Shortener
 from subsumo.web.arguments import Report
 
+_LONGEST_LABEL = 120
+
 
 def shown(snapshot: Snapshot, terms: Iterable[Term], prefixes: Mapping[str, str] | None = None) -> dict[Term, Report]:
     """Describe each term by its `kind`, the `name` to show, and a `short` spelling. An `aside` goes with the name."""
@@ -17,7 +19,11 @@ def shown(snapshot: Snapshot, terms: Iterable[Term], prefixes: Mapping[str, str]
     shorten = Shortener((snapshot.prefixes if prefixes is None else Prefixes(prefixes)).known())
     with snapshot.materialization().session() as session:
         labeller = Labeller(session, snapshot.languages)
-        labels, expressions = labeller.labels(distinct), labeller.expressions(distinct)
+        labels = {
+            term: label[:_LONGEST_LABEL] + "…" * bool(label[_LONGEST_LABEL:])
+            for term, label in labeller.labels(distinct).items()
+        }
+        expressions = labeller.expressions(distinct)
 
     def described(term: Term) -> Report:
         short = shorten(term)

@@ -1,4 +1,4 @@
-"""Comparing, minimizing and generalizing queries under the knowledge base's own axioms, and comparing resources."""
+"""The tools of the Query view, other than Run. Those on queries use the knowledge base's own axioms."""
 
 from subsumo.api.boundary import inner
 from subsumo.api.compare import comparison_report
@@ -7,12 +7,14 @@ from subsumo.api.knowledge_base import KnowledgeBase
 from subsumo.api.minimize import minimization_report, minimize
 from subsumo.api.ontology import ontology_of
 from subsumo.api.resource_arguments import resource_term
+from subsumo.browsing.examples import examples
 from subsumo.containment.ontology import CachedOntology
 from subsumo.model.errors import InputError, notify
 from subsumo.model.reasoning import QL, reasoning_named
 from subsumo.monitor import no_time_limit
 from subsumo.web.arguments import Arguments, Report
 from subsumo.web.terms import shown
+from subsumo.web.wording import without_json_hint
 
 _MAX_DEPTH = 4
 
@@ -29,6 +31,11 @@ class Tools:
         if (snapshot := inner(self._kb).snapshot()) is not self._known[0]:
             self._known = snapshot, ontology_of(self._kb)
         return self._known[1]
+
+    def examples(self, _: Arguments) -> Report:
+        snapshot = inner(self._kb).snapshot()
+        with snapshot.materialization().session() as session:
+            return {"examples": session.remembered("examples", lambda: examples(session, snapshot.prefixes.known()))}
 
     def compare(self, arguments: Arguments) -> Report:
         if len(queries := arguments.texts("queries")) != 2:
@@ -51,9 +58,15 @@ class Tools:
         return {"query": str(found)}
 
     def common(self, arguments: Arguments) -> Report:
+        if len(arguments.texts("resources")) < 2:
+            raise InputError("there is nothing to compare", hint="list two or more resources")
         depth = arguments.number("depth", 1, _MAX_DEPTH)
         found = self._kb.common(*arguments.texts("resources"), depth=depth, stop="default")
-        return {"outline": str(found), "query": str(found.query), "empty": not inner(found).rooted.triples}
+        return {
+            "outline": without_json_hint(str(found)),
+            "query": str(found.query),
+            "empty": not inner(found).rooted.triples,
+        }
 
     def learn(self, arguments: Arguments) -> Report:
         # Each is made a term first, since `learn` would take a text with braces for a query.

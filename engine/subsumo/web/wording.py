@@ -3,16 +3,19 @@
 import re
 
 from subsumo.model.errors import Error, TimeLimitError
+from subsumo.syntax.captions import WHERE_ALL_IS
 from subsumo.web.arguments import Report
 
 _REWORDINGS = (
     (r"; -r (\S+) would use (.*)$", r"; a server with \1 reasoning would use \2"),
     (r"; -r none [a-z ]+$|,? or (use|try|raise) -(r |-)[\w-]+", ""),
+    (r"^(\w+) reasoning does not use", r"the reasoning (\1) does not use"),
+    (r",? (and|or add)( the)? stop patterns", ""),
     (r"`(subsumo )?check`", "the overview"),
     (r"`(subsumo )?query`", "Run"),
     (r"(?<!\S)-r ([a-z][\w-]*)", r"\1 reasoning"),
 )
-_FOR_THE_COMMAND_LINE = re.compile(r"(?<!\S)(--[a-z]|-r )|`subsumo ")
+_FOR_THE_COMMAND_LINE = re.compile(r"(?<!\S)(--[a-z]|-r )|`(subsumo |update`)")
 _SOURCE = re.compile(r"<query(?: (\d+))?>")
 _ORDINALS = {None: "the query", "1": "the first query", "2": "the second query"}
 
@@ -25,6 +28,10 @@ def reworded(message: str) -> str:
     for pattern, replacement in _REWORDINGS:
         message = re.sub(pattern, replacement, message)
     return _SOURCE.sub(lambda match: _ORDINALS.get(match[1], match[0]), message)
+
+
+def without_json_hint(report: str) -> str:
+    return report.replace(f"; {WHERE_ALL_IS}", "")
 
 
 def for_the_page(notices: list[str]) -> list[str]:

@@ -45,7 +45,7 @@ async function terms(word, prefixes, sorts) {
     const own = [...prefixes]
       .filter(([, iri]) => term.startsWith(`<${iri}`))
       .map(([name, iri]) => `${name}:${term.slice(iri.length + 1, -1)}`);
-    const fits = (name) => /^[\w.-]*:\w[\w-]*$/.test(name) && expanded(name, prefixes) === term;
+    const fits = (name) => /^[\w.-]*:[\wÀ-ÖØ-öø-˿][\wÀ-ÖØ-öø-˿-]*$/.test(name) && expanded(name, prefixes) === term;
     return [...own.filter((name) => name.startsWith(`${prefix}:`)), short, ...own].find(fits) ?? term;
   };
   const offer =
@@ -55,5 +55,10 @@ async function terms(word, prefixes, sorts) {
       const label = !text.toLowerCase().includes(term.name.toLowerCase().replaceAll(" ", "")) && `${term.name} · `;
       return { text, note: `${label || ""}${sort === "unused" ? "not in use" : sort}` };
     };
-  return sorts.flatMap((sort) => report[sort].matches.map(offer(sort)));
+  const begins = ({ text }) =>
+    text
+      .replace(/^<.*[/#](?!>)|^[^<:]*:/, "")
+      .toLowerCase()
+      .startsWith(words.toLowerCase());
+  return sorts.flatMap((sort) => report[sort].matches.map(offer(sort))).sort((a, b) => begins(b) - begins(a));
 }

@@ -35,13 +35,17 @@ export function findings() {
 // Nothing is shown while these are looked for, since mostly there is nothing to show.
 const quietly = (...given) => html("div", { class: "quiet" }, awaited(...given));
 
+// If not all findings were kept, this resource may be among the rest.
 export const contradictionsOf = (term) =>
-  quietly(
-    "check",
-    { term },
-    ({ violations }) =>
-      violations.total > 0 &&
-      html("div", { class: "notice" }, html("b", {}, "The data contradict the ontology here."), listed(violations)),
+  quietly("check", { term }, ({ violations, more }) =>
+    violations.total
+      ? html("div", { class: "notice" }, html("b", {}, "The data contradict the ontology here."), listed(violations))
+      : more > 0 &&
+        html(
+          "p",
+          { class: "notice" },
+          "The data contradict the ontology in too many places to list, perhaps here too.",
+        ),
   );
 
 export const warningIfInconsistent = () =>

@@ -1,7 +1,7 @@
 // Shows the view that the address names.
 
-import { abandonCalls, about, call } from "./calls.js";
-import { fill, go, link, plural } from "./dom.js";
+import { abandonCalls, call } from "./calls.js";
+import { fill, go, link } from "./dom.js";
 import { explore } from "./explore.js";
 import { overview } from "./overview.js";
 import { query } from "./query.js";
@@ -52,6 +52,4 @@ searchForm.addEventListener("submit", (event) => {
 searchForm.addEventListener("focusin", () => call("search", {}, null).catch(() => {}), { once: true });
 
 show();
-const { triples = 0, reasoning } = about;
-const endpoint = new URL("sparql", location.href);
-fill(document.querySelector("footer"), `${plural(triples, "stated triple")} · ${reasoning} reasoning · ${endpoint}`);
+fill(document.querySelector("footer"), `SPARQL endpoint: ${new URL("sparql", location.href)}`);

@@ -11,11 +11,8 @@ const SIBLINGS = 10;
 
 export function overview() {
   document.title = "Overview · Subsumo";
-  const size =
-    about.reasoning &&
-    `${plural(about.triples, "stated triple")}. Counts include what follows by ${about.reasoning} reasoning. Open a name to read about it, or a count to explore it.`;
   return [
-    html("div", {}, html("h1", {}, "What is in this data?"), muted(size)),
+    html("div", {}, html("h1", {}, "What is in this data?"), awaited("about", {}, size)),
     findings(),
     html(
       "div",
@@ -26,20 +23,26 @@ export function overview() {
   ];
 }
 
+function size(report) {
+  // An update may have brought new prefixes too.
+  const { triples, reasoning, isUnion } = Object.assign(about, report);
+  const scope = isUnion ? "" : " outside named graphs. Only a query with GRAPH sees the others";
+  const counts = reasoning === "none" ? "" : ` Counts include what follows by ${reasoning} reasoning.`;
+  return muted(
+    `${plural(triples, "stated triple")}${scope}.${counts} Open a name to read about it, or a count to explore it.`,
+  );
+}
+
 // The name leads to the term's own view, and the count to what it counts.
-function counted(term, count, whole, sort) {
+function counted(term, count, whole, sort, hasNamesake = false) {
   const label =
     sort === "class" ? `Explore the ${plural(count, "member")} of ${term.name}` : `Explore what has ${term.name}`;
+  const aside = hasNamesake ? term.aside : term.isRenamed && term.short.replace(/^<.*[/#](.+)>$/, "$1");
   const href = link("explore", { [sort]: term.term });
   return html(
     "div",
     { class: "counted" },
-    html(
-      "span",
-      {},
-      named(term),
-      term.isRenamed && html("small", {}, ` ${term.short.replace(/^<.*[/#](.+)>$/, "$1")}`),
-    ),
+    html("span", {}, named(term), aside && html("small", {}, ` ${aside}`)),
     html("a", { class: "count", href, title: label, "aria-label": label }, number(count)),
     bar(count, whole),
   );
@@ -64,6 +67,9 @@ function classTree({ classes, total }) {
   for (const node of classes)
     for (const parent of node.parents.length ? node.parents : [null]) children.get(parent)?.push(node);
   const below = (node) => children.get(node.term.term);
+
+  const namesakes = new Map();
+  for (const { term } of classes) namesakes.set(term.name, (namesakes.get(term.name) ?? 0) + 1);
 
   const open = new Set();
   const pending = children.get(null).slice(0, SIBLINGS);
@@ -93,7 +99,7 @@ function classTree({ classes, total }) {
       "li",
       {},
       below(node).length > 0 && toggle,
-      counted(node.term, node.count, classes[0].count, "class"),
+      counted(node.term, node.count, classes[0].count, "class", namesakes.get(node.term.name) > 1),
       inner,
     );
   }

@@ -1,6 +1,6 @@
 // One resource: its stated and inferred facts in both directions, and the resources that are like it.
 
-import { awaited, call } from "./calls.js";
+import { about, awaited, call } from "./calls.js";
 import { bar, card, failure, growing, html, link, more, muted, plural } from "./dom.js";
 import { ticks } from "./choice.js";
 import { contradictionsOf } from "./findings.js";
@@ -11,14 +11,14 @@ const PROPERTIES = 40;
 
 export const resource = (parameters) => awaited("resource", { term: parameters.get("term") ?? "" }, view);
 
-function view({ term: shown, outgoing, incoming, members, triples }) {
+function view({ term: shown, outgoing, incoming, members, subjects }) {
   document.title = `${shown.name} · Subsumo`;
   const explore = (sort, text) =>
     html("a", { class: "button primary", href: link("explore", { [sort]: shown.term }) }, text);
   const isIri = shown.kind === "iri";
   const table = (groups, inverse) =>
     growing("properties", groups, PROPERTIES, { class: "facts" }, (each) => group(shown.term, each, inverse));
-  const isIndividual = outgoing.length > 0 && !members && !triples && shown.kind !== "expression";
+  const isIndividual = outgoing.length > 0 && !members && !subjects && shown.kind !== "expression";
   return [
     html(
       "div",
@@ -29,7 +29,7 @@ function view({ term: shown, outgoing, incoming, members, triples }) {
         html("h1", {}, shown.name),
         isIri && isIndividual && ticks(shown),
         members > 0 && explore("class", `Explore its ${plural(members, "member")}`),
-        triples > 0 && explore("property", `Explore its ${plural(triples, "use")}`),
+        subjects > 0 && explore("property", `Explore the ${plural(subjects, "resource")} with it`),
       ),
       muted(
         isIri
@@ -40,7 +40,10 @@ function view({ term: shown, outgoing, incoming, members, triples }) {
       ),
     ),
     contradictionsOf(shown.term),
-    !outgoing.length && !incoming.length && !triples && muted("The data says nothing about this."),
+    !outgoing.length &&
+      !incoming.length &&
+      !subjects &&
+      muted(`The data says nothing about this${about.isUnion ? "" : " outside named graphs"}.`),
     html(
       "div",
       { class: "columns wide-first" },

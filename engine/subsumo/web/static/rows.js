@@ -8,9 +8,16 @@ import { term } from "./terms.js";
 
 // `order` has the column that the rows are sorted by, counted from 1.
 export function answers(report, order = {}) {
-  const { query, form, variables, count, more, compared, rows } = report;
+  const { query, form, variables, count, more, compared, proofs, rows } = report;
+  const markOf = (row, place) => {
+    if (!row?.added) return false;
+    if (!proofs)
+      return html("span", { class: "derived", title: "Without reasoning, the query does not give this" }, "inferred");
+    const [subject, property, object] = row.cells.map((cell) => cell?.term);
+    return inferredMark(proofs, { query, row: row.place, subject, property, object }, place);
+  };
   if (form === "ASK") {
-    const mark = rows[0]?.added && inferredMark("proof", { query, row: 1 }, (proof) => after(verdict, proof));
+    const mark = markOf(rows[0], (proof) => after(verdict, proof));
     const verdict = html("p", { class: "verdict" }, count ? "Yes " : "No", mark);
     return card("Answer", verdict);
   }
@@ -34,7 +41,7 @@ export function answers(report, order = {}) {
   };
   const line = (row) => {
     const below = (proof) => html("tr", { class: "why" }, html("td", { colspan: variables.length + 1 }, proof));
-    const mark = row.added && inferredMark("proof", { query, row: row.place }, (proof) => after(element, below(proof)));
+    const mark = markOf(row, (proof) => after(element, below(proof)));
     const element = html(
       "tr",
       { class: row.added ? "added" : "stated" },

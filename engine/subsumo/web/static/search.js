@@ -5,7 +5,7 @@ import { card, html, link, more, muted, plural } from "./dom.js";
 import { spelled, term } from "./terms.js";
 
 const SORTS = { class: "Classes", property: "Properties", resource: "Resources", unused: "Only in the ontology" };
-const COUNTED = { class: "member", property: "triple" };
+const COUNTED = { class: "member", property: "resource" };
 
 export function search(parameters) {
   const words = parameters.get("words") ?? "";
