@@ -6,9 +6,16 @@ import pytest
 from rdflib.compare import isomorphic
 
 import subsumo
+from subsumo.api.boundary import inner
+from subsumo.browsing.examples import examples
+from subsumo.browsing.facets import Facets
+from subsumo.browsing.facts import facts_about
+from subsumo.browsing.search import SearchIndex
+from subsumo.browsing.vocabulary import Vocabulary
 from subsumo.entailment import computed, fixpoint
+from subsumo.model.tbox import Role
 from tests.entailment.test_lubm import COUNTS
-from tests.support import EX, MUSEUM, PREFIXES, campus, graph, lubm, naive, quiet, read, spelled, turtle
+from tests.support import EX, MUSEUM, PREFIXES, campus, ex, graph, lubm, naive, quiet, read, spelled, turtle
 from tests.support.strategies import NAMES, PROPERTIES
 
 pytestmark = quiet
@@ -126,6 +133,24 @@ def test_a_common_subsumer(store):
         common = kb.common(EX.a, EX.b)
         assert str(common.query) == str(subsumo.KnowledgeBase(data).common(EX.a, EX.b).query)
         assert set(kb.query(common.query)) == {(EX.a,), (EX.b,)}
+
+
+def test_what_the_page_shows(store):
+    def views(kb):
+        with inner(kb).session() as session:
+            facets = Facets(session, [ex("a"), ex("b")])
+            return (
+                Vocabulary.of(session).tree,
+                SearchIndex.of(session).search("ann", 5),
+                {group.property: set(group.facts) for group in facts_about(session, ex("a"), "s", 5)},
+                facets.roles(),
+                facets.values(Role(ex("p")), 5),
+                set(examples(session, {})["common"][0].split()),
+            )
+
+    data = turtle(':a a :C ; :p 1, 2 ; rdfs:label "Ann" . :b a :C ; :p 2 . :C rdfs:subClassOf :E .')
+    with subsumo.KnowledgeBase(data, store=store) as kb:
+        assert views(kb) == views(subsumo.KnowledgeBase(data))
 
 
 def test_random_additions_and_removals(store):

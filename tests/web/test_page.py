@@ -86,7 +86,7 @@ def test_markup_stays_text_in_every_view(page):
     search(page, MARKUP)
     shows(f"{MARKUP} value")
     view(page, "resource", term=ex("Q8"))
-    shows(f"is the {MARKUP} property of")
+    shows(f"← {MARKUP} property")
     card(page, "Facts").get_by_role("button", name="inferred").first.click()
     shows(f":Q10 “{MARKUP} above”")
     view(page, "resource", term=ex("Rodin"))
@@ -152,7 +152,7 @@ def test_the_class_tree_opens_and_closes(page):
 
 def test_a_resource_has_facts_both_ways_and_says_what_an_anonymous_class_is(page):
     view(page, "resource", term=ex("Paris"))
-    expect(card(page, "What leads here")).to_contain_text("is the bornIn of")
+    expect(card(page, "What leads here")).to_contain_text("← bornIn")
     card(page, "What leads here").get_by_role("link", name="Claude Monet").click()
     expect(page).to_have_title("Claude Monet · Subsumo")
     use(page, "Run", "SELECT ?t { :Gris a ?t }")
@@ -175,8 +175,8 @@ def test_narrowing_by_a_range_and_by_a_value(page):
     years.get_by_label("to", exact=True).fill("1930.5")
     years.get_by_role("button", name="Narrow").click()
     expect(page.locator(".title .count")).to_have_text("5 answers")
-    follow(facet(page, "is the creates of"), "Pablo Picasso")
-    expect(page.locator(".chips li")).to_have_text(["year: from 1900 to 1930.5×", "is the creates of Pablo Picasso×"])
+    follow(facet(page, "← creates"), "Pablo Picasso")
+    expect(page.locator(".chips li")).to_have_text(["year: from 1900 to 1930.5×", "← creates: Pablo Picasso×"])
     expect(page.locator(".answer")).to_contain_text(["Gertrude Stein"])
     page.get_by_role("link", name="Remove year").click()
     expect(page.locator(".title .count")).to_have_text("3 answers")

@@ -115,7 +115,7 @@ function inWords({ property, inverse, value, least, most }) {
     most && [least ? "to " : "up to ", named(most)],
   ];
   const object = value ? named(value) : least || most ? range : "something";
-  return html("span", {}, inverse ? ["is the ", named(property), " of "] : [named(property), ": "], object);
+  return html("span", {}, inverse && "← ", named(property), ": ", object);
 }
 
 function neighbours({ node, above, below }, longer) {

@@ -11,11 +11,11 @@ const PAUSE_MILLISECONDS = 250;
 export function facets(question, answers, narrowed) {
   const item = ({ property, inverse, count }) => {
     const role = { property: property.term, inverse };
-    const name = inverse ? `is the ${property.name} of` : property.name;
+    const name = inverse ? `← ${property.name}` : property.name;
     const summary = html(
       "span",
       { class: "row" },
-      html("span", { title: property.short }, name),
+      html("span", { title: inverse ? `What leads to the answers by ${property.short}` : property.short }, name),
       html("b", {}, number(count)),
       bar(count, answers),
     );

@@ -76,7 +76,7 @@ function group(resource, { property, total, facts }, inverse) {
       (error) => whole.lastChild.append(failure(error)),
     );
   const values = html("div", {}, html("ul", {}, facts.map(fact)), more("values", facts.length, total, grow));
-  const whole = html("li", {}, html("h3", {}, inverse && "is the ", named(property), inverse && " of"), values);
+  const whole = html("li", {}, html("h3", {}, inverse && "← ", named(property)), values);
   return whole;
 }
 
