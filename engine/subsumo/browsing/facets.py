@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from subsumo.browsing.questions import NUMBER
 from subsumo.browsing.search import SearchIndex, folded, lexical_forms, words_of
-from subsumo.browsing.vocabulary import Vocabulary, counted
+from subsumo.browsing.vocabulary import Vocabulary, as_counts, counted, frequencies
 from subsumo.entailment.schema_triples import ENTAILED, having
 from subsumo.labelling.labels import LABEL_PROPERTIES
 from subsumo.model.graphs import by_key
@@ -18,7 +18,7 @@ from subsumo.model.temporal import Duration, Moment
 from subsumo.model.terms import Kind, Term
 from subsumo.model.values import Number, order_key, value_of
 from subsumo.monitor import checkpoint
-from subsumo.relational.plan import WEIGHT, Count, Distinct, HasKind, Plan, SemiJoin, scan, select
+from subsumo.relational.plan import Distinct, HasKind, Plan, SemiJoin, scan, select
 from subsumo.store.session import Session
 
 
@@ -59,17 +59,15 @@ class Facets:
         """The values whose names have the words of the text. A blank node is left out, since no query can name it."""
         session = self._session
         edges = having(session, self._edges(role.inverse), "p", [role.property])
-        rows = session.fetch(Count(select(edges, HasKind("v", Kind.BLANK, negated=True)), ("v",)))
-        rows = rows.sort_by([(WEIGHT, "descending"), ("v", "ascending")])
-        (terms,) = session.decode([rows["v"].combine_chunks()])
-        table = pa.table({"term": terms, "count": rows[WEIGHT]})
+        table = frequencies(session, select(edges, HasKind("v", Kind.BLANK, negated=True)), "v")
+        terms = table["term"].combine_chunks()
         is_literal = pc.starts_with(terms, '"')
         if words := words_of(text):
             texts = folded(lexical_forms(terms))
             has_words = reduce(pc.and_, (pc.match_substring(texts, word) for word in words), is_literal)
             table = table.filter(pc.or_(has_words, pc.is_in(terms, SearchIndex.of(session).matching(text))))
-        counts = {row["term"]: int(row["count"]) for row in table[:limit].to_pylist()}
-        return Values(counts, len(table), _range(terms.filter(pc.and_(is_literal, pc.ends_with(terms, ">")))))
+        typed = terms.filter(pc.and_(is_literal, pc.ends_with(terms, ">")))
+        return Values(as_counts(table[:limit]), len(table), _range(typed))
 
     def _edges(self, is_inverse: bool) -> Plan:
         return SemiJoin(scan(ENTAILED, "vpx" if is_inverse else "xpv"), self._answers)

@@ -8,14 +8,15 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from subsumo.browsing.vocabulary import Vocabulary, ontology_terms
+from subsumo.browsing.vocabulary import Vocabulary
 from subsumo.entailment.schema_triples import ENTAILED, having
 from subsumo.labelling.labels import LABEL_PROPERTIES
 from subsumo.model.terms import Kind, Term
 from subsumo.relational.plan import Distinct, HasKind, Union, scan, select
+from subsumo.space.schema import schema_resources
 from subsumo.store.session import Session
 
-CLASS, PROPERTY, RESOURCE, UNUSED = SORTS = ("class", "property", "resource", "unused")
+SORTS = ("class", "property", "resource", "unused")
 _OTHER_LABELS = ("<http://www.w3.org/2004/02/skos/core#altLabel>",)
 _MAX_WORDS = 12
 # Unicode does not take these for a letter with an accent.
@@ -59,7 +60,7 @@ class SearchIndex:
         is_of_sort = (
             pc.is_in(terms, pa.array(list(vocabulary.members), terms.type)),
             pc.is_in(terms, pa.array(list(vocabulary.subjects), terms.type)),
-            pc.invert(pc.is_in(ids, session.fetch(ontology_terms(session))["s"].combine_chunks())),
+            pc.invert(pc.is_in(ids, pa.array(list(schema_resources(session).left_out()), ids.type))),
         )
         sorts = pc.case_when(pc.make_struct(*is_of_sort, field_names=SORTS[:3]), *range(len(SORTS)))
         own = pa.table({"term": terms, "sort": sorts})

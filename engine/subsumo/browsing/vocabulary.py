@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import pyarrow as pa
+
 from subsumo.entailment.schema_triples import ENTAILED, having, triples_of
 from subsumo.labelling.labeller import Labeller
 from subsumo.labelling.labels import is_opaque
@@ -53,7 +55,8 @@ class Vocabulary:
 
         def compute() -> Vocabulary:
             members = counted(session, typings(ENTAILED), "o")
-            ontology, uses = ontology_terms(session), session.materialize(Distinct(ENTAILED, ("s", "p")))
+            ontology = session.upload({"s": sorted(schema_resources(session).left_out())})
+            uses = session.materialize(Distinct(ENTAILED, ("s", "p")))
             subjects = counted(session, uses, "p") | counted(session, SemiJoin(uses, ontology, negated=True), "p")
             inclusions = triples_of(session, having(session, ENTAILED, "p", [RDFS.subClassOf]))
             return cls(
@@ -91,13 +94,15 @@ class Vocabulary:
         return class_ not in self.labelled, class_ not in self.stated_classes, is_opaque(class_), class_
 
 
-def counted(session: Session, plan: Plan, column: str) -> dict[Term, int]:
-    """How many rows have each term in the column, the most frequent first."""
+def frequencies(session: Session, plan: Plan, column: str) -> pa.Table:
+    """Each `term` of the column with its `count` of rows, the most frequent first."""
     rows = session.fetch(Count(plan, (column,))).sort_by([(WEIGHT, "descending"), (column, "ascending")])
-    (terms,) = session.decode([rows[column].combine_chunks()])
-    return dict(zip(terms.to_pylist(), map(int, rows[WEIGHT].to_pylist()), strict=True))
+    return pa.table({"term": session.decode([rows[column].combine_chunks()])[0], "count": rows[WEIGHT]})
 
 
-def ontology_terms(session: Session) -> Plan:
-    """The classes, properties and other parts of the ontology, in a column `s`."""
-    return session.upload({"s": sorted(schema_resources(session).left_out())})
+def as_counts(table: pa.Table) -> dict[Term, int]:
+    return dict(zip(table["term"].to_pylist(), map(int, table["count"].to_pylist()), strict=True))
+
+
+def counted(session: Session, plan: Plan, column: str) -> dict[Term, int]:
+    return as_counts(frequencies(session, plan, column))

@@ -20,7 +20,7 @@ DAY = 86_400
 _DAYS_IN_400_YEARS = 146_097  # after which the calendar repeats
 _UNIX_EPOCH = date(1970, 1, 1).toordinal()
 _AVERAGE_MONTH = _DAYS_IN_400_YEARS * DAY // 4800
-_WIDEST_OFFSET = 14 * 60
+WIDEST_OFFSET = 14 * 60  # of a time zone, in minutes
 _NANOSECONDS = 10**9
 
 _YEAR, _MONTH, _DAY = r"(?P<year>-?\d{4,})", r"(?P<month>\d\d)", r"(?P<day>\d\d)"
@@ -102,7 +102,7 @@ def parse_moment(lexical: str, datatype: Term) -> Moment | None:
     moment = Moment(kind, int(year), int(month), int(day), int(hour), int(minute), second, zone)
     if not (1 <= month <= 12 and 1 <= day <= _days_in(moment.year, moment.month)):
         return None
-    if abs(moment.offset) > _WIDEST_OFFSET or (hour == 24 and (minute or second)):
+    if abs(moment.offset) > WIDEST_OFFSET or (hour == 24 and (minute or second)):
         return None
     return _at(moment.instant, moment) if hour == 24 else moment
 
@@ -132,17 +132,17 @@ def temporal_term(value: Moment | Duration) -> Term:
 
 def _moment_text(moment: Moment) -> str:
     text = _LAYOUTS[moment.datatype].format(
-        year=("-" if moment.year < 0 else "") + _digits(abs(moment.year)).zfill(4),
+        year=("-" if moment.year < 0 else "") + decimal_text(abs(moment.year)).zfill(4),
         month=f"{moment.month:02}",
         day=f"{moment.day:02}",
-        clock=f"{moment.hour:02}:{moment.minute:02}:{'0' if moment.second < 10 else ''}{_digits(moment.second)}",
+        clock=f"{moment.hour:02}:{moment.minute:02}:{'0' if moment.second < 10 else ''}{decimal_text(moment.second)}",
     )
     return text + ("Z" if moment.zone and not moment.offset else moment.zone)
 
 
 def _duration_text(duration: Duration) -> str:
     def spelled(*parts: tuple[int | Fraction, str]) -> str:
-        return "".join(_digits(amount) + unit for amount, unit in parts if amount)
+        return "".join(decimal_text(amount) + unit for amount, unit in parts if amount)
 
     years, months = divmod(abs(duration.months), 12)
     days, seconds = divmod(abs(duration.seconds), DAY)
@@ -161,7 +161,7 @@ def as_decimal(number: int | Fraction) -> Decimal:
     return Decimal((sign, digits, -places))
 
 
-def _digits(number: int | Fraction) -> str:
+def decimal_text(number: int | Fraction) -> str:
     text = format(as_decimal(number), "f")
     return text.rstrip("0") if "." in text else text
 
@@ -204,7 +204,7 @@ def compare_moments(first: Moment, second: Moment) -> Fraction | None:
     """
     gap = first.instant - second.instant
     is_vague = first.datatype == second.datatype and bool(first.zone) != bool(second.zone)
-    return None if not on_one_scale(first, second) or (is_vague and abs(gap) <= _WIDEST_OFFSET * 60) else gap
+    return None if not on_one_scale(first, second) or (is_vague and abs(gap) <= WIDEST_OFFSET * 60) else gap
 
 
 # XSD orders two durations only if they agree from these four starts, which are followed by the shortest and the

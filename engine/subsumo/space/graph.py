@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from itertools import chain
 
-from subsumo.labelling.labels import says_more
+from subsumo.labelling.labels import telling
 from subsumo.model.conjunctive import ConjunctiveQuery, paired_heads
 from subsumo.model.errors import InputError
 from subsumo.model.graphs import reachable
@@ -117,7 +117,7 @@ class SpaceGraph:
 
     def labels(self, terms: Iterable[Term]) -> dict[Term, str]:
         """Return the labels that are worth showing beside their terms."""
-        return {term: shown(label) for term, label in self.find_labels(terms).items() if says_more(term, label)}
+        return {term: shown(label) for term, label in telling(self.find_labels(terms)).items()}
 
     @cached_property
     def labels_of_given(self) -> dict[Term, str]:

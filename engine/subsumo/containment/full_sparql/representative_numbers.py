@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise, product
 
-from subsumo.model.temporal import as_decimal
+from subsumo.model.temporal import as_decimal, decimal_text
 from subsumo.model.terms import Term, literal
 from subsumo.model.values import DECIMAL, DOUBLE, FLOAT, INTEGER, Number, number_term, promote
 from subsumo.model.vocabulary import XSD
@@ -22,12 +22,12 @@ def numbers_around(constants: Sequence[Number], integer_types: Sequence[Term]) -
     whole = dict.fromkeys(
         n for bound in (*written, *bounds) for n in (math.floor(bound) + 1, math.ceil(bound) - 1, int(bound))
     )
-    integers = [_digits(n) for n in whole]
+    integers = [decimal_text(n) for n in whole]
     integers += [f"-0{digits[1:]}" if digits[0] == "-" else f"+0{digits}" for digits in integers]
     yield from (literal(digits, datatype) for datatype in integer_types for digits in integers)
     plain = _between(written)
     for value in dict.fromkeys((*written, *plain, *bounds, *_between(bounds))):
-        digits = _digits(value) + ".0" * (value.denominator == 1)
+        digits = decimal_text(value) + ".0" * (value.denominator == 1)
         yield from (literal(digits + end, XSD.decimal) for end in ("", "0"))
     for rank in (DOUBLE, FLOAT):
         rounded = [float(promote(number, rank).value) for number in numbers]
@@ -62,8 +62,3 @@ def _neighbours(value: float, rank: int) -> list[float]:
     inner, outer = (struct.unpack("f", struct.pack("i", abs(bits + step)))[0] for step in (-1, 1))
     sides = (inner if bits else -inner, outer)
     return [math.copysign(1, value) * each for each in sides if not math.isnan(each)]
-
-
-def _digits(value: int | Fraction) -> str:
-    text = format(as_decimal(value), "f")
-    return text.rstrip("0").rstrip(".") if "." in text else text

@@ -6,11 +6,19 @@ from fractions import Fraction
 from functools import cache
 from itertools import pairwise, product
 
-from subsumo.model.temporal import DAY, Duration, Moment, convert, duration_lengths, shifted, temporal_term
+from subsumo.model.temporal import (
+    DAY,
+    WIDEST_OFFSET,
+    Duration,
+    Moment,
+    convert,
+    duration_lengths,
+    shifted,
+    temporal_term,
+)
 from subsumo.model.terms import Term, literal, literal_parts
 from subsumo.model.vocabulary import XSD
 
-_WIDEST = 14 * 60  # in minutes. A time without a zone has no order with those that have one and are this near.
 _EPOCH = Moment(XSD.dateTime, 1970, 1, 1, 0, 0, Fraction(0), "")
 _MIDNIGHT = convert(_EPOCH, XSD.time).instant
 _CYCLE = 4800  # months, after which the calendar repeats
@@ -29,7 +37,8 @@ def moments_around(constants: Sequence[Moment], tests_datatype: bool) -> Iterato
         kinds = (XSD.date, XSD.dateTime) if datatype in (XSD.date, XSD.dateTime) else (datatype,)
         own = [moment.instant for moment in constants if moment.datatype in kinds]
         ends = (_MIDNIGHT, _MIDNIGHT + DAY) if datatype == XSD.time else ()
-        bounds = sorted({instant + 60 * gap for instant in (*own, *ends) for gap in (-_WIDEST, 0, _WIDEST)})
+        # A time without a zone has no order with those that have one and are this near.
+        bounds = sorted({instant + 60 * gap for instant in (*own, *ends) for gap in (-WIDEST_OFFSET, 0, WIDEST_OFFSET)})
         instants = (*(instant + gap for instant in own for gap in (DAY, -DAY)), *bounds, *_midpoints(bounds))
         for kind, instant in product(dict.fromkeys((datatype, *kinds)), instants):
             yield from _periods(instant, kind) if kind in _STEPS else _clock_times(instant, kind, tests_datatype)
@@ -45,7 +54,7 @@ def _at(instant: Fraction) -> Moment:
 
 def _clock_times(instant: Fraction, datatype: Term, tests_datatype: bool) -> Iterator[Term]:
     """All times of day are on one day, and only a time zone takes one outside it."""
-    for offset in (None, 0, *((_WIDEST, -_WIDEST) if datatype == XSD.time else ())):
+    for offset in (None, 0, *((WIDEST_OFFSET, -WIDEST_OFFSET) if datatype == XSD.time else ())):
         local = _at(instant + 60 * (offset or 0))
         clock = literal_parts(temporal_term(convert(local, datatype))).lexical
         zone = "" if offset is None else _zones(offset)[0]
@@ -61,8 +70,8 @@ def _periods(instant: Fraction, datatype: Term) -> Iterator[Term]:
         first = convert(shifted(start, Duration(XSD.duration, months * step, Fraction(days * step * DAY))), datatype)
         yield (term := temporal_term(first))
         minutes = math.floor((first.instant - instant) / 60)
-        offsets = dict.fromkeys((0, minutes - 1, minutes, minutes + 1, _WIDEST, -_WIDEST))
-        zones = (zone for offset in offsets if abs(offset) <= _WIDEST for zone in _zones(offset))
+        offsets = dict.fromkeys((0, minutes - 1, minutes, minutes + 1, WIDEST_OFFSET, -WIDEST_OFFSET))
+        zones = (zone for offset in offsets if abs(offset) <= WIDEST_OFFSET for zone in _zones(offset))
         yield from (literal(literal_parts(term).lexical + zone, datatype) for zone in zones)
 
 

@@ -62,12 +62,13 @@ def graphs_of(branch: Branch) -> Iterator[Graph]:
     named.update(term for atom in atoms for term in atom.terms if is_literal(term))
     named.update(term for kind, _ in atoms if isinstance(kind, Table) for row in kind.rows for term in row)
     quads = [(*(terms[1:] or _FILLER), terms[0]) for kind, terms in case.atoms if kind == QUAD]
-    plainest = _values(branch, case, set())
-    for stated, values in chain(
-        [(triples, plainest)],
-        ((triples, _values(branch, case, avoided)) for avoided in [named]),
-        ((each, plainest) for each in _with_unnamed(triples, branch)),
-    ):
+
+    def candidates() -> Iterator[tuple[list[Triple], dict[Term, Term]]]:
+        yield triples, (plainest := _values(branch, case, set()))
+        yield triples, _values(branch, case, named)
+        yield from ((each, plainest) for each in _with_unnamed(triples, branch))
+
+    for stated, values in candidates():
         graph = _substituted((*stated, *quads), values)
         if all(is_well_formed(each[:3]) and all(map(is_iri, each[3:])) for each in graph):
             yield graph
